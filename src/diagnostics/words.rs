@@ -1,0 +1,41 @@
+//! Small pieces of English that messages share.
+
+/// The candidate that `typed` is most likely a misspelling of.
+pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+    let length = typed.chars().count();
+    let allowed = if length < 2 { 0 } else { (length / 3).max(1) };
+    let lowered = typed.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.as_ref() != typed && candidate.as_ref().len().abs_diff(typed.len()) <= 4)
+        .map(|candidate| (strsim::osa_distance(&lowered, &candidate.as_ref().to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= allowed)
+        .map(|(distance, candidate)| (distance, candidate.as_ref().to_owned()))
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// "`a`, `b` and `c`", cut short when there are many.
+pub fn listing<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    const SHOWN: usize = 8;
+    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{}`", item.as_ref())).collect();
+    if items.len() > SHOWN + 1 {
+        let more = items.len() - SHOWN;
+        items.truncate(SHOWN);
+        items.push(format!("{more} more"));
+    }
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        None => "nothing".to_owned(),
+    }
+}
+
+/// "1 argument", "2 arguments".
+pub fn count(n: usize, noun: &str) -> String {
+    match n {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{n} {noun}s"),
+    }
+}

@@ -1,0 +1,129 @@
+//! Source text: files, places in them, names and literals.
+//!
+//! Invariant: the text of a [`File`] is UTF-8 with `\n` line ends, and a [`Span`] lies on its character boundaries.
+
+mod decode;
+mod literal;
+
+use codespan_reporting::files::{Files, SimpleFile};
+
+pub use decode::decode;
+pub use literal::{Literal, quote};
+
+/// An interned identifier, label or tag. Names compare in constant time and sort alphabetically.
+pub type Name = ustr::Ustr;
+
+/// The largest file that is read as source, in bytes.
+pub const MAX_FILE_SIZE: usize = 64 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A range of bytes in one file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, start: usize, end: usize) -> Span {
+        Span { file, start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of `self` to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end.max(self.start), ..self }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A line and a column, both counted from one. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+pub struct File {
+    lines: SimpleFile<String, String>,
+    /// Whether the file is part of the embedded standard library.
+    pub is_std: bool,
+}
+
+impl File {
+    /// The name that messages show.
+    pub fn name(&self) -> &str {
+        self.lines.name()
+    }
+
+    pub fn text(&self) -> &str {
+        self.lines.source()
+    }
+
+    pub fn lines(&self) -> &SimpleFile<String, String> {
+        &self.lines
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        match self.lines.location((), offset as usize) {
+            Ok(place) => Position { line: place.line_number, column: place.column_number },
+            Err(_) => Position { line: 1, column: 1 },
+        }
+    }
+
+    /// The bytes of the line that holds `offset`.
+    pub fn line_around(&self, offset: u32) -> std::ops::Range<usize> {
+        let index = self.lines.line_index((), offset as usize);
+        index.and_then(|index| self.lines.line_range((), index)).unwrap_or(0..0)
+    }
+}
+
+/// Every file of one program.
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    pub fn add(&mut self, name: String, text: &str, is_std: bool) -> FileId {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        self.files.push(File { lines: SimpleFile::new(name, text), is_std });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file(&self, id: FileId) -> &File {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        self.file(span.file).text().get(span.range()).unwrap_or_default()
+    }
+
+    /// The start of `span`, as `file:line:column`.
+    pub fn place(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let Position { line, column } = file.position(span.start);
+        format!("{}:{line}:{column}", file.name())
+    }
+
+    /// The text of `span`, cut to fit inside a sentence.
+    pub fn excerpt(&self, span: Span) -> String {
+        let text = self.text(span);
+        let start: String = text.chars().take_while(|&c| c != '\n').take(48).collect();
+        if start.len() < text.len() { format!("{}…", start.trim_end()) } else { start }
+    }
+}
+
+/// What went wrong with a file, without the system's error number.
+pub fn io_cause(error: &std::io::Error) -> String {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => "no such file".to_owned(),
+        std::io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        kind => kind.to_string(),
+    }
+}
