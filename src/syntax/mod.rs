@@ -1,0 +1,22 @@
+//! Text to surface tree: `lexer`, then `layout`, then `parser`.
+//!
+//! Invariant: any text gives a tree. What cannot be parsed is a `Broken` node, and has a diagnostic.
+
+mod complaints;
+mod layout;
+mod lexer;
+mod parser;
+mod token;
+pub mod tree;
+
+use crate::diagnostics::Diagnostic;
+use crate::source::FileId;
+
+pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
+    let lexer::Lexed { tokens, comments, mut errors } = lexer::lex(file, text);
+    let laid_out = layout::lay_out(&tokens, text, &mut errors);
+    let statements = parser::parse(&laid_out.tokens, &laid_out.spans, text, &mut errors);
+    errors.sort_by_key(Diagnostic::span);
+    errors.dedup_by_key(|error| error.span().map(|span| span.start));
+    (tree::Module { statements, comments, is_balanced: laid_out.is_balanced }, errors)
+}

@@ -1,0 +1,179 @@
+//! Expressions.
+
+use chumsky::input::MapExtra;
+use chumsky::pratt::{infix, left, postfix, prefix, right};
+use chumsky::prelude::*;
+
+use super::declarations::Phrases;
+use super::{Error, Extra, Grammar, Rule, bracketed, keyword, symbol};
+use crate::source::{Literal, Name, Span};
+use crate::syntax::complaints::Misuse;
+use crate::syntax::token::Token;
+use crate::syntax::tree::{Arithmetic, Arm, Binary, Comparison, Expr, ExprKind, Field, Ident, TypeExpr, Unary};
+
+type Here<'t, 'b> = MapExtra<'t, 'b, &'t [Token], Extra<'t>>;
+
+enum Suffix {
+    Call(Vec<Expr>),
+    Instantiate(Vec<TypeExpr>),
+    Project(Ident),
+}
+
+/// A binary operator and its level: a higher one binds tighter.
+fn operator(token: &Token) -> Option<(Binary, u16)> {
+    let (Token::Symbol(text) | Token::Keyword(text)) = token else { return None };
+    Some(match *text {
+        ":=" => (Binary::Assign, 1),
+        "|>" => (Binary::Pipe, 2),
+        "||" => (Binary::Merge, 4),
+        "with" => (Binary::With, 4),
+        "or" => (Binary::Or, 5),
+        "and" => (Binary::And, 6),
+        "==" => (Binary::Compare(Comparison::Equal), 8),
+        "!=" => (Binary::Compare(Comparison::NotEqual), 8),
+        "<" => (Binary::Compare(Comparison::Less), 8),
+        "<=" => (Binary::Compare(Comparison::LessOrEqual), 8),
+        ">" => (Binary::Compare(Comparison::Greater), 8),
+        ">=" => (Binary::Compare(Comparison::GreaterOrEqual), 8),
+        "++" => (Binary::Concat, 9),
+        "+" => (Binary::Arithmetic(Arithmetic::Add), 10),
+        "-" => (Binary::Arithmetic(Arithmetic::Subtract), 10),
+        "*" => (Binary::Arithmetic(Arithmetic::Multiply), 11),
+        "/" => (Binary::Arithmetic(Arithmetic::Divide), 11),
+        "%" => (Binary::Arithmetic(Arithmetic::Remainder), 11),
+        _ => return None,
+    })
+}
+
+impl<'t> Grammar<'t> {
+    pub(super) fn expr(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
+        let suffix = choice((
+            bracketed("(", phrases.expr.clone(), ")").map(Suffix::Call),
+            bracketed("[", phrases.ty.clone(), "]").map(Suffix::Instantiate),
+            symbol(".").ignore_then(self.label()).map(Suffix::Project),
+        ));
+        let operand =
+            self.atom(phrases).foldl_with(suffix.labelled("an operator").repeated(), move |head, suffix, extra| {
+                let kind = match suffix {
+                    Suffix::Call(args) => ExprKind::Call(head, args),
+                    Suffix::Instantiate(args) => ExprKind::Instantiate(head, args),
+                    Suffix::Project(label) => ExprKind::Project(head, label),
+                };
+                Expr::new(kind, self.here(extra))
+            });
+
+        let level = move |level: u16| {
+            let found = chumsky::primitive::select_ref(move |token, extra: &mut Here<'t, '_>| {
+                operator(token).filter(|(_, found)| *found == level).map(|(op, _)| (op, self.here(extra)))
+            });
+            found.labelled("an operator")
+        };
+        let binary = move |left: Expr, (op, at): (Binary, Span), right: Expr, extra: &mut Here<'t, '_>| {
+            if matches!((op, &*left.kind), (Binary::Compare(_), ExprKind::Binary(Binary::Compare(_), ..))) {
+                let error = Error::custom(extra.span(), Misuse::ChainedComparison);
+                extra.emit(error);
+                return Expr::new(ExprKind::Broken, self.here(extra));
+            }
+            Expr::new(ExprKind::Binary(op, at, left, right), self.here(extra))
+        };
+        let unary = move |op: Unary, inner: Expr, extra: &mut Here<'t, '_>| {
+            Expr::new(ExprKind::Unary(op, inner), self.here(extra))
+        };
+        // A minus sign before a number is part of the literal.
+        let minus = symbol("-").then(select_ref! { Token::Int(_) => (), Token::Float(_) => () }.not().rewind());
+        let without = keyword("without").labelled("an operator").ignore_then(self.label());
+        let mut operators = vec![infix(right(1), level(1), binary)];
+        operators.extend([2, 4, 5, 6, 8, 9, 10, 11].map(|n| infix(left(n), level(n), binary)));
+        operand
+            .boxed()
+            .pratt((
+                prefix(3, keyword("new").to(Unary::New).labelled("an expression"), unary),
+                prefix(7, keyword("not").to(Unary::Not).labelled("an expression"), unary),
+                prefix(12, minus.to(Unary::Negate).labelled("an expression"), unary),
+                postfix(4, without, move |inner: Expr, label: Ident, extra: &mut Here<'t, '_>| {
+                    Expr::new(ExprKind::Without(inner, label), self.here(extra))
+                }),
+                operators,
+            ))
+            .boxed()
+    }
+
+    fn atom(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
+        let Phrases { expr, ty, block, .. } = phrases;
+        let word = select_ref! {
+            Token::Name(name) => ExprKind::Name(*name),
+            Token::Keyword(word @ ("self" | "super")) => ExprKind::Name(Name::from(word)),
+            Token::Keyword(word @ ("true" | "false")) => ExprKind::Bool(*word == "true"),
+        };
+        let text = self.node(select_ref! { Token::Text(text) => ExprKind::Literal(Literal::String(text.clone())) });
+        let part = text.or(expr.clone().delimited_by(symbol("${"), symbol("}")));
+        let string = part.repeated().collect().delimited_by(symbol("\""), symbol("\""));
+        let tag = self.tag().then(bracketed("(", expr.clone(), ")").or_not());
+
+        let items = expr.clone().separated_by(symbol(",")).allow_trailing().collect::<Vec<Expr>>();
+        let parenthesized = (items.then(symbol(":").ignore_then(ty.clone()).or_not()))
+            .delimited_by(symbol("("), symbol(")"))
+            .validate(|(items, ty), extra, emitter| match (<[Expr; 1]>::try_from(items), ty) {
+                (Ok([inner]), Some(ty)) => ExprKind::Ascribe(inner, ty),
+                (Ok(one), None) => ExprKind::Tuple(one.into()),
+                (Err(items), None) => ExprKind::Tuple(items),
+                (Err(_), Some(_)) => {
+                    emitter.emit(Error::custom(extra.span(), Misuse::AscribedItems));
+                    ExprKind::Broken
+                }
+            });
+
+        let field = (self.label().then(symbol(":").ignore_then(ty.clone()).or_not()))
+            .then_ignore(symbol("="))
+            .then(expr.clone())
+            .map(|((label, ty), value)| Field { label, ty, value });
+        let starts_field = self.label().then(symbol("=").or(symbol(":"))).ignored();
+        let record = (symbol("{").then(symbol("}").or(starts_field)).rewind())
+            .ignore_then(self.braced(field.boxed()))
+            .map(|fields| fields.map_or(ExprKind::Broken, ExprKind::Record));
+
+        let clause = self.clause(phrases, empty().map(|()| None).boxed(), 1, "=>");
+        let lambda = keyword("fn").ignore_then(choice((
+            self.braced(clause.clone()).map(|clauses| clauses.map_or(ExprKind::Broken, ExprKind::Lambda)),
+            clause.map(|clause| ExprKind::Lambda(vec![clause])),
+        )));
+        let anonymous = keyword("trait").map_with(move |(), extra| self.here(extra)).boxed();
+
+        let simple = choice((
+            word,
+            self.literal().map(ExprKind::Literal),
+            string.map(ExprKind::Interpolation),
+            tag.map(|(tag, items)| ExprKind::Tag(tag, items.unwrap_or_default())),
+            parenthesized,
+            bracketed("[", expr.clone(), "]").map(ExprKind::List),
+            record,
+            lambda,
+            self.trait_after(anonymous, phrases).map(ExprKind::Trait),
+            self.control(phrases),
+        ));
+        self.node(simple).or(block.clone()).labelled("an expression").boxed()
+    }
+
+    fn control(self, phrases: &Phrases<'t>) -> Rule<'t, ExprKind> {
+        let Phrases { expr, pattern, block, .. } = phrases;
+        let branch = keyword("if").ignore_then(expr.clone()).then(block.clone());
+        let branches = branch.separated_by(keyword("else")).at_least(1).collect();
+        let arm = (pattern.clone().then(keyword("if").ignore_then(expr.clone()).or_not()))
+            .then_ignore(symbol("=>"))
+            .then(expr.clone())
+            .map(|((pattern, guard), body)| Arm { pattern, guard, body });
+        choice((
+            (branches.then(keyword("else").ignore_then(block.clone()).or_not()))
+                .map(|(branches, otherwise)| ExprKind::If(branches, otherwise)),
+            (keyword("match").ignore_then(expr.clone()).then(self.braced(arm.boxed())))
+                .map(|(subject, arms)| arms.map_or(ExprKind::Broken, |arms| ExprKind::Match(subject, arms))),
+            (keyword("while").ignore_then(expr.clone()).then(block.clone()))
+                .map(|(condition, body)| ExprKind::While(condition, body)),
+            (keyword("for").ignore_then(pattern.clone()).then_ignore(keyword("in")))
+                .then(expr.clone())
+                .then(block.clone())
+                .map(|((pattern, list), body)| ExprKind::For(pattern, list, body)),
+        ))
+        .boxed()
+    }
+}

@@ -1,0 +1,323 @@
+//! The surface tree. It keeps parentheses, sugar and every span, so that the text can be printed again from it.
+
+use crate::source::{Literal, Name, Span};
+use crate::stack::{deeper, drop_deep};
+
+#[derive(Debug)]
+pub struct Module {
+    pub statements: Vec<Statement>,
+    #[cfg_attr(not(test), expect(dead_code, reason = "for editors and formatters"))]
+    pub comments: Vec<Span>,
+    /// False when brackets had to be repaired, so that the tree may not be what its author meant.
+    pub is_balanced: bool,
+}
+
+#[derive(Debug)]
+pub struct Node<Kind: Default> {
+    pub kind: Box<Kind>,
+    pub span: Span,
+}
+
+impl<Kind: Default> Node<Kind> {
+    pub fn new(kind: Kind, span: Span) -> Node<Kind> {
+        Node { kind: Box::new(kind), span }
+    }
+}
+
+impl<Kind: Default> Drop for Node<Kind> {
+    fn drop(&mut self) {
+        drop_deep(&mut *self.kind);
+    }
+}
+
+pub type Expr = Node<ExprKind>;
+pub type Pattern = Node<PatternKind>;
+pub type TypeExpr = Node<TypeKind>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ident {
+    pub name: Name,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub is_public: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StatementKind {
+    Expr(Expr),
+    Let(Pattern, Expr),
+    Var(Ident, Option<TypeExpr>, Expr),
+    Fn(Ident, Clause),
+    Trait(Ident, Box<Trait>),
+    Type(Alias),
+    Import(Import),
+    Test(#[expect(dead_code, reason = "`run` checks tests without naming them")] String, Expr),
+    /// A statement with a syntax error, and the names that it may have declared.
+    Broken(Vec<Ident>),
+}
+
+#[derive(Debug)]
+pub struct Alias {
+    pub name: Ident,
+    pub params: Vec<TypeParam>,
+    pub body: TypeExpr,
+}
+
+#[derive(Debug)]
+pub struct Import {
+    pub path: String,
+    pub path_span: Span,
+    pub rename: Option<Ident>,
+    pub names: Option<Vec<Ident>>,
+}
+
+#[derive(Debug)]
+pub struct TypeParam {
+    pub name: Ident,
+    pub bound: Bound,
+    pub default: Option<TypeExpr>,
+}
+
+#[derive(Debug)]
+pub enum Bound {
+    None,
+    /// `B * A`
+    Mergeable(TypeExpr),
+    /// `K: Data`
+    Data,
+}
+
+#[derive(Debug, Default)]
+pub enum TypeKind {
+    #[default]
+    Broken,
+    Named {
+        module: Option<Ident>,
+        name: Ident,
+        args: Vec<TypeExpr>,
+    },
+    /// One item is that item in parentheses.
+    Tuple(Vec<TypeExpr>),
+    Tag(Name, Vec<TypeExpr>),
+    Record(Vec<(Ident, TypeExpr)>),
+    Arrow(TypeExpr, TypeExpr),
+    Generic(Vec<TypeParam>, TypeExpr),
+    And(Vec<TypeExpr>),
+    Or(Vec<TypeExpr>),
+}
+
+#[derive(Debug, Default)]
+pub enum PatternKind {
+    #[default]
+    Wildcard,
+    Name(Ident),
+    Literal(Literal),
+    /// Also `true` and `false`.
+    Tag(Name, Pattern),
+    /// One item is that item in parentheses.
+    Tuple(Vec<Pattern>),
+    Record(Vec<(Ident, Pattern)>),
+    /// The items, and the name or wildcard after `...`.
+    List(Vec<Pattern>, Option<Pattern>),
+    Typed(Pattern, TypeExpr),
+    Or(Vec<Pattern>),
+    As(Pattern, Ident),
+}
+
+#[derive(Debug, Default)]
+pub enum ExprKind {
+    #[default]
+    Broken,
+    Literal(Literal),
+    Bool(bool),
+    /// A string with `${…}` in it: the texts, as literals, and the expressions.
+    Interpolation(Vec<Expr>),
+    /// Also `self` and `super`.
+    Name(Name),
+    Tag(Name, Vec<Expr>),
+    /// One item is that item in parentheses.
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    Record(Vec<Field>),
+    Block(Vec<Statement>),
+    Lambda(Vec<Clause>),
+    Trait(Box<Trait>),
+    Ascribe(Expr, TypeExpr),
+    Call(Expr, Vec<Expr>),
+    Instantiate(Expr, Vec<TypeExpr>),
+    Project(Expr, Ident),
+    Unary(Unary, Expr),
+    Binary(Binary, Span, Expr, Expr),
+    Without(Expr, Ident),
+    /// Each condition with its block, and the final `else`.
+    If(Vec<(Expr, Expr)>, Option<Expr>),
+    Match(Expr, Vec<Arm>),
+    While(Expr, Expr),
+    For(Pattern, Expr, Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    New,
+    Not,
+    Negate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Assign,
+    Pipe,
+    Merge,
+    With,
+    Or,
+    And,
+    Compare(Comparison),
+    Concat,
+    Arithmetic(Arithmetic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub label: Ident,
+    pub ty: Option<TypeExpr>,
+    pub value: Expr,
+}
+
+#[derive(Debug)]
+pub struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub frames: Vec<Frame>,
+    pub result: Option<TypeExpr>,
+    pub body: Expr,
+    /// The name, if there is one, and the frames.
+    pub head_span: Span,
+}
+
+#[derive(Debug)]
+pub enum Frame {
+    Label(Ident),
+    Value(Pattern),
+    Types(Vec<TypeParam>),
+}
+
+#[derive(Debug)]
+pub struct Trait {
+    /// Type parameters and parameters.
+    pub frames: Vec<Frame>,
+    pub requires: Option<TypeExpr>,
+    pub extends: Option<Expr>,
+    pub implements: Option<TypeExpr>,
+    pub members: Vec<Member>,
+    /// The trait's name, or the keyword if it has none.
+    pub name_span: Span,
+}
+
+#[derive(Debug)]
+pub enum Member {
+    /// A clause whose first frame is a label.
+    Clause {
+        is_override: bool,
+        clause: Clause,
+    },
+    /// `_.label = e`. The clause starts at `.label`.
+    Default(Clause),
+    /// A private `let` or `var`.
+    Private(Statement),
+    Broken,
+}
+
+impl Expr {
+    /// The expression inside any parentheses.
+    pub fn unwrapped(&self) -> &Expr {
+        match &*self.kind {
+            ExprKind::Tuple(items) if items.len() == 1 => items[0].unwrapped(),
+            _ => self,
+        }
+    }
+
+    /// Whether `self` occurs here, outside the members of an inner trait.
+    fn mentions_self(&self) -> bool {
+        let any = |exprs: &[Expr]| exprs.iter().any(Expr::mentions_self);
+        deeper(|| match &*self.kind {
+            ExprKind::Broken | ExprKind::Literal(_) | ExprKind::Bool(_) => false,
+            ExprKind::Name(name) => *name == "self",
+            ExprKind::Interpolation(items)
+            | ExprKind::Tag(_, items)
+            | ExprKind::Tuple(items)
+            | ExprKind::List(items) => any(items),
+            ExprKind::Record(fields) => fields.iter().any(|field| field.value.mentions_self()),
+            ExprKind::Block(statements) => statements.iter().any(Statement::mentions_self),
+            ExprKind::Lambda(clauses) => clauses.iter().any(|clause| clause.body.mentions_self()),
+            ExprKind::Trait(inner) => any(inner.extends.as_slice()),
+            ExprKind::Ascribe(inner, _)
+            | ExprKind::Instantiate(inner, _)
+            | ExprKind::Project(inner, _)
+            | ExprKind::Unary(_, inner)
+            | ExprKind::Without(inner, _) => inner.mentions_self(),
+            ExprKind::Call(function, args) => function.mentions_self() || any(args),
+            ExprKind::Binary(_, _, a, b) | ExprKind::While(a, b) | ExprKind::For(_, a, b) => {
+                a.mentions_self() || b.mentions_self()
+            }
+            ExprKind::If(branches, otherwise) => {
+                branches.iter().any(|(a, b)| a.mentions_self() || b.mentions_self()) || any(otherwise.as_slice())
+            }
+            ExprKind::Match(subject, arms) => {
+                subject.mentions_self() || arms.iter().any(|arm| any(arm.guard.as_slice()) || arm.body.mentions_self())
+            }
+        })
+    }
+}
+
+impl Statement {
+    fn mentions_self(&self) -> bool {
+        match &self.kind {
+            StatementKind::Expr(expr)
+            | StatementKind::Let(_, expr)
+            | StatementKind::Var(_, _, expr)
+            | StatementKind::Test(_, expr) => expr.mentions_self(),
+            StatementKind::Fn(_, clause) => clause.body.mentions_self(),
+            StatementKind::Trait(_, inner) => inner.extends.as_ref().is_some_and(Expr::mentions_self),
+            StatementKind::Type(_) | StatementKind::Import(_) | StatementKind::Broken(_) => false,
+        }
+    }
+}
+
+impl Trait {
+    pub fn mentions_self(&self) -> bool {
+        self.members.iter().any(|member| match member {
+            Member::Clause { clause, .. } | Member::Default(clause) => clause.body.mentions_self(),
+            Member::Private(statement) => statement.mentions_self(),
+            Member::Broken => false,
+        })
+    }
+}
