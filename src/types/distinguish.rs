@@ -1,0 +1,101 @@
+//! Distinguishability, `A ◇ B` (Fig. 6), and the well-formed unions that rest on it (Fig. 7).
+//!
+//! Invariant: the relation is inductive, so a repeated goal fails. Whenever it holds, a pattern tells the two types
+//! apart within a fixed depth of any value.
+
+use rustc_hash::FxHashSet;
+
+use super::{Node, Type, Types};
+
+impl Types {
+    pub fn distinguishable(&mut self, a: Type, b: Type) -> bool {
+        let goal = (self.bare(a), self.bare(b));
+        self.decide(|types| &mut types.caches.distinguishable, goal, false, Types::distinguishable_rule)
+    }
+
+    /// Whether `ty` plainly has no values, as with `#err(Never)` or `Int & String`.
+    pub fn is_empty(&mut self, ty: Type) -> bool {
+        self.distinguishable(ty, ty)
+    }
+
+    fn distinguishable_rule(&mut self, a: Type, b: Type) -> bool {
+        let (left, right) = (self.form(a), self.form(b));
+        if !left.is_single || !right.is_single {
+            // Every pair of alternatives; ⊥ has none.
+            let (few, many) = if self.alternatives(a).len() <= self.alternatives(b).len() { (a, b) } else { (b, a) };
+            return self.alternatives(few).iter().all(|&one| {
+                self.alternatives_near(many, one).into_iter().all(|other| self.distinguishable(one, other))
+            });
+        }
+        // Any pair of parts: different constructors, or equal ones over distinguishable arguments.
+        let pairs = || left.positives.iter().flat_map(|one| right.positives.iter().map(move |other| (one, other)));
+        pairs().any(|((one, _), (other, _))| one != other)
+            || pairs().any(|((head, args), (_, others))| {
+                head.is_transparent() && args.iter().zip(others.iter()).any(|(&a, &b)| self.distinguishable(a, b))
+            })
+    }
+
+    /// The union of `operands`, less the alternatives that others include; or two alternatives that overlap.
+    pub fn union(&mut self, operands: &[Type]) -> Result<Type, (Type, Type)> {
+        let whole = self.or(operands.iter().copied());
+        let all = self.alternatives(whole);
+        let index = self.index(&all);
+        let mut is_kept = vec![true; all.len()];
+        let overlapping = |types: &mut Types, row: usize, is_kept: &[bool]| -> Vec<Type> {
+            let near = types.query(&index, all[row]).into_iter().filter(|&other| other != row && is_kept[other]);
+            near.map(|other| all[other]).filter(|&other| !types.distinguishable(all[row], other)).collect()
+        };
+        for row in (0..all.len()).rev() {
+            let others = overlapping(self, row, &is_kept);
+            let others = self.or(others);
+            is_kept[row] = !self.subtype(all[row], others);
+        }
+        for row in (0..all.len()).filter(|&row| is_kept[row]) {
+            if let Some(&other) = overlapping(self, row, &is_kept).first() {
+                return Err((all[row], other));
+            }
+        }
+
+        // An operand that loses nothing keeps its name.
+        let mut unclaimed: FxHashSet<Type> =
+            (0..all.len()).filter(|&row| is_kept[row]).map(|row| self.bare(all[row])).collect();
+        let mut kept = Vec::new();
+        for operand in operands.iter().flat_map(|&operand| self.union_operands(operand)).collect::<Vec<Type>>() {
+            let own = self.alternatives(operand);
+            let claimed: Vec<Type> = own.iter().copied().filter(|&one| unclaimed.remove(&self.bare(one))).collect();
+            kept.extend(if claimed.len() == own.len() && !own.is_empty() { vec![operand] } else { claimed });
+        }
+        Ok(self.or(kept))
+    }
+
+    fn union_operands(&self, ty: Type) -> Vec<Type> {
+        if let Node::Or(operands) = self.node(ty) { operands.to_vec() } else { vec![ty] }
+    }
+
+    /// Whether the alternatives at the top of `ty` are distinguishable from each other.
+    pub fn has_distinct_alternatives(&mut self, ty: Type) -> bool {
+        self.alternatives(ty).iter().all(|&one| {
+            self.alternatives_near(ty, one).into_iter().all(|other| other == one || self.distinguishable(one, other))
+        })
+    }
+
+    /// `Γ ⊢ A`, as far as unions go: intersections need no premise.
+    pub fn is_well_formed(&mut self, ty: Type) -> bool {
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            let next = self.bare(next);
+            if self.caches.well_formed.contains(&next) || !seen.insert(next) {
+                continue;
+            }
+            match self.node(next).clone() {
+                Node::Alias(..) => pending.push(self.unfold(next)),
+                Node::Forall(_, body) => pending.push(body),
+                Node::Or(_) if !self.has_distinct_alternatives(next) => return false,
+                Node::Or(_) => pending.extend(self.alternatives(next).iter()),
+                _ => pending.extend(self.children(next)),
+            }
+        }
+        self.caches.well_formed.extend(seen);
+        true
+    }
+}

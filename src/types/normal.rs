@@ -1,0 +1,247 @@
+//! The normal form that the relations work on: a flat union of flat intersections, one level deep.
+//!
+//! Invariant: only the top of a type is normalised. Unions under tags and tuples stay put until a clause needs them
+//! apart, which is what keeps wide types cheap.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::index::Index;
+use super::{Head, Node, Origin, Type, TypeVar, Types};
+use crate::source::Name;
+use crate::stack::deeper;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Arrow {
+    pub param: Type,
+    pub result: Type,
+    pub origin: Option<Origin>,
+}
+
+/// The alternatives of a type. None of them is a union or `Never`.
+pub struct Alternatives {
+    list: Vec<Type>,
+    pub(super) index: OnceCell<Index>,
+}
+
+impl std::ops::Deref for Alternatives {
+    type Target = [Type];
+
+    fn deref(&self) -> &[Type] {
+        &self.list
+    }
+}
+
+/// The parts of one alternative, sorted by kind.
+#[derive(Default)]
+pub struct Form {
+    /// False for a union and for `Never`, which have no parts.
+    pub is_single: bool,
+    pub is_unknown: bool,
+    /// Every part, in the order written. `Top` has none.
+    pub parts: Vec<Type>,
+    /// `c A & c B` counts as the one entry `c (A & B)`.
+    pub positives: Vec<(Head, Rc<[Type]>)>,
+    pub vars: Vec<TypeVar>,
+    pub arrows: Vec<Arrow>,
+    pub foralls: Vec<(TypeVar, Type)>,
+    pub(super) bare_parts: OnceCell<FxHashSet<Type>>,
+    /// Over the parameters of `arrows`.
+    pub(super) index: OnceCell<Index>,
+    /// The arrows that lead to each label; under `None`, those that may lead anywhere.
+    pub(super) by_label_ahead: OnceCell<FxHashMap<Option<Name>, Vec<usize>>>,
+}
+
+impl Form {
+    pub fn head(&self) -> Option<Head> {
+        self.positives.first().map(|(head, _)| *head)
+    }
+
+    /// The arguments of the constructor `head`.
+    pub fn args(&self, head: Head) -> Option<Rc<[Type]>> {
+        self.positives.iter().find(|(found, _)| *found == head).map(|(_, args)| args.clone())
+    }
+}
+
+impl Types {
+    /// `ty` without the aliases and display names at its top.
+    pub fn resolve(&mut self, mut ty: Type) -> Type {
+        loop {
+            ty = match self.node(ty) {
+                Node::Alias(..) => self.unfold(ty),
+                Node::Shown { real, .. } => *real,
+                _ => return ty,
+            };
+        }
+    }
+
+    /// The body of an alias, at its arguments.
+    pub fn unfold(&mut self, ty: Type) -> Type {
+        let Node::Alias(alias, args) = self.node(ty).clone() else { return ty };
+        if let Some(&body) = self.caches.unfolded.get(&ty) {
+            return body;
+        }
+        let info = &mut self.aliases[alias.0 as usize];
+        info.was_unfolded = true;
+        let (body, map): (Type, Vec<_>) = (info.body, info.params.iter().copied().zip(args.iter().copied()).collect());
+        let body = self.substitute(body, &map);
+        self.caches.unfolded.insert(ty, body);
+        body
+    }
+
+    pub fn alternatives(&mut self, ty: Type) -> Rc<Alternatives> {
+        if let Some(known) = self.caches.alternatives.get(&ty) {
+            return known.clone();
+        }
+        let list = deeper(|| self.find_alternatives(ty));
+        self.spend(1 + list.len() / 8);
+        let found = Rc::new(Alternatives { list, index: OnceCell::new() });
+        self.caches.alternatives.insert(ty, found.clone());
+        found
+    }
+
+    fn find_alternatives(&mut self, ty: Type) -> Vec<Type> {
+        let resolved = self.resolve(ty);
+        let list = match self.node(resolved).clone() {
+            Node::Never => vec![],
+            Node::Or(_) => {
+                // Nested unions are walked here, so that a tall stack of aliases is not flattened at every level.
+                let (mut list, mut seen, mut pending) = (vec![], FxHashSet::default(), vec![resolved]);
+                while let Some(next) = pending.pop() {
+                    let inner = self.resolve(next);
+                    match self.node(inner) {
+                        _ if !seen.insert(self.bare(next)) => {}
+                        Node::Or(parts) => pending.extend(parts.iter().rev()),
+                        _ => list.extend_from_slice(&self.alternatives(next)),
+                    }
+                }
+                list
+            }
+            Node::And(parts) => {
+                let mut products: Vec<Vec<Type>> = vec![vec![]];
+                for &part in parts.iter() {
+                    match self.alternatives(part)[..] {
+                        [only] => products.iter_mut().for_each(|product| product.push(only)),
+                        _ if self.spend(products.len() * parts.len()) => return vec![Type::UNKNOWN],
+                        ref choices => {
+                            let extended = |product: &Vec<Type>, choice: &Type| [&product[..], &[*choice]].concat();
+                            products = products.iter().flat_map(|p| choices.iter().map(|c| extended(p, c))).collect();
+                        }
+                    }
+                }
+                products.into_iter().map(|product| self.and(product)).collect()
+            }
+            _ => vec![resolved],
+        };
+        // A type that is its own only alternative keeps its name.
+        if list == [resolved] { vec![ty] } else { list }
+    }
+
+    pub fn form(&mut self, ty: Type) -> Rc<Form> {
+        if let Some(known) = self.caches.forms.get(&ty) {
+            return known.clone();
+        }
+        let form = Rc::new(match self.alternatives(ty)[..] {
+            [only] => self.find_form(only),
+            _ => Form::default(),
+        });
+        self.spend(1 + form.parts.len() / 8);
+        self.caches.forms.insert(ty, form.clone());
+        form
+    }
+
+    fn find_form(&mut self, alternative: Type) -> Form {
+        let mut form = Form { is_single: true, ..Form::default() };
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![alternative]);
+        while let Some(next) = pending.pop() {
+            let part = self.resolve(next);
+            if !seen.insert(self.bare(part)) {
+                continue;
+            }
+            match self.node(part).clone() {
+                Node::And(parts) => {
+                    pending.extend(parts.iter().rev());
+                    continue;
+                }
+                Node::Top | Node::Never | Node::Or(_) | Node::Alias(..) | Node::Shown { .. } => continue,
+                Node::Unknown | Node::Hole => form.is_unknown = true,
+                Node::Var(var) => form.vars.push(var),
+                Node::Arrow(arrow) => form.arrows.push(arrow),
+                Node::Forall(var, body) => form.foralls.push((var, body)),
+                Node::Positive(head, args) => {
+                    let can_combine = !head.is_invariant_in(0);
+                    match form.positives.iter_mut().find(|(other, _)| *other == head && can_combine) {
+                        Some((_, earlier)) => {
+                            *earlier = earlier.iter().zip(&*args).map(|(&a, &b)| self.and([a, b])).collect()
+                        }
+                        None => form.positives.push((head, args)),
+                    }
+                }
+            }
+            form.parts.push(part);
+        }
+        form
+    }
+
+    pub fn is_never(&mut self, ty: Type) -> bool {
+        self.alternatives(ty).is_empty()
+    }
+
+    pub fn is_top(&mut self, ty: Type) -> bool {
+        let form = self.form(ty);
+        form.is_single && form.parts.is_empty()
+    }
+
+    /// The name of `ty`, if it is one tag with no payload.
+    pub fn as_label(&mut self, ty: Type) -> Option<Name> {
+        match &self.form(ty).positives[..] {
+            [(Head::Tag(name), payload)] if self.resolve(payload[0]) == Type::UNIT => Some(*name),
+            _ => None,
+        }
+    }
+
+    /// The labels that `ty` answers, in the order written.
+    pub fn labels(&mut self, ty: Type) -> Vec<Name> {
+        let mut labels = IndexSet::<Name, FxBuildHasher>::default();
+        for arrow in &self.form(ty).arrows {
+            for &alternative in self.alternatives(arrow.param).iter() {
+                labels.extend(self.as_label(alternative));
+            }
+        }
+        labels.into_iter().collect()
+    }
+
+    /// The `R` of a trait's parameter, `#self(R)`.
+    pub fn requirement(&mut self, param: Type) -> Option<Type> {
+        let payload = self.form(param).args(Head::Tag("self".into()))?[0];
+        (self.resolve(payload) != Type::UNIT).then_some(payload)
+    }
+
+    /// The parts of a trait, each as an arrow from what it requires to what it provides.
+    pub fn as_trait(&mut self, ty: Type) -> Option<Vec<Arrow>> {
+        let form = self.form(ty);
+        if form.arrows.is_empty() || form.arrows.len() != form.parts.len() {
+            return None;
+        }
+        form.arrows.iter().map(|arrow| Some(Arrow { param: self.requirement(arrow.param)?, ..*arrow })).collect()
+    }
+
+    /// `Trait[provided, required]`
+    pub fn trait_type(&mut self, provided: Type, required: Type, origin: Option<Origin>) -> Type {
+        let param = self.tag("self".into(), required);
+        self.arrow(param, provided, origin)
+    }
+
+    /// The item type, if every value of `ty` is a list.
+    pub fn list_item(&mut self, ty: Type) -> Option<Type> {
+        let form = self.form(ty);
+        match form.args(Head::List) {
+            Some(args) => Some(args[0]),
+            None if form.is_unknown => Some(Type::UNKNOWN),
+            None => self.is_never(ty).then_some(Type::NEVER),
+        }
+    }
+}
