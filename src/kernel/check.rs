@@ -1,0 +1,249 @@
+//! The kernel's type checker (*A Bowtie for a Beast*, Fig. 8), with one arm for each rule.
+//!
+//! Invariant: it infers nothing and trusts nothing, so what it accepts cannot get stuck, whatever the elaborator did.
+
+use rustc_hash::FxHashMap;
+
+use super::{Binding, Clause, Copattern, Kind, Lambda, Pattern, Program, Term, Var};
+use crate::source::FileId;
+use crate::stack::deeper;
+use crate::types::{Type, TypeVar, Types};
+
+/// A premise that does not hold.
+#[derive(Debug)]
+pub struct Refusal {
+    pub rule: &'static str,
+    pub reason: String,
+}
+
+type Verdict<T> = Result<T, Refusal>;
+
+/// Checks each statement in turn, and gives the first refusal with its file.
+pub fn check(program: &Program, types: &mut Types) -> Result<(), (FileId, Refusal)> {
+    let mut checker = Checker { types, vars: FxHashMap::default(), bound: vec![], type_vars: vec![] };
+    program.statements.iter().try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
+}
+
+/// `Γ`
+struct Checker<'t> {
+    types: &'t mut Types,
+    vars: FxHashMap<Var, Type>,
+    /// The keys of `vars`, oldest first.
+    bound: Vec<Var>,
+    type_vars: Vec<TypeVar>,
+}
+
+impl Checker<'_> {
+    /// `Γ ⊢ e ⇒ A`: the least type of `term`.
+    fn synthesize(&mut self, term: &Term) -> Verdict<Type> {
+        deeper(|| match term.kind() {
+            // T-Var:  x : A ∈ Γ  ⟹  x ⇒ A
+            Kind::Var(var) => self.lookup(*var),
+            // T-Lit
+            Kind::Literal(literal) => Ok(Type::of(literal)),
+            // T-Con:  e ⇒ A  ⟹  c e ⇒ c A
+            Kind::Tag(name, payload) => {
+                let payload = self.synthesize(payload)?;
+                Ok(self.types.tag(*name, payload))
+            }
+            // T-Tuple:  eᵢ ⇒ Aᵢ  ⟹  (e₁, …, eₙ) ⇒ (A₁, …, Aₙ)
+            Kind::Tuple(items) => {
+                let items = items.iter().map(|item| self.synthesize(item)).collect::<Verdict<Vec<Type>>>()?;
+                Ok(self.types.tuple(&items))
+            }
+            // T-List:  eᵢ ⇐ A  ⟹  [e₁, …, eₙ] ⇒ List A
+            Kind::List(ty, items) => {
+                self.well_formed(*ty)?;
+                items.iter().try_for_each(|item| self.check(item, *ty))?;
+                Ok(self.types.list(*ty))
+            }
+            // T-App:  e₁ ⇒ A₁,  e₂ ⇒ A₂,  disp(A₁, A₂) ⇒ B  ⟹  e₁ e₂ ⇒ B
+            Kind::Apply(function, argument, _) => {
+                let function = self.synthesize(function)?;
+                let argument = self.synthesize(argument)?;
+                let result = self.types.dispatch(function, argument);
+                result.ok_or_else(|| self.refuse("T-App", function, "does not accept", argument))
+            }
+            // T-TApp:  e ⇒ A,  disp(A, [B]) ⇒ C  ⟹  e [B] ⇒ C
+            Kind::TypeApply(function, argument) => {
+                self.well_formed(*argument)?;
+                let function = self.synthesize(function)?;
+                let result = self.types.dispatch_type(function, *argument, &self.type_vars);
+                result.ok_or_else(|| self.refuse("T-TApp", function, "does not accept the type", *argument))
+            }
+            // T-Ann:  e ⇐ A  ⟹  (e : A) ⇒ A
+            Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
+            // T-Merge:  eᵢ ⇐ Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  (e₁ : A₁) ‖ … ‖ (eₙ : Aₙ) ⇒ A₁ ⊓ … ⊓ Aₙ
+            Kind::Merge(sides) => {
+                let sides = sides.iter().map(|(side, ty)| self.annotated(side, *ty)).collect::<Verdict<Vec<Type>>>()?;
+                self.merge("T-Merge", sides)
+            }
+            Kind::Lambda(lambda) => self.lambda(lambda),
+            // T-Block:  each binding extends Γ for the rest
+            Kind::Block(bindings, result) => self.scoped(|checker| {
+                bindings.iter().try_for_each(|binding| checker.binding(binding))?;
+                checker.synthesize(result)
+            }),
+            // T-Knot:  A ⋈ ⊤,  Γ, x : A ⊢ e ⇐ A  ⟹  letrec x : A = e in x ⇒ A
+            Kind::Knot(var, ty, value, _) => self.scoped(|checker| {
+                checker.merge("T-Knot", vec![*ty, Type::TOP])?;
+                checker.bind(*var, *ty)?;
+                checker.annotated(value, *ty)
+            }),
+            // T-Prim:  p : ∀ᾱ. (A₁, …, Aₙ) → B,  eᵢ ⇐ Aᵢ[C̄/ᾱ]  ⟹  p [C̄] (e₁, …, eₙ) ⇒ B[C̄/ᾱ]
+            Kind::Primitive(primitive, type_args, args, _) => {
+                type_args.iter().try_for_each(|&ty| self.well_formed(ty))?;
+                let signature = primitive.signature(type_args, self.types).filter(|(all, _)| all.len() == args.len());
+                let (params, result) = signature.ok_or_else(|| Refusal {
+                    rule: "T-Prim",
+                    reason: format!("wrong arity for {}", primitive.name()),
+                })?;
+                args.iter().zip(params).try_for_each(|(arg, param)| self.check(arg, param))?;
+                Ok(result)
+            }
+            // T-Data:  A is Data if ᾱ are,  xᵢ : Descriptor αᵢ  ⟹  describe A x̄ ⇒ Descriptor A
+            Kind::Describe(ty, descriptors) => {
+                self.well_formed(*ty)?;
+                let needed = self.types.data_vars(*ty).ok();
+                if needed.is_none_or(|needed| !needed.iter().eq(descriptors.iter().map(|(described, _)| described))) {
+                    return Err(Refusal { rule: "T-Data", reason: format!("`{}` is not Data", self.types.text(*ty)) });
+                }
+                for &(described, descriptor) in descriptors {
+                    let described = self.types.var(described);
+                    let wanted = self.types.descriptor(described);
+                    self.check(&Term::var(descriptor), wanted)?;
+                }
+                Ok(self.types.descriptor(*ty))
+            }
+        })
+    }
+
+    /// T-Sub:  e ⇒ A,  A ≤ B  ⟹  e ⇐ B
+    fn check(&mut self, term: &Term, expected: Type) -> Verdict<()> {
+        let found = self.synthesize(term)?;
+        self.subsume(found, expected)
+    }
+
+    /// T-Abs:  each clause has Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  λ{…} ⇒ A₁ ⊓ … ⊓ Aₙ
+    fn lambda(&mut self, lambda: &Lambda) -> Verdict<Type> {
+        let clauses = lambda.clauses.iter().map(|clause| self.scoped(|checker| checker.clause(clause)));
+        let clauses = clauses.collect::<Verdict<Vec<Type>>>()?;
+        self.merge("T-Abs", clauses)
+    }
+
+    fn clause(&mut self, Clause { copattern, result, body }: &Clause) -> Verdict<Type> {
+        match copattern {
+            // T-Clause:  p : A ⊣ Δ,  Γ, Δ ⊢ e ⇐ B  ⟹  p ↪ B ↦ e : A → B
+            Copattern::Value(pattern) => {
+                self.bind_pattern(pattern)?;
+                self.annotated(body, *result)?;
+                let param = pattern.ty(self.types);
+                self.well_formed(param)?;
+                Ok(self.types.arrow(param, *result, None))
+            }
+            // T-TClause:  Γ, α * T ⊢ e ⇐ B  ⟹  [α * T] ↪ B ↦ e : ∀(α * T). B
+            Copattern::Type(var) => {
+                self.types.constraint(*var).map_or(Ok(()), |constraint| self.in_scope(constraint))?;
+                if self.type_vars.contains(var) {
+                    return Err(Refusal { rule: "T-TClause", reason: "a type variable is bound twice".to_owned() });
+                }
+                self.type_vars.push(*var);
+                self.annotated(body, *result)?;
+                Ok(self.types.forall(*var, *result))
+            }
+        }
+    }
+
+    fn binding(&mut self, binding: &Binding) -> Verdict<()> {
+        match binding {
+            // T-Let:  p : A ⊣ Δ,  e ⇐ A  ⟹  let p = e ⊣ Δ
+            Binding::Let(pattern, value) => {
+                let ty = pattern.ty(self.types);
+                self.annotated(value, ty)?;
+                self.bind_pattern(pattern)
+            }
+            // T-Rec:  Γ, x̄ : Ā ⊢ λᵢ ⇐ Aᵢ  ⟹  letrec x̄ : Ā = λ̄ ⊣ x̄ : Ā
+            Binding::Functions(group) => {
+                group.definitions.iter().try_for_each(|(var, ty, _)| self.bind(*var, *ty))?;
+                group.definitions.iter().try_for_each(|(_, ty, lambda)| {
+                    self.well_formed(*ty)?;
+                    let found = self.lambda(lambda)?;
+                    self.subsume(found, *ty)
+                })
+            }
+        }
+    }
+
+    fn annotated(&mut self, term: &Term, ty: Type) -> Verdict<Type> {
+        self.well_formed(ty)?;
+        self.check(term, ty)?;
+        Ok(ty)
+    }
+
+    fn subsume(&mut self, found: Type, expected: Type) -> Verdict<()> {
+        match self.types.subtype(found, expected) {
+            true => Ok(()),
+            false => Err(self.refuse("T-Sub", found, "is not below", expected)),
+        }
+    }
+
+    fn merge(&mut self, rule: &'static str, sides: Vec<Type>) -> Verdict<Type> {
+        match self.types.clash(&sides, &self.type_vars).map(|clash| clash.sides.map(|side| sides[side.side])) {
+            Some([a, b]) => Err(self.refuse(rule, a, "is not mergeable with", b)),
+            None => Ok(self.types.and(sides)),
+        }
+    }
+
+    /// `Γ ⊢ A` (Fig. 7)
+    fn well_formed(&mut self, ty: Type) -> Verdict<()> {
+        self.in_scope(ty)?;
+        match self.types.is_well_formed(ty) {
+            true => Ok(()),
+            false => Err(Refusal {
+                rule: "WF-Or",
+                reason: format!("`{}` has overlapping alternatives", self.types.text(ty)),
+            }),
+        }
+    }
+
+    fn in_scope(&mut self, ty: Type) -> Verdict<()> {
+        let is_placeholder = self.types.has_unknown(ty) || self.types.has_hole(ty);
+        match !is_placeholder && self.types.free_vars(ty).iter().all(|var| self.type_vars.contains(var)) {
+            true => Ok(()),
+            false => Err(Refusal { rule: "WF-Var", reason: format!("`{}` has an unbound part", self.types.text(ty)) }),
+        }
+    }
+
+    fn lookup(&self, var: Var) -> Verdict<Type> {
+        self.vars
+            .get(&var)
+            .copied()
+            .ok_or_else(|| Refusal { rule: "T-Var", reason: format!("`{}` is unbound", var.name) })
+    }
+
+    fn bind_pattern(&mut self, pattern: &Pattern) -> Verdict<()> {
+        pattern.vars().into_iter().try_for_each(|(var, ty)| self.bind(var, ty))
+    }
+
+    fn bind(&mut self, var: Var, ty: Type) -> Verdict<()> {
+        self.bound.push(var);
+        match self.vars.insert(var, ty) {
+            None => Ok(()),
+            Some(_) => Err(Refusal { rule: "T-Var", reason: format!("`{}` is bound twice", var.name) }),
+        }
+    }
+
+    fn scoped(&mut self, premise: impl FnOnce(&mut Self) -> Verdict<Type>) -> Verdict<Type> {
+        let (vars, type_vars) = (self.bound.len(), self.type_vars.len());
+        let verdict = premise(self);
+        for var in self.bound.drain(vars..) {
+            self.vars.remove(&var);
+        }
+        self.type_vars.truncate(type_vars);
+        verdict
+    }
+
+    fn refuse(&mut self, rule: &'static str, a: Type, relation: &str, b: Type) -> Refusal {
+        Refusal { rule, reason: format!("`{}` {relation} `{}`", self.types.text(a), self.types.text(b)) }
+    }
+}

@@ -1,0 +1,83 @@
+//! Free variables: all that a closure has to keep alive.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{Binding, Copattern, Functions, Kind, Lambda, Term, Var};
+use crate::stack::deeper;
+
+impl Lambda {
+    pub fn free_vars(&self) -> &[Var] {
+        self.free.get_or_init(|| {
+            let mut found = Occurrences::default();
+            for clause in &self.clauses {
+                if let Copattern::Value(pattern) = &clause.copattern {
+                    found.bound.extend(pattern.vars().into_iter().map(|(var, _)| var));
+                }
+                found.term(&clause.body);
+            }
+            found.free()
+        })
+    }
+}
+
+impl Functions {
+    pub fn free_vars(&self) -> &[Var] {
+        self.free.get_or_init(|| {
+            let mut found = Occurrences::default();
+            for (var, _, lambda) in &self.definitions {
+                found.bound.insert(*var);
+                found.used.extend(lambda.free_vars());
+            }
+            found.free()
+        })
+    }
+}
+
+#[derive(Default)]
+struct Occurrences {
+    used: IndexSet<Var, FxBuildHasher>,
+    bound: FxHashSet<Var>,
+}
+
+impl Occurrences {
+    fn free(self) -> Vec<Var> {
+        self.used.into_iter().filter(|var| !self.bound.contains(var)).collect()
+    }
+
+    fn term(&mut self, term: &Term) {
+        deeper(|| match term.kind() {
+            Kind::Var(var) => self.used.extend([*var]),
+            Kind::Literal(_) => {}
+            Kind::Tag(_, inner) | Kind::TypeApply(inner, _) | Kind::Annotate(inner, _) => self.term(inner),
+            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
+                items.iter().for_each(|item| self.term(item));
+            }
+            Kind::Apply(function, argument, _) => [function, argument].into_iter().for_each(|part| self.term(part)),
+            Kind::Merge(sides) => sides.iter().for_each(|(side, _)| self.term(side)),
+            Kind::Lambda(lambda) => self.used.extend(lambda.free_vars()),
+            Kind::Block(bindings, result) => {
+                bindings.iter().for_each(|binding| self.binding(binding));
+                self.term(result);
+            }
+            Kind::Knot(var, _, value, _) => {
+                self.bound.insert(*var);
+                self.term(value);
+            }
+            Kind::Describe(_, descriptors) => self.used.extend(descriptors.iter().map(|(_, var)| *var)),
+        });
+    }
+
+    fn binding(&mut self, binding: &Binding) {
+        match binding {
+            Binding::Let(pattern, value) => {
+                self.bound.extend(pattern.vars().into_iter().map(|(var, _)| var));
+                self.term(value);
+            }
+            Binding::Functions(group) => {
+                self.bound.extend(group.definitions.iter().map(|(var, ..)| *var));
+                self.used.extend(group.free_vars());
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The terms of F⋈ (*A Bowtie for a Beast*, Fig. 1) with the extensions that Bowtie needs, their checker and printer.
+//!
+//! Invariant: a [`Var`] is never bound inside its own scope, so no pass has to rename.
+
+mod check;
+mod free;
+mod primitive;
+mod print;
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use crate::source::{FileId, Literal, Name, Span};
+use crate::stack::drop_deep;
+use crate::types::{Type, TypeVar, Types};
+
+pub use check::check;
+pub use primitive::Primitive;
+pub use print::print;
+
+/// The statements of every module, in the order in which they run.
+#[derive(Default)]
+pub struct Program {
+    pub statements: Vec<(FileId, Binding)>,
+    /// One more than the largest `id` of a variable.
+    pub var_count: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Var {
+    pub id: u32,
+    pub name: Name,
+}
+
+#[derive(Clone)]
+pub struct Term(Rc<Kind>);
+
+pub enum Kind {
+    Var(Var),
+    Literal(Literal),
+    Tag(Name, Term),
+    Tuple(Vec<Term>),
+    /// The item type, and the items.
+    List(Type, Vec<Term>),
+    /// The span is that of a call that belongs in a trace.
+    Apply(Term, Term, Option<Span>),
+    TypeApply(Term, Type),
+    Annotate(Term, Type),
+    /// `(e₁ : A₁) ‖ … ‖ (eₙ : Aₙ)`
+    Merge(Vec<(Term, Type)>),
+    Lambda(Lambda),
+    Block(Vec<Binding>, Term),
+    /// `letrec x : A = e in x`: a suspension of negative type that sees itself, forced at once.
+    Knot(Var, Type, Term, Span),
+    /// Type arguments, arguments, and the place to blame for a failure.
+    Primitive(Primitive, Vec<Type>, Vec<Term>, Option<Span>),
+    /// The descriptor of a `Data` type, given those of its variables.
+    Describe(Type, Vec<(TypeVar, Var)>),
+}
+
+#[derive(Default)]
+pub struct Lambda {
+    pub clauses: Vec<Clause>,
+    free: OnceCell<Vec<Var>>,
+}
+
+/// `copattern ↪ result ↦ body`
+#[derive(Clone)]
+pub struct Clause {
+    pub copattern: Copattern,
+    pub result: Type,
+    pub body: Term,
+}
+
+/// What a clause expects of a frame.
+#[derive(Clone)]
+pub enum Copattern {
+    Value(Pattern),
+    Type(TypeVar),
+}
+
+#[derive(Clone)]
+pub enum Pattern {
+    /// `x : A`, or `_ : A`
+    Var(Option<Var>, Type),
+    Tag(Name, Box<Pattern>),
+    Tuple(Vec<Pattern>),
+}
+
+#[derive(Clone)]
+pub enum Binding {
+    Let(Pattern, Term),
+    /// λs that see each other.
+    Functions(Rc<Functions>),
+}
+
+pub struct Functions {
+    pub definitions: Vec<(Var, Type, Lambda)>,
+    free: OnceCell<Vec<Var>>,
+}
+
+impl Term {
+    pub fn new(kind: Kind) -> Term {
+        Term(Rc::new(kind))
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.0
+    }
+
+    pub fn var(var: Var) -> Term {
+        Term::new(Kind::Var(var))
+    }
+
+    pub fn literal(literal: Literal) -> Term {
+        Term::new(Kind::Literal(literal))
+    }
+
+    pub fn unit() -> Term {
+        Term::tuple(vec![])
+    }
+
+    /// `#name`
+    pub fn label(name: Name) -> Term {
+        Term::new(Kind::Tag(name, Term::unit()))
+    }
+
+    /// A tuple, or the only item.
+    pub fn tuple(items: Vec<Term>) -> Term {
+        <[Term; 1]>::try_from(items).map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)
+    }
+
+    pub fn lambda(clauses: Vec<Clause>) -> Term {
+        Term::new(Kind::Lambda(Lambda::new(clauses)))
+    }
+
+    /// An application that no trace shows.
+    pub fn apply(self, argument: Term) -> Term {
+        Term::new(Kind::Apply(self, argument, None))
+    }
+
+    pub fn block(bindings: Vec<Binding>, result: Term) -> Term {
+        if bindings.is_empty() { result } else { Term::new(Kind::Block(bindings, result)) }
+    }
+
+    /// A primitive that has no place to blame.
+    pub fn primitive(primitive: Primitive, types: &[Type], args: Vec<Term>) -> Term {
+        Term::new(Kind::Primitive(primitive, types.to_vec(), args, None))
+    }
+
+    /// `λ{#true ↦ yes, #false ↦ no} self`
+    pub fn branch(self, yes: Term, no: Term, result: Type) -> Term {
+        let clause = |truth: &str, body: Term| Clause::new(Pattern::label(truth.into()), result, body);
+        Term::lambda(vec![clause("true", yes), clause("false", no)]).apply(self)
+    }
+}
+
+impl Default for Kind {
+    fn default() -> Kind {
+        Kind::Tuple(vec![])
+    }
+}
+
+impl Drop for Term {
+    fn drop(&mut self) {
+        if let Some(kind) = Rc::get_mut(&mut self.0) {
+            drop_deep(kind);
+        }
+    }
+}
+
+impl Lambda {
+    pub fn new(clauses: Vec<Clause>) -> Lambda {
+        Lambda { clauses, free: OnceCell::new() }
+    }
+}
+
+impl Clause {
+    pub fn new(pattern: Pattern, result: Type, body: Term) -> Clause {
+        Clause { copattern: Copattern::Value(pattern), result, body }
+    }
+}
+
+impl Pattern {
+    pub fn var(var: Var, ty: Type) -> Pattern {
+        Pattern::Var(Some(var), ty)
+    }
+
+    pub fn label(name: Name) -> Pattern {
+        Pattern::Tag(name, Box::new(Pattern::Tuple(vec![])))
+    }
+
+    /// A tuple, or the only item.
+    pub fn tuple(items: Vec<Pattern>) -> Pattern {
+        <[Pattern; 1]>::try_from(items).map_or_else(Pattern::Tuple, |[only]| only)
+    }
+
+    /// The type of the values that it matches.
+    pub fn ty(&self, types: &mut Types) -> Type {
+        crate::stack::deeper(|| match self {
+            Pattern::Var(_, ty) => *ty,
+            Pattern::Tag(name, payload) => {
+                let payload = payload.ty(types);
+                types.tag(*name, payload)
+            }
+            Pattern::Tuple(items) => {
+                let items: Vec<Type> = items.iter().map(|item| item.ty(types)).collect();
+                types.tuple(&items)
+            }
+        })
+    }
+
+    /// The variables that it binds, from left to right.
+    pub fn vars(&self) -> Vec<(Var, Type)> {
+        let (mut vars, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            match pattern {
+                Pattern::Var(var, ty) => vars.extend(var.map(|var| (var, *ty))),
+                Pattern::Tag(_, payload) => pending.push(payload),
+                Pattern::Tuple(items) => pending.extend(items.iter().rev()),
+            }
+        }
+        vars
+    }
+}
+
+impl Binding {
+    pub fn functions(definitions: Vec<(Var, Type, Lambda)>) -> Binding {
+        Binding::Functions(Rc::new(Functions { definitions, free: OnceCell::new() }))
+    }
+
+    /// Runs `term` for its effects.
+    pub fn discard(term: Term) -> Binding {
+        Binding::Let(Pattern::Var(None, Type::TOP), term)
+    }
+}

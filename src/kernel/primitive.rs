@@ -1,0 +1,165 @@
+//! The primitives and their signatures. The standard library calls them as `primitive.name[Types](arguments)`.
+
+use crate::types::{Head, Type, Types};
+
+/// A type in a signature, where `A` and `B` are the type arguments.
+#[derive(Clone, Copy)]
+enum Shape {
+    Is(Type),
+    Argument(usize),
+    Of(Head, &'static [Shape]),
+    Function(&'static Shape, &'static Shape),
+    /// `#ok(T) | #err(String)`
+    Fallible(&'static Shape),
+    /// `#none | #some(T)`
+    Optional(&'static Shape),
+}
+
+use Shape::{Fallible, Function, Of, Optional};
+
+const A: Shape = Shape::Argument(0);
+const B: Shape = Shape::Argument(1);
+const INT: Shape = Shape::Is(Type::INT);
+const FLOAT: Shape = Shape::Is(Type::FLOAT);
+const CHAR: Shape = Shape::Is(Type::CHAR);
+const STRING: Shape = Shape::Is(Type::STRING);
+const BOOL: Shape = Shape::Is(Type::BOOL);
+const UNIT: Shape = Shape::Is(Type::UNIT);
+const NEVER: Shape = Shape::Is(Type::NEVER);
+const DATA: Shape = Of(Head::Descriptor, &[A]);
+const LIST: Shape = Of(Head::List, &[A]);
+const MAP: Shape = Of(Head::Map, &[A, B]);
+const ARRAY: Shape = Of(Head::Array, &[A]);
+const CELL: Shape = Of(Head::Cell, &[A]);
+const STRINGS: Shape = Of(Head::List, &[STRING]);
+const CHARS: Shape = Of(Head::List, &[CHAR]);
+
+macro_rules! primitives {
+    ($($variant:ident $name:literal [$arity:literal] ($($param:expr),*) -> $result:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Primitive {
+            $($variant,)*
+        }
+
+        impl Primitive {
+            pub fn named(name: &str) -> Option<Primitive> {
+                match name {
+                    $($name => Some(Primitive::$variant),)*
+                    _ => None,
+                }
+            }
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Primitive::$variant => $name,)*
+                }
+            }
+
+            fn shapes(self) -> (usize, &'static [Shape], Shape) {
+                match self {
+                    $(Primitive::$variant => const { ($arity, &[$($param),*], $result) },)*
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    IntAdd "int_add" [0] (INT, INT) -> INT;
+    IntSubtract "int_subtract" [0] (INT, INT) -> INT;
+    IntMultiply "int_multiply" [0] (INT, INT) -> INT;
+    IntDivide "int_divide" [0] (INT, INT) -> INT;
+    IntRemainder "int_remainder" [0] (INT, INT) -> INT;
+    IntNegate "int_negate" [0] (INT) -> INT;
+    FloatAdd "float_add" [0] (FLOAT, FLOAT) -> FLOAT;
+    FloatSubtract "float_subtract" [0] (FLOAT, FLOAT) -> FLOAT;
+    FloatMultiply "float_multiply" [0] (FLOAT, FLOAT) -> FLOAT;
+    FloatDivide "float_divide" [0] (FLOAT, FLOAT) -> FLOAT;
+    FloatNegate "float_negate" [0] (FLOAT) -> FLOAT;
+    ToFloat "to_float" [0] (INT) -> FLOAT;
+    Truncate "truncate" [0] (FLOAT) -> INT;
+    Sqrt "sqrt" [0] (FLOAT) -> FLOAT;
+
+    Equal "equal" [1] (DATA, A, A) -> BOOL;
+    NotEqual "not_equal" [1] (DATA, A, A) -> BOOL;
+    Less "less" [1] (DATA, A, A) -> BOOL;
+    LessOrEqual "less_or_equal" [1] (DATA, A, A) -> BOOL;
+    Greater "greater" [1] (DATA, A, A) -> BOOL;
+    GreaterOrEqual "greater_or_equal" [1] (DATA, A, A) -> BOOL;
+    Show "show" [1] (DATA, A) -> STRING;
+    Inspect "inspect" [1] (DATA, A) -> STRING;
+
+    Fail "fail" [0] (STRING) -> NEVER;
+    Attempt "attempt" [1] (Function(&UNIT, &A)) -> Fallible(&A);
+
+    CellMake "cell_make" [1] (A) -> CELL;
+    CellGet "cell_get" [1] (CELL) -> A;
+    CellSet "cell_set" [1] (CELL, A) -> UNIT;
+
+    StringConcat "string_concat" [0] (STRING, STRING) -> STRING;
+    StringLength "string_length" [0] (STRING) -> INT;
+    StringChars "string_chars" [0] (STRING) -> CHARS;
+    StringFromChars "string_from_chars" [0] (CHARS) -> STRING;
+    StringJoin "string_join" [0] (STRINGS, STRING) -> STRING;
+    StringSplit "string_split" [0] (STRING, STRING) -> STRINGS;
+    ParseInt "parse_int" [0] (STRING) -> Optional(&INT);
+
+    ListLength "list_length" [1] (LIST) -> INT;
+    ListAt "list_at" [1] (LIST, INT) -> A;
+    ListPush "list_push" [1] (LIST, A) -> LIST;
+    ListConcat "list_concat" [1] (LIST, LIST) -> LIST;
+    ListDrop "list_drop" [1] (LIST, INT) -> LIST;
+    ListSort "list_sort" [1] (DATA, LIST) -> LIST;
+
+    MapEmpty "map_empty" [2] () -> MAP;
+    MapInsert "map_insert" [2] (DATA, MAP, A, B) -> MAP;
+    MapGet "map_get" [2] (DATA, MAP, A) -> Optional(&B);
+    MapRemove "map_remove" [2] (DATA, MAP, A) -> MAP;
+    MapSize "map_size" [2] (MAP) -> INT;
+    MapEntries "map_entries" [2] (MAP) -> Of(Head::List, &[Of(Head::Tuple(2), &[A, B])]);
+
+    ArrayMake "array_make" [1] (INT, A) -> ARRAY;
+    ArrayGet "array_get" [1] (ARRAY, INT) -> A;
+    ArraySet "array_set" [1] (ARRAY, INT, A) -> UNIT;
+    ArrayLength "array_length" [1] (ARRAY) -> INT;
+
+    Write "write" [0] (STRING) -> UNIT;
+    Args "args" [0] () -> STRINGS;
+    ReadFile "read_file" [0] (STRING) -> Fallible(&STRING);
+    ReadLine "read_line" [0] () -> Optional(&STRING);
+}
+
+impl Primitive {
+    /// The parameter and result types at `args`, unless those are too few or too many.
+    pub fn signature(self, args: &[Type], types: &mut Types) -> Option<(Vec<Type>, Type)> {
+        let (arity, params, result) = self.shapes();
+        (arity == args.len())
+            .then(|| (params.iter().map(|param| param.at(args, types)).collect(), result.at(args, types)))
+    }
+}
+
+impl Shape {
+    fn at(self, args: &[Type], types: &mut Types) -> Type {
+        let mut either = |tags: [(&str, Shape); 2]| {
+            let alternatives = tags.map(|(tag, payload)| {
+                let payload = payload.at(args, types);
+                types.tag(tag.into(), payload)
+            });
+            types.or(alternatives)
+        };
+        match self {
+            Shape::Is(ty) => ty,
+            Shape::Argument(position) => args[position],
+            Fallible(value) => either([("ok", *value), ("err", STRING)]),
+            Optional(value) => either([("none", UNIT), ("some", *value)]),
+            Of(head, inner) => {
+                let inner: Vec<Type> = inner.iter().map(|shape| shape.at(args, types)).collect();
+                types.positive(head, &inner)
+            }
+            Function(param, result) => {
+                let (param, result) = (param.at(args, types), result.at(args, types));
+                types.arrow(param, result, None)
+            }
+        }
+    }
+}

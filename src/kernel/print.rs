@@ -1,0 +1,172 @@
+//! Kernel terms as text, in the paper's notation and with types as the surface writes them.
+//!
+//! Invariant: different variables get different names.
+
+use rustc_hash::FxHashMap;
+
+use super::{Binding, Copattern, Kind, Lambda, Pattern, Term, Var};
+use crate::source::Name;
+use crate::stack::deeper;
+use crate::types::{Type, Types};
+
+pub fn print<'p>(bindings: impl IntoIterator<Item = &'p Binding>, types: &mut Types) -> String {
+    let mut printer = Printer { types, text: String::new(), depth: 0, names: FxHashMap::default() };
+    for binding in bindings {
+        printer.binding(binding);
+        printer.put("\n");
+    }
+    printer.text
+}
+
+struct Printer<'t> {
+    types: &'t mut Types,
+    text: String,
+    depth: usize,
+    /// The variables seen so far under each name, with their numbers.
+    names: FxHashMap<Name, FxHashMap<Var, usize>>,
+}
+
+impl Printer<'_> {
+    fn binding(&mut self, binding: &Binding) {
+        match binding {
+            Binding::Let(Pattern::Var(None, Type::TOP), value) => self.put("do ").term(value),
+            Binding::Let(pattern, value) => self.put("let ").pattern(pattern).put(" = ").term(value),
+            Binding::Functions(group) => {
+                for (position, (var, ty, lambda)) in group.definitions.iter().enumerate() {
+                    if position == 0 {
+                        self.put("letrec ")
+                    } else {
+                        self.line().put("and ")
+                    };
+                    self.var(*var).put(": ").ty(*ty).put(" = ").lambda(lambda);
+                }
+                self
+            }
+        };
+    }
+
+    fn term(&mut self, term: &Term) -> &mut Self {
+        deeper(|| match term.kind() {
+            Kind::Var(var) => self.var(*var),
+            Kind::Literal(literal) => self.put(&literal.to_string()),
+            Kind::Tag(name, payload) => match payload.kind() {
+                Kind::Tuple(items) if items.is_empty() => self.put("#").put(name),
+                _ => self.put("#").put(name).argument(payload),
+            },
+            Kind::Tuple(items) => self.put("(").each(items, ", ", Self::term).put(")"),
+            Kind::List(_, items) => self.put("[").each(items, ", ", Self::term).put("]"),
+            Kind::Apply(function, argument, _) => self.term(function).argument(argument),
+            Kind::TypeApply(function, ty) => self.term(function).put("[").ty(*ty).put("]"),
+            Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
+            Kind::Merge(sides) => {
+                self.put("(").each(sides, " ‖ ", |printer, (side, ty)| printer.annotated(side, *ty)).put(")")
+            }
+            Kind::Lambda(lambda) => self.lambda(lambda),
+            Kind::Block(bindings, result) => self.braced(|printer| {
+                bindings.iter().for_each(|binding| printer.line().binding(binding));
+                printer.line().term(result);
+            }),
+            Kind::Knot(var, ty, value, _) => {
+                self.put("(letrec ").var(*var).put(": ").ty(*ty).put(" = ").term(value).put(" in ").var(*var).put(")")
+            }
+            Kind::Primitive(primitive, types, args, _) => {
+                self.put("%").put(primitive.name());
+                if !types.is_empty() {
+                    self.put("[").each(types, ", ", |printer, ty| printer.ty(*ty)).put("]");
+                }
+                self.put("(").each(args, ", ", Self::term).put(")")
+            }
+            Kind::Describe(ty, descriptors) => {
+                self.put("%describe[").ty(*ty).put("](");
+                self.each(descriptors, ", ", |printer, (_, var)| printer.var(*var)).put(")")
+            }
+        });
+        self
+    }
+
+    fn argument(&mut self, term: &Term) -> &mut Self {
+        if matches!(term.kind(), Kind::Tuple(_)) { self.term(term) } else { self.put("(").term(term).put(")") }
+    }
+
+    fn annotated(&mut self, term: &Term, ty: Type) -> &mut Self {
+        self.put("(").term(term).put(" : ").ty(ty).put(")")
+    }
+
+    fn lambda(&mut self, lambda: &Lambda) -> &mut Self {
+        if lambda.clauses.is_empty() {
+            return self.put("λ{}");
+        }
+        self.put("λ").braced(|printer| {
+            for clause in &lambda.clauses {
+                match &clause.copattern {
+                    Copattern::Value(pattern @ Pattern::Var(..)) => printer.line().put("(").pattern(pattern).put(")"),
+                    Copattern::Value(pattern) => printer.line().pattern(pattern),
+                    Copattern::Type(var) => {
+                        let binder = printer.types.binder_text(*var);
+                        printer.line().put("[").put(&binder).put("]")
+                    }
+                };
+                printer.put(" ↪ ").ty(clause.result).put(" ↦ ").term(&clause.body);
+            }
+        })
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) -> &mut Self {
+        deeper(|| match pattern {
+            Pattern::Var(Some(var), ty) => self.var(*var).put(": ").ty(*ty),
+            Pattern::Var(None, ty) => self.put("_: ").ty(*ty),
+            Pattern::Tag(name, payload) => match &**payload {
+                Pattern::Tuple(items) if items.is_empty() => self.put("#").put(name),
+                Pattern::Tuple(_) => self.put("#").put(name).pattern(payload),
+                _ => self.put("#").put(name).put("(").pattern(payload).put(")"),
+            },
+            Pattern::Tuple(items) => self.put("(").each(items, ", ", Self::pattern).put(")"),
+        });
+        self
+    }
+
+    fn var(&mut self, var: Var) -> &mut Self {
+        let namesakes = self.names.entry(var.name).or_default();
+        let next = namesakes.len();
+        match *namesakes.entry(var).or_insert(next) {
+            0 => self.put(&var.name),
+            number => self.put(&format!("{}'{number}", var.name)),
+        }
+    }
+
+    fn ty(&mut self, ty: Type) -> &mut Self {
+        let text = self.types.full_text(ty);
+        self.put(&text)
+    }
+
+    fn each<T>(
+        &mut self,
+        items: &[T],
+        separator: &str,
+        one: impl for<'a> Fn(&'a mut Self, &T) -> &'a mut Self,
+    ) -> &mut Self {
+        for (position, item) in items.iter().enumerate() {
+            one(self.put(if position == 0 { "" } else { separator }), item);
+        }
+        self
+    }
+
+    fn braced(&mut self, lines: impl FnOnce(&mut Self)) -> &mut Self {
+        self.depth += 1;
+        lines(self.put("{"));
+        self.depth -= 1;
+        self.line().put("}")
+    }
+
+    fn line(&mut self) -> &mut Self {
+        // Past this depth, indenting would make the text quadratic and no clearer.
+        const DEEPEST: usize = 40;
+        let indent = "  ".repeat(self.depth.min(DEEPEST));
+        self.put("\n").put(&indent)
+    }
+
+    fn put(&mut self, text: &str) -> &mut Self {
+        self.text.push_str(text);
+        self
+    }
+}
