@@ -1,0 +1,198 @@
+//! Finding, reading and parsing the files of a program.
+//!
+//! Invariant: each file is loaded once, however it is reached, and comes after all that it imports. The prelude is
+//! the first module and the entry is the last.
+
+mod library;
+
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::{Code, Diagnostic, closest};
+use crate::source::{FileId, MAX_FILE_SIZE, Sources, Span, decode, io_cause};
+use crate::stack::deeper;
+use crate::syntax::{self, tree};
+
+/// Where a program starts.
+pub enum Entry {
+    File(PathBuf),
+    /// Text with no file. Its imports are relative to the current folder.
+    Text {
+        name: String,
+        bytes: Vec<u8>,
+    },
+}
+
+pub struct Module {
+    pub file: FileId,
+    pub tree: tree::Module,
+    /// The position of the module that each import names, by the span of its path. Failed imports are absent.
+    pub imports: FxHashMap<Span, usize>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Identity {
+    Std(&'static str),
+    File(PathBuf),
+    Text,
+}
+
+struct Loader<'a> {
+    sources: &'a mut Sources,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    modules: Vec<Module>,
+    loaded: FxHashMap<Identity, usize>,
+    /// The chain of imports that leads to the file in hand.
+    open: Vec<(Identity, FileId)>,
+}
+
+/// The modules of a program. None are given if the entry cannot be read.
+pub fn load(entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Vec<Module> {
+    let (identity, path, bytes) = match entry {
+        Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
+        Entry::File(path) => match read(path) {
+            Ok(bytes) => (Identity::File(path.canonicalize().unwrap_or_else(|_| path.clone())), path.clone(), bytes),
+            Err(error) => {
+                diagnostics
+                    .push(Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error))));
+                return vec![];
+            }
+        },
+    };
+    let mut loader = Loader { sources, diagnostics, modules: vec![], loaded: FxHashMap::default(), open: vec![] };
+    let prelude = loader.sources.add("std/prelude.bow".to_owned(), library::PRELUDE, true);
+    loader.module(Identity::Std("prelude"), prelude, Path::new(""));
+    loader.user_module(identity, &path, &bytes);
+    loader.modules
+}
+
+/// The bytes of a file, or one more than a source file may have.
+fn read(path: &Path) -> std::io::Result<Vec<u8>> {
+    use std::io::Read;
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+impl Loader<'_> {
+    /// A file that is not text, or is too large, is reported and counts as empty.
+    fn user_module(&mut self, identity: Identity, path: &Path, bytes: &[u8]) -> Option<usize> {
+        let name = path.display().to_string();
+        if bytes.len() > MAX_FILE_SIZE {
+            let message = format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+            self.diagnostics.push(Diagnostic::new(Code::Limit, message));
+            return None;
+        }
+        let text = match decode(bytes) {
+            Ok(text) => text,
+            Err(bad) => {
+                let file = self.sources.add(name, &format!("{}\u{fffd}", bad.before), false);
+                let end = self.sources.file(file).text().len();
+                let error = Diagnostic::new(Code::Syntax, bad.to_string())
+                    .label(Span::new(file, end - '\u{fffd}'.len_utf8(), end), "this is no character")
+                    .help("the file may be in a legacy code page; save it as UTF-8");
+                self.diagnostics.push(error);
+                return None;
+            }
+        };
+        let file = self.sources.add(name, &text, false);
+        // The imports of a link are beside the file that it leads to.
+        let real = match &identity {
+            Identity::File(real) if path.is_symlink() => real.clone(),
+            _ => path.to_owned(),
+        };
+        Some(self.module(identity, file, real.parent().unwrap_or(Path::new(""))))
+    }
+
+    fn module(&mut self, identity: Identity, file: FileId, folder: &Path) -> usize {
+        let (tree, errors) = syntax::parse(file, self.sources.file(file).text());
+        self.diagnostics.extend(errors);
+        self.open.push((identity.clone(), file));
+        let mut imports = FxHashMap::default();
+        for statement in &tree.statements {
+            if let tree::StatementKind::Import(import) = &statement.kind {
+                match deeper(|| self.import(import, folder)) {
+                    Ok(found) => imports.extend(found.map(|position| (import.path_span, position))),
+                    Err(error) => self.diagnostics.push(*error),
+                }
+            }
+        }
+        self.open.pop();
+        self.loaded.insert(identity, self.modules.len());
+        self.modules.push(Module { file, tree, imports });
+        self.modules.len() - 1
+    }
+
+    fn import(&mut self, import: &tree::Import, folder: &Path) -> Result<Option<usize>, Box<Diagnostic>> {
+        let written = import.path.as_str();
+        let error =
+            |message: String, label: &str| Diagnostic::new(Code::Import, message).label(import.path_span, label);
+        if let Some(name) = written.strip_prefix("std/") {
+            let Some(&(name, text)) = library::MODULES.iter().find(|(known, _)| *known == name) else {
+                let meant = closest(name, library::MODULES.iter().map(|(known, _)| known));
+                let error = error(format!("the standard library has no module `{name}`"), "unknown module");
+                return Err(error.maybe_help(meant.map(|meant| format!("did you mean \"std/{meant}\"?"))).into());
+            };
+            return Ok(Some(self.known(&Identity::Std(name), import)?.unwrap_or_else(|| {
+                let file = self.sources.add(format!("std/{name}.bow"), text, true);
+                self.module(Identity::Std(name), file, folder)
+            })));
+        }
+        if !written.starts_with("./") && !written.starts_with("../") {
+            let is_std = library::MODULES.iter().any(|(known, _)| *known == written);
+            let meant = format!("{}/{}", if is_std { "std" } else { "." }, written.trim_start_matches('/'));
+            let error = error("an import path starts with `std/`, `./` or `../`".to_owned(), "this one does not");
+            return Err(error.help(format!("write \"{meant}\"")).into());
+        }
+        let path = tidy(&folder.join(format!("{written}.bow")));
+        let unreadable = |problem: std::io::Error| {
+            let help = match written.strip_suffix(".bow") {
+                Some(stem) => Some(format!("leave out the extension: \"{stem}\"")),
+                None => neighbour(&path).map(|meant| format!("did you mean `{meant}`?")),
+            };
+            error(format!("cannot import `{}`: {}", path.display(), io_cause(&problem)), "imported here")
+                .maybe_help(help)
+        };
+        let identity = Identity::File(path.canonicalize().map_err(unreadable)?);
+        match self.known(&identity, import)? {
+            Some(position) => Ok(Some(position)),
+            None => Ok(self.user_module(identity, &path, &read(&path).map_err(unreadable)?)),
+        }
+    }
+
+    /// The position of a module that is loaded already, or the error for one that is being loaded.
+    fn known(&self, identity: &Identity, import: &tree::Import) -> Result<Option<usize>, Box<Diagnostic>> {
+        let Some(start) = self.open.iter().position(|(open, _)| open == identity) else {
+            return Ok(self.loaded.get(identity).copied());
+        };
+        let cycle = self.open[start..].iter().chain([&self.open[start]]);
+        let names: Vec<&str> = cycle.map(|(_, file)| self.sources.file(*file).name()).collect();
+        let error = Diagnostic::new(Code::Import, "these imports form a cycle")
+            .label(import.path_span, "this import closes it")
+            .note(names.join(" → "))
+            .help("move what the files share into a module of its own");
+        Err(error.into())
+    }
+}
+
+/// `path` without `.` steps, and without the `..` steps that undo a plain folder.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if tidied.file_name().is_some() && !tidied.is_symlink() => drop(tidied.pop()),
+            other => tidied.push(other),
+        }
+    }
+    tidied
+}
+
+/// The file in the same folder whose name is closest to that of `path`.
+fn neighbour(path: &Path) -> Option<String> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let names = std::fs::read_dir(folder).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    let stems = names.filter_map(|name| Some(name.strip_suffix(".bow")?.to_owned()));
+    closest(path.file_stem()?.to_str()?, stems).map(|stem| format!("{stem}.bow"))
+}
