@@ -1,0 +1,284 @@
+//! Evaluation contexts and the steps that do not dispatch (Fig. 3).
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::value::{Env, Frame, Shared, Suspension, Value};
+use super::{Cause, Failure, Host, Stop};
+use crate::kernel::{Binding, Kind, Pattern, Program, Term, Var};
+use crate::source::Span;
+use crate::stack::deeper;
+use crate::types::{Type, TypeVar, Types};
+
+/// How deep calls may nest.
+const MAX_CALLS: usize = 2_500_000;
+/// The same limit for recursion that no trace shows.
+const MAX_CONTEXTS: usize = 8 * MAX_CALLS;
+const TRACE_LENGTH: usize = 64;
+
+pub struct Machine<'p, 'h> {
+    pub types: &'p mut Types,
+    pub host: &'p mut Host<'h>,
+    /// The values of the top-level variables, by id.
+    globals: Vec<Option<Value<'p>>>,
+    stack: Vec<Context<'p>>,
+    /// How many contexts are `Returns`.
+    calls: usize,
+    closed: FxHashMap<(Type, Vec<(TypeVar, Type)>), Type>,
+}
+
+pub enum State<'p> {
+    Eval(&'p Term, Env<'p>),
+    Return(Value<'p>),
+    Send(Value<'p>, Frame<'p>),
+}
+
+pub type Step<'p> = Result<State<'p>, Stop>;
+
+/// One layer of an evaluation context: what to do with the next value.
+pub enum Context<'p> {
+    /// `□ e`
+    Argument(&'p Term, Env<'p>, Option<Span>),
+    /// `v □`
+    Call(Value<'p>, Option<Span>),
+    /// `□ v` or `□ [A]`
+    Send(Frame<'p>),
+    /// A term whose operands run from left to right, and those that have run.
+    Operands(&'p Term, Env<'p>, Vec<Value<'p>>),
+    /// A block, waiting for the first of these bindings.
+    Bind(&'p [Binding], &'p Term, Env<'p>),
+    /// The suspension that the value belongs in.
+    Memoise(Shared<RefCell<Suspension<'p>>>),
+    /// `attempt`
+    Catch,
+    /// Marks a call for traces.
+    Returns(Span),
+}
+
+impl<'p, 'h> Machine<'p, 'h> {
+    pub fn new(program: &'p Program, types: &'p mut Types, host: &'p mut Host<'h>) -> Machine<'p, 'h> {
+        let globals = vec![None; program.var_count];
+        Machine { types, host, globals, stack: vec![], calls: 0, closed: FxHashMap::default() }
+    }
+
+    /// Runs a top-level statement.
+    pub fn define(&mut self, binding: &'p Binding) -> Result<(), Stop> {
+        match binding {
+            Binding::Let(pattern, term) => {
+                let value = self.run(State::Eval(term, Env::default()))?;
+                let env = bind(pattern, value, Env::default());
+                pattern.vars().into_iter().for_each(|(var, _)| self.globals[var.id as usize] = env.get(var));
+            }
+            Binding::Functions(group) => {
+                for (var, _, lambda) in &group.definitions {
+                    self.globals[var.id as usize] = Some(Value::Closure(lambda, Env::default()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `state` to a value, on top of whatever the stack holds.
+    pub fn run(&mut self, mut state: State<'p>) -> Result<Value<'p>, Stop> {
+        let base = self.stack.len();
+        loop {
+            let step = match state {
+                State::Eval(term, env) => self.eval(term, env),
+                State::Send(function, frame) => self.send(function, frame),
+                State::Return(value) => match self.pop_above(base) {
+                    Some(context) => self.resume(context, value),
+                    None => return Ok(value),
+                },
+            };
+            state = step.or_else(|stop| self.unwind(base, stop))?;
+        }
+    }
+
+    fn eval(&mut self, term: &'p Term, env: Env<'p>) -> Step<'p> {
+        Ok(match term.kind() {
+            Kind::Var(var) => State::Return(self.lookup(*var, &env)?),
+            Kind::Literal(literal) => State::Return(Value::literal(literal)),
+            Kind::Tag(..) | Kind::Tuple(_) | Kind::List(..) | Kind::Merge(_) | Kind::Primitive(..) => {
+                return self.operands(term, env, vec![]);
+            }
+            Kind::Apply(function, argument, call) => match function.kind() {
+                // A λ that is applied on the spot, as `if` and `match` are, does not outlive its environment.
+                Kind::Lambda(lambda) => {
+                    self.under(Context::Call(Value::Closure(lambda, env.clone()), *call), argument, env)
+                }
+                _ => self.under(Context::Argument(argument, env.clone(), *call), function, env),
+            },
+            Kind::TypeApply(function, ty) => {
+                let frame = Frame::Type(self.close(*ty, &env));
+                self.under(Context::Send(frame), function, env)
+            }
+            // Only a merge can tell what an annotation hides, and a merge has annotations of its own.
+            Kind::Annotate(inner, _) => State::Eval(inner, env),
+            Kind::Lambda(lambda) => State::Return(Value::Closure(lambda, env.only(lambda.free_vars()))),
+            Kind::Block(bindings, result) => self.block(bindings, result, env),
+            Kind::Knot(var, _, value, span) => {
+                let knot = Shared::new(RefCell::new(Suspension::Running(Some(*span))));
+                self.under(Context::Memoise(knot.clone()), value, env.with(*var, Value::Suspended(knot)))
+            }
+            Kind::Describe(ty, descriptors) => {
+                let mut described = Vec::new();
+                for &(var, descriptor) in descriptors {
+                    let Value::Descriptor(ty) = self.lookup(descriptor, &env)? else { return Err(self.stuck()) };
+                    described.push((var, ty));
+                }
+                State::Return(Value::Descriptor(self.substitute(*ty, &described)))
+            }
+        })
+    }
+
+    fn resume(&mut self, context: Context<'p>, value: Value<'p>) -> Step<'p> {
+        Ok(match context {
+            Context::Argument(argument, env, call) => self.under(Context::Call(value, call), argument, env),
+            Context::Call(function, call) => {
+                self.enter(call)?;
+                State::Send(function, Frame::Value(value))
+            }
+            Context::Send(frame) => State::Send(value, frame),
+            Context::Operands(term, env, mut values) => {
+                values.push(value);
+                return self.operands(term, env, values);
+            }
+            Context::Bind([Binding::Let(pattern, _), rest @ ..], result, env) => {
+                self.block(rest, result, bind(pattern, value, env))
+            }
+            Context::Bind(..) => return Err(self.stuck()),
+            Context::Memoise(suspension) => {
+                suspension.replace(Suspension::Done(value.clone()));
+                State::Return(value)
+            }
+            Context::Catch => State::Return(Value::tag("ok", value)),
+            Context::Returns(_) => State::Return(value),
+        })
+    }
+
+    fn block(&mut self, mut bindings: &'p [Binding], result: &'p Term, mut env: Env<'p>) -> State<'p> {
+        while let [Binding::Functions(group), rest @ ..] = bindings {
+            (env, bindings) = (env.with_functions(group), rest);
+        }
+        match bindings {
+            [Binding::Let(_, value), ..] => self.under(Context::Bind(bindings, result, env.clone()), value, env),
+            _ => State::Eval(result, env),
+        }
+    }
+
+    /// Runs the next operand of `term`, or builds its value once `values` has them all.
+    fn operands(&mut self, term: &'p Term, env: Env<'p>, mut values: Vec<Value<'p>>) -> Step<'p> {
+        let next = match term.kind() {
+            Kind::Tag(_, payload) => values.is_empty().then_some(payload),
+            Kind::Merge(sides) => sides.get(values.len()).map(|(side, _)| side),
+            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => items.get(values.len()),
+            _ => None,
+        };
+        if let Some(next) = next {
+            return Ok(self.under(Context::Operands(term, env.clone(), values), next, env));
+        }
+        Ok(State::Return(match term.kind() {
+            Kind::Tag(name, _) => Value::tag(*name, values.pop().unwrap_or_default()),
+            Kind::List(..) => Value::list(values),
+            Kind::Merge(sides) => {
+                let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
+                Value::Merge(Shared::new(super::collapse::collapse(sides, self.types)))
+            }
+            Kind::Primitive(primitive, _, _, place) => return self.primitive(*primitive, &values, *place),
+            _ => Value::tuple(values),
+        }))
+    }
+
+    fn under(&mut self, context: Context<'p>, term: &'p Term, env: Env<'p>) -> State<'p> {
+        self.push(context);
+        State::Eval(term, env)
+    }
+
+    pub fn push(&mut self, context: Context<'p>) {
+        self.stack.push(context);
+    }
+
+    fn pop_above(&mut self, base: usize) -> Option<Context<'p>> {
+        let context = if self.stack.len() > base { self.stack.pop() } else { None };
+        self.calls -= usize::from(matches!(context, Some(Context::Returns(_))));
+        context
+    }
+
+    /// Notes a call for traces. A tail call takes the place of its caller.
+    fn enter(&mut self, call: Option<Span>) -> Result<(), Stop> {
+        match (call, self.stack.last_mut()) {
+            (Some(call), Some(Context::Returns(caller))) => *caller = call,
+            (Some(call), _) => {
+                self.calls += 1;
+                self.push(Context::Returns(call));
+            }
+            (None, _) => {}
+        }
+        if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
+            let message = format!("stack overflow: calls nest deeper than the limit of {MAX_CALLS}");
+            return Err(self.fail(Cause::Fatal, message, None));
+        }
+        Ok(())
+    }
+
+    /// Drops contexts up to the nearest `attempt` that catches `stop`.
+    fn unwind(&mut self, base: usize, stop: Stop) -> Step<'p> {
+        while let Some(context) = self.pop_above(base) {
+            match (context, &stop) {
+                // A share runs at most once, even if it fails.
+                (Context::Memoise(suspension), _) => drop(suspension.replace(Suspension::Failed(stop.clone()))),
+                (Context::Catch, Stop::Failed(failure)) if failure.cause == Cause::Catchable => {
+                    return Ok(State::Return(Value::tag("err", Value::string(&failure.message))));
+                }
+                _ => {}
+            }
+        }
+        Err(stop)
+    }
+
+    pub fn fail(&self, cause: Cause, message: String, place: Option<Span>) -> Stop {
+        let calls = self.stack.iter().rev().filter_map(|context| match context {
+            Context::Returns(call) => Some(*call),
+            _ => None,
+        });
+        let shown = self.calls.min(TRACE_LENGTH);
+        let trace = place.into_iter().chain(calls.take(shown)).collect();
+        Stop::Failed(Rc::new(Failure { message, cause, trace, omitted: self.calls - shown }))
+    }
+
+    pub fn stuck(&self) -> Stop {
+        self.fail(Cause::Stuck, "the program is stuck".to_owned(), None)
+    }
+
+    fn lookup(&self, var: Var, env: &Env<'p>) -> Result<Value<'p>, Stop> {
+        self.globals[var.id as usize].clone().or_else(|| env.get(var)).ok_or_else(|| self.stuck())
+    }
+
+    /// `ty` as the run sees it: erased, and with the type arguments of `env` put in.
+    pub fn close(&mut self, ty: Type, env: &Env<'p>) -> Type {
+        let erased = self.types.erase(ty);
+        let free = self.types.free_vars(erased).iter();
+        let arguments: Vec<(TypeVar, Type)> = free.filter_map(|&var| Some((var, env.get_type(var)?))).collect();
+        self.substitute(erased, &arguments)
+    }
+
+    fn substitute(&mut self, ty: Type, arguments: &[(TypeVar, Type)]) -> Type {
+        if arguments.is_empty() {
+            return ty;
+        }
+        *self.closed.entry((ty, arguments.to_vec())).or_insert_with(|| self.types.substitute(ty, arguments))
+    }
+}
+
+/// `env` with the variables of `pattern`, which matches `value`.
+pub fn bind<'p>(pattern: &Pattern, value: Value<'p>, env: Env<'p>) -> Env<'p> {
+    let inner = match pattern {
+        Pattern::Var(Some(var), _) => return env.with(*var, value),
+        Pattern::Var(None, _) => return env,
+        Pattern::Tag(_, payload) => std::slice::from_ref(&**payload),
+        Pattern::Tuple(items) => items,
+    };
+    deeper(|| inner.iter().zip(value.inside()).fold(env, |env, (pattern, value)| bind(pattern, value.clone(), env)))
+}
