@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::Stop;
 use super::data::Key;
-use crate::kernel::{Clause, Functions, Lambda, Term, Var};
+use crate::kernel::{Clause, Functions, Lambda, Var};
 use crate::source::{Literal, Name, Span};
 use crate::stack::drop_deep;
 use crate::types::{Head, Type, TypeVar};

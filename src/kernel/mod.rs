@@ -125,6 +125,15 @@ impl Term {
         Term::new(Kind::Tag(name, Term::unit()))
     }
 
+    pub fn truth(truth: bool) -> Term {
+        Term::label(if truth { "true" } else { "false" }.into())
+    }
+
+    /// A comparison at a type that has no variables.
+    pub fn compare(comparison: Primitive, ty: Type, left: Term, right: Term) -> Term {
+        Term::primitive(comparison, &[ty], vec![Term::new(Kind::Describe(ty, vec![])), left, right])
+    }
+
     /// A tuple, or the only item.
     pub fn tuple(items: Vec<Term>) -> Term {
         <[Term; 1]>::try_from(items).map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)

@@ -67,6 +67,11 @@ pub fn load(entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnost
     loader.modules
 }
 
+/// The name after `std/` of each standard module.
+pub fn std_modules() -> impl Iterator<Item = &'static str> {
+    library::MODULES.iter().map(|(name, _)| *name)
+}
+
 /// The bytes of a file, or one more than a source file may have.
 fn read(path: &Path) -> std::io::Result<Vec<u8>> {
     use std::io::Read;

@@ -6,6 +6,7 @@ mod complaints;
 mod layout;
 mod lexer;
 mod parser;
+mod queries;
 mod token;
 pub mod tree;
 

@@ -68,6 +68,15 @@ impl Types {
         Ok(self.or(kept))
     }
 
+    /// Two of `types` that are not distinguishable.
+    pub fn overlapping_pair(&mut self, types: &[Type]) -> Option<(Type, Type)> {
+        let index = self.index(types);
+        (0..types.len()).find_map(|row| {
+            let mut later = self.query(&index, types[row]).into_iter().filter(|&other| other > row);
+            Some((types[row], types[later.find(|&other| !self.distinguishable(types[row], types[other]))?]))
+        })
+    }
+
     fn union_operands(&self, ty: Type) -> Vec<Type> {
         if let Node::Or(operands) = self.node(ty) { operands.to_vec() } else { vec![ty] }
     }

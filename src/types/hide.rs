@@ -5,7 +5,6 @@
 use rustc_hash::FxHashMap;
 
 use super::{Arrow, Node, Type, TypeVar, Types};
-use crate::source::Name;
 use crate::stack::deeper;
 
 struct Hiding {
@@ -91,7 +90,7 @@ impl Types {
     }
 
     /// `param` in pieces, each with the results of the clauses of `function` that overlap it.
-    fn pieces_against(&mut self, param: Type, function: Type) -> Vec<(Type, Option<Type>)> {
+    pub fn pieces_against(&mut self, param: Type, function: Type) -> Vec<(Type, Option<Type>)> {
         let clauses = self.overlapping_clauses(function, param);
         let split = clauses.iter().find_map(|clause| match self.subtype(param, clause.param) {
             true => None,
@@ -144,10 +143,14 @@ impl Types {
         self.and(found)
     }
 
-    /// `record` without its member `name`, if it has one.
-    pub fn without(&mut self, record: Type, name: Name) -> Option<Type> {
-        self.project(record, name)?;
-        let replacement = self.member(name, Type::UNIT, None);
-        Some(self.hide(record, replacement, &[]))
+    /// The `R` of `whole ≤ known & R`: what remains of `whole` after hiding `known`.
+    pub fn remainder(&mut self, whole: Type, known: Type) -> Type {
+        let (form, taken) = (self.form(whole), self.form(known));
+        let is_taken =
+            |types: &Types, part: Type| matches!(types.node(part), Node::Var(var) if taken.vars.contains(var));
+        let parts: Vec<Type> = form.parts.iter().copied().filter(|&part| !is_taken(self, part)).collect();
+        let rest = if parts.len() == form.parts.len() { whole } else { self.and(parts) };
+        let scope = [self.free_vars(whole), self.free_vars(known)].concat();
+        self.hide(rest, known, &scope)
     }
 }

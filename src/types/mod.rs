@@ -27,6 +27,7 @@ pub use data::NotData;
 pub use explain::{Difference, Step};
 pub use merge::{Clash, ClashSide};
 pub use normal::{Arrow, Form};
+pub use print::tagged;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);

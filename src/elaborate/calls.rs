@@ -1,0 +1,410 @@
+//! Calls and projections, with the inference of their type arguments.
+//!
+//! Invariant: an argument whose type does not depend on the clause is elaborated once, however many are tried.
+
+use super::generics::Scheme;
+use super::problem::{CallProblem, Joining, NameProblem, Reason, TypeProblem};
+use super::scope::{Meaning, Scope};
+use super::solver::{Solution, Solver};
+use super::{Elaborator, Typed, Want};
+use crate::kernel::{Kind, Primitive, Term};
+use crate::source::Span;
+use crate::syntax::tree::{Expr, ExprKind, Ident};
+use crate::types::{Arrow, Head, Type, TypeVar};
+
+/// A call of a function that has several clauses.
+pub struct PartialCall {
+    pub function: Type,
+    pub argument: Type,
+    pub result: Type,
+}
+
+struct Call<'c> {
+    function: Typed,
+    callee: Span,
+    span: Span,
+    want: Want,
+    scope: &'c Scope,
+}
+
+#[derive(Clone)]
+struct Argument<'a> {
+    expr: Option<&'a Expr>,
+    span: Span,
+    /// `None` until it is elaborated.
+    value: Option<Typed>,
+    /// Whether it waits for what the other arguments say: an unannotated lambda, or a generic or overloaded function.
+    is_late: bool,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn call(
+        &mut self,
+        callee: &'a Expr,
+        args: Vec<&'a Expr>,
+        span: Span,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
+        if let Some(typed) = self.primitive_call(callee, &args, scope) {
+            return typed;
+        }
+        let function = self.expr(callee, Want::Nothing, scope);
+        let args =
+            args.into_iter().map(|arg| Argument { expr: Some(arg), span: arg.span, value: None, is_late: false });
+        let call = Call { function, callee: callee.span, span, want, scope };
+        self.apply(&call, args.collect()).unwrap_or_else(|argument| {
+            let (callee, function) = (call.callee, call.function.ty);
+            match self.schemes(function).is_empty() {
+                true => self.refuse(callee, &[function], CallProblem::NotCallable(function)),
+                false => self.refuse(span, &[function, argument], CallProblem::NoClause { callee, function, argument }),
+            }
+        })
+    }
+
+    pub(super) fn project(&mut self, holder: &'a Expr, label: Ident, span: Span, want: Want, scope: &Scope) -> Typed {
+        if let ExprKind::Name(name) = &*holder.kind
+            && let Some(Meaning::Module(module)) = scope.values.get(name).map(|declared| declared.meaning)
+        {
+            return self
+                .exported_value(module, label)
+                .map_or_else(Typed::error, |declared| self.value(label, &declared));
+        }
+        let call = Call { function: self.expr(holder, Want::Nothing, scope), callee: holder.span, span, want, scope };
+        let (ty, value) = (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
+        let clauses = self.types.overlapping_clauses(ty, value.ty);
+        let member = match self.types.dispatch(ty, value.ty) {
+            Some(_) => self.finish(&call, call.function.clone(), value).ok(),
+            None if self.types.form(ty).foralls.is_empty() => None,
+            None => {
+                let mark = self.log.mark();
+                let member = self
+                    .apply(&call, vec![Argument { expr: None, span: label.span, value: Some(value), is_late: false }]);
+                let has_failed = self.log.has_error_since(mark);
+                self.log.take_since(mark);
+                member.ok().filter(|_| !has_failed)
+            }
+        };
+        let Some(member) = member else {
+            let problem =
+                CallProblem::NoMember { holder: Some(holder.span), ty, label: label.name, scope: scope.clone() };
+            return self.refuse(label.span, &[ty], problem);
+        };
+        self.log.name(label.span, member.ty, clauses.iter().find_map(|clause| Some(clause.origin?.span)));
+        member
+    }
+
+    /// Gives the type of the argument if no clause accepts it.
+    fn apply(&mut self, call: &Call, mut args: Vec<Argument<'a>>) -> Result<Typed, Type> {
+        let schemes = self.schemes(call.function.ty);
+        if let [scheme] = &schemes[..]
+            && let [only] = self.types.form(scheme.body).arrows[..]
+            && self.types.as_label(only.param).is_none()
+        {
+            return Ok(self.apply_only_clause(call, scheme, only, args));
+        }
+        let is_never = self.types.is_never(call.function.ty);
+        for arg in &mut args {
+            match schemes.is_empty() {
+                true => self.elaborate_argument(
+                    arg,
+                    if is_never { Want::Hint(Type::NEVER) } else { Want::ANYTHING },
+                    call.scope,
+                ),
+                false => self.start_argument(arg, Want::Nothing, call.scope),
+            }
+        }
+        if is_never {
+            let argument = self.argument_tuple(&args);
+            return self.finish(call, call.function.clone(), argument);
+        }
+        let mut first_failure = None;
+        for scheme in schemes.iter() {
+            let (mark, probe) = (self.log.mark(), self.known_types(&args, Type::TOP));
+            let mut clauses = self.types.overlapping_clauses(scheme.body, probe);
+            if self.types.is_empty(probe) {
+                clauses.clone_from(&self.types.form(scheme.body).arrows);
+            }
+            let mut solver = self.solver_for(scheme, &clauses, call.want);
+            let (args, solutions) = self.infer(scheme, &clauses, &mut solver, &args, call.scope);
+            let (instance, argument) = (self.solved(scheme, &solutions), self.argument_tuple(&args));
+            let accepted = self.types.dispatch(instance, argument.ty).map(|_| {
+                let function = self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
+                self.finish(call, function, argument)
+            });
+            match accepted {
+                Some(Ok(result)) if !self.log.has_error_since(mark) => return Ok(result),
+                Some(Ok(result)) if first_failure.is_none() => {
+                    first_failure = Some((result, self.log.take_since(mark)))
+                }
+                _ => drop(self.log.take_since(mark)),
+            }
+        }
+        let Some((result, log)) = first_failure else { return Err(self.known_types(&args, Type::HOLE)) };
+        self.log.append(log);
+        Ok(result)
+    }
+
+    /// With one clause, each argument is checked against its own parameter, and is blamed if it does not fit.
+    fn apply_only_clause(&mut self, call: &Call, scheme: &Scheme, clause: Arrow, mut args: Vec<Argument<'a>>) -> Typed {
+        let (count, reason) = (args.len(), Reason::Parameter(call.callee));
+        let takes = if let Some(Head::Tuple(length)) = self.types.form(clause.param).head() { length } else { 1 };
+        let mut solver = self.solver_for(scheme, &[clause], call.want);
+        for position in 0..count {
+            let param = self.parameter_at(&[clause], position, count);
+            if takes == count && !solver.is_open(param, self.types) {
+                self.elaborate_argument(&mut args[position], Want::Type(param, reason), call.scope);
+            } else {
+                let hint = solver.hint(param, &[], self.types);
+                self.start_argument(&mut args[position], Want::Hint(hint), call.scope);
+                let known = self.known_types(&args, Type::HOLE);
+                solver.constrain(known, clause.param, self.types);
+            }
+        }
+        let mut cautious = solver.clone();
+        cautious.prefers_upper = true;
+
+        let mark = self.log.mark();
+        let result = self.attempt(call, scheme, clause, solver.clone(), &args, takes);
+        if !self.log.has_error_since(mark) || solver.solve(self.types) == cautious.solve(self.types) {
+            return result;
+        }
+        self.log.take_since(mark);
+        self.attempt(call, scheme, clause, cautious, &args, takes)
+    }
+
+    fn attempt(
+        &mut self,
+        call: &Call,
+        scheme: &Scheme,
+        clause: Arrow,
+        mut solver: Solver,
+        args: &[Argument<'a>],
+        takes: usize,
+    ) -> Typed {
+        let mark = self.log.mark();
+        let (mut args, solutions) = self.infer(scheme, &[clause], &mut solver, args, call.scope);
+        let instance = self.solved(scheme, &solutions);
+        let (clauses, count, given) =
+            (self.types.form(instance).arrows.clone(), args.len(), self.argument_tuple(&args).ty);
+        if self.types.dispatch(instance, given).is_none() {
+            let is_one_tuple = count == 1 && self.types.form(given).head() == Some(Head::Tuple(takes));
+            if takes != count && !is_one_tuple && self.arguments_of(clause.param, Head::Tuple(count), count).is_empty()
+            {
+                self.log.take_since(mark);
+                let problem = CallProblem::Arity {
+                    callee: call.callee,
+                    function: call.function.ty,
+                    expected: takes,
+                    given: count,
+                };
+                return self.refuse(call.span, &[], problem);
+            }
+            // An argument may fit once it knows its parameter. If not, that is where the error is.
+            for (position, arg) in args.iter_mut().enumerate() {
+                let param = self.parameter_at(&clauses, position, count);
+                if arg.value.as_ref().is_some_and(|value| !self.types.subtype(value.ty, param)) {
+                    self.elaborate_argument(arg, Want::Type(param, Reason::Parameter(call.callee)), call.scope);
+                }
+            }
+        }
+        let argument = self.argument_tuple(&args);
+        if self.log.has_error_since(mark) && !scheme.vars.is_empty() {
+            return Typed::error();
+        }
+        let function = self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
+        self.finish(call, function, argument).unwrap_or_else(|found| {
+            let expected = clauses.first().map_or(Type::UNKNOWN, |clause| clause.param);
+            self.refuse(
+                call.span,
+                &[found, expected],
+                TypeProblem::Mismatch { found, expected, reason: Reason::Parameter(call.callee) },
+            )
+        })
+    }
+
+    fn solver_for(&mut self, scheme: &Scheme, clauses: &[Arrow], want: Want) -> Solver {
+        let mut solver = scheme.solver();
+        if let ([only], Some(expected)) = (clauses, want.ty()) {
+            solver.expect(only.result, expected, self.types);
+        }
+        solver
+    }
+
+    /// Elaborates the late arguments, again if their results widen their own parameters, and solves.
+    fn infer(
+        &mut self,
+        scheme: &Scheme,
+        clauses: &[Arrow],
+        solver: &mut Solver,
+        given: &[Argument<'a>],
+        scope: &Scope,
+    ) -> (Vec<Argument<'a>>, Vec<Solution>) {
+        const RECHECKS: usize = 2;
+        self.constrain_arguments(solver, clauses, given);
+        let (before, mark, mut args) = (solver.clone(), self.log.mark(), given.to_vec());
+        let late = (0..given.len()).filter(|&position| given[position].is_late);
+        let late: Vec<(usize, Type)> =
+            late.map(|position| (position, self.parameter_at(clauses, position, given.len()))).collect();
+        for round in 0..=RECHECKS {
+            let (mut waiting, mut hints) = (late.clone(), Vec::new());
+            while !waiting.is_empty() {
+                let ready = waiting.iter().position(|&(_, param)| {
+                    self.inputs(param).iter().all(|&input| {
+                        let known = solver.hint(input, &[], self.types);
+                        !self.types.has_hole(known)
+                    })
+                });
+                let (position, param) = waiting.remove(ready.unwrap_or(0));
+                let needed: Vec<TypeVar> =
+                    self.inputs(param).into_iter().flat_map(|ty| self.types.free_vars(ty).to_vec()).collect();
+                let hint = solver.hint(param, &needed, self.types);
+                self.finish_argument(&mut args[position], hint, param, scope);
+                self.constrain_arguments(solver, clauses, &args);
+                hints.push((param, needed, hint));
+            }
+            let (solutions, argument) = (solver.solve(self.types), self.known_types(&args, Type::HOLE));
+            let instance = self.solved(scheme, &solutions);
+            if round == RECHECKS
+                || self.types.dispatch(instance, argument).is_some()
+                || hints.iter().all(|(param, needed, hint)| solver.hint(*param, needed, self.types) == *hint)
+            {
+                return (args, solutions);
+            }
+            self.log.take_since(mark);
+            solver.widen_from(&before);
+            args = given.to_vec();
+        }
+        (args, solver.solve(self.types))
+    }
+
+    /// The types that a function passed as `param` is given.
+    fn inputs(&mut self, param: Type) -> Vec<Type> {
+        let arrows = self.types.form(param).arrows.clone();
+        let members =
+            arrows.iter().filter(|arrow| self.types.as_label(arrow.param).is_some()).map(|arrow| arrow.result);
+        let members: Vec<Type> = members.collect();
+        let inner = members.into_iter().flat_map(|member| self.types.form(member).arrows.clone());
+        inner.chain(arrows).map(|arrow| arrow.param).collect()
+    }
+
+    fn constrain_arguments(&mut self, solver: &mut Solver, clauses: &[Arrow], args: &[Argument]) {
+        let known = self.known_types(args, Type::HOLE);
+        clauses.iter().for_each(|clause| solver.constrain(known, clause.param, self.types));
+    }
+
+    /// What `clauses` ask of one of `count` arguments.
+    fn parameter_at(&mut self, clauses: &[Arrow], position: usize, count: usize) -> Type {
+        let params = clauses.iter().map(|clause| match self.arguments_of(clause.param, Head::Tuple(count), count) {
+            _ if count == 1 => clause.param,
+            rows if rows.is_empty() => Type::HOLE,
+            rows => self.types.or(rows.iter().map(|row| row[position])),
+        });
+        let params: Vec<Type> = params.collect();
+        if params.is_empty() { Type::UNKNOWN } else { self.types.and(params) }
+    }
+
+    fn elaborate_argument(&mut self, arg: &mut Argument<'a>, want: Want, scope: &Scope) {
+        arg.value = match (arg.expr, arg.value.take()) {
+            (Some(expr), _) => Some(self.expr(expr, want, scope)),
+            (None, value) => value.map(|value| self.fit(value, want, arg.span, scope)),
+        };
+    }
+
+    /// Elaborates an argument, unless it has to wait.
+    fn start_argument(&mut self, arg: &mut Argument<'a>, want: Want, scope: &Scope) {
+        if arg.expr.is_some_and(Expr::has_untyped_parameter) {
+            return arg.is_late = true;
+        }
+        self.elaborate_argument(arg, want, scope);
+        let form = self.types.form(arg.value.as_ref().map_or(Type::TOP, |value| value.ty));
+        let is_overloaded = form.arrows.len() > 1 && self.types.as_label(form.arrows[0].param).is_none();
+        arg.is_late = is_overloaded || !form.foralls.is_empty();
+    }
+
+    fn finish_argument(&mut self, arg: &mut Argument<'a>, hint: Type, param: Type, scope: &Scope) {
+        arg.is_late = false;
+        match arg.value.take() {
+            Some(value) if self.types.form(param).arrows.is_empty() => arg.value = Some(value),
+            Some(value) => {
+                // Its result is for it to say.
+                let inputs = self
+                    .types
+                    .form(hint)
+                    .arrows
+                    .clone()
+                    .into_iter()
+                    .map(|arrow| self.types.arrow(arrow.param, Type::HOLE, None));
+                let inputs: Vec<Type> = inputs.collect();
+                let loose = self.types.and(inputs);
+                let is_generic_wanted = !self.types.form(hint).foralls.is_empty();
+                arg.value =
+                    Some(if is_generic_wanted { value } else { self.specialize(value, loose, arg.span, scope) });
+            }
+            None => {
+                self.elaborate_argument(arg, Want::Hint(hint), scope);
+            }
+        }
+    }
+
+    /// The type of the arguments together, with `blank` for each that waits.
+    fn known_types(&mut self, args: &[Argument], blank: Type) -> Type {
+        let known = |arg: &Argument| {
+            arg.value.as_ref().filter(|_| !arg.is_late || blank == Type::TOP).map_or(blank, |value| value.ty)
+        };
+        self.types.tuple(&args.iter().map(known).collect::<Vec<Type>>())
+    }
+
+    fn argument_tuple(&mut self, args: &[Argument]) -> Typed {
+        self.tuple_of(args.iter().map(|arg| arg.value.clone().unwrap_or_else(Typed::error)).collect())
+    }
+
+    /// `function argument`, once there is nothing left to infer.
+    fn finish(&mut self, call: &Call, function: Typed, argument: Typed) -> Result<Typed, Type> {
+        let result = self.types.dispatch(function.ty, argument.ty).ok_or(argument.ty)?;
+        let has_clauses = self.types.form(function.ty).arrows.len() > 1;
+        if has_clauses && self.types.has_unknown(argument.ty) {
+            return Ok(Typed::error());
+        }
+        if has_clauses {
+            self.partial_calls.push(PartialCall { function: function.ty, argument: argument.ty, result });
+        }
+        let term = Term::new(Kind::Apply(function.term, argument.term, self.place(call.span)));
+        if self.types.is_well_formed(result) {
+            return Ok(Typed::new(term, result));
+        }
+        let results: Vec<(Span, Type)> = self.types.alternatives(result).iter().map(|&ty| (call.span, ty)).collect();
+        let want = if let Want::Discard = call.want { Want::Discard } else { call.want.as_hint() };
+        match call.want {
+            Want::Type(expected, _) if !self.types.subtype(result, expected) => Ok(Typed::new(term, result)),
+            _ => Ok(Typed::new(term, self.joined(&results, want, call.span, Joining::Results))),
+        }
+    }
+
+    /// `primitive.name[Types](args)`, in the standard library. Descriptors are supplied here.
+    fn primitive_call(&mut self, callee: &'a Expr, args: &[&'a Expr], scope: &Scope) -> Option<Typed> {
+        let (head, written) = if let ExprKind::Instantiate(head, written) = &*callee.kind {
+            (head, &written[..])
+        } else {
+            (callee, &[][..])
+        };
+        let ExprKind::Project(holder, label) = &*head.kind else { return None };
+        let ExprKind::Name(name) = &*holder.kind else { return None };
+        let Meaning::Primitives = scope.values.get(name)?.meaning else { return None };
+
+        let type_args: Vec<Type> = written.iter().map(|ty| self.ty(ty, scope)).collect();
+        let primitive = Primitive::named(&label.name);
+        let Some((primitive, (params, result))) =
+            primitive.and_then(|known| Some((known, known.signature(&type_args, self.types)?)))
+        else {
+            return Some(self.refuse(label.span, &[], NameProblem::UnknownValue(label.name, Scope::default())));
+        };
+        let mut args = args.iter();
+        let terms = params.into_iter().filter_map(|param| match self.types.form(param).args(Head::Descriptor) {
+            Some(described) => self.describe(described[0], callee.span, scope),
+            None => Some(self.expr(args.next()?, Want::Type(param, Reason::Unstated), scope).term),
+        });
+        let terms = terms.collect();
+        Some(Typed::new(Term::primitive(primitive, &type_args, terms), result))
+    }
+}

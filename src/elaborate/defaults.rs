@@ -1,0 +1,153 @@
+//! `_.label = e`: one clause for each member of the interface that lacks one.
+
+use rustc_hash::FxHashSet;
+
+use super::clauses::{OpenClause, first_label};
+use super::heads::{Closed, Head};
+use super::problem::TraitProblem;
+use super::scope::Scope;
+use super::{Elaborator, Want};
+use crate::kernel::Pattern;
+use crate::source::Name;
+use crate::stack::deeper;
+use crate::syntax::tree::Clause;
+use crate::types::{Origin, Type};
+
+#[derive(Default)]
+pub struct Sites<'a> {
+    pub lacking: Vec<OpenClause<'a>>,
+    /// A place that has a clause already. If none lacks one, the body is checked there, so that its errors show.
+    spare: Option<OpenClause<'a>>,
+}
+
+struct Search<'s> {
+    label: Name,
+    scope: &'s Scope,
+    /// The frames that lead to `label`, and whether a clause answers them already.
+    found: Vec<(Head, bool)>,
+}
+
+impl<'a> Elaborator<'a> {
+    /// The members of the trait's interface, `guide`, where `clause` applies, given those that are `present`.
+    pub(super) fn default_sites(
+        &mut self,
+        clause: &'a Clause,
+        owner: Option<Name>,
+        guide: Want,
+        present: Type,
+        scope: &Scope,
+    ) -> Sites<'a> {
+        let (Some(label), interface) = (first_label(clause), guide.ty().unwrap_or(Type::TOP)) else {
+            return Sites::default();
+        };
+        let mut sites = Sites::default();
+        for case in self.types.labels(interface) {
+            let Some(member) = self.types.project(interface, case) else { continue };
+            let Some(distance) = self.frames_to(member, label) else { continue };
+            let mut head = Head::new(
+                Origin { span: clause.head_span, owner, case: Some(case), is_definition: true },
+                guide.part(Some(member)),
+            );
+            head.push(Pattern::label(case));
+            let (mut search, present) = (Search { label, scope, found: vec![] }, self.types.project(present, case));
+            self.find_sites(head, present.unwrap_or(Type::TOP), distance, &mut search);
+            for (head, is_answered) in search.found {
+                match is_answered {
+                    true if sites.spare.is_some() => {}
+                    true => sites.spare = Some(self.open_clause_after(head, clause, false, scope)),
+                    false => sites.lacking.push(self.open_clause_after(head, clause, false, scope)),
+                }
+            }
+        }
+        if sites.lacking.is_empty() && sites.spare.is_none() {
+            self.refuse(clause.head_span, &[interface], TraitProblem::UnusedDefault(label));
+        }
+        sites
+    }
+
+    pub(super) fn close_defaults(&mut self, sites: &Sites<'a>, scope: &Scope) -> Vec<Closed> {
+        if let (Some(spare), []) = (&sites.spare, &sites.lacking[..]) {
+            self.close_clause(spare, scope);
+        }
+        sites.lacking.iter().map(|open| self.close_clause(open, scope)).collect()
+    }
+
+    /// The fewest value frames after which `ty` has `label`.
+    fn frames_to(&mut self, ty: Type, label: Name) -> Option<usize> {
+        let (mut level, mut seen) = (vec![ty], FxHashSet::default());
+        for distance in 0.. {
+            let mut next = Vec::new();
+            while let Some(ty) = level.pop() {
+                let form = self.types.form(ty);
+                if !form.is_single || form.is_unknown || !seen.insert(self.types.bare(ty)) {
+                    continue;
+                }
+                if self.has_member(ty, label) {
+                    return Some(distance);
+                }
+                level.extend(
+                    form.foralls.iter().map(|&(var, body)| self.types.after_descriptor(var, body).unwrap_or(body)),
+                );
+                next.extend(form.arrows.iter().map(|arrow| arrow.result));
+            }
+            if next.is_empty() || self.types.spend(next.len()) {
+                break;
+            }
+            level = next;
+        }
+        None
+    }
+
+    /// A function of any argument does not count as having every member.
+    fn has_member(&mut self, ty: Type, label: Name) -> bool {
+        let label = self.types.label(label);
+        self.types
+            .overlapping_clauses(ty, label)
+            .iter()
+            .any(|clause| self.types.subtype(label, clause.param) && !self.types.subtype(Type::TOP, clause.param))
+    }
+
+    /// Follows each way of `distance` frames from `head`, beside what is `present` after the same frames.
+    fn find_sites(&mut self, mut head: Head, mut present: Type, distance: usize, search: &mut Search) {
+        let mut scope = head.enter(search.scope);
+        let outer = scope.type_vars.len();
+        self.push_expected_params(&mut head, &mut scope);
+        for &var in &scope.type_vars[outer..] {
+            present = self.types.open_at(present, var).unwrap_or(Type::TOP);
+            if scope.descriptors.contains_key(&var) {
+                let described = self.types.var(var);
+                let descriptor = self.types.descriptor(described);
+                present = self.types.dispatch(present, descriptor).unwrap_or(Type::TOP);
+            }
+        }
+        let Some(wanted) = head.rest.ty().filter(|_| !self.types.spend(1)) else { return };
+        let Some(distance) = distance.checked_sub(1) else {
+            if self.has_member(wanted, search.label) {
+                search.found.push((head, self.types.project(present, search.label).is_some()));
+            }
+            return;
+        };
+        // Functions that overlap share one clause, at the wider parameter.
+        let mut ways: Vec<(Type, Type)> = Vec::new();
+        for arrow in &self.types.form(wanted).arrows {
+            if self.frames_to(arrow.result, search.label) != Some(distance) {
+                continue;
+            }
+            match ways.iter().position(|&(param, _)| !self.types.distinguishable(param, arrow.param)) {
+                Some(at) => {
+                    let param = self.types.join(&[ways[at].0, arrow.param]).unwrap_or(Type::TOP);
+                    ways[at] = (param, self.types.and([ways[at].1, arrow.result]));
+                }
+                None => ways.push((arrow.param, arrow.result)),
+            }
+        }
+        for (param, result) in ways {
+            for (piece, theirs) in self.types.pieces_against(param, present) {
+                let mut next = head.clone();
+                next.push(Pattern::Var(None, piece));
+                next.rest = head.rest.part(Some(result));
+                deeper(|| self.find_sites(next, theirs.unwrap_or(Type::TOP), distance, search));
+            }
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Expressions: the one entry point, names, and the values that are written out.
+
+use rustc_hash::FxHashSet;
+
+use super::heads::Closed;
+use super::problem::{Joining, Merging, NameProblem, Reason, TypeProblem};
+use super::scope::{Declared, Meaning, Scope};
+use super::{Elaborator, Typed, Want};
+use crate::kernel::{self, Clause, Kind, Primitive, Term};
+use crate::source::{Name, Span};
+use crate::stack::deeper;
+use crate::syntax::tree::{Expr, ExprKind, Field, Ident, TypeExpr};
+use crate::types::{Head, Origin, Type};
+
+impl<'a> Elaborator<'a> {
+    /// If `want` is a type, the result is below it, or an error has been reported.
+    pub(super) fn expr(&mut self, expr: &'a Expr, want: Want, scope: &Scope) -> Typed {
+        if self.is_out_of_fuel(expr.span) {
+            return Typed::error();
+        }
+        let typed = deeper(|| self.synthesize(expr, want, scope));
+        self.fit(typed, want, expr.span, scope)
+    }
+
+    pub(super) fn fit(&mut self, typed: Typed, want: Want, span: Span, scope: &Scope) -> Typed {
+        let Want::Type(expected, reason) = want else { return typed };
+        let typed = self.specialize(typed, expected, span, scope);
+        match self.types.subtype(typed.ty, expected) {
+            true => typed,
+            false => {
+                self.refuse(span, &[typed.ty, expected], TypeProblem::Mismatch { found: typed.ty, expected, reason })
+            }
+        }
+    }
+
+    /// `expr` at its annotation if it has one, and otherwise against `want`.
+    pub(super) fn annotated(
+        &mut self,
+        expr: &'a Expr,
+        annotation: Option<&TypeExpr>,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
+        let Some(written) = annotation else { return self.expr(expr, want, scope) };
+        let ty = self.ty(written, scope);
+        Typed { ty, ..self.expr(expr, Want::Type(ty, Reason::Annotation(written.span)), scope) }
+    }
+
+    fn synthesize(&mut self, expr: &'a Expr, want: Want, scope: &Scope) -> Typed {
+        let span = expr.span;
+        let keyword = |word: &str| Span { end: span.start + word.len() as u32, ..span };
+        match &*expr.kind {
+            ExprKind::Broken => Typed::error(),
+            ExprKind::Literal(literal) => Typed::new(Term::literal(literal.clone()), Type::of(literal)),
+            ExprKind::Bool(truth) => Typed::new(Term::truth(*truth), Type::BOOL),
+            ExprKind::Interpolation(parts) => self.interpolation(parts, scope),
+            ExprKind::Name(name) => match scope.values.get(name) {
+                Some(declared) => self.value(Ident { name: *name, span }, declared),
+                None => self.refuse(span, &[], NameProblem::UnknownValue(*name, scope.clone())),
+            },
+            ExprKind::Tag(name, items) => self.tag(*name, items, span, want, scope),
+            ExprKind::Tuple(items) => self.tuple(items, want, scope),
+            ExprKind::List(items) => self.list(items, span, want, scope),
+            ExprKind::Record(fields) => self.record(fields, want, scope),
+            ExprKind::Block(statements) => self.block(statements, want, scope),
+            ExprKind::Lambda(clauses) => self.lambda(clauses, want, scope),
+            ExprKind::Trait(declared) => self.trait_expr(declared, want, scope),
+            ExprKind::Ascribe(inner, ty) => {
+                let Typed { term, ty } = self.annotated(inner, Some(ty), want, scope);
+                Typed::new(Term::new(Kind::Annotate(term, ty)), ty)
+            }
+            ExprKind::Call(callee, args) => self.call(callee, args.iter().collect(), span, want, scope),
+            ExprKind::Instantiate(callee, args) => self.type_call(callee, args, scope),
+            ExprKind::Project(holder, label) => self.project(holder, *label, span, want, scope),
+            ExprKind::Unary(operator, inner) => self.unary(*operator, inner, span, want, scope),
+            ExprKind::Binary(operator, at, left, right) => self.binary((*operator, *at), left, right, want, scope),
+            ExprKind::Without(inner, label) => self.without(inner, *label, scope),
+            ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise.as_ref(), keyword("if"), want, scope),
+            ExprKind::Match(subject, arms) => self.matching(subject, arms, keyword("match"), want, scope),
+            ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
+            ExprKind::For(pattern, list, body) => self.for_loop(pattern, list, body, scope),
+        }
+    }
+
+    pub(super) fn value(&mut self, Ident { name, span }: Ident, declared: &Declared<Meaning>) -> Typed {
+        let typed = match declared.meaning {
+            Meaning::Value(var, ty) => Typed::new(Term::var(var), ty),
+            Meaning::Cell(var, ty) => Typed::new(Term::primitive(Primitive::CellGet, &[ty], vec![Term::var(var)]), ty),
+            Meaning::Definition(id) => self.definition(id, span),
+            Meaning::Module(_) | Meaning::Primitives => self.refuse(span, &[], NameProblem::ModuleAsValue(name)),
+            Meaning::Broken => Typed::error(),
+        };
+        self.log.name(span, typed.ty, declared.span);
+        typed
+    }
+
+    /// What is expected of each argument of `head`. Only where there is one way to fit is that more than a hint.
+    fn wants_inside(&mut self, want: Want, head: Head, arity: usize) -> Vec<Want> {
+        let rows = want.ty().map(|ty| self.arguments_of(ty, head, arity)).unwrap_or_default();
+        let column = |position: usize| match &rows[..] {
+            [] => Want::Nothing,
+            [only] => want.part(Some(only[position])),
+            _ => Want::Hint(self.types.or(rows.iter().map(|row| row[position]))),
+        };
+        (0..arity).map(column).collect()
+    }
+
+    fn tag(&mut self, name: Name, items: &'a [Expr], span: Span, want: Want, scope: &Scope) -> Typed {
+        let inner = self.wants_inside(want, Head::Tag(name), 1)[0];
+        let payload = self.tuple(items, inner, scope);
+        if self.is_out_of_fuel(span) {
+            return Typed::error();
+        }
+        Typed::new(Term::new(Kind::Tag(name, payload.term)), self.types.tag(name, payload.ty))
+    }
+
+    fn tuple(&mut self, items: &'a [Expr], want: Want, scope: &Scope) -> Typed {
+        if let [only] = items {
+            return self.expr(only, want, scope);
+        }
+        let wants = self.wants_inside(want, Head::Tuple(items.len()), items.len());
+        let items = items.iter().zip(wants).map(|(item, want)| self.expr(item, want, scope)).collect();
+        self.tuple_of(items)
+    }
+
+    pub(super) fn tuple_of(&mut self, items: Vec<Typed>) -> Typed {
+        let (terms, types): (Vec<Term>, Vec<Type>) = items.into_iter().map(|item| (item.term, item.ty)).unzip();
+        Typed::new(Term::tuple(terms), self.types.tuple(&types))
+    }
+
+    pub(super) fn item_want(&mut self, list: Want) -> Want {
+        self.wants_inside(list, Head::List, 1)[0]
+    }
+
+    fn list(&mut self, items: &'a [Expr], span: Span, want: Want, scope: &Scope) -> Typed {
+        let want = self.item_want(want);
+        let typed = items.iter().map(|item| (item.span, self.expr(item, want, scope)));
+        let (terms, types): (Vec<Term>, Vec<(Span, Type)>) =
+            typed.map(|(span, item)| (item.term, (span, item.ty))).unzip();
+        let item = self.joined(&types, want, span, Joining::Items);
+        Typed::new(Term::new(Kind::List(item, terms)), self.types.list(item))
+    }
+
+    /// `let x = e in λ{#a ↦ x}`
+    fn record(&mut self, fields: &'a [Field], want: Want, scope: &Scope) -> Typed {
+        if fields.is_empty() && want.ty().is_some_and(|ty| self.is_unit_wanted(ty)) {
+            return Typed::unit();
+        }
+        let mut seen = FxHashSet::default();
+        let repeated: FxHashSet<Name> =
+            fields.iter().map(|field| field.label.name).filter(|&label| !seen.insert(label)).collect();
+        let (mut bindings, mut clauses) = (Vec::new(), Vec::new());
+        for Field { label, ty, value } in fields {
+            let member = want.ty().filter(|&ty| ty != Type::NEVER).and_then(|ty| self.types.project(ty, label.name));
+            let want = if repeated.contains(&label.name) { want.as_hint() } else { want }.part(member);
+            let value = self.annotated(value, ty.as_ref(), want, scope);
+            let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
+            let origin = Origin { span: label.span, owner: None, case: None, is_definition: true };
+            self.log.name(label.span, member, Some(label.span));
+            clauses.push(Closed {
+                clause: Clause::new(kernel::Pattern::label(label.name), member, Term::var(var)),
+                ty: self.types.member(label.name, member, Some(origin)),
+                span: label.span,
+            });
+        }
+        let (lambda, ty) = self.lambda_of(clauses, Merging::Fields, scope);
+        Typed::new(Term::new(Kind::Lambda(lambda)), ty).after(bindings)
+    }
+
+    /// Whether `{}` fits `ty` as a block, and not as a record.
+    fn is_unit_wanted(&mut self, ty: Type) -> bool {
+        self.types.subtype(Type::UNIT, ty) && !self.types.subtype(Type::TOP, ty)
+    }
+
+    fn interpolation(&mut self, parts: &'a [Expr], scope: &Scope) -> Typed {
+        let texts = parts.iter().map(|part| match self.expr(part, Want::Nothing, scope) {
+            Typed { term, ty: Type::STRING } => term,
+            Typed { term, ty } => match self.describe(ty, part.span, scope) {
+                Some(descriptor) => Term::primitive(Primitive::Show, &[ty], vec![descriptor, term]),
+                None => term,
+            },
+        });
+        let text = texts.reduce(|left, right| Term::primitive(Primitive::StringConcat, &[], vec![left, right]));
+        Typed::new(text.unwrap_or_else(|| Term::literal(crate::source::Literal::String("".into()))), Type::STRING)
+    }
+}

@@ -1,0 +1,225 @@
+//! Type application, written or inferred, with the constraints and `Data` descriptors that go with it.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::problem::{CallProblem, Joining, TypeProblem};
+use super::scope::Scope;
+use super::solver::{Solution, Solver};
+use super::{Elaborator, Typed};
+use crate::kernel::{Kind, Term};
+use crate::source::Span;
+use crate::syntax::tree::{Expr, TypeExpr};
+use crate::types::{Head, Node, NotData, Type, TypeVar};
+
+/// One way to use a value as a plain function: after these type arguments, it is `body`.
+pub struct Scheme {
+    /// Each variable, and whether it must be `Data`. They occur in no other type.
+    pub vars: Vec<(TypeVar, bool)>,
+    pub body: Type,
+}
+
+impl Scheme {
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.vars.iter().map(|(var, _)| *var))
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// `callee[A, B]`
+    pub(super) fn type_call(&mut self, callee: &'a Expr, args: &[TypeExpr], scope: &Scope) -> Typed {
+        let mut function = self.expr(callee, super::Want::Nothing, scope);
+        let whole = function.ty;
+        for (accepted, written) in args.iter().enumerate() {
+            let (argument, form) = (self.ty(written, scope), self.types.form(function.ty));
+            function = match form.foralls.is_empty() && !self.types.is_never(function.ty) {
+                true => self.refuse(
+                    written.span,
+                    &[function.ty],
+                    CallProblem::NotGeneric { callee: callee.span, ty: whole, accepted },
+                ),
+                false => self.instantiate(function, argument, written.span, scope),
+            };
+        }
+        function
+    }
+
+    /// `function [argument]`, followed by the descriptor of `argument` if the function takes one.
+    fn instantiate(&mut self, function: Typed, argument: Type, span: Span, scope: &Scope) -> Typed {
+        let Some(ty) = self.types.dispatch_type(function.ty, argument, &scope.type_vars) else {
+            if let Some(&(var, _)) = self.types.form(function.ty).foralls.first() {
+                self.meets_constraint(var, self.types.constraint(var), argument, span, scope);
+            }
+            return Typed::error();
+        };
+        let instance = Typed::new(Term::new(Kind::TypeApply(function.term, argument)), ty);
+        let Some((described, others)) = self.after_descriptor(ty) else { return instance };
+        if others == Type::TOP {
+            let Some(descriptor) = self.describe(argument, span, scope) else { return Typed::error() };
+            return Typed::new(instance.term.apply(descriptor), described);
+        }
+        // Of a merge, only some sides may want `Data`. The others are there even if `argument` is not.
+        let mark = self.log.mark();
+        let descriptor =
+            self.describe(argument, span, scope).filter(|_| self.types.mergeable(described, others, &scope.type_vars));
+        self.log.take_since(mark);
+        let Some(descriptor) = descriptor else { return Typed::new(instance.term, others) };
+        let mut bindings = Vec::new();
+        let both = Term::var(self.bind("instance", instance, &mut bindings));
+        let sides = vec![(both.clone().apply(descriptor), described), (both, others)];
+        Typed::new(Term::new(Kind::Merge(sides)), self.types.and([described, others])).after(bindings)
+    }
+
+    /// If some parts of `ty` take a descriptor: what they give, and the other parts.
+    fn after_descriptor(&mut self, ty: Type) -> Option<(Type, Type)> {
+        let form = self.types.form(ty);
+        let (mut results, mut others) = (Vec::new(), Vec::new());
+        for &part in &form.parts {
+            match self.types.node(part).clone() {
+                Node::Arrow(arrow) if self.types.form(arrow.param).head() == Some(Head::Descriptor) => {
+                    results.push(arrow.result);
+                }
+                _ => others.push(part),
+            }
+        }
+        (!results.is_empty()).then(|| (self.types.and(results), self.types.and(others)))
+    }
+
+    pub(super) fn meets_constraint(
+        &mut self,
+        var: TypeVar,
+        constraint: Option<Type>,
+        argument: Type,
+        span: Span,
+        scope: &Scope,
+    ) -> bool {
+        let Some(constraint) = constraint else { return true };
+        let Some(clash) = self.types.clash(&[argument, constraint], &scope.type_vars) else { return true };
+        let param = self.types.var_name(var);
+        self.refuse(span, &[argument, constraint], TypeProblem::Constraint { param, argument, constraint, clash });
+        false
+    }
+
+    /// The descriptor of `ty`, which must be `Data`.
+    pub(super) fn describe(&mut self, ty: Type, span: Span, scope: &Scope) -> Option<Term> {
+        let descriptors = self.types.data_vars(ty).and_then(|vars| {
+            let held = |var: TypeVar| scope.descriptors.get(&var).map(|&held| (var, held)).ok_or(NotData::Var(var));
+            vars.into_iter().map(held).collect::<Result<Vec<_>, NotData>>()
+        });
+        match descriptors {
+            Ok(descriptors) => Some(Term::new(Kind::Describe(ty, descriptors))),
+            Err(part) => {
+                self.refuse(span, &[ty], TypeProblem::NotData { ty, part });
+                None
+            }
+        }
+    }
+
+    /// A join that values are compared or shown at must not hide a member of any of them.
+    pub(super) fn keeps_members(&mut self, operands: &[Type], joined: Type, span: Span) -> bool {
+        let dropped = operands.iter().find_map(|&from| Some((from, self.types.dropped_member(from, joined)?)));
+        if let Some((from, label)) = dropped {
+            let to = operands.iter().copied().find(|&other| other != from).unwrap_or(joined);
+            self.refuse(span, &[from, joined], TypeProblem::DroppedMember { label, from, to });
+        }
+        dropped.is_none()
+    }
+
+    /// The plain clauses of `function`, then its generic ones, fewest type parameters first.
+    pub(super) fn schemes(&mut self, function: Type) -> Rc<[Scheme]> {
+        const MOST_PARAMETERS: usize = 256;
+        if let Some(known) = self.schemes.get(&function) {
+            return known.clone();
+        }
+        let (mut schemes, mut pending) = (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
+        while let Some(scheme) = pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS) {
+            let (form, mut opened) = (self.types.form(scheme.body), Vec::<TypeVar>::new());
+            for &(bound, _) in &form.foralls {
+                if opened.iter().any(|&other| self.types.same_constraint(other, bound)) {
+                    continue;
+                }
+                opened.push(bound);
+                let var = self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
+                let Some(body) = self.types.open_at(scheme.body, var) else { continue };
+                let (body, is_data) = match self.after_descriptor(body) {
+                    Some((described, others)) => (self.types.and([described, others]), others == Type::TOP),
+                    None => (body, false),
+                };
+                pending.push_back(Scheme { vars: [&scheme.vars[..], &[(var, is_data)]].concat(), body });
+            }
+            if !form.arrows.is_empty() {
+                schemes.push(scheme);
+            }
+        }
+        self.schemes.entry(function).or_insert(schemes.into()).clone()
+    }
+
+    /// `scheme` at its `solutions`.
+    pub(super) fn solved(&mut self, scheme: &Scheme, solutions: &[Solution]) -> Type {
+        let map =
+            scheme.vars.iter().zip(solutions).map(|(&(var, _), solution)| (var, solution.or_default(var, self.types)));
+        let map: Vec<(TypeVar, Type)> = map.collect();
+        self.types.substitute(scheme.body, &map)
+    }
+
+    /// Applies `function` to the type arguments that were inferred for it.
+    pub(super) fn instantiate_all(
+        &mut self,
+        mut function: Typed,
+        scheme: &Scheme,
+        solutions: &[Solution],
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
+        for (&(var, is_data), solution) in scheme.vars.iter().zip(solutions) {
+            match solution {
+                Solution::Conflict(bounds) if is_data => {
+                    if bounds.iter().all(|&ty| self.describe(ty, span, scope).is_some()) {
+                        self.refuse(
+                            span,
+                            bounds,
+                            TypeProblem::Incomparable([(span, bounds[0]), (span, bounds[bounds.len() - 1])]),
+                        );
+                    }
+                    return Typed::error();
+                }
+                Solution::Conflict(bounds) => {
+                    let operands = bounds.iter().map(|&ty| (span, ty)).collect();
+                    return self.refuse(
+                        span,
+                        bounds,
+                        TypeProblem::NoJoin(operands, Joining::TypeArgument(self.types.var_name(var))),
+                    );
+                }
+                Solution::Found(ty, given) if is_data && !self.keeps_members(given, *ty, span) => {
+                    return Typed::error();
+                }
+                _ if function.ty == Type::UNKNOWN => break,
+                _ => function = self.instantiate(function, solution.or_default(var, self.types), span, scope),
+            }
+        }
+        function
+    }
+
+    /// Infers the type arguments of a generic value that meets a plain function type.
+    pub(super) fn specialize(&mut self, value: Typed, expected: Type, span: Span, scope: &Scope) -> Typed {
+        let wanted = self.types.form(expected);
+        if self.types.form(value.ty).foralls.is_empty()
+            || wanted.arrows.is_empty()
+            || !wanted.foralls.is_empty()
+            || self.types.as_trait(expected).is_some()
+        {
+            return value;
+        }
+        for scheme in self.schemes(value.ty).iter() {
+            let mut solver = scheme.solver();
+            solver.constrain(scheme.body, expected, self.types);
+            let solutions = solver.solve(self.types);
+            let instance = self.solved(scheme, &solutions);
+            if self.types.subtype(instance, expected) {
+                return self.instantiate_all(value, scheme, &solutions, span, scope);
+            }
+        }
+        value
+    }
+}

@@ -1,0 +1,209 @@
+//! The frames of a clause, with the types that they take from an expected type.
+
+use super::patterns::{Pat, PatKind};
+use super::problem::{FormProblem, TypeProblem};
+use super::scope::{Scope, TypeParam};
+use super::type_exprs::Pass;
+use super::{Elaborator, Typed, Want};
+use crate::kernel::{self, Binding, Clause, Copattern, Term, Var};
+use crate::source::Span;
+use crate::stack::deeper;
+use crate::syntax::tree::{self, Frame, Ident};
+use crate::types::{Arrow, Origin, Type};
+
+/// Frames that are waiting for their body.
+#[derive(Clone)]
+pub struct Head {
+    /// Each copattern, with the bindings that take its argument apart.
+    steps: Vec<(Copattern, Vec<Binding>)>,
+    type_params: Vec<TypeParam>,
+    names: Vec<(Ident, Var, Type)>,
+    pub origin: Origin,
+    /// What is expected after the frames so far.
+    pub rest: Want,
+}
+
+/// A finished clause.
+pub struct Closed {
+    pub clause: Clause,
+    pub ty: Type,
+    pub span: Span,
+}
+
+impl Head {
+    pub fn new(origin: Origin, rest: Want) -> Head {
+        Head { steps: vec![], type_params: vec![], names: vec![], origin, rest }
+    }
+
+    pub fn push(&mut self, pattern: kernel::Pattern) {
+        self.steps.push((Copattern::Value(pattern), vec![]));
+    }
+
+    /// The scope of the body.
+    pub fn enter(&self, outer: &Scope) -> Scope {
+        let mut scope = outer.with(&self.names);
+        self.type_params.iter().for_each(|&param| scope.declare_param(param));
+        scope
+    }
+}
+
+impl Elaborator<'_> {
+    pub(super) fn extend_head(&mut self, head: &mut Head, frames: &[Frame], outer: &Scope) {
+        let mut scope = head.enter(outer);
+        for (position, frame) in frames.iter().enumerate() {
+            match frame {
+                Frame::Types(params) if params.is_empty() => {
+                    self.report(head.origin.span, FormProblem::NoTypeParameters);
+                    head.push(kernel::Pattern::Var(None, Type::UNKNOWN));
+                }
+                Frame::Types(params) => {
+                    self.check_type_params(params, false);
+                    for param in params {
+                        let inherited = self.expected_bound(head.rest).map(|(_, bound)| bound);
+                        let param = self.type_param(Pass::Check, param, inherited, &mut scope);
+                        self.push_type_param(head, param);
+                    }
+                }
+                Frame::Label(label) => {
+                    self.push_expected_params(head, &mut scope);
+                    head.push(kernel::Pattern::label(label.name));
+                    head.rest = head.rest.part(head.rest.ty().and_then(|ty| self.types.project(ty, label.name)));
+                }
+                Frame::Value(pattern) => {
+                    self.push_expected_params(head, &mut scope);
+                    self.push_parameters(head, pattern, &frames[position + 1..], &scope);
+                }
+            }
+        }
+    }
+
+    /// The name, constraint and `Data` bound of the quantifier that is expected next.
+    fn expected_bound(&mut self, want: Want) -> Option<(crate::source::Name, (Option<Type>, bool))> {
+        let &(var, body) = self.types.form(want.ty()?).foralls.first()?;
+        let constraint = self.types.constraint(var).filter(|&constraint| !self.types.has_hole(constraint));
+        Some((self.types.var_name(var), (constraint, self.types.after_descriptor(var, body).is_some())))
+    }
+
+    /// A clause need not repeat the type parameters of the type that it is checked against.
+    pub(super) fn push_expected_params(&mut self, head: &mut Head, scope: &mut Scope) {
+        while head.rest.ty().is_some_and(|ty| self.types.form(ty).arrows.is_empty())
+            && let Some((name, (constraint, is_data))) = self.expected_bound(head.rest)
+            && !self.types.spend(1 + head.steps.len())
+        {
+            let param = self.unnamed_param(name, constraint, is_data);
+            scope.declare_param(param);
+            self.push_type_param(head, param);
+        }
+    }
+
+    fn push_type_param(&mut self, head: &mut Head, param: TypeParam) {
+        let pass_on = |this: &mut Self, ty: Type| this.types.form(ty).is_unknown.then_some(ty);
+        let mut rest = head.rest.ty().and_then(|ty| self.types.open_at(ty, param.var).or_else(|| pass_on(self, ty)));
+        head.type_params.push(param);
+        head.steps.push((Copattern::Type(param.var), vec![]));
+        if let Some(var) = param.descriptor {
+            let descriptor = self.types.descriptor(param.ty);
+            head.push(kernel::Pattern::var(var, descriptor));
+            rest = rest.and_then(|ty| self.types.dispatch(ty, descriptor));
+        }
+        head.rest = head.rest.part(rest);
+    }
+
+    fn push_parameters(&mut self, head: &mut Head, written: &tree::Pattern, later: &[Frame], scope: &Scope) {
+        let pattern = self.irrefutable(written, scope);
+        let candidates = head.rest.ty().map(|expected| self.candidates(expected, &pattern, later)).unwrap_or_default();
+        let params: Vec<Type> = candidates.iter().map(|arrow| arrow.param).collect();
+        let mut hint = match (&params[..], head.rest.ty()) {
+            ([], Some(ty)) if ty == Type::UNKNOWN || self.types.is_never(ty) => Some(ty),
+            ([], _) => None,
+            _ => self.types.join(&params),
+        };
+        if let (None, Want::Type(expected, reason)) = (hint, head.rest)
+            && params.is_empty()
+            && written.has_untyped_name()
+            && !self.types.is_top(expected)
+        {
+            hint = Some(self.refuse(written.span, &[expected], TypeProblem::UnexpectedClause { expected, reason }).ty);
+        }
+
+        let mut bindings = Vec::new();
+        let parameter = self.parameter(&pattern, hint, &mut head.names, &mut bindings);
+        let param = parameter.ty(self.types);
+        head.steps.push((Copattern::Value(parameter), bindings));
+
+        // The clause must give what each function asks whose place it takes, or else each that it has a share in.
+        let whole: Vec<&Arrow> = candidates.iter().filter(|arrow| self.types.subtype(arrow.param, param)).collect();
+        let served = if whole.is_empty() { candidates.iter().collect() } else { whole };
+        let result = (!served.is_empty()).then(|| self.types.and(served.iter().map(|arrow| arrow.result)));
+        head.rest = if hint == Some(Type::UNKNOWN) { Want::ANYTHING } else { head.rest.part(result) };
+    }
+
+    /// The functions in `expected` that a clause with `pattern` and the `later` frames may be meant for.
+    fn candidates(&mut self, expected: Type, pattern: &Pat, later: &[Frame]) -> Vec<Arrow> {
+        let shape = self.shape(pattern, Type::TOP);
+        let mut arrows = match self.types.form(expected).arrows[..] {
+            [only] if self.types.is_empty(only.param) => vec![only],
+            _ => self.types.overlapping_clauses(expected, shape),
+        };
+        let mut prefer = |test: &mut dyn FnMut(&Arrow) -> bool| {
+            let preferred: Vec<Arrow> = arrows.iter().copied().filter(|arrow| test(arrow)).collect();
+            if !preferred.is_empty() {
+                arrows = preferred;
+            }
+        };
+        prefer(&mut |arrow| self.leads(arrow.result, later));
+        prefer(&mut |arrow| shape != Type::TOP || self.types.as_label(arrow.param).is_none());
+        // Several parameters cannot stand for one record or function.
+        if let PatKind::Tuple(_) = pattern.kind {
+            arrows.retain(|arrow| {
+                let form = self.types.form(arrow.param);
+                !form.positives.is_empty() || form.is_unknown || form.arrows.is_empty() && form.vars.is_empty()
+            });
+        }
+        arrows
+    }
+
+    /// Whether a value of `ty` answers frames like these.
+    pub(super) fn leads(&mut self, ty: Type, frames: &[Frame]) -> bool {
+        let Some((frame, later)) = frames.split_first() else { return true };
+        let form = self.types.form(ty);
+        if form.is_unknown || self.types.spend(1) {
+            return true;
+        }
+        deeper(|| match (frame, form.foralls.first()) {
+            (Frame::Types(_), _) => self.leads(ty, later),
+            (_, Some(&(var, body))) if form.arrows.is_empty() => {
+                self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)
+            }
+            (Frame::Label(label), _) => self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later)),
+            (Frame::Value(_), _) => form.arrows.iter().any(|arrow| self.leads(arrow.result, later)),
+        })
+    }
+
+    /// The type of a clause with this head, if its body has type `result`.
+    pub(super) fn head_type(&mut self, head: &Head, result: Type) -> Type {
+        head.steps.iter().rev().fold(result, |result, (copattern, _)| self.step_type(copattern, result, head.origin))
+    }
+
+    fn step_type(&mut self, copattern: &Copattern, result: Type, origin: Origin) -> Type {
+        match copattern {
+            Copattern::Type(var) => self.types.forall(*var, result),
+            Copattern::Value(pattern) => {
+                let param = pattern.ty(self.types);
+                self.types.arrow(param, result, Some(origin))
+            }
+        }
+    }
+
+    /// `λ{q₁ ↦ λ{q₂ ↦ … body}}`, without its outermost braces.
+    pub(super) fn close_head(&mut self, head: &Head, body: Typed) -> Closed {
+        let Typed { mut term, mut ty } = body;
+        let mut clause = Clause::new(kernel::Pattern::Var(None, Type::UNKNOWN), ty, term.clone());
+        for (copattern, bindings) in head.steps.iter().rev() {
+            clause = Clause { copattern: copattern.clone(), result: ty, body: Term::block(bindings.clone(), term) };
+            ty = self.step_type(copattern, ty, head.origin);
+            term = Term::lambda(vec![clause.clone()]);
+        }
+        Closed { clause, ty, span: head.origin.span }
+    }
+}

@@ -1,0 +1,49 @@
+//! What elaboration has found so far. An attempt that is given up takes its findings back.
+
+use super::problem::Problem;
+use crate::source::Span;
+use crate::types::Type;
+
+/// One occurrence of a name or a label.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(test), expect(dead_code, reason = "for editors"))]
+pub struct NameUse {
+    pub span: Span,
+    pub ty: Type,
+    pub definition: Option<Span>,
+}
+
+#[derive(Default)]
+pub struct Log {
+    pub(super) problems: Vec<(Span, Problem)>,
+    pub(super) names: Vec<NameUse>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    problems: usize,
+    names: usize,
+}
+
+impl Log {
+    pub fn name(&mut self, span: Span, ty: Type, definition: Option<Span>) {
+        self.names.push(NameUse { span, ty, definition });
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { problems: self.problems.len(), names: self.names.len() }
+    }
+
+    pub fn has_error_since(&self, mark: Mark) -> bool {
+        self.problems[mark.problems..].iter().any(|(_, problem)| problem.is_error())
+    }
+
+    pub fn take_since(&mut self, mark: Mark) -> Log {
+        Log { problems: self.problems.split_off(mark.problems), names: self.names.split_off(mark.names) }
+    }
+
+    pub fn append(&mut self, later: Log) {
+        self.problems.extend(later.problems);
+        self.names.extend(later.names);
+    }
+}

@@ -1,0 +1,82 @@
+//! `||`, `with` and `without`: one kernel merge, with its sides annotated at what they keep.
+
+use super::problem::{CallProblem, Merging, Problem};
+use super::scope::Scope;
+use super::{Elaborator, Typed, Want};
+use crate::kernel::{Kind, Term};
+use crate::source::Span;
+use crate::syntax::tree::{Binary, Expr, ExprKind, Ident};
+use crate::types::Type;
+
+impl<'a> Elaborator<'a> {
+    /// A chain of `||` is one merge, so that its cost is that of its sides.
+    pub(super) fn merge(&mut self, mut left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
+        let mut operands = vec![right];
+        while let ExprKind::Binary(Binary::Merge, _, earlier, last) = &*left.kind {
+            operands.push(last);
+            left = earlier;
+        }
+        operands.push(left);
+        let sides = operands.into_iter().rev().map(|side| (side.span, self.expr(side, want.as_hint(), scope)));
+        let sides = sides.collect();
+        self.merge_of(sides, Merging::Operator, scope)
+    }
+
+    pub(super) fn merge_of(&mut self, sides: Vec<(Span, Typed)>, merging: Merging, scope: &Scope) -> Typed {
+        let types: Vec<(Span, Type)> = sides.iter().map(|(span, side)| (*span, side.ty)).collect();
+        let sides = sides.into_iter().map(|(_, side)| (side.term, side.ty)).collect();
+        Typed::new(Term::new(Kind::Merge(sides)), self.merged_type(&types, merging, scope))
+    }
+
+    /// The intersection of `sides`, which must be mergeable.
+    pub(super) fn merged_type(&mut self, sides: &[(Span, Type)], merging: Merging, scope: &Scope) -> Type {
+        let types: Vec<Type> = sides.iter().map(|(_, ty)| *ty).collect();
+        let Some(clash) = self.types.clash(&types, &scope.type_vars) else { return self.types.and(types) };
+        let [first, second] = clash.sides.map(|side| sides[side.side]);
+        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first.0, second.0], merging)).ty
+    }
+
+    /// `left with right`
+    pub(super) fn update(&mut self, left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
+        let old = self.expr(left, want.as_hint(), scope);
+        let mut new = self.expr(right, Want::Hint(old.ty), scope);
+        if self.types.has_unknown(old.ty) || self.types.has_unknown(new.ty) {
+            return Typed::error();
+        }
+        let vars = &scope.type_vars;
+        let kept = self.types.hide(old.ty, new.ty, vars);
+        if self.types.is_negative(new.ty, vars) {
+            let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
+            let others = self.types.hide(new.ty, satisfied, vars);
+            new.ty = self.types.and([satisfied, others]);
+        }
+        let merged =
+            self.merge_of(vec![(left.span, Typed::new(old.term, kept)), (right.span, new)], Merging::With, scope);
+        let is_same = merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty);
+        if is_same { Typed { ty: old.ty, ..merged } } else { merged }
+    }
+
+    pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {
+        let Typed { term, ty } = self.expr(inner, Want::Nothing, scope);
+        let provided = self.types.as_trait(ty).map(|parts| self.types.and(parts.iter().map(|part| part.result)));
+        let record = provided.unwrap_or(ty);
+        if ty == Type::UNKNOWN || self.types.project(record, label.name).is_none() {
+            let problem =
+                CallProblem::NoMember { holder: Some(inner.span), ty: record, label: label.name, scope: scope.clone() };
+            return self.refuse(label.span, &[ty], problem);
+        }
+        // No member merges with one of a positive type.
+        let mut rival = self.types.member(label.name, Type::UNIT, None);
+        if provided.is_some() {
+            rival = self.types.trait_type(rival, Type::TOP, None);
+        }
+        let kept = self.types.hide(ty, rival, &scope.type_vars);
+        // A trait with nothing left is still a trait.
+        let empty = self.types.as_trait(ty).filter(|_| kept == Type::TOP).map(|parts| {
+            let required = self.types.and(parts.iter().map(|part| part.param));
+            self.types.trait_type(Type::TOP, required, parts[0].origin)
+        });
+        let kept = empty.unwrap_or(kept);
+        Typed::new(Term::new(Kind::Annotate(term, kept)), kept)
+    }
+}

@@ -1,0 +1,73 @@
+//! Missing cells of the Expression Problem: which case lacks which operation.
+
+use crate::diagnostics::Diagnostic;
+use crate::elaborate::Elaborator;
+use crate::source::Name;
+use crate::types::{Difference, Origin, Step, Type};
+
+pub struct Cell {
+    pub case: Name,
+    pub operation: Name,
+    /// Where the case has another operation.
+    pub origin: Origin,
+    /// The case that has the operation, and cannot use it on an argument of this one.
+    pub through: Option<Name>,
+}
+
+impl Elaborator<'_> {
+    /// The case that is to blame when a value of type `holder` has no `operation`.
+    pub(super) fn missing_cell(&mut self, mut holder: Type, operation: Name) -> Option<Cell> {
+        let (mut through, mut calls) = (None, self.partial_calls.len());
+        // A case that has the operation loses it when one of its arguments lacks it.
+        while let Some(position) = self.partial_calls[..calls].iter().rposition(|call| call.result == holder) {
+            let (function, argument) = (self.partial_calls[position].function, self.partial_calls[position].argument);
+            let clauses = self.types.overlapping_clauses(function, argument);
+            let Some(clause) = clauses.iter().find(|clause| self.types.project(clause.result, operation).is_some())
+            else {
+                break;
+            };
+            let difference = self.types.difference(argument, clause.param);
+            if difference.found.is_some() || difference.path.last() != Some(&Step::Member(operation)) {
+                return None;
+            }
+            (holder, calls, through) =
+                (difference.holder, position, through.or(clause.origin.and_then(|origin| origin.case)));
+        }
+        let form = self.types.form(holder);
+        let origin = form.arrows.iter().find_map(|arrow| {
+            arrow.origin.filter(|origin| origin.case.is_some() && origin.case != self.types.as_label(arrow.param))
+        })?;
+        Some(Cell { case: origin.case?, operation, origin, through })
+    }
+
+    pub(super) fn with_cell(
+        &mut self,
+        error: Diagnostic,
+        Cell { case, operation, origin, through }: &Cell,
+    ) -> Diagnostic {
+        let owner = origin.owner.map_or(String::new(), |owner| format!(" by `{owner}`"));
+        let error = self.also(error, Some(origin.span), format!("`{case}` is given another operation here{owner}"));
+        let error = match through.filter(|through| through != case) {
+            Some(through) => error.note(format!("`{through}` has `{operation}` only when its arguments do")),
+            None => error,
+        };
+        error.help(format!("merge in a trait with a clause `{case}(…).{operation} = …`"))
+    }
+
+    /// The cell that a `difference` between two whole languages comes to.
+    pub(super) fn cell_text(&mut self, difference: &Difference) -> Option<String> {
+        let members: Vec<Name> = difference
+            .path
+            .iter()
+            .filter_map(|step| if let Step::Member(label) = step { Some(*label) } else { None })
+            .collect();
+        let has_call = difference
+            .path
+            .iter()
+            .any(|step| matches!(step, Step::Call(param) if self.types.requirement(*param).is_none()));
+        match members[..] {
+            [case, operation] if has_call => Some(format!("the case `{case}` lacks the operation `{operation}`")),
+            _ => None,
+        }
+    }
+}

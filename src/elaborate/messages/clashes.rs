@@ -1,0 +1,104 @@
+//! Merges whose sides clash.
+
+use crate::diagnostics::{Code, Diagnostic};
+use crate::elaborate::Elaborator;
+use crate::elaborate::problem::Merging;
+use crate::source::{Name, Span};
+use crate::types::{Clash, ClashSide, Step, Type};
+
+impl Elaborator<'_> {
+    pub(super) fn word_clash(&mut self, clash: &Clash, operands: [Span; 2], merging: Merging) -> Diagnostic {
+        let path = self.types.path_text(&clash.path);
+        let (reason, advice) = self.clash_reason(clash);
+        let [first, second] = clash.sides;
+        if clash.path.is_empty() {
+            let is_logic = [first, second].iter().all(|side| self.types.subtype(side.ty, Type::BOOL));
+            let message = format!("cannot merge {} with {}", self.quoted(first.ty), self.quoted(second.ty));
+            let error = Diagnostic::new(Code::NotMergeable, message).label(operands[1], self.quoted(second.ty));
+            let label = self.quoted(first.ty);
+            let error = self.also(error, Some(operands[0]), label).note(reason).maybe_help(advice);
+            return error.maybe_help(is_logic.then_some("`||` merges; for either of two conditions, write `or`"));
+        }
+
+        let member = clash
+            .path
+            .iter()
+            .find(|step| !matches!(step, Step::Call(param) if self.types.requirement(*param).is_some()));
+        let member: Option<Name> = if let Some(Step::Member(label)) = member { Some(*label) } else { None };
+        let argument =
+            clash.path.iter().rev().find_map(|step| if let Step::Call(param) = step { Some(*param) } else { None });
+        let message = match (merging, member, argument) {
+            (Merging::Inherited, ..) => format!("`{path}` is inherited, and defined again"),
+            (Merging::Fields, ..) | (Merging::Clauses, Some(_), _) => format!("`{path}` is defined twice"),
+            (Merging::Clauses, None, Some(argument)) => format!("two clauses both accept {}", self.quoted(argument)),
+            (_, None, Some(argument)) if self.types.requirement(argument).is_none() => {
+                format!("both sides of this merge accept {}", self.quoted(argument))
+            }
+            _ => format!("both sides of this merge define `{path}`"),
+        };
+        let mut error = Diagnostic::new(Code::NotMergeable, message);
+        let is_inside = |side: ClashSide, operand: Span| {
+            side.origin.is_some_and(|origin| {
+                origin.span.file == operand.file && operand.range().contains(&(origin.span.start as usize))
+            })
+        };
+        if matches!(merging, Merging::Operator | Merging::With) && !is_inside(second, operands[1]) {
+            error = error.label(operands[1], format!("this clashes with `{}`", self.sources.excerpt(operands[0])));
+        }
+        for (side, operand, again) in [(second, operands[1], " again"), (first, operands[0], "")] {
+            let owner = side.origin.and_then(|origin| origin.owner).filter(|_| merging != Merging::Clauses);
+            let verb = if side.origin.is_some_and(|origin| origin.is_definition) { "defined" } else { "declared" };
+            let label = match owner {
+                Some(owner) => format!("`{owner}` defines it here, as {}", self.quoted(side.ty)),
+                None => format!("{verb}{again} here, as {}", self.quoted(side.ty)),
+            };
+            let place = side.origin.and_then(|origin| self.place(origin.span)).unwrap_or(operand);
+            error =
+                if error.labels.is_empty() { error.label(place, label) } else { self.also(error, Some(place), label) };
+        }
+        if advice.is_some() {
+            return error.note(reason).maybe_help(advice);
+        }
+        error.help(match (merging, member) {
+            (Merging::Inherited, _) => "mark the member `override` to replace the inherited one".to_owned(),
+            (Merging::Fields, _) => "remove or rename one of them".to_owned(),
+            (Merging::Clauses, _) if argument.is_some() => {
+                "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`".to_owned()
+            }
+            (Merging::Clauses, _) => "remove or rename one of them".to_owned(),
+            (_, Some(label)) => format!("write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"),
+            (_, None) => "write `with` for `||` to let the right side win, or hide one side's clause with an ascription".to_owned(),
+        })
+    }
+
+    /// Why the two types at the end of a clash do not merge, and the way out if a type variable is the cause.
+    pub(super) fn clash_reason(&mut self, clash: &Clash) -> (String, Option<String>) {
+        let [a, b] = clash.sides.map(|side| side.ty);
+        let var_of = |this: &mut Self, ty: Type| this.types.form(ty).vars.first().copied();
+        let vars = [(var_of(self, b), a), (var_of(self, a), b)];
+        let open = vars.into_iter().filter_map(|(var, other)| Some((var?, other))).max_by_key(|(var, _)| *var);
+        if let Some((var, other)) =
+            open.filter(|&(var, other)| self.types.form(other).positives.is_empty() && self.types.var(var) != other)
+        {
+            let name = self.types.var_name(var);
+            let wider = self.types.and(self.types.constraint(var).into_iter().chain([other]));
+            let help = format!("constrain it where it is declared: `{name} * {}`", self.types.text(wider));
+            return (
+                format!("`{name}` may be any type, including one that overlaps {}", self.quoted(other)),
+                Some(help),
+            );
+        }
+        let path = self.types.path_text(&clash.path);
+        let reason = match [a, b].into_iter().find(|&ty| !self.types.is_negative(ty, &[])) {
+            _ if !path.is_empty() => format!("both have `{path}`"),
+            Some(ty) if open.is_none() => {
+                format!("only records, functions and traits merge, and {} is none of those", self.quoted(ty))
+            }
+            None if open.is_none() => {
+                "generic functions merge only if their parameters have the same constraints".to_owned()
+            }
+            _ => format!("{} and {} may overlap", self.quoted(a), self.quoted(b)),
+        };
+        (reason, None)
+    }
+}

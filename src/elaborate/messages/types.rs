@@ -1,0 +1,183 @@
+//! Types that are refused, and types that cannot be inferred.
+
+use crate::diagnostics::{Code, Diagnostic, count};
+use crate::elaborate::Elaborator;
+use crate::elaborate::problem::{Joining, TypeProblem};
+use crate::source::Span;
+use crate::types::{Head, NotData, Type};
+
+impl Elaborator<'_> {
+    pub(super) fn word_type(&mut self, span: Span, problem: &TypeProblem) -> Diagnostic {
+        match *problem {
+            TypeProblem::Mismatch { found, expected, reason } => self.word_mismatch(span, found, expected, reason),
+            TypeProblem::UnexpectedClause { expected, reason } => {
+                let error = Diagnostic::new(
+                    Code::TypeMismatch,
+                    format!("expected {}, which takes no such arguments", self.quoted(expected)),
+                );
+                self.with_reason(error.label(span, "these parameters do not fit"), reason)
+            }
+            TypeProblem::ArgumentCount { name, least, most, given } => {
+                let takes = if least == most {
+                    count(most, "type argument")
+                } else {
+                    format!("{least} to {most} type arguments")
+                };
+                let error = Diagnostic::new(Code::TypeMismatch, format!("`{name}` takes {takes}"));
+                error.label(span, format!("given {}", count(given, "type argument")))
+            }
+            TypeProblem::EmptyIntersection(a, b) => Diagnostic::new(
+                Code::NotMergeable,
+                format!("no value is both {} and {}", self.quoted(a), self.quoted(b)),
+            )
+            .label(span, "this intersection is empty")
+            .help("for a value that is one or the other, write a union with `|`"),
+            TypeProblem::OverlappingUnion(a, b) => self.word_overlap(span, a, b),
+            TypeProblem::Constraint { param, argument, constraint, ref clash } => {
+                let message = format!("{} is not mergeable with {}", self.quoted(argument), self.quoted(constraint));
+                let error = Diagnostic::new(Code::NotMergeable, message)
+                    .label(span, format!("`{param}` is {} here", self.quoted(argument)));
+                let error = error.note(format!("`{param}` is declared as `{param} * {}`", self.types.text(constraint)));
+                let (reason, help) = self.clash_reason(clash);
+                error.note(reason).maybe_help(help)
+            }
+            TypeProblem::NotData { ty, part } => self.word_not_data(span, ty, part),
+            TypeProblem::Unguarded(name) => {
+                Diagnostic::new(Code::BadRecursiveType, format!("`{name}` is defined as itself"))
+                    .label(span, "this cycle passes through no tag, tuple, arrow or collection")
+                    .help(format!("put the inner use under a tag, as in `#more({name})`"))
+            }
+            TypeProblem::Irregular { declared, reached } => Diagnostic::new(
+                Code::BadRecursiveType,
+                format!("{} unfolds to {}", self.quoted(declared), self.quoted(reached)),
+            )
+            .label(span, "this cycle changes its parameters")
+            .help("a recursive type must use itself at the same parameters"),
+            TypeProblem::CyclicParameter(name) => {
+                Diagnostic::new(Code::BadRecursiveType, format!("`{name}` is needed to declare its own parameters"))
+                    .label(span, "used here")
+            }
+            TypeProblem::NoJoin(ref operands, joining) => self.word_no_join(span, operands, joining),
+            TypeProblem::UntypedParameter(name) => Diagnostic::new(
+                Code::NeedsAnnotation,
+                format!("`{name}` needs a type"),
+            )
+            .label(span, "nothing here says what it is")
+            .help(format!(
+                "write `{name}: …`; only a lambda or member that is checked against a known type can leave it out"
+            )),
+            TypeProblem::UntypedRecursion { name, clause, is_trait } => {
+                let (needs, help) = match is_trait {
+                    true => ("its members need types", "annotate each member, or give the trait an `implements`"),
+                    false => {
+                        ("it needs a result type", "write the type after the parameters, as in `fn f(n: Int): Int = …`")
+                    }
+                };
+                let error = Diagnostic::new(Code::NeedsAnnotation, format!("`{name}` reaches itself, so {needs}"));
+                match clause {
+                    Some(clause) => error.label(clause, "this has no result type").label(span, "used here").help(help),
+                    None => error
+                        .label(span, "used while its base is being worked out")
+                        .help("a trait cannot extend itself"),
+                }
+            }
+            TypeProblem::Incomparable([(left, a), (right, b)]) => {
+                let (a_text, b_text) = (self.quoted(a), self.quoted(b));
+                let error = Diagnostic::new(Code::TypeMismatch, format!("cannot compare {a_text} with {b_text}"));
+                let error = error.label(span, "the two can never be equal");
+                let error = self.also(self.also(error, Some(left), a_text), Some(right), b_text);
+                error.maybe_help(self.conversion_help(a, b).or_else(|| self.tag_suggestion(b, a)))
+            }
+            TypeProblem::DroppedMember { label, from, to } => Diagnostic::new(
+                Code::TypeMismatch,
+                format!("comparing {} with {} would ignore `{label}`", self.quoted(from), self.quoted(to)),
+            )
+            .label(span, format!("only one side has `{label}`"))
+            .help("if that is meant, hide it first, with `without` or an ascription"),
+        }
+    }
+
+    fn word_overlap(&mut self, span: Span, a: Type, b: Type) -> Diagnostic {
+        let message = format!("no pattern can tell {} from {}", self.quoted(a), self.quoted(b));
+        let error = Diagnostic::new(Code::NotDistinguishable, message).label(span, "these alternatives overlap");
+        let opaque = [a, b].into_iter().find(|&ty| self.types.form(ty).positives.is_empty());
+        let is_mixed = opaque.is_some() && [a, b].iter().any(|&ty| !self.types.form(ty).positives.is_empty());
+        let value = self.types.common_value(a, b);
+        let note = match opaque.map(|ty| (self.quoted(ty), !self.types.form(ty).vars.is_empty())) {
+            Some((var, true)) if is_mixed => format!("`{value}` could be either, since {var} may be any type"),
+            Some((var, true)) => format!("any value could be either, since {var} may be any type"),
+            Some((negative, false)) if is_mixed => {
+                format!(
+                    "`{value}` could be either: patterns cannot test for records or functions, so {negative} matches anything"
+                )
+            }
+            _ => format!("`{value}` could be either"),
+        };
+        let help = match opaque.filter(|_| is_mixed) {
+            Some(ty) => format!("put a tag on it: `#value({})`", self.types.text(ty)),
+            None => format!("put a tag on each: `#first({}) | #second({})`", self.types.text(a), self.types.text(b)),
+        };
+        error.note(note).help(help)
+    }
+
+    fn word_not_data(&mut self, span: Span, ty: Type, part: NotData) -> Diagnostic {
+        let error = Diagnostic::new(Code::NotData, format!("{} cannot be shown or compared", self.quoted(ty)));
+        let (culprit, why, help) = match part {
+            NotData::Function(part) if self.types.as_trait(part).is_some() => {
+                (part, "a trait", Some("make an object with `new`".to_owned()))
+            }
+            NotData::Function(part) if self.types.equivalent(part, ty) => {
+                (part, "a function", Some("did you mean to call it?".to_owned()))
+            }
+            NotData::Function(part) => {
+                (part, "a function", Some("leave it out, with `without` or an ascription".to_owned()))
+            }
+            NotData::Mutable(part) => (part, "mutable", None),
+            NotData::Endless(part) => {
+                (part, "endless", Some("a recursive `Data` type must pass through a tag or a collection".to_owned()))
+            }
+            NotData::Var(var) => (
+                self.types.var(var),
+                "not known to be `Data`",
+                Some(format!("declare it as `{}: Data`", self.types.var_name(var))),
+            ),
+        };
+        error.label(span, format!("{} is {why}", self.quoted(culprit))).maybe_help(help)
+    }
+
+    fn word_no_join(&mut self, span: Span, operands: &[(Span, Type)], joining: Joining) -> Diagnostic {
+        let (things, help) = match joining {
+            Joining::Branches => {
+                ("these branches".to_owned(), "tag the alternatives, or write the type that all should have")
+            }
+            Joining::Items => {
+                ("the items of this list".to_owned(), "tag the alternatives, or write the type that all should have")
+            }
+            Joining::Results => (
+                "the results of the clauses that this may reach".to_owned(),
+                "write the type that all should have, or `match` first",
+            ),
+            Joining::Variable(name) => (format!("the values that reach `{name}`"), "give each its own arm"),
+            Joining::TypeArgument(name) => {
+                (format!("the arguments for `{name}`"), "give the type argument in square brackets")
+            }
+        };
+        let mut error = Diagnostic::new(Code::NeedsAnnotation, format!("{things} have no common type"))
+            .label(span, "needs one type");
+        let first = operands.iter().find(|(_, ty)| !self.types.is_never(*ty));
+        let rival =
+            operands.iter().find(|(_, ty)| first.is_some_and(|(_, first)| self.types.join(&[*first, *ty]).is_none()));
+        let shown: Vec<(Span, Type)> = first.into_iter().chain(rival.or(operands.last())).copied().collect();
+        for &(place, ty) in &shown {
+            let text = self.quoted(ty);
+            error = if place == span { error.note(format!("one is {text}")) } else { error.label(place, text) };
+        }
+        let is_missing_else = shown.iter().any(|&(_, ty)| self.types.form(ty).head() == Some(Head::Tuple(0)));
+        if is_missing_else {
+            error.note("a block that ends in a `let`, an assignment or a loop has type `()`")
+        } else {
+            error
+        }
+        .help(help)
+    }
+}

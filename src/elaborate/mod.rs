@@ -1,0 +1,202 @@
+//! Surface to kernel: names, inference, and the desugaring of clauses, traits and `match`.
+//!
+//! Invariant: an error never stops the work. What has one gets the type `UNKNOWN`, which fits everywhere, and a problem
+//! that involves that type goes unreported. If nothing is reported, the kernel's checker accepts the program.
+
+mod aliases;
+mod calls;
+mod clauses;
+mod control;
+mod decisions;
+mod defaults;
+mod expressions;
+mod generics;
+mod groups;
+mod heads;
+mod imports;
+mod log;
+mod matching;
+mod merges;
+mod messages;
+mod operators;
+mod patterns;
+mod places;
+mod problem;
+mod scope;
+mod solver;
+mod statements;
+mod traits;
+mod type_exprs;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::Diagnostic;
+use crate::kernel::{Binding, Pattern, Program, Term, Var};
+use crate::modules::Module;
+use crate::source::{FileId, Name, Sources, Span};
+use crate::types::{Type, Types};
+use log::Log;
+use problem::{Problem, Reason};
+
+pub use log::NameUse;
+
+/// The steps that checking may take: this many, and more for each byte of source.
+const FUEL: u64 = 20_000_000;
+const FUEL_PER_BYTE: u64 = 200;
+
+pub struct Elaborated {
+    /// Meaningful only if no diagnostic is an error.
+    pub program: Program,
+    pub diagnostics: Vec<Diagnostic>,
+    #[cfg_attr(not(test), expect(dead_code, reason = "for editors"))]
+    pub names: Vec<NameUse>,
+}
+
+/// Elaborates `modules`, of which the first is the prelude and the last is the entry.
+pub fn elaborate(modules: &[Module], sources: &Sources, types: &mut Types) -> Elaborated {
+    let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
+    types.refuel(FUEL + FUEL_PER_BYTE * bytes as u64);
+    let mut elaborator = Elaborator {
+        types,
+        sources,
+        log: Log::default(),
+        var_count: 0,
+        modules: vec![],
+        definitions: vec![],
+        schemes: FxHashMap::default(),
+        intersections: None,
+        partial_calls: vec![],
+        declared: FxHashMap::default(),
+        exhausted_at: None,
+    };
+    modules.iter().for_each(|module| elaborator.module(module));
+    let program = elaborator.link();
+    elaborator.types.refuel(FUEL);
+    let diagnostics = elaborator.diagnostics();
+    elaborator.types.refuel(u64::MAX);
+    Elaborated { program, diagnostics, names: elaborator.log.names }
+}
+
+struct Elaborator<'a> {
+    types: &'a mut Types,
+    sources: &'a Sources,
+    log: Log,
+    var_count: u32,
+    modules: Vec<imports::Checked>,
+    /// Every `fn` and `trait` that has been declared.
+    definitions: Vec<groups::Definition<'a>>,
+    schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,
+    /// While an alias is being declared, the intersections to check again at its arguments.
+    intersections: Option<Vec<Vec<Type>>>,
+    /// The calls that may have reached only some clauses, which explain a member that is missing later.
+    partial_calls: Vec<calls::PartialCall>,
+    /// The last declaration of each name in each file, for one that is used too early.
+    declared: FxHashMap<(FileId, Name), Span>,
+    /// Where the fuel ran out.
+    exhausted_at: Option<Span>,
+}
+
+/// A kernel term, and a well-formed type that it has.
+#[derive(Clone)]
+struct Typed {
+    term: Term,
+    ty: Type,
+}
+
+/// What the surroundings expect of an expression.
+#[derive(Clone, Copy)]
+enum Want {
+    Nothing,
+    /// A type that guides inference and need not be met. It may have holes.
+    Hint(Type),
+    Type(Type, Reason),
+    /// The value is not used.
+    Discard,
+}
+
+impl Typed {
+    fn new(term: Term, ty: Type) -> Typed {
+        Typed { term, ty }
+    }
+
+    fn unit() -> Typed {
+        Typed::new(Term::unit(), Type::UNIT)
+    }
+
+    fn error() -> Typed {
+        Typed::new(Term::unit(), Type::UNKNOWN)
+    }
+
+    fn after(self, bindings: Vec<Binding>) -> Typed {
+        Typed::new(Term::block(bindings, self.term), self.ty)
+    }
+}
+
+impl Want {
+    /// For the parts of something that is wrong already.
+    const ANYTHING: Want = Want::Hint(Type::UNKNOWN);
+
+    fn ty(self) -> Option<Type> {
+        match self {
+            Want::Hint(ty) | Want::Type(ty, _) => Some(ty),
+            Want::Nothing | Want::Discard => None,
+        }
+    }
+
+    /// The same kind of expectation, for a part of the expression.
+    fn part(self, ty: Option<Type>) -> Want {
+        match (self, ty) {
+            (Want::Type(_, reason), Some(ty)) => Want::Type(ty, reason),
+            (_, Some(ty)) => Want::Hint(ty),
+            (_, None) => Want::Nothing,
+        }
+    }
+
+    fn as_hint(self) -> Want {
+        self.ty().map_or(Want::Nothing, Want::Hint)
+    }
+}
+
+impl Elaborator<'_> {
+    fn fresh(&mut self, name: impl Into<Name>) -> Var {
+        self.var_count += 1;
+        Var { id: self.var_count - 1, name: name.into() }
+    }
+
+    /// Adds `let name = value` to `bindings`.
+    fn bind(&mut self, name: impl Into<Name>, value: Typed, bindings: &mut Vec<Binding>) -> Var {
+        let var = self.fresh(name);
+        bindings.push(Binding::Let(Pattern::var(var, value.ty), value.term));
+        var
+    }
+
+    fn report(&mut self, span: Span, problem: impl Into<Problem>) {
+        if !self.is_out_of_fuel(span) {
+            self.log.problems.push((span, problem.into()));
+        }
+    }
+
+    /// Reports `problem`, unless an earlier error has left its mark on one of the types `involved`.
+    fn refuse(&mut self, span: Span, involved: &[Type], problem: impl Into<Problem>) -> Typed {
+        if !involved.iter().any(|&ty| self.types.has_unknown(ty)) {
+            self.report(span, problem);
+        }
+        Typed::error()
+    }
+
+    /// Takes one step of work at `span`.
+    fn is_out_of_fuel(&mut self, span: Span) -> bool {
+        let is_out = self.types.spend(1);
+        if is_out {
+            self.exhausted_at.get_or_insert(span);
+        }
+        is_out
+    }
+
+    /// `span`, unless it is in the standard library, whose insides no trace shows.
+    fn place(&self, span: Span) -> Option<Span> {
+        (!self.sources.file(span.file).is_std).then_some(span)
+    }
+}

@@ -1,0 +1,172 @@
+//! What can be wrong with a program, as facts. `messages` puts them into words.
+
+use super::scope::Scope;
+use crate::source::{Name, Span};
+use crate::types::{Clash, NotData, Origin, Type};
+
+pub enum Problem {
+    Name(NameProblem),
+    Form(FormProblem),
+    Type(TypeProblem),
+    Call(CallProblem),
+    Trait(TraitProblem),
+    Match(MatchProblem),
+    /// The places of the two sides, and why they were merged.
+    Clash(Clash, [Span; 2], Merging),
+}
+
+pub enum NameProblem {
+    UnknownValue(Name, Scope),
+    UnknownType(Name, Scope),
+    UnknownModule(Name, Scope),
+    NotInModule { name: Name, module: usize },
+    Private { name: Name, declared: Span },
+    ModuleAsValue(Name),
+    NotAVariable { declared: Option<Span> },
+}
+
+/// Something that parses, but not where it stands.
+pub enum FormProblem {
+    Repeated { name: Name, first: Span },
+    RefutableInClause,
+    DefaultOutsideAlias,
+    NoTypeParameters,
+}
+
+pub enum TypeProblem {
+    Mismatch {
+        found: Type,
+        expected: Type,
+        reason: Reason,
+    },
+    ArgumentCount {
+        name: Name,
+        least: usize,
+        most: usize,
+        given: usize,
+    },
+    EmptyIntersection(Type, Type),
+    OverlappingUnion(Type, Type),
+    Constraint {
+        param: Name,
+        argument: Type,
+        constraint: Type,
+        clash: Clash,
+    },
+    NotData {
+        ty: Type,
+        part: NotData,
+    },
+    Unguarded(Name),
+    Irregular {
+        declared: Type,
+        reached: Type,
+    },
+    CyclicParameter(Name),
+    /// Types with no join, and what they are the types of.
+    NoJoin(Vec<(Span, Type)>, Joining),
+    UntypedParameter(Name),
+    /// A `fn` or `trait` that reaches itself, and the clause that lacks a result type.
+    UntypedRecursion {
+        name: Name,
+        clause: Option<Span>,
+        is_trait: bool,
+    },
+    /// A clause whose parameters fit no function of the expected type.
+    UnexpectedClause {
+        expected: Type,
+        reason: Reason,
+    },
+    Incomparable([(Span, Type); 2]),
+    DroppedMember {
+        label: Name,
+        from: Type,
+        to: Type,
+    },
+}
+
+pub enum CallProblem {
+    NotCallable(Type),
+    Arity { callee: Span, function: Type, expected: usize, given: usize },
+    NoClause { callee: Span, function: Type, argument: Type },
+    NoMember { holder: Option<Span>, ty: Type, label: Name, scope: Scope },
+    NotGeneric { callee: Span, ty: Type, accepted: usize },
+    Operands { operator: Span, operands: Vec<(Span, Type)> },
+}
+
+pub enum TraitProblem {
+    NotATrait { keyword: &'static str, ty: Type },
+    NotAnObject(Type),
+    MissingMember { name: Option<Name>, provided: Type, interface: Type, promised: Span },
+    MissingRequirement { provided: Type, required: Type, origin: Option<Origin> },
+    BadOverride { label: Option<Name>, inherited: Option<Type> },
+    UnusedDefault(Name),
+}
+
+pub enum MatchProblem {
+    /// Values that no pattern fits, as patterns.
+    NotExhaustive { examples: Vec<String>, is_match: bool },
+    /// The alternative that a pattern cannot test, and the type that it asks for.
+    Untestable { alternative: Type, tested: Option<Type> },
+    /// The tag that the matched type lacks, if that is why.
+    Unreachable { stray: Option<(Name, Type)> },
+}
+
+/// Why a type is expected.
+#[derive(Clone, Copy)]
+pub enum Reason {
+    Unstated,
+    Annotation(Span),
+    /// A parameter of the function at this place.
+    Parameter(Span),
+    Condition,
+    /// The `var` declared at this place.
+    Variable(Option<Span>),
+    Loop,
+}
+
+#[derive(Clone, Copy)]
+pub enum Joining {
+    Branches,
+    Items,
+    Results,
+    Variable(Name),
+    TypeArgument(Name),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merging {
+    Operator,
+    With,
+    Fields,
+    Clauses,
+    Inherited,
+}
+
+impl Problem {
+    pub fn is_error(&self) -> bool {
+        !matches!(
+            self,
+            Problem::Match(MatchProblem::Unreachable { .. }) | Problem::Trait(TraitProblem::UnusedDefault(_))
+        )
+    }
+}
+
+macro_rules! kinds {
+    ($($variant:ident($kind:ty)),*) => {
+        $(impl From<$kind> for Problem {
+            fn from(problem: $kind) -> Problem {
+                Problem::$variant(problem)
+            }
+        })*
+    };
+}
+
+kinds!(
+    Name(NameProblem),
+    Form(FormProblem),
+    Type(TypeProblem),
+    Call(CallProblem),
+    Trait(TraitProblem),
+    Match(MatchProblem)
+);

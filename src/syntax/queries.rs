@@ -1,0 +1,165 @@
+//! Questions that the tree can answer without types.
+
+use super::tree::{
+    Binary, Clause, Expr, ExprKind, Frame, Ident, Member, Pattern, PatternKind, Statement, StatementKind, Trait,
+};
+use crate::source::Span;
+use crate::stack::deeper;
+
+impl Pattern {
+    fn children(&self) -> Vec<&Pattern> {
+        match &*self.kind {
+            PatternKind::Wildcard | PatternKind::Name(_) | PatternKind::Literal(_) => vec![],
+            PatternKind::Tag(_, inner) | PatternKind::Typed(inner, _) | PatternKind::As(inner, _) => vec![inner],
+            PatternKind::Tuple(items) | PatternKind::Or(items) => items.iter().collect(),
+            PatternKind::Record(fields) => fields.iter().map(|(_, inner)| inner).collect(),
+            PatternKind::List(items, rest) => items.iter().chain(rest).collect(),
+        }
+    }
+
+    fn names(&self) -> Vec<Ident> {
+        let (mut names, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            if let PatternKind::Name(name) | PatternKind::As(_, name) = &*pattern.kind {
+                names.push(*name);
+            }
+            pending.extend(pattern.children().into_iter().rev());
+        }
+        names
+    }
+
+    pub fn has_untyped_name(&self) -> bool {
+        match &*self.kind {
+            PatternKind::Name(_) => true,
+            PatternKind::Typed(..) => false,
+            _ => self.children().into_iter().any(|inner| deeper(|| inner.has_untyped_name())),
+        }
+    }
+}
+
+impl Clause {
+    fn has_untyped_parameter(&self) -> bool {
+        self.frames.iter().any(|frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name()))
+            || self.body.has_untyped_parameter()
+    }
+}
+
+impl Expr {
+    /// The expression inside any parentheses.
+    pub fn unwrapped(&self) -> &Expr {
+        match &*self.kind {
+            ExprKind::Tuple(items) if items.len() == 1 => items[0].unwrapped(),
+            _ => self,
+        }
+    }
+
+    /// The place of the expression that gives a block its value.
+    pub fn result_span(&self) -> Span {
+        match &*self.kind {
+            ExprKind::Block(statements) => statements.last().map_or(self.span, |last| last.span),
+            _ => self.span,
+        }
+    }
+
+    /// Whether this is a function, or a value with one in it, that takes a parameter's type from its surroundings.
+    pub fn has_untyped_parameter(&self) -> bool {
+        deeper(|| match &*self.kind {
+            ExprKind::Lambda(clauses) => clauses.iter().any(Clause::has_untyped_parameter),
+            ExprKind::Tag(_, items) | ExprKind::Tuple(items) | ExprKind::List(items) => {
+                items.iter().any(Expr::has_untyped_parameter)
+            }
+            ExprKind::Record(fields) => {
+                fields.iter().any(|field| field.ty.is_none() && field.value.has_untyped_parameter())
+            }
+            ExprKind::Binary(Binary::Merge | Binary::With, _, a, b) => {
+                b.has_untyped_parameter() || a.has_untyped_parameter()
+            }
+            ExprKind::Trait(inner) => {
+                inner.implements.is_none()
+                    && inner
+                        .members
+                        .iter()
+                        .any(|member| matches!(member, Member::Clause { clause, .. } if clause.has_untyped_parameter()))
+            }
+            ExprKind::If(arms, otherwise) => {
+                arms.iter().map(|(_, block)| block).chain(otherwise).any(Expr::has_untyped_parameter)
+            }
+            ExprKind::Match(_, arms) => arms.iter().any(|arm| arm.body.has_untyped_parameter()),
+            ExprKind::Block(statements) => {
+                matches!(statements.last(), Some(Statement { kind: StatementKind::Expr(last), .. }) if last.has_untyped_parameter())
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether `self` occurs here, outside the members of an inner trait.
+    fn mentions_self(&self) -> bool {
+        let any = |exprs: &[Expr]| exprs.iter().any(Expr::mentions_self);
+        deeper(|| match &*self.kind {
+            ExprKind::Broken | ExprKind::Literal(_) | ExprKind::Bool(_) => false,
+            ExprKind::Name(name) => *name == "self",
+            ExprKind::Interpolation(items)
+            | ExprKind::Tag(_, items)
+            | ExprKind::Tuple(items)
+            | ExprKind::List(items) => any(items),
+            ExprKind::Record(fields) => fields.iter().any(|field| field.value.mentions_self()),
+            ExprKind::Block(statements) => statements.iter().any(Statement::mentions_self),
+            ExprKind::Lambda(clauses) => clauses.iter().any(|clause| clause.body.mentions_self()),
+            ExprKind::Trait(inner) => any(inner.extends.as_slice()),
+            ExprKind::Ascribe(inner, _)
+            | ExprKind::Instantiate(inner, _)
+            | ExprKind::Project(inner, _)
+            | ExprKind::Unary(_, inner)
+            | ExprKind::Without(inner, _) => inner.mentions_self(),
+            ExprKind::Call(function, args) => function.mentions_self() || any(args),
+            ExprKind::Binary(_, _, a, b) | ExprKind::While(a, b) | ExprKind::For(_, a, b) => {
+                a.mentions_self() || b.mentions_self()
+            }
+            ExprKind::If(branches, otherwise) => {
+                branches.iter().any(|(a, b)| a.mentions_self() || b.mentions_self()) || any(otherwise.as_slice())
+            }
+            ExprKind::Match(subject, arms) => {
+                subject.mentions_self() || arms.iter().any(|arm| any(arm.guard.as_slice()) || arm.body.mentions_self())
+            }
+        })
+    }
+}
+
+impl Statement {
+    pub fn declared_names(&self) -> Vec<Ident> {
+        match &self.kind {
+            StatementKind::Let(pattern, _) => pattern.names(),
+            StatementKind::Var(name, ..) | StatementKind::Fn(name, _) | StatementKind::Trait(name, _) => vec![*name],
+            StatementKind::Type(alias) => vec![alias.name],
+            StatementKind::Broken(names) => names.clone(),
+            StatementKind::Expr(_) | StatementKind::Import(_) | StatementKind::Test(..) => vec![],
+        }
+    }
+
+    fn mentions_self(&self) -> bool {
+        match &self.kind {
+            StatementKind::Expr(expr)
+            | StatementKind::Let(_, expr)
+            | StatementKind::Var(_, _, expr)
+            | StatementKind::Test(_, expr) => expr.mentions_self(),
+            StatementKind::Fn(_, clause) => clause.body.mentions_self(),
+            StatementKind::Trait(_, inner) => inner.extends.as_ref().is_some_and(Expr::mentions_self),
+            StatementKind::Type(_) | StatementKind::Import(_) | StatementKind::Broken(_) => false,
+        }
+    }
+}
+
+impl Trait {
+    /// Whether a member has a syntax error.
+    pub fn is_broken(&self) -> bool {
+        self.members.iter().any(|member| matches!(member, Member::Broken))
+    }
+
+    pub fn mentions_self(&self) -> bool {
+        self.members.iter().any(|member| match member {
+            Member::Clause { clause, .. } | Member::Default(clause) => clause.body.mentions_self(),
+            Member::Private(statement) => statement.mentions_self(),
+            Member::Broken => false,
+        })
+    }
+}
