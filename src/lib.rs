@@ -1,9 +1,28 @@
-#![allow(dead_code)]
-mod diagnostics;
-mod eval;
-mod kernel;
-mod modules;
-mod source;
+//! The toolchain of Bowtie, a language of merges, overloading and first-class traits.
+//!
+//! Each module uses only those that are declared before it.
+
 mod stack;
+
+mod source;
+
+mod diagnostics;
+
 mod syntax;
+
+mod modules;
+
 mod types;
+
+mod kernel;
+
+mod elaborate;
+
+mod eval;
+
+mod pipeline;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::main;

@@ -1,0 +1,55 @@
+//! The commands and their flags. The comments here are the text of `--help`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+#[derive(Parser)]
+#[command(
+    version,
+    about,
+    after_help = "Exit status: 0 success, 1 rejected, 2 wrong usage or unreadable file, 3 failure at run time."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How errors and warnings are written to standard error
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = MessageFormat::Human)]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check a program, then run it
+    #[command(override_usage = "fbow run [OPTIONS] <FILE> [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]...")]
+    Run {
+        /// Run this text instead of a file
+        #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+        eval: Option<String>,
+        /// The program, or `-` for standard input, and then its own arguments
+        #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
+        words: Vec<OsString>,
+    },
+    /// Check programs without running them
+    Check {
+        /// The programs, or `-` for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Print the kernel terms that a program becomes
+    Core {
+        /// The program, or `-` for standard input
+        file: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum MessageFormat {
+    /// With the source lines
+    Human,
+    /// One line each
+    Short,
+    /// One JSON object a line
+    Json,
+}
