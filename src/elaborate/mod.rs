@@ -25,6 +25,8 @@ mod problem;
 mod scope;
 mod solver;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod traits;
 mod type_exprs;
 

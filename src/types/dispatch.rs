@@ -104,9 +104,8 @@ impl Types {
         above.push(param);
         let pieces = self.alternatives_near(param, ty).into_iter().find_map(|wanted| {
             let parts = self.form(wanted).parts.clone();
-            let splits = parts
-                .into_iter()
-                .filter_map(|part| (!self.subtype(ty, part)).then(|| deeper(|| self.split_inside(ty, part, above))));
+            let unmet: Vec<Type> = parts.into_iter().filter(|&part| !self.subtype(ty, part)).collect();
+            let splits = unmet.into_iter().map(|part| deeper(|| self.split_inside(ty, part, above)));
             splits.collect::<Option<Vec<Vec<Type>>>>()?.into_iter().next()
         });
         above.pop();
@@ -119,9 +118,8 @@ impl Types {
         let pieces: Vec<Type> = match self.node(part).clone() {
             Node::Positive(head, wanted) if head.is_transparent() => {
                 let mut args = form.args(head)?.to_vec();
-                let splits = (0..args.len()).filter_map(|i| {
-                    (!self.subtype(args[i], wanted[i])).then(|| Some((i, self.split_under(args[i], wanted[i], above)?)))
-                });
+                let unmet: Vec<usize> = (0..args.len()).filter(|&i| !self.subtype(args[i], wanted[i])).collect();
+                let splits = unmet.into_iter().map(|i| Some((i, self.split_under(args[i], wanted[i], above)?)));
                 let (position, pieces) = splits.collect::<Option<Vec<(usize, Vec<Type>)>>>()?.into_iter().next()?;
                 let rebuilt = pieces.into_iter().map(|piece| {
                     args[position] = piece;

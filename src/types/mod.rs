@@ -12,6 +12,8 @@ mod index;
 mod join;
 mod merge;
 mod normal;
+#[cfg(test)]
+mod oracle;
 mod print;
 mod substitute;
 mod subtype;

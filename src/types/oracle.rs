@@ -1,0 +1,222 @@
+//! Figure 9 of *A Bowtie for a Beast*, followed literally, and the property tests that hold the fast relations to it.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::{Type, TypeVar, Types};
+
+#[derive(Clone, Debug, PartialEq)]
+enum T {
+    Top,
+    Bot,
+    Int,
+    /// The variable of the nearest quantifier, or a free one.
+    Var,
+    Con(u8, Box<T>),
+    Pair(Box<T>, Box<T>),
+    Arrow(Box<T>, Box<T>),
+    Forall(Box<T>),
+    And(Box<T>, Box<T>),
+    Or(Box<T>, Box<T>),
+}
+
+use T::{And, Arrow, Bot, Con, Forall, Int, Or, Pair, Top, Var};
+
+type Split = Option<(T, T)>;
+
+fn both(split: Split, around: impl Fn(Box<T>) -> T) -> Split {
+    split.map(|(a, b)| (around(a.into()), around(b.into())))
+}
+
+/// The rules that the two splits share: under a constructor, a tuple or a quantifier.
+fn split_under(ty: &T, split: fn(&T) -> Split) -> Split {
+    match ty {
+        Forall(a) => both(split(a), Forall),
+        Con(c, a) => both(split(a), |a| Con(*c, a)),
+        Pair(a, b) => both(split(a), |a| Pair(a, b.clone())).or_else(|| both(split(b), |b| Pair(a.clone(), b))),
+        _ => None,
+    }
+}
+
+fn split_u(ty: &T) -> Split {
+    match ty {
+        Or(a, b) => Some((*a.clone(), *b.clone())),
+        And(a, b) => both(split_u(a), |a| And(a, b.clone())).or_else(|| both(split_u(b), |b| And(a.clone(), b))),
+        _ => split_under(ty, split_u),
+    }
+}
+
+fn split_i(ty: &T) -> Split {
+    match ty {
+        And(a, b) => Some((*a.clone(), *b.clone())),
+        // The paper has no tuples. Ours meet position by position.
+        Pair(a, b) if **a != Top && **b != Top => Some((Pair(a.clone(), Top.into()), Pair(Top.into(), b.clone()))),
+        Arrow(a, b) => both(split_i(b), |b| Arrow(a.clone(), b)).or_else(|| both(split_u(a), |a| Arrow(a, b.clone()))),
+        Or(a, b) => both(split_i(a), |a| Or(a, b.clone())).or_else(|| both(split_i(b), |b| Or(a.clone(), b))),
+        _ => split_under(ty, split_i),
+    }
+}
+
+/// The two invertible rules come first.
+fn subtype(a: &T, b: &T) -> bool {
+    if let Some((b1, b2)) = split_i(b) {
+        return subtype(a, &b1) && subtype(a, &b2);
+    }
+    if let Some((a1, a2)) = split_u(a) {
+        return subtype(&a1, b) && subtype(&a2, b);
+    }
+    let directly = match (a, b) {
+        (Bot, _) | (_, Top) => true,
+        (Con(c, a), Con(d, b)) => c == d && subtype(a, b),
+        (Pair(a1, a2), Pair(b1, b2)) => subtype(a1, b1) && subtype(a2, b2),
+        (Arrow(a1, a2), Arrow(b1, b2)) => subtype(b1, a1) && subtype(a2, b2),
+        (Forall(a), Forall(b)) => subtype(a, b),
+        _ => a == b,
+    };
+    directly
+        || split_i(a).is_some_and(|(a1, a2)| subtype(&a1, b) || subtype(&a2, b))
+        || split_u(b).is_some_and(|(b1, b2)| subtype(a, &b1) || subtype(a, &b2))
+}
+
+fn dispatch(function: &T, argument: &T) -> Option<T> {
+    let or = |a: Option<T>, b: Option<T>| Some(Or(a?.into(), b?.into()));
+    if let Some((b1, b2)) = split_u(argument) {
+        return or(dispatch(function, &b1), dispatch(function, &b2));
+    }
+    match function {
+        Bot => Some(Bot),
+        Arrow(param, result) => subtype(argument, param).then(|| *result.clone()),
+        Or(a1, a2) => or(dispatch(a1, argument), dispatch(a2, argument)),
+        And(a1, a2) => match (dispatch(a1, argument), dispatch(a2, argument)) {
+            (Some(c1), Some(c2)) => Some(And(c1.into(), c2.into())),
+            (c1, c2) => c1.or(c2),
+        },
+        _ => None,
+    }
+}
+
+/// `A ◇ B`, as the paper's appendix decides it.
+fn distinguishable(a: &T, b: &T) -> bool {
+    let from_left = |a: &T, b: &T| match (a, split_u(a)) {
+        (Bot, _) => true,
+        (_, Some((a1, a2))) => distinguishable(&a1, b) && distinguishable(&a2, b),
+        (And(a1, a2), _) => distinguishable(a1, b) || distinguishable(a2, b),
+        _ => false,
+    };
+    match (a, b) {
+        _ if split_u(a).is_some() => from_left(a, b),
+        _ if split_u(b).is_some() => from_left(b, a),
+        (Con(c, a), Con(d, b)) => c != d || distinguishable(a, b),
+        (Pair(a1, a2), Pair(b1, b2)) => distinguishable(a1, b1) || distinguishable(a2, b2),
+        (Int, Int) => false,
+        (Int | Con(..) | Pair(..), Int | Con(..) | Pair(..)) => true,
+        _ => from_left(a, b) || from_left(b, a),
+    }
+}
+
+fn intern(ty: &T, var: TypeVar, types: &mut Types) -> Type {
+    let mut pair = |a: &T, b: &T| [intern(a, var, types), intern(b, var, types)];
+    match ty {
+        Top => Type::TOP,
+        Bot => Type::NEVER,
+        Int => Type::INT,
+        Var => types.var(var),
+        Con(c, a) => {
+            let payload = intern(a, var, types);
+            types.tag(format!("c{c}").as_str().into(), payload)
+        }
+        Forall(body) => {
+            let bound = types.fresh_var("B".into(), None);
+            let body = intern(body, bound, types);
+            types.forall(bound, body)
+        }
+        Pair(a, b) | Arrow(a, b) | And(a, b) | Or(a, b) => match (ty, pair(a, b)) {
+            (Pair(..), parts) => types.tuple(&parts),
+            (Arrow(..), [a, b]) => types.arrow(a, b, None),
+            (And(..), parts) => types.and(parts),
+            (_, parts) => types.or(parts),
+        },
+    }
+}
+
+fn any_type() -> impl Strategy<Value = T> {
+    let label = (0..3u8).prop_map(|c| Con(c, Top.into()));
+    let leaf = prop_oneof![1 => Just(Top), 1 => Just(Bot), 3 => Just(Int), 1 => Just(Var), 6 => label];
+    leaf.prop_recursive(3, 10, 2, |inner| {
+        let two = |make: fn(Box<T>, Box<T>) -> T| {
+            (inner.clone(), inner.clone()).prop_map(move |(a, b)| make(a.into(), b.into()))
+        };
+        prop_oneof![
+            2 => (0..2u8, inner.clone()).prop_map(|(c, a)| Con(c, a.into())),
+            1 => inner.clone().prop_map(|a| Forall(a.into())),
+            2 => two(Pair),
+            3 => two(Arrow),
+            3 => two(And),
+            3 => two(Or),
+        ]
+    })
+}
+
+/// An overloaded function, wide enough to have an index.
+fn any_function() -> impl Strategy<Value = T> {
+    let arrow = (any_type(), any_type()).prop_map(|(a, b)| Arrow(a.into(), b.into()));
+    prop::collection::vec(arrow, 1..6).prop_map(|arrows| arrows.into_iter().fold(Top, |a, b| And(a.into(), b.into())))
+}
+
+/// A type and a regrouping of it, which random pairs would rarely be.
+fn related_pair() -> impl Strategy<Value = (T, T)> {
+    (any_type(), any_type(), 0..5u8).prop_map(|(a, other, how)| match (how, split_u(&a), split_i(&a)) {
+        (0, Some((a1, a2)), _) => (a, Or(a2.into(), a1.into())),
+        (1, _, Some((a1, a2))) => (And(a2.into(), a1.into()), a),
+        (2, Some((a1, _)), _) => (a, Or(a1.into(), other.into())),
+        (3, _, Some((a1, _))) => (And(a1.into(), other.into()), a),
+        _ => (a, other),
+    })
+}
+
+fn interned<const N: usize>(written: [&T; N]) -> (Types, [Type; N]) {
+    let mut types = Types::default();
+    let var = types.fresh_var("A".into(), None);
+    let all = written.map(|ty| intern(ty, var, &mut types));
+    (types, all)
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 10_000, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn subtyping_agrees((a, b) in related_pair()) {
+        let (mut types, [x, y]) = interned([&a, &b]);
+        prop_assert_eq!(types.subtype(x, y), subtype(&a, &b));
+        prop_assert_eq!(types.subtype(y, x), subtype(&b, &a));
+    }
+
+    #[test]
+    fn distinguishability_agrees(a in any_type(), b in any_type()) {
+        let (mut types, [x, y]) = interned([&a, &b]);
+        prop_assert_eq!(types.distinguishable(x, y), distinguishable(&a, &b));
+    }
+
+    #[test]
+    fn dispatch_agrees(function in any_function(), argument in any_type()) {
+        let literal = dispatch(&function, &argument);
+        let (mut types, [f, x, expected]) = interned([&function, &argument, literal.as_ref().unwrap_or(&Top)]);
+        let fast = types.dispatch(f, x);
+        prop_assert_eq!(fast.is_some(), literal.is_some());
+        prop_assert!(fast.is_none_or(|found| types.equivalent(found, expected)));
+    }
+
+    #[test]
+    fn mergeability_ignores_the_order_of_the_sides(a in any_function(), b in any_function()) {
+        let (mut types, [x, y]) = interned([&a, &b]);
+        prop_assert_eq!(types.mergeable(x, y, &[]), types.mergeable(y, x, &[]));
+    }
+
+    #[test]
+    fn what_hiding_keeps_is_a_supertype_that_merges(a in any_function(), b in any_function()) {
+        let (mut types, [x, y]) = interned([&a, &b]);
+        let kept = types.hide(x, y, &[]);
+        prop_assert!(types.subtype(x, kept));
+        prop_assert!(types.mergeable(kept, y, &[]) || !types.is_well_formed(x) || !types.is_well_formed(y));
+    }
+}
