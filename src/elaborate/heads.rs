@@ -1,7 +1,7 @@
 //! The frames of a clause, with the types that they take from an expected type.
 
 use super::patterns::{Pat, PatKind};
-use super::problem::{FormProblem, TypeProblem};
+use super::problem::{FormProblem, Reason, TypeProblem};
 use super::scope::{Scope, TypeParam};
 use super::type_exprs::Pass;
 use super::{Elaborator, Typed, Want};
@@ -118,10 +118,16 @@ impl Elaborator<'_> {
             ([], _) => None,
             _ => self.types.join(&params),
         };
-        if let (None, Want::Type(expected, reason)) = (hint, head.rest)
+        let demand = match head.rest {
+            Want::Type(ty, reason) => Some((ty, reason)).filter(|_| !self.types.is_top(ty)),
+            Want::Hint(ty) if self.types.form(ty).arrows.len() > self.types.labels(ty).len() => {
+                Some((ty, Reason::Unstated))
+            }
+            _ => None,
+        };
+        if let (None, Some((expected, reason))) = (hint, demand)
             && params.is_empty()
             && written.has_untyped_name()
-            && !self.types.is_top(expected)
         {
             hint = Some(self.refuse(written.span, &[expected], TypeProblem::UnexpectedClause { expected, reason }).ty);
         }

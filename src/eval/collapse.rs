@@ -2,34 +2,64 @@
 //!
 //! Invariant: a frame reaches the same clauses with or without collapsing, and at the same moment.
 
+use std::collections::BTreeMap;
+
 use super::value::Value;
 use crate::types::{Type, Types};
 
 type Sides<'p> = Vec<(Type, Value<'p>)>;
 
+/// How many members deep a record is followed, since its type may be recursive.
+const DEPTH: usize = 16;
+
+/// Puts the sides of an inner merge in its place, each at its part of the annotation, where that is a record.
 pub fn collapse<'p>(sides: Sides<'p>, types: &mut Types) -> Sides<'p> {
     let mut flat = Vec::new();
-    for (ty, value) in sides {
-        match inner_sides(ty, &value, types) {
-            Some(inner) => flat.extend(inner),
-            None => flat.push((ty, value)),
+    for (position, (ty, value)) in sides.iter().enumerate() {
+        if let Value::Merge(inner) = value {
+            let owners: Vec<(usize, Type)> = inner.iter().map(|(ty, _)| *ty).enumerate().collect();
+            let others = sides.iter().enumerate().filter(|(other, _)| *other != position).map(|(_, (ty, _))| *ty);
+            if let Some(parts) = share_out(*ty, &owners, &others.collect::<Vec<Type>>(), DEPTH, types) {
+                flat.extend(parts.into_iter().map(|(owner, part)| (part, inner[owner].1.clone())));
+                continue;
+            }
         }
+        flat.push((*ty, value.clone()));
     }
     flat
 }
 
-/// If `value` is a merge and `ty` a record whose members each come from one of its sides: those sides, at those members.
-fn inner_sides<'p>(ty: Type, value: &Value<'p>, types: &mut Types) -> Option<Sides<'p>> {
-    let Value::Merge(inner) = value else { return None };
-    let form = types.form(ty);
-    let mut members: Vec<Vec<Type>> = vec![vec![]; inner.len()];
+/// The part of the record `ty` that each of `owners` supplies. `others` are the outer sides after the same frames.
+fn share_out(
+    ty: Type,
+    owners: &[(usize, Type)],
+    others: &[Type],
+    depth: usize,
+    types: &mut Types,
+) -> Option<Vec<(usize, Type)>> {
+    let (form, mut members) = (types.form(ty), BTreeMap::<usize, Vec<Type>>::new());
     for arrow in &form.arrows {
         types.as_label(arrow.param)?;
-        let mut owners =
-            (0..inner.len()).filter(|&side| !types.overlapping_clauses(inner[side].0, arrow.param).is_empty());
-        let (Some(owner), None) = (owners.next(), owners.next()) else { return None };
-        members[owner].push(types.arrow(arrow.param, arrow.result, None));
+        let mut after = |ty: Type| {
+            let results: Vec<Type> =
+                types.overlapping_clauses(ty, arrow.param).iter().map(|clause| clause.result).collect();
+            (!results.is_empty()).then(|| types.and(results))
+        };
+        let answering: Vec<(usize, Type)> =
+            owners.iter().filter_map(|&(owner, ty)| Some((owner, after(ty)?))).collect();
+        let parts = match answering[..] {
+            [(only, _)] => vec![(only, arrow.result)],
+            _ => {
+                let others: Vec<Type> = others.iter().filter_map(|&ty| after(ty)).collect();
+                // A member that several sides answer is suspended, and has to stay so.
+                share_out(arrow.result, &answering, &others, depth.checked_sub(1)?, types)
+                    .filter(|parts| !parts.is_empty() && parts.len() + others.len() > 1)?
+            }
+        };
+        parts
+            .into_iter()
+            .for_each(|(owner, part)| members.entry(owner).or_default().push(types.arrow(arrow.param, part, None)));
     }
-    let used = members.into_iter().zip(inner.iter()).filter(|(members, _)| !members.is_empty());
-    form.foralls.is_empty().then(|| used.map(|(members, (_, side))| (types.and(members), side.clone())).collect())
+    (form.is_single && form.arrows.len() == form.parts.len())
+        .then(|| members.into_iter().map(|(owner, parts)| (owner, types.and(parts))).collect())
 }

@@ -53,8 +53,8 @@ pub enum Context<'p> {
     Memoise(Shared<RefCell<Suspension<'p>>>),
     /// `attempt`
     Catch,
-    /// Marks a call for traces.
-    Returns(Span),
+    /// Marks a call for traces, and the latest tail call that it has led to.
+    Returns(Span, Option<Span>),
 }
 
 impl<'p, 'h> Machine<'p, 'h> {
@@ -154,7 +154,7 @@ impl<'p, 'h> Machine<'p, 'h> {
                 State::Return(value)
             }
             Context::Catch => State::Return(Value::tag("ok", value)),
-            Context::Returns(_) => State::Return(value),
+            Context::Returns(..) => State::Return(value),
         })
     }
 
@@ -202,17 +202,17 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     fn pop_above(&mut self, base: usize) -> Option<Context<'p>> {
         let context = if self.stack.len() > base { self.stack.pop() } else { None };
-        self.calls -= usize::from(matches!(context, Some(Context::Returns(_))));
+        self.calls -= usize::from(matches!(context, Some(Context::Returns(..))));
         context
     }
 
-    /// Notes a call for traces. A tail call takes the place of its caller.
+    /// Notes a call for traces. A tail call takes the place of the one before it.
     fn enter(&mut self, call: Option<Span>) -> Result<(), Stop> {
         match (call, self.stack.last_mut()) {
-            (Some(call), Some(Context::Returns(caller))) => *caller = call,
+            (Some(call), Some(Context::Returns(_, latest))) => *latest = Some(call),
             (Some(call), _) => {
                 self.calls += 1;
-                self.push(Context::Returns(call));
+                self.push(Context::Returns(call, None));
             }
             (None, _) => {}
         }
@@ -240,11 +240,11 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     pub fn fail(&self, cause: Cause, message: String, place: Option<Span>) -> Stop {
         let calls = self.stack.iter().rev().filter_map(|context| match context {
-            Context::Returns(call) => Some(*call),
+            Context::Returns(call, latest) => Some(latest.iter().chain([call]).copied()),
             _ => None,
         });
         let shown = self.calls.min(TRACE_LENGTH);
-        let trace = place.into_iter().chain(calls.take(shown)).collect();
+        let trace = place.into_iter().chain(calls.take(shown).flatten()).collect();
         Stop::Failed(Rc::new(Failure { message, cause, trace, omitted: self.calls - shown }))
     }
 

@@ -11,8 +11,8 @@ use super::{Cause, Stop};
 use crate::kernel::Primitive;
 use crate::source::{Span, decode, io_cause};
 
-/// The most items that an array may have.
-const MAX_ARRAY_LENGTH: usize = 1 << 28;
+/// The most items that an array or a list may have.
+const MAX_LENGTH: usize = 1 << 28;
 
 impl<'p> Machine<'p, '_> {
     pub fn primitive(&mut self, primitive: Primitive, args: &[Value<'p>], place: Option<Span>) -> Step<'p> {
@@ -98,10 +98,20 @@ impl<'p> Machine<'p, '_> {
                 items.push_back(item.clone());
                 List(Shared::new(items))
             }
-            (P::ListConcat, [List(a), List(b)]) => match a.len().checked_add(b.len()).map(i64::try_from) {
-                Some(Ok(_)) => List(Shared::new(&**a + &**b)),
-                _ => return Err(fail("integer overflow: the list is too long".to_owned())),
-            },
+            (P::ListConcat, [List(front), List(back)]) if front.len() + back.len() > MAX_LENGTH => {
+                return Err(fail(format!("the list is longer than the limit of {MAX_LENGTH}")));
+            }
+            (P::ListConcat, [List(front), List(back)]) => {
+                // Appending trees leaves them ragged, which is slow if done once for each item.
+                const FEW: usize = 64;
+                let mut items = if front.len() <= FEW { (**back).clone() } else { (**front).clone() };
+                match (front.len(), back.len()) {
+                    (..=FEW, _) => front.iter().rev().for_each(|item| items.push_front(item.clone())),
+                    (_, ..=FEW) => items.extend(back.iter().cloned()),
+                    _ => items.append((**back).clone()),
+                }
+                List(Shared::new(items))
+            }
             (P::ListDrop, [List(items), Int(n)]) => List(Shared::new(items.skip(position(*n, items.len() + 1)?))),
             (P::ListSort, [Descriptor(ty), List(items)]) => {
                 let keyed = items.iter().map(|item| Ok((Key(self.snapshot(item, *ty)?), item.clone())));
@@ -126,11 +136,9 @@ impl<'p> Machine<'p, '_> {
             }
 
             (P::ArrayMake, [Int(length), item]) => match usize::try_from(*length) {
-                Ok(length @ ..=MAX_ARRAY_LENGTH) => Array(Shared::new(RefCell::new(vec![item.clone(); length]))),
+                Ok(length @ ..=MAX_LENGTH) => Array(Shared::new(RefCell::new(vec![item.clone(); length]))),
                 _ => {
-                    return Err(fail(format!(
-                        "array length {length} is outside the limits of 0 and {MAX_ARRAY_LENGTH}"
-                    )));
+                    return Err(fail(format!("array length {length} is outside the limits of 0 and {MAX_LENGTH}")));
                 }
             },
             (P::ArrayGet, [Array(items), Int(index)]) => {

@@ -90,8 +90,9 @@ impl Elaborator<'_> {
             return self.with_cell(error.label(span, format!("this value has only {}", listing(&labels))), &cell);
         }
         let subject = holder.map(|holder| self.sources.excerpt(holder));
-        let error = Diagnostic::new(Code::NoClause, format!("{} has no member `{label}`", self.quoted(ty)))
-            .label(span, "no such member");
+        let named = if subject.as_deref() == Some("self") { "`self`".to_owned() } else { self.quoted(ty) };
+        let error =
+            Diagnostic::new(Code::NoClause, format!("{named} has no member `{label}`")).label(span, "no such member");
         let error = if labels.len() > 3 { error.note(format!("its members are {}", listing(&labels))) } else { error };
         let form = self.types.form(ty);
         let module = match form.head() {

@@ -48,9 +48,10 @@ impl Elaborator<'_> {
         for (side, operand, again) in [(second, operands[1], " again"), (first, operands[0], "")] {
             let owner = side.origin.and_then(|origin| origin.owner).filter(|_| merging != Merging::Clauses);
             let verb = if side.origin.is_some_and(|origin| origin.is_definition) { "defined" } else { "declared" };
+            let giving = if matches!(clash.path.last(), Some(Step::Call(_))) { "with result" } else { "as" };
             let label = match owner {
-                Some(owner) => format!("`{owner}` defines it here, as {}", self.quoted(side.ty)),
-                None => format!("{verb}{again} here, as {}", self.quoted(side.ty)),
+                Some(owner) => format!("`{owner}` defines it here, {giving} {}", self.quoted(side.ty)),
+                None => format!("{verb}{again} here, {giving} {}", self.quoted(side.ty)),
             };
             let place = side.origin.and_then(|origin| self.place(origin.span)).unwrap_or(operand);
             error =
@@ -83,14 +84,18 @@ impl Elaborator<'_> {
             let name = self.types.var_name(var);
             let wider = self.types.and(self.types.constraint(var).into_iter().chain([other]));
             let help = format!("constrain it where it is declared: `{name} * {}`", self.types.text(wider));
-            return (
-                format!("`{name}` may be any type, including one that overlaps {}", self.quoted(other)),
-                Some(help),
-            );
+            let reason = match self.types.constraint(var) {
+                Some(constraint) => format!("`{name}` is only known to merge with {}", self.quoted(constraint)),
+                None if self.types.is_top(other) => {
+                    format!("`{name}` may be any type, and only records, functions and traits merge")
+                }
+                None => format!("`{name}` may be any type, including one that overlaps {}", self.quoted(other)),
+            };
+            return (reason, Some(help));
         }
         let path = self.types.path_text(&clash.path);
         let reason = match [a, b].into_iter().find(|&ty| !self.types.is_negative(ty, &[])) {
-            _ if !path.is_empty() => format!("both have `{path}`"),
+            _ if !path.is_empty() => format!("both answer `{path}`, with results that do not merge"),
             Some(ty) if open.is_none() => {
                 format!("only records, functions and traits merge, and {} is none of those", self.quoted(ty))
             }

@@ -162,7 +162,10 @@ impl Elaborator<'_> {
 
     /// Says which member a `difference` lacks.
     pub(super) fn absence(&mut self, difference: &Difference) -> String {
-        self.cell_text(difference).unwrap_or_else(|| format!("`{}` is missing", self.types.path_text(&difference.path)))
+        let first = difference.path.iter().position(|step| matches!(step, Step::Member(_))).unwrap_or(0);
+        let place = self.where_it_differs(&difference.path[..first]).map_or(String::new(), |place| format!(" {place}"));
+        self.cell_text(difference)
+            .unwrap_or_else(|| format!("`{}` is missing{place}", self.types.path_text(&difference.path[first..])))
     }
 
     /// Points at where an absent member is asked for, and at one that may be its misspelling.

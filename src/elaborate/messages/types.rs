@@ -37,7 +37,8 @@ impl Elaborator<'_> {
                 let message = format!("{} is not mergeable with {}", self.quoted(argument), self.quoted(constraint));
                 let error = Diagnostic::new(Code::NotMergeable, message)
                     .label(span, format!("`{param}` is {} here", self.quoted(argument)));
-                let error = error.note(format!("`{param}` is declared as `{param} * {}`", self.types.text(constraint)));
+                let error = error
+                    .note(format!("the constraint on `{param}` comes to `* {}` here", self.types.text(constraint)));
                 let (reason, help) = self.clash_reason(clash);
                 error.note(reason).maybe_help(help)
             }

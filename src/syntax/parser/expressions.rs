@@ -90,7 +90,8 @@ impl<'t> Grammar<'t> {
                 prefix(3, keyword("new").to(Unary::New).labelled("an expression"), unary),
                 prefix(7, keyword("not").to(Unary::Not).labelled("an expression"), unary),
                 prefix(12, minus.to(Unary::Negate).labelled("an expression"), unary),
-                postfix(4, without, move |inner: Expr, label: Ident, extra: &mut Here<'t, '_>| {
+                // A postfix operator binds just tighter than its level, so this one sits between `new` and `||`.
+                postfix(3, without, move |inner: Expr, label: Ident, extra: &mut Here<'t, '_>| {
                     Expr::new(ExprKind::Without(inner, label), self.here(extra))
                 }),
                 operators,
@@ -127,7 +128,9 @@ impl<'t> Grammar<'t> {
             .then_ignore(symbol("="))
             .then(expr.clone())
             .map(|((label, ty), value)| Field { label, ty, value });
-        let starts_field = self.label().then(symbol("=").or(symbol(":"))).ignored();
+        // A keyword before `=` or `:` is a label token already.
+        let label = select_ref! { Token::Name(_) => (), Token::TypeName(_) => (), Token::Label(_) => () };
+        let starts_field = label.then(symbol("=").or(symbol(":"))).ignored();
         let record = (symbol("{").then(symbol("}").or(starts_field)).rewind())
             .ignore_then(self.braced(field.boxed()))
             .map(|fields| fields.map_or(ExprKind::Broken, ExprKind::Record));
