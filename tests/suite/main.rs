@@ -1,0 +1,9 @@
+//! Tests of the `fbow` binary, as its users meet it. `tests/README.md` says how to add one.
+
+#![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod cases;
+mod cli;
+mod docs;
+mod messages;
+mod support;
