@@ -18,9 +18,13 @@ mod kernel;
 
 mod elaborate;
 
+mod runtime;
+
 mod eval;
 
 mod pipeline;
+
+mod testing;
 
 mod cli;
 

@@ -4,9 +4,10 @@
 
 use crate::diagnostics::{Code, Diagnostic, Label};
 use crate::elaborate;
-use crate::eval::{self, Cause, Failure, Host, Stop};
+use crate::eval;
 use crate::kernel::{self, Program};
 use crate::modules::{self, Entry};
+use crate::runtime::{Cause, Failure, Host, Stop};
 use crate::source::{FileId, Sources};
 use crate::types::Types;
 
@@ -18,10 +19,11 @@ pub struct Checked {
     accepted: Option<(Program, Types)>,
 }
 
-pub fn check(entry: &Entry) -> Checked {
+/// With the position of a `test` block, the program is the statements before that block, and then the block.
+pub fn check(entry: &Entry, test: Option<usize>) -> Checked {
     let (mut sources, mut diagnostics, mut types) = (Sources::default(), Vec::new(), Types::default());
     let modules = modules::load(entry, &mut sources, &mut diagnostics);
-    let elaborated = elaborate::elaborate(&modules, &sources, &mut types);
+    let elaborated = elaborate::elaborate(&modules, test, &sources, &mut types);
     diagnostics.extend(elaborated.diagnostics);
     let order = |file: FileId| modules.iter().position(|module| module.file == file);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (order(span.file), span.start)));
@@ -49,12 +51,13 @@ impl Checked {
         Some(kernel::print(own.map(|(_, binding)| binding), types))
     }
 
-    /// Runs an accepted program, and gives its failure if it has one.
-    pub fn run(&mut self, host: &mut Host) -> Option<Diagnostic> {
-        let (program, types) = self.accepted.as_mut()?;
+    /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends early.
+    pub fn run(&mut self, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
+        let Some((program, types)) = self.accepted.as_mut() else { return Ok(None) };
         match eval::run(program, types, host) {
-            Ok(()) | Err(Stop::ClosedPipe) => None,
-            Err(Stop::Failed(failure)) => Some(self.word_failure(&failure)),
+            Ok(()) | Err(Stop::Escape(_)) => Ok(None),
+            Err(Stop::Exit(status)) => Ok(Some(status)),
+            Err(Stop::Failed(failure)) => Err(self.word_failure(&failure).into()),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
 #[derive(Parser)]
 #[command(
@@ -27,6 +27,9 @@ pub enum Command {
         /// Run this text instead of a file
         #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
         eval: Option<String>,
+        /// Run the statements before the test at this position, and then that test
+        #[arg(long, hide = true)]
+        only_test: Option<usize>,
         /// The program, or `-` for standard input, and then its own arguments
         #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
         words: Vec<OsString>,
@@ -37,11 +40,35 @@ pub enum Command {
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
+    /// Run `test` blocks, and compare programs with their golden `.out` files
+    Test(TestArguments),
+    /// Make a folder with a small interpreter, a test and a golden file
+    New {
+        /// The folder; files in it are never overwritten
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Print the kernel terms that a program becomes
     Core {
         /// The program, or `-` for standard input
         file: PathBuf,
     },
+}
+
+#[derive(Args)]
+pub struct TestArguments {
+    /// Files, or folders to search
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Rewrite the golden files, and create one for each file that is named and has none
+    #[arg(long)]
+    pub update: bool,
+    /// Run only the tests with this text in their file's path or their name
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Fail a test that takes longer than this
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    pub timeout: u32,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

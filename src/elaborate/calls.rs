@@ -21,6 +21,8 @@ pub struct PartialCall {
 
 struct Call<'c> {
     function: Typed,
+    /// The type arguments that come after a `_`.
+    given: Vec<Option<Type>>,
     callee: Span,
     span: Span,
     want: Want,
@@ -49,10 +51,13 @@ impl<'a> Elaborator<'a> {
         if let Some(typed) = self.primitive_call(callee, &args, scope) {
             return typed;
         }
-        let function = self.expr(callee, Want::Nothing, scope);
+        let (function, given) = match &*callee.kind {
+            ExprKind::Instantiate(generic, written) => self.partly_instantiated(generic, written, scope),
+            _ => (self.expr(callee, Want::Nothing, scope), vec![]),
+        };
         let args =
             args.into_iter().map(|arg| Argument { expr: Some(arg), span: arg.span, value: None, is_late: false });
-        let call = Call { function, callee: callee.span, span, want, scope };
+        let call = Call { function, given, callee: callee.span, span, want, scope };
         self.apply(&call, args.collect()).unwrap_or_else(|argument| {
             let (callee, function) = (call.callee, call.function.ty);
             match self.schemes(function).is_empty() {
@@ -70,7 +75,14 @@ impl<'a> Elaborator<'a> {
                 .exported_value(module, label)
                 .map_or_else(Typed::error, |declared| self.value(label, &declared));
         }
-        let call = Call { function: self.expr(holder, Want::Nothing, scope), callee: holder.span, span, want, scope };
+        let call = Call {
+            function: self.expr(holder, Want::Nothing, scope),
+            given: vec![],
+            callee: holder.span,
+            span,
+            want,
+            scope,
+        };
         let (ty, value) = (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
         let clauses = self.types.overlapping_clauses(ty, value.ty);
         let member = match self.types.dispatch(ty, value.ty) {
@@ -96,7 +108,8 @@ impl<'a> Elaborator<'a> {
 
     /// Gives the type of the argument if no clause accepts it.
     fn apply(&mut self, call: &Call, mut args: Vec<Argument<'a>>) -> Result<Typed, Type> {
-        let schemes = self.schemes(call.function.ty);
+        let mut schemes = self.schemes(call.function.ty);
+        schemes.retain(|scheme| scheme.vars.len() >= call.given.len());
         if let [scheme] = &schemes[..]
             && let [only] = self.types.form(scheme.body).arrows[..]
             && self.types.as_label(only.param).is_none()
@@ -125,7 +138,7 @@ impl<'a> Elaborator<'a> {
             if self.types.is_empty(probe) {
                 clauses.clone_from(&self.types.form(scheme.body).arrows);
             }
-            let mut solver = self.solver_for(scheme, &clauses, call.want);
+            let mut solver = self.solver_for(scheme, &clauses, call);
             let (args, solutions) = self.infer(scheme, &clauses, &mut solver, &args, call.scope);
             let (instance, argument) = (self.solved(scheme, &solutions), self.argument_tuple(&args));
             let accepted = self.types.dispatch(instance, argument.ty).map(|_| {
@@ -149,7 +162,7 @@ impl<'a> Elaborator<'a> {
     fn apply_only_clause(&mut self, call: &Call, scheme: &Scheme, clause: Arrow, mut args: Vec<Argument<'a>>) -> Typed {
         let (count, reason) = (args.len(), Reason::Parameter(call.callee));
         let takes = if let Some(Head::Tuple(length)) = self.types.form(clause.param).head() { length } else { 1 };
-        let mut solver = self.solver_for(scheme, &[clause], call.want);
+        let mut solver = self.solver_for(scheme, &[clause], call);
         for position in 0..count {
             let param = self.parameter_at(&[clause], position, count);
             if takes == count && !solver.is_open(param, self.types) {
@@ -223,9 +236,9 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn solver_for(&mut self, scheme: &Scheme, clauses: &[Arrow], want: Want) -> Solver {
-        let mut solver = scheme.solver();
-        if let ([only], Some(expected)) = (clauses, want.ty()) {
+    fn solver_for(&mut self, scheme: &Scheme, clauses: &[Arrow], call: &Call) -> Solver {
+        let mut solver = scheme.solver(&call.given);
+        if let ([only], Some(expected)) = (clauses, call.want.ty()) {
             solver.expect(only.result, expected, self.types);
         }
         solver
@@ -258,15 +271,19 @@ impl<'a> Elaborator<'a> {
                 let (position, param) = waiting.remove(ready.unwrap_or(0));
                 let needed: Vec<TypeVar> =
                     self.inputs(param).into_iter().flat_map(|ty| self.types.free_vars(ty).to_vec()).collect();
-                let hint = solver.hint(param, &needed, self.types);
+                let (hint, start) = (solver.hint(param, &needed, self.types), self.log.mark());
                 self.finish_argument(&mut args[position], hint, param, scope);
+                // A lambda that is given a function, as by `escape`, shows its type by what it passes to it.
+                let mut passed = self.log.passed_for_never(start);
+                passed.retain(|&ty| self.types.free_vars(ty).iter().all(|var| scope.type_vars.contains(var)));
+                solver.raise(&needed, &passed, self.types);
                 self.constrain_arguments(solver, clauses, &args);
                 hints.push((param, needed, hint));
             }
             let (solutions, argument) = (solver.solve(self.types), self.known_types(&args, Type::HOLE));
             let instance = self.solved(scheme, &solutions);
             if round == RECHECKS
-                || self.types.dispatch(instance, argument).is_some()
+                || (self.types.dispatch(instance, argument).is_some() && !self.log.has_error_since(mark))
                 || hints.iter().all(|(param, needed, hint)| solver.hint(*param, needed, self.types) == *hint)
             {
                 return (args, solutions);
@@ -392,7 +409,7 @@ impl<'a> Elaborator<'a> {
         let ExprKind::Name(name) = &*holder.kind else { return None };
         let Meaning::Primitives = scope.values.get(name)?.meaning else { return None };
 
-        let type_args: Vec<Type> = written.iter().map(|ty| self.ty(ty, scope)).collect();
+        let type_args: Vec<Type> = written.iter().flatten().map(|ty| self.ty(ty, scope)).collect();
         let primitive = Primitive::named(&label.name);
         let Some((primitive, (params, result))) =
             primitive.and_then(|known| Some((known, known.signature(&type_args, self.types)?)))

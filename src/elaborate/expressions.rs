@@ -70,7 +70,7 @@ impl<'a> Elaborator<'a> {
                 Typed::new(Term::new(Kind::Annotate(term, ty)), ty)
             }
             ExprKind::Call(callee, args) => self.call(callee, args.iter().collect(), span, want, scope),
-            ExprKind::Instantiate(callee, args) => self.type_call(callee, args, scope),
+            ExprKind::Instantiate(callee, args) => self.type_call(callee, args, want, scope),
             ExprKind::Project(holder, label) => self.project(holder, *label, span, want, scope),
             ExprKind::Unary(operator, inner) => self.unary(*operator, inner, span, want, scope),
             ExprKind::Binary(operator, at, left, right) => self.binary((*operator, *at), left, right, want, scope),

@@ -6,42 +6,81 @@ use std::rc::Rc;
 use super::problem::{CallProblem, Joining, TypeProblem};
 use super::scope::Scope;
 use super::solver::{Solution, Solver};
-use super::{Elaborator, Typed};
+use super::{Elaborator, Typed, Want};
 use crate::kernel::{Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
 use crate::types::{Head, Node, NotData, Type, TypeVar};
 
-/// One way to use a value as a plain function: after these type arguments, it is `body`.
+/// One way to use a value: after these type arguments, it is `body`.
+#[derive(Clone)]
 pub struct Scheme {
     /// Each variable, and whether it must be `Data`. They occur in no other type.
     pub vars: Vec<(TypeVar, bool)>,
     pub body: Type,
+    /// Whether `body` takes an argument.
+    pub is_function: bool,
 }
 
 impl Scheme {
-    pub fn solver(&self) -> Solver {
-        Solver::new(self.vars.iter().map(|(var, _)| *var))
+    /// `given` has the arguments that are written out.
+    pub fn solver(&self, given: &[Option<Type>]) -> Solver {
+        Solver::new(
+            self.vars.iter().enumerate().map(|(position, (var, _))| (*var, given.get(position).copied().flatten())),
+        )
     }
 }
 
 impl<'a> Elaborator<'a> {
-    /// `callee[A, B]`
-    pub(super) fn type_call(&mut self, callee: &'a Expr, args: &[TypeExpr], scope: &Scope) -> Typed {
-        let mut function = self.expr(callee, super::Want::Nothing, scope);
-        let whole = function.ty;
+    /// `callee[A, _]`, with no arguments after it. Only the expected type can tell what `_` is.
+    pub(super) fn type_call(
+        &mut self,
+        callee: &'a Expr,
+        args: &[Option<TypeExpr>],
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
+        let (function, given) = self.partly_instantiated(callee, args, scope);
+        let schemes = self.openings(function.ty);
+        let Some(scheme) = schemes.iter().find(|scheme| scheme.vars.len() == given.len()).filter(|_| !given.is_empty())
+        else {
+            return function;
+        };
+        let mut solver = scheme.solver(&given);
+        want.ty().into_iter().for_each(|expected| solver.constrain(scheme.body, expected, self.types));
+        let solutions = solver.solve(self.types);
+        self.instantiate_all(function, scheme, &solutions, callee.span, scope)
+    }
+
+    /// `callee` at its type arguments up to the first `_`, and the arguments from there on.
+    pub(super) fn partly_instantiated(
+        &mut self,
+        callee: &'a Expr,
+        args: &[Option<TypeExpr>],
+        scope: &Scope,
+    ) -> (Typed, Vec<Option<Type>>) {
+        let mut function = self.expr(callee, Want::Nothing, scope);
+        let (whole, mut later) = (function.ty, Vec::new());
+        let most = self.openings(whole).last().map_or(0, |scheme| scheme.vars.len());
         for (accepted, written) in args.iter().enumerate() {
-            let (argument, form) = (self.ty(written, scope), self.types.form(function.ty));
-            function = match form.foralls.is_empty() && !self.types.is_never(function.ty) {
-                true => self.refuse(
-                    written.span,
-                    &[function.ty],
-                    CallProblem::NotGeneric { callee: callee.span, ty: whole, accepted },
-                ),
-                false => self.instantiate(function, argument, written.span, scope),
-            };
+            let (argument, span) =
+                (written.as_ref().map(|ty| self.ty(ty, scope)), written.as_ref().map_or(callee.span, |ty| ty.span));
+            match argument {
+                _ if accepted >= most && !self.types.is_never(whole) => {
+                    return (
+                        self.refuse(
+                            span,
+                            &[function.ty],
+                            CallProblem::NotGeneric { callee: callee.span, ty: whole, accepted },
+                        ),
+                        vec![],
+                    );
+                }
+                Some(argument) if later.is_empty() => function = self.instantiate(function, argument, span, scope),
+                _ => later.push(argument),
+            }
         }
-        function
+        (function, later)
     }
 
     /// `function [argument]`, followed by the descriptor of `argument` if the function takes one.
@@ -126,12 +165,18 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The plain clauses of `function`, then its generic ones, fewest type parameters first.
-    pub(super) fn schemes(&mut self, function: Type) -> Rc<[Scheme]> {
+    pub(super) fn schemes(&mut self, function: Type) -> Vec<Scheme> {
+        self.openings(function).iter().filter(|scheme| scheme.is_function).cloned().collect()
+    }
+
+    /// `function` after each number of type arguments that it takes.
+    fn openings(&mut self, function: Type) -> Rc<[Scheme]> {
         const MOST_PARAMETERS: usize = 256;
         if let Some(known) = self.schemes.get(&function) {
             return known.clone();
         }
-        let (mut schemes, mut pending) = (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
+        let (mut schemes, mut pending) =
+            (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function, is_function: false }]));
         while let Some(scheme) = pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS) {
             let (form, mut opened) = (self.types.form(scheme.body), Vec::<TypeVar>::new());
             for &(bound, _) in &form.foralls {
@@ -145,11 +190,13 @@ impl<'a> Elaborator<'a> {
                     Some((described, others)) => (self.types.and([described, others]), others == Type::TOP),
                     None => (body, false),
                 };
-                pending.push_back(Scheme { vars: [&scheme.vars[..], &[(var, is_data)]].concat(), body });
+                pending.push_back(Scheme {
+                    vars: [&scheme.vars[..], &[(var, is_data)]].concat(),
+                    body,
+                    is_function: false,
+                });
             }
-            if !form.arrows.is_empty() {
-                schemes.push(scheme);
-            }
+            schemes.push(Scheme { is_function: !form.arrows.is_empty(), ..scheme });
         }
         self.schemes.entry(function).or_insert(schemes.into()).clone()
     }
@@ -212,7 +259,7 @@ impl<'a> Elaborator<'a> {
             return value;
         }
         for scheme in self.schemes(value.ty).iter() {
-            let mut solver = scheme.solver();
+            let mut solver = scheme.solver(&[]);
             solver.constrain(scheme.body, expected, self.types);
             let solutions = solver.solve(self.types);
             let instance = self.solved(scheme, &solutions);

@@ -24,6 +24,7 @@ pub struct Checked {
 enum Item {
     Run(Binding),
     Import(usize),
+    Test(Binding),
 }
 
 impl<'a> Elaborator<'a> {
@@ -48,7 +49,9 @@ impl<'a> Elaborator<'a> {
                     self.import_values(import, position, &mut scope);
                     checked.items.extend(position.map(Item::Import));
                 }
-                StatementKind::Test(_, body) => drop(self.expr(body, Want::Discard, &scope)),
+                StatementKind::Test(_, body) => {
+                    checked.items.push(Item::Test(Binding::discard(self.expr(body, Want::Discard, &scope).term)))
+                }
                 _ => self.run(run, &mut scope, &mut bindings),
             }
             checked.items.extend(bindings.into_iter().map(Item::Run));
@@ -113,7 +116,15 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The prelude, then the entry, with each module's statements in the place of its first import.
-    pub(super) fn link(&mut self) -> Program {
+    /// If the position of a `test` is given, the program ends with that test.
+    pub(super) fn link(&mut self, test: Option<usize>) -> Program {
+        if let Some((items, test)) = self.modules.last_mut().map(|entry| &mut entry.items).zip(test) {
+            let tests = items.iter().enumerate().filter(|(_, item)| matches!(item, Item::Test(_)));
+            items.truncate(tests.map(|(position, _)| position + 1).nth(test).unwrap_or(0));
+            if let Some(Item::Test(body)) = items.pop() {
+                items.push(Item::Run(body));
+            }
+        }
         let mut program = Program { statements: vec![], var_count: self.var_count as usize };
         if let Some(entry) = self.modules.len().checked_sub(1) {
             [0, entry].into_iter().for_each(|module| self.splice(module, &mut program));
@@ -126,6 +137,7 @@ impl<'a> Elaborator<'a> {
             match item {
                 Item::Run(binding) => program.statements.push((self.modules[module].file, binding)),
                 Item::Import(imported) => deeper(|| self.splice(imported, program)),
+                Item::Test(_) => {}
             }
         }
     }

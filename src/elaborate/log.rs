@@ -1,6 +1,6 @@
 //! What elaboration has found so far. An attempt that is given up takes its findings back.
 
-use super::problem::Problem;
+use super::problem::{Problem, Reason, TypeProblem};
 use crate::source::Span;
 use crate::types::Type;
 
@@ -36,6 +36,17 @@ impl Log {
 
     pub fn has_error_since(&self, mark: Mark) -> bool {
         self.problems[mark.problems..].iter().any(|(_, problem)| problem.is_error())
+    }
+
+    /// The types of the arguments that were refused because their parameter is `Never`.
+    pub fn passed_for_never(&self, mark: Mark) -> Vec<Type> {
+        let passed = self.problems[mark.problems..].iter().filter_map(|(_, problem)| match problem {
+            Problem::Type(TypeProblem::Mismatch { found, expected: Type::NEVER, reason: Reason::Parameter(_) }) => {
+                Some(*found)
+            }
+            _ => None,
+        });
+        passed.collect()
     }
 
     pub fn take_since(&mut self, mark: Mark) -> Log {

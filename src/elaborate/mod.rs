@@ -56,8 +56,8 @@ pub struct Elaborated {
     pub names: Vec<NameUse>,
 }
 
-/// Elaborates `modules`, of which the first is the prelude and the last is the entry.
-pub fn elaborate(modules: &[Module], sources: &Sources, types: &mut Types) -> Elaborated {
+/// Elaborates `modules`, of which the first is the prelude and the last is the entry. `test` selects one of its tests.
+pub fn elaborate(modules: &[Module], test: Option<usize>, sources: &Sources, types: &mut Types) -> Elaborated {
     let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
     types.refuel(FUEL + FUEL_PER_BYTE * bytes as u64);
     let mut elaborator = Elaborator {
@@ -74,7 +74,7 @@ pub fn elaborate(modules: &[Module], sources: &Sources, types: &mut Types) -> El
         exhausted_at: None,
     };
     modules.iter().for_each(|module| elaborator.module(module));
-    let program = elaborator.link();
+    let program = elaborator.link(test);
     elaborator.types.refuel(FUEL);
     let diagnostics = elaborator.diagnostics();
     elaborator.types.refuel(u64::MAX);

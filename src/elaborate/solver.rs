@@ -21,6 +21,8 @@ pub struct Solver {
 #[derive(Clone)]
 struct Unknown {
     var: TypeVar,
+    /// The argument, if it is written out.
+    written: Option<Type>,
     lower: Vec<Bound>,
     upper: Vec<Bound>,
     /// Each `A` and `T` with `A ≤ T & var`.
@@ -44,8 +46,14 @@ pub enum Solution {
 }
 
 impl Solver {
-    pub fn new(vars: impl IntoIterator<Item = TypeVar>) -> Solver {
-        let unknowns = vars.into_iter().map(|var| Unknown { var, lower: vec![], upper: vec![], remainders: vec![] });
+    pub fn new(vars: impl IntoIterator<Item = (TypeVar, Option<Type>)>) -> Solver {
+        let unknowns = vars.into_iter().map(|(var, written)| Unknown {
+            var,
+            written,
+            lower: vec![],
+            upper: vec![],
+            remainders: vec![],
+        });
         Solver { unknowns: unknowns.collect(), seen: FxHashSet::default(), is_soft: false, prefers_upper: false }
     }
 
@@ -58,6 +66,16 @@ impl Solver {
         self.is_soft = true;
         self.constrain(result, expected, types);
         self.is_soft = false;
+    }
+
+    /// Gives the lower `bounds` to each of `vars` that is `Never` so far.
+    pub fn raise(&mut self, vars: &[TypeVar], bounds: &[Type], types: &mut Types) {
+        for (position, solution) in self.solve(types).iter().enumerate() {
+            let var = self.unknowns[position].var;
+            if vars.contains(&var) && solution.or_default(var, types) == Type::NEVER {
+                bounds.iter().for_each(|&ty| self.add(position, ty, true, types));
+            }
+        }
     }
 
     /// Starts again from `earlier`, keeping the lower bounds found since.
@@ -234,6 +252,9 @@ impl Solver {
     }
 
     fn solve_one(&self, unknown: &Unknown, mut given: Vec<Type>, types: &mut Types) -> Solution {
+        if let Some(written) = unknown.written {
+            return Solution::Found(written, vec![]);
+        }
         let of = |bounds: &[Bound], is_soft: bool| -> Vec<Type> {
             bounds.iter().filter(|bound| bound.is_soft == is_soft).map(|bound| bound.ty).collect()
         };

@@ -8,7 +8,7 @@ use crate::types::Types;
 fn names(text: &str) -> Vec<String> {
     let (mut sources, mut types) = (Sources::default(), Types::default());
     let modules = load(&Entry::Text { name: "test".into(), bytes: text.into() }, &mut sources, &mut vec![]);
-    let mut names = super::elaborate(&modules, &sources, &mut types).names;
+    let mut names = super::elaborate(&modules, None, &sources, &mut types).names;
     names
         .retain(|name| !sources.file(name.span.file).is_std && sources.text(name.span).starts_with(char::is_lowercase));
     names.sort_by_key(|name| name.span);

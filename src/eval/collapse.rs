@@ -4,7 +4,10 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::value::Value;
+use crate::source::Name;
 use crate::types::{Type, Types};
 
 type Sides<'p> = Vec<(Type, Value<'p>)>;
@@ -38,21 +41,28 @@ fn share_out(
     types: &mut Types,
 ) -> Option<Vec<(usize, Type)>> {
     let (form, mut members) = (types.form(ty), BTreeMap::<usize, Vec<Type>>::new());
+    let whole = types.and(owners.iter().map(|(_, ty)| *ty));
+    if types.bare(whole) == types.bare(ty) {
+        return Some(owners.to_vec());
+    }
+    let mut by_label = FxHashMap::<Name, Vec<(usize, Type)>>::default();
+    for &(owner, ty) in owners {
+        for arrow in &types.form(ty).arrows {
+            let answering = by_label.entry(types.as_label(arrow.param)?).or_default();
+            match answering.last_mut() {
+                Some((last, result)) if *last == owner => *result = types.and([*result, arrow.result]),
+                _ => answering.push((owner, arrow.result)),
+            }
+        }
+    }
     for arrow in &form.arrows {
-        types.as_label(arrow.param)?;
-        let mut after = |ty: Type| {
-            let results: Vec<Type> =
-                types.overlapping_clauses(ty, arrow.param).iter().map(|clause| clause.result).collect();
-            (!results.is_empty()).then(|| types.and(results))
-        };
-        let answering: Vec<(usize, Type)> =
-            owners.iter().filter_map(|&(owner, ty)| Some((owner, after(ty)?))).collect();
+        let answering = by_label.get(&types.as_label(arrow.param)?)?;
         let parts = match answering[..] {
             [(only, _)] => vec![(only, arrow.result)],
             _ => {
-                let others: Vec<Type> = others.iter().filter_map(|&ty| after(ty)).collect();
+                let others: Vec<Type> = others.iter().filter_map(|&ty| types.dispatch(ty, arrow.param)).collect();
                 // A member that several sides answer is suspended, and has to stay so.
-                share_out(arrow.result, &answering, &others, depth.checked_sub(1)?, types)
+                share_out(arrow.result, answering, &others, depth.checked_sub(1)?, types)
                     .filter(|parts| !parts.is_empty() && parts.len() + others.len() > 1)?
             }
         };

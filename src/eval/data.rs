@@ -5,10 +5,10 @@
 use std::cmp::Ordering;
 use std::fmt::Write;
 
-use super::Stop;
 use super::dispatch::{Row, head_at, narrow};
 use super::machine::{Machine, State};
 use super::value::{Frame, Shared, Value};
+use crate::runtime::Stop;
 use crate::source::quote;
 use crate::stack::deeper;
 use crate::types::Type;

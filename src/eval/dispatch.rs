@@ -3,10 +3,10 @@
 //! Invariant: when several clauses match, none runs until a later frame matches it alone. A negative pattern matches
 //! any value, so one of them may be a clause whose parameter type the argument does not have.
 
-use super::Cause;
 use super::machine::{Context, Machine, State, Step, bind};
 use super::value::{Env, Frame, Shared, Suspension, Value};
 use crate::kernel::{Clause, Copattern, Pattern};
+use crate::runtime::{Fault, Stop};
 use crate::stack::deeper;
 use crate::types::{Head, Type, Types};
 
@@ -27,11 +27,9 @@ impl<'p> Machine<'p, '_> {
                 let state = suspension.borrow().clone();
                 let work = match state {
                     Suspension::Done(value) => return Ok(State::Send(value, frame)),
+                    Suspension::Failed(Stop::Escape(_)) => return Err(self.fail(Fault::Abandoned, None)),
                     Suspension::Failed(stop) => return Err(stop),
-                    Suspension::Running(place) => {
-                        let message = "an object needs itself while it is being built".to_owned();
-                        return Err(self.fail(Cause::Fatal, message, place));
-                    }
+                    Suspension::Running(place) => return Err(self.fail(Fault::NeedsItself, place)),
                     Suspension::Clause(clause, env, earlier) => enter(clause, env, earlier),
                     Suspension::Side(side, earlier) => State::Send(side, earlier),
                 };

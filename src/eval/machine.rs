@@ -1,13 +1,12 @@
 //! Evaluation contexts and the steps that do not dispatch (Fig. 3).
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::value::{Env, Frame, Shared, Suspension, Value};
-use super::{Cause, Failure, Host, Stop};
 use crate::kernel::{Binding, Kind, Pattern, Program, Term, Var};
+use crate::runtime::{Cause, Fault, Host, Stop};
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::types::{Type, TypeVar, Types};
@@ -51,8 +50,9 @@ pub enum Context<'p> {
     Bind(&'p [Binding], &'p Term, Env<'p>),
     /// The suspension that the value belongs in.
     Memoise(Shared<RefCell<Suspension<'p>>>),
-    /// `attempt`
-    Catch,
+    Attempt,
+    /// The `escape` with this number.
+    Catch(i64),
     /// Marks a call for traces, and the latest tail call that it has led to.
     Returns(Span, Option<Span>),
 }
@@ -153,7 +153,8 @@ impl<'p, 'h> Machine<'p, 'h> {
                 suspension.replace(Suspension::Done(value.clone()));
                 State::Return(value)
             }
-            Context::Catch => State::Return(Value::tag("ok", value)),
+            Context::Attempt => State::Return(Value::tag("ok", value)),
+            Context::Catch(_) => State::Return(Value::option(Some(value))),
             Context::Returns(..) => State::Return(value),
         })
     }
@@ -217,19 +218,25 @@ impl<'p, 'h> Machine<'p, 'h> {
             (None, _) => {}
         }
         if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
-            let message = format!("stack overflow: calls nest deeper than the limit of {MAX_CALLS}");
-            return Err(self.fail(Cause::Fatal, message, None));
+            return Err(self.fail(Fault::TooDeep, None));
         }
         Ok(())
     }
 
-    /// Drops contexts up to the nearest `attempt` that catches `stop`.
+    pub fn catches(&self, escape: i64) -> bool {
+        self.stack.iter().rev().any(|context| matches!(context, Context::Catch(own) if *own == escape))
+    }
+
+    /// Drops contexts up to the nearest one that catches `stop`.
     fn unwind(&mut self, base: usize, stop: Stop) -> Step<'p> {
         while let Some(context) = self.pop_above(base) {
             match (context, &stop) {
                 // A share runs at most once, even if it fails.
                 (Context::Memoise(suspension), _) => drop(suspension.replace(Suspension::Failed(stop.clone()))),
-                (Context::Catch, Stop::Failed(failure)) if failure.cause == Cause::Catchable => {
+                (Context::Catch(own), Stop::Escape(escape)) if own == *escape => {
+                    return Ok(State::Return(Value::option(None)));
+                }
+                (Context::Attempt, Stop::Failed(failure)) if failure.cause == Cause::Catchable => {
                     return Ok(State::Return(Value::tag("err", Value::string(&failure.message))));
                 }
                 _ => {}
@@ -238,18 +245,18 @@ impl<'p, 'h> Machine<'p, 'h> {
         Err(stop)
     }
 
-    pub fn fail(&self, cause: Cause, message: String, place: Option<Span>) -> Stop {
+    pub fn fail(&self, fault: Fault, place: Option<Span>) -> Stop {
         let calls = self.stack.iter().rev().filter_map(|context| match context {
             Context::Returns(call, latest) => Some(latest.iter().chain([call]).copied()),
             _ => None,
         });
         let shown = self.calls.min(TRACE_LENGTH);
         let trace = place.into_iter().chain(calls.take(shown).flatten()).collect();
-        Stop::Failed(Rc::new(Failure { message, cause, trace, omitted: self.calls - shown }))
+        fault.stop(trace, self.calls - shown)
     }
 
     pub fn stuck(&self) -> Stop {
-        self.fail(Cause::Stuck, "the program is stuck".to_owned(), None)
+        self.fail(Fault::Stuck, None)
     }
 
     fn lookup(&self, var: Var, env: &Env<'p>) -> Result<Value<'p>, Stop> {

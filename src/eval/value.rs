@@ -5,9 +5,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::Stop;
 use super::data::Key;
 use crate::kernel::{Clause, Functions, Lambda, Var};
+use crate::runtime::Stop;
 use crate::source::{Literal, Name, Span};
 use crate::stack::drop_deep;
 use crate::types::{Head, Type, TypeVar};

@@ -76,9 +76,22 @@ primitives! {
     FloatMultiply "float_multiply" [0] (FLOAT, FLOAT) -> FLOAT;
     FloatDivide "float_divide" [0] (FLOAT, FLOAT) -> FLOAT;
     FloatNegate "float_negate" [0] (FLOAT) -> FLOAT;
+    BitAnd "bit_and" [0] (INT, INT) -> INT;
+    BitOr "bit_or" [0] (INT, INT) -> INT;
+    BitXor "bit_xor" [0] (INT, INT) -> INT;
     ToFloat "to_float" [0] (INT) -> FLOAT;
     Truncate "truncate" [0] (FLOAT) -> INT;
     Sqrt "sqrt" [0] (FLOAT) -> FLOAT;
+    Floor "floor" [0] (FLOAT) -> FLOAT;
+    Round "round" [0] (FLOAT) -> FLOAT;
+    Exp "exp" [0] (FLOAT) -> FLOAT;
+    Ln "ln" [0] (FLOAT) -> FLOAT;
+    Sin "sin" [0] (FLOAT) -> FLOAT;
+    Cos "cos" [0] (FLOAT) -> FLOAT;
+    Tan "tan" [0] (FLOAT) -> FLOAT;
+    Atan2 "atan2" [0] (FLOAT, FLOAT) -> FLOAT;
+    Power "power" [0] (FLOAT, FLOAT) -> FLOAT;
+    FloatRemainder "float_remainder" [0] (FLOAT, FLOAT) -> FLOAT;
 
     Equal "equal" [1] (DATA, A, A) -> BOOL;
     NotEqual "not_equal" [1] (DATA, A, A) -> BOOL;
@@ -92,6 +105,9 @@ primitives! {
     Fail "fail" [0] (STRING) -> NEVER;
     Attempt "attempt" [1] (Function(&UNIT, &A)) -> Fallible(&A);
 
+    Catch "catch" [1] (INT, Function(&UNIT, &A)) -> Optional(&A);
+    Throw "throw" [0] (INT) -> NEVER;
+
     CellMake "cell_make" [1] (A) -> CELL;
     CellGet "cell_get" [1] (CELL) -> A;
     CellSet "cell_set" [1] (CELL, A) -> UNIT;
@@ -102,13 +118,25 @@ primitives! {
     StringFromChars "string_from_chars" [0] (CHARS) -> STRING;
     StringJoin "string_join" [0] (STRINGS, STRING) -> STRING;
     StringSplit "string_split" [0] (STRING, STRING) -> STRINGS;
+    StringSlice "string_slice" [0] (STRING, INT, INT) -> STRING;
+    StringFind "string_find" [0] (STRING, STRING) -> Optional(&INT);
+    StringUpper "string_upper" [0] (STRING) -> STRING;
+    StringLower "string_lower" [0] (STRING) -> STRING;
     ParseInt "parse_int" [0] (STRING) -> Optional(&INT);
+    ParseFloat "parse_float" [0] (STRING) -> Optional(&FLOAT);
+    FormatFloat "format_float" [0] (FLOAT, INT) -> STRING;
+    CharCode "char_code" [0] (CHAR) -> INT;
+    CharFromCode "char_from_code" [0] (INT) -> Optional(&CHAR);
+    CharIsLetter "char_is_letter" [0] (CHAR) -> BOOL;
+    CharIsSpace "char_is_space" [0] (CHAR) -> BOOL;
 
     ListLength "list_length" [1] (LIST) -> INT;
     ListAt "list_at" [1] (LIST, INT) -> A;
     ListPush "list_push" [1] (LIST, A) -> LIST;
     ListConcat "list_concat" [1] (LIST, LIST) -> LIST;
     ListDrop "list_drop" [1] (LIST, INT) -> LIST;
+    ListTake "list_take" [1] (LIST, INT) -> LIST;
+    ListSet "list_set" [1] (LIST, INT, A) -> LIST;
     ListSort "list_sort" [1] (DATA, LIST) -> LIST;
 
     MapEmpty "map_empty" [2] () -> MAP;
@@ -119,6 +147,7 @@ primitives! {
     MapEntries "map_entries" [2] (MAP) -> Of(Head::List, &[Of(Head::Tuple(2), &[A, B])]);
 
     ArrayMake "array_make" [1] (INT, A) -> ARRAY;
+    ArrayFromList "array_from_list" [1] (LIST) -> ARRAY;
     ArrayGet "array_get" [1] (ARRAY, INT) -> A;
     ArraySet "array_set" [1] (ARRAY, INT, A) -> UNIT;
     ArrayLength "array_length" [1] (ARRAY) -> INT;
@@ -127,6 +156,11 @@ primitives! {
     Args "args" [0] () -> STRINGS;
     ReadFile "read_file" [0] (STRING) -> Fallible(&STRING);
     ReadLine "read_line" [0] () -> Optional(&STRING);
+    ReadInput "read_input" [0] () -> STRING;
+    WriteError "write_error" [0] (STRING) -> UNIT;
+    WriteFile "write_file" [0] (STRING, STRING, BOOL) -> Fallible(&UNIT);
+    Clock "clock" [0] () -> FLOAT;
+    Exit "exit" [0] (INT) -> NEVER;
 }
 
 impl Primitive {

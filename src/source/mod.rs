@@ -123,6 +123,7 @@ impl Sources {
 pub fn io_cause(error: &std::io::Error) -> String {
     match error.kind() {
         std::io::ErrorKind::NotFound => "no such file".to_owned(),
+        std::io::ErrorKind::AlreadyExists => "it already exists".to_owned(),
         std::io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
         kind => kind.to_string(),
     }

@@ -56,7 +56,7 @@ pub enum StatementKind {
     Trait(Ident, Box<Trait>),
     Type(Alias),
     Import(Import),
-    Test(#[expect(dead_code, reason = "`run` checks tests without naming them")] String, Expr),
+    Test(String, Expr),
     /// A statement with a syntax error, and the names that it may have declared.
     Broken(Vec<Ident>),
 }
@@ -149,7 +149,8 @@ pub enum ExprKind {
     Trait(Box<Trait>),
     Ascribe(Expr, TypeExpr),
     Call(Expr, Vec<Expr>),
-    Instantiate(Expr, Vec<TypeExpr>),
+    /// `None` is `_`, an argument to infer.
+    Instantiate(Expr, Vec<Option<TypeExpr>>),
     Project(Expr, Ident),
     Unary(Unary, Expr),
     Binary(Binary, Span, Expr, Expr),

@@ -15,7 +15,7 @@ type Here<'t, 'b> = MapExtra<'t, 'b, &'t [Token], Extra<'t>>;
 
 enum Suffix {
     Call(Vec<Expr>),
-    Instantiate(Vec<TypeExpr>),
+    Instantiate(Vec<Option<TypeExpr>>),
     Project(Ident),
 }
 
@@ -49,7 +49,8 @@ impl<'t> Grammar<'t> {
     pub(super) fn expr(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
         let suffix = choice((
             bracketed("(", phrases.expr.clone(), ")").map(Suffix::Call),
-            bracketed("[", phrases.ty.clone(), "]").map(Suffix::Instantiate),
+            bracketed("[", phrases.ty.clone().map(Some).or(symbol("_").map(|()| None)).labelled("a type").boxed(), "]")
+                .map(Suffix::Instantiate),
             symbol(".").ignore_then(self.label()).map(Suffix::Project),
         ));
         let operand =

@@ -1,0 +1,70 @@
+//! Diagnostics on standard error, and the exit statuses that go with them.
+
+use std::io::{self, IsTerminal, Write};
+
+use rustc_hash::FxHashSet;
+
+use super::arguments::MessageFormat;
+use super::{FAILED, REJECTED, SUCCESS, Status, USAGE};
+use crate::diagnostics::{Code, Diagnostic, Format, render};
+use crate::modules::Entry;
+use crate::pipeline::{self, Checked};
+use crate::source::{Sources, io_cause};
+
+pub struct Reporter {
+    format: Format,
+    /// A module that several files import has its diagnostics shown once.
+    seen: FxHashSet<String>,
+}
+
+pub fn has_color(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+impl Reporter {
+    pub fn new(choice: MessageFormat) -> Reporter {
+        let format = match choice {
+            MessageFormat::Human => Format::Human { color: has_color(&io::stderr()) },
+            MessageFormat::Short => Format::Short,
+            MessageFormat::Json => Format::Json,
+        };
+        Reporter { format, seen: FxHashSet::default() }
+    }
+
+    /// Checks a program and reports what there is to say.
+    pub fn check(&mut self, entry: io::Result<Entry>, test: Option<usize>) -> Result<Checked, Status> {
+        let checked =
+            pipeline::check(&entry.map_err(|error| self.io_error("cannot read standard input", &error))?, test);
+        checked.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic, &checked.sources));
+        match checked.is_accepted() {
+            true => Ok(checked),
+            false if checked.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Io) => Err(USAGE),
+            false => Err(REJECTED),
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
+        let text = render(diagnostic, sources, self.format);
+        let gap = if matches!(self.format, Format::Human { .. }) && !self.seen.is_empty() { "\n" } else { "" };
+        if self.seen.insert(text.clone()) {
+            // If standard error is closed, the exit status is all that can be said.
+            let _ = write!(io::stderr(), "{gap}{text}");
+        }
+    }
+
+    pub fn after_writing(&mut self, written: io::Result<()>) -> Status {
+        let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) else {
+            return SUCCESS;
+        };
+        self.report(
+            &Diagnostic::new(Code::Runtime, format!("cannot write the output: {}", io_cause(&error))),
+            &Sources::default(),
+        );
+        FAILED
+    }
+
+    pub fn io_error(&mut self, what: &str, error: &io::Error) -> Status {
+        self.report(&Diagnostic::new(Code::Io, format!("{what}: {}", io_cause(error))), &Sources::default());
+        USAGE
+    }
+}

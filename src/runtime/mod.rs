@@ -1,0 +1,100 @@
+//! What every engine shares: the world that a program runs in, the ways it can stop, and the primitives on text.
+
+mod host;
+pub mod text;
+
+use std::rc::Rc;
+
+use crate::source::Span;
+
+pub use host::Host;
+
+/// The most items that an array or a list may have.
+pub const MAX_LENGTH: usize = 1 << 28;
+
+/// Why a program, or a part of it, ended early.
+#[derive(Clone, Debug)]
+pub enum Stop {
+    Failed(Rc<Failure>),
+    /// On its way to the `escape` with this number.
+    Escape(i64),
+    /// `io.exit`; or success, once nobody reads the output any more.
+    Exit(u8),
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub message: String,
+    pub cause: Cause,
+    /// Where it happened, then the innermost calls that led there.
+    pub trace: Vec<Span>,
+    /// How many outer calls the trace leaves out.
+    pub omitted: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// `fail`, or an arithmetic or index error: what `attempt` catches.
+    Catchable,
+    Fatal,
+    /// No rule applies, which the kernel's checker should have ruled out.
+    Stuck,
+}
+
+/// A stop that has no place or trace yet.
+#[derive(Debug)]
+pub enum Fault {
+    Overflow,
+    DivisionByZero,
+    Index { index: i64, length: usize },
+    Length(i64),
+    NoInt(f64),
+    Fail(String),
+    Status(i64),
+    LateExit,
+    Abandoned,
+    NeedsItself,
+    TooDeep,
+    Io(String),
+    ClosedPipe,
+    Stuck,
+}
+
+impl Fault {
+    pub fn stop(self, trace: Vec<Span>, omitted: usize) -> Stop {
+        use Cause::{Catchable, Fatal};
+        let (cause, message) = match self {
+            Fault::Overflow => (Catchable, "integer overflow".to_owned()),
+            Fault::DivisionByZero => (Catchable, "division by zero".to_owned()),
+            Fault::Index { index, length } => (Catchable, format!("index {index} is out of range for length {length}")),
+            Fault::Length(length) => {
+                (Catchable, format!("length {length} is outside the limits of 0 and {MAX_LENGTH}"))
+            }
+            Fault::NoInt(float) => (Catchable, format!("integer overflow: no `Int` is near {float:?}")),
+            Fault::Fail(message) => (Catchable, message),
+            Fault::Status(status) => (Catchable, format!("exit status {status} is outside 0 to 255")),
+            Fault::LateExit => (Catchable, "an exit was called after its `escape` had ended".to_owned()),
+            Fault::Abandoned => (Catchable, "this share of a merge was abandoned by an `escape`".to_owned()),
+            Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
+            Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
+            Fault::Io(message) => (Fatal, message),
+            Fault::ClosedPipe => return Stop::Exit(0),
+            Fault::Stuck => (Cause::Stuck, "the program is stuck".to_owned()),
+        };
+        Stop::Failed(Rc::new(Failure { message, cause, trace, omitted }))
+    }
+}
+
+/// `index`, if it is a position in a sequence of `length` items.
+pub fn position(index: i64, length: usize) -> Result<usize, Fault> {
+    usize::try_from(index).ok().filter(|&index| index < length).ok_or(Fault::Index { index, length })
+}
+
+/// `length`, if a sequence may have it.
+pub fn length(length: i64) -> Result<usize, Fault> {
+    usize::try_from(length).ok().filter(|&length| length <= MAX_LENGTH).ok_or(Fault::Length(length))
+}
+
+pub fn truncate(float: f64) -> Result<i64, Fault> {
+    if (i64::MIN as f64..i64::MAX as f64).contains(&float) { Ok(float as i64) } else { Err(Fault::NoInt(float)) }
+}

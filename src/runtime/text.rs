@@ -1,0 +1,27 @@
+//! Operations on strings, whose positions count characters.
+
+/// The characters from `from` up to `below`. Both are clamped to the string.
+pub fn slice(text: &str, from: i64, below: i64) -> &str {
+    let offset =
+        |text: &str, position: i64| text.char_indices().nth(position.max(0) as usize).map_or(text.len(), |(at, _)| at);
+    let rest = &text[offset(text, from)..];
+    &rest[..offset(rest, below.saturating_sub(from.max(0)))]
+}
+
+pub fn find(text: &str, part: &str) -> Option<i64> {
+    text.find(part).map(|offset| text[..offset].chars().count() as i64)
+}
+
+/// An empty separator gives each character.
+pub fn split<'t>(text: &'t str, separator: &str) -> Vec<&'t str> {
+    if separator.is_empty() { text.split_inclusive(|_| true).collect() } else { text.split(separator).collect() }
+}
+
+pub fn format_float(float: f64, decimals: i64) -> String {
+    const MOST_DECIMALS: i64 = 1074;
+    format!("{float:.*}", decimals.clamp(0, MOST_DECIMALS) as usize)
+}
+
+pub fn char_from_code(code: i64) -> Option<char> {
+    char::from_u32(u32::try_from(code).ok()?)
+}
