@@ -3,15 +3,8 @@
 use std::io::{BufRead, BufReader};
 
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::support::{command, fbow, root};
-
-fn folder(files: &[(&str, &str)]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    folder
-}
+use crate::support::{command, fbow, folder, root};
 
 const ECHO: &str = "import \"std/io\"\nprint(io.args())";
 
@@ -100,4 +93,14 @@ fn a_closed_pipe_ends_quietly() {
 fn core_prints_the_kernel_terms() {
     let program = "trait a { x = 1 }\nlet o = new a with trait { y = 2 }\nmatch o.x { 0 => #zero, n => #other(n) }";
     insta::assert_snapshot!(fbow(root(), &["core", "-"], program).stdout);
+}
+
+#[test]
+fn a_program_writes_files_and_standard_error_and_chooses_its_status() {
+    let program = "import \"std/io\"\nio.write_file(\"a\", \"1\"); io.append_file(\"a\", \"2\")\n\
+        io.write(\"out\"); io.print_error(7); attempt(fn() => io.exit(65)); print(0)";
+    let folder = folder(&[("a", "old")]);
+    let run = fbow(folder.path(), &["run", "-e", program], "");
+    assert_eq!((run.status, run.stdout.as_str(), run.stderr.as_str()), (65, "out", "7\n"));
+    assert_eq!(std::fs::read_to_string(folder.path().join("a")).unwrap(), "12");
 }
