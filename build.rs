@@ -1,4 +1,4 @@
-//! Lists the modules of the standard library, so that adding one is adding a file.
+//! Lists the modules of the standard library, and sets `cfg(native)` where the native engine is wanted and can run.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -13,6 +13,15 @@ fn main() -> io::Result<()> {
     let table = format!("&[{}]", names.iter().map(entry).collect::<String>());
     fs::write(PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("stdlib.rs"), table)?;
     println!("cargo::rerun-if-changed=stdlib");
+
+    let has = |name: &str| env::var_os(name).is_some();
+    println!("cargo::rustc-check-cfg=cfg(native)");
+    if has("CARGO_FEATURE_NATIVE")
+        && has("CARGO_CFG_UNIX")
+        && env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64")
+    {
+        println!("cargo::rustc-cfg=native");
+    }
     Ok(())
 }
 

@@ -22,6 +22,9 @@ mod runtime;
 
 mod eval;
 
+#[cfg(native)]
+mod native;
+
 mod pipeline;
 
 mod testing;

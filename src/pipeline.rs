@@ -11,6 +11,15 @@ use crate::runtime::{Cause, Failure, Host, Stop};
 use crate::source::{FileId, Sources};
 use crate::types::Types;
 
+/// Where the native engine is absent or cannot start, the reference evaluator takes its place.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Engine {
+    /// Compile to machine code
+    Native,
+    /// Follow the paper's rules, slowly
+    Reference,
+}
+
 /// A program that has been checked, and whatever was said about it.
 pub struct Checked {
     pub sources: Sources,
@@ -52,9 +61,14 @@ impl Checked {
     }
 
     /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends early.
-    pub fn run(&mut self, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
+    pub fn run(&mut self, engine: Engine, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
         let Some((program, types)) = self.accepted.as_mut() else { return Ok(None) };
-        match eval::run(program, types, host) {
+        let compiled = match engine {
+            #[cfg(native)]
+            Engine::Native => crate::native::run(program, types, host),
+            _ => None,
+        };
+        match compiled.unwrap_or_else(|| eval::run(program, types, host)) {
             Ok(()) | Err(Stop::Escape(_)) => Ok(None),
             Err(Stop::Exit(status)) => Ok(Some(status)),
             Err(Stop::Failed(failure)) => Err(self.word_failure(&failure).into()),

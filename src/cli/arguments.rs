@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::pipeline::Engine;
+
 #[derive(Parser)]
 #[command(
     version,
@@ -17,6 +19,9 @@ pub struct Arguments {
     /// How errors and warnings are written to standard error
     #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = MessageFormat::Human)]
     pub message_format: MessageFormat,
+    /// What runs programs and tests
+    #[arg(long, global = true, value_enum, default_value_t = Engine::Native)]
+    pub engine: Engine,
 }
 
 #[derive(Subcommand)]

@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::modules::Entry;
+use crate::pipeline::Engine;
 use crate::runtime::Host;
 use crate::source::MAX_FILE_SIZE;
 use arguments::{Arguments, Command};
@@ -29,13 +30,13 @@ const FAILED: Status = 3;
 /// Runs the `fbow` command with the arguments of this process.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let mut reporter = Reporter::new(arguments.message_format);
+    let (mut reporter, engine) = (Reporter::new(arguments.message_format), arguments.engine);
     ExitCode::from(match arguments.command {
-        Command::Run { eval, only_test, words } => run(eval, only_test, words, &mut reporter),
+        Command::Run { eval, only_test, words } => run(eval, only_test, words, engine, &mut reporter),
         Command::Check { files } => {
             files.iter().filter_map(|file| reporter.check(entry(file), None).err()).max().unwrap_or(SUCCESS)
         }
-        Command::Test(arguments) => test::test(&arguments, &mut reporter),
+        Command::Test(arguments) => test::test(&arguments, engine, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
         Command::Core { file } => match reporter.check(entry(&file), None) {
             Ok(mut checked) => {
@@ -46,7 +47,13 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn run(text: Option<String>, test: Option<usize>, words: Vec<OsString>, reporter: &mut Reporter) -> Status {
+fn run(
+    text: Option<String>,
+    test: Option<usize>,
+    words: Vec<OsString>,
+    engine: Engine,
+    reporter: &mut Reporter,
+) -> Status {
     let mut words = words.into_iter();
     let entry = match text {
         Some(text) => Ok(Entry::Text { name: "<text>".to_owned(), bytes: text.into_bytes() }),
@@ -60,8 +67,10 @@ fn run(text: Option<String>, test: Option<usize>, words: Vec<OsString>, reporter
     // A terminal sees each line as it is printed.
     let mut output = BufWriter::with_capacity(if stdout.is_terminal() { 0 } else { 1 << 14 }, stdout.lock());
     let args = words.map(|word| word.to_string_lossy().into_owned()).collect();
-    let ending =
-        checked.run(&mut Host { args, input: &mut io::stdin().lock(), output: &mut output, errors: &mut io::stderr() });
+    let ending = checked.run(
+        engine,
+        &mut Host { args, input: &mut io::stdin().lock(), output: &mut output, errors: &mut io::stderr() },
+    );
     let flushed = output.flush();
     let status = match ending {
         // A test that exits has not reached its end, whatever its status.

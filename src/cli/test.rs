@@ -4,22 +4,30 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use ariadne::{Color, Fmt};
+use clap::ValueEnum;
 
 use super::arguments::TestArguments;
 use super::reporter::{Reporter, has_color};
 use super::{REJECTED, SUCCESS, Status};
+use crate::pipeline::Engine;
 use crate::testing::{self, Outcome, Settings};
 
 /// How many lines of a failure are shown from its start, and as many from its end.
 const LINES_SHOWN: usize = 60;
 
-pub fn test(arguments: &TestArguments, reporter: &mut Reporter) -> Status {
+pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) -> Status {
     let mut tests = match testing::discover(&arguments.paths, arguments.update) {
         Ok(tests) => tests,
         Err((path, error)) => return reporter.io_error(&format!("cannot read `{}`", path.display()), &error),
     };
     let runner = match std::env::current_exe() {
-        Ok(runner) => (runner, vec!["run".to_owned()]),
+        Ok(runner) => (
+            runner,
+            ["run".to_owned()]
+                .into_iter()
+                .chain(engine.to_possible_value().map(|value| format!("--engine={}", value.get_name())))
+                .collect(),
+        ),
         Err(error) => return reporter.io_error("cannot find the `fbow` that is running", &error),
     };
     let found = tests.len();

@@ -7,7 +7,7 @@ use super::problem::{CallProblem, Joining, NameProblem, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::solver::{Solution, Solver};
 use super::{Elaborator, Typed, Want};
-use crate::kernel::{Kind, Primitive, Term};
+use crate::kernel::{self, Kind, Primitive, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, ExprKind, Ident};
 use crate::types::{Arrow, Head, Type, TypeVar};
@@ -386,7 +386,8 @@ impl<'a> Elaborator<'a> {
         if has_clauses {
             self.partial_calls.push(PartialCall { function: function.ty, argument: argument.ty, result });
         }
-        let term = Term::new(Kind::Apply(function.term, argument.term, self.place(call.span)));
+        let place = self.place(call.span).map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
+        let term = Term::new(Kind::Apply(function.term, argument.term, place));
         if self.types.is_well_formed(result) {
             return Ok(Typed::new(term, result));
         }
@@ -396,6 +397,31 @@ impl<'a> Elaborator<'a> {
             Want::Type(expected, _) if !self.types.subtype(result, expected) => Ok(Typed::new(term, result)),
             _ => Ok(Typed::new(term, self.joined(&results, want, call.span, Joining::Results))),
         }
+    }
+
+    /// Whether `function` is one of the library's that has no function or record among its parameters' types.
+    fn is_leaf(&mut self, function: &Typed) -> bool {
+        let mut head = &function.term;
+        while let Kind::TypeApply(inner, _) | Kind::Apply(inner, _, None) = head.kind() {
+            head = inner;
+        }
+        let Some(&ty) = (if let Kind::Var(var) = head.kind() { self.library.get(var) } else { None }) else {
+            return false;
+        };
+        let clauses: Vec<Arrow> =
+            self.schemes(ty).iter().flat_map(|scheme| self.types.form(scheme.body).arrows.clone()).collect();
+        let mut params: Vec<Type> = clauses.iter().map(|clause| clause.param).collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(param) = params.pop() {
+            for &alternative in self.types.alternatives(param).iter().filter(|&&one| seen.insert(one)) {
+                let form = self.types.form(alternative);
+                if !form.arrows.is_empty() || !form.foralls.is_empty() {
+                    return false;
+                }
+                params.extend(form.positives.iter().flat_map(|(_, args)| args.iter()));
+            }
+        }
+        true
     }
 
     /// `primitive.name[Types](args)`, in the standard library. Descriptors are supplied here.

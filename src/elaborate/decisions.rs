@@ -430,7 +430,7 @@ impl Elaborator<'_> {
             }
             (Part::Member(label), _) => match self.types.project(ty, label) {
                 Some(member) => {
-                    Typed::new(Term::new(Kind::Apply(Term::var(var), Term::label(label), self.place(span))), member)
+                    Typed::new(Term::new(Kind::Apply(Term::var(var), Term::label(label), self.call_at(span))), member)
                 }
                 None => {
                     self.refuse(

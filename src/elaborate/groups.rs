@@ -86,6 +86,8 @@ impl<'a> Elaborator<'a> {
             self.log.append(std::mem::take(&mut definition.log));
             self.log.name(definition.name.span, ty, Some(definition.name.span));
             if let State::Checked(lambda) = std::mem::replace(&mut definition.state, State::Busy) {
+                self.library
+                    .extend(self.sources.file(definition.name.span.file).is_std.then_some((definition.var, ty)));
                 functions.push((definition.var, ty, lambda));
             }
         }

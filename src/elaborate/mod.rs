@@ -35,7 +35,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostics::Diagnostic;
-use crate::kernel::{Binding, Pattern, Program, Term, Var};
+use crate::kernel::{Binding, Call, Pattern, Program, Term, Var};
 use crate::modules::Module;
 use crate::source::{FileId, Name, Sources, Span};
 use crate::types::{Type, Types};
@@ -67,6 +67,7 @@ pub fn elaborate(modules: &[Module], test: Option<usize>, sources: &Sources, typ
         var_count: 0,
         modules: vec![],
         definitions: vec![],
+        library: FxHashMap::default(),
         schemes: FxHashMap::default(),
         intersections: None,
         partial_calls: vec![],
@@ -89,6 +90,8 @@ struct Elaborator<'a> {
     modules: Vec<imports::Checked>,
     /// Every `fn` and `trait` that has been declared.
     definitions: Vec<groups::Definition<'a>>,
+    /// The types of the standard library's functions.
+    library: FxHashMap<Var, Type>,
     schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,
     /// While an alias is being declared, the intersections to check again at its arguments.
     intersections: Option<Vec<Vec<Type>>>,
@@ -195,6 +198,10 @@ impl Elaborator<'_> {
             self.exhausted_at.get_or_insert(span);
         }
         is_out
+    }
+
+    fn call_at(&self, span: Span) -> Option<Call> {
+        self.place(span).map(|span| Call { span, is_leaf: false })
     }
 
     /// `span`, unless it is in the standard library, whose insides no trace shows.

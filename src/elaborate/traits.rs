@@ -286,7 +286,7 @@ impl<'a> Elaborator<'a> {
             );
         }
         let this = self.fresh("self");
-        let object = Term::new(Kind::Apply(term, self_argument(this), self.place(span)));
+        let object = Term::new(Kind::Apply(term, self_argument(this), self.call_at(span)));
         Typed::new(Term::new(Kind::Knot(this, provided, object, span)), provided)
     }
 }

@@ -5,10 +5,11 @@
 use std::cmp::Ordering;
 use std::fmt::Write;
 
-use super::dispatch::{Row, head_at, narrow};
+use super::dispatch::{Row, heads_at, narrow};
 use super::machine::{Machine, State};
 use super::value::{Frame, Shared, Value};
 use crate::runtime::Stop;
+use crate::runtime::text::write_all;
 use crate::source::quote;
 use crate::stack::deeper;
 use crate::types::Type;
@@ -19,7 +20,7 @@ impl<'p> Machine<'p, '_> {
         if self.types.is_self_describing(ty) {
             return Ok(value.clone());
         }
-        let alternatives = self.types.alternatives_for_value(ty, |path| head_at(value, path)).into_iter().enumerate();
+        let alternatives = self.types.alternatives_for_value(ty, |path| heads_at(value, path)).into_iter().enumerate();
         let rows = alternatives.map(|(owner, param)| Row { owner, param, result: param }).collect();
         let ty = narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
         let Some((_, args)) = self.types.form(ty).positives.first().cloned() else {
@@ -129,7 +130,8 @@ pub fn inspect(value: &Value) -> String {
 
 fn write_value(value: &Value, text: &mut String) {
     // Writing to a string cannot fail.
-    let _ = match value {
+    let _ = deeper(|| match value {
+        _ if crate::runtime::text_length(text.len()).is_err() => Ok(()),
         Value::Int(n) => write!(text, "{n}"),
         Value::Float(x) => write!(text, "{x:?}"),
         Value::Char(c) => text.write_str(&quote(&c.to_string(), '\'')),
@@ -138,36 +140,21 @@ fn write_value(value: &Value, text: &mut String) {
         Value::Label(name) => write!(text, "#{name}"),
         Value::Tag(name, payload) => {
             let items = if let Value::Tuple(items) = &**payload { items } else { value.inside() };
-            write_all(text, &format!("#{name}("), items, write_value, ")")
+            write_all(text, [&format!("#{name}("), ")"], items, write_value)
         }
-        Value::Unit | Value::Tuple(_) => write_all(text, "(", value.inside(), write_value, ")"),
-        Value::List(items) => write_all(text, "[", items.iter(), write_value, "]"),
+        Value::Unit | Value::Tuple(_) => write_all(text, ["(", ")"], value.inside(), write_value),
+        Value::List(items) => write_all(text, ["[", "]"], items.iter(), write_value),
         Value::Map(entries) => {
             let pairs = entries.iter().map(|(key, (_, value))| Value::tuple(vec![key.0.clone(), value.clone()]));
-            write_all(text, "map[", pairs, |pair, text| write_value(&pair, text), "]")
+            write_all(text, ["map[", "]"], pairs, |pair, text| write_value(&pair, text))
         }
         Value::Record(members) if !members.is_empty() => {
             let write_member = |(label, value): &(crate::source::Name, Value), text: &mut String| {
                 text.extend([label, " = "]);
                 write_value(value, text);
             };
-            write_all(text, "{ ", members.iter(), write_member, " }")
+            write_all(text, ["{ ", " }"], members.iter(), write_member)
         }
         _ => text.write_str("{}"),
-    };
-}
-
-fn write_all<T>(
-    text: &mut String,
-    open: &str,
-    items: impl IntoIterator<Item = T>,
-    write_item: impl Fn(T, &mut String),
-    close: &str,
-) -> std::fmt::Result {
-    text.push_str(open);
-    for (position, item) in items.into_iter().enumerate() {
-        text.push_str(if position == 0 { "" } else { ", " });
-        deeper(|| write_item(item, text));
-    }
-    text.write_str(close)
+    });
 }

@@ -36,6 +36,7 @@ impl<'p> Machine<'p, '_> {
                 suspension.replace(Suspension::Running(None));
                 self.push(Context::Send(frame));
                 self.push(Context::Memoise(suspension.clone()));
+                self.push(Context::Returns(None));
                 Ok(work)
             }
             _ => Err(self.stuck()),
@@ -83,7 +84,7 @@ impl<'p> Machine<'p, '_> {
         for (owner, (ty, _)) in sides.iter().enumerate() {
             match &frame {
                 Frame::Value(value) => {
-                    let arrows = self.types.clauses_for_value(*ty, |path| head_at(value, path)).into_iter();
+                    let arrows = self.types.clauses_for_value(*ty, |path| heads_at(value, path)).into_iter();
                     let arrows = arrows.filter(|arrow| fits(value, arrow.param, 0, self.types));
                     rows.extend(arrows.map(|arrow| Row { owner, param: arrow.param, result: arrow.result }));
                 }
@@ -131,10 +132,7 @@ pub fn narrow(mut rows: Vec<Row>, value: &Value, types: &mut Types) -> Vec<Row> 
             break;
         }
         rows.retain(|row| fits(value, row.param, unfoldings, types));
-        let mut params: Vec<Type> = rows.iter().map(|row| row.param).collect();
-        params.dedup();
-        let mut pairs = params.iter().enumerate().flat_map(|(i, a)| params[..i].iter().map(move |b| (*a, *b)));
-        if !pairs.any(|(a, b)| types.distinguishable(a, b)) && !params.iter().any(|&param| types.is_empty(param)) {
+        if !types.can_tell_apart(&rows.iter().map(|row| row.param).collect::<Vec<Type>>()) {
             break;
         }
     }
@@ -162,17 +160,17 @@ fn fits(value: &Value, ty: Type, unfoldings: usize, types: &mut Types) -> bool {
     if types.form(ty).is_single {
         return fits_alternative(ty, types);
     }
-    let alternatives = types.alternatives_for_value(ty, |path| head_at(value, path));
+    let alternatives = types.alternatives_for_value(ty, |path| heads_at(value, path));
     alternatives.into_iter().any(|alternative| fits_alternative(alternative, types))
 }
 
-/// The head at the end of `path`, or where `value` leaves it.
-pub fn head_at(mut value: &Value, path: &[(Head, usize)]) -> Option<Head> {
+/// The head at the end of `path`, or where `value` leaves it. A negative value has none.
+pub fn heads_at(mut value: &Value, path: &[(Head, usize)]) -> Option<Vec<Head>> {
     for &(through, position) in path {
         if value.head() != Some(through) {
             break;
         }
         value = value.inside().get(position)?;
     }
-    value.head()
+    Some(Vec::from_iter(value.head()))
 }

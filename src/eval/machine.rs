@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::value::{Env, Frame, Shared, Suspension, Value};
-use crate::kernel::{Binding, Kind, Pattern, Program, Term, Var};
-use crate::runtime::{Cause, Fault, Host, Stop};
+use crate::kernel::{Binding, Call, Kind, Pattern, Program, Term, Var};
+use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::types::{Type, TypeVar, Types};
@@ -15,7 +15,6 @@ use crate::types::{Type, TypeVar, Types};
 const MAX_CALLS: usize = 2_500_000;
 /// The same limit for recursion that no trace shows.
 const MAX_CONTEXTS: usize = 8 * MAX_CALLS;
-const TRACE_LENGTH: usize = 64;
 
 pub struct Machine<'p, 'h> {
     pub types: &'p mut Types,
@@ -39,9 +38,11 @@ pub type Step<'p> = Result<State<'p>, Stop>;
 /// One layer of an evaluation context: what to do with the next value.
 pub enum Context<'p> {
     /// `□ e`
-    Argument(&'p Term, Env<'p>, Option<Span>),
+    Argument(&'p Term, Env<'p>, Option<Call>),
     /// `v □`
-    Call(Value<'p>, Option<Span>),
+    Call(Value<'p>, Option<Call>),
+    /// `λ{…} □`, which is not a call.
+    Case(Value<'p>),
     /// `□ v` or `□ [A]`
     Send(Frame<'p>),
     /// A term whose operands run from left to right, and those that have run.
@@ -53,8 +54,8 @@ pub enum Context<'p> {
     Attempt,
     /// The `escape` with this number.
     Catch(i64),
-    /// Marks a call for traces, and the latest tail call that it has led to.
-    Returns(Span, Option<Span>),
+    /// Marks a call that is not a tail call, for traces.
+    Returns(Option<Span>),
 }
 
 impl<'p, 'h> Machine<'p, 'h> {
@@ -105,9 +106,7 @@ impl<'p, 'h> Machine<'p, 'h> {
             }
             Kind::Apply(function, argument, call) => match function.kind() {
                 // A λ that is applied on the spot, as `if` and `match` are, does not outlive its environment.
-                Kind::Lambda(lambda) => {
-                    self.under(Context::Call(Value::Closure(lambda, env.clone()), *call), argument, env)
-                }
+                Kind::Lambda(lambda) => self.under(Context::Case(Value::Closure(lambda, env.clone())), argument, env),
                 _ => self.under(Context::Argument(argument, env.clone(), *call), function, env),
             },
             Kind::TypeApply(function, ty) => {
@@ -140,6 +139,7 @@ impl<'p, 'h> Machine<'p, 'h> {
                 self.enter(call)?;
                 State::Send(function, Frame::Value(value))
             }
+            Context::Case(function) => State::Send(function, Frame::Value(value)),
             Context::Send(frame) => State::Send(value, frame),
             Context::Operands(term, env, mut values) => {
                 values.push(value);
@@ -185,11 +185,26 @@ impl<'p, 'h> Machine<'p, 'h> {
             Kind::List(..) => Value::list(values),
             Kind::Merge(sides) => {
                 let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
-                Value::Merge(Shared::new(super::collapse::collapse(sides, self.types)))
+                Value::Merge(Shared::new(self.flatten(sides)))
             }
             Kind::Primitive(primitive, _, _, place) => return self.primitive(*primitive, &values, *place),
             _ => Value::tuple(values),
         }))
+    }
+
+    fn flatten(&mut self, sides: Vec<(Type, Value<'p>)>) -> Vec<(Type, Value<'p>)> {
+        let types_of = |sides: &[(Type, Value)]| sides.iter().map(|(ty, _)| *ty).collect::<Vec<Type>>();
+        let (mut flat, outer) = (Vec::new(), types_of(&sides));
+        for (position, (ty, value)) in sides.into_iter().enumerate() {
+            if let Value::Merge(inner) = &value
+                && let Some(parts) = self.types.share_out(&outer, position, &types_of(inner))
+            {
+                flat.extend(parts.into_iter().map(|(owner, part)| (part, inner[owner].1.clone())));
+            } else {
+                flat.push((ty, value));
+            }
+        }
+        flat
     }
 
     fn under(&mut self, context: Context<'p>, term: &'p Term, env: Env<'p>) -> State<'p> {
@@ -203,19 +218,15 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     fn pop_above(&mut self, base: usize) -> Option<Context<'p>> {
         let context = if self.stack.len() > base { self.stack.pop() } else { None };
-        self.calls -= usize::from(matches!(context, Some(Context::Returns(..))));
+        self.calls -= usize::from(matches!(context, Some(Context::Returns(Some(_)))));
         context
     }
 
-    /// Notes a call for traces. A tail call takes the place of the one before it.
-    fn enter(&mut self, call: Option<Span>) -> Result<(), Stop> {
-        match (call, self.stack.last_mut()) {
-            (Some(call), Some(Context::Returns(_, latest))) => *latest = Some(call),
-            (Some(call), _) => {
-                self.calls += 1;
-                self.push(Context::Returns(call, None));
-            }
-            (None, _) => {}
+    /// Notes a call for traces, unless it is a tail call.
+    fn enter(&mut self, call: Option<Call>) -> Result<(), Stop> {
+        if call.is_some_and(|call| call.is_leaf) || !matches!(self.stack.last(), Some(Context::Returns(_))) {
+            self.calls += usize::from(call.is_some());
+            self.push(Context::Returns(call.map(|call| call.span)));
         }
         if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
             return Err(self.fail(Fault::TooDeep, None));
@@ -247,11 +258,11 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     pub fn fail(&self, fault: Fault, place: Option<Span>) -> Stop {
         let calls = self.stack.iter().rev().filter_map(|context| match context {
-            Context::Returns(call, latest) => Some(latest.iter().chain([call]).copied()),
+            Context::Returns(call) => *call,
             _ => None,
         });
         let shown = self.calls.min(TRACE_LENGTH);
-        let trace = place.into_iter().chain(calls.take(shown).flatten()).collect();
+        let trace = place.into_iter().chain(calls.take(shown)).collect();
         fault.stop(trace, self.calls - shown)
     }
 

@@ -2,7 +2,6 @@
 //!
 //! Invariant: the machine's stack is a vector on the heap. A tail call leaves it no longer than it was.
 
-mod collapse;
 mod data;
 mod dispatch;
 mod machine;

@@ -1,7 +1,6 @@
 //! What each primitive does. Their types are in the kernel.
 
 use std::cell::RefCell;
-use std::cmp::Ordering;
 
 use super::data::{Key, compare, inspect};
 use super::machine::{Context, Machine, State, Step};
@@ -18,10 +17,12 @@ impl<'p> Machine<'p, '_> {
         Ok(State::Return(match (primitive, args) {
             (P::Attempt, [work]) => {
                 self.push(Context::Attempt);
+                self.push(Context::Returns(None));
                 return Ok(State::Send(work.clone(), Frame::Value(Unit)));
             }
             (P::Catch, [Int(escape), work]) => {
                 self.push(Context::Catch(*escape));
+                self.push(Context::Returns(None));
                 return Ok(State::Send(work.clone(), Frame::Value(Unit)));
             }
             (P::Throw, [Int(escape)]) if self.catches(*escape) => return Err(Stop::Escape(*escape)),
@@ -31,7 +32,11 @@ impl<'p> Machine<'p, '_> {
                 (P::Show | P::Inspect, [value]) => match self.snapshot(value, *ty)? {
                     Value::String(text) if primitive == P::Show => Value::String(text),
                     Char(c) if primitive == P::Show => Value::string(&c.to_string()),
-                    other => Value::string(&inspect(&other)),
+                    other => {
+                        let text = inspect(&other);
+                        runtime::text_length(text.len()).map_err(|fault| self.fail(fault, place))?;
+                        Value::string(&text)
+                    }
                 },
                 (P::ListSort, [List(items)]) => {
                     let keyed = items.iter().map(|item| Ok((Key(self.snapshot(item, *ty)?), item.clone())));
@@ -48,12 +53,9 @@ impl<'p> Machine<'p, '_> {
                 (P::MapRemove, [Map(entries), key]) => {
                     Map(Shared::new(entries.without(&Key(self.snapshot(key, *ty)?))))
                 }
-                (_, [a, b]) => Value::bool(match compare(&self.snapshot(a, *ty)?, &self.snapshot(b, *ty)?) {
-                    Some(Ordering::Less) => matches!(primitive, P::NotEqual | P::Less | P::LessOrEqual),
-                    Some(Ordering::Equal) => matches!(primitive, P::Equal | P::LessOrEqual | P::GreaterOrEqual),
-                    Some(Ordering::Greater) => matches!(primitive, P::NotEqual | P::Greater | P::GreaterOrEqual),
-                    None => primitive == P::NotEqual,
-                }),
+                (_, [a, b]) => Value::bool(
+                    primitive.holds(compare(&self.snapshot(a, *ty)?, &self.snapshot(b, *ty)?)) == Some(true),
+                ),
                 _ => return Err(self.stuck()),
             },
             _ => compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?,
@@ -110,7 +112,7 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
             Unit
         }
 
-        (P::StringConcat, [Text(a), Text(b)]) => Value::string(&[&**a, &**b].concat()),
+        (P::StringConcat, [Text(a), Text(b)]) => Value::string(&text::join(&[a, b], "")?),
         (P::StringLength, [Text(s)]) => count(s.chars().count()),
         (P::StringChars, [Text(s)]) => Value::list(s.chars().map(Char)),
         (P::StringFromChars, [List(chars)]) => Value::string(
@@ -118,7 +120,7 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         ),
         (P::StringJoin, [List(parts), Text(separator)]) => {
             let parts = parts.iter().filter_map(|part| if let Text(s) = part { Some(&**s) } else { None });
-            Value::string(&parts.collect::<Vec<&str>>().join(separator))
+            Value::string(&text::join(&parts.collect::<Vec<&str>>(), separator)?)
         }
         (P::StringSplit, [Text(s), Text(separator)]) => {
             Value::list(text::split(s, separator).into_iter().map(Value::string))

@@ -42,8 +42,7 @@ pub enum Kind {
     Tuple(Vec<Term>),
     /// The item type, and the items.
     List(Type, Vec<Term>),
-    /// The span is that of a call that belongs in a trace.
-    Apply(Term, Term, Option<Span>),
+    Apply(Term, Term, Option<Call>),
     TypeApply(Term, Type),
     Annotate(Term, Type),
     /// `(e₁ : A₁) ‖ … ‖ (eₙ : Aₙ)`
@@ -56,6 +55,15 @@ pub enum Kind {
     Primitive(Primitive, Vec<Type>, Vec<Term>, Option<Span>),
     /// The descriptor of a `Data` type, given those of its variables.
     Describe(Type, Vec<(TypeVar, Var)>),
+}
+
+/// A call that the user wrote. A trace shows it, unless it is a tail call.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub span: Span,
+    /// Whether it goes to a library function that calls nothing of the user's. It is then never made a tail call, so
+    /// that a failure in there has a place.
+    pub is_leaf: bool,
 }
 
 #[derive(Default)]

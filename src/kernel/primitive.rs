@@ -1,5 +1,7 @@
 //! The primitives and their signatures. The standard library calls them as `primitive.name[Types](arguments)`.
 
+use std::cmp::Ordering;
+
 use crate::types::{Head, Type, Types};
 
 /// A type in a signature, where `A` and `B` are the type arguments.
@@ -169,6 +171,21 @@ impl Primitive {
         let (arity, params, result) = self.shapes();
         (arity == args.len())
             .then(|| (params.iter().map(|param| param.at(args, types)).collect(), result.at(args, types)))
+    }
+}
+
+impl Primitive {
+    /// If this is a comparison: whether it holds of two values in this order. A NaN leaves them in none.
+    pub fn holds(self, order: Option<Ordering>) -> Option<bool> {
+        Some(match self {
+            Primitive::Equal => order.is_some_and(Ordering::is_eq),
+            Primitive::NotEqual => order.is_none_or(Ordering::is_ne),
+            Primitive::Less => order.is_some_and(Ordering::is_lt),
+            Primitive::LessOrEqual => order.is_some_and(Ordering::is_le),
+            Primitive::Greater => order.is_some_and(Ordering::is_gt),
+            Primitive::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+            _ => return None,
+        })
     }
 }
 

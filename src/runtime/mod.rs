@@ -12,6 +12,11 @@ pub use host::Host;
 /// The most items that an array or a list may have.
 pub const MAX_LENGTH: usize = 1 << 28;
 
+/// The most bytes that a string may have.
+const MAX_TEXT: usize = 1 << 30;
+/// How many calls a failure remembers.
+pub const TRACE_LENGTH: usize = 64;
+
 /// Why a program, or a part of it, ended early.
 #[derive(Clone, Debug)]
 pub enum Stop {
@@ -46,8 +51,12 @@ pub enum Cause {
 pub enum Fault {
     Overflow,
     DivisionByZero,
-    Index { index: i64, length: usize },
+    Index {
+        index: i64,
+        length: usize,
+    },
     Length(i64),
+    LongText,
     NoInt(f64),
     Fail(String),
     Status(i64),
@@ -55,6 +64,10 @@ pub enum Fault {
     Abandoned,
     NeedsItself,
     TooDeep,
+    #[cfg(native)]
+    OutOfMemory,
+    #[cfg(native)]
+    Uncompiled(String),
     Io(String),
     ClosedPipe,
     Stuck,
@@ -70,6 +83,7 @@ impl Fault {
             Fault::Length(length) => {
                 (Catchable, format!("length {length} is outside the limits of 0 and {MAX_LENGTH}"))
             }
+            Fault::LongText => (Catchable, format!("the string is longer than the limit of {MAX_TEXT} bytes")),
             Fault::NoInt(float) => (Catchable, format!("integer overflow: no `Int` is near {float:?}")),
             Fault::Fail(message) => (Catchable, message),
             Fault::Status(status) => (Catchable, format!("exit status {status} is outside 0 to 255")),
@@ -77,6 +91,10 @@ impl Fault {
             Fault::Abandoned => (Catchable, "this share of a merge was abandoned by an `escape`".to_owned()),
             Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
             Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
+            #[cfg(native)]
+            Fault::OutOfMemory => (Fatal, "out of memory: the live data is larger than the limit".to_owned()),
+            #[cfg(native)]
+            Fault::Uncompiled(reason) => (Cause::Stuck, format!("the native engine cannot compile this: {reason}")),
             Fault::Io(message) => (Fatal, message),
             Fault::ClosedPipe => return Stop::Exit(0),
             Fault::Stuck => (Cause::Stuck, "the program is stuck".to_owned()),
@@ -97,4 +115,8 @@ pub fn length(length: i64) -> Result<usize, Fault> {
 
 pub fn truncate(float: f64) -> Result<i64, Fault> {
     if (i64::MIN as f64..i64::MAX as f64).contains(&float) { Ok(float as i64) } else { Err(Fault::NoInt(float)) }
+}
+
+pub fn text_length(length: usize) -> Result<usize, Fault> {
+    if length <= MAX_TEXT { Ok(length) } else { Err(Fault::LongText) }
 }

@@ -25,3 +25,23 @@ pub fn format_float(float: f64, decimals: i64) -> String {
 pub fn char_from_code(code: i64) -> Option<char> {
     char::from_u32(u32::try_from(code).ok()?)
 }
+
+pub fn join(parts: &[&str], separator: &str) -> Result<String, super::Fault> {
+    super::text_length(parts.iter().map(|part| part.len() + separator.len()).sum())?;
+    Ok(parts.join(separator))
+}
+
+/// Writes `items` between two brackets, with commas.
+pub fn write_all<T>(
+    text: &mut String,
+    [open, close]: [&str; 2],
+    items: impl IntoIterator<Item = T>,
+    write: impl Fn(T, &mut String),
+) -> std::fmt::Result {
+    text.push_str(open);
+    for (position, item) in items.into_iter().enumerate() {
+        text.push_str(if position == 0 { "" } else { ", " });
+        write(item, text);
+    }
+    std::fmt::Write::write_str(text, close)
+}

@@ -68,6 +68,26 @@ impl Types {
         Ok(self.or(kept))
     }
 
+    /// Whether looking deeper into a value could rule out one of `types`, all of which its head fits.
+    pub fn can_tell_apart(&mut self, types: &[Type]) -> bool {
+        let mut seen = FxHashSet::default();
+        let testable = |&ty: &Type| seen.insert(ty) && self.has_constructor_over_more(ty);
+        let types: Vec<Type> = types.iter().copied().filter(testable).collect();
+        types.iter().enumerate().any(|(i, &a)| types[..=i].iter().any(|&b| self.distinguishable(a, b)))
+    }
+
+    /// A constructor around negative types, as each trait's `#self(R)` is, has been seen whole at first glance.
+    fn has_constructor_over_more(&mut self, ty: Type) -> bool {
+        let form = self.form(ty);
+        let is_opaque =
+            |types: &mut Types, arg: Type| types.form(arg).is_single && types.form(arg).positives.is_empty();
+        match &form.positives[..] {
+            [] => !form.is_single,
+            [(_, args)] => self.enters_cycle(ty) || !args.iter().all(|&arg| is_opaque(self, arg)),
+            _ => true,
+        }
+    }
+
     /// Two of `types` that are not distinguishable.
     pub fn overlapping_pair(&mut self, types: &[Type]) -> Option<(Type, Type)> {
         let index = self.index(types);

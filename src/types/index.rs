@@ -83,17 +83,25 @@ impl Types {
         self.query(index, ty).into_iter().map(|row| alternatives[row]).collect()
     }
 
-    /// The clauses that may accept a value, of which `head_at` reads the head at a path.
-    pub fn clauses_for_value(&mut self, function: Type, head_at: impl Fn(&Path) -> Option<Head>) -> Vec<Arrow> {
+    /// The clauses that may accept a value, of which `heads_at` reads the heads at a path, if it can.
+    pub fn clauses_for_value(
+        &mut self,
+        function: Type,
+        mut heads_at: impl FnMut(&Path) -> Option<Vec<Head>>,
+    ) -> Vec<Arrow> {
         let form = self.form(function);
-        let rows = self.clause_index(&form).find(&mut |path| Some(Vec::from_iter(head_at(path))));
+        let rows = self.clause_index(&form).find(&mut heads_at);
         rows.into_iter().map(|row| form.arrows[row]).collect()
     }
 
     /// The alternatives that a value may belong to.
-    pub fn alternatives_for_value(&mut self, union: Type, head_at: impl Fn(&Path) -> Option<Head>) -> Vec<Type> {
+    pub fn alternatives_for_value(
+        &mut self,
+        union: Type,
+        mut heads_at: impl FnMut(&Path) -> Option<Vec<Head>>,
+    ) -> Vec<Type> {
         let alternatives = self.alternatives(union);
-        let rows = self.union_index(&alternatives).find(&mut |path| Some(Vec::from_iter(head_at(path))));
+        let rows = self.union_index(&alternatives).find(&mut heads_at);
         rows.into_iter().map(|row| alternatives[row]).collect()
     }
 

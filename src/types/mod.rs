@@ -7,6 +7,7 @@ mod data;
 mod dispatch;
 mod distinguish;
 mod explain;
+mod flatten;
 mod hide;
 mod index;
 mod join;
@@ -47,6 +48,16 @@ impl Type {
     pub const CHAR: Type = Type(7);
     pub const STRING: Type = Type(8);
     pub const BOOL: Type = Type(9);
+
+    #[cfg(native)]
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
+    #[cfg(native)]
+    pub fn numbered(number: u32) -> Type {
+        Type(number)
+    }
 
     pub fn of(literal: &Literal) -> Type {
         match literal {

@@ -7,3 +7,4 @@ mod cli;
 mod docs;
 mod messages;
 mod support;
+mod testing;

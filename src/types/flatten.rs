@@ -1,35 +1,30 @@
-//! Keeping wrappers shallow, so that a record that is updated a million times is no deeper.
+//! Putting the sides of an inner merge in its place, so that a record that is updated a million times is no deeper.
 //!
-//! Invariant: a frame reaches the same clauses with or without collapsing, and at the same moment.
+//! Invariant: a frame reaches the same clauses with or without this, and at the same moment.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::value::Value;
+use super::{Type, Types};
 use crate::source::Name;
-use crate::types::{Type, Types};
-
-type Sides<'p> = Vec<(Type, Value<'p>)>;
 
 /// How many members deep a record is followed, since its type may be recursive.
 const DEPTH: usize = 16;
 
-/// Puts the sides of an inner merge in its place, each at its part of the annotation, where that is a record.
-pub fn collapse<'p>(sides: Sides<'p>, types: &mut Types) -> Sides<'p> {
-    let mut flat = Vec::new();
-    for (position, (ty, value)) in sides.iter().enumerate() {
-        if let Value::Merge(inner) = value {
-            let owners: Vec<(usize, Type)> = inner.iter().map(|(ty, _)| *ty).enumerate().collect();
-            let others = sides.iter().enumerate().filter(|(other, _)| *other != position).map(|(_, (ty, _))| *ty);
-            if let Some(parts) = share_out(*ty, &owners, &others.collect::<Vec<Type>>(), DEPTH, types) {
-                flat.extend(parts.into_iter().map(|(owner, part)| (part, inner[owner].1.clone())));
-                continue;
-            }
+impl Types {
+    /// The side at `position` among `outer` is itself a merge of `inner`. Gives the part of that side's annotation that
+    /// each inner side supplies, if the annotation can be divided among them.
+    pub fn share_out(&mut self, outer: &[Type], position: usize, inner: &[Type]) -> Option<Vec<(usize, Type)>> {
+        let (whole, owners): (Type, Vec<(usize, Type)>) =
+            (self.and(inner.iter().copied()), inner.iter().copied().enumerate().collect());
+        if self.bare(whole) == self.bare(outer[position]) {
+            return Some(owners);
         }
-        flat.push((*ty, value.clone()));
+        let others = [&outer[..position], &outer[position + 1..]].concat();
+        share_out(outer[position], &owners, &others, DEPTH, self)
+            .or_else(|| self.equivalent(whole, outer[position]).then_some(owners))
     }
-    flat
 }
 
 /// The part of the record `ty` that each of `owners` supplies. `others` are the outer sides after the same frames.
@@ -41,10 +36,6 @@ fn share_out(
     types: &mut Types,
 ) -> Option<Vec<(usize, Type)>> {
     let (form, mut members) = (types.form(ty), BTreeMap::<usize, Vec<Type>>::new());
-    let whole = types.and(owners.iter().map(|(_, ty)| *ty));
-    if types.bare(whole) == types.bare(ty) {
-        return Some(owners.to_vec());
-    }
     let mut by_label = FxHashMap::<Name, Vec<(usize, Type)>>::default();
     for &(owner, ty) in owners {
         for arrow in &types.form(ty).arrows {

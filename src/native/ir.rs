@@ -1,0 +1,224 @@
+//! The code of one unit: blocks of instructions on unboxed values, with no types, frames or merges left.
+//!
+//! Invariant: a temporary is defined once, before its uses. What crosses a join goes through a local.
+
+use std::fmt;
+
+use super::catalog::{Rep, Site};
+use super::memory::{Header, Id, Word};
+use crate::kernel::Primitive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Temp(u32, Rep),
+    Int(i64),
+    /// The bits of a float.
+    Float(u64),
+    Word(Word),
+}
+
+impl Operand {
+    pub fn rep(self) -> Rep {
+        match self {
+            Operand::Temp(_, rep) => rep,
+            Operand::Int(_) => Rep::Int,
+            Operand::Float(_) => Rep::Float,
+            Operand::Word(_) => Rep::Word,
+        }
+    }
+}
+
+pub type BlockId = usize;
+pub type Local = usize;
+
+pub struct Function {
+    /// They are the first temporaries.
+    pub params: Vec<Rep>,
+    pub result: Rep,
+    pub locals: Vec<Rep>,
+    pub temps: u32,
+    /// The first is the entry.
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub insts: Vec<Inst>,
+    pub end: End,
+}
+
+pub struct Inst {
+    pub result: Operand,
+    pub op: Op,
+    pub args: Vec<Operand>,
+    /// What a trace shows while this runs.
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Get(Local),
+    Set(Local),
+    /// To the representation of the result.
+    Convert,
+    Load(usize),
+    Store(usize),
+    Allocate(Header),
+    /// A tag on a word, which may be `()`.
+    Tag(Id),
+    /// The payload of a tag, whatever that is.
+    Payload,
+    /// What holds the items of a tag's tuple.
+    Items,
+    /// The `Id` of a word, as an `Int`.
+    Id,
+    /// A primitive on unboxed operands. A comparison of words compares their bits.
+    Inline(Primitive),
+    /// The value of a suspension.
+    Force,
+    Service(Service),
+    Call(Callee),
+}
+
+/// What compiled code asks of the machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Service {
+    /// On words.
+    Primitive(Primitive),
+    /// Completes the description with this number, from a tuple of descriptors.
+    Describe(usize),
+    Force,
+    Payload,
+    /// The remaining services take raw numbers.
+    Collect,
+    BoxInt,
+    BoxFloat,
+    Overflow,
+    DivisionByZero,
+    Index,
+    TooDeep,
+    Stuck,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Unit(usize),
+    /// A selector, for the shape of the first argument.
+    Method(usize),
+}
+
+#[derive(Debug, Default)]
+pub enum End {
+    /// No well-typed program comes here.
+    #[default]
+    Stuck,
+    Jump(BlockId),
+    Branch(Operand, BlockId, BlockId),
+    Switch(Operand, Vec<(Id, BlockId)>, BlockId),
+    Return(Operand),
+    TailCall(Callee, Vec<Operand>),
+}
+
+impl Op {
+    /// Whether it can be left out if its result is unused.
+    pub fn is_pure(self) -> bool {
+        use Primitive as P;
+        match self {
+            Op::Get(_)
+            | Op::Convert
+            | Op::Load(_)
+            | Op::Allocate(_)
+            | Op::Tag(_)
+            | Op::Payload
+            | Op::Items
+            | Op::Id => true,
+            Op::Inline(primitive) => !matches!(
+                primitive,
+                P::IntAdd
+                    | P::IntSubtract
+                    | P::IntMultiply
+                    | P::IntDivide
+                    | P::IntRemainder
+                    | P::ArrayGet
+                    | P::ArraySet
+                    | P::ListAt
+            ),
+            Op::Service(service) => matches!(service, Service::Describe(_)),
+            Op::Set(_) | Op::Store(_) | Op::Force | Op::Call(_) => false,
+        }
+    }
+}
+
+impl End {
+    pub fn operands(&self) -> &[Operand] {
+        match self {
+            End::Stuck | End::Jump(_) => &[],
+            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => std::slice::from_ref(operand),
+            End::TailCall(_, args) => args,
+        }
+    }
+
+    pub fn successors(&self) -> Vec<BlockId> {
+        match self {
+            End::Stuck | End::Return(_) | End::TailCall(..) => vec![],
+            End::Jump(block) => vec![*block],
+            End::Branch(_, yes, no) => vec![*yes, *no],
+            End::Switch(_, cases, default) => cases.iter().map(|(_, block)| *block).chain([*default]).collect(),
+        }
+    }
+}
+
+impl Function {
+    /// The blocks that can be reached, each before those that it dominates.
+    pub fn block_order(&self) -> Vec<BlockId> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);
+        let mut path = vec![(0, self.blocks[0].end.successors())];
+        seen[0] = true;
+        while let Some((block, successors)) = path.last_mut() {
+            match successors.pop() {
+                Some(next) if std::mem::replace(&mut seen[next], true) => {}
+                Some(next) => path.push((next, self.blocks[next].end.successors())),
+                None => {
+                    order.push(*block);
+                    path.pop();
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+impl fmt::Display for Operand {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Operand::Temp(temp, _) => write!(f, "t{temp}"),
+            Operand::Int(n) => write!(f, "{n}"),
+            Operand::Float(bits) => write!(f, "{:?}", f64::from_bits(bits)),
+            Operand::Word(word) if word.is_object() => write!(f, "object({})", word.id().0),
+            Operand::Word(word) => write!(f, "{:#x}", word.0),
+        }
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let list = |operands: &[Operand]| operands.iter().map(Operand::to_string).collect::<Vec<String>>().join(", ");
+        writeln!(f, "{:?} -> {:?}", self.params, self.result)?;
+        for id in self.block_order() {
+            writeln!(f, "  b{id}:")?;
+            for Inst { result, op, args, .. } in &self.blocks[id].insts {
+                writeln!(f, "    {result}: {:?} = {op:?} {}", result.rep(), list(args))?;
+            }
+            match &self.blocks[id].end {
+                End::Stuck => writeln!(f, "    stuck"),
+                End::Jump(block) => writeln!(f, "    jump b{block}"),
+                End::Branch(test, yes, no) => writeln!(f, "    if {test} b{yes} else b{no}"),
+                End::Switch(id, cases, default) => writeln!(f, "    switch {id} {cases:?} else b{default}"),
+                End::Return(value) => writeln!(f, "    return {value}"),
+                End::TailCall(callee, args) => writeln!(f, "    tail {callee:?} {}", list(args)),
+            }?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! The native engine: kernel terms to machine code, in process, one unit at a time as each is first called.
+//!
+//! The passes are `analysis`, `specialize` (to `ir`), `prune` and `codegen`. `machine` runs the result over `memory`.
+//! Invariant: a program has the same output, order of effects and exit status here as on the reference evaluator.
+
+#![expect(unsafe_code, reason = "running generated code, and a moving collector")]
+
+mod analysis;
+mod catalog;
+mod codegen;
+mod ir;
+mod machine;
+mod memory;
+mod prune;
+mod region;
+mod specialize;
+
+use crate::kernel::Program;
+use crate::runtime::{Host, Stop};
+use crate::types::Types;
+use machine::{Machine, Resources};
+use region::Region;
+
+const STACK_SIZE: usize = 1 << 30;
+/// What is kept of the stack for the services, and for compiling.
+const STACK_RESERVE: usize = 8 << 20;
+
+#[derive(Clone, Copy)]
+struct Options {
+    /// `FBOW_COLLECT=N` collects at each of the first N allocations.
+    forced_collections: u64,
+    /// `FBOW_IR=1` prints each unit as it is compiled.
+    shows_ir: bool,
+}
+
+/// `None` if the system will not give the memory that this needs, in which case nothing has run.
+pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Option<Result<(), Stop>> {
+    let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(0);
+    let options = Options { forced_collections: setting("FBOW_COLLECT"), shows_ir: setting("FBOW_IR") > 0 };
+    let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| Some(size / 2).filter(|&size| size > STACK_RESERVE));
+    let size = sizes.find(|&size| Region::data(3 * size).is_some())?;
+    stacker::grow(size, || {
+        let (resources, world) = (Resources::new(options)?, specialize::World::new(program, types));
+        Some(Machine::new(resources, world, host, stack_position() - size + STACK_RESERVE, options).run())
+    })
+}
+
+#[inline(always)]
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker) as usize
+}

@@ -1,0 +1,235 @@
+//! Kernel terms to [`ir`](super::ir), by running them on what is known before the run.
+//!
+//! Tuples, tags, closures, records and merges exist only here until something needs them in memory. So frames are
+//! routed, and small clauses inlined, wherever the shape of their target is known. It is known of the receiver of a
+//! method, of whatever was just built, and of top-level values, which exist by the time that code using them is compiled.
+//!
+//! Invariant: a function that gives `None` has ended the current block, and one that gives a value has not.
+
+mod builder;
+mod calls;
+mod forms;
+mod merges;
+mod primitives;
+mod routes;
+mod sends;
+mod terms;
+mod values;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::Facts;
+use super::catalog::{Catalog, Form, Frame, Rep, Site, Task, Unit};
+use super::ir::{BlockId, Callee, End, Function, Local, Op, Operand};
+use super::memory::{Heap, Id, Word};
+use crate::kernel::{Binding, Lambda, Program, Var};
+use crate::runtime::Fault;
+use crate::source::Span;
+use crate::types::Types;
+use builder::Builder;
+use values::{Built, Val};
+
+/// What outlasts the compilation of one unit.
+pub struct World<'p> {
+    pub program: &'p Program,
+    pub types: &'p mut Types,
+    pub catalog: Catalog<'p>,
+    /// The values of the top-level `let`s that have run.
+    pub globals: FxHashMap<Var, Word>,
+    pub tests: routes::Tests,
+    facts: Facts,
+    functions: FxHashMap<Var, &'p Lambda>,
+    /// The `new`s whose `self` is needed before the object is whole.
+    open_knots: FxHashSet<Var>,
+}
+
+impl<'p> World<'p> {
+    pub fn new(program: &'p Program, types: &'p mut Types) -> World<'p> {
+        let groups = program
+            .statements
+            .iter()
+            .filter_map(|(_, binding)| if let Binding::Functions(group) = binding { Some(group) } else { None });
+        let functions = groups.flat_map(|group| &group.definitions).map(|(var, _, lambda)| (*var, lambda)).collect();
+        let facts = super::analysis::analyse(program, types);
+        let (catalog, globals, tests, open_knots) = Default::default();
+        World { program, types, catalog, globals, tests, facts, functions, open_knots }
+    }
+}
+
+struct Specializer<'w, 'p> {
+    world: &'w mut World<'p>,
+    heap: &'w mut Heap,
+    out: Builder,
+    /// The value of each `self`, once its object is whole, and whether it was needed before that.
+    knots: Vec<(Option<Val>, bool)>,
+    /// The clauses being inlined, by address.
+    inlining: Vec<usize>,
+    /// How much more may be inlined.
+    budget: usize,
+    /// How many clauses have been considered for that, in trials too.
+    steps: usize,
+    is_statement: bool,
+    /// Whether the code in hand runs just once.
+    is_cold: bool,
+    /// This unit, the block after its entry, and the locals that hold its parameters.
+    own: (usize, BlockId, Vec<Local>),
+    fault: Option<Fault>,
+}
+
+/// Where a value goes, if that saves a step.
+#[derive(Clone, Copy, PartialEq)]
+enum Dest {
+    Return,
+    Join(BlockId, Local),
+    Branch(BlockId, BlockId),
+}
+
+/// What surrounds a term.
+#[derive(Clone, Copy)]
+struct Ctx {
+    dest: Option<Dest>,
+    /// The representation that the value is wanted in.
+    rep: Rep,
+    trace: Site,
+    /// Whether a call here is the last thing that its function does, and so is in no trace.
+    is_tail: bool,
+}
+
+impl Ctx {
+    fn operand(self, rep: Rep) -> Ctx {
+        Ctx { dest: None, rep, trace: self.trace, is_tail: false }
+    }
+}
+
+/// A frame, and the call that it is in the source.
+type Step = (Frame<Val>, Option<crate::kernel::Call>);
+
+const BUDGET: usize = 300;
+const MOST_STEPS: usize = 20_000;
+
+pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<Function, Fault> {
+    let unit = world.catalog.units.get(number);
+    let (params, result) = match &*unit {
+        Unit::Statement(_) => (vec![], Rep::Word),
+        Unit::Share { .. } => (vec![Rep::Word], Rep::Word),
+        Unit::Function { params, result, .. } => (params.clone(), *result),
+        Unit::Method(_, selector) => {
+            let selector = world.catalog.selectors.get(*selector);
+            ([&[Rep::Word], &selector.params[..]].concat(), selector.result)
+        }
+    };
+    let (out, is_cold) = (Builder::new(params, result), matches!(*unit, Unit::Statement(_)));
+    let own = (number, 0, vec![]);
+    let mut this = Specializer {
+        world,
+        heap,
+        out,
+        knots: vec![],
+        inlining: vec![],
+        budget: BUDGET,
+        steps: 0,
+        is_statement: is_cold,
+        is_cold,
+        own,
+        fault: None,
+    };
+    let args = this.loop_entry();
+    let ctx = Ctx { dest: Some(Dest::Return), rep: result, trace: Site::default(), is_tail: true };
+    if let Some(value) = this.unit(&unit, &args, ctx) {
+        this.deliver(&value, Dest::Return);
+    }
+    this.fault.map_or(Ok(this.out.function), Err)
+}
+
+impl Specializer<'_, '_> {
+    /// Passes the parameters through locals, so that a tail call of this very unit can be a jump.
+    fn loop_entry(&mut self) -> Vec<Val> {
+        let params = self.out.function.params.clone();
+        self.own = (self.own.0, self.out.block(), params.iter().map(|&rep| self.out.local(rep)).collect());
+        self.restart(params.iter().zip(0..).map(|(&rep, temp)| Operand::Temp(temp, rep)).collect());
+        self.out.enter(self.own.1);
+        self.own.2.clone().into_iter().map(|local| Val::Plain(self.out.get(local))).collect()
+    }
+
+    fn restart(&mut self, args: Vec<Operand>) {
+        self.own.2.iter().zip(args).for_each(|(&local, arg)| self.out.set(local, arg));
+        self.out.end(End::Jump(self.own.1));
+    }
+
+    fn unit(&mut self, unit: &Unit, args: &[Val], ctx: Ctx) -> Option<Val> {
+        match unit {
+            Unit::Statement(position) => match &self.world.program.statements[*position].1 {
+                Binding::Let(_, term) => self.term(term, &mut terms::Env::default(), ctx.operand(Rep::Word)),
+                Binding::Functions(_) => Some(Val::UNIT),
+            },
+            Unit::Function { target, frames, .. } => self.send_forms(
+                self.value_of(target, &|slot| args[slot].clone(), None),
+                frames,
+                &|slot| args[slot].clone(),
+                ctx,
+            ),
+            Unit::Share { target, frames } => {
+                let object = self.operand(&args[0], Rep::Word);
+                let slot = |slot: usize| Val::Field(object, 2 + slot, Rep::Word);
+                self.send_forms(self.value_of(target, &slot, None), frames, &slot, ctx)
+            }
+            Unit::Method(id, number) => {
+                let (object, selector) = (self.operand(&args[0], Rep::Word), self.world.catalog.selectors.get(*number));
+                let receiver = if *id == Id::SUSPENSION { Val::Plain(object) } else { Val::Shaped(object, *id) };
+                let slot = |slot: usize| args[1 + slot].clone();
+                match &selector.task {
+                    Task::Merge(sides, position) => {
+                        let side = |(at, (ty, form)): (usize, &(_, Form))| {
+                            (*ty, if at == *position { receiver.clone() } else { self.value_of(form, &slot, None) })
+                        };
+                        self.merge(sides.iter().enumerate().map(side).collect(), position + 1, ctx)
+                    }
+                    _ if *id == Id::SUSPENSION => {
+                        let mut operands = vec![self.out.emit(Op::Force, vec![object], Rep::Word, ctx.trace)];
+                        operands
+                            .extend(args[1..].iter().zip(&selector.params).map(|(arg, &rep)| self.operand(arg, rep)));
+                        self.call(Callee::Method(*number), operands, ctx)
+                    }
+                    Task::Send(frames) => self.send_forms(receiver, frames, &slot, ctx),
+                    Task::Prepare(label) => {
+                        let step = [(Frame::Value(Val::word(self.world.catalog.label(*label))), None)];
+                        if self.speculate(|this| this.send(receiver.clone(), &step, ctx.operand(Rep::Word))).is_some() {
+                            return Some(receiver);
+                        }
+                        let member = self.send(receiver, &step, ctx.operand(Rep::Word))?;
+                        Some(Val::Built(Rc::new(Built::Record(vec![(*label, member)]))))
+                    }
+                }
+            }
+        }
+    }
+
+    fn send_forms(
+        &mut self,
+        target: Val,
+        frames: &[Frame<Form>],
+        slot: &dyn Fn(usize) -> Val,
+        ctx: Ctx,
+    ) -> Option<Val> {
+        let steps = frames.iter().map(|frame| match frame {
+            Frame::Value(form) => (Frame::Value(self.value_of(form, slot, None)), None),
+            Frame::Type(ty) => (Frame::Type(*ty), None),
+        });
+        let steps: Vec<Step> = steps.collect();
+        self.send(target, &steps, ctx)
+    }
+
+    fn site(&mut self, span: Option<Span>, ctx: Ctx) -> Site {
+        self.world.catalog.site(span, ctx.trace)
+    }
+
+    /// An object that is made now, once, for all runs of the code.
+    fn made_now(&mut self, make: impl FnOnce(&mut Heap) -> Result<Word, Fault>) -> Word {
+        make(self.heap).unwrap_or_else(|fault| {
+            self.fault = Some(fault);
+            Word::UNIT
+        })
+    }
+}

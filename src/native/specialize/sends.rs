@@ -1,0 +1,258 @@
+//! Sending a run of frames to a value: what is known of the value decides how much of that is left for the run.
+
+use super::routes::Row;
+use super::terms::Env;
+use super::values::{Built, Val};
+use super::{Ctx, Specializer, Step};
+use crate::kernel::{Call, Clause, Copattern, Kind, Term};
+use crate::native::analysis::is_case;
+use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
+use crate::stack::deeper;
+use crate::types::{Head, Type};
+
+/// The largest clause that is inlined: always, for its own sake, and for that of a closure or object that it is given.
+const TINY: usize = 3;
+const SMALL: usize = 24;
+const MEDIUM: usize = 48;
+const DEEPEST: usize = 24;
+
+impl<'p> Specializer<'_, 'p> {
+    /// A term that ends in frames. They go in one call, as far as that keeps the order of effects.
+    pub(super) fn frames(&mut self, term: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
+        let (mut head, mut written) = (term, Vec::new());
+        loop {
+            match head.kind() {
+                Kind::Apply(function, ..) if matches!(function.kind(), Kind::Lambda(lambda) if is_case(lambda, self.world.types)) => {
+                    break;
+                }
+                Kind::Apply(function, ..) | Kind::TypeApply(function, _) => {
+                    written.push(std::mem::replace(&mut head, function))
+                }
+                _ => break,
+            }
+        }
+        let (mut target, mut steps) = (self.term(head, env, ctx.operand(Rep::Word))?, Vec::<Step>::new());
+        for frame in written.into_iter().rev() {
+            match frame.kind() {
+                Kind::Apply(_, argument, call) => {
+                    if !steps.is_empty() && !is_inert(argument) {
+                        target = self.settle(target, &mut steps, ctx)?;
+                    }
+                    steps.push((Frame::Value(self.term(argument, env, ctx.operand(Rep::Word))?), *call));
+                }
+                Kind::TypeApply(_, ty) => steps.push((Frame::Type(self.close(*ty, &env.types)), None)),
+                _ => {}
+            }
+        }
+        self.send(target, &steps, ctx)
+    }
+
+    /// Has the effects of `steps` now. A member of an unknown object mostly has none, and is then left to send later.
+    fn settle(&mut self, target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
+        if let [(Frame::Value(label), call)] = &steps[..]
+            && let Some(label) = self.as_member(label)
+            && self.view(&target).is_none()
+        {
+            let ctx = self.calling(*call, ctx.operand(Rep::Word));
+            return self.dispatch(&target, ctx, |_, _| Task::Prepare(label));
+        }
+        self.send(target, &std::mem::take(steps), ctx.operand(Rep::Word))
+    }
+
+    /// The surroundings of the clause that `call` reaches.
+    pub(super) fn calling(&mut self, call: Option<Call>, ctx: Ctx) -> Ctx {
+        let ctx = if call.is_some_and(|call| call.is_leaf) { ctx.operand(ctx.rep) } else { ctx };
+        Ctx { trace: self.site(call.filter(|_| !ctx.is_tail).map(|call| call.span), ctx), is_tail: true, ..ctx }
+    }
+
+    pub(super) fn send(&mut self, target: Val, steps: &[Step], ctx: Ctx) -> Option<Val> {
+        let ([(frame, _), rest @ ..], Some((_, last))) = (steps, steps.last()) else { return Some(target) };
+        if self.out.trial == Some(true) {
+            return None;
+        }
+        let Some(built) = self.view(&target) else {
+            let ctx = self.calling(*last, ctx);
+            return self.dispatch(&target, ctx, |this, slots| Task::Send(this.frame_forms(steps, slots)));
+        };
+        deeper(|| match (&*built, frame) {
+            (Built::Record(members), Frame::Value(label)) => match self.head(label) {
+                Some(Some(Head::Tag(label))) => {
+                    let found = members.binary_search_by_key(&label, |(own, _)| *own).ok().or_else(|| self.stuck())?;
+                    self.send(members[found].1.clone(), rest, ctx)
+                }
+                _ => {
+                    let rows = members.iter().enumerate().map(|(owner, (own, _))| Row {
+                        owner,
+                        param: self.world.types.label(*own),
+                        result: Type::TOP,
+                    });
+                    let rows: Vec<Row> = rows.collect();
+                    self.choose(&rows, label, ctx, &mut |this, chosen, ctx| {
+                        this.send(members[chosen[0].owner].1.clone(), rest, ctx)
+                    })
+                }
+            },
+            (Built::Closure(code, types, captures), _) => {
+                self.send_to_closure(&built, (*code, types, captures), steps, ctx)
+            }
+            (Built::Merge(sides), _) => self.route(sides, steps, 0, ctx),
+            _ => self.stuck(),
+        })
+    }
+
+    pub(super) fn clause_rows(&mut self, clauses: &[Clause]) -> Vec<Row> {
+        let row = |(owner, clause): (usize, &Clause)| match &clause.copattern {
+            Copattern::Value(pattern) => {
+                Some(Row { owner, param: pattern.ty(self.world.types), result: clause.result })
+            }
+            Copattern::Type(_) => None,
+        };
+        clauses.iter().enumerate().filter_map(row).collect()
+    }
+
+    fn send_to_closure(
+        &mut self,
+        built: &Built,
+        closure: (usize, &TypeArguments, &[Val]),
+        steps: &[Step],
+        ctx: Ctx,
+    ) -> Option<Val> {
+        let ((code, types, captures), frame) = (closure, &steps[0].0);
+        let clauses = self.world.catalog.codes[code].clauses;
+        let mut rows = match frame {
+            Frame::Value(_) => self.clause_rows(clauses),
+            Frame::Type(param) => {
+                let generic =
+                    clauses.iter().enumerate().filter(|(_, clause)| matches!(clause.copattern, Copattern::Type(_)));
+                generic.map(|(owner, clause)| Row { owner, param: *param, result: clause.result }).collect()
+            }
+        };
+        if let (Frame::Value(value), 2..) = (frame, rows.len()) {
+            rows.retain(|row| self.may_fit(value, row.param));
+        }
+        if !self.is_worth_inlining(code, &rows, captures, steps) {
+            let ctx = self.calling(steps[steps.len() - 1].1, ctx);
+            return self.call_closure(built, code, steps, ctx);
+        }
+        let mut reach = |this: &mut Self, chosen: &[Row], ctx: Ctx| {
+            if let [only] = chosen {
+                return this.enter(closure, only.owner, steps, ctx);
+            }
+            let sides = chosen.iter().map(|row| {
+                let result = this.close(row.result, &with_argument(types, &clauses[row.owner], frame));
+                (result, Built::Closure(this.one_clause(code, row.owner), types.clone(), captures.to_vec()).into())
+            });
+            let sides: Vec<(Type, Val)> = sides.collect();
+            this.route(&sides, steps, 1, ctx)
+        };
+        match frame {
+            Frame::Value(value) => self.choose(&rows, value, ctx, &mut reach),
+            Frame::Type(_) if rows.is_empty() => self.stuck(),
+            Frame::Type(_) => reach(self, &rows, ctx),
+        }
+    }
+
+    fn is_worth_inlining(&mut self, code: usize, rows: &[Row], captures: &[Val], steps: &[Step]) -> bool {
+        let Code { clauses, sizes, .. } = &self.world.catalog.codes[code];
+        let bodies = rows.iter().filter(|row| !matches!(clauses[row.owner].body.kind(), Kind::Lambda(_)));
+        let (size, is_recursive) = bodies.fold((0, false), |(size, is_recursive), row| {
+            (size + 1 + sizes[row.owner], is_recursive || self.inlining.contains(&address(&clauses[row.owner])))
+        });
+        // A unit starts with the clause that it was made for.
+        if size == 0 || (self.inlining.is_empty() && !self.is_statement && self.out.trial.is_none()) {
+            return true;
+        }
+        let arguments = steps.iter().flat_map(|(frame, _)| match frame {
+            Frame::Value(Val::Built(built)) if matches!(**built, Built::Tuple(_) | Built::Tag(..)) => built.parts(),
+            Frame::Value(value) => vec![value],
+            Frame::Type(_) => vec![],
+        });
+        let is_informed = arguments.chain(captures).any(|value| matches!(value, Val::Built(_) | Val::Knot(_)));
+        let largest = match (self.out.trial, self.is_cold) {
+            (Some(_), _) => usize::MAX,
+            (_, true) => TINY,
+            _ => (if is_informed { MEDIUM } else { SMALL }).min(self.budget).max(TINY),
+        };
+        self.steps += 1;
+        let is_worth =
+            size <= largest && !is_recursive && self.inlining.len() < DEEPEST && self.steps < super::MOST_STEPS;
+        self.budget = self.budget.saturating_sub(if is_worth { size } else { 0 });
+        is_worth
+    }
+
+    /// The code of one clause of `code`, with the same captures.
+    fn one_clause(&mut self, code: usize, position: usize) -> usize {
+        let whole = &self.world.catalog.codes[code];
+        let clauses = &whole.clauses[position..=position];
+        let part = Code {
+            clauses,
+            group: whole.group,
+            captured: whole.captured.clone(),
+            sizes: vec![whole.sizes[position]],
+            variants: 0,
+        };
+        let entry = self.world.catalog.codes.entry((clauses.as_ptr() as usize, 1));
+        let number = entry.index();
+        entry.or_insert(part);
+        number
+    }
+
+    /// Runs one clause on the first of `steps`, and sends the others to its result.
+    fn enter(
+        &mut self,
+        (code, types, captures): (usize, &TypeArguments, &[Val]),
+        position: usize,
+        steps: &[Step],
+        ctx: Ctx,
+    ) -> Option<Val> {
+        let (Code { clauses, group, captured, .. }, (frame, call)) = (&self.world.catalog.codes[code], &steps[0]);
+        let (clause, group, mut env) = (&clauses[position], *group, Env::default());
+        env.values = captured.iter().copied().zip(captures.iter().cloned()).collect();
+        env.types = types.clone();
+        if let Some(group) = group {
+            self.define_group(group, &mut env)?;
+        }
+        match (&clause.copattern, frame) {
+            (Copattern::Value(pattern), Frame::Value(value)) => self.bind(pattern, value.clone(), &mut env),
+            (Copattern::Type(var), _) if self.world.facts.routing.contains(var) => {
+                env.types = with_argument(types, clause, frame)
+            }
+            _ => {}
+        }
+        let mut inner = self.calling(*call, if steps.len() == 1 { ctx } else { ctx.operand(Rep::Word) });
+        if inner.dest.is_none() && inner.rep == Rep::Word {
+            inner.rep = self.rep_of(clause.result);
+        }
+        self.inlining.push(address(clause));
+        let result = self.term(&clause.body, &mut env, inner);
+        // The frames that follow a real body are calls from it.
+        let is_passing = matches!(clause.body.kind(), Kind::Lambda(_));
+        self.inlining.truncate(self.inlining.len() - usize::from(is_passing));
+        let result = result.and_then(|result| self.send(result, &steps[1..], ctx));
+        self.inlining.truncate(self.inlining.len() - usize::from(!is_passing));
+        result
+    }
+}
+
+fn address(clause: &Clause) -> usize {
+    std::ptr::from_ref(clause) as usize
+}
+
+fn with_argument(types: &TypeArguments, clause: &Clause, frame: &Frame<Val>) -> TypeArguments {
+    match (&clause.copattern, frame) {
+        (Copattern::Type(var), Frame::Type(ty)) => {
+            types.iter().copied().filter(|(own, _)| own != var).chain([(*var, *ty)]).collect()
+        }
+        _ => types.clone(),
+    }
+}
+
+/// Whether computing `term` can neither have an effect nor see one.
+fn is_inert(term: &Term) -> bool {
+    deeper(|| match term.kind() {
+        Kind::Var(_) | Kind::Literal(_) | Kind::Lambda(_) | Kind::Describe(..) => true,
+        Kind::Tag(_, inner) | Kind::Annotate(inner, _) => is_inert(inner),
+        Kind::Tuple(items) | Kind::List(_, items) => items.iter().all(is_inert),
+        _ => false,
+    })
+}

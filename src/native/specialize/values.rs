@@ -1,0 +1,284 @@
+//! Values as they are known before the run, and how they get into registers and memory.
+
+use std::rc::Rc;
+
+use super::Specializer;
+use crate::native::catalog::{Rep, Site, TypeArguments};
+use crate::native::ir::{Op, Operand};
+use crate::native::memory::{Header, Id, Word};
+use crate::source::Name;
+use crate::stack::{deeper, drop_deep};
+use crate::types::{Head, Type};
+
+#[derive(Clone)]
+pub enum Val {
+    Plain(Operand),
+    /// A field that never changes. It is loaded where it is used.
+    Field(Operand, usize, Rep),
+    /// An object of a known shape.
+    Shaped(Operand, Id),
+    /// Not in memory.
+    Built(Rc<Built>),
+    /// The `self` of a `new`, by its position in `knots`.
+    Knot(usize),
+}
+
+pub enum Built {
+    Tag(Name, Val),
+    Tuple(Vec<Val>),
+    Closure(usize, TypeArguments, Vec<Val>),
+    Record(Vec<(Name, Val)>),
+    Merge(Vec<(Type, Val)>),
+}
+
+impl Default for Val {
+    fn default() -> Val {
+        Val::UNIT
+    }
+}
+
+impl Drop for Built {
+    fn drop(&mut self) {
+        match self {
+            Built::Tag(_, payload) => drop_deep(payload),
+            Built::Tuple(items) | Built::Closure(.., items) => drop_deep(items),
+            Built::Record(members) => drop_deep(members),
+            Built::Merge(sides) => drop_deep(sides),
+        }
+    }
+}
+
+impl Built {
+    pub fn parts(&self) -> Vec<&Val> {
+        match self {
+            Built::Tag(_, payload) => vec![payload],
+            Built::Tuple(items) | Built::Closure(.., items) => items.iter().collect(),
+            Built::Record(members) => members.iter().map(|(_, member)| member).collect(),
+            Built::Merge(sides) => sides.iter().map(|(_, side)| side).collect(),
+        }
+    }
+}
+
+impl From<Built> for Val {
+    fn from(built: Built) -> Val {
+        Val::Built(Rc::new(built))
+    }
+}
+
+impl Val {
+    pub const UNIT: Val = Val::Plain(Operand::Word(Word::UNIT));
+
+    /// A value that exists already.
+    pub fn word(mut word: Word) -> Val {
+        if word.id() == Id::SUSPENSION && word.field(0).is_object() {
+            word = word.field(0);
+        }
+        Val::Plain(match word.id() {
+            Id::INT => Operand::Int(word.as_int()),
+            Id::FLOAT => Operand::Float(word.as_float().to_bits()),
+            _ => Operand::Word(word),
+        })
+    }
+
+    pub fn tuple(items: Vec<Val>) -> Val {
+        if items.is_empty() { Val::UNIT } else { Built::Tuple(items).into() }
+    }
+
+    /// The field of an object, which is read now if the object exists already.
+    pub fn field(object: Operand, position: usize, rep: Rep) -> Val {
+        match (object, rep) {
+            (Operand::Word(word), _) if position >= word.size() => Val::UNIT,
+            (Operand::Word(word), Rep::Int) => Val::Plain(Operand::Int(word.field(position).0 as i64)),
+            (Operand::Word(word), Rep::Float) => Val::Plain(Operand::Float(word.field(position).0)),
+            (Operand::Word(word), _) if position < word.header().raw() => Val::UNIT,
+            (Operand::Word(word), _) => Val::word(word.field(position)),
+            _ => Val::Field(object, position, rep),
+        }
+    }
+
+    pub fn rep(&self) -> Rep {
+        match self {
+            Val::Plain(operand) => operand.rep(),
+            Val::Field(.., rep) => *rep,
+            _ => Rep::Word,
+        }
+    }
+
+    pub fn constant(&self) -> Option<Word> {
+        if let Val::Plain(Operand::Word(word)) | Val::Shaped(Operand::Word(word), _) = self {
+            Some(*word)
+        } else {
+            None
+        }
+    }
+}
+
+impl Specializer<'_, '_> {
+    pub(super) fn rep_of(&mut self, ty: Type) -> Rep {
+        let types = &mut *self.world.types;
+        *self.world.catalog.reps.entry(ty).or_insert_with(|| match types.form(ty).head() {
+            Some(Head::Int) => Rep::Int,
+            Some(Head::Float) => Rep::Float,
+            _ if types.subtype(ty, Type::BOOL) && !types.is_never(ty) => Rep::Bool,
+            _ => Rep::Word,
+        })
+    }
+
+    pub(super) fn tag(&mut self, name: Name, payload: Val) -> Val {
+        if payload.constant() == Some(Word::UNIT) {
+            Val::word(self.world.catalog.label(name))
+        } else {
+            Built::Tag(name, payload).into()
+        }
+    }
+
+    /// `value`, or the object that it is the `self` of.
+    pub(super) fn untied(&mut self, value: &Val) -> Val {
+        let Val::Knot(knot) = *value else { return value.clone() };
+        self.knots[knot].0.clone().map(|object| self.untied(&object)).unwrap_or_else(|| {
+            // A trial is given up for this. Otherwise the `new` is compiled again, with a cell for its `self`.
+            self.knots[knot].1 |= self.out.trial.is_none();
+            self.out.spoil();
+            Val::Plain(self.out.pure(Op::Convert, &[Operand::Int(0)], Rep::Word))
+        })
+    }
+
+    pub(super) fn operand(&mut self, value: &Val, rep: Rep) -> Operand {
+        let operand = match self.stored(value) {
+            Val::Plain(operand) | Val::Shaped(operand, _) => operand,
+            Val::Field(object, position, own) => {
+                self.out.emit_safe(Op::Load(position), vec![object], own, Site::default())
+            }
+            Val::Built(_) | Val::Knot(_) => Operand::Word(Word::UNIT),
+        };
+        match (operand, rep) {
+            _ if operand.rep() == rep => operand,
+            (Operand::Int(n), Rep::Word) => Operand::Word(self.made_now(|heap| heap.int(n))),
+            (Operand::Float(bits), Rep::Word) => Operand::Word(self.made_now(|heap| heap.float(f64::from_bits(bits)))),
+            _ if operand.rep() == Rep::Word || rep == Rep::Word => self.out.pure(Op::Convert, &[operand], rep),
+            // Only on a path that no value takes.
+            _ => {
+                let word = self.operand(&Val::Plain(operand), Rep::Word);
+                self.out.pure(Op::Convert, &[word], rep)
+            }
+        }
+    }
+
+    /// `value`, in memory.
+    pub(super) fn stored(&mut self, value: &Val) -> Val {
+        let built = match self.untied(value) {
+            Val::Built(built) => built,
+            other => return other,
+        };
+        if let Some((_, known)) = self.out.stored.get(&Rc::as_ptr(&built)) {
+            return known.clone();
+        }
+        let stored = deeper(|| match &*built {
+            Built::Tuple(items) => self.store_positive(Head::Tuple(items.len()), items),
+            Built::Tag(name, Val::Built(payload)) if matches!(**payload, Built::Tuple(_)) => {
+                self.store_positive(Head::Tag(*name), &payload.parts().into_iter().cloned().collect::<Vec<Val>>())
+            }
+            Built::Tag(name, payload @ (Val::Plain(Operand::Temp(_, Rep::Word)) | Val::Field(.., Rep::Word))) => {
+                let (id, payload) = (self.world.catalog.head_id(Head::Tag(*name)), self.operand(payload, Rep::Word));
+                Val::Plain(self.out.pure(Op::Tag(id), &[payload], Rep::Word))
+            }
+            Built::Tag(name, payload) => self.store_positive(Head::Tag(*name), std::slice::from_ref(payload)),
+            _ => self.store_negative(&built),
+        });
+        self.out.stored.insert(Rc::as_ptr(&built), (built, stored.clone()));
+        stored
+    }
+
+    fn store_positive(&mut self, head: Head, items: &[Val]) -> Val {
+        let header = Header::new(self.world.catalog.head_id(head), 0, items.len());
+        let fields = items.iter().map(|item| self.operand(item, Rep::Word)).collect();
+        Val::Plain(self.immutable(header, fields))
+    }
+
+    /// An object that never changes, so that it can be made now if its fields are known.
+    pub(super) fn immutable(&mut self, header: Header, fields: Vec<Operand>) -> Operand {
+        let known = fields.iter().map(|field| match *field {
+            Operand::Temp(..) => None,
+            Operand::Int(n) => Some(Word(n as u64)),
+            Operand::Float(bits) => Some(Word(bits)),
+            Operand::Word(word) => Some(word),
+        });
+        match known.collect::<Option<Vec<Word>>>() {
+            Some(words) => Operand::Word(self.made_now(|heap| heap.object(header.id(), header.raw(), words))),
+            None => self.out.emit(Op::Allocate(header), fields, Rep::Word, Site::default()),
+        }
+    }
+
+    /// The structure of a negative value, if it is known.
+    pub(super) fn view(&mut self, value: &Val) -> Option<Rc<Built>> {
+        let value = self.untied(value);
+        let (object, id) = match value {
+            Val::Built(built) => return Some(built),
+            Val::Shaped(object, id) => (object, id),
+            Val::Plain(Operand::Word(word)) => (Operand::Word(word), word.id()),
+            _ => return None,
+        };
+        let shape = self.world.catalog.shape(id)?.clone();
+        let slot = |slot: usize| Val::field(object, shape.fields[slot].1, shape.fields[slot].0);
+        if let Val::Built(built) = self.value_of(&shape.form, &slot, Some(&Val::Shaped(object, id))) {
+            Some(built)
+        } else {
+            None
+        }
+    }
+
+    /// The head of `value`, if that is known. A negative value is known to have none.
+    pub(super) fn head(&self, value: &Val) -> Option<Option<Head>> {
+        Some(match value {
+            _ if value.rep() == Rep::Int => Some(Head::Int),
+            _ if value.rep() == Rep::Float => Some(Head::Float),
+            Val::Plain(Operand::Word(word)) => self.world.catalog.head(word.id()),
+            Val::Plain(_) | Val::Field(..) => return None,
+            Val::Built(built) => match &**built {
+                Built::Tag(name, _) => Some(Head::Tag(*name)),
+                Built::Tuple(items) => Some(Head::Tuple(items.len())),
+                _ => None,
+            },
+            Val::Shaped(..) | Val::Knot(_) => None,
+        })
+    }
+
+    /// The items of a tuple of this length.
+    pub(super) fn items(&mut self, tuple: &Val, length: usize) -> Vec<Val> {
+        if let Val::Built(built) = tuple
+            && let Built::Tuple(items) = &**built
+            && items.len() == length
+        {
+            return items.clone();
+        }
+        if length > 0 && self.head(tuple) != Some(Some(Head::Tuple(length))) {
+            self.out.spoil();
+        }
+        let object = self.operand(tuple, Rep::Word);
+        (0..length).map(|position| Val::field(object, position, Rep::Word)).collect()
+    }
+
+    /// The payload of a tag. `heads` are those that it may have, if they are known.
+    pub(super) fn payload(&mut self, tag: &Val, heads: Option<&[Head]>) -> Val {
+        if let Val::Built(built) = tag
+            && let Built::Tag(_, payload) = &**built
+        {
+            return payload.clone();
+        }
+        let fields = |object: Operand, length: usize| {
+            Val::tuple((0..length).map(|at| Val::field(object, at, Rep::Word)).collect())
+        };
+        match (self.operand(tag, Rep::Word), heads) {
+            (Operand::Word(word), _) if word.size() == 1 => Val::field(Operand::Word(word), 0, Rep::Word),
+            (Operand::Word(word), _) if word.size() == 0 || matches!(self.head(tag), Some(Some(Head::Tag(_)))) => {
+                fields(Operand::Word(word), word.size())
+            }
+            (_, Some([Head::Tuple(0)])) => Val::UNIT,
+            (object, Some([Head::Tuple(length)])) => fields(self.out.pure(Op::Items, &[object], Rep::Word), *length),
+            (object, Some(heads)) if !heads.iter().any(|head| matches!(head, Head::Tuple(_))) => {
+                Val::Plain(self.out.pure(Op::Load(0), &[object], Rep::Word))
+            }
+            (object, _) => Val::Plain(self.out.pure(Op::Payload, &[object], Rep::Word)),
+        }
+    }
+}
