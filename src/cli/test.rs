@@ -46,12 +46,18 @@ pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) 
         |word: &str, color: Color| if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
     let settings =
         Settings { runner, timeout: Duration::from_secs(arguments.timeout.into()), update: arguments.update };
+    let mut previous = String::new();
     // If nobody reads the report, the exit status still tells.
     testing::run_all(&tests, &settings, |test, outcome| {
         let (count, word, details) = match outcome {
             Outcome::Passed => (&mut passed, paint("ok     ", Color::Green), String::new()),
             Outcome::Updated => (&mut updated, paint("updated", Color::Yellow), String::new()),
-            Outcome::Failed(details) => (&mut failed, paint("FAILED ", Color::Red), excerpt(&details)),
+            Outcome::Failed(details) => {
+                // A file that is refused fails each of its tests in the same words.
+                let is_repeated =
+                    details.lines().count() > 3 && std::mem::replace(&mut previous, details.clone()) == details;
+                (&mut failed, paint("FAILED ", Color::Red), excerpt(if is_repeated { "as above" } else { &details }))
+            }
         };
         *count += 1;
         let _ = write!(out, "{word} {}\n{details}", test.name());

@@ -120,9 +120,7 @@ impl Elaborator<'_> {
         };
         let demand = match head.rest {
             Want::Type(ty, reason) => Some((ty, reason)).filter(|_| !self.types.is_top(ty)),
-            Want::Hint(ty) if self.types.form(ty).arrows.len() > self.types.labels(ty).len() => {
-                Some((ty, Reason::Unstated))
-            }
+            Want::Hint(ty) if self.types.takes_arguments(ty) => Some((ty, Reason::Unstated)),
             _ => None,
         };
         if let (None, Some((expected, reason))) = (hint, demand)

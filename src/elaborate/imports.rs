@@ -88,8 +88,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn import_values(&mut self, import: &Import, module: Option<usize>, scope: &mut Scope) {
-        if let Some(name) = module_name(import) {
-            scope.declare(name, module.map_or(Meaning::Broken, Meaning::Module));
+        match module_name(import) {
+            Some(name) => scope.declare(name, module.map_or(Meaning::Broken, Meaning::Module)),
+            None => self
+                .partly_imported
+                .extend(import.path.rsplit('/').next().map(|name| (import.path_span.file, name.into()))),
         }
         for &name in import.names.iter().flatten().filter(|name| !is_type_name(name.name)) {
             let broken = Declared { meaning: Meaning::Broken, span: None };

@@ -32,7 +32,7 @@ mod type_exprs;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::Diagnostic;
 use crate::kernel::{Binding, Call, Pattern, Program, Term, Var};
@@ -72,6 +72,7 @@ pub fn elaborate(modules: &[Module], test: Option<usize>, sources: &Sources, typ
         intersections: None,
         partial_calls: vec![],
         declared: FxHashMap::default(),
+        partly_imported: FxHashSet::default(),
         exhausted_at: None,
     };
     modules.iter().for_each(|module| elaborator.module(module));
@@ -99,6 +100,8 @@ struct Elaborator<'a> {
     partial_calls: Vec<calls::PartialCall>,
     /// The last declaration of each name in each file, for one that is used too early.
     declared: FxHashMap<(FileId, Name), Span>,
+    /// The modules that each file imports only names from.
+    partly_imported: FxHashSet<(FileId, Name)>,
     /// Where the fuel ran out.
     exhausted_at: Option<Span>,
 }

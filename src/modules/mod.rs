@@ -101,7 +101,10 @@ impl Loader<'_> {
                 return None;
             }
         };
-        let file = self.sources.add(name, &text, false);
+        // A copy of a library module can be checked, primitives and all.
+        let is_std = text == library::PRELUDE
+            || library::MODULES.iter().any(|(_, own)| *own == text && own.contains("primitive."));
+        let file = self.sources.add(name, &text, is_std);
         // The imports of a link are beside the file that it leads to.
         let real = match &identity {
             Identity::File(real) if path.is_symlink() => real.clone(),

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Binding, Copattern, Kind, Lambda, Pattern, Primitive, Program, Term, Var};
+use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Type, TypeVar, Types};
 
@@ -14,6 +15,8 @@ pub struct Facts {
     pub registers: FxHashSet<Var>,
     /// The type variables that some frame is routed by. Code is not specialised to the others.
     pub routing: FxHashSet<TypeVar>,
+    /// The labels that some clause does real work for.
+    pub getters: FxHashSet<Name>,
 }
 
 pub fn analyse(program: &Program, types: &mut Types) -> Facts {
@@ -142,6 +145,11 @@ impl<'p> Walk<'p, '_> {
         let mut inside = around.clone();
         inside.push_back(name);
         for clause in &lambda.clauses {
+            if let Copattern::Value(Pattern::Tag(label, _)) = &clause.copattern
+                && !is_inert(&clause.body)
+            {
+                self.facts.getters.insert(*label);
+            }
             let context = self.fresh();
             self.contexts.extend(name.map(|name| (name, context)));
             self.term(&clause.body, context, &inside);
@@ -262,4 +270,14 @@ pub fn size(term: &Term) -> usize {
         total += 1;
     }
     total
+}
+
+/// Whether computing `term` can neither have an effect nor see one.
+pub fn is_inert(term: &Term) -> bool {
+    deeper(|| match term.kind() {
+        Kind::Var(_) | Kind::Literal(_) | Kind::Lambda(_) | Kind::Describe(..) => true,
+        Kind::Tag(_, inner) | Kind::Annotate(inner, _) => is_inert(inner),
+        Kind::Tuple(items) | Kind::List(_, items) => items.iter().all(is_inert),
+        _ => false,
+    })
 }

@@ -55,6 +55,7 @@ pub struct Shape {
     pub form: Form,
     /// For each slot, its representation and the position of its field.
     pub fields: Vec<(Rep, usize)>,
+    pub is_loud: bool,
 }
 
 impl Shape {
@@ -66,11 +67,12 @@ impl Shape {
             *next += 1;
             (rep, *next - 1)
         });
-        Shape { form, fields: fields.collect() }
+        Shape { form, fields: fields.collect(), is_loud: false }
     }
 
     pub fn header(&self, id: Id) -> Header {
-        Header::new(id, self.fields.iter().filter(|(rep, _)| *rep != Rep::Word).count(), self.fields.len())
+        let raw = self.fields.iter().filter(|(rep, _)| *rep != Rep::Word).count();
+        Header(Header::new(id, raw, self.fields.len()).0 | if self.is_loud { Header::LOUD } else { 0 })
     }
 }
 
@@ -188,6 +190,8 @@ pub struct Catalog<'p> {
     pub descriptions: Numbered<(Type, Vec<TypeVar>)>,
     sites: Numbered<(Span, Site)>,
     pub reps: FxHashMap<Type, Rep>,
+    /// The shapes of the records that code makes, under each of their labels.
+    pub records: FxHashMap<Name, Vec<Id>>,
 }
 
 impl Default for Catalog<'_> {
@@ -198,8 +202,8 @@ impl Default for Catalog<'_> {
         let tags = ["true", "false", "none", "some", "ok", "err"].map(|name| Tag(name.into()));
         let classes =
             heads.into_iter().chain(tags).map(Class::Positive).chain([Class::Suspension, Class::Buffer]).collect();
-        let (codes, selectors, units, descriptions, sites, reps) = Default::default();
-        Catalog { classes, codes, selectors, units, descriptions, sites, reps }
+        let (codes, selectors, units, descriptions, sites, reps, records) = Default::default();
+        Catalog { classes, codes, selectors, units, descriptions, sites, reps, records }
     }
 }
 

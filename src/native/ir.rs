@@ -45,6 +45,7 @@ pub struct Function {
 pub struct Block {
     pub insts: Vec<Inst>,
     pub end: End,
+    pub is_rare: bool,
 }
 
 pub struct Inst {
@@ -72,6 +73,11 @@ pub enum Op {
     Items,
     /// The `Id` of a word, as an `Int`.
     Id,
+    /// Whether a word is an `Int`, or a `Float`, that is not an object.
+    IsImmediate(Id),
+    HasHeader(Header),
+    /// Whether an object's header has [`Header::LOUD`].
+    IsLoud,
     /// A primitive on unboxed operands. A comparison of words compares their bits.
     Inline(Primitive),
     /// The value of a suspension.
@@ -131,7 +137,10 @@ impl Op {
             | Op::Tag(_)
             | Op::Payload
             | Op::Items
-            | Op::Id => true,
+            | Op::Id
+            | Op::HasHeader(_)
+            | Op::IsLoud
+            | Op::IsImmediate(_) => true,
             Op::Inline(primitive) => !matches!(
                 primitive,
                 P::IntAdd
@@ -139,6 +148,7 @@ impl Op {
                     | P::IntMultiply
                     | P::IntDivide
                     | P::IntRemainder
+                    | P::ArrayMake
                     | P::ArrayGet
                     | P::ArraySet
                     | P::ListAt

@@ -4,14 +4,13 @@
 
 mod decode;
 mod literal;
+mod name;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
 pub use decode::decode;
 pub use literal::{Literal, quote};
-
-/// An interned identifier, label or tag. Names compare in constant time and sort alphabetically.
-pub type Name = ustr::Ustr;
+pub use name::Name;
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 64 << 20;

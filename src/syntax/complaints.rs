@@ -188,7 +188,7 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Symbol("++")], _) if wants_value => "write it out, as in `x := x + 1`",
         (_, [TypeName(name), ..]) if wants_value || wants("a name") => {
             let lower = name.to_lowercase();
-            return Some(match name.as_str() {
+            return Some(match name.as_ref() {
                 "True" | "False" => format!("write `{lower}`"),
                 _ if matches!(line.last(), Some(Keyword("let" | "var" | "fn" | "trait" | "new" | "extends"))) => {
                     format!("only types start with a capital; write `{lower}`")

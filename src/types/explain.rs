@@ -60,7 +60,7 @@ impl Types {
                 Some((Step::Inside(head, position), Some(args[position]), wanted[position], None))
             }
             Node::Arrow(arrow) => match (self.as_label(arrow.param), self.dispatch(found, arrow.param)) {
-                (Some(_), None) if !form.positives.is_empty() || form.arrows.len() > self.labels(found).len() => None,
+                (Some(_), None) if !form.positives.is_empty() || self.takes_arguments(found) => None,
                 (Some(label), result) => Some((Step::Member(label), result, arrow.result, arrow.origin)),
                 (None, result) => Some((Step::Call(arrow.param), Some(result?), arrow.result, arrow.origin)),
             },

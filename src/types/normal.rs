@@ -214,6 +214,11 @@ impl Types {
         labels.into_iter().collect()
     }
 
+    /// Whether `ty` is a function of anything but labels.
+    pub fn takes_arguments(&mut self, ty: Type) -> bool {
+        self.form(ty).arrows.iter().any(|arrow| self.as_label(arrow.param).is_none())
+    }
+
     /// The `R` of a trait's parameter, `#self(R)`.
     pub fn requirement(&mut self, param: Type) -> Option<Type> {
         let payload = self.form(param).args(Head::Tag("self".into()))?[0];

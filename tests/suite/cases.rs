@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{check_all, fbow, files};
+use crate::support::{Engine, check_all, files};
 
 #[test]
 fn cases_do_what_their_comments_say() {
@@ -14,6 +14,14 @@ fn cases_do_what_their_comments_say() {
 }
 
 pub fn check_case(path: &Path) -> Result<(), String> {
+    let is_refused = std::fs::read_to_string(path).unwrap().contains("// error:");
+    let engines = &Engine::ALL[..if is_refused { 1 } else { Engine::ALL.len() }];
+    engines
+        .iter()
+        .try_for_each(|&engine| check_on(engine, path).map_err(|complaint| format!("{engine:?}: {complaint}")))
+}
+
+fn check_on(engine: Engine, path: &Path) -> Result<(), String> {
     let text = std::fs::read_to_string(path).unwrap();
     let stated = |kind: &str| -> Vec<(u64, String)> {
         let marker = format!("// {kind}:");
@@ -26,7 +34,7 @@ pub fn check_case(path: &Path) -> Result<(), String> {
     }
 
     let name = path.file_name().unwrap().to_str().unwrap();
-    let run = fbow(path.parent().unwrap(), &["run", "--message-format", "json", name], "");
+    let run = engine.fbow(path.parent().unwrap(), &["run", "--message-format", "json", name]);
     let parsed = run.stderr.lines().map(|line| serde_json::from_str(line).map_err(|_| run.stderr.clone()));
     let diagnostics: Vec<Value> = parsed.collect::<Result<_, _>>()?;
     let mut found: Vec<(u64, String)> = (diagnostics.iter())

@@ -5,6 +5,8 @@
 mod cases;
 mod cli;
 mod docs;
+mod engines;
+mod generator;
 mod messages;
 mod support;
 mod testing;

@@ -1,12 +1,13 @@
 //! Each message beside the source that causes it.
 
-use crate::support::{fbow, files};
+use crate::support::{Engine, files};
 
 #[test]
 fn messages_match_their_snapshots() {
     for path in files("tests/messages", "bow") {
         let (folder, name) = (path.parent().unwrap(), path.file_name().unwrap().to_str().unwrap());
-        let run = fbow(folder, &["run", name], "");
+        let [run, native] = [Engine::Reference, Engine::Native].map(|engine| engine.fbow(folder, &["run", name]));
+        assert_eq!(run.stderr, native.stderr, "{name}");
         assert!(!run.stderr.is_empty(), "{name} has no message");
         let source = std::fs::read_to_string(&path).unwrap();
         let transcript = format!("----- source\n{source}\n----- messages\n{}", run.stderr);

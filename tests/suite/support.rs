@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Mutex;
 
+#[derive(PartialEq)]
 pub struct Run {
     pub status: i32,
     pub stdout: String,
@@ -30,8 +31,35 @@ pub fn command(folder: &Path, args: &[&str]) -> Command {
     command
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Engine {
+    Reference,
+    Native,
+    /// Native, with a collection at every allocation, until there have been so many that it would take too long.
+    Collecting,
+}
+
+impl Engine {
+    pub const ALL: [Engine; 3] = [Engine::Reference, Engine::Native, Engine::Collecting];
+
+    pub fn fbow(self, folder: &Path, args: &[&str]) -> Run {
+        let (name, collections) = match self {
+            Engine::Reference => ("reference", "0"),
+            Engine::Native => ("native", "0"),
+            Engine::Collecting => ("native", "5000"),
+        };
+        let mut command = command(folder, &[&["--engine", name], args].concat());
+        command.env("FBOW_COLLECT", collections);
+        finish(command, "")
+    }
+}
+
 pub fn fbow(folder: &Path, args: &[&str], input: &str) -> Run {
-    let mut child = command(folder, args).spawn().unwrap();
+    finish(command(folder, args), input)
+}
+
+fn finish(mut command: Command, input: &str) -> Run {
+    let mut child = command.spawn().unwrap();
     // A program may end without reading its input.
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();

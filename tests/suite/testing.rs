@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{fbow, folder, root};
+use crate::support::{Engine, fbow, folder, root};
 
 fn test(folder: &tempfile::TempDir, args: &[&str]) -> (i32, String) {
     let run = fbow(folder.path(), &[&["test"], args].concat(), "");
@@ -11,9 +11,11 @@ fn test(folder: &tempfile::TempDir, args: &[&str]) -> (i32, String) {
 
 #[test]
 fn the_library_the_patterns_and_the_examples_pass() {
-    let run = fbow(root(), &["test", "--timeout", "120", "stdlib", "patterns", "examples"], "");
-    let complaints: Vec<&str> = run.stdout.lines().filter(|line| !line.starts_with("ok")).collect();
-    assert_eq!(run.status, 0, "{}\n{}", complaints.join("\n"), run.stderr);
+    for engine in Engine::ALL {
+        let run = engine.fbow(root(), &["test", "--timeout", "120", "stdlib", "patterns", "examples"]);
+        let complaints: Vec<&str> = run.stdout.lines().filter(|line| !line.starts_with("ok")).collect();
+        assert_eq!(run.status, 0, "{engine:?}: {}\n{}", complaints.join("\n"), run.stderr);
+    }
 }
 
 #[test]

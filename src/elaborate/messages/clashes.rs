@@ -67,6 +67,9 @@ impl Elaborator<'_> {
                 "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`".to_owned()
             }
             (Merging::Clauses, _) => "remove or rename one of them".to_owned(),
+            (_, Some(label)) if clash.path.iter().filter(|step| matches!(step, Step::Member(_))).count() > 1 => {
+                format!("write `with` for `||` to let the right side win just there, or hide all of one side's `{label}` with `without {label}`")
+            }
             (_, Some(label)) => format!("write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"),
             (_, None) => "write `with` for `||` to let the right side win, or hide one side's clause with an ascription".to_owned(),
         })

@@ -71,6 +71,11 @@ impl Elaborator<'_> {
         if scope.siblings.contains(&name) {
             return error.help(format!("a member is reached through `self`: write `self.{name}`"));
         }
+        if self.partly_imported.contains(&(span.file, name)) {
+            return error.help(format!(
+                "an import with braces binds only those names; write `as {name}` before them to bind the module too"
+            ));
+        }
         if let Some(&later) = self.declared.get(&(span.file, name)) {
             let help = match later.start > span.start {
                 true => {

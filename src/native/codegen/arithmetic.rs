@@ -27,6 +27,7 @@ impl Emitter<'_> {
             P::Sqrt => return Some(ins.sqrt(a)),
             P::ToFloat => return Some(ins.fcvt_from_sint(types::F64, a)),
             P::CharCode => return Some(ins.ushr_imm_u(a, 32)),
+            P::ArrayMake => return Some(self.array(a, b)),
             P::ArrayLength | P::ArrayGet | P::ArraySet | P::ListAt => return self.element(primitive, args),
             _ => {
                 let (on_ints, on_floats) = conditions(primitive);

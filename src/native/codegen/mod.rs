@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Rep, Site};
 use super::ir::{Callee, End, Function, Inst, Op, Operand, Service};
-use super::memory::Heap;
+use super::memory::{Header, Heap, Id};
 use crate::kernel::Primitive;
 pub use link::{Lazy, Linker};
 
@@ -153,6 +153,9 @@ impl Emitter<'_> {
 
         for &id in &order {
             self.builder.switch_to_block(block(id));
+            if function.blocks[id].is_rare || (id > 1 && matches!(function.blocks[id].end, End::Stuck)) {
+                self.builder.set_cold_block(block(id));
+            }
             for inst in &function.blocks[id].insts {
                 self.at(inst.site);
                 if let Some(value) = self.inst(inst) {
@@ -240,6 +243,16 @@ impl Emitter<'_> {
             Op::Payload => self.payload(values[0]),
             Op::Items => self.items(values[0]),
             Op::Id => self.id(values[0]),
+            Op::HasHeader(header) => {
+                let low = self.builder.ins().load(types::I32, FLAGS, values[0], 0);
+                self.builder.ins().icmp_imm_u(IntCC::Equal, low, i64::from(header.0 as u32))
+            }
+            Op::IsImmediate(Id::INT) => self.has_tag(values[0], 1, 1),
+            Op::IsImmediate(_) => self.has_tag(values[0], 3, 2),
+            Op::IsLoud => {
+                let low = self.builder.ins().load(types::I8, FLAGS, values[0], 0);
+                self.builder.ins().band_imm_u(low, Header::LOUD as i64)
+            }
             Op::Inline(primitive) => return self.primitive(primitive, args, &values),
             Op::Force => self.force(values[0]),
             Op::Service(service) => self.ask(service, &values),

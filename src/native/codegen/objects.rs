@@ -77,7 +77,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn has_tag(&mut self, word: Value, mask: i64, tag: i64) -> Value {
+    pub(super) fn has_tag(&mut self, word: Value, mask: i64, tag: i64) -> Value {
         let bits = self.builder.ins().band_imm_s(word, mask);
         self.builder.ins().icmp_imm_s(IntCC::Equal, bits, tag)
     }
@@ -138,6 +138,41 @@ impl Emitter<'_> {
         let state = self.load(suspension, 8);
         let is_done = self.has_tag(state, 7, 0);
         self.either(is_done, types::I64, |_| state, |this| this.ask(Service::Force, &[suspension]))
+    }
+
+    /// A short array is made here, and any other by the machine.
+    pub(super) fn array(&mut self, length: Value, item: Value) -> Value {
+        const SHORT: i64 = 64;
+        let (top, limit, bytes) = (self.register(TOP), self.register(LIMIT), self.builder.ins().ishl_imm_u(length, 3));
+        let last = self.builder.ins().iadd(top, bytes);
+        let (is_short, has_room) = (
+            self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, length, SHORT),
+            self.builder.ins().icmp(IntCC::UnsignedLessThan, last, limit),
+        );
+        let fits = self.builder.ins().band(is_short, has_room);
+        let here = |this: &mut Self| {
+            let (end, machine) =
+                (this.builder.ins().iadd_imm_s(last, 8), this.builder.ins().get_pinned_reg(types::I64));
+            this.builder.ins().store(FLAGS, end, machine, TOP as i32);
+            // From the last item down to the place of the header, which is written afterwards.
+            let [fill, done] = [(); 2].map(|()| this.builder.create_block());
+            let place = this.builder.append_block_param(fill, types::I64);
+            this.builder.ins().jump(fill, &[last.into()]);
+            this.builder.switch_to_block(fill);
+            this.builder.ins().store(FLAGS, item, place, 0);
+            let below = this.builder.ins().iadd_imm_s(place, -8);
+            let has_more = this.builder.ins().icmp(IntCC::UnsignedGreaterThan, below, top);
+            this.builder.ins().brif(has_more, fill, &[below.into()], done, &[]);
+            this.builder.switch_to_block(done);
+            let size = this.builder.ins().ishl_imm_u(length, 32);
+            let header = this.builder.ins().bor_imm_u(size, Header::new(Id::ARRAY, 0, 0).0 as i64);
+            this.builder.ins().store(FLAGS, header, top, 0);
+            top
+        };
+        self.either(fits, types::I64, here, |this| {
+            let length = this.convert(length, Rep::Int, Rep::Word);
+            this.ask(Service::Primitive(Primitive::ArrayMake), &[length, item])
+        })
     }
 
     /// The primitives on arrays and lists.

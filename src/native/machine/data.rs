@@ -21,6 +21,7 @@ struct Reader<'c, 'p> {
 
 impl Machine<'_, '_> {
     /// The primitives whose first argument is a descriptor.
+    #[inline(never)]
     pub(super) fn on_data(&mut self, primitive: P, [descriptor, mut a, mut b, mut c]: [Word; 4]) -> Result<Word, Stop> {
         let ((ty, is_plain), is_keyed) =
             (described(descriptor), matches!(primitive, P::MapInsert | P::MapGet | P::MapRemove));

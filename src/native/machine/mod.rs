@@ -112,6 +112,7 @@ impl<'p, 'h> Machine<'p, 'h> {
     }
 
     /// The address of a unit's new code; or, for a statement that needs none, its value.
+    #[cold]
     fn translate(&mut self, unit: usize) -> Result<Result<usize, Word>, Stop> {
         let mut function =
             specialize(unit, &mut self.world, &mut self.registers.heap).map_err(|fault| self.fail(fault, None))?;
@@ -170,6 +171,7 @@ impl<'p, 'h> Machine<'p, 'h> {
         if super::stack_position() < self.registers.stack_limit { Err(self.fail(Fault::TooDeep, None)) } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn force(&mut self, suspension: Word) -> Result<Word, Stop> {
         // The collection on entry to the service may have found it done.
         let state = if suspension.id() == super::memory::Id::SUSPENSION { suspension.field(0) } else { suspension };
@@ -202,6 +204,7 @@ impl<'p, 'h> Machine<'p, 'h> {
         [self.registers.exit_frame].into_iter().chain(self.exits.iter().rev().copied())
     }
 
+    #[cold]
     fn collect(&mut self, needed: usize, held: &mut [Word]) -> Result<(), Stop> {
         let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().copied());
         let collected = self.registers.heap.collect(needed, |visitor| {
@@ -215,6 +218,7 @@ impl<'p, 'h> Machine<'p, 'h> {
         collected.map_err(|fault| self.fail(fault, None))
     }
 
+    #[cold]
     fn fail(&self, fault: Fault, place: Option<Span>) -> Stop {
         let sites = stack::frames(self.exits(), &self.linker).map(|(_, address)| self.linker.site(address));
         let mut calls = sites.flat_map(|site| self.world.catalog.spans(site));

@@ -49,6 +49,7 @@ impl Machine<'_, '_> {
         }
     }
 
+    #[inline(never)]
     fn describe(&mut self, number: usize, descriptors: Word) -> Word {
         *self.descriptors.entry((number, descriptors.fields().collect())).or_insert_with(|| {
             let (ty, vars) = &*self.world.catalog.descriptions.get(number);
@@ -110,6 +111,7 @@ impl Machine<'_, '_> {
         result.map_err(|fault| self.fail(fault, None))
     }
 
+    #[inline(never)]
     fn compute(&mut self, primitive: P, [a, b, c, _]: [Word; 4]) -> Result<Word, Fault> {
         let (heap, host) = (&mut self.registers.heap, &mut *self.host);
         let count = |n: usize| Ok(Word::small(n as i64));

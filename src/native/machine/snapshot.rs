@@ -72,7 +72,7 @@ impl Machine<'_, '_> {
 
     /// A member that is a field is read without compiling anything.
     fn member(&mut self, record: Word, label: Name) -> Result<Word, Stop> {
-        if let Some(Shape { form: Form::Record(members), fields }) =
+        if let Some(Shape { form: Form::Record(members), fields, .. }) =
             self.world.catalog.shape(record.id()).map(|shape| &**shape)
             && let Ok(position) = members.binary_search_by_key(&label, |(own, _)| *own)
             && let Form::Slot(slot) = members[position].1

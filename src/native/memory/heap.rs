@@ -42,17 +42,20 @@ impl Heap {
     }
 
     /// An object whose fields are yet to be set.
-    pub(super) fn reserve(&mut self, id: Id, raw: usize, size: usize) -> Result<Word, Fault> {
+    #[inline]
+    pub(super) fn reserve(&mut self, header: Header) -> Result<Word, Fault> {
+        let size = header.size();
         if size >= (self.current.end() - self.top) / 8 {
             return Err(Fault::OutOfMemory);
         }
         let object = self.top;
         self.top += 8 * (1 + size);
         // SAFETY: the object ends inside the current space, and nothing else is there.
-        unsafe { *(object as *mut Header) = Header::new(id, raw, size) };
+        unsafe { *(object as *mut Header) = header };
         Ok(Word(object as u64))
     }
 
+    #[inline]
     pub fn object(
         &mut self,
         id: Id,
@@ -60,7 +63,12 @@ impl Heap {
         fields: impl IntoIterator<Item = Word, IntoIter: ExactSizeIterator>,
     ) -> Result<Word, Fault> {
         let fields = fields.into_iter();
-        let object = self.reserve(id, raw, fields.len())?;
+        self.with_header(Header::new(id, raw, fields.len()), fields)
+    }
+
+    #[inline]
+    pub fn with_header(&mut self, header: Header, fields: impl Iterator<Item = Word>) -> Result<Word, Fault> {
+        let object = self.reserve(header)?;
         fields.enumerate().for_each(|(position, field)| object.set(position, field));
         Ok(object)
     }

@@ -10,7 +10,7 @@
 //! | buffer | the positions where what it holds starts and ends | items |
 
 use super::heap::Heap;
-use super::word::{Id, Word};
+use super::word::{Header, Id, Word};
 use crate::runtime::{self, Fault};
 
 /// Up to this many items are copied rather than shared.
@@ -64,7 +64,7 @@ impl Heap {
     /// A slice of a new buffer that has room `before` and `after` its `length` items.
     fn slice_of(&mut self, items: impl Iterator<Item = Word>, length: usize, before: usize, after: usize) -> Made {
         let (start, size) = (BOUNDS + before, BOUNDS + before + length + after);
-        let buffer = self.reserve(Id::BUFFER, BOUNDS, size)?;
+        let buffer = self.reserve(Header::new(Id::BUFFER, BOUNDS, size))?;
         buffer.set(0, raw(start));
         buffer.set(1, raw(start + length));
         (BOUNDS..start).chain(start + length..size).for_each(|position| buffer.set(position, Word::ZERO));

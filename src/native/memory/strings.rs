@@ -43,7 +43,7 @@ impl Heap {
     }
 
     fn text_with_room(&mut self, parts: &[&str], room: usize) -> Result<Word, Fault> {
-        let string = self.reserve(Id::STRING, Header::ALL_RAW, 1 + room.div_ceil(8))?;
+        let string = self.reserve(Header::new(Id::STRING, Header::ALL_RAW, 1 + room.div_ceil(8)))?;
         string.set(0, Word(0));
         parts.iter().for_each(|part| _ = string.append_text(part));
         Ok(string)

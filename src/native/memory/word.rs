@@ -38,11 +38,13 @@ impl Id {
     pub const BUFFER: Id = Id(18);
 }
 
-/// `001`, the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all fields at bit 32.
+/// A one, [`Header::LOUD`], the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all fields at bit 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header(pub u64);
 
 impl Header {
+    /// Set if taking even a member that is only a λ could have an effect, as it does of a suspension.
+    pub const LOUD: u64 = 2;
     /// The most raw fields that can come before words.
     pub const MOST_RAW: usize = 30;
     /// As a number of raw fields, stands for all of them.
@@ -51,7 +53,8 @@ impl Header {
     pub const SLICE: Header = Header::new(Id::LIST, 2, 3);
 
     pub const fn new(id: Id, raw: usize, size: usize) -> Header {
-        Header((size as u64) << 32 | (id.0 as u64) << 8 | (raw as u64) << 3 | 1)
+        let loud = if id.0 == Id::SUSPENSION.0 { Header::LOUD } else { 0 };
+        Header((size as u64) << 32 | (id.0 as u64) << 8 | (raw as u64) << 3 | loud | 1)
     }
 
     pub fn id(self) -> Id {

@@ -95,6 +95,10 @@ impl Builder {
         self.is_reached[block]
     }
 
+    pub fn make_rare(&mut self) {
+        self.function.blocks[self.current].is_rare = true;
+    }
+
     pub fn mark(&self) -> Mark {
         let (block, blocks) = (self.current, self.function.blocks.len());
         Mark { block, insts: self.function.blocks[block].insts.len(), blocks, stored: self.stored.len() }

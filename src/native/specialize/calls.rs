@@ -6,6 +6,7 @@ use super::{Ctx, Dest, Specializer, Step};
 use crate::native::catalog::{Progress, Rep, Selector, Task, Unit};
 use crate::native::ir::{Callee, End, Op, Operand};
 use crate::native::memory::{Header, Id, Word};
+use crate::types::Type;
 
 /// How many times one λ is compiled for what it is given.
 const VARIANTS: usize = 8;
@@ -52,7 +53,11 @@ impl Specializer<'_, '_> {
         let unit =
             self.world.catalog.units.number(Unit::Function { target, frames, params: slots.reps(), result: ctx.rep });
         self.world.catalog.codes[code].variants += usize::from(unit == known);
-        self.call(Callee::Unit(unit), slots.operands, ctx)
+        let result = self.call(Callee::Unit(unit), slots.operands, ctx);
+        // Code after a call that never returns is dead, and the way to it is rare.
+        let never_returns = steps.len() == 1
+            && self.world.catalog.codes[code].clauses.iter().all(|clause| clause.result == Type::NEVER);
+        if never_returns && result.is_some() { self.stuck() } else { result }
     }
 
     /// What `target` makes of `steps`, to be computed when it is first needed.

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::values::{Built, Val};
 use super::{Specializer, Step};
+use crate::kernel::{Copattern, Pattern};
 use crate::native::catalog::{Form, Frame, Rep, Shape, described};
 use crate::native::ir::Operand;
 use crate::native::memory::{Header, Id, Word};
@@ -76,11 +77,34 @@ impl Specializer<'_, '_> {
         let shared = matches!(**built, Built::Merge(_)).then(FxHashMap::default);
         let mut slots = Slots { object: Some((built.clone(), 0)), shared, ..Slots::default() };
         let form = self.structure(built, MERGE_DEPTH, &mut slots);
-        let shape = Rc::new(Shape::new(form, &slots.reps()));
+        let shape = Rc::new(Shape { is_loud: self.is_loud(&form), ..Shape::new(form, &slots.reps()) });
         let mut fields = slots.operands.clone();
         shape.fields.iter().zip(slots.operands).for_each(|(&(_, position), operand)| fields[position] = operand);
         let id = self.world.catalog.shape_id(shape.clone());
+        if let Form::Record(members) = &shape.form {
+            for (label, _) in members {
+                let known = self.world.catalog.records.entry(*label).or_default();
+                known.extend((!known.contains(&id)).then_some(id));
+            }
+        }
         Val::Shaped(self.immutable(shape.header(id), fields), id)
+    }
+
+    /// Whether a label could reach something unknown, or a clause that is not written for a label.
+    fn is_loud(&mut self, form: &Form) -> bool {
+        match form {
+            Form::Record(_) => false,
+            Form::Merge(sides) => sides.iter().any(|(_, side)| self.is_loud(side)),
+            Form::Closure(code, ..) => {
+                self.world.catalog.codes[*code].clauses.iter().any(|clause| match &clause.copattern {
+                    Copattern::Value(Pattern::Var(_, ty)) => {
+                        self.world.types.form(*ty).head().is_none_or(|head| matches!(head, Head::Tag(_)))
+                    }
+                    _ => false,
+                })
+            }
+            _ => true,
+        }
     }
 
     /// The form of a closure, a record or a merge.

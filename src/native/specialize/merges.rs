@@ -28,21 +28,31 @@ impl Specializer<'_, '_> {
             !this.world.types.is_top(*ty) && this.view(side).is_none() && side.constant().is_none()
         };
         if let Some(position) = (unasked..sides.len()).find(|&position| may_ask && is_unknown(self, &sides[position])) {
-            return self.dispatch(
-                &sides[position].1,
-                Ctx { rep: if ctx.dest == Some(super::Dest::Return) { ctx.rep } else { Rep::Word }, ..ctx },
-                |this, slots| {
-                    let form = |(at, (ty, side)): (usize, &(Type, Val))| {
-                        (*ty, if at == position { Form::Constant(Word::UNIT) } else { this.side(side, 1, slots) })
-                    };
-                    Task::Merge(sides.iter().enumerate().map(form).collect(), position)
-                },
-            );
+            let labels = self.world.types.labels(sides[position].0);
+            let guesses = if sides.len() == 2 && labels.len() <= FEW_SIDES { self.guesses(&labels) } else { vec![] };
+            return self.guessing(&sides[position].1, &guesses, ctx, &mut |this, side, ctx| {
+                let mut sides = sides.clone();
+                sides[position].1 = side;
+                match sides[position].1 {
+                    Val::Shaped(..) => this.merge(sides, position + 1, ctx),
+                    _ => this.ask_shape(&sides, position, ctx),
+                }
+            });
         }
         let sides = self.flatten(sides);
         Some(match self.as_record(&sides, ctx) {
             Some(record) => record?,
             None => Built::Merge(sides).into(),
+        })
+    }
+
+    /// Leaves the rest of the merge to code that knows the shape of the side at `position`.
+    fn ask_shape(&mut self, sides: &Sides, position: usize, ctx: Ctx) -> Option<Val> {
+        self.dispatch(&sides[position].1, ctx, |this, slots| {
+            let form = |(at, (ty, side)): (usize, &(Type, Val))| {
+                (*ty, if at == position { Form::Constant(Word::UNIT) } else { this.side(side, 1, slots) })
+            };
+            Task::Merge(sides.iter().enumerate().map(form).collect(), position)
         })
     }
 

@@ -9,6 +9,7 @@
 mod builder;
 mod calls;
 mod forms;
+mod guesses;
 mod merges;
 mod primitives;
 mod routes;

@@ -82,6 +82,7 @@ impl<'p> Specializer<'_, 'p> {
             P::ListLength => (Op::Load(0), &[Any], Int),
             P::ArrayLength | P::CharCode => (Op::Inline(primitive), &[Any], Int),
             P::ListAt | P::ArrayGet => (Op::Inline(primitive), &[Any, Int], Any),
+            P::ArrayMake => (Op::Inline(primitive), &[Int, Any], Any),
             P::ArraySet => (Op::Inline(primitive), &[Any, Int, Any], Any),
             P::MapEmpty => return Val::word(Word::EMPTY_MAP),
             _ => (Op::Service(Service::Primitive(primitive)), &[Any; 4], Any),

@@ -12,7 +12,7 @@ use super::{Ctx, Specializer};
 use crate::kernel::Primitive;
 use crate::native::catalog::{Numbered, Rep};
 use crate::native::ir::{BlockId, End, Op, Operand};
-use crate::native::memory::Word;
+use crate::native::memory::{Id, Word};
 use crate::stack::deeper;
 use crate::types::{Head, Type, Types};
 
@@ -163,6 +163,7 @@ impl Specializer<'_, '_> {
             let position = cases.iter().position(|(head, _)| *head == known || head.is_none());
             cases = position.map(|position| cases.swap_remove(position)).into_iter().collect();
         }
+        pool_largest(&mut cases, choice.rows);
         let blocks = self.branch_on(&value, &mut cases, choice);
         for (position, (head, lines)) in cases.into_iter().enumerate() {
             let mark = self.out.mark();
@@ -212,12 +213,27 @@ impl Specializer<'_, '_> {
         let ids = cases.iter().filter_map(|(head, _)| Some(self.world.catalog.head_id((*head)?)));
         let ids: Vec<_> = ids.zip(blocks.iter().copied()).take(cases.len() - 1).collect();
         let word = self.operand(value, Rep::Word);
-        let end = match ids[..] {
-            [(id, block)] if is_label(&cases[0]) => {
-                let label = Operand::Word(Word::immediate(id, 0));
-                End::Branch(self.out.pure(Op::Inline(Primitive::Equal), &[word, label], Rep::Bool), block, blocks[1])
-            }
-            _ => End::Switch(self.out.pure(Op::Id, &[word], Rep::Int), ids, blocks[cases.len() - 1]),
+        // A few labels are compared one by one, and a number is most likely an immediate.
+        let labels = cases[..ids.len()].iter().take_while(|case| is_label(case)).count();
+        let compared = if labels <= 3 { labels } else { 0 };
+        let default = blocks[cases.len() - 1];
+        for (position, &(id, block)) in ids.iter().enumerate() {
+            let fits = match id {
+                _ if position < compared => self.out.pure(
+                    Op::Inline(Primitive::Equal),
+                    &[word, Operand::Word(Word::immediate(id, 0))],
+                    Rep::Bool,
+                ),
+                Id::INT | Id::FLOAT => self.out.pure(Op::IsImmediate(id), &[word], Rep::Bool),
+                _ => continue,
+            };
+            let next = self.out.block();
+            self.out.end(End::Branch(fits, block, next));
+            self.out.enter(next);
+        }
+        let end = match &ids[compared..] {
+            [] => End::Jump(default),
+            others => End::Switch(self.out.pure(Op::Id, &[word], Rep::Int), others.to_vec(), default),
         };
         self.out.end(end);
         blocks
@@ -229,6 +245,21 @@ impl Specializer<'_, '_> {
         }
         let block = *choice.outcomes.entry(rows).or_insert_with(|| self.out.block());
         self.out.end(End::Jump(block));
+    }
+}
+
+/// If several heads all lead to one owner, and no other case is the default, they become it together.
+fn pool_largest(cases: &mut Vec<(Option<Head>, Vec<Line>)>, rows: &[Row]) {
+    let sole_owner = |lines: &[Line]| {
+        Some(rows[lines.first()?.0].owner).filter(|&owner| lines.iter().all(|(row, _)| rows[*row].owner == owner))
+    };
+    let mut counts = IndexMap::<usize, usize, FxBuildHasher>::default();
+    cases.iter().filter_map(|(_, lines)| sole_owner(lines)).for_each(|owner| *counts.entry(owner).or_default() += 1);
+    let largest =
+        counts.into_iter().max_by_key(|&(_, count)| count).filter(|&(_, count)| count > 1).map(|(owner, _)| owner);
+    if largest.is_some() && cases.iter().all(|(head, _)| head.is_some()) {
+        let pooled: Vec<_> = cases.extract_if(.., |(_, lines)| sole_owner(lines) == largest).collect();
+        cases.extend(pooled.into_iter().take(1).map(|(_, lines)| (None, lines)));
     }
 }
 

@@ -3,10 +3,11 @@
 use super::routes::Row;
 use super::terms::Env;
 use super::values::{Built, Val};
-use super::{Ctx, Specializer, Step};
+use super::{Ctx, Dest, Specializer, Step};
 use crate::kernel::{Call, Clause, Copattern, Kind, Term};
-use crate::native::analysis::is_case;
+use crate::native::analysis::{is_case, is_inert};
 use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
+use crate::native::ir::{End, Op};
 use crate::stack::deeper;
 use crate::types::{Head, Type};
 
@@ -14,6 +15,7 @@ use crate::types::{Head, Type};
 const TINY: usize = 3;
 const SMALL: usize = 24;
 const MEDIUM: usize = 48;
+const UNROLLED: usize = 14;
 const DEEPEST: usize = 24;
 
 impl<'p> Specializer<'_, 'p> {
@@ -22,7 +24,8 @@ impl<'p> Specializer<'_, 'p> {
         let (mut head, mut written) = (term, Vec::new());
         loop {
             match head.kind() {
-                Kind::Apply(function, ..) if matches!(function.kind(), Kind::Lambda(lambda) if is_case(lambda, self.world.types)) => {
+                Kind::Apply(function, ..) if matches!(function.kind(), Kind::Lambda(lambda) if is_case(lambda, self.world.types)) =>
+                {
                     break;
                 }
                 Kind::Apply(function, ..) | Kind::TypeApply(function, _) => {
@@ -50,11 +53,24 @@ impl<'p> Specializer<'_, 'p> {
     /// Has the effects of `steps` now. A member of an unknown object mostly has none, and is then left to send later.
     fn settle(&mut self, target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
         if let [(Frame::Value(label), call)] = &steps[..]
-            && let Some(label) = self.as_member(label)
+            && let Some(label) = self.as_member(label).filter(|&label| self.guesses(&[label]).is_empty())
             && self.view(&target).is_none()
         {
             let ctx = self.calling(*call, ctx.operand(Rep::Word));
-            return self.dispatch(&target, ctx, |_, _| Task::Prepare(label));
+            if self.world.facts.getters.contains(&label) {
+                return self.dispatch(&target, ctx, |_, _| Task::Prepare(label));
+            }
+            let object = self.operand(&target, Rep::Word);
+            return self.joined(ctx, |this, ctx| {
+                let (is_loud, loud, quiet) =
+                    (this.out.pure(Op::IsLoud, &[object], Rep::Bool), this.out.block(), this.out.block());
+                this.out.end(End::Branch(is_loud, loud, quiet));
+                this.path(quiet, ctx, |_| Some(Val::Plain(object)));
+                this.path(loud, ctx, |this| {
+                    this.out.make_rare();
+                    this.dispatch(&Val::Plain(object), ctx, |_, _| Task::Prepare(label))
+                });
+            });
         }
         self.send(target, &std::mem::take(steps), ctx.operand(Rep::Word))
     }
@@ -71,8 +87,7 @@ impl<'p> Specializer<'_, 'p> {
             return None;
         }
         let Some(built) = self.view(&target) else {
-            let ctx = self.calling(*last, ctx);
-            return self.dispatch(&target, ctx, |this, slots| Task::Send(this.frame_forms(steps, slots)));
+            return self.send_to_unknown(&target, steps, *last, ctx);
         };
         deeper(|| match (&*built, frame) {
             (Built::Record(members), Frame::Value(label)) => match self.head(label) {
@@ -98,6 +113,23 @@ impl<'p> Specializer<'_, 'p> {
             (Built::Merge(sides), _) => self.route(sides, steps, 0, ctx),
             _ => self.stuck(),
         })
+    }
+
+    fn send_to_unknown(&mut self, target: &Val, steps: &[Step], last: Option<Call>, ctx: Ctx) -> Option<Val> {
+        let member =
+            |this: &Self, (frame, _): &Step| if let Frame::Value(value) = frame { this.as_member(value) } else { None };
+        let guesses = member(self, &steps[0]).map(|label| self.guesses(&[label])).unwrap_or_default();
+        // After a guess at the member, what is done with it is compiled once.
+        let (first, rest) = steps.split_at(if guesses.is_empty() { steps.len() } else { 1 });
+        let (inner, call) = if rest.is_empty() { (ctx, last) } else { (ctx.operand(Rep::Word), first[0].1) };
+        let member = self.guessing(target, &guesses, inner, &mut |this, target, ctx| match target {
+            Val::Shaped(..) => this.send(target, first, ctx),
+            _ => {
+                let ctx = this.calling(call, ctx);
+                this.dispatch(&target, ctx, |this, slots| Task::Send(this.frame_forms(first, slots)))
+            }
+        })?;
+        self.send(member, rest, ctx)
     }
 
     pub(super) fn clause_rows(&mut self, clauses: &[Clause]) -> Vec<Row> {
@@ -130,7 +162,7 @@ impl<'p> Specializer<'_, 'p> {
         if let (Frame::Value(value), 2..) = (frame, rows.len()) {
             rows.retain(|row| self.may_fit(value, row.param));
         }
-        if !self.is_worth_inlining(code, &rows, captures, steps) {
+        if !self.is_worth_inlining(code, &rows, captures, steps, ctx.dest == Some(Dest::Return)) {
             let ctx = self.calling(steps[steps.len() - 1].1, ctx);
             return self.call_closure(built, code, steps, ctx);
         }
@@ -152,11 +184,27 @@ impl<'p> Specializer<'_, 'p> {
         }
     }
 
-    fn is_worth_inlining(&mut self, code: usize, rows: &[Row], captures: &[Val], steps: &[Step]) -> bool {
+    fn is_worth_inlining(
+        &mut self,
+        code: usize,
+        rows: &[Row],
+        captures: &[Val],
+        steps: &[Step],
+        is_last: bool,
+    ) -> bool {
         let Code { clauses, sizes, .. } = &self.world.catalog.codes[code];
+        // A small function that is its unit's own is unrolled once.
+        let unrolls = |size: usize| {
+            usize::from(size <= UNROLLED && self.inlining.len() == 1 && !is_last && self.out.trial.is_none())
+        };
         let bodies = rows.iter().filter(|row| !matches!(clauses[row.owner].body.kind(), Kind::Lambda(_)));
         let (size, is_recursive) = bodies.fold((0, false), |(size, is_recursive), row| {
-            (size + 1 + sizes[row.owner], is_recursive || self.inlining.contains(&address(&clauses[row.owner])))
+            (
+                size + 1 + sizes[row.owner],
+                is_recursive
+                    || self.inlining.iter().filter(|&&own| own == address(&clauses[row.owner])).count()
+                        > unrolls(sizes[row.owner]),
+            )
         });
         // A unit starts with the clause that it was made for.
         if size == 0 || (self.inlining.is_empty() && !self.is_statement && self.out.trial.is_none()) {
@@ -168,9 +216,11 @@ impl<'p> Specializer<'_, 'p> {
             Frame::Type(_) => vec![],
         });
         let is_informed = arguments.chain(captures).any(|value| matches!(value, Val::Built(_) | Val::Knot(_)));
+        let is_failing = rows.iter().all(|row| row.result == Type::NEVER);
         let largest = match (self.out.trial, self.is_cold) {
             (Some(_), _) => usize::MAX,
             (_, true) => TINY,
+            _ if is_failing => TINY,
             _ => (if is_informed { MEDIUM } else { SMALL }).min(self.budget).max(TINY),
         };
         self.steps += 1;
@@ -245,14 +295,4 @@ fn with_argument(types: &TypeArguments, clause: &Clause, frame: &Frame<Val>) -> 
         }
         _ => types.clone(),
     }
-}
-
-/// Whether computing `term` can neither have an effect nor see one.
-fn is_inert(term: &Term) -> bool {
-    deeper(|| match term.kind() {
-        Kind::Var(_) | Kind::Literal(_) | Kind::Lambda(_) | Kind::Describe(..) => true,
-        Kind::Tag(_, inner) | Kind::Annotate(inner, _) => is_inert(inner),
-        Kind::Tuple(items) | Kind::List(_, items) => items.iter().all(is_inert),
-        _ => false,
-    })
 }

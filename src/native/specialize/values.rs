@@ -204,7 +204,7 @@ impl Specializer<'_, '_> {
             Operand::Word(word) => Some(word),
         });
         match known.collect::<Option<Vec<Word>>>() {
-            Some(words) => Operand::Word(self.made_now(|heap| heap.object(header.id(), header.raw(), words))),
+            Some(words) => Operand::Word(self.made_now(|heap| heap.with_header(header, words.into_iter()))),
             None => self.out.emit(Op::Allocate(header), fields, Rep::Word, Site::default()),
         }
     }

@@ -1,0 +1,83 @@
+//! Interned names. The interning crates reserve megabytes at first use, which would be half of a short program's time.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxBuildHasher;
+
+/// An identifier, label or tag. Names compare in constant time and sort alphabetically.
+#[derive(Clone, Copy)]
+pub struct Name(&'static (Box<str>, usize));
+
+static NAMES: Mutex<HashMap<&str, Name, FxBuildHasher>> = Mutex::new(HashMap::with_hasher(FxBuildHasher));
+
+impl<S: AsRef<str> + ?Sized> From<&S> for Name {
+    fn from(text: &S) -> Name {
+        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        names.get(text.as_ref()).copied().unwrap_or_else(|| {
+            let name = Name(Box::leak(Box::new((text.as_ref().into(), names.len()))));
+            names.insert(&name.0.0, name);
+            name
+        })
+    }
+}
+
+impl std::ops::Deref for Name {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0.0
+    }
+}
+
+impl AsRef<str> for Name {
+    fn as_ref(&self) -> &str {
+        self
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Name) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Name {}
+
+impl PartialEq<&str> for Name {
+    fn eq(&self, other: &&str) -> bool {
+        **self == **other
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.1.hash(state);
+    }
+}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Name) -> std::cmp::Ordering {
+        (**self).cmp(other)
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Name) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self)
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self)
+    }
+}
