@@ -47,6 +47,19 @@ impl Region {
         unsafe { std::ptr::write_bytes(self.start as *mut u8, 0xd8, count.min(self.size)) }
     }
 
+    /// Past its start, which is all that a short program touches.
+    pub fn prefer_large_pages(&self) {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range is inside the mapping, and the advice changes no content.
+        unsafe {
+            libc::madvise(
+                (self.start + 256 * PAGE) as *mut libc::c_void,
+                self.size.saturating_sub(256 * PAGE),
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+
     /// Gives back the pages at these offsets, whose content is no longer needed.
     pub fn release(&mut self, offsets: Range<usize>) {
         let (from, below) = (offsets.start.next_multiple_of(PAGE), offsets.end.min(self.size));

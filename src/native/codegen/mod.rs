@@ -37,19 +37,20 @@ const FLAGS: MemFlagsData = MemFlagsData::trusted();
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 pub struct Generator {
-    /// One that optimises, and one that is quick, for code that runs once.
-    isas: [OwnedTargetIsa; 2],
+    /// One that optimises, one for code that runs once, and one whose time stays linear in a huge unit.
+    isas: [OwnedTargetIsa; 3],
     context: cranelift_codegen::Context,
     scratch: FunctionBuilderContext,
 }
 
 impl Generator {
     pub fn new() -> Option<Generator> {
-        let isa = |level: &str| {
+        let isa = |level: &str, allocator: &str| {
             let mut flags = settings::builder();
             let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
             let chosen = [
                 ("opt_level", level),
+                ("regalloc_algorithm", allocator),
                 ("enable_verifier", verifies),
                 ("enable_pinned_reg", "true"),
                 ("preserve_frame_pointers", "true"),
@@ -59,7 +60,7 @@ impl Generator {
             cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
         };
         Some(Generator {
-            isas: [isa("speed")?, isa("none")?],
+            isas: [isa("speed", "backtracking")?, isa("none", "backtracking")?, isa("none", "single_pass")?],
             context: cranelift_codegen::Context::new(),
             scratch: FunctionBuilderContext::new(),
         })
@@ -73,7 +74,9 @@ impl Generator {
         runs_once: bool,
         linker: &mut Linker,
     ) -> Result<usize, String> {
-        let isa = &*self.isas[usize::from(runs_once)];
+        const HUGE: usize = 8_000;
+        let is_huge = function.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > HUGE;
+        let isa = &*self.isas[if is_huge { 2 } else { usize::from(runs_once) }];
         self.context.clear();
         self.context.func.signature = signature(function.params.iter().copied(), function.result);
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
@@ -303,9 +306,9 @@ impl Emitter<'_> {
             (self.load(table, 0), self.load(table, 8), self.builder.ins().ushr_imm_u(key, 4));
         let offset = self.builder.ins().band(shifted, mask);
         let entry = self.builder.ins().iadd(entries, offset);
-        let (found, code, miss) = (self.load(entry, 0), self.load(entry, 8), self.int(miss as i64));
+        let found = self.load(entry, 0);
         let is_hit = self.builder.ins().icmp(IntCC::Equal, found, key);
-        Err(self.builder.ins().select(is_hit, code, miss))
+        Err(self.either(is_hit, types::I64, |this| this.load(entry, 8), |this| this.int(miss as i64)))
     }
 
     fn import(&mut self, namespace: u32, index: usize, signature: clif::SigRef) -> clif::FuncRef {

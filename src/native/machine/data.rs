@@ -22,7 +22,14 @@ struct Reader<'c, 'p> {
 impl Machine<'_, '_> {
     /// The primitives whose first argument is a descriptor.
     #[inline(never)]
-    pub(super) fn on_data(&mut self, primitive: P, [descriptor, mut a, mut b, mut c]: [Word; 4]) -> Result<Word, Stop> {
+    pub(super) fn on_data(
+        &mut self,
+        primitive: P,
+        descriptor: Word,
+        mut a: Word,
+        mut b: Word,
+        mut c: Word,
+    ) -> Result<Word, Stop> {
         let ((ty, is_plain), is_keyed) =
             (described(descriptor), matches!(primitive, P::MapInsert | P::MapGet | P::MapRemove));
         // The snapshots of the operands, of the key, or of the list.
@@ -74,12 +81,13 @@ impl Reader<'_, '_> {
         !self.is_too_deep.get()
     }
 
-    #[inline]
+    #[inline(always)]
     fn total_order(&self, a: Word, b: Word) -> Ordering {
-        if a.0 & b.0 & 1 == 1 {
-            (a.0 as i64).cmp(&(b.0 as i64))
-        } else {
-            self.compare(a, b, true).unwrap_or(Ordering::Equal)
+        match (a.id(), b.id()) {
+            _ if a == b => Ordering::Equal,
+            (Id::INT, Id::INT) => a.as_int().cmp(&b.as_int()),
+            (Id::STRING, Id::STRING) => a.compare_text(b),
+            _ => self.compare(a, b, true).unwrap_or(Ordering::Equal),
         }
     }
 
@@ -90,7 +98,7 @@ impl Reader<'_, '_> {
             return Some(self.catalog.head(id).cmp(&self.catalog.head(b.id())));
         }
         match id {
-            Id::STRING => Some(a.text().cmp(b.text())),
+            Id::STRING => Some(a.compare_text(b)),
             Id::INT => Some(a.as_int().cmp(&b.as_int())),
             Id::CHAR => Some(a.payload().cmp(&b.payload())),
             Id::FLOAT => {

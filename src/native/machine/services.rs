@@ -15,13 +15,15 @@ pub extern "sysv64" fn service(a: Word, b: Word, c: Word, d: Word, number: usize
 }
 
 impl Machine<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn serve(&mut self, service: Service, mut args: [Word; 4]) -> Result<Word, Stop> {
         let takes_words =
             matches!(service, Service::Primitive(_) | Service::Describe(_) | Service::Force | Service::Payload);
         if service == Service::Collect || self.registers.heap.is_full() {
             let needed = if service == Service::Collect { args[0].0 as usize } else { 0 };
-            self.collect(needed, if takes_words { &mut args } else { &mut [] })?;
+            let mut held = args;
+            self.collect(needed, if takes_words { &mut held } else { &mut [] })?;
+            args = held;
         }
         let ([a, b, ..], heap) = (args, &mut self.registers.heap);
         let result = match service {
@@ -70,9 +72,9 @@ impl Machine<'_, '_> {
     }
 
     /// The primitives that stop the machine, or have it run something.
-    #[inline]
+    #[inline(always)]
     fn primitive(&mut self, primitive: P, args: [Word; 4]) -> Result<Word, Stop> {
-        let [a, b, ..] = args;
+        let [a, b, c, d] = args;
         let result = match primitive {
             P::Attempt => {
                 self.attempts += 1;
@@ -101,18 +103,18 @@ impl Machine<'_, '_> {
             }
             P::Exit if (0..=255).contains(&a.as_int()) => return Err(Stop::Exit(a.as_int() as u8)),
             P::Equal | P::NotEqual | P::Less | P::LessOrEqual | P::Greater | P::GreaterOrEqual => {
-                return self.on_data(primitive, args);
+                return self.on_data(primitive, a, b, c, d);
             }
             P::Show | P::Inspect | P::ListSort | P::MapInsert | P::MapGet | P::MapRemove => {
-                return self.on_data(primitive, args);
+                return self.on_data(primitive, a, b, c, d);
             }
-            _ => self.compute(primitive, args),
+            _ => self.compute(primitive, a, b, c),
         };
         result.map_err(|fault| self.fail(fault, None))
     }
 
     #[inline(never)]
-    fn compute(&mut self, primitive: P, [a, b, c, _]: [Word; 4]) -> Result<Word, Fault> {
+    fn compute(&mut self, primitive: P, a: Word, b: Word, c: Word) -> Result<Word, Fault> {
         let (heap, host) = (&mut self.registers.heap, &mut *self.host);
         let count = |n: usize| Ok(Word::small(n as i64));
         let clamped = |n: Word| n.as_int().clamp(0, a.length() as i64) as usize;

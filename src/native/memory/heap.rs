@@ -8,8 +8,8 @@ use crate::runtime::Fault;
 
 /// The size that is reserved for each space. Live data may fill two thirds of it.
 const SPACE: usize = 6 << 30;
-/// The least that is allocated between collections.
-const NURSERY: usize = 2 << 20;
+/// The least that is allocated between collections. Both spaces then stay in the processor's cache.
+const NURSERY: usize = 192 << 10;
 
 #[repr(C)]
 pub struct Heap {
@@ -29,10 +29,11 @@ pub struct Visitor {
 
 impl Heap {
     pub fn new(stress: u64) -> Option<Heap> {
-        let sizes = std::iter::successors(Some(SPACE), |size| Some(size / 2).filter(|&size| size > 4 * NURSERY));
+        let sizes = std::iter::successors(Some(SPACE), |size| Some(size / 2).filter(|&size| size > 64 * NURSERY));
         // Under a cap on address space, the heap leaves some of it to others.
         let size = sizes.into_iter().find(|&size| Region::data(3 * size).is_some())?;
         let (current, spare) = (Region::data(size)?, Region::data(size)?);
+        [&current, &spare].into_iter().for_each(Region::prefer_large_pages);
         let top = current.start();
         Some(Heap { top, limit: if stress > 0 { 0 } else { top + NURSERY }, current, spare, stress })
     }

@@ -19,6 +19,19 @@ impl Word {
         unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(bytes, self.count(0))) }
     }
 
+    /// Most keys are short, or differ early, so their first eight bytes are compared as a number.
+    #[inline(always)]
+    pub fn compare_text(self, other: Word) -> std::cmp::Ordering {
+        let start = |string: Word| match string.count(0) {
+            0 => 0,
+            length => string.text_holder().field(1).0.swap_bytes() & (u64::MAX << (64 - 8 * length.min(8))),
+        };
+        let lengths = (self.count(0), other.count(0));
+        start(self).cmp(&start(other)).then_with(|| {
+            if lengths.0.min(lengths.1) <= 8 { lengths.0.cmp(&lengths.1) } else { self.text().cmp(other.text()) }
+        })
+    }
+
     /// Adds `text` after the bytes that a buffer holds, if there is room.
     fn append_text(self, text: &str) -> bool {
         let used = self.count(0);

@@ -27,7 +27,7 @@ use super::ir::{BlockId, Callee, End, Function, Local, Op, Operand};
 use super::memory::{Heap, Id, Word};
 use crate::kernel::{Binding, Lambda, Program, Var};
 use crate::runtime::Fault;
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::types::Types;
 use builder::Builder;
 use values::{Built, Val};
@@ -44,6 +44,8 @@ pub struct World<'p> {
     functions: FxHashMap<Var, &'p Lambda>,
     /// The `new`s whose `self` is needed before the object is whole.
     open_knots: FxHashSet<Var>,
+    /// For each wide merge, the sides that answer each label; under `None`, those that take other arguments.
+    sides_by_label: FxHashMap<Id, FxHashMap<Option<Name>, Vec<usize>>>,
 }
 
 impl<'p> World<'p> {
@@ -54,8 +56,8 @@ impl<'p> World<'p> {
             .filter_map(|(_, binding)| if let Binding::Functions(group) = binding { Some(group) } else { None });
         let functions = groups.flat_map(|group| &group.definitions).map(|(var, _, lambda)| (*var, lambda)).collect();
         let facts = super::analysis::analyse(program, types);
-        let (catalog, globals, tests, open_knots) = Default::default();
-        World { program, types, catalog, globals, tests, facts, functions, open_knots }
+        let (catalog, globals, tests, open_knots, sides_by_label) = Default::default();
+        World { program, types, catalog, globals, tests, facts, functions, open_knots, sides_by_label }
     }
 }
 

@@ -51,7 +51,13 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     /// Has the effects of `steps` now. A member of an unknown object mostly has none, and is then left to send later.
-    fn settle(&mut self, target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
+    fn settle(&mut self, mut target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
+        if let [earlier @ .., (Frame::Value(label), _)] = &steps[..]
+            && self.as_member(label).is_some()
+        {
+            target = self.send(target, earlier, ctx.operand(Rep::Word))?;
+            steps.drain(..steps.len() - 1);
+        }
         if let [(Frame::Value(label), call)] = &steps[..]
             && let Some(label) = self.as_member(label).filter(|&label| self.guesses(&[label]).is_empty())
             && self.view(&target).is_none()
@@ -86,7 +92,9 @@ impl<'p> Specializer<'_, 'p> {
         if self.out.trial == Some(true) {
             return None;
         }
-        let Some(built) = self.view(&target) else {
+        let label = if let Frame::Value(value) = frame { self.as_member(value) } else { None };
+        let Some(built) = label.and_then(|label| self.view_towards(&target, label)).or_else(|| self.view(&target))
+        else {
             return self.send_to_unknown(&target, steps, *last, ctx);
         };
         deeper(|| match (&*built, frame) {

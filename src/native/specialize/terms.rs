@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Built, Val};
 use super::{Ctx, Dest, Specializer};
-use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Term, Var};
+use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Primitive, Term, Var};
 use crate::native::analysis::{is_case, join_of, size};
 use crate::native::catalog::{Code, Progress, Rep, TypeArguments};
 use crate::native::ir::{BlockId, End, Local, Op, Operand};
@@ -14,6 +14,8 @@ use crate::native::memory::{Header, Id, Word};
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type};
+
+const LONG_BLOCK: usize = 200;
 
 /// The variables of one run of a clause. A variable is never bound inside its own scope, so nothing is ever removed.
 #[derive(Default)]
@@ -174,6 +176,7 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     fn block(&mut self, bindings: &'p [Binding], result: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
+        let mut overflow = None;
         for (position, binding) in bindings.iter().enumerate() {
             if let Some((var, lambda)) = join_of(binding).filter(|(var, _)| self.world.facts.joins.contains(var)) {
                 let is_loop = matches!(binding, Binding::Functions(_));
@@ -194,8 +197,21 @@ impl<'p> Specializer<'_, 'p> {
                 }
                 Binding::Let(pattern, value) => {
                     let rep = if let Pattern::Var(_, ty) = pattern { self.rep_of(*ty) } else { Rep::Word };
-                    let value = self.term(value, env, ctx.operand(rep))?;
-                    self.bind(pattern, value, env);
+                    match (self.term(value, env, ctx.operand(rep))?, pattern) {
+                        // Stack maps take time by the product of calls and live values, so a very long block keeps its own.
+                        (value @ Val::Plain(Operand::Temp(..)), Pattern::Var(Some(var), _))
+                            if position >= LONG_BLOCK =>
+                        {
+                            let size = [Operand::Int(bindings.len() as i64), Operand::Word(Word::UNIT)];
+                            let array = *overflow.get_or_insert_with(|| {
+                                self.out.pure(Op::Inline(Primitive::ArrayMake), &size, Rep::Word)
+                            });
+                            let word = self.operand(&value, Rep::Word);
+                            self.out.pure(Op::Store(position), &[array, word], Rep::Word);
+                            env.values.insert(*var, Val::Field(array, position, Rep::Word));
+                        }
+                        (value, _) => self.bind(pattern, value, env),
+                    }
                 }
             }
         }

@@ -1,9 +1,12 @@
 //! Values as they are known before the run, and how they get into registers and memory.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::Specializer;
-use crate::native::catalog::{Rep, Site, TypeArguments};
+use crate::native::catalog::{Form, Rep, Shape, Site, TypeArguments};
 use crate::native::ir::{Op, Operand};
 use crate::native::memory::{Header, Id, Word};
 use crate::source::Name;
@@ -219,8 +222,47 @@ impl Specializer<'_, '_> {
             _ => return None,
         };
         let shape = self.world.catalog.shape(id)?.clone();
+        self.unpack(&shape.form, &shape, object, id)
+    }
+
+    /// Of a wide merge or record in memory, only the parts that may answer `label`.
+    pub(super) fn view_towards(&mut self, value: &Val, label: Name) -> Option<Rc<Built>> {
+        const WIDE: usize = 16;
+        let (object, id) = match self.untied(value) {
+            Val::Shaped(object, id) => (object, id),
+            Val::Plain(Operand::Word(word)) => (Operand::Word(word), word.id()),
+            _ => return None,
+        };
+        let shape = self.world.catalog.shape(id)?.clone();
+        let narrowed = match &shape.form {
+            Form::Record(members) => {
+                Form::Record(vec![members[members.binary_search_by_key(&label, |(own, _)| *own).ok()?].clone()])
+            }
+            Form::Merge(sides) if sides.len() > WIDE => {
+                let types = &mut *self.world.types;
+                let index = self.world.sides_by_label.entry(id).or_insert_with(|| {
+                    let mut index = FxHashMap::<Option<Name>, Vec<usize>>::default();
+                    for (position, (ty, _)) in sides.iter().enumerate() {
+                        types
+                            .form(*ty)
+                            .arrows
+                            .iter()
+                            .for_each(|arrow| index.entry(types.as_label(arrow.param)).or_default().push(position));
+                    }
+                    index
+                });
+                let positions: BTreeSet<usize> =
+                    [Some(label), None].iter().filter_map(|key| index.get(key)).flatten().copied().collect();
+                Form::Merge(positions.into_iter().map(|position| sides[position].clone()).collect())
+            }
+            _ => return None,
+        };
+        self.unpack(&narrowed, &shape, object, id)
+    }
+
+    fn unpack(&self, form: &Form, shape: &Shape, object: Operand, id: Id) -> Option<Rc<Built>> {
         let slot = |slot: usize| Val::field(object, shape.fields[slot].1, shape.fields[slot].0);
-        if let Val::Built(built) = self.value_of(&shape.form, &slot, Some(&Val::Shaped(object, id))) {
+        if let Val::Built(built) = self.value_of(form, &slot, Some(&Val::Shaped(object, id))) {
             Some(built)
         } else {
             None
