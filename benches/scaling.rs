@@ -80,8 +80,7 @@ fn time_check(path: &Path, text: &str) -> Result<Duration, Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (folder, mut out) = (tempfile::tempdir()?, std::io::stdout());
-    let path = folder.path().join("generated.bow");
+    let (path, mut out) = (Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated.bow"), std::io::stdout());
     writeln!(out, "| Program | A tenth of the size | Full size | Growth |\n|---|---|---|---|")?;
     for (name, size, generate) in PROGRAMS {
         let [small, full] = [time_check(&path, &generate(size / 10))?, time_check(&path, &generate(size))?]

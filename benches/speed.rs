@@ -14,7 +14,7 @@ const RUNS: usize = 3;
 /// At these sizes node takes about a second.
 const PROGRAMS: [(&str, u64); 8] = [
     ("fib", 39),
-    ("sieve", 700),
+    ("sieve", 250),
     ("orbit", 30_000_000),
     ("trees", 2_500),
     ("objects", 200_000_000),

@@ -4,6 +4,6 @@ fun tak(x, y, z) = if y < x then tak(tak(x - 1, y, z), tak(y - 1, z, x), tak(z -
 fun repeat(n, f, x) = if n == 0 then x else repeat(n - 1, f, f(x))
 fun twice(f, x) = f(f(x))
 
-fib(30)
-tak(24, 16, 8)
+fib(28)
+tak(21, 14, 7)
 repeat(500000, twice(fn(n) => (n * 31 + 7) % 1000003), 1)

@@ -33,9 +33,7 @@ pub fn main() -> ExitCode {
     let (mut reporter, engine) = (Reporter::new(arguments.message_format), arguments.engine);
     ExitCode::from(match arguments.command {
         Command::Run { eval, only_test, words } => run(eval, only_test, words, engine, &mut reporter),
-        Command::Check { files } => {
-            files.iter().filter_map(|file| reporter.check(entry(file), None).err()).max().unwrap_or(SUCCESS)
-        }
+        Command::Check { files } => check(&files, &mut reporter),
         Command::Test(arguments) => test::test(&arguments, engine, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
         Command::Core { file } => match reporter.check(entry(&file), None) {
@@ -45,6 +43,16 @@ pub fn main() -> ExitCode {
             Err(status) => status,
         },
     })
+}
+
+fn check(files: &[PathBuf], reporter: &mut Reporter) -> Status {
+    let (mut status, mut latest) = (SUCCESS, None);
+    for file in files {
+        latest = reporter.check(entry(file), None).inspect_err(|&worse| status = status.max(worse)).ok();
+    }
+    // The process is about to end, which frees it faster.
+    std::mem::forget(latest);
+    status
 }
 
 fn run(

@@ -3,11 +3,11 @@
 //! Invariant: an argument whose type does not depend on the clause is elaborated once, however many are tried.
 
 use super::generics::Scheme;
-use super::problem::{CallProblem, Joining, NameProblem, Reason, TypeProblem};
+use super::problem::{CallProblem, Joining, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::solver::{Solution, Solver};
 use super::{Elaborator, Typed, Want};
-use crate::kernel::{self, Kind, Primitive, Term};
+use crate::kernel::{self, Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, ExprKind, Ident};
 use crate::types::{Arrow, Head, Type, TypeVar};
@@ -84,7 +84,10 @@ impl<'a> Elaborator<'a> {
             scope,
         };
         let (ty, value) = (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
-        let clauses = self.types.overlapping_clauses(ty, value.ty);
+        let types = &mut *self.types;
+        let first_clause =
+            || types.overlapping_clauses(ty, value.ty).iter().find_map(|clause| Some(clause.origin?.span));
+        let definition = *self.members.entry((ty, label.name)).or_insert_with(first_clause);
         let member = match self.types.dispatch(ty, value.ty) {
             Some(_) => self.finish(&call, call.function.clone(), value).ok(),
             None if self.types.form(ty).foralls.is_empty() => None,
@@ -102,7 +105,7 @@ impl<'a> Elaborator<'a> {
                 CallProblem::NoMember { holder: Some(holder.span), ty, label: label.name, scope: scope.clone() };
             return self.refuse(label.span, &[ty], problem);
         };
-        self.log.name(label.span, member.ty, clauses.iter().find_map(|clause| Some(clause.origin?.span)));
+        self.log.name(label.span, member.ty, definition);
         member
     }
 
@@ -134,7 +137,9 @@ impl<'a> Elaborator<'a> {
         let mut first_failure = None;
         for scheme in schemes.iter() {
             let (mark, probe) = (self.log.mark(), self.known_types(&args, Type::TOP));
-            let mut clauses = self.types.overlapping_clauses(scheme.body, probe);
+            let has_nothing_to_infer = scheme.vars.is_empty() && args.iter().all(|arg| !arg.is_late);
+            let mut clauses =
+                if has_nothing_to_infer { vec![] } else { self.types.overlapping_clauses(scheme.body, probe) };
             if self.types.is_empty(probe) {
                 clauses.clone_from(&self.types.form(scheme.body).arrows);
             }
@@ -282,6 +287,7 @@ impl<'a> Elaborator<'a> {
             }
             let (solutions, argument) = (solver.solve(self.types), self.known_types(&args, Type::HOLE));
             let instance = self.solved(scheme, &solutions);
+            solver.forget_errors(&before, self.types);
             if round == RECHECKS
                 || (self.types.dispatch(instance, argument).is_some() && !self.log.has_error_since(mark))
                 || hints.iter().all(|(param, needed, hint)| solver.hint(*param, needed, self.types) == *hint)
@@ -397,57 +403,5 @@ impl<'a> Elaborator<'a> {
             Want::Type(expected, _) if !self.types.subtype(result, expected) => Ok(Typed::new(term, result)),
             _ => Ok(Typed::new(term, self.joined(&results, want, call.span, Joining::Results))),
         }
-    }
-
-    /// Whether `function` is one of the library's that has no function or record among its parameters' types.
-    fn is_leaf(&mut self, function: &Typed) -> bool {
-        let mut head = &function.term;
-        while let Kind::TypeApply(inner, _) | Kind::Apply(inner, _, None) = head.kind() {
-            head = inner;
-        }
-        let Some(&ty) = (if let Kind::Var(var) = head.kind() { self.library.get(var) } else { None }) else {
-            return false;
-        };
-        let clauses: Vec<Arrow> =
-            self.schemes(ty).iter().flat_map(|scheme| self.types.form(scheme.body).arrows.clone()).collect();
-        let mut params: Vec<Type> = clauses.iter().map(|clause| clause.param).collect();
-        let mut seen = rustc_hash::FxHashSet::default();
-        while let Some(param) = params.pop() {
-            for &alternative in self.types.alternatives(param).iter().filter(|&&one| seen.insert(one)) {
-                let form = self.types.form(alternative);
-                if !form.arrows.is_empty() || !form.foralls.is_empty() {
-                    return false;
-                }
-                params.extend(form.positives.iter().flat_map(|(_, args)| args.iter()));
-            }
-        }
-        true
-    }
-
-    /// `primitive.name[Types](args)`, in the standard library. Descriptors are supplied here.
-    fn primitive_call(&mut self, callee: &'a Expr, args: &[&'a Expr], scope: &Scope) -> Option<Typed> {
-        let (head, written) = if let ExprKind::Instantiate(head, written) = &*callee.kind {
-            (head, &written[..])
-        } else {
-            (callee, &[][..])
-        };
-        let ExprKind::Project(holder, label) = &*head.kind else { return None };
-        let ExprKind::Name(name) = &*holder.kind else { return None };
-        let Meaning::Primitives = scope.values.get(name)?.meaning else { return None };
-
-        let type_args: Vec<Type> = written.iter().flatten().map(|ty| self.ty(ty, scope)).collect();
-        let primitive = Primitive::named(&label.name);
-        let Some((primitive, (params, result))) =
-            primitive.and_then(|known| Some((known, known.signature(&type_args, self.types)?)))
-        else {
-            return Some(self.refuse(label.span, &[], NameProblem::UnknownValue(label.name, Scope::default())));
-        };
-        let mut args = args.iter();
-        let terms = params.into_iter().filter_map(|param| match self.types.form(param).args(Head::Descriptor) {
-            Some(described) => self.describe(described[0], callee.span, scope),
-            None => Some(self.expr(args.next()?, Want::Type(param, Reason::Unstated), scope).term),
-        });
-        let terms = terms.collect();
-        Some(Typed::new(Term::primitive(primitive, &type_args, terms), result))
     }
 }

@@ -14,6 +14,7 @@ mod generics;
 mod groups;
 mod heads;
 mod imports;
+mod library;
 mod log;
 mod matching;
 mod merges;
@@ -67,6 +68,7 @@ pub fn elaborate(modules: &[Module], test: Option<usize>, sources: &Sources, typ
         var_count: 0,
         modules: vec![],
         definitions: vec![],
+        members: FxHashMap::default(),
         library: FxHashMap::default(),
         schemes: FxHashMap::default(),
         intersections: None,
@@ -91,6 +93,8 @@ struct Elaborator<'a> {
     modules: Vec<imports::Checked>,
     /// Every `fn` and `trait` that has been declared.
     definitions: Vec<groups::Definition<'a>>,
+    /// Where each member that has been taken is defined.
+    members: FxHashMap<(Type, Name), Option<Span>>,
     /// The types of the standard library's functions.
     library: FxHashMap<Var, Type>,
     schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,

@@ -78,6 +78,17 @@ impl Solver {
         }
     }
 
+    /// Drops the bounds found since `earlier` that come from errors, which a second check would not report again.
+    pub fn forget_errors(&mut self, earlier: &Solver, types: &Types) {
+        for (now, then) in self.unknowns.iter_mut().zip(&earlier.unknowns) {
+            let found = now.lower.split_off(then.lower.len());
+            now.lower.extend(found.into_iter().filter(|bound| !types.has_unknown(bound.ty)));
+            let found = now.remainders.split_off(then.remainders.len());
+            now.remainders.extend(found.into_iter().filter(|&(whole, _)| !types.has_unknown(whole)));
+            now.upper.retain(|bound| !types.has_unknown(bound.ty) || then.upper.iter().any(|old| old.ty == bound.ty));
+        }
+    }
+
     /// Starts again from `earlier`, keeping the lower bounds found since.
     pub fn widen_from(&mut self, earlier: &Solver) {
         self.seen.clone_from(&earlier.seen);

@@ -61,3 +61,21 @@ fn check_on(engine: Engine, path: &Path) -> Result<(), String> {
         Ok(())
     }
 }
+
+/// An error must be reported as itself, however inference retries around it, and never be left for the kernel to find.
+#[test]
+fn a_misspelt_name_is_never_an_internal_error() {
+    check_all(&files("tests/cases", "bow"), |path| {
+        let text = std::fs::read_to_string(path).unwrap();
+        let code: String = text.lines().map(|line| format!("{}\n", line.split("//").next().unwrap())).collect();
+        let starts: Vec<usize> = code.match_indices("=> ").map(|(at, arrow)| at + arrow.len()).collect();
+        for &at in starts.iter().step_by(starts.len() / 2 + 1) {
+            let misspelt = format!("{}zz{}", &code[..at], &code[at..]);
+            let run = crate::support::fbow(path.parent().unwrap(), &["check", "-"], &misspelt);
+            if run.status > 1 || run.stderr.contains("error[internal]") {
+                return Err(format!("{misspelt}{}", run.stderr));
+            }
+        }
+        Ok(())
+    });
+}

@@ -107,6 +107,9 @@ impl Elaborator<'_> {
             _ if expected == Type::UNIT && text.starts_with('{') && self.types.labels(found).len() == 1 => {
                 "braces that start with `name =` are a record; assign with `:=`"
             }
+            _ if expected == Type::NEVER && matches!(reason, Reason::Parameter(_)) => {
+                "a type argument that nothing tells is `Never`; write it where the value is made, as in `map.empty[String, Int]()`"
+            }
             _ if found == Type::UNIT && text.starts_with("if") => "an `if` with no `else` has type `()`",
             _ if found == Type::UNIT && text.starts_with('{') => {
                 "a block has the value of its last statement, which must be an expression"

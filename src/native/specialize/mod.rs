@@ -74,6 +74,8 @@ struct Specializer<'w, 'p> {
     /// How many clauses have been considered for that, in trials too.
     steps: usize,
     is_statement: bool,
+    /// Whether the next frames to be sent are those that the unit was made for.
+    is_at_entry: bool,
     /// Whether the code in hand runs just once.
     is_cold: bool,
     /// This unit, the block after its entry, and the locals that hold its parameters.
@@ -134,6 +136,7 @@ pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<F
         budget: BUDGET,
         steps: 0,
         is_statement: is_cold,
+        is_at_entry: !is_cold,
         is_cold,
         own,
         fault: None,
@@ -201,6 +204,7 @@ impl Specializer<'_, '_> {
                         if self.speculate(|this| this.send(receiver.clone(), &step, ctx.operand(Rep::Word))).is_some() {
                             return Some(receiver);
                         }
+                        self.is_at_entry = true;
                         let member = self.send(receiver, &step, ctx.operand(Rep::Word))?;
                         Some(Val::Built(Rc::new(Built::Record(vec![(*label, member)]))))
                     }

@@ -2,12 +2,13 @@
 
 use super::routes::Row;
 use super::terms::Env;
-use super::values::{Built, Val};
+use super::values::{Built, Val, WIDE};
 use super::{Ctx, Dest, Specializer, Step};
 use crate::kernel::{Call, Clause, Copattern, Kind, Term};
 use crate::native::analysis::{is_case, is_inert};
 use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
 use crate::native::ir::{End, Op};
+use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Head, Type};
 
@@ -60,7 +61,7 @@ impl<'p> Specializer<'_, 'p> {
         }
         if let [(Frame::Value(label), call)] = &steps[..]
             && let Some(label) = self.as_member(label).filter(|&label| self.guesses(&[label]).is_empty())
-            && self.view(&target).is_none()
+            && self.is_opaque(&target, label)
         {
             let ctx = self.calling(*call, ctx.operand(Rep::Word));
             if self.world.facts.getters.contains(&label) {
@@ -81,6 +82,13 @@ impl<'p> Specializer<'_, 'p> {
         self.send(target, &std::mem::take(steps), ctx.operand(Rep::Word))
     }
 
+    fn is_opaque(&mut self, target: &Val, label: Name) -> bool {
+        match self.view_towards(target, label).as_deref() {
+            Some(built) => matches!(built, Built::Merge(sides) if sides.len() > WIDE),
+            None => self.view(target).is_none(),
+        }
+    }
+
     /// The surroundings of the clause that `call` reaches.
     pub(super) fn calling(&mut self, call: Option<Call>, ctx: Ctx) -> Ctx {
         let ctx = if call.is_some_and(|call| call.is_leaf) { ctx.operand(ctx.rep) } else { ctx };
@@ -93,8 +101,11 @@ impl<'p> Specializer<'_, 'p> {
             return None;
         }
         let label = if let Frame::Value(value) = frame { self.as_member(value) } else { None };
-        let Some(built) = label.and_then(|label| self.view_towards(&target, label)).or_else(|| self.view(&target))
-        else {
+        let (towards, is_own) =
+            (label.and_then(|label| self.view_towards(&target, label)), std::mem::take(&mut self.is_at_entry));
+        // What many sides answer is worked out once, in a method, and not at each use.
+        let is_wide = !is_own && matches!(towards.as_deref(), Some(Built::Merge(sides)) if sides.len() > WIDE);
+        let Some(built) = towards.or_else(|| self.view(&target)).filter(|_| !is_wide) else {
             return self.send_to_unknown(&target, steps, *last, ctx);
         };
         deeper(|| match (&*built, frame) {
@@ -131,7 +142,7 @@ impl<'p> Specializer<'_, 'p> {
         let (first, rest) = steps.split_at(if guesses.is_empty() { steps.len() } else { 1 });
         let (inner, call) = if rest.is_empty() { (ctx, last) } else { (ctx.operand(Rep::Word), first[0].1) };
         let member = self.guessing(target, &guesses, inner, &mut |this, target, ctx| match target {
-            Val::Shaped(..) => this.send(target, first, ctx),
+            Val::Shaped(_, id) if guesses.contains(&id) => this.send(target, first, ctx),
             _ => {
                 let ctx = this.calling(call, ctx);
                 this.dispatch(&target, ctx, |this, slots| Task::Send(this.frame_forms(first, slots)))

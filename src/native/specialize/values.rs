@@ -13,6 +13,9 @@ use crate::source::Name;
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
 
+/// A merge of more sides than this is not unpacked where that can be helped.
+pub const WIDE: usize = 16;
+
 #[derive(Clone)]
 pub enum Val {
     Plain(Operand),
@@ -227,7 +230,6 @@ impl Specializer<'_, '_> {
 
     /// Of a wide merge or record in memory, only the parts that may answer `label`.
     pub(super) fn view_towards(&mut self, value: &Val, label: Name) -> Option<Rc<Built>> {
-        const WIDE: usize = 16;
         let (object, id) = match self.untied(value) {
             Val::Shaped(object, id) => (object, id),
             Val::Plain(Operand::Word(word)) => (Operand::Word(word), word.id()),
