@@ -18,8 +18,6 @@ pub struct Scheme {
     /// Each variable, and whether it must be `Data`. They occur in no other type.
     pub vars: Vec<(TypeVar, bool)>,
     pub body: Type,
-    /// Whether `body` takes an argument.
-    pub is_function: bool,
 }
 
 impl Scheme {
@@ -166,7 +164,11 @@ impl<'a> Elaborator<'a> {
 
     /// The plain clauses of `function`, then its generic ones, fewest type parameters first.
     pub(super) fn schemes(&mut self, function: Type) -> Vec<Scheme> {
-        self.openings(function).iter().filter(|scheme| scheme.is_function).cloned().collect()
+        self.openings(function)
+            .iter()
+            .filter(|scheme| !self.types.form(scheme.body).arrows.is_empty())
+            .cloned()
+            .collect()
     }
 
     /// `function` after each number of type arguments that it takes.
@@ -175,8 +177,7 @@ impl<'a> Elaborator<'a> {
         if let Some(known) = self.schemes.get(&function) {
             return known.clone();
         }
-        let (mut schemes, mut pending) =
-            (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function, is_function: false }]));
+        let (mut schemes, mut pending) = (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
         while let Some(scheme) = pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS) {
             let (form, mut opened) = (self.types.form(scheme.body), Vec::<TypeVar>::new());
             for &(bound, _) in &form.foralls {
@@ -190,13 +191,9 @@ impl<'a> Elaborator<'a> {
                     Some((described, others)) => (self.types.and([described, others]), others == Type::TOP),
                     None => (body, false),
                 };
-                pending.push_back(Scheme {
-                    vars: [&scheme.vars[..], &[(var, is_data)]].concat(),
-                    body,
-                    is_function: false,
-                });
+                pending.push_back(Scheme { vars: [&scheme.vars[..], &[(var, is_data)]].concat(), body });
             }
-            schemes.push(Scheme { is_function: !form.arrows.is_empty(), ..scheme });
+            schemes.push(scheme);
         }
         self.schemes.entry(function).or_insert(schemes.into()).clone()
     }

@@ -168,7 +168,7 @@ impl<'a> Elaborator<'a> {
             own.push(signature(self, default)?);
         }
         let whole = self.types.and([layout.kept].into_iter().chain(own));
-        let provided = self.provided(open, whole).unwrap_or_else(|patched| patched);
+        let provided = self.provided(open, whole).unwrap_or(Type::UNKNOWN);
         Ok(self.head_type(&open.head, provided))
     }
 
@@ -197,18 +197,18 @@ impl<'a> Elaborator<'a> {
         Layout { kept, defaults: defaults.collect() }
     }
 
-    /// What a trait with the members `whole` provides. If they fall short of `implements`, what it was meant to.
-    fn provided(&mut self, open: &OpenTrait, whole: Type) -> Result<Type, Type> {
+    /// What a trait with the members `whole` provides. It is `None` if they fall short of `implements`.
+    fn provided(&mut self, open: &OpenTrait, whole: Type) -> Option<Type> {
         match open.guide {
-            _ if open.written.is_broken() => Ok(Type::UNKNOWN),
+            _ if open.written.is_broken() => Some(Type::UNKNOWN),
             Want::Type(interface, _) if open.written.implements.is_some() => match self.types.subtype(whole, interface)
             {
-                _ if self.types.has_unknown(interface) => Ok(Type::UNKNOWN),
-                true if self.types.subtype(interface, whole) => Ok(self.types.shown(interface, whole)),
-                true => Ok(whole),
-                false => Err(Type::UNKNOWN),
+                _ if self.types.has_unknown(interface) => Some(Type::UNKNOWN),
+                true if self.types.subtype(interface, whole) => Some(self.types.shown(interface, whole)),
+                true => Some(whole),
+                false => None,
             },
-            _ => Ok(whole),
+            _ => Some(whole),
         }
     }
 
@@ -250,7 +250,7 @@ impl<'a> Elaborator<'a> {
             Some((_, parent)) => parent,
             None => members,
         };
-        let provided = self.provided(&open, object.ty).unwrap_or_else(|patched| {
+        let provided = self.provided(&open, object.ty).unwrap_or_else(|| {
             if let Want::Type(interface, Reason::Annotation(promised)) = open.guide {
                 let problem = TraitProblem::MissingMember {
                     name: open.head.origin.owner,
@@ -260,7 +260,7 @@ impl<'a> Elaborator<'a> {
                 };
                 self.refuse(open.written.name_span, &[object.ty], problem);
             }
-            patched
+            Type::UNKNOWN
         });
         self.close_head(&open.head, Typed::new(object.term, provided).after(bindings))
     }

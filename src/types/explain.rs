@@ -112,7 +112,7 @@ impl Types {
         }
         let both = self.and([a, b]);
         let (labels, form) = (self.labels(both), self.form(both));
-        if form.arrows.iter().any(|arrow| self.as_label(arrow.param).is_none()) || !form.foralls.is_empty() {
+        if self.takes_arguments(both) || !form.foralls.is_empty() {
             return "fn …".to_owned();
         }
         let mut fields = Vec::new();

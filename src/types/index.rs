@@ -148,10 +148,7 @@ impl Types {
                 return Index::Split { path, by_head, anywhere: Box::new(self.build_index(types, anywhere, levels)) };
             }
             for &head in buckets.keys().take(PATHS_TRIED) {
-                let arity = match head {
-                    Head::Tuple(length) => length.min(PATHS_TRIED),
-                    other => usize::from(other.is_transparent()),
-                };
+                let arity = head.arity().min(PATHS_TRIED);
                 paths.extend((0..arity).map(|position| [&path[..], &[(head, position)]].concat()));
             }
         }

@@ -115,6 +115,11 @@ impl Head {
         matches!(self, Head::Tuple(_) | Head::Tag(_))
     }
 
+    /// How many of its arguments a pattern can look into.
+    pub fn arity(self) -> usize {
+        if let Head::Tuple(length) = self { length } else { usize::from(self.is_transparent()) }
+    }
+
     pub fn is_invariant_in(self, position: usize) -> bool {
         matches!((self, position), (Head::Map, 0) | (Head::Array | Head::Cell | Head::Descriptor, _))
     }

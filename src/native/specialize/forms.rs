@@ -219,8 +219,13 @@ impl Specializer<'_, '_> {
         steps.iter().map(form).collect()
     }
 
+    /// The member that `frame` is known to take.
+    pub(super) fn member_of(&self, frame: &Frame<Val>) -> Option<crate::source::Name> {
+        if let Frame::Value(value) = frame { self.as_member(value) } else { None }
+    }
+
     /// The label that `value` is known to be, unless it is more likely data than a member.
-    pub(super) fn as_member(&self, value: &Val) -> Option<crate::source::Name> {
+    fn as_member(&self, value: &Val) -> Option<crate::source::Name> {
         let word = value
             .constant()
             .filter(|word| !word.is_object() && ![Word::TRUE, Word::FALSE, Word::NONE].contains(word))?;

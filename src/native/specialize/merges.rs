@@ -86,7 +86,7 @@ impl Specializer<'_, '_> {
         for (ty, side) in sides {
             let built = self.view(side)?;
             let (Built::Record(own), types) = (&*built, &mut *self.world.types) else { return None };
-            if !types.form(*ty).arrows.iter().all(|arrow| types.as_label(arrow.param).is_some()) {
+            if types.takes_arguments(*ty) {
                 return None;
             }
             for label in types.labels(*ty) {
@@ -116,8 +116,7 @@ impl Specializer<'_, '_> {
             let flat = self.speculate(|this| this.merge(shares.clone(), 0, ctx.operand(Rep::Word)));
             return Some(flat.unwrap_or_else(|| Built::Merge(shares).into()));
         };
-        let (mut rows, label) =
-            (Vec::new(), if let Frame::Value(value) = frame { self.as_member(value) } else { None });
+        let (mut rows, label) = (Vec::new(), self.member_of(frame));
         let types = &mut *self.world.types;
         let label = label.map(|label| types.label(label));
         for (owner, (ty, _)) in sides.iter().enumerate() {

@@ -37,18 +37,14 @@ impl<'p> Specializer<'_, 'p> {
             }
             _ => {}
         }
-        let (params, result) = primitive.signature(types, self.world.types).or_else(|| self.stuck())?;
+        let (params, _) = primitive.signature(types, self.world.types).or_else(|| self.stuck())?;
         let values = args.iter().zip(params).map(|(arg, param)| {
             let rep = self.rep_of(param);
             self.term(arg, env, ctx.operand(rep))
         });
         let (values, site): (Vec<Val>, Site) = (values.collect::<Option<_>>()?, self.site(place, ctx));
         let value = self.apply(primitive, &values, site);
-        if result == Type::NEVER && matches!(primitive, P::Fail | P::Throw | P::Exit) {
-            self.stuck()
-        } else {
-            Some(value)
-        }
+        if matches!(primitive, P::Fail | P::Throw | P::Exit) { self.stuck() } else { Some(value) }
     }
 
     fn apply(&mut self, primitive: P, values: &[Val], site: Site) -> Val {
@@ -139,12 +135,6 @@ impl<'p> Specializer<'_, 'p> {
     /// The items that are known make a list now. Each later one is pushed as it comes, so few values are live at once.
     pub(super) fn list(&mut self, items: &'p [Term], env: &mut Env, ctx: Ctx) -> Option<Val> {
         let (mut first, mut list) = (Vec::new(), None);
-        let known = |operands: &[Operand]| {
-            operands
-                .iter()
-                .map(|operand| if let Operand::Word(word) = operand { Some(*word) } else { None })
-                .collect::<Option<Vec<Word>>>()
-        };
         let mut is_known = true;
         for item in items {
             let value = self.term(item, env, ctx.operand(Rep::Word))?;
@@ -154,7 +144,7 @@ impl<'p> Specializer<'_, 'p> {
                 first.push(operand);
                 continue;
             }
-            let so_far = list.unwrap_or_else(|| self.short_list(&first, known(&first)));
+            let so_far = list.unwrap_or_else(|| self.short_list(&first));
             list = Some(self.out.emit(
                 Op::Service(Service::Primitive(P::ListPush)),
                 vec![so_far, operand],
@@ -162,11 +152,12 @@ impl<'p> Specializer<'_, 'p> {
                 ctx.trace,
             ));
         }
-        Some(Val::Plain(list.unwrap_or_else(|| self.short_list(&first, known(&first)))))
+        Some(Val::Plain(list.unwrap_or_else(|| self.short_list(&first))))
     }
 
-    fn short_list(&mut self, items: &[Operand], known: Option<Vec<Word>>) -> Operand {
-        if let Some(words) = known {
+    fn short_list(&mut self, items: &[Operand]) -> Operand {
+        let known = items.iter().map(|item| if let Operand::Word(word) = item { Some(*word) } else { None });
+        if let Some(words) = known.collect::<Option<Vec<Word>>>() {
             return Operand::Word(self.made_now(|heap| heap.list(&words)));
         }
         let (start, length) = (Operand::Int(2), items.len());

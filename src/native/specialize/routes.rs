@@ -152,7 +152,7 @@ impl Specializer<'_, '_> {
             }
         }
         for (head, lines) in &mut cases {
-            let inner = vec![any; arity(*head)];
+            let inner = vec![any; head.arity()];
             lines.extend(others.iter().map(|(row, tests)| (*row, [&tests[..], &inner].concat())));
             lines.sort_by_key(|(row, _)| *row);
         }
@@ -181,7 +181,7 @@ impl Specializer<'_, '_> {
 
     /// The arguments of `value`, whose tests are the last of each line.
     fn open(&mut self, value: &Val, head: Option<Head>, lines: &[Line]) -> Vec<Val> {
-        let (length, skip) = (head.map_or(0, arity), |tests: &[usize], length: usize| tests.len() - length);
+        let (length, skip) = (head.map_or(0, Head::arity), |tests: &[usize], length: usize| tests.len() - length);
         if lines.iter().all(|(_, tests)| tests[skip(tests, length)..] == lines[0].1[skip(tests, length)..]) {
             return vec![Val::UNIT; length];
         }
@@ -261,8 +261,4 @@ fn pool_largest(cases: &mut Vec<(Option<Head>, Vec<Line>)>, rows: &[Row]) {
         let pooled: Vec<_> = cases.extract_if(.., |(_, lines)| sole_owner(lines) == largest).collect();
         cases.extend(pooled.into_iter().take(1).map(|(_, lines)| (None, lines)));
     }
-}
-
-fn arity(head: Head) -> usize {
-    if let Head::Tuple(length) = head { length } else { usize::from(head.is_transparent()) }
 }

@@ -1,5 +1,7 @@
 //! Sending a run of frames to a value: what is known of the value decides how much of that is left for the run.
 
+use std::rc::Rc;
+
 use super::routes::Row;
 use super::terms::Env;
 use super::values::{Built, Val, WIDE};
@@ -53,15 +55,15 @@ impl<'p> Specializer<'_, 'p> {
 
     /// Has the effects of `steps` now. A member of an unknown object mostly has none, and is then left to send later.
     fn settle(&mut self, mut target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
-        if let [earlier @ .., (Frame::Value(label), _)] = &steps[..]
-            && self.as_member(label).is_some()
+        if let [earlier @ .., (last, _)] = &steps[..]
+            && self.member_of(last).is_some()
         {
             target = self.send(target, earlier, ctx.operand(Rep::Word))?;
             steps.drain(..steps.len() - 1);
         }
-        if let [(Frame::Value(label), call)] = &steps[..]
-            && let Some(label) = self.as_member(label).filter(|&label| self.guesses(&[label]).is_empty())
-            && self.is_opaque(&target, label)
+        if let [(frame, call)] = &steps[..]
+            && let Some(label) = self.member_of(frame).filter(|&label| self.guesses(&[label]).is_empty())
+            && self.view_for(&target, Some(label), false).is_none()
         {
             let ctx = self.calling(*call, ctx.operand(Rep::Word));
             if self.world.facts.getters.contains(&label) {
@@ -82,11 +84,11 @@ impl<'p> Specializer<'_, 'p> {
         self.send(target, &std::mem::take(steps), ctx.operand(Rep::Word))
     }
 
-    fn is_opaque(&mut self, target: &Val, label: Name) -> bool {
-        match self.view_towards(target, label).as_deref() {
-            Some(built) => matches!(built, Built::Merge(sides) if sides.len() > WIDE),
-            None => self.view(target).is_none(),
-        }
+    /// What of `target` a frame is routed through here. A member that many sides answer is not worked out at each
+    /// use, but only by the method that was made for it, which `is_own` tells.
+    fn view_for(&mut self, target: &Val, label: Option<Name>, is_own: bool) -> Option<Rc<Built>> {
+        let Some(built) = label.and_then(|label| self.view_towards(target, label)) else { return self.view(target) };
+        (is_own || !matches!(&*built, Built::Merge(sides) if sides.len() > WIDE)).then_some(built)
     }
 
     /// The surroundings of the clause that `call` reaches.
@@ -100,12 +102,8 @@ impl<'p> Specializer<'_, 'p> {
         if self.out.trial == Some(true) {
             return None;
         }
-        let label = if let Frame::Value(value) = frame { self.as_member(value) } else { None };
-        let (towards, is_own) =
-            (label.and_then(|label| self.view_towards(&target, label)), std::mem::take(&mut self.is_at_entry));
-        // What many sides answer is worked out once, in a method, and not at each use.
-        let is_wide = !is_own && matches!(towards.as_deref(), Some(Built::Merge(sides)) if sides.len() > WIDE);
-        let Some(built) = towards.or_else(|| self.view(&target)).filter(|_| !is_wide) else {
+        let is_own = std::mem::take(&mut self.is_at_entry);
+        let Some(built) = self.view_for(&target, self.member_of(frame), is_own) else {
             return self.send_to_unknown(&target, steps, *last, ctx);
         };
         deeper(|| match (&*built, frame) {
@@ -135,9 +133,7 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     fn send_to_unknown(&mut self, target: &Val, steps: &[Step], last: Option<Call>, ctx: Ctx) -> Option<Val> {
-        let member =
-            |this: &Self, (frame, _): &Step| if let Frame::Value(value) = frame { this.as_member(value) } else { None };
-        let guesses = member(self, &steps[0]).map(|label| self.guesses(&[label])).unwrap_or_default();
+        let guesses = self.member_of(&steps[0].0).map(|label| self.guesses(&[label])).unwrap_or_default();
         // After a guess at the member, what is done with it is compiled once.
         let (first, rest) = steps.split_at(if guesses.is_empty() { steps.len() } else { 1 });
         let (inner, call) = if rest.is_empty() { (ctx, last) } else { (ctx.operand(Rep::Word), first[0].1) };
