@@ -10,6 +10,8 @@ mod diagnostics;
 
 mod syntax;
 
+mod format;
+
 mod modules;
 
 mod types;

@@ -53,6 +53,15 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Format source files in place
+    Fmt {
+        /// Change nothing, and list the files that are not formatted
+        #[arg(long)]
+        check: bool,
+        /// Files, folders to search, or `-` to format standard input to standard output
+        #[arg(value_name = "PATH", required = true)]
+        paths: Vec<PathBuf>,
+    },
     /// Print the kernel terms that a program becomes
     Core {
         /// The program, or `-` for standard input

@@ -1,6 +1,7 @@
 //! The command line: the only code that touches the terminal.
 
 mod arguments;
+mod fmt;
 mod new;
 mod reporter;
 mod test;
@@ -36,6 +37,7 @@ pub fn main() -> ExitCode {
         Command::Check { files } => check(&files, &mut reporter),
         Command::Test(arguments) => test::test(&arguments, engine, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
+        Command::Fmt { check, paths } => fmt::fmt(&paths, check, &mut reporter),
         Command::Core { file } => match reporter.check(entry(&file), None) {
             Ok(mut checked) => {
                 reporter.after_writing(io::stdout().write_all(checked.core().unwrap_or_default().as_bytes()))

@@ -6,6 +6,7 @@ mod cases;
 mod cli;
 mod docs;
 mod engines;
+mod formatter;
 mod generator;
 mod messages;
 mod support;

@@ -1,0 +1,1 @@
+//! Source text in the one style.
