@@ -16,6 +16,8 @@ mod modules;
 
 mod types;
 
+mod matrix;
+
 mod kernel;
 
 mod elaborate;
@@ -28,6 +30,12 @@ mod eval;
 mod native;
 
 mod pipeline;
+
+mod session;
+
+mod documentation;
+
+mod editor;
 
 mod testing;
 

@@ -15,7 +15,7 @@ use crate::pipeline::Engine;
 )]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
     /// How errors and warnings are written to standard error
     #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = MessageFormat::Human)]
     pub message_format: MessageFormat,
@@ -28,17 +28,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check a program, then run it
     #[command(override_usage = "fbow run [OPTIONS] <FILE> [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]...")]
-    Run {
-        /// Run this text instead of a file
-        #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
-        eval: Option<String>,
-        /// Run the statements before the test at this position, and then that test
-        #[arg(long, hide = true)]
-        only_test: Option<usize>,
-        /// The program, or `-` for standard input, and then its own arguments
-        #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
-        words: Vec<OsString>,
-    },
+    Run(RunArguments),
     /// Check programs without running them
     Check {
         /// The programs, or `-` for standard input
@@ -53,6 +43,40 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Try definitions and expressions one at a time; this is what `fbow` alone does
+    Repl,
+    /// Show a trait or an object as a table of cases and operations
+    Matrix {
+        /// The program, or `-` for standard input
+        file: PathBuf,
+        /// A top-level trait or object, or an expression such as `a || b`
+        name: String,
+        /// How the table is written
+        #[arg(long, value_enum, default_value_t = MatrixFormat::Text)]
+        format: MatrixFormat,
+    },
+    /// Print the public signatures and comments of modules
+    Doc {
+        /// Files, folders, standard modules such as `std/list`, or `std` for all of those
+        #[arg(value_name = "MODULE", required = true)]
+        modules: Vec<PathBuf>,
+        /// Write linked pages to this folder instead
+        #[arg(long, value_name = "DIR")]
+        html: Option<PathBuf>,
+    },
+    /// Say what an error code means, with a refused program and its repair
+    Explain {
+        /// Such as `not-mergeable`; without one, the codes are listed
+        code: Option<String>,
+    },
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Some editors pass this, and there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
     /// Format source files in place
     Fmt {
         /// Change nothing, and list the files that are not formatted
@@ -67,6 +91,22 @@ pub enum Command {
         /// The program, or `-` for standard input
         file: PathBuf,
     },
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// Run this text instead of a file
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub eval: Option<String>,
+    /// Write each dispatch to standard error; this uses the reference evaluator
+    #[arg(long)]
+    pub trace: bool,
+    /// Run the statements before the test at this position, and then that test
+    #[arg(long, hide = true)]
+    pub only_test: Option<usize>,
+    /// The program, or `-` for standard input, and then its own arguments
+    #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
+    pub words: Vec<OsString>,
 }
 
 #[derive(Args)]
@@ -92,5 +132,12 @@ pub enum MessageFormat {
     /// One line each
     Short,
     /// One JSON object a line
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum MatrixFormat {
+    Text,
+    Svg,
     Json,
 }

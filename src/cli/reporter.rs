@@ -8,7 +8,7 @@ use super::arguments::MessageFormat;
 use super::{FAILED, REJECTED, SUCCESS, Status, USAGE};
 use crate::diagnostics::{Code, Diagnostic, Format, render};
 use crate::modules::Entry;
-use crate::pipeline::{self, Checked};
+use crate::pipeline::{self, Checked, Goal};
 use crate::source::{Sources, io_cause};
 
 pub struct Reporter {
@@ -32,15 +32,29 @@ impl Reporter {
     }
 
     /// Checks a program and reports what there is to say.
-    pub fn check(&mut self, entry: io::Result<Entry>, test: Option<usize>) -> Result<Checked, Status> {
+    pub fn check(&mut self, entry: io::Result<Entry>, goal: Goal) -> Result<Checked, Status> {
         let checked =
-            pipeline::check(&entry.map_err(|error| self.io_error("cannot read standard input", &error))?, test);
-        checked.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic, &checked.sources));
-        match checked.is_accepted() {
-            true => Ok(checked),
-            false if checked.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Io) => Err(USAGE),
-            false => Err(REJECTED),
+            pipeline::check(&entry.map_err(|error| self.io_error("cannot read standard input", &error))?, goal);
+        match self.report_all(&checked) {
+            SUCCESS => Ok(checked),
+            status => Err(status),
         }
+    }
+
+    /// Reports what was said about the latest entry.
+    pub fn report_all(&mut self, checked: &Checked) -> Status {
+        checked.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic, &checked.sources));
+        let errors = checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        errors.map(|error| if error.code == Code::Io { USAGE } else { REJECTED }).max().unwrap_or(SUCCESS)
+    }
+
+    /// Lets a diagnostic be shown again.
+    pub fn forget(&mut self) {
+        self.seen.clear();
+    }
+
+    pub fn print(&mut self, text: &str) -> Status {
+        self.after_writing(io::stdout().write_all(text.as_bytes()))
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {

@@ -47,7 +47,7 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
         let _ = writeln!(text, "  in {} at {}", call.message, sources.place(call.span));
     }
     for note in &diagnostic.notes {
-        let _ = writeln!(text, "  {}: {note}", paint("note", Color::Cyan));
+        let _ = writeln!(text, "  {}: {}", paint("note", Color::Cyan), note.replace('\n', "\n    "));
     }
     if let Some(help) = &diagnostic.help {
         let _ = writeln!(text, "  {}: {help}", paint("help", Color::Green));

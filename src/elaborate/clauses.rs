@@ -58,7 +58,7 @@ impl<'a> Elaborator<'a> {
         is_shared: bool,
         scope: &Scope,
     ) -> OpenClause<'a> {
-        let origin = Origin { span: clause.head_span, owner, case: first_label(clause), is_definition: true };
+        let origin = Origin { owner, case: first_label(clause), ..Origin::definition(clause.head_span) };
         self.open_clause_after(Head::new(origin, want), clause, is_shared, scope)
     }
 

@@ -45,7 +45,7 @@ impl<'a> Elaborator<'a> {
             let Some(member) = self.types.project(interface, case) else { continue };
             let Some(distance) = self.frames_to(member, label) else { continue };
             let mut head = Head::new(
-                Origin { span: clause.head_span, owner, case: Some(case), is_definition: true },
+                Origin { owner, case: Some(case), ..Origin::definition(clause.head_span) },
                 guide.part(Some(member)),
             );
             head.push(Pattern::label(case));

@@ -43,7 +43,13 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let Some(written) = annotation else { return self.expr(expr, want, scope) };
         let ty = self.ty(written, scope);
-        Typed { ty, ..self.expr(expr, Want::Type(ty, Reason::Annotation(written.span)), scope) }
+        self.ascribed(expr, ty, written.span, scope)
+    }
+
+    /// `expr` at the type `ty`, which is written at `span`.
+    pub(super) fn ascribed(&mut self, expr: &'a Expr, ty: Type, span: Span, scope: &Scope) -> Typed {
+        let value = self.expr(expr, Want::Type(ty, Reason::Annotation(span)), scope);
+        Typed::new(value.term, self.types.credit(ty, value.ty, None))
     }
 
     fn synthesize(&mut self, expr: &'a Expr, want: Want, scope: &Scope) -> Typed {
@@ -155,7 +161,7 @@ impl<'a> Elaborator<'a> {
             let want = if repeated.contains(&label.name) { want.as_hint() } else { want }.part(member);
             let value = self.annotated(value, ty.as_ref(), want, scope);
             let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
-            let origin = Origin { span: label.span, owner: None, case: None, is_definition: true };
+            let origin = Origin::definition(label.span);
             self.log.name(label.span, member, Some(label.span));
             clauses.push(Closed {
                 clause: Clause::new(kernel::Pattern::label(label.name), member, Term::var(var)),

@@ -30,6 +30,27 @@ pub struct Definition<'a> {
     log: Log,
 }
 
+/// What is left of a [`Definition`] when its group has been checked.
+#[derive(Clone, Copy)]
+pub struct Finished {
+    name: Ident,
+    var: Var,
+    pub ty: Type,
+}
+
+impl Definition<'_> {
+    pub fn finished(&self) -> Finished {
+        Finished { name: self.name, var: self.var, ty: self.ty.unwrap_or(Type::UNKNOWN) }
+    }
+}
+
+impl From<Finished> for Definition<'_> {
+    fn from(Finished { name, var, ty }: Finished) -> Self {
+        let (scope, log) = Default::default();
+        Definition { name, var, scope, state: State::Busy, ty: Some(ty), untyped: (None, true), log }
+    }
+}
+
 enum State<'a> {
     Declared(Vec<Part<'a>>),
     Open(Vec<OpenPart<'a>>),

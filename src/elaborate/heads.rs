@@ -204,7 +204,8 @@ impl Elaborator<'_> {
         let Typed { mut term, mut ty } = body;
         let mut clause = Clause::new(kernel::Pattern::Var(None, Type::UNKNOWN), ty, term.clone());
         for (copattern, bindings) in head.steps.iter().rev() {
-            clause = Clause { copattern: copattern.clone(), result: ty, body: Term::block(bindings.clone(), term) };
+            let (body, place) = (Term::block(bindings.clone(), term), self.place(head.origin.span));
+            clause = Clause { copattern: copattern.clone(), result: ty, body, place };
             ty = self.step_type(copattern, ty, head.origin);
             term = Term::lambda(vec![clause.clone()]);
         }

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use super::problem::NameProblem;
 use super::scope::{Declared, Meaning, Scope, TypeMeaning};
-use super::{Elaborator, Want};
-use crate::kernel::{Binding, Program};
+use super::{Elaborator, Goal, Want};
+use crate::kernel::{Binding, Program, Var};
 use crate::modules::Module;
 use crate::source::{FileId, Name, Span};
 use crate::stack::deeper;
@@ -13,6 +13,7 @@ use crate::syntax::tree::{Ident, Import, Statement, StatementKind};
 use crate::types::Type;
 
 /// A module that has been elaborated.
+#[derive(Clone)]
 pub struct Checked {
     pub file: FileId,
     pub values: IndexMap<Name, Declared<Meaning>>,
@@ -21,6 +22,7 @@ pub struct Checked {
     items: Vec<Item>,
 }
 
+#[derive(Clone)]
 enum Item {
     Run(Binding),
     Import(usize),
@@ -28,10 +30,11 @@ enum Item {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn module(&mut self, module: &'a Module) {
+    /// Gives the scope at the module's end. One that continues an `earlier` scope also gives its last expression.
+    pub(super) fn module(&mut self, module: &'a Module, earlier: Option<&Scope>) -> (Scope, Option<(Var, Type)>) {
         let mark = self.log.mark();
         let statements = &module.tree.statements;
-        let mut scope = self.prelude(module.file);
+        let (mut scope, mut answer) = (self.prelude(module.file).under(earlier.cloned().unwrap_or_default()), None);
         for statement in statements {
             if let StatementKind::Import(import) = &statement.kind {
                 self.import_types(import, module.imports.get(&import.path_span).copied(), &mut scope);
@@ -52,6 +55,13 @@ impl<'a> Elaborator<'a> {
                 StatementKind::Test(_, body) => {
                     checked.items.push(Item::Test(Binding::discard(self.expr(body, Want::Discard, &scope).term)))
                 }
+                StatementKind::Expr(last)
+                    if earlier.is_some() && run.as_ptr_range().end == statements.as_ptr_range().end =>
+                {
+                    let value = self.expr(last, Want::Nothing, &scope);
+                    let ty = value.ty;
+                    answer = Some((self.bind("answer", value, &mut bindings), ty));
+                }
                 _ => self.run(run, &mut scope, &mut bindings),
             }
             checked.items.extend(bindings.into_iter().map(Item::Run));
@@ -62,6 +72,7 @@ impl<'a> Elaborator<'a> {
             self.log.take_since(mark);
         }
         self.modules.push(checked);
+        (scope, answer)
     }
 
     fn prelude(&self, file: FileId) -> Scope {
@@ -119,9 +130,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The prelude, then the entry, with each module's statements in the place of its first import.
-    /// If the position of a `test` is given, the program ends with that test.
-    pub(super) fn link(&mut self, test: Option<usize>) -> Program {
-        if let Some((items, test)) = self.modules.last_mut().map(|entry| &mut entry.items).zip(test) {
+    pub(super) fn link(&mut self, goal: Goal) -> Program {
+        if let (Some(Checked { items, .. }), Goal::Test(test)) = (self.modules.last_mut(), goal) {
             let tests = items.iter().enumerate().filter(|(_, item)| matches!(item, Item::Test(_)));
             items.truncate(tests.map(|(position, _)| position + 1).nth(test).unwrap_or(0));
             if let Some(Item::Test(body)) = items.pop() {

@@ -1,12 +1,11 @@
 //! What elaboration has found so far. An attempt that is given up takes its findings back.
 
-use super::problem::{Problem, Reason, TypeProblem};
+use super::problem::{Problem, Reason, TraitProblem, TypeProblem};
 use crate::source::Span;
 use crate::types::Type;
 
 /// One occurrence of a name or a label.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "for editors"))]
 pub struct NameUse {
     pub span: Span,
     pub ty: Type,
@@ -47,6 +46,16 @@ impl Log {
             _ => None,
         });
         passed.collect()
+    }
+
+    pub fn incomplete(&self) -> Vec<(Span, Type)> {
+        let lacking = self.problems.iter().filter_map(|(span, problem)| match problem {
+            Problem::Trait(
+                TraitProblem::MissingMember { whole, .. } | TraitProblem::MissingRequirement { whole, .. },
+            ) => Some((*span, *whole)),
+            _ => None,
+        });
+        lacking.collect()
     }
 
     pub fn take_since(&mut self, mark: Mark) -> Log {

@@ -48,12 +48,13 @@ impl<'a> Elaborator<'a> {
         if self.types.is_negative(new.ty, vars) {
             let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
             let others = self.types.hide(new.ty, satisfied, vars);
-            new.ty = self.types.and([satisfied, others]);
+            let visible = self.types.and([satisfied, others]);
+            new.ty = self.types.credit(visible, new.ty, Some(old.ty));
         }
         let merged =
             self.merge_of(vec![(left.span, Typed::new(old.term, kept)), (right.span, new)], Merging::With, scope);
         let is_same = merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty);
-        if is_same { Typed { ty: old.ty, ..merged } } else { merged }
+        if is_same { Typed::new(merged.term, self.types.credit(old.ty, merged.ty, None)) } else { merged }
     }
 
     pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {

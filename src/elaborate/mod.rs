@@ -6,6 +6,7 @@
 mod aliases;
 mod calls;
 mod clauses;
+mod context;
 mod control;
 mod decisions;
 mod defaults;
@@ -43,46 +44,75 @@ use crate::types::{Type, Types};
 use log::Log;
 use problem::{Problem, Reason};
 
+pub use context::Context;
 pub use log::NameUse;
 
 /// The steps that checking may take: this many, and more for each byte of source.
 const FUEL: u64 = 20_000_000;
 const FUEL_PER_BYTE: u64 = 200;
 
+/// What is wanted of the entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Program,
+    /// The statements before the `test` block at this position, and then the block.
+    Test(usize),
+    /// A continuation of the earlier entries, which sees their names and may end with an answer.
+    Input,
+}
+
+#[derive(Default)]
 pub struct Elaborated {
     /// Meaningful only if no diagnostic is an error.
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
-    #[cfg_attr(not(test), expect(dead_code, reason = "for editors"))]
     pub names: Vec<NameUse>,
+    /// The variable that holds the last expression of a [`Goal::Input`].
+    pub answer: Option<(Var, Type)>,
+    /// Each trait or `new` that was refused for what it lacks, as a trait that requires that.
+    pub incomplete: Vec<(Span, Type)>,
 }
 
-/// Elaborates `modules`, of which the first is the prelude and the last is the entry. `test` selects one of its tests.
-pub fn elaborate(modules: &[Module], test: Option<usize>, sources: &Sources, types: &mut Types) -> Elaborated {
+/// Elaborates those of `modules` that `context` has not seen. The first is the prelude and the last is the entry.
+pub fn elaborate(
+    modules: &[Module],
+    goal: Goal,
+    context: &mut Context,
+    sources: &Sources,
+    types: &mut Types,
+) -> Elaborated {
+    let modules = &modules[context.modules.len()..];
+    let Some((entry, imported)) = modules.split_last() else { return Elaborated::default() };
     let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
     types.refuel(FUEL + FUEL_PER_BYTE * bytes as u64);
+    let Context { var_count, modules, definitions, library, scope } = std::mem::take(context);
     let mut elaborator = Elaborator {
         types,
         sources,
         log: Log::default(),
-        var_count: 0,
-        modules: vec![],
-        definitions: vec![],
+        var_count,
+        modules,
+        definitions: definitions.into_iter().map(groups::Definition::from).collect(),
         members: FxHashMap::default(),
-        library: FxHashMap::default(),
+        library,
         schemes: FxHashMap::default(),
         intersections: None,
         partial_calls: vec![],
+        objects: vec![],
         declared: FxHashMap::default(),
         partly_imported: FxHashSet::default(),
         exhausted_at: None,
     };
-    modules.iter().for_each(|module| elaborator.module(module));
-    let program = elaborator.link(test);
+    imported.iter().for_each(|module| drop(elaborator.module(module, None)));
+    let (entry_scope, answer) = elaborator.module(entry, (goal == Goal::Input).then_some(&scope));
+    let program = elaborator.link(goal);
     elaborator.types.refuel(FUEL);
-    let diagnostics = elaborator.diagnostics();
+    let (incomplete, diagnostics) = (elaborator.log.incomplete(), elaborator.diagnostics());
     elaborator.types.refuel(u64::MAX);
-    Elaborated { program, diagnostics, names: elaborator.log.names }
+    let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
+    let definitions = definitions.iter().map(groups::Definition::finished).collect();
+    *context = Context { var_count, modules, definitions, library, scope: scope.under(entry_scope) };
+    Elaborated { program, diagnostics, names: log.names, answer, incomplete }
 }
 
 struct Elaborator<'a> {
@@ -102,6 +132,8 @@ struct Elaborator<'a> {
     intersections: Option<Vec<Vec<Type>>>,
     /// The calls that may have reached only some clauses, which explain a member that is missing later.
     partial_calls: Vec<calls::PartialCall>,
+    /// The type of each `new`, in which to show a missing cell.
+    objects: Vec<Type>,
     /// The last declaration of each name in each file, for one that is used too early.
     declared: FxHashMap<(FileId, Name), Span>,
     /// The modules that each file imports only names from.

@@ -95,11 +95,29 @@ pub enum CallProblem {
 }
 
 pub enum TraitProblem {
-    NotATrait { keyword: &'static str, ty: Type },
+    NotATrait {
+        keyword: &'static str,
+        ty: Type,
+    },
     NotAnObject(Type),
-    MissingMember { name: Option<Name>, provided: Type, interface: Type, promised: Span },
-    MissingRequirement { provided: Type, required: Type, origin: Option<Origin> },
-    BadOverride { label: Option<Name>, inherited: Option<Type> },
+    /// `whole`, here and below, is a trait that requires what is missing.
+    MissingMember {
+        name: Option<Name>,
+        provided: Type,
+        interface: Type,
+        promised: Span,
+        whole: Type,
+    },
+    MissingRequirement {
+        provided: Type,
+        required: Type,
+        origin: Option<Origin>,
+        whole: Type,
+    },
+    BadOverride {
+        label: Option<Name>,
+        inherited: Option<Type>,
+    },
     UnusedDefault(Name),
 }
 

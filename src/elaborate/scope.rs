@@ -93,6 +93,17 @@ impl Scope {
         Scope { types: types.collect(), ..Scope::default() }
     }
 
+    /// The top-level names of both, where those of `later` win.
+    pub fn under(mut self, later: Scope) -> Scope {
+        if self.types.is_empty() {
+            return later;
+        }
+        self.values.extend(later.values);
+        self.types.extend(later.types);
+        self.modules.extend(later.modules);
+        self
+    }
+
     pub fn declare(&mut self, name: Ident, meaning: Meaning) {
         self.values.insert(name.name, Declared { meaning, span: Some(name.span) });
     }

@@ -1,6 +1,5 @@
 //! Blocks and the statements in them.
 
-use super::problem::Reason;
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Typed, Want};
 use crate::kernel::{Binding, Primitive, Term};
@@ -51,7 +50,7 @@ impl<'a> Elaborator<'a> {
     fn constant(&mut self, pattern: &Pattern, value: &'a Expr, scope: &mut Scope, bindings: &mut Vec<Binding>) {
         let pattern = self.irrefutable(pattern, scope);
         let value = match pattern.annotation() {
-            Some((ty, span)) => Typed { ty, ..self.expr(value, Want::Type(ty, Reason::Annotation(span)), scope) },
+            Some((ty, span)) => self.ascribed(value, ty, span, scope),
             None => {
                 let shape = self.shape(&pattern, crate::types::Type::HOLE);
                 self.expr(value, Want::Hint(shape), scope)

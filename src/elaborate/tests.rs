@@ -1,14 +1,16 @@
 //! What an editor needs: each name's type and definition, even in a file with errors.
 
-use crate::modules::{Entry, load};
+use super::{Context, Goal};
+use crate::modules::{Entry, Modules};
 use crate::source::Sources;
 use crate::types::Types;
 
 /// `text: type` for each name of the entry, with the line of its definition.
 fn names(text: &str) -> Vec<String> {
     let (mut sources, mut types) = (Sources::default(), Types::default());
-    let modules = load(&Entry::Text { name: "test".into(), bytes: text.into() }, &mut sources, &mut vec![]);
-    let mut names = super::elaborate(&modules, None, &sources, &mut types).names;
+    let mut modules = Modules::default();
+    modules.load(&Entry::text("test", text), &mut sources, &mut vec![]);
+    let mut names = super::elaborate(&modules.all, Goal::Program, &mut Context::default(), &sources, &mut types).names;
     names
         .retain(|name| !sources.file(name.span.file).is_std && sources.text(name.span).starts_with(char::is_lowercase));
     names.sort_by_key(|name| name.span);
@@ -37,7 +39,8 @@ fn a_lambda_that_is_checked_again_is_recorded_once() {
 #[test]
 fn comments_survive_parsing() {
     let (mut sources, text) = (Sources::default(), "/// one\nlet x = /* two /* nested */ */ 1 // three");
-    let modules = load(&Entry::Text { name: "test".into(), bytes: text.into() }, &mut sources, &mut vec![]);
-    let comments: Vec<&str> = modules[1].tree.comments.iter().map(|&span| sources.text(span)).collect();
+    let mut modules = Modules::default();
+    modules.load(&Entry::text("test", text), &mut sources, &mut vec![]);
+    let comments: Vec<&str> = modules.all[1].tree.comments.iter().map(|&span| sources.text(span)).collect();
     assert_eq!(comments, ["/// one", "/* two /* nested */ */", "// three"]);
 }

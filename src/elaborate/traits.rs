@@ -72,8 +72,7 @@ impl<'a> Elaborator<'a> {
         want: Want,
         outer: &Scope,
     ) -> OpenTrait<'a> {
-        let mut head =
-            Head::new(Origin { span: written.name_span, owner: name, case: None, is_definition: true }, want);
+        let mut head = Head::new(Origin { owner: name, ..Origin::definition(written.name_span) }, want);
         self.extend_head(&mut head, &written.frames, outer);
         let mut scope = head.enter(outer);
         self.push_expected_params(&mut head, &mut scope);
@@ -153,7 +152,9 @@ impl<'a> Elaborator<'a> {
                 _ => guide,
             };
             let is_shared = counts[&label] > 1 || (!is_override && (is_inherited || has_defaults));
-            self.open_clause(clause, name, want, is_shared, scope)
+            let mut open = self.open_clause(clause, name, want, is_shared, scope);
+            open.head.origin.replaces = is_override.then_some(inherited);
+            open
         };
         written_clauses(written).map(open).collect()
     }
@@ -257,6 +258,7 @@ impl<'a> Elaborator<'a> {
                     provided: object.ty,
                     interface,
                     promised,
+                    whole: self.types.trait_type(object.ty, interface, Some(open.head.origin)),
                 };
                 self.refuse(open.written.name_span, &[object.ty], problem);
             }
@@ -282,9 +284,10 @@ impl<'a> Elaborator<'a> {
             return self.refuse(
                 span,
                 &[provided, required],
-                TraitProblem::MissingRequirement { provided, required, origin },
+                TraitProblem::MissingRequirement { provided, required, origin, whole: ty },
             );
         }
+        self.objects.push(provided);
         let this = self.fresh("self");
         let object = Term::new(Kind::Apply(term, self_argument(this), self.call_at(span)));
         Typed::new(Term::new(Kind::Knot(this, provided, object, span)), provided)

@@ -48,7 +48,7 @@ impl Elaborator<'_> {
             TypeKind::Record(members) => {
                 let members = members.iter().map(|(label, member)| {
                     let member = self.type_in(pass, member, scope);
-                    let origin = Origin { span: label.span, owner: None, case: None, is_definition: false };
+                    let origin = Origin { is_definition: false, ..Origin::definition(label.span) };
                     self.types.member(label.name, member, Some(origin))
                 });
                 let members: Vec<Type> = members.collect();

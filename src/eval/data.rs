@@ -14,7 +14,7 @@ use crate::source::quote;
 use crate::stack::deeper;
 use crate::types::Type;
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Machine<'p, '_, '_> {
     /// `value` with each record read, member by member in label order, into a [`Value::Record`].
     pub fn snapshot(&mut self, value: &Value<'p>, ty: Type) -> Result<Value<'p>, Stop> {
         if self.types.is_self_describing(ty) {
@@ -157,4 +157,35 @@ fn write_value(value: &Value, text: &mut String) {
         }
         _ => text.write_str("{}"),
     });
+}
+
+/// The first few parts of any value, without running anything.
+pub fn outline(value: &Value) -> String {
+    outline_to(value, 4)
+}
+
+fn outline_to(value: &Value, depth: usize) -> String {
+    const WIDTH: usize = 8;
+    const LONGEST_STRING: usize = 40;
+    let all = |items: &mut dyn Iterator<Item = &Value>| {
+        let shown = items.take(if depth == 0 { 1 } else { WIDTH + 1 }).enumerate();
+        let texts =
+            shown.map(|(i, item)| if depth > 0 && i < WIDTH { outline_to(item, depth - 1) } else { "…".into() });
+        Vec::from_iter(texts).join(", ")
+    };
+    match value {
+        Value::String(text) if text.chars().nth(LONGEST_STRING).is_some() => {
+            quote(&text.chars().take(LONGEST_STRING).chain(['…']).collect::<String>(), '"')
+        }
+        Value::Tag(name, payload) => match &**payload {
+            Value::Tuple(items) => format!("#{name}({})", all(&mut items.iter())),
+            _ => format!("#{name}({})", all(&mut value.inside().iter())),
+        },
+        Value::Tuple(items) => format!("({})", all(&mut items.iter())),
+        Value::List(items) => format!("[{}]", all(&mut items.iter())),
+        Value::Array(items) => format!("array[{}]", all(&mut items.borrow().iter())),
+        Value::Map(_) => "map[…]".to_owned(),
+        Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Cell(_) => "<…>".to_owned(),
+        _ => inspect(value),
+    }
 }

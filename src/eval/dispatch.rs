@@ -4,6 +4,7 @@
 //! any value, so one of them may be a clause whose parameter type the argument does not have.
 
 use super::machine::{Context, Machine, State, Step, bind};
+use super::trace::Pending;
 use super::value::{Env, Frame, Shared, Suspension, Value};
 use crate::kernel::{Clause, Copattern, Pattern};
 use crate::runtime::{Fault, Stop};
@@ -18,7 +19,7 @@ pub struct Row {
     pub result: Type,
 }
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Machine<'p, '_, '_> {
     pub fn send(&mut self, function: Value<'p>, frame: Frame<'p>) -> Step<'p> {
         match &function {
             Value::Closure(lambda, env) => self.send_to_clauses(&lambda.clauses, env, frame),
@@ -35,6 +36,9 @@ impl<'p> Machine<'p, '_> {
                 };
                 suspension.replace(Suspension::Running(None));
                 self.push(Context::Send(frame));
+                if let Some(pending) = self.swap_pending(Pending::resumed(matches!(work, State::Send(..)))) {
+                    self.push(Context::Traced(Box::new(pending)));
+                }
                 self.push(Context::Memoise(suspension.clone()));
                 self.push(Context::Returns(None));
                 Ok(work)
@@ -45,14 +49,9 @@ impl<'p> Machine<'p, '_> {
 
     /// `λ{q₁ ↪ B₁ ↦ e₁, …} f`
     fn send_to_clauses(&mut self, clauses: &'p [Clause], env: &Env<'p>, frame: Frame<'p>) -> Step<'p> {
-        let mut matching: Vec<&Clause> = (clauses.iter())
-            .filter(|clause| match (&clause.copattern, &frame) {
-                (Copattern::Value(pattern), Frame::Value(value)) => {
-                    clauses.len() == 1 || may_match(pattern, value, self.types)
-                }
-                (copattern, frame) => matches!((copattern, frame), (Copattern::Type(_), Frame::Type(_))),
-            })
-            .collect();
+        let is_alone = clauses.len() == 1;
+        let mut matching: Vec<&Clause> =
+            clauses.iter().filter(|clause| is_alone || may_answer(clause, &frame, self.types)).collect();
         if let ([_, _, ..], Frame::Value(value)) = (&matching[..], &frame) {
             let rows = matching.iter().enumerate().filter_map(|(owner, clause)| match &clause.copattern {
                 Copattern::Value(pattern) => Some(Row { owner, param: pattern.ty(self.types), result: clause.result }),
@@ -60,6 +59,7 @@ impl<'p> Machine<'p, '_> {
             });
             matching = narrow(rows.collect(), value, self.types).iter().map(|row| matching[row.owner]).collect();
         }
+        self.trace_clauses(&matching, &frame)?;
         match matching[..] {
             [] => Err(self.stuck()),
             [only] => Ok(enter(only, env.clone(), frame)),
@@ -98,6 +98,7 @@ impl<'p> Machine<'p, '_> {
         if let Frame::Value(value) = &frame {
             rows = narrow(rows, value, self.types);
         }
+        self.trace_sides(sides, &rows, &frame)?;
         match (rows.first(), rows.last()) {
             (Some(first), Some(last)) if first.owner == last.owner => {
                 Ok(State::Send(sides[first.owner].1.clone(), frame))
@@ -137,6 +138,13 @@ pub fn narrow(mut rows: Vec<Row>, value: &Value, types: &mut Types) -> Vec<Row> 
         }
     }
     rows
+}
+
+pub fn may_answer(clause: &Clause, frame: &Frame, types: &mut Types) -> bool {
+    match (&clause.copattern, frame) {
+        (Copattern::Value(pattern), Frame::Value(value)) => may_match(pattern, value, types),
+        (copattern, frame) => matches!((copattern, frame), (Copattern::Type(_), Frame::Type(_))),
+    }
 }
 
 fn may_match(pattern: &Pattern, value: &Value, types: &mut Types) -> bool {

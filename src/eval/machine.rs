@@ -1,11 +1,13 @@
 //! Evaluation contexts and the steps that do not dispatch (Fig. 3).
 
 use std::cell::RefCell;
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::trace::{Pending, Tracer};
 use super::value::{Env, Frame, Shared, Suspension, Value};
-use crate::kernel::{Binding, Call, Kind, Pattern, Program, Term, Var};
+use crate::kernel::{Binding, Call, Kind, Pattern, Term, Var};
 use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -16,11 +18,12 @@ const MAX_CALLS: usize = 2_500_000;
 /// The same limit for recursion that no trace shows.
 const MAX_CONTEXTS: usize = 8 * MAX_CALLS;
 
-pub struct Machine<'p, 'h> {
-    pub types: &'p mut Types,
-    pub host: &'p mut Host<'h>,
+pub struct Machine<'p, 'm, 'h> {
+    pub types: &'m mut Types,
+    pub host: &'m mut Host<'h>,
+    pub tracer: Option<Tracer<'m>>,
     /// The values of the top-level variables, by id.
-    globals: Vec<Option<Value<'p>>>,
+    globals: &'m mut [Option<Value<'p>>],
     stack: Vec<Context<'p>>,
     /// How many contexts are `Returns`.
     calls: usize,
@@ -56,12 +59,13 @@ pub enum Context<'p> {
     Catch(i64),
     /// Marks a call that is not a tail call, for traces.
     Returns(Option<Span>),
+    /// What `--trace` knew of the frame that is waiting for a suspension.
+    Traced(Box<Pending>),
 }
 
-impl<'p, 'h> Machine<'p, 'h> {
-    pub fn new(program: &'p Program, types: &'p mut Types, host: &'p mut Host<'h>) -> Machine<'p, 'h> {
-        let globals = vec![None; program.var_count];
-        Machine { types, host, globals, stack: vec![], calls: 0, closed: FxHashMap::default() }
+impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
+    pub fn new(globals: &'m mut [Option<Value<'p>>], types: &'m mut Types, host: &'m mut Host<'h>) -> Self {
+        Machine { types, host, tracer: None, globals, stack: vec![], calls: 0, closed: FxHashMap::default() }
     }
 
     /// Runs a top-level statement.
@@ -137,6 +141,9 @@ impl<'p, 'h> Machine<'p, 'h> {
             Context::Argument(argument, env, call) => self.under(Context::Call(value, call), argument, env),
             Context::Call(function, call) => {
                 self.enter(call)?;
+                if self.tracer.is_some() {
+                    self.swap_pending(Pending::at(call.map(|call| call.span)));
+                }
                 State::Send(function, Frame::Value(value))
             }
             Context::Case(function) => State::Send(function, Frame::Value(value)),
@@ -156,6 +163,10 @@ impl<'p, 'h> Machine<'p, 'h> {
             Context::Attempt => State::Return(Value::tag("ok", value)),
             Context::Catch(_) => State::Return(Value::option(Some(value))),
             Context::Returns(..) => State::Return(value),
+            Context::Traced(pending) => {
+                self.swap_pending(*pending);
+                State::Return(value)
+            }
         })
     }
 
@@ -185,7 +196,8 @@ impl<'p, 'h> Machine<'p, 'h> {
             Kind::List(..) => Value::list(values),
             Kind::Merge(sides) => {
                 let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
-                Value::Merge(Shared::new(self.flatten(sides)))
+                // Flattening drops the sides that are wholly hidden, which a trace names.
+                Value::Merge(Shared::new(if self.tracer.is_some() { sides } else { self.flatten(sides) }))
             }
             Kind::Primitive(primitive, _, _, place) => return self.primitive(*primitive, &values, *place),
             _ => Value::tuple(values),
@@ -230,6 +242,9 @@ impl<'p, 'h> Machine<'p, 'h> {
         }
         if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
             return Err(self.fail(Fault::TooDeep, None));
+        }
+        if self.host.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(self.fail(Fault::Interrupted, None));
         }
         Ok(())
     }

@@ -6,13 +6,50 @@ mod data;
 mod dispatch;
 mod machine;
 mod primitives;
+mod trace;
 mod value;
 
-use crate::kernel::Program;
+use crate::kernel::{Program, Var};
 use crate::runtime::{Host, Stop};
-use crate::types::Types;
+use crate::source::Sources;
+use crate::types::{Type, Types};
+use machine::Machine;
 
-pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Result<(), Stop> {
-    let mut machine = machine::Machine::new(program, types, host);
+/// With `traced`, each dispatch is written to the host's errors, with its places in those sources.
+pub fn run(program: &Program, traced: Option<&Sources>, types: &mut Types, host: &mut Host) -> Result<(), Stop> {
+    let mut globals = vec![None; program.var_count];
+    let mut machine = Machine::new(&mut globals, types, host);
+    machine.tracer = traced.map(trace::Tracer::new);
     program.statements.iter().try_for_each(|(_, binding)| machine.define(binding))
+}
+
+/// The top-level values of a program that comes in pieces.
+#[derive(Default)]
+pub struct Globals<'p>(Vec<Option<value::Value<'p>>>);
+
+impl<'p> Globals<'p> {
+    pub fn run(&mut self, piece: &'p Program, types: &mut Types, host: &mut Host) -> Result<(), Stop> {
+        self.0.resize(piece.var_count, None);
+        let mut machine = Machine::new(&mut self.0, types, host);
+        piece.statements.iter().try_for_each(|(_, binding)| machine.define(binding))
+    }
+
+    /// How many variables the pieces so far have.
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Forgets all but the first `count` variables, whose ids a later piece may then use.
+    pub fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+
+    /// The text of `var`, which has type `ty`. What is not `Data` is shown in outline.
+    pub fn show(&mut self, var: Var, ty: Type, types: &mut Types, host: &mut Host) -> Result<String, Stop> {
+        let value = self.0.get(var.id as usize).cloned().flatten().unwrap_or_default();
+        if types.data_vars(ty).is_err() {
+            return Ok(data::outline(&value));
+        }
+        Ok(data::inspect(&Machine::new(&mut self.0, types, host).snapshot(&value, ty)?))
+    }
 }

@@ -11,7 +11,7 @@ use crate::source::Span;
 
 use Value::{Array, Cell, Char, Descriptor, Float, Int, List, Map, Unit};
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Machine<'p, '_, '_> {
     /// The primitives that stop the machine, or have it run something.
     pub fn primitive(&mut self, primitive: P, args: &[Value<'p>], place: Option<Span>) -> Step<'p> {
         Ok(State::Return(match (primitive, args) {

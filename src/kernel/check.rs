@@ -18,16 +18,19 @@ pub struct Refusal {
 
 type Verdict<T> = Result<T, Refusal>;
 
-/// Checks each statement in turn, and gives the first refusal with its file.
-pub fn check(program: &Program, types: &mut Types) -> Result<(), (FileId, Refusal)> {
-    let mut checker = Checker { types, vars: FxHashMap::default(), bound: vec![], type_vars: vec![] };
+/// The types of the top-level variables.
+pub type Assumptions = FxHashMap<Var, Type>;
+
+/// Checks each statement in turn, adding to `vars`, and gives the first refusal with its file.
+pub fn check(program: &Program, vars: &mut Assumptions, types: &mut Types) -> Result<(), (FileId, Refusal)> {
+    let mut checker = Checker { types, vars, bound: vec![], type_vars: vec![] };
     program.statements.iter().try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
 }
 
 /// `Γ`
 struct Checker<'t> {
     types: &'t mut Types,
-    vars: FxHashMap<Var, Type>,
+    vars: &'t mut Assumptions,
     /// The keys of `vars`, oldest first.
     bound: Vec<Var>,
     type_vars: Vec<TypeVar>,
@@ -131,7 +134,7 @@ impl Checker<'_> {
         self.merge("T-Abs", clauses)
     }
 
-    fn clause(&mut self, Clause { copattern, result, body }: &Clause) -> Verdict<Type> {
+    fn clause(&mut self, Clause { copattern, result, body, .. }: &Clause) -> Verdict<Type> {
         match copattern {
             // T-Clause:  p : A ⊣ Δ,  Γ, Δ ⊢ e ⇐ B  ⟹  p ↪ B ↦ e : A → B
             Copattern::Value(pattern) => {

@@ -14,7 +14,7 @@ use crate::source::{FileId, Literal, Name, Span};
 use crate::stack::drop_deep;
 use crate::types::{Type, TypeVar, Types};
 
-pub use check::check;
+pub use check::{Assumptions, check};
 pub use primitive::Primitive;
 pub use print::print;
 
@@ -78,6 +78,8 @@ pub struct Clause {
     pub copattern: Copattern,
     pub result: Type,
     pub body: Term,
+    /// The head that the user wrote for it.
+    pub place: Option<Span>,
 }
 
 /// What a clause expects of a frame.
@@ -194,7 +196,7 @@ impl Lambda {
 
 impl Clause {
     pub fn new(pattern: Pattern, result: Type, body: Term) -> Clause {
-        Clause { copattern: Copattern::Value(pattern), result, body }
+        Clause { copattern: Copattern::Value(pattern), result, body, place: None }
     }
 }
 

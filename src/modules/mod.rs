@@ -24,6 +24,12 @@ pub enum Entry {
     },
 }
 
+impl Entry {
+    pub fn text(name: &str, text: &str) -> Entry {
+        Entry::Text { name: name.to_owned(), bytes: text.into() }
+    }
+}
+
 pub struct Module {
     pub file: FileId,
     pub tree: tree::Module,
@@ -38,33 +44,55 @@ enum Identity {
     Text,
 }
 
+/// The modules of a program, which later entries may add to.
+#[derive(Default)]
+pub struct Modules {
+    pub all: Vec<Module>,
+    positions: FxHashMap<Identity, usize>,
+}
+
 struct Loader<'a> {
     sources: &'a mut Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
-    modules: Vec<Module>,
-    loaded: FxHashMap<Identity, usize>,
+    modules: &'a mut Vec<Module>,
+    loaded: &'a mut FxHashMap<Identity, usize>,
     /// The chain of imports that leads to the file in hand.
     open: Vec<(Identity, FileId)>,
 }
 
-/// The modules of a program. None are given if the entry cannot be read.
-pub fn load(entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Vec<Module> {
-    let (identity, path, bytes) = match entry {
-        Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
-        Entry::File(path) => match read(path) {
-            Ok(bytes) => (Identity::File(path.canonicalize().unwrap_or_else(|_| path.clone())), path.clone(), bytes),
-            Err(error) => {
-                diagnostics
-                    .push(Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error))));
-                return vec![];
-            }
-        },
-    };
-    let mut loader = Loader { sources, diagnostics, modules: vec![], loaded: FxHashMap::default(), open: vec![] };
-    let prelude = loader.sources.add("std/prelude.bow".to_owned(), library::PRELUDE, true);
-    loader.module(Identity::Std("prelude"), prelude, Path::new(""));
-    loader.user_module(identity, &path, &bytes);
-    loader.modules
+impl Modules {
+    /// Adds `entry` and what it imports. Nothing is added if it cannot be read.
+    pub fn load(&mut self, entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) {
+        let (identity, path, bytes) = match entry {
+            Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
+            Entry::File(path) => match read(path) {
+                Ok(bytes) => {
+                    (Identity::File(path.canonicalize().unwrap_or_else(|_| path.clone())), path.clone(), bytes)
+                }
+                Err(error) => {
+                    let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
+                    return diagnostics.push(Diagnostic::new(Code::Io, message));
+                }
+            },
+        };
+        if let Entry::File(_) = entry {
+            // A file that is loaded again may have changed, and so may its imports.
+            self.positions.retain(|identity, _| matches!(identity, Identity::Std(_)));
+        }
+        let mut loader =
+            Loader { sources, diagnostics, modules: &mut self.all, loaded: &mut self.positions, open: vec![] };
+        if loader.modules.is_empty() {
+            let prelude = loader.sources.add("std/prelude.bow".to_owned(), library::PRELUDE, true);
+            loader.module(Identity::Std("prelude"), prelude, Path::new(""));
+        }
+        loader.user_module(identity, &path, &bytes);
+    }
+
+    /// Forgets all but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.all.truncate(count);
+        self.positions.retain(|_, position| *position < count);
+    }
 }
 
 /// The name after `std/` of each standard module.

@@ -1,6 +1,7 @@
 //! Input and output.
 
 use std::io::{self, BufRead, ErrorKind, Write};
+use std::sync::atomic::AtomicBool;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::Fault;
@@ -12,9 +13,15 @@ pub struct Host<'h> {
     pub input: &'h mut dyn BufRead,
     pub output: &'h mut dyn Write,
     pub errors: &'h mut dyn Write,
+    /// Set from outside to stop the reference evaluator.
+    pub interrupt: Option<&'h AtomicBool>,
 }
 
-impl Host<'_> {
+impl<'h> Host<'h> {
+    pub fn new(input: &'h mut dyn BufRead, output: &'h mut dyn Write, errors: &'h mut dyn Write) -> Host<'h> {
+        Host { args: vec![], input, output, errors, interrupt: None }
+    }
+
     pub fn write(&mut self, text: &str) -> Result<(), Fault> {
         self.output.write_all(text.as_bytes()).map_err(output_fault)
     }

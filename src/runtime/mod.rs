@@ -64,6 +64,7 @@ pub enum Fault {
     Abandoned,
     NeedsItself,
     TooDeep,
+    Interrupted,
     #[cfg(native)]
     OutOfMemory,
     #[cfg(native)]
@@ -90,6 +91,7 @@ impl Fault {
             Fault::LateExit => (Catchable, "an exit was called after its `escape` had ended".to_owned()),
             Fault::Abandoned => (Catchable, "this share of a merge was abandoned by an `escape`".to_owned()),
             Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
+            Fault::Interrupted => (Fatal, "interrupted".to_owned()),
             Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
             #[cfg(native)]
             Fault::OutOfMemory => (Fatal, "out of memory: the live data is larger than the limit".to_owned()),

@@ -144,7 +144,7 @@ fn can_take_frame(token: &Token) -> bool {
     token.is_closer() || matches!(token, Token::Name(_) | Token::Label(_) | Token::Keyword("self" | "super"))
 }
 
-fn can_end_item(token: &Token) -> bool {
+pub fn can_end_item(token: &Token) -> bool {
     match token {
         Token::Symbol(symbol) => matches!(*symbol, ")" | "]" | "}" | "\"" | "_"),
         Token::Keyword(word) => !matches!(
@@ -166,7 +166,7 @@ fn can_end_item(token: &Token) -> bool {
     }
 }
 
-fn continues_line(first: &Token, second: &Token) -> bool {
+pub fn continues_line(first: &Token, second: &Token) -> bool {
     match first {
         // `else(…)` and `else.…` can only start a member.
         Token::Keyword("else") => !matches!(second, Token::Symbol("(" | "." | "[")),

@@ -9,9 +9,12 @@ mod parser;
 mod queries;
 mod token;
 pub mod tree;
+mod unfinished;
 
 use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
+
+pub use unfinished::{Ending, continues, ending};
 
 pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
     let lexer::Lexed { tokens, comments, mut errors } = lexer::lex(file, text);

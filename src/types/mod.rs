@@ -3,6 +3,7 @@
 //! Invariant: a [`Type`] never changes, and every relation respects equivalence: aliases, display names and origins
 //! matter to messages alone.
 
+mod credit;
 mod data;
 mod dispatch;
 mod distinguish;
@@ -26,6 +27,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::source::{Literal, Name, Span};
 
+pub use credit::Supply;
 pub use data::NotData;
 pub use explain::{Difference, Step};
 pub use merge::{Clash, ClashSide};
@@ -141,6 +143,16 @@ pub struct Origin {
     pub case: Option<Name>,
     /// False for a member of a written type.
     pub is_definition: bool,
+    /// For a member that an annotation describes, the members that really supply it.
+    pub supplied_by: Option<Type>,
+    /// For an `override`, or a member to the right of `with`, the members that it wins over.
+    pub replaces: Option<Type>,
+}
+
+impl Origin {
+    pub fn definition(span: Span) -> Origin {
+        Origin { span, owner: None, case: None, is_definition: true, supplied_by: None, replaces: None }
+    }
 }
 
 struct AliasInfo {

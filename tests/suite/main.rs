@@ -5,9 +5,13 @@
 mod cases;
 mod cli;
 mod docs;
+mod documentation;
 mod engines;
 mod formatter;
 mod generator;
+mod lsp;
+mod matrix;
 mod messages;
+mod repl;
 mod support;
 mod testing;

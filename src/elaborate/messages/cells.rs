@@ -2,8 +2,11 @@
 
 use crate::diagnostics::Diagnostic;
 use crate::elaborate::Elaborator;
+use crate::matrix::Matrix;
 use crate::source::Name;
 use crate::types::{Difference, Origin, Step, Type};
+
+const OBJECTS_SEARCHED: usize = 32;
 
 pub struct Cell {
     pub case: Name,
@@ -51,11 +54,29 @@ impl Elaborator<'_> {
             Some(through) => error.note(format!("`{through}` has `{operation}` only when its arguments do")),
             None => error,
         };
+        // The latest object that has this clause and this hole is the one that the value came from.
+        let objects = self.objects.clone().into_iter().rev();
+        let mut matrices = objects.take(OBJECTS_SEARCHED).filter_map(|ty| Matrix::of(ty, self.types));
+        let matrix = matrices.find(|matrix| matrix.has_clause(*case, origin.span) && matrix.lacks(*case, *operation));
+        let error = self.with_table(error, matrix, *case, *operation);
         error.help(format!("merge in a trait with a clause `{case}(…).{operation} = …`"))
     }
 
-    /// The cell that a `difference` between two whole languages comes to.
-    pub(super) fn cell_text(&mut self, difference: &Difference) -> Option<String> {
+    /// Adds the table of `language`, if `difference` comes to one of its cells.
+    pub(super) fn with_table_for(&mut self, error: Diagnostic, difference: &Difference, language: Type) -> Diagnostic {
+        let Some((case, operation)) = self.cell_of(difference) else { return error };
+        let matrix = Matrix::of(language, self.types);
+        self.with_table(error, matrix, case, operation)
+    }
+
+    fn with_table(&self, mut error: Diagnostic, matrix: Option<Matrix>, case: Name, operation: Name) -> Diagnostic {
+        let table = matrix.and_then(|matrix| matrix.around(case, operation));
+        error.notes.extend(table.map(|table| format!("the cases and their operations\n{}", table.table(self.sources))));
+        error
+    }
+
+    /// The case and the operation that a `difference` between two whole languages comes to.
+    pub(super) fn cell_of(&mut self, difference: &Difference) -> Option<(Name, Name)> {
         let members: Vec<Name> = difference
             .path
             .iter()
@@ -66,7 +87,7 @@ impl Elaborator<'_> {
             .iter()
             .any(|step| matches!(step, Step::Call(param) if self.types.requirement(*param).is_none()));
         match members[..] {
-            [case, operation] if has_call => Some(format!("the case `{case}` lacks the operation `{operation}`")),
+            [case, operation] if has_call => Some((case, operation)),
             _ => None,
         }
     }

@@ -16,7 +16,8 @@ impl Elaborator<'_> {
         let error = match difference.found {
             None => {
                 let error = error(self.absence(&difference), format!("expected {wanted}"));
-                self.with_absence(error, &difference)
+                let error = self.with_absence(error, &difference);
+                self.with_table_for(error, &difference, found)
             }
             Some(inner) => {
                 let sides = format!("expected {}, found {}", self.quoted(difference.expected), self.quoted(inner));
@@ -167,7 +168,8 @@ impl Elaborator<'_> {
     pub(super) fn absence(&mut self, difference: &Difference) -> String {
         let first = difference.path.iter().position(|step| matches!(step, Step::Member(_))).unwrap_or(0);
         let place = self.where_it_differs(&difference.path[..first]).map_or(String::new(), |place| format!(" {place}"));
-        self.cell_text(difference)
+        self.cell_of(difference)
+            .map(|(case, operation)| format!("the case `{case}` lacks the operation `{operation}`"))
             .unwrap_or_else(|| format!("`{}` is missing{place}", self.types.path_text(&difference.path[first..])))
     }
 

@@ -29,7 +29,7 @@ impl Elaborator<'_> {
                             .map(|&var| format!("constrain it: `{} * Top`", self.types.var_name(var))),
                     )
             }
-            TraitProblem::MissingMember { name, provided, interface, promised } => {
+            TraitProblem::MissingMember { name, provided, interface, promised, whole } => {
                 let (name, difference) = (called(name, "this trait"), self.types.difference(provided, interface));
                 let path = self.types.path_text(&difference.path);
                 let message = match difference.found {
@@ -40,9 +40,9 @@ impl Elaborator<'_> {
                 let error =
                     Diagnostic::new(Code::MissingMember, message).label(span, label).label(promised, "promised here");
                 let error = self.with_other_absences(error, provided, interface, &difference);
-                self.with_shortfall(error, &difference)
+                self.with_shortfall(error, &difference, whole)
             }
-            TraitProblem::MissingRequirement { provided, required, origin } => {
+            TraitProblem::MissingRequirement { provided, required, origin, whole } => {
                 let (name, difference) = (
                     called(origin.and_then(|origin| origin.owner), "a trait"),
                     self.types.difference(provided, required),
@@ -57,7 +57,7 @@ impl Elaborator<'_> {
                 let error = self.with_other_absences(error, provided, required, &difference);
                 let error = error
                     .maybe_help(difference.found.is_none().then(|| format!("merge in a trait that provides `{path}`")));
-                self.with_shortfall(error, &difference)
+                self.with_shortfall(error, &difference, whole)
             }
             TraitProblem::BadOverride { label, inherited } => {
                 let error =
@@ -87,9 +87,12 @@ impl Elaborator<'_> {
         format!("expected {}, found {}{place}", self.quoted(difference.expected), self.quoted(found))
     }
 
-    fn with_shortfall(&mut self, error: Diagnostic, difference: &Difference) -> Diagnostic {
+    fn with_shortfall(&mut self, error: Diagnostic, difference: &Difference, whole: Type) -> Diagnostic {
         match difference.found {
-            None => self.with_absence(error, difference),
+            None => {
+                let error = self.with_absence(error, difference);
+                self.with_table_for(error, difference, whole)
+            }
             Some(found) => {
                 let error = self.also(error, difference.origin.map(|origin| origin.span), "asked for here");
                 self.with_parameter_note(error, found, difference.expected)

@@ -1,0 +1,3 @@
+//! How long the language server takes to answer.
+
+fn main() {}

@@ -1,0 +1,28 @@
+//! `fbow matrix`
+
+use std::path::Path;
+
+use super::arguments::MatrixFormat;
+use super::reporter::Reporter;
+use super::{REJECTED, Status, entry};
+use crate::pipeline::{self, Goal};
+
+/// A program with errors still has its matrix shown, since that is when one is most wanted.
+pub fn matrix(file: &Path, name: &str, format: MatrixFormat, reporter: &mut Reporter) -> Status {
+    let mut checked = match entry(file) {
+        Ok(entry) => pipeline::check(&entry, Goal::Program),
+        Err(error) => return reporter.io_error("cannot read standard input", &error),
+    };
+    let status = reporter.report_all(&checked);
+    if status > REJECTED {
+        return status;
+    }
+    let matrix = checked.matrix(name);
+    let status = status.max(reporter.report_all(&checked));
+    let Some(matrix) = matrix else { return status.max(REJECTED) };
+    status.max(reporter.print(&match format {
+        MatrixFormat::Text => matrix.text(&checked.sources),
+        MatrixFormat::Svg => matrix.svg(name, &checked.sources),
+        MatrixFormat::Json => format!("{:#}\n", matrix.json(name, &checked.sources)),
+    }))
+}

@@ -1,0 +1,1 @@
+//! The public face of modules, as text and as pages.

@@ -1,0 +1,187 @@
+//! Finding the cases, the operations and their suppliers in a type.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
+
+use super::{Cell, Matrix, Supplier, Unmet};
+use crate::source::Name;
+use crate::stack::deeper;
+use crate::types::{Arrow, Origin, Step, Supply, Type, Types};
+
+/// How many frames may come before a trait's `self`, or between a case and its operations.
+const MOST_FRAMES: usize = 8;
+
+/// What one member gives once it has its arguments.
+#[derive(Default)]
+struct Results {
+    labels: IndexSet<Name>,
+    /// How many frames come before those.
+    frames: usize,
+    /// Whether a clause goes on to a label, as `lit(n).eval` does, or several clauses make up the record.
+    is_spelled_out: bool,
+}
+
+impl Matrix {
+    /// The matrix of a trait, of a function that gives one, or of an object. Other types have none.
+    pub fn of(ty: Type, types: &mut Types) -> Option<Matrix> {
+        let (object, parts) = match trait_in(ty, types) {
+            Some(parts) => (types.and(parts.iter().map(|part| part.result)), parts),
+            None if types.labels(ty).is_empty() => return None,
+            None => (ty, vec![]),
+        };
+        if types.has_unknown(object) && types.labels(object).is_empty() {
+            return None;
+        }
+        let members: IndexMap<Name, Results> =
+            types.labels(object).into_iter().map(|label| (label, member_results(object, label, types))).collect();
+        let mut operations = operations(&members);
+        let is_case = |results: &Results| results.labels.iter().any(|label| operations.contains(label));
+        let (cases, others): (Vec<_>, Vec<_>) = members.iter().partition(|(_, results)| is_case(results));
+        operations.extend(cases.iter().flat_map(|(_, results)| &results.labels));
+
+        let (mut unmet, mut required) = (Vec::new(), IndexSet::new());
+        for part in &parts {
+            for &wanted in &types.form(part.param).parts {
+                if !types.subtype(object, wanted) {
+                    unmet.push(unmet_part(object, wanted, part.origin, types));
+                }
+            }
+            for &(&case, has) in &cases {
+                let wanted = member_results(part.param, case, types).labels;
+                required.extend(wanted.difference(&has.labels).map(|&operation| (case, operation)));
+            }
+        }
+        operations.extend(required.iter().map(|(_, operation)| operation));
+
+        let rows = cases.iter().map(|&(&case, has)| {
+            let cells = operations.iter().map(|&operation| match has.labels.contains(&operation) {
+                true => cell(object, case, Some((has.frames, operation)), types),
+                false => Cell { is_required: required.contains(&(case, operation)), ..Cell::default() },
+            });
+            (case, cells.collect())
+        });
+        let rows = rows.collect();
+        let members = others.iter().map(|&(&label, _)| (label, cell(object, label, None, types))).collect();
+        Some(Matrix { operations: Vec::from_iter(operations), rows, members, unmet, omitted: (0, 0) })
+    }
+}
+
+/// The parts of the trait that `ty` is, or gives.
+fn trait_in(mut ty: Type, types: &mut Types) -> Option<Vec<Arrow>> {
+    for _ in 0..MOST_FRAMES {
+        if let Some(parts) = types.as_trait(ty) {
+            return Some(parts);
+        }
+        ty = after_frame(ty, types).filter(|_| record_labels(ty, types).is_empty())?;
+    }
+    None
+}
+
+/// What `ty` gives for its next type argument, or else for any argument.
+fn after_frame(ty: Type, types: &mut Types) -> Option<Type> {
+    let form = types.form(ty);
+    match form.foralls.first() {
+        Some(&(var, _)) => types.open_at(ty, var),
+        None => (!form.arrows.is_empty()).then(|| types.and(form.arrows.iter().map(|arrow| arrow.result))),
+    }
+}
+
+fn after_frames(ty: Type, frames: usize, types: &mut Types) -> Type {
+    (0..frames).try_fold(ty, |ty, _| after_frame(ty, types)).unwrap_or(Type::TOP)
+}
+
+/// The labels of a record. A function that takes some tags among other things has none.
+fn record_labels(ty: Type, types: &mut Types) -> Vec<Name> {
+    let labels = types.labels(ty);
+    let is_function = types.takes_arguments(ty) || labels.iter().any(|label| *label == "true" || *label == "false");
+    if is_function { vec![] } else { labels }
+}
+
+fn member_results(object: Type, member: Name, types: &mut Types) -> Results {
+    let mut next = types.project(object, member);
+    for frames in 0..MOST_FRAMES {
+        let Some(ty) = next else { break };
+        let labels = record_labels(ty, types);
+        if !labels.is_empty() {
+            let suppliers = types.suppliers(object, member);
+            let goes_on = |supply: &Supply| {
+                let record = after_frames(supply.result, frames, types);
+                types
+                    .form(record)
+                    .arrows
+                    .iter()
+                    .any(|arrow| arrow.origin.is_some_and(|origin| origin.case == Some(member)))
+            };
+            let is_spelled_out = suppliers.len() > 1 || suppliers.iter().any(goes_on);
+            return Results { labels: labels.into_iter().collect(), frames, is_spelled_out };
+        }
+        next = after_frame(ty, types);
+    }
+    Results::default()
+}
+
+/// The labels that are surely operations. If no clause tells, any member that makes a record is taken for a case.
+fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
+    let is_told = members.values().any(|results| results.is_spelled_out);
+    let cases = members.values().filter(|results| if is_told { results.is_spelled_out } else { results.frames > 0 });
+    cases.flat_map(|results| &results.labels).copied().collect()
+}
+
+fn cell(object: Type, member: Name, operation: Option<(usize, Name)>, types: &mut Types) -> Cell {
+    let mut search = Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
+    search.visit(object, false, types);
+    let Cell { suppliers, overridden, .. } = &mut search.cell;
+    overridden.retain(|old| !suppliers.contains(old));
+    search.cell
+}
+
+struct Search {
+    member: Name,
+    /// The frames after the member, and the label after those.
+    operation: Option<(usize, Name)>,
+    cell: Cell,
+    seen: FxHashSet<(Type, bool)>,
+}
+
+impl Search {
+    fn visit(&mut self, object: Type, is_replaced: bool, types: &mut Types) {
+        if !self.seen.insert((object, is_replaced)) {
+            return;
+        }
+        for Supply { origin, result } in types.stated(object, self.member) {
+            if let Some((frames, operation)) = self.operation {
+                let record = after_frames(result, frames, types);
+                if types.project(record, operation).is_none() {
+                    continue;
+                }
+            }
+            match origin.and_then(|origin| origin.supplied_by) {
+                Some(actual) => deeper(|| self.visit(actual, is_replaced, types)),
+                None if is_replaced => self.cell.overridden.push(supplier(origin)),
+                None => self.cell.suppliers.push(supplier(origin)),
+            }
+            if let Some(old) = origin.and_then(|origin| origin.replaces) {
+                deeper(|| self.visit(old, true, types));
+            }
+        }
+    }
+}
+
+fn supplier(origin: Option<Origin>) -> Supplier {
+    Supplier {
+        name: origin.and_then(|origin| origin.owner),
+        span: origin.map(|origin| origin.span),
+        is_declared: origin.is_none_or(|origin| !origin.is_definition),
+    }
+}
+
+fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types) -> Unmet {
+    let difference = types.difference(object, wanted);
+    let end = difference.path.iter().rposition(|step| matches!(step, Step::Member(_))).map_or(0, |last| last + 1);
+    let path = match &difference.path[..end] {
+        [] => types.text(wanted),
+        path if difference.found.is_some() => format!("{} (at another type)", types.path_text(path)),
+        path => types.path_text(path),
+    };
+    Unmet { by: supplier(by), path, ty: types.text(wanted) }
+}

@@ -1,0 +1,59 @@
+//! Running an accepted program, and putting its failure into words.
+
+use super::Checked;
+use crate::diagnostics::{Code, Diagnostic, Label};
+use crate::eval;
+use crate::runtime::{Cause, Failure, Host, Stop};
+
+/// Where the native engine is absent or cannot start, the reference evaluator takes its place.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Engine {
+    /// Compile to machine code
+    Native,
+    /// Follow the paper's rules, slowly
+    Reference,
+    /// The reference evaluator, writing each dispatch to standard error.
+    #[value(skip)]
+    Tracing,
+}
+
+impl Checked {
+    /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends early.
+    pub fn run(&mut self, engine: Engine, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
+        let (Some(program), types) = (&self.program, &mut self.types) else { return Ok(None) };
+        let compiled = match engine {
+            #[cfg(native)]
+            Engine::Native => crate::native::run(program, types, host),
+            _ => None,
+        };
+        let traced = matches!(engine, Engine::Tracing).then_some(&self.sources);
+        let ending = compiled.unwrap_or_else(|| eval::run(program, traced, types, host));
+        self.ending(ending)
+    }
+
+    pub fn ending(&self, ending: Result<(), Stop>) -> Result<Option<u8>, Box<Diagnostic>> {
+        match ending {
+            Ok(()) | Err(Stop::Escape(_)) => Ok(None),
+            Err(Stop::Exit(status)) => Ok(Some(status)),
+            Err(Stop::Failed(failure)) => Err(self.word_failure(&failure).into()),
+        }
+    }
+
+    fn word_failure(&self, failure: &Failure) -> Diagnostic {
+        const CALLS_SHOWN: usize = 8;
+        let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
+        let mut error = Diagnostic::new(code, &failure.message);
+        let Some((&place, calls)) = failure.trace.split_first() else { return error };
+        let mut hidden = failure.omitted;
+        for (position, same) in calls.chunk_by(|a, b| a == b).enumerate() {
+            if position < CALLS_SHOWN {
+                error.trace.push(Label { span: same[0], message: format!("`{}`", self.sources.excerpt(same[0])) });
+            }
+            hidden += same.len() - usize::from(position < CALLS_SHOWN);
+        }
+        error.notes.extend(
+            (hidden > 0).then(|| format!("the trace leaves out {}", crate::diagnostics::count(hidden, "call"))),
+        );
+        error.label(place, "failed here")
+    }
+}

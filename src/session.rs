@@ -1,0 +1,153 @@
+//! A program that grows one input at a time, for the REPL.
+//!
+//! Invariant: an input that is refused, fails or is interrupted declares nothing, and nothing ever runs twice.
+
+use std::path::Path;
+
+use crate::diagnostics::Diagnostic;
+use crate::eval::Globals;
+use crate::modules::Entry;
+use crate::pipeline::{Checked, Goal};
+use crate::runtime::{Host, Stop};
+use crate::source::Name;
+use crate::syntax::tree::{Statement, StatementKind};
+use crate::types::Type;
+
+/// How many characters of a value are shown.
+const LONGEST_VALUE: usize = 4_000;
+
+pub struct Session {
+    /// Its diagnostics are those of the latest request.
+    pub checked: Checked,
+    globals: Globals<'static>,
+    /// The latest inputs, if they are all clauses of the function with this name.
+    clauses: Option<(Name, String)>,
+}
+
+pub enum Reply {
+    /// What to print, which is nothing after an error.
+    Text(String),
+    Exit(u8),
+}
+
+impl Session {
+    pub fn new(host: &mut Host) -> Session {
+        let mut session = Session { checked: Checked::default(), globals: Globals::default(), clauses: None };
+        // The prelude must be in place before any input that may be taken back.
+        session.input("", host);
+        session
+    }
+
+    pub fn input(&mut self, text: &str, host: &mut Host) -> Reply {
+        let name = self.peek(text, |checked| only_function(statements(checked)));
+        // Clauses in a row overload a name, as in a file. One that clashes with the earlier ones replaces them.
+        let together = self.clauses.clone().filter(|(earlier, _)| Some(*earlier) == name);
+        let together = together.map(|(_, earlier)| format!("{earlier}\n{text}"));
+        let text = together.filter(|text| self.peek(text, |checked| checked.is_accepted())).unwrap_or(text.to_owned());
+        let reply = self.run(&input(&text), Goal::Input, host);
+        if !self.checked.diagnostics.iter().any(Diagnostic::is_error) {
+            self.clauses = name.map(|name| (name, text));
+        }
+        reply
+    }
+
+    /// Runs a file, and brings all its top-level names into scope.
+    pub fn load(&mut self, path: &Path, host: &mut Host) -> Reply {
+        self.clauses = None;
+        self.run(&Entry::File(path.to_owned()), Goal::Program, host)
+    }
+
+    pub fn type_of(&mut self, text: &str) -> String {
+        self.peek(text, |checked| match checked.answer {
+            _ if !checked.is_accepted() => String::new(),
+            Some((_, ty)) => format!("{}\n", checked.types.full_text(ty)),
+            None => declarations(checked),
+        })
+    }
+
+    pub fn core(&mut self, text: &str) -> String {
+        self.peek(text, |checked| checked.core().unwrap_or_default())
+    }
+
+    pub fn matrix(&mut self, text: &str) -> String {
+        self.checked.matrix(text).map(|matrix| matrix.text(&self.checked.sources)).unwrap_or_default()
+    }
+
+    /// The names in scope; or, after `holder`, its members.
+    pub fn completions(&mut self, holder: Option<&str>) -> Vec<Name> {
+        let Some(holder) = holder else { return self.checked.progress.context.names().collect() };
+        self.checked.progress.context.exports(holder.into()).unwrap_or_else(|| {
+            self.peek(holder, |checked| checked.answer.map(|(_, ty)| checked.types.labels(ty)).unwrap_or_default())
+        })
+    }
+
+    /// Checks `text` without keeping it.
+    fn peek<T>(&mut self, text: &str, look: impl FnOnce(&mut Checked) -> T) -> T {
+        let progress = self.checked.progress.clone();
+        self.checked.extend(&input(text), Goal::Input);
+        let seen = look(&mut self.checked);
+        self.checked.restore(progress);
+        seen
+    }
+
+    fn run(&mut self, entry: &Entry, goal: Goal, host: &mut Host) -> Reply {
+        let (progress, count) = (self.checked.progress.clone(), self.globals.count());
+        self.checked.extend(entry, goal);
+        if let Some(program) = self.checked.program.take() {
+            // Closures point into the terms, and may last as long as the session.
+            let ran = self.globals.run(Box::leak(Box::new(program)), &mut self.checked.types, host);
+            match ran.and_then(|()| self.describe(goal, host)) {
+                Ok(text) => return Reply::Text(text),
+                Err(stop) => match self.checked.ending(Err(stop)) {
+                    Ok(Some(status)) => return Reply::Exit(status),
+                    Ok(None) => {}
+                    Err(failure) => self.checked.diagnostics.push(*failure),
+                },
+            }
+        }
+        self.checked.restore(progress);
+        self.globals.truncate(count);
+        Reply::Text(String::new())
+    }
+
+    /// The names that the latest entry declares, and its answer.
+    fn describe(&mut self, goal: Goal, host: &mut Host) -> Result<String, Stop> {
+        let checked = &mut self.checked;
+        if goal != Goal::Input {
+            let names = statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
+            let names = indexmap::IndexSet::<Name>::from_iter(names);
+            return Ok(format!("loaded {}\n", crate::diagnostics::listing(names)));
+        }
+        let mut text = declarations(checked);
+        if let Some((var, ty)) = checked.answer.filter(|&(_, ty)| checked.types.resolve(ty) != Type::UNIT) {
+            let mut value = self.globals.show(var, ty, &mut checked.types, host)?;
+            if let Some((end, _)) = value.char_indices().nth(LONGEST_VALUE) {
+                value.replace_range(end.., "…");
+            }
+            text += &format!("{value} : {}\n", checked.types.text(ty));
+        }
+        Ok(text)
+    }
+}
+
+fn input(text: &str) -> Entry {
+    Entry::text("<input>", text)
+}
+
+fn statements(checked: &Checked) -> &[Statement] {
+    checked.modules.all.last().map_or(&[], |module| &module.tree.statements)
+}
+
+fn only_function(statements: &[Statement]) -> Option<Name> {
+    let name =
+        |statement: &Statement| if let StatementKind::Fn(name, _) = statement.kind { Some(name.name) } else { None };
+    name(statements.first()?).filter(|&first| statements.iter().all(|statement| name(statement) == Some(first)))
+}
+
+/// A line for each value that the latest entry declares.
+fn declarations(checked: &mut Checked) -> String {
+    let names = statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
+    let typed = indexmap::IndexSet::<Name>::from_iter(names).into_iter();
+    let typed = typed.filter_map(|name| Some((name, checked.progress.context.type_of(name)?)));
+    Vec::from_iter(typed).into_iter().map(|(name, ty)| format!("{name} : {}\n", checked.types.text(ty))).collect()
+}
