@@ -3,6 +3,7 @@
 //! Invariant: any text gives a tree. What cannot be parsed is a `Broken` node, and has a diagnostic.
 
 mod complaints;
+mod docs;
 mod layout;
 mod lexer;
 mod parser;

@@ -6,7 +6,6 @@ use crate::stack::drop_deep;
 #[derive(Debug)]
 pub struct Module {
     pub statements: Vec<Statement>,
-    #[cfg_attr(not(test), expect(dead_code, reason = "for editors and formatters"))]
     pub comments: Vec<Span>,
     /// False when brackets had to be repaired, so that the tree may not be what its author meant.
     pub is_balanced: bool,
