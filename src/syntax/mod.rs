@@ -15,6 +15,8 @@ mod unfinished;
 use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
 
+pub use lexer::lex;
+pub use token::Token;
 pub use unfinished::{Ending, continues, ending};
 
 pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
