@@ -28,6 +28,28 @@ impl Module {
         Some(lines.join("\n")).filter(|comment| !comment.trim().is_empty())
     }
 
+    /// The comment that `text` opens with, up to a blank line or to the `///` comment of the first declaration.
+    pub fn introduction(&self, text: &str) -> Option<String> {
+        let first = self.statements.first().filter(|first| !first.declared_names().is_empty());
+        let (mut opening, mut end) = (Vec::new(), 0);
+        let adjoins = |end: u32, start: u32| {
+            let gap = text.get(end as usize..start as usize).filter(|gap| gap.trim().is_empty());
+            gap.map(|gap| gap.matches('\n').count() <= 1)
+        };
+        for comment in &self.comments {
+            if !adjoins(end, comment.start).is_some_and(|adjoins| adjoins || opening.is_empty()) {
+                break;
+            }
+            opening.extend(text.get(comment.range()).filter(|comment| !comment.starts_with("#!")));
+            end = comment.end;
+        }
+        if first.is_some_and(|first| adjoins(end, first.span.start) == Some(true)) {
+            opening.retain(|comment| !comment.starts_with("///"));
+        }
+        let introduction = Vec::from_iter(opening.into_iter().flat_map(unmarked)).join("\n");
+        Some(introduction.trim_matches('\n').to_owned()).filter(|introduction| !introduction.is_empty())
+    }
+
     fn declaration_start(&self, text: &str, span: Span) -> Option<usize> {
         let index = self.statements.partition_point(|statement| statement.span.end <= span.start);
         if let Some(statement) = self.statements.get(index)
@@ -43,6 +65,22 @@ impl Module {
         }
         Some(before.len())
     }
+}
+
+/// The lines of a comment of any kind, without its marks and its margin.
+fn unmarked(comment: &str) -> Vec<&str> {
+    let Some(block) = comment.strip_prefix("/*") else {
+        let line = comment.trim_start_matches('/');
+        let line = line.strip_prefix('!').unwrap_or(line);
+        return vec![line.strip_prefix(' ').unwrap_or(line).trim_end()];
+    };
+    let mut lines = block.strip_suffix("*/").unwrap_or(block).trim_start_matches('*').lines().map(str::trim_end);
+    let (first, rest) = (lines.next().unwrap_or_default().trim_start(), Vec::from_iter(lines));
+    let filled = rest.iter().filter(|line| !line.is_empty());
+    let has_stars = filled.clone().all(|line| line.trim_start() == "*" || line.trim_start().starts_with("* "));
+    let margin = filled.map(|line| line.len() - line.trim_start_matches([' ', '\t']).len()).min().unwrap_or(0);
+    let rest = rest.iter().map(|line| if has_stars { line.trim_start().get(2..) } else { line.get(margin..) });
+    [first].into_iter().chain(rest.map(Option::unwrap_or_default)).collect()
 }
 
 #[cfg(test)]

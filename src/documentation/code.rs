@@ -1,0 +1,88 @@
+//! Signatures: source text, cut into pieces that have a style and may have a link.
+//!
+//! Invariant: the pieces of a text, joined, are that text.
+
+use std::fmt;
+
+use crate::source::{FileId, Span};
+use crate::syntax::{Token, lex};
+
+#[derive(Default)]
+pub struct Code {
+    pub pieces: Vec<Piece>,
+}
+
+pub struct Piece {
+    pub text: String,
+    pub style: Style,
+    pub link: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Keyword,
+    /// The name that is being declared.
+    Declared,
+    Type,
+    Literal,
+    Comment,
+}
+
+impl Code {
+    pub fn push(&mut self, text: &str, style: Style) {
+        match self.pieces.last_mut() {
+            Some(last) if last.style == style && last.link.is_none() => last.text += text,
+            _ => self.pieces.extend((!text.is_empty()).then(|| Piece { text: text.to_owned(), style, link: None })),
+        }
+    }
+
+    /// Adds `text`. Both `declared` and the names that `link` is asked about are places in `text`.
+    pub fn push_text(
+        &mut self,
+        file: FileId,
+        text: &str,
+        declared: Option<usize>,
+        link: impl Fn(Span) -> Option<String>,
+    ) {
+        let lexed = lex(file, text);
+        let mut styled: Vec<(Span, Style)> = lexed.comments.iter().map(|&span| (span, Style::Comment)).collect();
+        for (token, span) in &lexed.tokens {
+            let is_label = || text[..span.start as usize].ends_with('.') || text[span.end as usize..].starts_with(':');
+            styled.push(match token {
+                Token::End | Token::Newline => continue,
+                _ if declared == Some(span.start as usize) => (*span, Style::Declared),
+                Token::Keyword(_) if !is_label() => (*span, Style::Keyword),
+                Token::TypeName(_) => (*span, Style::Type),
+                Token::Tag(_) | Token::Int(_) | Token::Float(_) | Token::Char(_) => (*span, Style::Literal),
+                Token::Text(_) | Token::Symbol("\"") => (*span, Style::Literal),
+                Token::Name(_) => (*span, Style::Plain),
+                _ => continue,
+            });
+        }
+        styled.sort_by_key(|(span, _)| *span);
+        let mut done = 0;
+        for (span, style) in styled {
+            let Some(gap) = text.get(done..span.start as usize) else { continue };
+            self.push(gap, Style::Plain);
+            match link(span).filter(|_| matches!(style, Style::Type | Style::Plain)) {
+                None => self.push(&text[span.range()], style),
+                link => self.pieces.push(Piece { text: text[span.range()].to_owned(), style, link }),
+            }
+            done = span.end as usize;
+        }
+        self.push(&text[done..], Style::Plain);
+    }
+
+    /// Takes `margin` off the start of each line after the first.
+    pub fn dedent(&mut self, margin: &str) {
+        let indented = format!("\n{margin}");
+        self.pieces.iter_mut().for_each(|piece| piece.text = piece.text.replace(&indented, "\n"));
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.pieces.iter().try_for_each(|piece| f.write_str(&piece.text))
+    }
+}

@@ -1,0 +1,188 @@
+//! From checked programs to the public names of their modules.
+//!
+//! Invariant: a signature is its author's text up to the body, with only the types added that were left to inference.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, Style};
+use super::links::{Export, Links, exports};
+use super::titles::{Title, titles};
+use super::{Declaration, Drawing, Home, Item, Kind, Module, Program, inferred};
+use crate::matrix::Matrix;
+use crate::pipeline::Checked;
+use crate::source::{Name, Sources, Span};
+use crate::syntax::tree::{
+    self, Alias, Clause, Frame, Ident, Member, PatternKind, Statement, StatementKind, Trait, TypeKind,
+};
+use crate::syntax::{Token, lex};
+use crate::types::{Type, Types};
+
+pub fn modules(programs: &mut [Program], is_wanted: impl Fn(&Home) -> bool) -> BTreeMap<Home, Module> {
+    let all = titles(&programs.iter().flat_map(|program| &program.homes).collect::<BTreeSet<&Home>>());
+    let mut modules = BTreeMap::new();
+    for Program { checked, homes } in programs {
+        let titles: Vec<&Title> = homes.iter().map(|home| &all[home]).collect();
+        let (links, sources) = (Links::new(checked, &titles), retitled(checked, &titles));
+        let declared = checked.names.iter().filter(|name| name.definition == Some(name.span));
+        let declared = declared.map(|name| (name.span, name.ty)).collect();
+        for ((module, home), title) in checked.modules.all.iter().zip(homes.iter()).zip(titles) {
+            if !is_wanted(home) || modules.contains_key(home) {
+                continue;
+            }
+            let (tree, text, types) = (&module.tree, sources.file(module.file).text(), &mut checked.types);
+            let mut reader = Reader { tree, text, sources: &sources, links: &links, declared: &declared, types };
+            let items = exports(tree).iter().filter_map(|export| reader.item(export)).collect();
+            modules.insert(home.clone(), Module { title: title.clone(), introduction: tree.introduction(text), items });
+        }
+    }
+    modules
+}
+
+/// The program's files under their modules' names, since a matrix cites files and a page is to hold no path.
+fn retitled(checked: &Checked, titles: &[&Title]) -> Sources {
+    let names = titles.iter().map(|title| format!("{}.bow", title.name)).chain(std::iter::repeat(String::new()));
+    let files: BTreeMap<_, _> = checked.modules.all.iter().map(|module| module.file).zip(names).collect();
+    let mut sources = Sources::default();
+    for (id, name) in files {
+        let file = checked.sources.file(id);
+        sources.add(name, file.text(), file.is_std);
+    }
+    sources
+}
+
+struct Reader<'a> {
+    tree: &'a tree::Module,
+    text: &'a str,
+    sources: &'a Sources,
+    links: &'a Links,
+    /// The type of each name, by the place of its declaration.
+    declared: &'a FxHashMap<Span, Type>,
+    types: &'a mut Types,
+}
+
+impl Reader<'_> {
+    fn item(&mut self, export: &Export) -> Option<Item> {
+        let &(name, first) = export.first()?;
+        let ty = self.declared.get(&name.span).copied();
+        let shares = ty.map_or(vec![None; export.len()], |ty| inferred::shares(ty, export.len(), self.types));
+        let declarations = export.iter().zip(shares);
+        let declarations = declarations.filter_map(|(&(name, statement), ty)| self.declaration(name, statement, ty));
+        let declarations = declarations.collect();
+        let kind = match first.kind {
+            StatementKind::Type(_) => Kind::Type,
+            StatementKind::Trait(..) => Kind::Trait,
+            StatementKind::Fn(..) => Kind::Function,
+            _ => Kind::Value,
+        };
+        let matrix =
+            ty.filter(|_| matches!(kind, Kind::Trait | Kind::Value)).and_then(|ty| self.drawing(name.name, ty));
+        Some(Item { name: name.name, kind, declarations, matrix })
+    }
+
+    /// The matrix of a trait, or of an object that has cases.
+    fn drawing(&mut self, name: Name, ty: Type) -> Option<Drawing> {
+        let matrix = Matrix::of(ty, self.types)?;
+        let table = matrix.has_cases().then(|| matrix.table(self.sources));
+        let is_trait = self.types.labels(ty).is_empty();
+        (is_trait || table.is_some()).then(|| Drawing { table, svg: matrix.svg(&name, self.sources) })
+    }
+
+    fn declaration(&mut self, name: Ident, statement: &Statement, ty: Option<Type>) -> Option<Declaration> {
+        let (signature, members) = match &statement.kind {
+            StatementKind::Type(alias) => (self.quote("type ", name.span.to(statement.span)), self.fields(alias)),
+            StatementKind::Fn(_, clause) => {
+                let result = ty.and_then(|ty| inferred::result(ty, &clause.frames, self.types));
+                (self.head("fn ", clause, result), vec![])
+            }
+            StatementKind::Trait(_, written) => {
+                let heading = self.before_members(name.span.to(statement.span));
+                (self.quote("trait ", heading), self.members(written, ty))
+            }
+            StatementKind::Let(pattern, _) => match &*pattern.kind {
+                PatternKind::Typed(inner, _) if inner.span == name.span => (self.quote("let ", pattern.span), vec![]),
+                _ => (self.annotated(self.quote("let ", name.span), ty), vec![]),
+            },
+            _ => return None,
+        };
+        Some(self.documented(name, signature, members))
+    }
+
+    fn documented(&self, name: Ident, signature: Code, members: Vec<Declaration>) -> Declaration {
+        Declaration { name: name.name, signature, comment: self.tree.documentation(self.text, name.span), members }
+    }
+
+    /// The members of the records that make up an alias.
+    fn fields(&self, alias: &Alias) -> Vec<Declaration> {
+        let parts =
+            if let TypeKind::And(parts) = &*alias.body.kind { parts } else { std::slice::from_ref(&alias.body) };
+        let fields = parts.iter().flat_map(|part| match &*part.kind {
+            TypeKind::Record(fields) => &fields[..],
+            _ => &[],
+        });
+        fields.map(|(label, ty)| self.documented(*label, self.quote("", label.span.to(ty.span)), vec![])).collect()
+    }
+
+    /// The members that have a comment; or all, if no `implements` tells what they are.
+    fn members(&mut self, written: &Trait, ty: Option<Type>) -> Vec<Declaration> {
+        let members = written.members.iter().filter_map(|member| {
+            let (prefix, clause) = match member {
+                Member::Clause { is_override, clause } => (if *is_override { "override " } else { "" }, clause),
+                Member::Default(clause) => ("_.", clause),
+                Member::Private(_) | Member::Broken => return None,
+            };
+            let Frame::Label(label) = clause.frames.first()? else { return None };
+            if written.implements.is_some() {
+                self.tree.documentation(self.text, label.span)?;
+            }
+            let ty = ty.filter(|_| !matches!(member, Member::Default(_)));
+            let result = ty.and_then(|ty| inferred::member_result(ty, written, clause, self.types));
+            let signature = self.head(prefix, clause, result);
+            Some(self.documented(*label, signature, vec![]))
+        });
+        members.collect()
+    }
+
+    fn head(&mut self, prefix: &str, clause: &Clause, inferred: Option<Type>) -> Code {
+        match &clause.result {
+            Some(written) => self.quote(prefix, clause.head_span.to(written.span)),
+            None => self.annotated(self.quote(prefix, clause.head_span), inferred),
+        }
+    }
+
+    /// A trait's text, less the braces at its end and what is in them.
+    fn before_members(&self, whole: Span) -> Span {
+        let (mut depth, mut end, mut previous) = (0_usize, 0, 0);
+        for (token, span) in lex(whole.file, self.sources.text(whole)).tokens {
+            if depth == 0 && token == Token::Symbol("{") {
+                end = previous;
+            }
+            depth = (depth + usize::from(token.closer().is_some())).saturating_sub(usize::from(token.is_closer()));
+            if token != Token::Newline {
+                previous = span.end;
+            }
+        }
+        Span { end: whole.start + end, ..whole }
+    }
+
+    /// `prefix`, and then the text at `span`, which starts with the name that it declares.
+    fn quote(&self, prefix: &str, span: Span) -> Code {
+        let mut code = Code::default();
+        code.push(prefix, Style::Keyword);
+        let link = |name: Span| self.links.of_use(span.file, span.start + name.end);
+        code.push_text(span.file, self.sources.text(span), Some(0), link);
+        let line = &self.text[self.sources.file(span.file).line_around(span.start)];
+        code.dedent(&line[..line.len() - line.trim_start_matches([' ', '\t']).len()]);
+        code
+    }
+
+    fn annotated(&mut self, mut code: Code, ty: Option<Type>) -> Code {
+        let (Some(ty), Some(statement)) = (ty, self.tree.statements.first()) else { return code };
+        let text = format!(": {}", self.types.full_text(ty));
+        let links = self.links.in_type(ty, self.types);
+        let link = |name: Span| links.get(&Name::from(&text[name.range()])).copied().flatten().map(str::to_owned);
+        code.push_text(statement.span.file, &text, None, link);
+        code
+    }
+}
