@@ -1,6 +1,6 @@
 //! Documentation as pages, which need no server and no network.
 //!
-//! Invariant: all that a user wrote goes through [`escape`], [`markdown::html`] or JSON. The ids that are not public
+//! Invariant: all that a user wrote goes through [`escape`], [`markdown`] or JSON. The ids that are not public
 //! names have a hyphen, which no name has.
 
 use std::collections::BTreeMap;
@@ -48,8 +48,8 @@ impl Site<'_> {
         for (heading, modules) in &self.shelves {
             main += &format!("<h2>{heading}</h2>\n<dl class=\"modules\">\n");
             for Module { title, introduction, .. } in modules {
-                let summary = markdown::summary(introduction.as_deref().unwrap_or_default());
-                let (name, summary) = (escape(&title.name), escape(&summary));
+                let summary = markdown::summary_html(introduction.as_deref().unwrap_or_default());
+                let name = escape(&title.name);
                 main += &format!("<dt><a href=\"{}\">{name}</a></dt><dd>{summary}</dd>\n", title.page);
             }
             main += "</dl>\n";

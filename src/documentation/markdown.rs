@@ -33,28 +33,47 @@ pub fn html(comment: &str) -> String {
         Event::End(TagEnd::Heading(_)) => Some(Event::End(TagEnd::Heading(HeadingLevel::H4))),
         other => Some(other),
     });
-    let mut html = String::new();
-    pulldown_cmark::html::push_html(&mut html, events);
-    html
+    render(events)
 }
 
 /// The first sentence, as plain text.
 pub fn summary(comment: &str) -> String {
-    let mut summary = String::new();
+    let texts = first_sentence(comment).into_iter().filter_map(|event| match event {
+        Event::Text(text) | Event::Code(text) => Some(text.into_string()),
+        _ => None,
+    });
+    texts.collect()
+}
+
+/// The first sentence, with its code marked.
+pub fn summary_html(comment: &str) -> String {
+    render(first_sentence(comment).into_iter())
+}
+
+/// Nothing but text and code.
+fn first_sentence(comment: &str) -> Vec<Event<'_>> {
+    let mut sentence = Vec::new();
     for event in parse(comment) {
+        let has_ended = matches!(sentence.last(), Some(Event::Text(text)) if text.ends_with('.'));
         match event {
-            Event::Text(text) => match text.split_once(". ") {
-                Some((end, _)) => return format!("{summary}{end}."),
-                None => summary += &text,
+            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => match text.split_once(". ") {
+                Some((end, _)) => return [sentence, vec![Event::Text(format!("{end}.").into())]].concat(),
+                None => sentence.push(Event::Text(text)),
             },
-            Event::Code(text) | Event::Html(text) | Event::InlineHtml(text) => summary += &text,
-            Event::SoftBreak | Event::HardBreak if !summary.ends_with('.') => summary.push(' '),
+            Event::Code(_) => sentence.push(event),
+            Event::SoftBreak | Event::HardBreak if !has_ended => sentence.push(Event::Text(" ".into())),
             Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link | TagEnd::Image) => {}
             Event::SoftBreak | Event::HardBreak | Event::End(_) => break,
             _ => {}
         }
     }
-    summary
+    sentence
+}
+
+fn render<'c>(events: impl Iterator<Item = Event<'c>>) -> String {
+    let mut html = String::new();
+    pulldown_cmark::html::push_html(&mut html, events);
+    html
 }
 
 fn parse(comment: &str) -> Parser<'_> {

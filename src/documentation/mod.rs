@@ -10,6 +10,7 @@ mod markdown;
 mod read;
 mod text;
 mod titles;
+mod wrap;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

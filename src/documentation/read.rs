@@ -5,14 +5,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
 
 use super::code::{Code, Style};
 use super::links::{Export, Links, exports};
 use super::titles::{Title, titles};
+use super::wrap::annotation;
 use super::{Declaration, Drawing, Home, Item, Kind, Module, Program, inferred};
 use crate::matrix::Matrix;
 use crate::pipeline::Checked;
-use crate::source::{Name, Sources, Span};
+use crate::source::{FileId, Name, Sources, Span};
 use crate::syntax::tree::{
     self, Alias, Clause, Frame, Ident, Member, PatternKind, Statement, StatementKind, Trait, TypeKind,
 };
@@ -31,8 +33,9 @@ pub fn modules(programs: &mut [Program], is_wanted: impl Fn(&Home) -> bool) -> B
             if !is_wanted(home) || modules.contains_key(home) {
                 continue;
             }
-            let (tree, text, types) = (&module.tree, sources.file(module.file).text(), &mut checked.types);
-            let mut reader = Reader { tree, text, sources: &sources, links: &links, declared: &declared, types };
+            let (file, tree, types) = (module.file, &module.tree, &mut checked.types);
+            let text = sources.file(file).text();
+            let mut reader = Reader { file, tree, text, sources: &sources, links: &links, declared: &declared, types };
             let items = exports(tree).iter().filter_map(|export| reader.item(export)).collect();
             modules.insert(home.clone(), Module { title: title.clone(), introduction: tree.introduction(text), items });
         }
@@ -53,6 +56,7 @@ fn retitled(checked: &Checked, titles: &[&Title]) -> Sources {
 }
 
 struct Reader<'a> {
+    file: FileId,
     tree: &'a tree::Module,
     text: &'a str,
     sources: &'a Sources,
@@ -178,11 +182,11 @@ impl Reader<'_> {
     }
 
     fn annotated(&mut self, mut code: Code, ty: Option<Type>) -> Code {
-        let (Some(ty), Some(statement)) = (ty, self.tree.statements.first()) else { return code };
-        let text = format!(": {}", self.types.full_text(ty));
+        let Some(ty) = ty else { return code };
+        let text = annotation(&self.types.full_text(ty), code.to_string().lines().last().map_or(0, str::width));
         let links = self.links.in_type(ty, self.types);
         let link = |name: Span| links.get(&Name::from(&text[name.range()])).copied().flatten().map(str::to_owned);
-        code.push_text(statement.span.file, &text, None, link);
+        code.push_text(self.file, &text, None, link);
         code
     }
 }
