@@ -164,7 +164,10 @@ impl<'a> Elaborator<'a> {
             let origin = Origin::definition(label.span);
             self.log.name(label.span, member, Some(label.span));
             clauses.push(Closed {
-                clause: Clause::new(kernel::Pattern::label(label.name), member, Term::var(var)),
+                clause: Clause {
+                    place: self.place(label.span),
+                    ..Clause::new(kernel::Pattern::label(label.name), member, Term::var(var))
+                },
                 ty: self.types.member(label.name, member, Some(origin)),
                 span: label.span,
             });

@@ -77,7 +77,7 @@ impl<'a> Elaborator<'a> {
         let annotation = pattern.annotation().map(|(ty, _)| ty);
         if let Some(name) = plain_name(pattern).filter(|_| annotation.is_none_or(|ty| self.types.subtype(value.ty, ty)))
         {
-            value.ty = annotation.unwrap_or(value.ty);
+            value.ty = annotation.map_or(value.ty, |ty| self.types.credit(ty, value.ty, None));
             let (ty, var) = (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
             name.iter().for_each(|name| self.log.name(name.span, ty, Some(name.span)));
             return name.into_iter().map(|name| (name, var, ty)).collect();

@@ -48,7 +48,12 @@ impl<'p> Globals<'p> {
     pub fn show(&mut self, var: Var, ty: Type, types: &mut Types, host: &mut Host) -> Result<String, Stop> {
         let value = self.0.get(var.id as usize).cloned().flatten().unwrap_or_default();
         if types.data_vars(ty).is_err() {
-            return Ok(data::outline(&value));
+            return Ok(match value.head() {
+                Some(_) => data::outline(&value),
+                None if types.as_trait(ty).is_some() => "<trait>".to_owned(),
+                None if types.labels(ty).is_empty() => "<function>".to_owned(),
+                None => "<object>".to_owned(),
+            });
         }
         Ok(data::inspect(&Machine::new(&mut self.0, types, host).snapshot(&value, ty)?))
     }

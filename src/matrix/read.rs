@@ -131,6 +131,7 @@ fn cell(object: Type, member: Name, operation: Option<(usize, Name)>, types: &mu
     let mut search = Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
     search.visit(object, false, types);
     let Cell { suppliers, overridden, .. } = &mut search.cell;
+    suppliers.dedup();
     overridden.retain(|old| !suppliers.contains(old));
     search.cell
 }

@@ -26,8 +26,7 @@ impl Types {
         }
         let replaces = replaced.map(|replaced| self.members(replaced));
         let is_trait = self.as_trait(ty).is_some();
-        let credited = self.with_origins(ty, is_trait, members, replaces);
-        self.shown(ty, credited)
+        self.with_origins(ty, is_trait, members, replaces)
     }
 
     fn with_origins(&mut self, ty: Type, is_trait: bool, members: Type, replaces: Option<Type>) -> Type {
@@ -38,7 +37,6 @@ impl Types {
         let parts = form.parts.iter().map(|&part| match self.node(part).clone() {
             Node::Arrow(arrow) if is_trait => {
                 let provided = self.with_origins(arrow.result, false, members, replaces);
-                let provided = self.shown(arrow.result, provided);
                 self.arrow(arrow.param, provided, arrow.origin)
             }
             Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
@@ -48,7 +46,9 @@ impl Types {
             _ => part,
         });
         let parts: Vec<Type> = parts.collect();
-        self.and(parts)
+        let credited = self.and(parts);
+        let is_spelled_out = form.parts == [ty] || form.parts == self.children(ty);
+        if is_spelled_out { credited } else { self.shown(ty, credited) }
     }
 
     /// What `ty` provides if it is a trait, and otherwise `ty`.

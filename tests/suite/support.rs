@@ -58,6 +58,16 @@ pub fn fbow(folder: &Path, args: &[&str], input: &str) -> Run {
     finish(command(folder, args), input)
 }
 
+/// Standard output and standard error together, as a terminal shows them.
+pub fn interleaved(folder: &Path, args: &[&str], input: &str) -> String {
+    let (reader, writer) = std::io::pipe().unwrap();
+    let mut child = command(folder, args).stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let text = std::io::read_to_string(reader).unwrap();
+    child.wait().unwrap();
+    text
+}
+
 fn finish(mut command: Command, input: &str) -> Run {
     let mut child = command.spawn().unwrap();
     // A program may end without reading its input.
