@@ -45,7 +45,7 @@ fn standard_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// What one argument stands for. `std` is always the library, and a folder of that name is `./std`.
-fn find(argument: &Path) -> Vec<Result<Found, Diagnostic>> {
+fn find(argument: &Path) -> Vec<Result<Found, Box<Diagnostic>>> {
     match argument.strip_prefix("std") {
         Ok(name) if !argument.is_file() => return vec![find_standard(name)],
         _ if argument == Path::new("-") => return vec![Ok(Found::File(argument.to_owned()))],
@@ -53,18 +53,19 @@ fn find(argument: &Path) -> Vec<Result<Found, Diagnostic>> {
     }
     let files = search(&[argument.to_owned()]);
     if files.is_empty() {
-        return vec![Err(Diagnostic::new(Code::Io, format!("`{}` has no `.bow` files", argument.display())))];
+        return vec![Err(Diagnostic::new(Code::Io, format!("`{}` has no `.bow` files", argument.display())).into())];
     }
     let unreadable = |(path, error): (PathBuf, io::Error)| {
         let meant = standard_names().find(|name| path == Path::new(name));
         Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error)))
             .maybe_help(meant.map(|meant| format!("did you mean `std/{meant}`?")))
+            .into()
     };
     files.into_iter().map(|file| file.map(Found::File).map_err(unreadable)).collect()
 }
 
 /// The standard module `name`, or else all that are under it.
-fn find_standard(name: &Path) -> Result<Found, Diagnostic> {
+fn find_standard(name: &Path) -> Result<Found, Box<Diagnostic>> {
     if let Some(known) = standard_names().find(|known| Path::new(known) == name) {
         return Ok(Found::Std(vec![known]));
     }
@@ -78,7 +79,9 @@ fn find_standard(name: &Path) -> Result<Found, Diagnostic> {
         Some(meant) => format!("did you mean `std/{meant}`?"),
         None => format!("its modules are {}", Vec::from_iter(standard_names()).join(", ")),
     };
-    Err(Diagnostic::new(Code::Import, format!("the standard library has no module `{}`", name.display())).help(help))
+    Err(Diagnostic::new(Code::Import, format!("the standard library has no module `{}`", name.display()))
+        .help(help)
+        .into())
 }
 
 fn add(found: Found, documentation: &mut Documentation, reporter: &mut Reporter) -> Result<(), Status> {

@@ -133,8 +133,8 @@ fn menu_list(heading: &str, links: impl Iterator<Item = String>) -> String {
 }
 
 fn item(item: &Item) -> String {
-    let name = escape(&item.name);
-    let mut html = format!("<section id=\"{name}\">\n<h3><a href=\"#{name}\">{name}</a></h3>\n");
+    let (name, class) = (escape(&item.name), keyword(item.kind));
+    let mut html = format!("<section id=\"{name}\" class=\"{class}\">\n<h3><a href=\"#{name}\">{name}</a></h3>\n");
     let mut anchored = FxHashSet::default();
     for run in item.runs() {
         html += &described(run);

@@ -25,7 +25,9 @@ pub fn exports(module: &tree::Module) -> Vec<Export<'_>> {
         let mut declared = IndexMap::<Name, Export>::new();
         for statement in group {
             for name in statement.declared_names() {
-                declared.entry(name.name).or_default().push((name, statement));
+                let export = declared.entry(name.name).or_default();
+                // Both sides of `p | q` mention the name.
+                export.extend((is_grouped(statement) || export.is_empty()).then_some((name, statement)));
             }
         }
         exports.extend(declared.into_iter().filter(|(_, all)| all.iter().any(|(_, statement)| statement.is_public)));

@@ -32,7 +32,9 @@ impl Lines {
         if self.fits(ty) || depth > DEEPEST {
             return self.push(ty);
         }
+        let is_member = split(ty, ": ").len() > 1;
         for (position, part) in split(ty, " & ").into_iter().enumerate() {
+            let depth = depth + usize::from(is_member && position > 0);
             if position > 0 {
                 self.start_line(depth);
                 self.push("& ");

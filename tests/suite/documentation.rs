@@ -44,6 +44,7 @@ fn helper() = 1
 pub let width = "wide"
 /// The size.
 pub let (width, height) = (1, 2.0)
+pub let #ok(n) | #err(n) = (#ok(1) : Result[Int, Int])
 pub let shapes = new measuring
 pub let origin: { x: Int } = { x = 0, y = 0 }
 pub trait greeter(name: String) { greet(other: String) = "${name} greets ${other}" }
@@ -174,7 +175,7 @@ fn links_resolve_in_a_project_of_many_modules() {
 fn names_lead_to_their_definitions_and_traits_have_matrices() {
     let site = site(folder(&[("shapes.bow", SHAPES)]).path(), &["shapes.bow"]);
     let section = |name: &str| {
-        let start = site["shapes.html"].split_once(&format!("<section id=\"{name}\">")).unwrap().1;
+        let start = site["shapes.html"].split_once(&format!("<section id=\"{name}\"")).unwrap().1;
         start.split_once("</h3>").unwrap().1.split_once("</section>").unwrap().0
     };
     assert_eq!(attributes(section("measuring"), "href"), ["shapes.html#Shapes"]);
