@@ -1,11 +1,111 @@
 //! `fbow fmt`
+//!
+//! Invariant: at every moment a file holds either all of its old text or all of its new one.
 
-use std::io::ErrorKind;
-use std::path::PathBuf;
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
-use super::Status;
 use super::reporter::Reporter;
+use super::{REJECTED, SUCCESS, Status};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::format::format;
+use crate::source::{MAX_FILE_SIZE, Sources, Span, Storage, decode, search};
 
-pub fn fmt(_paths: &[PathBuf], _check: bool, reporter: &mut Reporter) -> Status {
-    reporter.io_error("cannot format", &ErrorKind::Unsupported.into())
+pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
+    let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) = paths.iter().cloned().partition(|path| path == Path::new("-"));
+    let mut status = if dashes.is_empty() { SUCCESS } else { standard_input(check, reporter) };
+    for found in search(&paths) {
+        let opened = found.and_then(|path| match File::open(&path).and_then(read) {
+            Ok(bytes) => Ok((path, bytes)),
+            Err(error) => Err((path, error)),
+        });
+        status = status.max(match opened {
+            Ok((path, bytes)) => file(&path, &bytes, check, reporter),
+            Err((path, error)) => reporter.io_error(&format!("cannot read `{}`", path.display()), &error),
+        });
+    }
+    status
+}
+
+fn standard_input(check: bool, reporter: &mut Reporter) -> Status {
+    const NAME: &str = "<stdin>";
+    let old = match read(io::stdin()) {
+        Ok(bytes) => bytes,
+        Err(error) => return reporter.io_error("cannot read standard input", &error),
+    };
+    match formatted(NAME, &old, reporter) {
+        None => REJECTED,
+        Some(new) if !check => reporter.after_writing(io::stdout().write_all(&new).and_then(|()| io::stdout().flush())),
+        Some(new) if new == old => SUCCESS,
+        Some(_) => list(NAME, reporter),
+    }
+}
+
+fn file(path: &Path, old: &[u8], check: bool, reporter: &mut Reporter) -> Status {
+    let name = path.display().to_string();
+    match formatted(&name, old, reporter) {
+        None => REJECTED,
+        Some(new) if new == old => SUCCESS,
+        Some(_) if check => list(&name, reporter),
+        Some(new) => match replace(path, &new) {
+            Ok(()) => SUCCESS,
+            Err(error) => reporter.io_error(&format!("cannot write `{name}`"), &error),
+        },
+    }
+}
+
+fn list(name: &str, reporter: &mut Reporter) -> Status {
+    reporter.after_writing(writeln!(io::stdout(), "{name}")).max(REJECTED)
+}
+
+/// All the bytes, or one more than a source file may have.
+fn read(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The formatted text, stored as `bytes` are, or nothing once the reason is reported.
+fn formatted(name: &str, bytes: &[u8], reporter: &mut Reporter) -> Option<Vec<u8>> {
+    let mut sources = Sources::default();
+    let result = match decode(bytes) {
+        _ if bytes.len() > MAX_FILE_SIZE => {
+            let message = format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+            Err(vec![Diagnostic::new(Code::Limit, message)])
+        }
+        Ok(text) => {
+            let file = sources.add(name.to_owned(), &text, false);
+            format(file, sources.file(file).text()).map(|new| Storage::of(bytes, &text).encode(&new))
+        }
+        Err(bad) => {
+            let file = sources.add(name.to_owned(), &format!("{}\u{fffd}", bad.before), false);
+            let end = sources.file(file).text().len();
+            let error = Diagnostic::new(Code::Syntax, bad.to_string())
+                .label(Span::new(file, end - '\u{fffd}'.len_utf8(), end), "this is no character")
+                .help("the file may be in a legacy code page; save it as UTF-8");
+            Err(vec![error])
+        }
+    };
+    result.inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources))).ok()
+}
+
+/// Renames a finished copy over the file, or over the one that it links to.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = path.canonicalize()?;
+    let old = path.metadata()?;
+    let folder = path.parent().filter(|_| old.is_file()).ok_or(io::ErrorKind::Unsupported)?;
+    // Renaming asks only for leave to change the folder, which is not leave to change the file.
+    OpenOptions::new().write(true).open(&path)?;
+    let mut draft = tempfile::Builder::new().prefix(".fbow").tempfile_in(folder)?;
+    draft.write_all(bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Not everyone may give a file away, and it is formatted all the same.
+        let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
+    }
+    draft.as_file().set_permissions(old.permissions())?;
+    draft.as_file().sync_all()?;
+    draft.persist(&path).map(drop).map_err(|failure| failure.error)
 }

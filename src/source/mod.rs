@@ -5,12 +5,14 @@
 mod decode;
 mod literal;
 mod name;
+mod search;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
-pub use decode::decode;
+pub use decode::{Storage, decode};
 pub use literal::{Literal, quote};
 pub use name::Name;
+pub use search::search;
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 64 << 20;

@@ -7,11 +7,15 @@ mod layout;
 mod lexer;
 mod parser;
 mod queries;
+mod sameness;
 mod token;
 pub mod tree;
 
 use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
+
+pub use lexer::lex;
+pub use token::Token;
 
 pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
     let lexer::Lexed { tokens, comments, mut errors } = lexer::lex(file, text);

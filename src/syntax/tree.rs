@@ -6,7 +6,6 @@ use crate::stack::drop_deep;
 #[derive(Debug)]
 pub struct Module {
     pub statements: Vec<Statement>,
-    #[cfg_attr(not(test), expect(dead_code, reason = "for editors and formatters"))]
     pub comments: Vec<Span>,
     /// False when brackets had to be repaired, so that the tree may not be what its author meant.
     pub is_balanced: bool,
@@ -47,7 +46,7 @@ pub struct Statement {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum StatementKind {
     Expr(Expr),
     Let(Pattern, Expr),
@@ -61,7 +60,7 @@ pub enum StatementKind {
     Broken(Vec<Ident>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Alias {
     pub name: Ident,
     pub params: Vec<TypeParam>,
@@ -76,14 +75,14 @@ pub struct Import {
     pub names: Option<Vec<Ident>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct TypeParam {
     pub name: Ident,
     pub bound: Bound,
     pub default: Option<TypeExpr>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Bound {
     None,
     /// `B * A`
@@ -92,7 +91,7 @@ pub enum Bound {
     Data,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub enum TypeKind {
     #[default]
     Broken,
@@ -111,7 +110,7 @@ pub enum TypeKind {
     Or(Vec<TypeExpr>),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub enum PatternKind {
     #[default]
     Wildcard,
@@ -129,7 +128,7 @@ pub enum PatternKind {
     As(Pattern, Ident),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub enum ExprKind {
     #[default]
     Broken,
@@ -201,14 +200,14 @@ pub enum Arithmetic {
     Remainder,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Field {
     pub label: Ident,
     pub ty: Option<TypeExpr>,
     pub value: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Arm {
     pub pattern: Pattern,
     pub guard: Option<Expr>,
@@ -224,7 +223,7 @@ pub struct Clause {
     pub head_span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Frame {
     Label(Ident),
     Value(Pattern),
@@ -243,7 +242,7 @@ pub struct Trait {
     pub name_span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Member {
     /// A clause whose first frame is a label.
     Clause {
