@@ -8,7 +8,7 @@ use crate::support::{Engine, check_all, files};
 
 #[test]
 fn cases_do_what_their_comments_say() {
-    check_all(&files("tests/cases", "bow"), |path| {
+    check_all(&[files("tests/cases", "bow"), files("tests/cases/layout", "raw")].concat(), |path| {
         check_case(path).map_err(|complaint| format!("{}: {complaint}", path.display()))
     });
 }
