@@ -9,5 +9,6 @@ mod engines;
 mod formatter;
 mod generator;
 mod messages;
+mod scrambler;
 mod support;
 mod testing;
