@@ -9,7 +9,7 @@ mod search;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
-pub use decode::decode;
+pub use decode::{Storage, decode};
 pub use literal::{Literal, quote};
 pub use name::Name;
 pub use search::search;

@@ -8,6 +8,7 @@ mod layout;
 mod lexer;
 mod parser;
 mod queries;
+mod sameness;
 mod token;
 pub mod tree;
 mod unfinished;

@@ -14,6 +14,7 @@ mod lsp;
 mod matrix;
 mod messages;
 mod repl;
+mod scrambler;
 mod support;
 mod testing;
 mod trace;
