@@ -3,20 +3,20 @@
 //! Invariant: at every moment a file holds either all of its old text or all of its new one.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::reporter::Reporter;
 use super::{REJECTED, SUCCESS, Status};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::admit;
 use crate::format::format;
-use crate::source::{MAX_FILE_SIZE, Sources, Span, Storage, decode, search};
+use crate::source::{Sources, Storage, decode, read_source, search};
 
 pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
     let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) = paths.iter().cloned().partition(|path| path == Path::new("-"));
     let mut status = if dashes.is_empty() { SUCCESS } else { standard_input(check, reporter) };
     for found in search(&paths) {
-        let opened = found.and_then(|path| match File::open(&path).and_then(read) {
+        let opened = found.and_then(|path| match File::open(&path).and_then(read_source) {
             Ok(bytes) => Ok((path, bytes)),
             Err(error) => Err((path, error)),
         });
@@ -30,7 +30,7 @@ pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
 
 fn standard_input(check: bool, reporter: &mut Reporter) -> Status {
     const NAME: &str = "<stdin>";
-    let old = match read(io::stdin()) {
+    let old = match read_source(io::stdin()) {
         Ok(bytes) => bytes,
         Err(error) => return reporter.io_error("cannot read standard input", &error),
     };
@@ -59,34 +59,13 @@ fn list(name: &str, reporter: &mut Reporter) -> Status {
     reporter.after_writing(writeln!(io::stdout(), "{name}")).max(REJECTED)
 }
 
-/// All the bytes, or one more than a source file may have.
-fn read(input: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    input.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
 /// The formatted text, stored as `bytes` are, or nothing once the reason is reported.
 fn formatted(name: &str, bytes: &[u8], reporter: &mut Reporter) -> Option<Vec<u8>> {
     let mut sources = Sources::default();
-    let result = match decode(bytes) {
-        _ if bytes.len() > MAX_FILE_SIZE => {
-            let message = format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
-            Err(vec![Diagnostic::new(Code::Limit, message)])
-        }
-        Ok(text) => {
-            let file = sources.add(name.to_owned(), &text, false);
-            format(file, sources.file(file).text()).map(|new| Storage::of(bytes, &text).encode(&new))
-        }
-        Err(bad) => {
-            let file = sources.add(name.to_owned(), &format!("{}\u{fffd}", bad.before), false);
-            let end = sources.file(file).text().len();
-            let error = Diagnostic::new(Code::Syntax, bad.to_string())
-                .label(Span::new(file, end - '\u{fffd}'.len_utf8(), end), "this is no character")
-                .help("the file may be in a legacy code page; save it as UTF-8");
-            Err(vec![error])
-        }
-    };
+    let result = admit(name, bytes, &mut sources).map_err(|error| vec![*error]).and_then(|file| {
+        let storage = Storage::of(bytes, &decode(bytes).unwrap_or_default());
+        format(file, sources.file(file).text()).map(|new| storage.encode(&new))
+    });
     result.inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources))).ok()
 }
 

@@ -12,7 +12,7 @@ mod reporter;
 mod run;
 mod test;
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -20,7 +20,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::modules::Entry;
 use crate::pipeline::Goal;
-use crate::source::MAX_FILE_SIZE;
+use crate::source::read_source;
 use arguments::{Arguments, Command};
 use reporter::Reporter;
 
@@ -74,7 +74,5 @@ fn entry(path: &Path) -> io::Result<Entry> {
     if path != Path::new("-") {
         return Ok(Entry::File(path.to_owned()));
     }
-    let mut bytes = Vec::new();
-    io::stdin().take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(Entry::Text { name: "<stdin>".to_owned(), bytes })
+    Ok(Entry::Text { name: "<stdin>".to_owned(), bytes: read_source(io::stdin())? })
 }

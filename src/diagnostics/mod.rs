@@ -1,10 +1,12 @@
 //! Errors and warnings as data. Every phase reports a [`Diagnostic`], and every front end renders the same value.
 
+mod admit;
 mod render;
 mod words;
 
 use crate::source::Span;
 
+pub use admit::admit;
 pub use render::{Format, render};
 pub use words::{closest, count, listing};
 

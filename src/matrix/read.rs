@@ -120,10 +120,11 @@ fn member_results(object: Type, member: Name, types: &mut Types) -> Results {
     Results::default()
 }
 
-/// The labels that are surely operations. If no clause tells, any member that makes a record is taken for a case.
+/// The labels that are surely operations: those that a clause spells out, or else those of a trait whose members all
+/// make records.
 fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
-    let is_told = members.values().any(|results| results.is_spelled_out);
-    let cases = members.values().filter(|results| if is_told { results.is_spelled_out } else { results.frames > 0 });
+    let is_algebra = members.values().all(|results| results.frames > 0);
+    let cases = members.values().filter(|results| results.is_spelled_out || is_algebra);
     cases.flat_map(|results| &results.labels).copied().collect()
 }
 

@@ -33,8 +33,7 @@ impl Matrix {
         let (naming, mut picture, mut y) = (Naming::new(self, sources), Picture::default(), MARGIN);
         if self.has_cases() {
             let cases = self.rows.iter().map(|(case, _)| &**case);
-            let mut x = MARGIN + 16 + CHARACTER * cases.clone().chain([name]).map(str::width).max().unwrap_or(0);
-            picture.text((MARGIN, y + 21), name, FAINT, "");
+            let mut x = MARGIN + 16 + CHARACTER * cases.clone().map(str::width).max().unwrap_or(0);
             for (row, case) in cases.enumerate() {
                 picture.text((MARGIN, y + ROW * (row + 1) + 20), case, INK, " font-weight=\"bold\"");
             }
@@ -50,12 +49,14 @@ impl Matrix {
             }
             y += ROW * (self.rows.len() + 1) + 6;
         }
-        for ((heading, groups), colour) in naming.footnotes(self).into_iter().zip([FAINT, ALARM]) {
+        for ((heading, groups), (colour, class)) in
+            naming.footnotes(self).into_iter().zip([(FAINT, ""), (ALARM, " class=\"unmet\"")])
+        {
             let lines = groups.iter().flat_map(|(key, items)| wrap(key, items)).map(|line| format!("  {line}"));
             for line in (!groups.is_empty()).then(|| heading.to_owned()).into_iter().chain(lines) {
                 y += LINE;
                 let indent = line.len() - line.trim_start().len();
-                picture.text((MARGIN + CHARACTER * indent, y - 5), line.trim_start(), colour, "");
+                picture.text((MARGIN + CHARACTER * indent, y - 5), line.trim_start(), colour, class);
             }
         }
         let (width, height, title) = (picture.width + MARGIN, y + MARGIN - GAP, escape(name));

@@ -124,6 +124,12 @@ impl Sources {
     }
 }
 
+/// All the bytes, or one more than a source file may have.
+pub fn read_source(input: impl std::io::Read) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::io::Read::read_to_end(&mut input.take(MAX_FILE_SIZE as u64 + 1), &mut bytes).map(|_| bytes)
+}
+
 /// What went wrong with a file, without the system's error number.
 pub fn io_cause(error: &std::io::Error) -> String {
     match error.kind() {
