@@ -3,6 +3,7 @@
 //! Invariant: each file is loaded once, however it is reached, and comes after all that it imports. The prelude is
 //! the first module and the entry is the last.
 
+mod buffers;
 mod library;
 
 use std::path::{Component, Path, PathBuf};
@@ -13,6 +14,9 @@ use crate::diagnostics::{Code, Diagnostic, closest};
 use crate::source::{FileId, MAX_FILE_SIZE, Sources, Span, decode, io_cause};
 use crate::stack::deeper;
 use crate::syntax::{self, tree};
+
+pub use buffers::{Buffers, real_path};
+pub use library::files as std_files;
 
 /// Where a program starts.
 pub enum Entry {
@@ -32,6 +36,8 @@ impl Entry {
 
 pub struct Module {
     pub file: FileId,
+    /// Its real path, unless it is embedded or has no file.
+    pub path: Option<PathBuf>,
     pub tree: tree::Module,
     /// The position of the module that each import names, by the span of its path. Failed imports are absent.
     pub imports: FxHashMap<Span, usize>,
@@ -49,6 +55,7 @@ enum Identity {
 pub struct Modules {
     pub all: Vec<Module>,
     positions: FxHashMap<Identity, usize>,
+    buffers: Buffers,
 }
 
 struct Loader<'a> {
@@ -56,6 +63,7 @@ struct Loader<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     modules: &'a mut Vec<Module>,
     loaded: &'a mut FxHashMap<Identity, usize>,
+    buffers: &'a Buffers,
     /// The chain of imports that leads to the file in hand.
     open: Vec<(Identity, FileId)>,
 }
@@ -79,13 +87,18 @@ impl Modules {
             // A file that is loaded again may have changed, and so may its imports.
             self.positions.retain(|identity, _| matches!(identity, Identity::Std(_)));
         }
-        let mut loader =
-            Loader { sources, diagnostics, modules: &mut self.all, loaded: &mut self.positions, open: vec![] };
+        self.loader(sources, diagnostics).user_module(identity, &path, &bytes);
+    }
+
+    /// A loader that has the prelude.
+    fn loader<'a>(&'a mut self, sources: &'a mut Sources, diagnostics: &'a mut Vec<Diagnostic>) -> Loader<'a> {
+        let Modules { all: modules, positions: loaded, buffers } = self;
+        let mut loader = Loader { sources, diagnostics, modules, loaded, buffers, open: vec![] };
         if loader.modules.is_empty() {
             let prelude = loader.sources.add("std/prelude.bow".to_owned(), library::PRELUDE, true);
             loader.module(Identity::Std("prelude"), prelude, Path::new(""));
         }
-        loader.user_module(identity, &path, &bytes);
+        loader
     }
 
     /// Forgets all but the first `count`.
@@ -131,7 +144,8 @@ impl Loader<'_> {
         };
         // A copy of a library module can be checked, primitives and all.
         let is_std = text == library::PRELUDE
-            || library::MODULES.iter().any(|(_, own)| *own == text && own.contains("primitive."));
+            || library::MODULES.iter().any(|(_, own)| *own == text && own.contains("primitive."))
+            || self.buffers.is_editing_library(path);
         let file = self.sources.add(name, &text, is_std);
         // The imports of a link are beside the file that it leads to.
         let real = match &identity {
@@ -155,8 +169,9 @@ impl Loader<'_> {
             }
         }
         self.open.pop();
+        let path = if let Identity::File(path) = &identity { Some(path.clone()) } else { None };
         self.loaded.insert(identity, self.modules.len());
-        self.modules.push(Module { file, tree, imports });
+        self.modules.push(Module { file, path, tree, imports });
         self.modules.len() - 1
     }
 
@@ -190,10 +205,11 @@ impl Loader<'_> {
             error(format!("cannot import `{}`: {}", path.display(), io_cause(&problem)), "imported here")
                 .maybe_help(help)
         };
-        let identity = Identity::File(path.canonicalize().map_err(unreadable)?);
+        let real = path.canonicalize().or_else(|error| self.buffers.unsaved(&path).ok_or(error)).map_err(unreadable)?;
+        let identity = Identity::File(real.clone());
         match self.known(&identity, import)? {
             Some(position) => Ok(Some(position)),
-            None => Ok(self.user_module(identity, &path, &read(&path).map_err(unreadable)?)),
+            None => Ok(self.user_module(identity, &path, &self.buffers.read(&real).map_err(unreadable)?)),
         }
     }
 
