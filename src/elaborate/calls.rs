@@ -100,13 +100,12 @@ impl<'a> Elaborator<'a> {
                 member.ok().filter(|_| !has_failed)
             }
         };
-        let Some(member) = member else {
+        self.log.label(label.span, member.as_ref().map_or(Type::UNKNOWN, |member| member.ty), definition, Some(ty));
+        member.unwrap_or_else(|| {
             let problem =
                 CallProblem::NoMember { holder: Some(holder.span), ty, label: label.name, scope: scope.clone() };
-            return self.refuse(label.span, &[ty], problem);
-        };
-        self.log.name(label.span, member.ty, definition);
-        member
+            self.refuse(label.span, &[ty], problem)
+        })
     }
 
     /// Gives the type of the argument if no clause accepts it.
@@ -209,7 +208,7 @@ impl<'a> Elaborator<'a> {
             let is_one_tuple = count == 1 && self.types.form(given).head() == Some(Head::Tuple(takes));
             if takes != count && !is_one_tuple && self.arguments_of(clause.param, Head::Tuple(count), count).is_empty()
             {
-                self.log.take_since(mark);
+                self.log.forgive_since(mark);
                 let problem = CallProblem::Arity {
                     callee: call.callee,
                     function: call.function.ty,

@@ -38,6 +38,11 @@ impl Context {
         Some(module.values.keys().chain(module.types.keys()).copied().collect())
     }
 
+    /// The types that no file declares.
+    pub fn built_in_types() -> Vec<Name> {
+        Scope::built_in().types.keys().copied().collect()
+    }
+
     pub fn module_count(&self) -> usize {
         self.modules.len()
     }

@@ -18,6 +18,8 @@ pub struct Head {
     steps: Vec<(Copattern, Vec<Binding>)>,
     type_params: Vec<TypeParam>,
     names: Vec<(Ident, Var, Type)>,
+    /// The step and the place of each written label, and what was expected before it.
+    labels: Vec<(usize, Span, Option<Type>)>,
     pub origin: Origin,
     /// What is expected after the frames so far.
     pub rest: Want,
@@ -32,7 +34,7 @@ pub struct Closed {
 
 impl Head {
     pub fn new(origin: Origin, rest: Want) -> Head {
-        Head { steps: vec![], type_params: vec![], names: vec![], origin, rest }
+        Head { steps: vec![], type_params: vec![], names: vec![], labels: vec![], origin, rest }
     }
 
     pub fn push(&mut self, pattern: kernel::Pattern) {
@@ -66,6 +68,7 @@ impl Elaborator<'_> {
                 }
                 Frame::Label(label) => {
                     self.push_expected_params(head, &mut scope);
+                    head.labels.push((head.steps.len(), label.span, head.rest.ty()));
                     head.push(kernel::Pattern::label(label.name));
                     head.rest = head.rest.part(head.rest.ty().and_then(|ty| self.types.project(ty, label.name)));
                 }
@@ -203,7 +206,11 @@ impl Elaborator<'_> {
     pub(super) fn close_head(&mut self, head: &Head, body: Typed) -> Closed {
         let Typed { mut term, mut ty } = body;
         let mut clause = Clause::new(kernel::Pattern::Var(None, Type::UNKNOWN), ty, term.clone());
-        for (copattern, bindings) in head.steps.iter().rev() {
+        let mut labels = head.labels.iter().rev().peekable();
+        for (step, (copattern, bindings)) in head.steps.iter().enumerate().rev() {
+            if let Some(&(_, span, expected)) = labels.next_if(|label| label.0 == step) {
+                self.log.label(span, ty, Some(span), expected);
+            }
             let (body, place) = (Term::block(bindings.clone(), term), self.place(head.origin.span));
             clause = Clause { copattern: copattern.clone(), result: ty, body, place };
             ty = self.step_type(copattern, ty, head.origin);

@@ -69,7 +69,7 @@ impl<'a> Elaborator<'a> {
         }
         // Repaired brackets may have given a tree that nobody meant.
         if !module.tree.is_balanced {
-            self.log.take_since(mark);
+            self.log.forgive_since(mark);
         }
         self.modules.push(checked);
         (scope, answer)
@@ -171,11 +171,11 @@ impl Checked {
 }
 
 /// The name that an import gives to the module itself.
-fn module_name(import: &Import) -> Option<Ident> {
+pub fn module_name(import: &Import) -> Option<Ident> {
     let last = import.path.rsplit('/').next().filter(|_| import.names.is_none());
     import.rename.or(last.map(|name| Ident { name: name.trim_end_matches(".bow").into(), span: import.path_span }))
 }
 
-fn is_type_name(name: Name) -> bool {
+pub fn is_type_name(name: Name) -> bool {
     name.starts_with(char::is_uppercase)
 }

@@ -10,6 +10,8 @@ pub struct NameUse {
     pub span: Span,
     pub ty: Type,
     pub definition: Option<Span>,
+    /// For a label, the type that it is taken from, or that its clause is checked against.
+    pub holder: Option<Type>,
 }
 
 #[derive(Default)]
@@ -26,7 +28,11 @@ pub struct Mark {
 
 impl Log {
     pub fn name(&mut self, span: Span, ty: Type, definition: Option<Span>) {
-        self.names.push(NameUse { span, ty, definition });
+        self.names.push(NameUse { span, ty, definition, holder: None });
+    }
+
+    pub fn label(&mut self, span: Span, ty: Type, definition: Option<Span>, holder: Option<Type>) {
+        self.names.push(NameUse { span, ty, definition, holder });
     }
 
     pub fn mark(&self) -> Mark {
@@ -60,6 +66,11 @@ impl Log {
 
     pub fn take_since(&mut self, mark: Mark) -> Log {
         Log { problems: self.problems.split_off(mark.problems), names: self.names.split_off(mark.names) }
+    }
+
+    /// Takes back the problems, and keeps what is known of the names.
+    pub fn forgive_since(&mut self, mark: Mark) {
+        self.problems.truncate(mark.problems);
     }
 
     pub fn append(&mut self, later: Log) {

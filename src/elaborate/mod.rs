@@ -27,8 +27,6 @@ mod problem;
 mod scope;
 mod solver;
 mod statements;
-#[cfg(test)]
-mod tests;
 mod traits;
 mod type_exprs;
 
@@ -45,7 +43,9 @@ use log::Log;
 use problem::{Problem, Reason};
 
 pub use context::Context;
+pub use imports::{is_type_name, module_name};
 pub use log::NameUse;
+pub use statements::runs;
 
 /// The steps that checking may take: this many, and more for each byte of source.
 const FUEL: u64 = 20_000_000;

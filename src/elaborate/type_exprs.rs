@@ -48,6 +48,7 @@ impl Elaborator<'_> {
             TypeKind::Record(members) => {
                 let members = members.iter().map(|(label, member)| {
                     let member = self.type_in(pass, member, scope);
+                    self.log.name(label.span, member, Some(label.span));
                     let origin = Origin { is_definition: false, ..Origin::definition(label.span) };
                     self.types.member(label.name, member, Some(origin))
                 });
