@@ -1,0 +1,81 @@
+//! An [`Index`] whose files are checked too.
+//!
+//! Invariant: each version of a file is elaborated once, on its own. Nothing runs, so the kernel does not recheck it.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::index::Index;
+use super::names::Binding;
+use crate::diagnostics::{Code, Diagnostic};
+use crate::elaborate::{Context, Goal, NameUse, elaborate};
+use crate::modules::Buffers;
+use crate::source::Span;
+use crate::types::{Type, Types};
+
+/// The steps that one query may spend on the relations between types.
+const FUEL: u64 = 5_000_000;
+
+#[derive(Default)]
+pub struct Analysis {
+    pub index: Index,
+    pub types: Types,
+    /// What the checker last found at each name and label.
+    pub uses: FxHashMap<Span, NameUse>,
+    /// Each trait that lacks members, by the place of its name, as a trait that requires them.
+    pub incomplete: FxHashMap<Span, Type>,
+    context: Context,
+    /// Whether the checker has given up on something, after which the answers that `types` keeps mean nothing.
+    is_spoiled: bool,
+    /// The buffers of the last update.
+    buffers: Buffers,
+}
+
+impl Analysis {
+    /// Brings the file at `path` up to date, and gives its position.
+    pub fn update(&mut self, buffers: &Buffers, path: &Path) -> Option<usize> {
+        if self.index.is_overgrown() || self.types.is_exhausted() || (self.is_spoiled && self.buffers != *buffers) {
+            *self = Analysis::default();
+        }
+        self.buffers.clone_from(buffers);
+        self.index.refresh(buffers);
+        let module = self.index.reach(path);
+        self.catch_up();
+        module
+    }
+
+    /// Checks `text` as if it were at `path`, and gives its position.
+    pub fn draft(&mut self, path: &Path, text: &str) -> Option<usize> {
+        let module = self.index.draft(path, text);
+        self.catch_up();
+        module
+    }
+
+    fn catch_up(&mut self) {
+        let Index { sources, modules, files, .. } = &mut self.index;
+        for (position, file) in files.iter_mut().enumerate().skip(self.context.module_count()) {
+            let found =
+                elaborate(&modules.all[..=position], Goal::Program, &mut self.context, sources, &mut self.types);
+            self.is_spoiled |= found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
+            self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));
+            self.incomplete.extend(found.incomplete);
+            file.diagnostics.extend(found.diagnostics);
+            file.diagnostics.sort_by_key(Diagnostic::span);
+        }
+        self.types.refuel(FUEL);
+    }
+
+    /// The type of what is written at `span`, unless an error has left nothing of it.
+    pub fn type_at(&self, span: Span) -> Option<Type> {
+        self.uses.get(&span).map(|found| found.ty).filter(|&ty| ty != Type::UNKNOWN)
+    }
+
+    /// The places that declare `binding`: one for each clause, or each side of a pattern.
+    pub fn declarations(&self, binding: Binding) -> Vec<Span> {
+        let names = self.index.module_of(binding.span).map(|module| &self.index.files[module].names);
+        let declared = names.into_iter().flat_map(|names| names.of(binding)).filter(|found| found.declares());
+        let spans: Vec<Span> = declared.map(|found| found.span).collect();
+        if spans.is_empty() { vec![binding.span] } else { spans }
+    }
+}
