@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::analysis::Analysis;
 use super::describe::Description;
 use super::names::{Kind, Role, Table};
-use super::resolve::{Choices, Question, resolve};
+use super::resolve::{Choices, Question, Site, resolve};
 use super::{Point, Workspace};
 use crate::elaborate::{Context, is_type_name};
 use crate::modules::Module;
@@ -18,8 +18,8 @@ use crate::source::{Name, Span};
 use crate::syntax;
 use crate::types::Type;
 
-/// What may be lacking after the brackets of a line are closed: a block, a body, or a bracket from an earlier line.
-const ENDINGS: [&str; 6] = ["", " {}", " = 0", " => 0", ")", "\n}"];
+/// What may be lacking after the brackets of a line are closed: a block, a body, a comma, or an earlier bracket.
+const ENDINGS: [&str; 7] = ["", " {}", " = 0", " => 0", ",", ")", "\n}"];
 
 pub struct Completion {
     pub name: Name,
@@ -57,10 +57,10 @@ impl Analysis {
             return Some(self.members(self.uses.get(&found.span)?.holder?));
         }
         let question = Question { probe: Some(start), ..Question::default() };
-        let Choices { table, is_type, is_qualified } = self.index.ask(module, &question).1?;
+        let Choices { table, site } = self.index.ask(module, &question).1?;
         let mut completions = Vec::new();
         for (&name, &binding) in &table {
-            if is_type_name(name) == is_type || binding.kind == Kind::Module {
+            if is_type_name(name) != (site == Site::Value) || site == Site::ImportList || binding.kind == Kind::Module {
                 let ty = self.type_at(binding.span).filter(|_| name != "self" && name != "super");
                 completions.push(Completion {
                     name,
@@ -69,7 +69,7 @@ impl Analysis {
                 });
             }
         }
-        let built_in = if is_type && !is_qualified { Context::built_in_types() } else { vec![] };
+        let built_in = if site == Site::Type { Context::built_in_types() } else { vec![] };
         completions.extend(built_in.into_iter().filter(|name| !table.contains_key(name)).map(|name| {
             let description = Description { signature: format!("type {name}"), documentation: None };
             Completion { name, kind: Kind::Alias, description }
@@ -118,7 +118,7 @@ fn finished(module: &Module, text: &str, word: std::ops::Range<usize>, closers: 
     let to = around.map_or(0, |statement| statement.span.end as usize).max(line_end);
 
     let names = if text[word.clone()].starts_with(char::is_uppercase) { ["X", "x"] } else { ["x", "X"] };
-    let tails = [rest.to_owned(), format!("{rest}{closers}")];
+    let tails = [rest.to_owned(), format!("{rest}{closers}"), format!("{rest},"), format!(" {{}}{closers}")];
     let tails = tails.into_iter().chain(ENDINGS.map(|ending| format!("{closers}{ending}")));
     let mut lines = tails.flat_map(|tail| names.map(|name| format!("{name}{tail}")));
     let line = lines.find(|line| {

@@ -24,8 +24,9 @@ pub struct Fix {
 /// How much of each member the new clauses spell out, from the most natural to the most likely to check.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
+    /// With types only on the parameters that tell overloads apart.
     Plain,
-    /// With the types of the parameters, which overloads need.
+    /// With types on all parameters.
     Typed,
     /// Up to the first label that is lacking.
     Short,
@@ -151,13 +152,17 @@ impl Search<'_> {
                     next.is_cell |= head.text.ends_with(')');
                 }
                 None if head.text.is_empty() => continue,
-                None => self.parameters(arrow.param, &mut next),
+                None => {
+                    let mut others = form.arrows.iter();
+                    let is_overloaded = others.any(|other| self.types.distinguishable(other.param, arrow.param));
+                    self.parameters(arrow.param, is_overloaded || self.style == Style::Typed, &mut next);
+                }
             }
             self.member(answer, arrow.result, &next);
         }
     }
 
-    fn parameters(&mut self, param: Type, head: &mut Written) {
+    fn parameters(&mut self, param: Type, is_typed: bool, head: &mut Written) {
         let form = self.types.form(param);
         let types = match form.head() {
             Some(Head::Descriptor) => return,
@@ -166,7 +171,7 @@ impl Search<'_> {
         };
         let names = types.iter().zip(head.parameters..).map(|(&ty, count)| {
             let name = ('a'..='z').nth(count).map_or_else(|| format!("a{count}"), String::from);
-            if self.style == Style::Typed { format!("{name}: {}", self.types.full_text(ty)) } else { name }
+            if is_typed { format!("{name}: {}", self.types.full_text(ty)) } else { name }
         });
         head.text += &format!("({})", names.collect::<Vec<String>>().join(", "));
         head.parameters += types.len();

@@ -27,9 +27,16 @@ pub struct Question {
 /// What could stand in the place of a name.
 pub struct Choices {
     pub table: Table,
-    pub is_type: bool,
-    /// Whether it follows the name of a module.
-    pub is_qualified: bool,
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Site {
+    Value,
+    Type,
+    /// After the name of a module, in a type.
+    ExportedType,
+    ImportList,
 }
 
 #[derive(Clone, Default)]
@@ -81,17 +88,17 @@ impl Resolver<'_> {
         spelling
     }
 
-    fn look_up(&mut self, name: Ident, table: &Table, is_type: bool, is_qualified: bool) -> Option<Binding> {
+    fn look_up(&mut self, name: Ident, table: &Table, site: Site) -> Option<Binding> {
         if self.question.probe == Some(name.span.start) {
-            self.choices = Some(Choices { table: table.clone(), is_type, is_qualified });
+            self.choices = Some(Choices { table: table.clone(), site });
         }
         let binding = table.get(&self.spelling(name)).copied();
         self.record(name, Role::Use, binding);
         binding
     }
 
-    fn exported(&mut self, module: Option<usize>, name: Ident, is_type: bool) -> Option<Binding> {
-        self.look_up(name, &module.map(self.exports).unwrap_or_default(), is_type, true)
+    fn exported(&mut self, module: Option<usize>, name: Ident, site: Site) -> Option<Binding> {
+        self.look_up(name, &module.map(self.exports).unwrap_or_default(), site)
     }
 
     fn block(&mut self, statements: &[Statement], outer: &Scope) {
@@ -127,7 +134,7 @@ impl Resolver<'_> {
             import.rename.iter().for_each(|&name| self.record(name, Role::Declaration, Some(binding(name.span))));
         }
         for &name in import.names.iter().flatten().filter(|name| is_type_name(name.name) == is_type) {
-            match self.exported(module, name, is_type) {
+            match self.exported(module, name, Site::ImportList) {
                 Some(found) => scope.names.insert(self.spelling(name), found),
                 None => scope.names.remove(&self.spelling(name)),
             };
@@ -290,9 +297,9 @@ impl Resolver<'_> {
         deeper(|| match &*ty.kind {
             TypeKind::Broken => {}
             TypeKind::Named { module, name, args } => {
-                match module.map(|module| self.look_up(module, &scope.modules, false, false)) {
-                    Some(holder) => self.exported(holder.and_then(|holder| holder.module), *name, true),
-                    None => self.look_up(*name, &scope.names, true, false),
+                match module.map(|module| self.look_up(module, &scope.modules, Site::Value)) {
+                    Some(holder) => self.exported(holder.and_then(|holder| holder.module), *name, Site::ExportedType),
+                    None => self.look_up(*name, &scope.names, Site::Type),
                 };
                 self.types(args, scope);
             }
@@ -318,7 +325,7 @@ impl Resolver<'_> {
         deeper(|| match &*expr.kind {
             ExprKind::Broken | ExprKind::Literal(_) | ExprKind::Bool(_) => {}
             ExprKind::Name(name) => {
-                self.look_up(Ident { name: *name, span: expr.span }, &scope.names, false, false);
+                self.look_up(Ident { name: *name, span: expr.span }, &scope.names, Site::Value);
             }
             ExprKind::Interpolation(items)
             | ExprKind::Tag(_, items)
@@ -372,13 +379,13 @@ impl Resolver<'_> {
 
     fn project(&mut self, holder: &Expr, label: Ident, scope: &Scope) {
         let named = if let ExprKind::Name(name) = *holder.kind {
-            self.look_up(Ident { name, span: holder.span }, &scope.names, false, false)
+            self.look_up(Ident { name, span: holder.span }, &scope.names, Site::Value)
         } else {
             self.expr(holder, scope);
             None
         };
         match named.filter(|binding| binding.kind == Kind::Module) {
-            Some(binding) => drop(self.exported(binding.module, label, false)),
+            Some(binding) => drop(self.exported(binding.module, label, Site::Value)),
             None => self.label(label),
         }
     }

@@ -24,8 +24,12 @@ pub struct Documents {
 }
 
 impl Documents {
+    /// A file that is open already, through a link, keeps its buffer, and the new one gets a name beside it.
     pub fn open(&mut self, uri: Uri, version: i32) -> PathBuf {
-        let path = self.path(&uri);
+        let mut path = self.path(&uri);
+        if self.open.get(&path).is_some_and(|(known, _)| *known != uri) {
+            path.set_file_name(unlikely_name(&uri));
+        }
         self.open.insert(path.clone(), (uri, version));
         path
     }
@@ -69,7 +73,7 @@ impl Documents {
         }
         real_path(&file_path(uri).unwrap_or_else(|| {
             let folder = self.folders.values().next().cloned().or_else(|| std::env::current_dir().ok());
-            folder.unwrap_or_default().join(percent_encode(uri.as_str().as_bytes(), NON_ALPHANUMERIC).to_string())
+            folder.unwrap_or_default().join(unlikely_name(uri))
         }))
     }
 
@@ -88,6 +92,10 @@ impl Documents {
         };
         Some(lsp_types::Location { uri, range: (*range).into() })
     }
+}
+
+fn unlikely_name(uri: &Uri) -> String {
+    percent_encode(uri.as_str().as_bytes(), NON_ALPHANUMERIC).to_string()
 }
 
 /// `None` unless `uri` names a file on this machine.
