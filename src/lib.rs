@@ -37,6 +37,8 @@ mod documentation;
 
 mod editor;
 
+mod lab;
+
 mod testing;
 
 mod cli;

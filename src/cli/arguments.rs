@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::lab;
 use crate::pipeline::Engine;
 
 #[derive(Parser)]
@@ -91,6 +93,53 @@ pub enum Command {
         /// The program, or `-` for standard input
         file: PathBuf,
     },
+    /// Check, run and compare terms in eight calculi with a merge operator
+    #[command(subcommand, after_help = "Exit status: 0 success, 1 rejected, 2 wrong usage, 3 out of fuel.")]
+    Lab(LabCommand),
+}
+
+#[derive(Subcommand)]
+pub enum LabCommand {
+    /// Print the type of a term
+    Check(LabArguments),
+    /// Print the value of a term, or each outcome if the calculus is nondeterministic
+    Run(LabArguments),
+    /// Print each step of a term with its rule, going left at a choice
+    Trace(LabArguments),
+    /// Print a row for each calculus, with the type and outcomes or the rule that rejects the term
+    Compare(LabTerm),
+    /// Print the subtyping and disjointness between two types
+    Relate {
+        #[arg(value_parser = calculus())]
+        calculus: &'static lab::Entry,
+        /// A type, such as 'Int & Bool'
+        a: String,
+        /// Another type
+        b: String,
+    },
+}
+
+#[derive(Args)]
+pub struct LabArguments {
+    #[arg(value_parser = calculus())]
+    pub calculus: &'static lab::Entry,
+    #[command(flatten)]
+    pub term: LabTerm,
+}
+
+#[derive(Args)]
+pub struct LabTerm {
+    /// A file with one term, or `-` for standard input
+    #[arg(required_unless_present = "eval", conflicts_with = "eval")]
+    pub file: Option<PathBuf>,
+    /// The term itself
+    #[arg(short, long, value_name = "TERM", allow_hyphen_values = true)]
+    pub eval: Option<String>,
+}
+
+fn calculus() -> impl TypedValueParser<Value = &'static lab::Entry> {
+    PossibleValuesParser::new(lab::CALCULI.iter().map(|entry| entry.name))
+        .try_map(|name| lab::CALCULI.iter().find(|entry| entry.name == name).ok_or("no such calculus"))
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod arguments;
 mod doc;
 mod explain;
 mod fmt;
+mod lab;
 mod lsp;
 mod matrix;
 mod new;
@@ -51,6 +52,7 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Arguments::command(), "fbow", &mut script);
             reporter.print(&String::from_utf8_lossy(&script))
         }
+        Command::Lab(command) => lab::lab(command, &mut reporter),
         Command::Fmt { check, paths } => fmt::fmt(&paths, check, &mut reporter),
         Command::Core { file } => match reporter.check(entry(&file), Goal::Program) {
             Ok(mut checked) => reporter.print(&checked.core().unwrap_or_default()),

@@ -8,7 +8,7 @@ use crate::source::Span;
 
 pub use admit::admit;
 pub use render::{Format, render};
-pub use words::{closest, count, listing};
+pub use words::{closest, count, listing, lookalike};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {

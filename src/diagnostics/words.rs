@@ -39,3 +39,14 @@ pub fn count(n: usize, noun: &str) -> String {
         _ => format!("{n} {noun}s"),
     }
 }
+
+/// For a character that editors and web pages put in place of a plain one: what it is, and the plain one.
+pub fn lookalike(c: char) -> Option<(&'static str, &'static str)> {
+    match c {
+        '“' | '”' | '„' => Some(("a curly quote", "\"")),
+        '‘' | '’' => Some(("a curly quote", "'")),
+        '‐' | '‑' | '‒' | '–' | '—' | '−' => Some(("a typographic dash", "-")),
+        '…' => Some(("a typographic ellipsis", "...")),
+        _ => None,
+    }
+}

@@ -7,13 +7,25 @@ use rustc_hash::FxHashMap;
 use super::{Binding, Clause, Copattern, Kind, Lambda, Pattern, Program, Term, Var};
 use crate::source::FileId;
 use crate::stack::deeper;
-use crate::types::{Type, TypeVar, Types};
+use crate::types::{Node, Type, TypeVar, Types};
 
 /// A premise that does not hold.
-#[derive(Debug)]
 pub struct Refusal {
     pub rule: &'static str,
-    pub reason: String,
+    /// What is wrong, with `{}` for each of the types.
+    fault: String,
+    types: Vec<Type>,
+}
+
+impl Refusal {
+    fn new(rule: &'static str, fault: impl Into<String>, types: &[Type]) -> Refusal {
+        Refusal { rule, fault: fault.into(), types: types.to_vec() }
+    }
+
+    pub fn reason(&self, show: impl FnMut(Type) -> String) -> String {
+        let shown = self.types.iter().copied().map(show).chain([String::new()]);
+        self.fault.split("{}").zip(shown).map(|(words, ty)| words.to_owned() + &ty).collect()
+    }
 }
 
 type Verdict<T> = Result<T, Refusal>;
@@ -25,6 +37,11 @@ pub type Assumptions = FxHashMap<Var, Type>;
 pub fn check(program: &Program, vars: &mut Assumptions, types: &mut Types) -> Result<(), (FileId, Refusal)> {
     let mut checker = Checker { types, vars, bound: vec![], type_vars: vec![] };
     program.statements.iter().try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
+}
+
+/// `Γ ⊢ e ⇒ A`, where `Γ` is `vars` and `type_vars`.
+pub fn synthesize(term: &Term, vars: &mut Assumptions, type_vars: Vec<TypeVar>, types: &mut Types) -> Verdict<Type> {
+    Checker { types, vars, bound: vec![], type_vars }.synthesize(term)
 }
 
 /// `Γ`
@@ -65,20 +82,26 @@ impl Checker<'_> {
                 let function = self.synthesize(function)?;
                 let argument = self.synthesize(argument)?;
                 let result = self.types.dispatch(function, argument);
-                result.ok_or_else(|| self.refuse("T-App", function, "does not accept", argument))
+                result.ok_or_else(|| Refusal::new("T-App", "{} does not accept {}", &[function, argument]))
             }
             // T-TApp:  e ⇒ A,  disp(A, [B]) ⇒ C  ⟹  e [B] ⇒ C
             Kind::TypeApply(function, argument) => {
                 self.well_formed(*argument)?;
                 let function = self.synthesize(function)?;
                 let result = self.types.dispatch_type(function, *argument, &self.type_vars);
-                result.ok_or_else(|| self.refuse("T-TApp", function, "does not accept the type", *argument))
+                result.ok_or_else(|| Refusal::new("T-TApp", "{} does not accept the type {}", &[function, *argument]))
             }
             // T-Ann:  e ⇐ A  ⟹  (e : A) ⇒ A
             Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
             // T-Merge:  eᵢ ⇐ Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  (e₁ : A₁) ‖ … ‖ (eₙ : Aₙ) ⇒ A₁ ⊓ … ⊓ Aₙ
             Kind::Merge(sides) => {
                 let sides = sides.iter().map(|(side, ty)| self.annotated(side, *ty)).collect::<Verdict<Vec<Type>>>()?;
+                // With the extensions, only negative types are mergeable. The paper has to ask.
+                if !self.types.has_extensions()
+                    && let Some(&side) = sides.iter().find(|&&side| !self.types.is_negative(side, &[]))
+                {
+                    return Err(Refusal::new("T-Merge", "{} is not a negative type", &[side]));
+                }
                 self.merge("T-Merge", sides)
             }
             Kind::Lambda(lambda) => self.lambda(lambda),
@@ -97,10 +120,8 @@ impl Checker<'_> {
             Kind::Primitive(primitive, type_args, args, _) => {
                 type_args.iter().try_for_each(|&ty| self.well_formed(ty))?;
                 let signature = primitive.signature(type_args, self.types).filter(|(all, _)| all.len() == args.len());
-                let (params, result) = signature.ok_or_else(|| Refusal {
-                    rule: "T-Prim",
-                    reason: format!("wrong arity for {}", primitive.name()),
-                })?;
+                let (params, result) = signature
+                    .ok_or_else(|| Refusal::new("T-Prim", format!("wrong arity for {}", primitive.name()), &[]))?;
                 args.iter().zip(params).try_for_each(|(arg, param)| self.check(arg, param))?;
                 Ok(result)
             }
@@ -109,7 +130,7 @@ impl Checker<'_> {
                 self.well_formed(*ty)?;
                 let needed = self.types.data_vars(*ty).ok();
                 if needed.is_none_or(|needed| !needed.iter().eq(descriptors.iter().map(|(described, _)| described))) {
-                    return Err(Refusal { rule: "T-Data", reason: format!("`{}` is not Data", self.types.text(*ty)) });
+                    return Err(Refusal::new("T-Data", "{} is not Data", &[*ty]));
                 }
                 for &(described, descriptor) in descriptors {
                     let described = self.types.var(described);
@@ -148,7 +169,7 @@ impl Checker<'_> {
             Copattern::Type(var) => {
                 self.types.constraint(*var).map_or(Ok(()), |constraint| self.in_scope(constraint))?;
                 if self.type_vars.contains(var) {
-                    return Err(Refusal { rule: "T-TClause", reason: "a type variable is bound twice".to_owned() });
+                    return Err(Refusal::new("T-TClause", "a type variable is bound twice", &[]));
                 }
                 self.type_vars.push(*var);
                 self.annotated(body, *result)?;
@@ -186,26 +207,24 @@ impl Checker<'_> {
     fn subsume(&mut self, found: Type, expected: Type) -> Verdict<()> {
         match self.types.subtype(found, expected) {
             true => Ok(()),
-            false => Err(self.refuse("T-Sub", found, "is not below", expected)),
+            false => Err(Refusal::new("T-Sub", "{} is not a subtype of {}", &[found, expected])),
         }
     }
 
     fn merge(&mut self, rule: &'static str, sides: Vec<Type>) -> Verdict<Type> {
         match self.types.clash(&sides, &self.type_vars).map(|clash| clash.sides.map(|side| sides[side.side])) {
-            Some([a, b]) => Err(self.refuse(rule, a, "is not mergeable with", b)),
-            None => Ok(self.types.and(sides)),
+            Some(pair) => Err(Refusal::new(rule, "{} is not mergeable with {}", &pair)),
+            None => Ok(self.types.combine(sides, true)),
         }
     }
 
     /// `Γ ⊢ A` (Fig. 7)
     fn well_formed(&mut self, ty: Type) -> Verdict<()> {
         self.in_scope(ty)?;
-        match self.types.is_well_formed(ty) {
-            true => Ok(()),
-            false => Err(Refusal {
-                rule: "WF-Or",
-                reason: format!("`{}` has overlapping alternatives", self.types.text(ty)),
-            }),
+        match self.types.ill_formed_part(ty).map(|part| (part, self.types.node(part))) {
+            None => Ok(()),
+            Some((part, Node::And(_))) => Err(Refusal::new("WF-And", "the sides of {} are not mergeable", &[part])),
+            Some((part, _)) => Err(Refusal::new("WF-Or", "the sides of {} are not distinguishable", &[part])),
         }
     }
 
@@ -213,15 +232,12 @@ impl Checker<'_> {
         let is_placeholder = self.types.has_unknown(ty) || self.types.has_hole(ty);
         match !is_placeholder && self.types.free_vars(ty).iter().all(|var| self.type_vars.contains(var)) {
             true => Ok(()),
-            false => Err(Refusal { rule: "WF-Var", reason: format!("`{}` has an unbound part", self.types.text(ty)) }),
+            false => Err(Refusal::new("WF-Var", "{} has an unbound part", &[ty])),
         }
     }
 
     fn lookup(&self, var: Var) -> Verdict<Type> {
-        self.vars
-            .get(&var)
-            .copied()
-            .ok_or_else(|| Refusal { rule: "T-Var", reason: format!("`{}` is unbound", var.name) })
+        self.vars.get(&var).copied().ok_or_else(|| Refusal::new("T-Var", format!("`{}` is unbound", var.name), &[]))
     }
 
     fn bind_pattern(&mut self, pattern: &Pattern) -> Verdict<()> {
@@ -232,7 +248,7 @@ impl Checker<'_> {
         self.bound.push(var);
         match self.vars.insert(var, ty) {
             None => Ok(()),
-            Some(_) => Err(Refusal { rule: "T-Var", reason: format!("`{}` is bound twice", var.name) }),
+            Some(_) => Err(Refusal::new("T-Var", format!("`{}` is bound twice", var.name), &[])),
         }
     }
 
@@ -244,9 +260,5 @@ impl Checker<'_> {
         }
         self.type_vars.truncate(type_vars);
         verdict
-    }
-
-    fn refuse(&mut self, rule: &'static str, a: Type, relation: &str, b: Type) -> Refusal {
-        Refusal { rule, reason: format!("`{}` {relation} `{}`", self.types.text(a), self.types.text(b)) }
     }
 }

@@ -14,7 +14,7 @@ use crate::source::{FileId, Literal, Name, Span};
 use crate::stack::drop_deep;
 use crate::types::{Type, TypeVar, Types};
 
-pub use check::{Assumptions, check};
+pub use check::{Assumptions, check, synthesize};
 pub use primitive::Primitive;
 pub use print::print;
 

@@ -61,7 +61,11 @@ impl Checked {
             && let Err((file, refusal)) = kernel::check(&program, &mut progress.assumptions, types)
         {
             let message = format!("the kernel refused what was made of `{}`", sources.file(file).name());
-            let error = Diagnostic::new(Code::Internal, message).note(format!("{}: {}", refusal.rule, refusal.reason));
+            let error = Diagnostic::new(Code::Internal, message).note(format!(
+                "{}: {}",
+                refusal.rule,
+                refusal.reason(|ty| format!("`{}`", types.text(ty)))
+            ));
             diagnostics.push(error.help("this is a fault in fbow; please report it with the program"));
             progress.has_error = true;
         }

@@ -1,7 +1,7 @@
 //! The wording of syntax errors, with the Bowtie spelling for habits from other languages.
 
 use super::token::{RESERVED, Token};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, lookalike};
 use crate::source::Span;
 
 /// A phrase that parses, yet is not allowed.
@@ -78,11 +78,14 @@ pub fn stray_character(c: char, span: Span) -> Diagnostic {
         '#' => Some("a comment starts with `//`, and a tag is `#name`, with no space"),
         '“' | '”' | '`' => Some("a string takes straight double quotes: `\"text ${value}\"`"),
         '‘' | '’' => Some("a character takes straight single quotes: `'c'`"),
-        '–' | '—' | '−' => Some("this is a typographic dash; write `-`"),
         '\\' => Some("a function is written `fn(x: Int) => x`"),
         '\0' => Some("the file may be UTF-16 without a byte-order mark; save it as UTF-8"),
         _ => None,
     };
+    if let Some((cause, plain)) = lookalike(c) {
+        let error = Diagnostic::new(Code::Syntax, format!("`{c}` is {cause}")).label(span, "not part of Bowtie");
+        return error.help(format!("write `{plain}`")).maybe_help(help);
+    }
     let shown = if c.is_ascii_graphic() { format!("`{c}`") } else { format!("U+{:04X}", u32::from(c)) };
     let error = Diagnostic::new(Code::Syntax, format!("unexpected character {shown}"));
     error.label(span, "not part of Bowtie").maybe_help(help)

@@ -7,7 +7,7 @@ use super::token::Token;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 
-const MAX_NESTING: usize = 2_000;
+pub const MAX_NESTING: usize = 2_000;
 
 #[derive(Default)]
 pub struct LaidOut {

@@ -16,6 +16,7 @@ mod unfinished;
 use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
 
+pub use layout::MAX_NESTING;
 pub use lexer::lex;
 pub use token::Token;
 pub use unfinished::{Ending, continues, ending};

@@ -108,8 +108,8 @@ impl Types {
         })
     }
 
-    /// `Γ ⊢ A`, as far as unions go: intersections need no premise.
-    pub fn is_well_formed(&mut self, ty: Type) -> bool {
+    /// `Γ ⊢ A` (Fig. 7), as the intersection or union that breaks it. With the extensions, intersections need no premise.
+    pub fn ill_formed_part(&mut self, ty: Type) -> Option<Type> {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(next) = pending.pop() {
             let next = self.bare(next);
@@ -119,12 +119,20 @@ impl Types {
             match self.node(next).clone() {
                 Node::Alias(..) => pending.push(self.unfold(next)),
                 Node::Forall(_, body) => pending.push(body),
-                Node::Or(_) if !self.has_distinct_alternatives(next) => return false,
-                Node::Or(_) => pending.extend(self.alternatives(next).iter()),
+                Node::And(parts) if !self.has_extensions && self.clash(&parts, &[]).is_some() => return Some(next),
+                Node::Or(parts) if !self.has_extensions && self.overlapping_pair(&parts).is_some() => {
+                    return Some(next);
+                }
+                Node::Or(_) if self.has_extensions && !self.has_distinct_alternatives(next) => return Some(next),
+                Node::Or(_) if self.has_extensions => pending.extend(self.alternatives(next).iter()),
                 _ => pending.extend(self.children(next)),
             }
         }
         self.caches.well_formed.extend(seen);
-        true
+        None
+    }
+
+    pub fn is_well_formed(&mut self, ty: Type) -> bool {
+        self.ill_formed_part(ty).is_none()
     }
 }

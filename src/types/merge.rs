@@ -3,10 +3,12 @@
 //! Invariant: the order of the sides never changes the verdict. The evaluator counts on it, since no side of a merge
 //! takes priority. All sides are judged at once, so a chain of merges costs about as much as its parts.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Arrow, Origin, Step, Type, TypeVar, Types};
+use super::{Arrow, Node, Origin, Step, Type, TypeVar, Types};
 use crate::stack::deeper;
 
 /// Why two sides do not merge.
@@ -54,10 +56,24 @@ impl Types {
     pub fn is_negative(&mut self, ty: Type, scope: &[TypeVar]) -> bool {
         let alternatives = self.alternatives(ty);
         !alternatives.is_empty()
+            && (self.has_extensions || !self.has_never_operand(ty))
             && alternatives.iter().all(|&alternative| {
                 let form = self.form(alternative);
                 form.positives.is_empty() && form.vars.iter().all(|&var| self.is_negative_var(var, scope))
             })
+    }
+
+    /// The paper goes by how a type is written, so that `A ⊔ ⊥` is not negative.
+    fn has_never_operand(&self, ty: Type) -> bool {
+        match self.node(ty) {
+            Node::And(parts) | Node::Or(parts) => parts.iter().any(|&part| deeper(|| self.has_never_operand(part))),
+            _ => ty == Type::NEVER,
+        }
+    }
+
+    /// Whether `ty` is made of ⊤ alone.
+    fn is_trivial(&mut self, ty: Type) -> bool {
+        self.is_negative(ty, &[]) && self.alternatives(ty).iter().all(|&alternative| self.is_top(alternative))
     }
 
     /// A variable is negative if it has a constraint, or is a part of one that is in scope.
@@ -68,6 +84,11 @@ impl Types {
 
     /// Items of one side need not merge with each other, as its type may be a free intersection.
     fn clash_among(&mut self, items: &[ClashSide], search: &mut Search) -> Option<Clash> {
+        // In the paper, ⊤ merges with every type.
+        let items = &match self.has_extensions {
+            true => Cow::from(items),
+            false => items.iter().copied().filter(|item| !self.is_trivial(item.ty)).collect(),
+        };
         if items.iter().all(|item| item.side == items[0].side) || self.spend(items.len()) {
             return None;
         }
@@ -139,7 +160,7 @@ impl Types {
         clash
     }
 
-    /// A → B ⋈ A' → B' when A ◇ A' or B ⋈ B'.
+    /// A → B ⋈ A' → B' when A ◇ A' or B ⋈ B'. In the paper, the second also needs A ≡ A'.
     fn clash_of_arrows(&mut self, arrows: &[(ClashSide, Arrow)], search: &mut Search) -> Option<Clash> {
         let params: Vec<Type> = arrows.iter().map(|(_, arrow)| arrow.param).collect();
         let result = |row: usize| {
@@ -154,15 +175,21 @@ impl Types {
             }
         };
         let mut clash = self.index(&params).groups().into_iter().find_map(|group| {
-            // Usually all the results merge, whatever the parameters are.
-            let clash = self.clash_among(&group.iter().map(|&row| result(row)).collect::<Vec<ClashSide>>(), search)?;
-            if !self.distinguishable(params[clash.sides[0].item], params[clash.sides[1].item]) {
-                return Some(clash);
+            if self.has_extensions {
+                // Usually all the results merge, whatever the parameters are.
+                let clash =
+                    self.clash_among(&group.iter().map(|&row| result(row)).collect::<Vec<ClashSide>>(), search)?;
+                if !self.distinguishable(params[clash.sides[0].item], params[clash.sides[1].item]) {
+                    return Some(clash);
+                }
             }
             let mut pairs = group.iter().enumerate().flat_map(|(i, &a)| group[..i].iter().map(move |&b| (b, a)));
             pairs.find_map(|(a, b)| {
                 match arrows[a].0.side == arrows[b].0.side || self.distinguishable(params[a], params[b]) {
                     true => None,
+                    false if !self.has_extensions && !self.equivalent(params[a], params[b]) => {
+                        Some(Clash { path: vec![], sides: [result(a), result(b)] })
+                    }
                     false => self.clash_among(&[result(a), result(b)], search),
                 }
             })

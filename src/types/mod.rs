@@ -201,12 +201,15 @@ pub struct Types {
     caches: Caches,
     /// The steps that the relations may still take.
     fuel: u64,
+    /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are written.
+    has_extensions: bool,
 }
 
 impl Default for Types {
     fn default() -> Types {
         let (nodes, caches) = (IndexSet::default(), Caches::default());
-        let mut types = Types { nodes, facts: vec![], vars: vec![], aliases: vec![], caches, fuel: u64::MAX };
+        let mut types =
+            Types { nodes, facts: vec![], vars: vec![], aliases: vec![], caches, fuel: u64::MAX, has_extensions: true };
         // In the order of the constants of `Type`.
         for node in [Node::Top, Node::Never, Node::Unknown, Node::Hole] {
             types.intern(node);
@@ -224,6 +227,14 @@ impl Default for Types {
 }
 
 impl Types {
+    pub fn without_extensions() -> Types {
+        Types { has_extensions: false, ..Types::default() }
+    }
+
+    pub fn has_extensions(&self) -> bool {
+        self.has_extensions
+    }
+
     pub fn node(&self, ty: Type) -> &Node {
         &self.nodes[ty.0 as usize]
     }
@@ -289,12 +300,29 @@ impl Types {
         self.lattice(parts, false)
     }
 
+    /// `a & b` or `a | b`, with nothing flattened or dropped.
+    pub fn as_written(&mut self, is_and: bool, a: Type, b: Type) -> Type {
+        self.intern(if is_and { Node::And([a, b].into()) } else { Node::Or([a, b].into()) })
+    }
+
+    /// An intersection or union that the program itself has, rather than one that a relation works with.
+    pub fn combine(&mut self, parts: Vec<Type>, is_and: bool) -> Type {
+        match parts.split_first() {
+            Some((&first, rest)) if !self.has_extensions => {
+                rest.iter().fold(first, |a, &b| self.as_written(is_and, a, b))
+            }
+            _ => self.lattice(parts, is_and),
+        }
+    }
+
     fn lattice(&mut self, parts: impl IntoIterator<Item = Type>, is_and: bool) -> Type {
         let (neutral, absorbing) = if is_and { (Type::TOP, Type::NEVER) } else { (Type::NEVER, Type::TOP) };
         let mut flat = Vec::new();
         for part in parts {
             match (self.node(part), is_and) {
-                (Node::And(inner), true) | (Node::Or(inner), false) => flat.extend_from_slice(inner),
+                (Node::And(inner), true) | (Node::Or(inner), false) if self.has_extensions => {
+                    flat.extend_from_slice(inner)
+                }
                 _ if part == Type::UNKNOWN || part == absorbing => return part,
                 _ if part == neutral => {}
                 _ => flat.push(part),
@@ -399,6 +427,10 @@ impl Types {
     /// Allows the relations `steps` more steps. Once these are spent, their answers mean nothing.
     pub fn refuel(&mut self, steps: u64) {
         self.fuel = steps;
+    }
+
+    pub fn fuel(&self) -> u64 {
+        self.fuel
     }
 
     pub fn is_exhausted(&self) -> bool {

@@ -54,8 +54,8 @@ impl Types {
             Node::Top | Node::Never | Node::Unknown | Node::Hole | Node::Var(_) | Node::Forall(..) => ty,
             Node::Positive(head, _) => self.positive(head, &new),
             Node::Arrow(arrow) => self.arrow(new[0], new[1], arrow.origin),
-            Node::And(_) => self.and(new),
-            Node::Or(_) => self.or(new),
+            Node::And(_) => self.combine(new, true),
+            Node::Or(_) => self.combine(new, false),
             Node::Alias(alias, _) => self.alias(alias, &new),
             Node::Shown { .. } => self.shown(new[0], new[1]),
         }

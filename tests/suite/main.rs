@@ -10,6 +10,7 @@ mod engines;
 mod explain;
 mod formatter;
 mod generator;
+mod lab;
 mod lsp;
 mod matrix;
 mod messages;

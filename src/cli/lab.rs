@@ -1,0 +1,85 @@
+//! `fbow lab`
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use super::arguments::{LabArguments, LabCommand, LabTerm};
+use super::reporter::Reporter;
+use super::{FAILED, REJECTED, Status};
+use crate::diagnostics::{Diagnostic, admit};
+use crate::lab::{self, Exhausted, Term, Type};
+use crate::source::{FileId, Sources, read_source};
+
+/// Why a command gives no answer.
+enum Stop {
+    Unreadable(String, io::Error),
+    Rejected(Box<Diagnostic>),
+    OutOfFuel(Exhausted),
+}
+
+pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
+    let (mut sources, mut output, mut written) = (Sources::default(), BufWriter::new(io::stdout().lock()), Ok(()));
+    let ending = answer(command, &mut sources, &mut |line| {
+        if written.is_ok() {
+            written = writeln!(output, "{line}");
+        }
+    });
+    let status = reporter.after_writing(written.and_then(|()| output.flush()));
+    let (diagnostic, status) = match ending {
+        Ok(()) => return status,
+        Err(Stop::Unreadable(name, error)) => return reporter.io_error(&format!("cannot read `{name}`"), &error),
+        Err(Stop::Rejected(diagnostic)) => (*diagnostic, REJECTED),
+        Err(Stop::OutOfFuel(exhausted)) => (exhausted.diagnostic(), FAILED),
+    };
+    reporter.report(&diagnostic, &sources);
+    status
+}
+
+fn answer(command: LabCommand, sources: &mut Sources, write: &mut dyn FnMut(String)) -> Result<(), Stop> {
+    match command {
+        LabCommand::Check(arguments) => write(check(&arguments, sources)?.1.to_string()),
+        LabCommand::Run(arguments) => {
+            let (term, _) = check(&arguments, sources)?;
+            arguments.calculus.run(&term).map_err(Stop::OutOfFuel)?.into_iter().for_each(write);
+        }
+        LabCommand::Trace(arguments) => {
+            let (term, _) = check(&arguments, sources)?;
+            arguments.calculus.trace(&term, write).map_err(Stop::OutOfFuel)?;
+        }
+        LabCommand::Compare(term) => {
+            let term = read(&term, sources)?;
+            lab::CALCULI.iter().for_each(|calculus| write(format!("{}: {}", calculus.name, calculus.summary(&term))));
+        }
+        LabCommand::Relate { calculus, a, b } => {
+            let a = parse("<A>", a.as_bytes(), sources, lab::parse_type)?;
+            let b = parse("<B>", b.as_bytes(), sources, lab::parse_type)?;
+            for (relation, holds) in calculus.relate(&a, &b).map_err(|refusal| Stop::Rejected(refusal.diagnostic))? {
+                write(format!("{relation}: {}", holds.map_or("n/a", |holds| if holds { "yes" } else { "no" })));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check(LabArguments { calculus, term }: &LabArguments, sources: &mut Sources) -> Result<(Term, Type), Stop> {
+    calculus.check(&read(term, sources)?).map_err(|refusal| Stop::Rejected(refusal.diagnostic))
+}
+
+fn read(LabTerm { file, eval }: &LabTerm, sources: &mut Sources) -> Result<Term, Stop> {
+    let (name, bytes) = match file {
+        Some(path) if path == Path::new("-") => ("<stdin>".to_owned(), read_source(io::stdin())),
+        Some(path) => (path.display().to_string(), File::open(path).and_then(read_source)),
+        None => ("<term>".to_owned(), Ok(eval.clone().unwrap_or_default().into_bytes())),
+    };
+    parse(&name, &bytes.map_err(|error| Stop::Unreadable(name.clone(), error))?, sources, lab::parse_term)
+}
+
+fn parse<T>(
+    name: &str,
+    bytes: &[u8],
+    sources: &mut Sources,
+    parser: fn(FileId, &str) -> Result<T, Box<Diagnostic>>,
+) -> Result<T, Stop> {
+    admit(name, bytes, sources).and_then(|file| parser(file, sources.file(file).text())).map_err(Stop::Rejected)
+}

@@ -1,0 +1,83 @@
+//! Why a calculus rejects a term: the rule that it breaks, and where.
+
+use super::budget::descend_or;
+use super::primitives::Operator;
+use super::syntax::{Term, Type};
+use crate::diagnostics::{Code, Diagnostic, closest};
+use crate::source::{Name, Span};
+
+pub struct Refusal {
+    pub rule: &'static str,
+    pub diagnostic: Box<Diagnostic>,
+}
+
+pub type Verdict<T> = Result<T, Refusal>;
+
+/// `Γ`
+#[derive(Clone, Default)]
+pub struct Env {
+    pub vars: im::OrdMap<Name, Type>,
+    pub type_vars: im::OrdSet<Name>,
+}
+
+impl Env {
+    pub fn with(&self, name: Name, ty: &Type) -> Env {
+        Env { vars: self.vars.update(name, ty.clone()), type_vars: self.type_vars.clone() }
+    }
+
+    /// The type of the variable `name`, which `term` is.
+    pub fn lookup(&self, rule: &'static str, name: Name, term: &Term) -> Verdict<Type> {
+        self.vars.get(&name).cloned().ok_or_else(|| {
+            let known = self.vars.keys().map(|name| &**name).chain(Operator::NAMED.map(Operator::name));
+            let refusal = Refusal::new(rule, Code::UnknownName, format!("`{name}` is not bound"));
+            refusal
+                .at(term.span(), "not in scope")
+                .help(closest(&name, known).map(|meant| format!("did you mean `{meant}`?")))
+        })
+    }
+}
+
+impl Refusal {
+    pub fn new(rule: &'static str, code: Code, reason: impl std::fmt::Display) -> Refusal {
+        Refusal { rule, diagnostic: Diagnostic::new(code, format!("rejected by {rule}: {reason}")).into() }
+    }
+
+    pub fn over_budget() -> Refusal {
+        Refusal::new("limit", Code::Limit, "checking this takes more work, or larger types, than the limit allows")
+    }
+
+    /// `term` has type `found`, where `rule` asks for `expected`.
+    pub fn mismatch(rule: &'static str, term: &Term, found: &Type, expected: &Type) -> Refusal {
+        let reason = format!("{} is not a subtype of {}", found.quoted(), expected.quoted());
+        Refusal::new(rule, Code::TypeMismatch, reason)
+            .typed(term, found)
+            .at(expected.span(), "expected because of this")
+    }
+
+    /// `term` has type `found`, which cannot be used as `rule` would use it.
+    pub fn unusable(rule: &'static str, term: &Term, found: &Type, complaint: &str) -> Refusal {
+        Refusal::new(rule, Code::NoClause, format!("{} {complaint}", found.quoted())).typed(term, found)
+    }
+
+    pub fn typed(self, term: &Term, ty: &Type) -> Refusal {
+        self.at(term.span(), &format!("this has type {}", ty.quoted()))
+    }
+
+    /// Adds a label, unless its place is taken or was made up by sugar.
+    pub fn at(mut self, span: Option<Span>, label: &str) -> Refusal {
+        if let Some(span) = span.filter(|span| self.diagnostic.labels.iter().all(|label| label.span != *span)) {
+            *self.diagnostic = self.diagnostic.label(span, label);
+        }
+        self
+    }
+
+    pub fn help(mut self, help: Option<impl Into<String>>) -> Refusal {
+        *self.diagnostic = self.diagnostic.maybe_help(help);
+        self
+    }
+}
+
+/// One level of a recursion that gives a verdict.
+pub fn judge<T>(work: impl FnOnce() -> Verdict<T>) -> Verdict<T> {
+    descend_or(|| Err(Refusal::over_budget()), work)
+}
