@@ -10,8 +10,8 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{Code, Diagnostic, closest};
-use crate::source::{FileId, MAX_FILE_SIZE, Sources, Span, decode, io_cause};
+use crate::diagnostics::{Code, Diagnostic, admit, closest};
+use crate::source::{FileId, Sources, Span, io_cause, read_source};
 use crate::stack::deeper;
 use crate::syntax::{self, tree};
 
@@ -113,40 +113,23 @@ pub fn std_modules() -> impl Iterator<Item = &'static str> {
     library::MODULES.iter().map(|(name, _)| *name)
 }
 
-/// The bytes of a file, or one more than a source file may have.
 fn read(path: &Path) -> std::io::Result<Vec<u8>> {
-    use std::io::Read;
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+    std::fs::File::open(path).and_then(read_source)
 }
 
 impl Loader<'_> {
     /// A file that is not text, or is too large, is reported and counts as empty.
     fn user_module(&mut self, identity: Identity, path: &Path, bytes: &[u8]) -> Option<usize> {
-        let name = path.display().to_string();
-        if bytes.len() > MAX_FILE_SIZE {
-            let message = format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
-            self.diagnostics.push(Diagnostic::new(Code::Limit, message));
-            return None;
-        }
-        let text = match decode(bytes) {
-            Ok(text) => text,
-            Err(bad) => {
-                let file = self.sources.add(name, &format!("{}\u{fffd}", bad.before), false);
-                let end = self.sources.file(file).text().len();
-                let error = Diagnostic::new(Code::Syntax, bad.to_string())
-                    .label(Span::new(file, end - '\u{fffd}'.len_utf8(), end), "this is no character")
-                    .help("the file may be in a legacy code page; save it as UTF-8");
-                self.diagnostics.push(error);
-                return None;
-            }
-        };
+        let admitted = admit(&path.display().to_string(), bytes, self.sources);
+        let file = admitted.map_err(|error| self.diagnostics.push(*error)).ok()?;
         // A copy of a library module can be checked, primitives and all.
-        let is_std = text == library::PRELUDE
+        let text = self.sources.file(file).text();
+        if text == library::PRELUDE
             || library::MODULES.iter().any(|(_, own)| *own == text && own.contains("primitive."))
-            || self.buffers.is_editing_library(path);
-        let file = self.sources.add(name, &text, is_std);
+            || self.buffers.is_editing_library(path)
+        {
+            self.sources.count_as_std(file);
+        }
         // The imports of a link are beside the file that it leads to.
         let real = match &identity {
             Identity::File(real) if path.is_symlink() => real.clone(),

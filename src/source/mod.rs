@@ -101,6 +101,10 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    pub fn count_as_std(&mut self, id: FileId) {
+        self.files[id.0 as usize].is_std = true;
+    }
+
     pub fn file(&self, id: FileId) -> &File {
         &self.files[id.0 as usize]
     }
