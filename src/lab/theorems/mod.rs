@@ -1,7 +1,5 @@
 //! The papers' theorems, as seeded tests over generated terms and types.
 
-#![expect(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
-
 mod evaluator;
 mod generator;
 mod reduction;
