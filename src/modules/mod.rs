@@ -21,7 +21,7 @@ pub use library::files as std_files;
 /// Where a program starts.
 pub enum Entry {
     File(PathBuf),
-    /// Text with no file. Its imports are relative to the current folder.
+    /// Text with no file. Its imports are relative to the folder in its name, or else to the current one.
     Text {
         name: String,
         bytes: Vec<u8>,
