@@ -7,7 +7,7 @@ use crate::diagnostics::{self, Format, render};
 use crate::modules::Entry;
 use crate::pipeline::{self, Checked, Engine, Goal};
 use crate::runtime::Host;
-use crate::source::Sources;
+use crate::source::{Decoded, Sources};
 
 /// Checks `source`, which messages call `name`. Its imports are relative to the folder in `name`, if there is one, and
 /// otherwise to the current folder. A program that is refused gives all its errors and warnings.
@@ -79,7 +79,7 @@ impl Program {
     ///
     /// This is no sandbox: the program can read and write files, and runs for as long as it likes.
     pub fn run(&mut self, args: &[&str], input: &str) -> Run {
-        let (mut input, mut stdout, mut stderr) = (input.as_bytes(), Vec::new(), Vec::new());
+        let (mut input, mut stdout, mut stderr) = (Decoded::new(input.as_bytes()), Vec::new(), Vec::new());
         let args = args.iter().map(|&arg| arg.to_owned()).collect();
         let ending =
             self.checked.run(Engine::Native, &mut Host { args, ..Host::new(&mut input, &mut stdout, &mut stderr) });

@@ -2,12 +2,14 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::lab;
 use crate::pipeline::Engine;
+use crate::runtime::LEAST_HEAP;
 
 #[derive(Parser)]
 #[command(
@@ -150,6 +152,12 @@ pub struct RunArguments {
     /// Write each dispatch to standard error; this uses the reference evaluator
     #[arg(long)]
     pub trace: bool,
+    /// Fail once the program keeps more data than this, such as 512M or 4G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = heap_size)]
+    pub max_heap: Option<usize>,
+    /// Fail if checking and running take longer than this
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     /// Run the statements before the test at this position, and then that test
     #[arg(long, hide = true)]
     pub only_test: Option<usize>,
@@ -170,8 +178,22 @@ pub struct TestArguments {
     #[arg(long, value_name = "TEXT")]
     pub filter: Option<String>,
     /// Fail a test that takes longer than this
-    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
-    pub timeout: u32,
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+}
+
+fn heap_size(text: &str) -> Result<usize, &'static str> {
+    match parse_size::Config::new().with_binary().parse_size(text).map(usize::try_from) {
+        Ok(Ok(size)) if size >= LEAST_HEAP => Ok(size),
+        _ => Err("write a size of at least 1M, with its unit, such as 512M or 4G"),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&number: &f64| number > 0.0);
+    number
+        .and_then(|number| Duration::try_from_secs_f64(number).ok())
+        .ok_or("write a number of seconds, such as 10 or 0.5")
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,8 +1,6 @@
 //! `fbow fmt`
-//!
-//! Invariant: at every moment a file holds either all of its old text or all of its new one.
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,7 +8,7 @@ use super::reporter::Reporter;
 use super::{REJECTED, SUCCESS, Status};
 use crate::diagnostics::admit;
 use crate::format::format;
-use crate::source::{Sources, Storage, decode, read_source, search};
+use crate::source::{Sources, Storage, read_source, replace, search};
 
 pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
     let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) = paths.iter().cloned().partition(|path| path == Path::new("-"));
@@ -62,29 +60,8 @@ fn list(name: &str, reporter: &mut Reporter) -> Status {
 /// The formatted text, stored as `bytes` are, or nothing once the reason is reported.
 fn formatted(name: &str, bytes: &[u8], reporter: &mut Reporter) -> Option<Vec<u8>> {
     let mut sources = Sources::default();
-    let result = admit(name, bytes, &mut sources).map_err(|error| vec![*error]).and_then(|file| {
-        let storage = Storage::of(bytes, &decode(bytes).unwrap_or_default());
-        format(file, sources.file(file).text()).map(|new| storage.encode(&new))
-    });
+    let file = admit(name, bytes, &mut sources).map_err(|error| vec![*error]);
+    let result =
+        file.and_then(|file| format(file, sources.file(file).text())).map(|new| Storage::of(bytes).encode(&new));
     result.inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources))).ok()
-}
-
-/// Renames a finished copy over the file, or over the one that it links to.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let old = path.metadata()?;
-    let folder = path.parent().filter(|_| old.is_file()).ok_or(io::ErrorKind::Unsupported)?;
-    // Renaming asks only for leave to change the folder, which is not leave to change the file.
-    OpenOptions::new().write(true).open(&path)?;
-    let mut draft = tempfile::Builder::new().prefix(".fbow").tempfile_in(folder)?;
-    draft.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Not everyone may give a file away, and it is formatted all the same.
-        let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
-    }
-    draft.as_file().set_permissions(old.permissions())?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
 }

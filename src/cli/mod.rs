@@ -12,6 +12,7 @@ mod repl;
 mod reporter;
 mod run;
 mod test;
+mod watchdog;
 
 use std::io;
 use std::path::{Path, PathBuf};

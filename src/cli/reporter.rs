@@ -11,6 +11,7 @@ use crate::modules::Entry;
 use crate::pipeline::{self, Checked, Goal};
 use crate::source::{Sources, io_cause};
 
+#[derive(Clone)]
 pub struct Reporter {
     format: Format,
     /// A module that several files import has its diagnostics shown once.

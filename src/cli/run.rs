@@ -1,17 +1,23 @@
 //! `fbow run`
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::arguments::RunArguments;
 use super::reporter::Reporter;
+use super::watchdog::{Output, watch};
 use super::{FAILED, SUCCESS, Status, entry};
 use crate::modules::Entry;
 use crate::pipeline::{Engine, Goal};
-use crate::runtime::Host;
+use crate::runtime::{DEFAULT_HEAP, Host};
+use crate::source::Decoded;
 
 pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
-    let RunArguments { eval: text, trace, only_test: test, words } = arguments;
+    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words } = arguments;
+    let mut output = Output::new();
+    if let Some(Err(error)) = timeout.map(|limit| watch(limit, output.clone(), reporter.clone())) {
+        return reporter.io_error("cannot keep the time", &error);
+    }
     let mut words = words.into_iter();
     let entry = match text {
         Some(text) => Ok(Entry::text("<text>", &text)),
@@ -21,13 +27,14 @@ pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> 
         Ok(checked) => checked,
         Err(status) => return status,
     };
-    let stdout = io::stdout();
-    // A terminal sees each line as it is printed.
-    let mut output = BufWriter::with_capacity(if stdout.is_terminal() { 0 } else { 1 << 14 }, stdout.lock());
     let args = words.map(|word| word.to_string_lossy().into_owned()).collect();
     let ending = checked.run(
         if trace { Engine::Tracing } else { engine },
-        &mut Host { args, ..Host::new(&mut io::stdin().lock(), &mut output, &mut io::stderr()) },
+        &mut Host {
+            args,
+            max_heap: max_heap.unwrap_or(DEFAULT_HEAP),
+            ..Host::new(&mut Decoded::new(io::stdin().lock()), &mut output, &mut io::stderr())
+        },
     );
     let flushed = output.flush();
     let status = match ending {

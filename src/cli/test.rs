@@ -1,7 +1,6 @@
 //! `fbow test`
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use ariadne::{Color, Fmt};
 use clap::ValueEnum;
@@ -44,8 +43,7 @@ pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) 
     let (mut out, [mut passed, mut updated, mut failed]) = (io::stdout(), [0; 3]);
     let paint =
         |word: &str, color: Color| if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
-    let settings =
-        Settings { runner, timeout: Duration::from_secs(arguments.timeout.into()), update: arguments.update };
+    let settings = Settings { runner, timeout: arguments.timeout, update: arguments.update };
     let mut previous = String::new();
     // If nobody reads the report, the exit status still tells.
     testing::run_all(&tests, &settings, |test, outcome| {

@@ -1,18 +1,18 @@
 //! Bytes as a source file, or the reason that they are not one.
 
 use super::{Code, Diagnostic};
-use crate::source::{FileId, MAX_FILE_SIZE, Sources, Span, decode};
+use crate::source::{FileId, MAX_FILE_SIZE, Sources, Span, Undecodable, decode};
 
 pub fn admit(name: &str, bytes: &[u8], sources: &mut Sources) -> Result<FileId, Box<Diagnostic>> {
     if bytes.len() > MAX_FILE_SIZE {
         let message = format!("`{name}` is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
         return Err(Diagnostic::new(Code::Limit, message).into());
     }
-    decode(bytes).map(|text| sources.add(name.to_owned(), &text, false)).map_err(|bad| {
-        let file = sources.add(name.to_owned(), &format!("{}\u{fffd}", bad.before), false);
+    decode(bytes).map(|text| sources.add(name.to_owned(), &text, false)).map_err(|(before, bad)| {
+        let file = sources.add(name.to_owned(), &format!("{before}\u{fffd}"), false);
         let end = sources.file(file).text().len();
         let error = Diagnostic::new(Code::Syntax, bad.to_string())
             .label(Span::new(file, end - '\u{fffd}'.len_utf8(), end), "this is no character");
-        error.help("the file may be in a legacy code page; save it as UTF-8").into()
+        error.help(Undecodable::ADVICE).into()
     })
 }

@@ -144,7 +144,7 @@ impl<'a> Elaborator<'a> {
         let (terms, types): (Vec<Term>, Vec<(Span, Type)>) =
             typed.map(|(span, item)| (item.term, (span, item.ty))).unzip();
         let item = self.joined(&types, want, span, Joining::Items);
-        Typed::new(Term::new(Kind::List(item, terms)), self.types.list(item))
+        Typed::new(Term::list(item, terms, self.types), self.types.list(item))
     }
 
     /// `let x = e in λ{#a ↦ x}`

@@ -3,16 +3,17 @@
 //! Invariant: both work on a snapshot, which holds just what the static type shows. Hidden members stay hidden.
 
 use std::cmp::Ordering;
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use super::dispatch::{Row, heads_at, narrow};
+use super::gauge::STEP;
 use super::machine::{Machine, State};
 use super::value::{Frame, Shared, Value};
-use crate::runtime::Stop;
 use crate::runtime::text::write_all;
+use crate::runtime::{Fault, Host, Stop};
 use crate::source::quote;
 use crate::stack::deeper;
-use crate::types::Type;
+use crate::types::{Head, Type};
 
 impl<'p> Machine<'p, '_, '_> {
     /// `value` with each record read, member by member in label order, into a [`Value::Record`].
@@ -20,18 +21,40 @@ impl<'p> Machine<'p, '_, '_> {
         if self.types.is_self_describing(ty) {
             return Ok(value.clone());
         }
+        self.charge(STEP, None)?;
+        let ty = self.alternative(value, ty)?;
+        deeper(|| match self.types.form(ty).positives.first().cloned() {
+            None => self.read_members(value, ty),
+            Some((Head::List | Head::Map, args)) => self.read_items(value, &args),
+            Some((_, args)) => self.read_inside(value, &args),
+        })
+    }
+
+    // These are not inlined, since a deep value has a frame of `snapshot` for each level.
+    #[inline(never)]
+    fn alternative(&mut self, value: &Value<'p>, ty: Type) -> Result<Type, Stop> {
         let alternatives = self.types.alternatives_for_value(ty, |path| heads_at(value, path)).into_iter().enumerate();
         let rows = alternatives.map(|(owner, param)| Row { owner, param, result: param }).collect();
-        let ty = narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
-        let Some((_, args)) = self.types.form(ty).positives.first().cloned() else {
-            return deeper(|| self.read_members(value, ty));
-        };
-        let mut at = |value: &Value<'p>, position: usize| deeper(|| self.snapshot(value, args[position]));
+        Ok(narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param)
+    }
+
+    #[inline(never)]
+    fn read_inside(&mut self, value: &Value<'p>, args: &[Type]) -> Result<Value<'p>, Stop> {
+        let mut parts = Vec::with_capacity(args.len());
+        for (part, &ty) in value.inside().iter().zip(args) {
+            parts.push(self.snapshot(part, ty)?);
+        }
         Ok(match value {
-            Value::Label(name) | Value::Tag(name, _) => Value::tag(*name, at(&value.inside()[0], 0)?),
-            Value::Tuple(items) => {
-                Value::tuple(items.iter().enumerate().map(|(i, item)| at(item, i)).collect::<Result<_, _>>()?)
-            }
+            Value::Label(name) | Value::Tag(name, _) => Value::tag(*name, parts.pop().unwrap_or_default()),
+            Value::Tuple(_) => Value::tuple(parts),
+            _ => value.clone(),
+        })
+    }
+
+    #[inline(never)]
+    fn read_items(&mut self, value: &Value<'p>, args: &[Type]) -> Result<Value<'p>, Stop> {
+        let mut at = |value: &Value<'p>, position: usize| self.snapshot(value, args[position]);
+        Ok(match value {
             Value::List(items) => {
                 Value::List(Shared::new(items.iter().map(|item| at(item, 0)).collect::<Result<_, _>>()?))
             }
@@ -43,10 +66,11 @@ impl<'p> Machine<'p, '_, '_> {
         })
     }
 
+    #[inline(never)]
     fn read_members(&mut self, record: &Value<'p>, ty: Type) -> Result<Value<'p>, Stop> {
         let mut labels = self.types.labels(ty);
         labels.sort_unstable();
-        let mut members = Vec::new();
+        let mut members = Vec::with_capacity(labels.len());
         for label in labels {
             let member = self.run(State::Send(record.clone(), Frame::Value(Value::Label(label))))?;
             let ty = self.types.project(ty, label).ok_or_else(|| self.stuck())?;
@@ -94,22 +118,26 @@ fn compare_by<'p>(a: &Value<'p>, b: &Value<'p>, floats: FloatOrder) -> Option<Or
         (Value::Float(a), Value::Float(b)) => floats(*a, *b),
         (Value::Char(a), Value::Char(b)) => Some(a.cmp(b)),
         (Value::String(a), Value::String(b)) => Some(a.cmp(b)),
-        (Value::List(a), Value::List(b)) => in_turn(a.iter(), b.iter(), floats),
-        (Value::Map(a), Value::Map(b)) => {
-            in_turn(a.iter().flat_map(|(k, (_, v))| [&k.0, v]), b.iter().flat_map(|(k, (_, v))| [&k.0, v]), floats)
-        }
-        (Value::Record(a), Value::Record(b)) => in_turn(a.iter().map(|(_, v)| v), b.iter().map(|(_, v)| v), floats),
-        _ if a.head() == b.head() => in_turn(a.inside().iter(), b.inside().iter(), floats),
+        _ if a.head() == b.head() => in_turn(parts(a), parts(b), floats),
         _ => Some(a.head().cmp(&b.head())),
     }
 }
 
+type Parts<'v, 'p> = Box<dyn Iterator<Item = &'v Value<'p>> + 'v>;
+
+/// Boxed, since the iterators of collections are large, and a deep value has one for each level.
+#[inline(never)]
+fn parts<'v, 'p>(snapshot: &'v Value<'p>) -> Parts<'v, 'p> {
+    match snapshot {
+        Value::List(items) => Box::new(items.iter()),
+        Value::Map(entries) => Box::new(entries.iter().flat_map(|(key, (_, value))| [&key.0, value])),
+        Value::Record(members) => Box::new(members.iter().map(|(_, member)| member)),
+        _ => Box::new(snapshot.inside().iter()),
+    }
+}
+
 /// Lexicographic order.
-fn in_turn<'v, 'p: 'v>(
-    mut a: impl Iterator<Item = &'v Value<'p>>,
-    mut b: impl Iterator<Item = &'v Value<'p>>,
-    floats: FloatOrder,
-) -> Option<Ordering> {
+fn in_turn<'v, 'p>(mut a: Parts<'v, 'p>, mut b: Parts<'v, 'p>, floats: FloatOrder) -> Option<Ordering> {
     loop {
         match (a.next(), b.next()) {
             (Some(a), Some(b)) => match deeper(|| compare_by(a, b, floats)) {
@@ -122,16 +150,17 @@ fn in_turn<'v, 'p: 'v>(
 }
 
 /// The text of a snapshot, as it looks inside a structure.
-pub fn inspect(value: &Value) -> String {
+pub fn inspect(value: &Value, host: &Host) -> Result<String, Fault> {
     let mut text = String::new();
-    write_value(value, &mut text);
-    text
+    let _ = write_value(value, &mut text, host.longest_text());
+    host.allows_text(text.len()).map(|()| text)
 }
 
-fn write_value(value: &Value, text: &mut String) {
-    // Writing to a string cannot fail.
-    let _ = deeper(|| match value {
-        _ if crate::runtime::text_length(text.len()).is_err() => Ok(()),
+/// Fails once the text is longer than `limit`.
+fn write_value(value: &Value, text: &mut String, limit: usize) -> fmt::Result {
+    let write = |value: &Value, text: &mut String| write_value(value, text, limit);
+    deeper(|| match value {
+        _ if text.len() > limit => Err(fmt::Error),
         Value::Int(n) => write!(text, "{n}"),
         Value::Float(x) => write!(text, "{x:?}"),
         Value::Char(c) => text.write_str(&quote(&c.to_string(), '\'')),
@@ -140,23 +169,24 @@ fn write_value(value: &Value, text: &mut String) {
         Value::Label(name) => write!(text, "#{name}"),
         Value::Tag(name, payload) => {
             let items = if let Value::Tuple(items) = &**payload { items } else { value.inside() };
-            write_all(text, [&format!("#{name}("), ")"], items, write_value)
+            text.extend(["#", name]);
+            write_all(text, ["(", ")"], items, write)
         }
-        Value::Unit | Value::Tuple(_) => write_all(text, ["(", ")"], value.inside(), write_value),
-        Value::List(items) => write_all(text, ["[", "]"], items.iter(), write_value),
+        Value::Unit | Value::Tuple(_) => write_all(text, ["(", ")"], value.inside(), write),
+        Value::List(_) => write_all(text, ["[", "]"], parts(value), write),
         Value::Map(entries) => {
-            let pairs = entries.iter().map(|(key, (_, value))| Value::tuple(vec![key.0.clone(), value.clone()]));
-            write_all(text, ["map[", "]"], pairs, |pair, text| write_value(&pair, text))
+            let pairs = Box::new(entries.iter().map(|(key, (_, value))| [&key.0, value]));
+            write_all(text, ["map[", "]"], pairs, |pair, text| write_all(text, ["(", ")"], pair, write))
         }
         Value::Record(members) if !members.is_empty() => {
             let write_member = |(label, value): &(crate::source::Name, Value), text: &mut String| {
                 text.extend([label, " = "]);
-                write_value(value, text);
+                write(value, text)
             };
             write_all(text, ["{ ", " }"], members.iter(), write_member)
         }
         _ => text.write_str("{}"),
-    });
+    })
 }
 
 /// The first few parts of any value, without running anything.
@@ -186,6 +216,10 @@ fn outline_to(value: &Value, depth: usize) -> String {
         Value::Array(items) => format!("array[{}]", all(&mut items.borrow().iter())),
         Value::Map(_) => "map[…]".to_owned(),
         Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Cell(_) => "<…>".to_owned(),
-        _ => inspect(value),
+        _ => {
+            let mut text = String::new();
+            let _ = write_value(value, &mut text, usize::MAX);
+            text
+        }
     }
 }

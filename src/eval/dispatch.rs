@@ -3,9 +3,10 @@
 //! Invariant: when several clauses match, none runs until a later frame matches it alone. A negative pattern matches
 //! any value, so one of them may be a clause whose parameter type the argument does not have.
 
+use super::env::Env;
 use super::machine::{Context, Machine, State, Step, bind};
 use super::trace::Pending;
-use super::value::{Env, Frame, Shared, Suspension, Value};
+use super::value::{Frame, Shared, Suspension, Value};
 use crate::kernel::{Clause, Copattern, Pattern};
 use crate::runtime::{Fault, Stop};
 use crate::stack::deeper;

@@ -5,8 +5,10 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::env::Env;
+use super::gauge::{Gauge, STEP};
 use super::trace::{Pending, Tracer};
-use super::value::{Env, Frame, Shared, Suspension, Value};
+use super::value::{Frame, Shared, Suspension, Value};
 use crate::kernel::{Binding, Call, Kind, Pattern, Term, Var};
 use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
@@ -17,6 +19,8 @@ use crate::types::{Type, TypeVar, Types};
 const MAX_CALLS: usize = 2_500_000;
 /// The same limit for recursion that no trace shows.
 const MAX_CONTEXTS: usize = 8 * MAX_CALLS;
+/// After this many bindings of one block, looking through them one by one is slower than an index.
+const LONG_BLOCK: usize = 128;
 
 pub struct Machine<'p, 'm, 'h> {
     pub types: &'m mut Types,
@@ -27,6 +31,7 @@ pub struct Machine<'p, 'm, 'h> {
     stack: Vec<Context<'p>>,
     /// How many contexts are `Returns`.
     calls: usize,
+    gauge: Gauge,
     closed: FxHashMap<(Type, Vec<(TypeVar, Type)>), Type>,
 }
 
@@ -65,7 +70,8 @@ pub enum Context<'p> {
 
 impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     pub fn new(globals: &'m mut [Option<Value<'p>>], types: &'m mut Types, host: &'m mut Host<'h>) -> Self {
-        Machine { types, host, tracer: None, globals, stack: vec![], calls: 0, closed: FxHashMap::default() }
+        let gauge = Gauge::new(host.max_heap);
+        Machine { types, host, tracer: None, globals, stack: vec![], calls: 0, gauge, closed: FxHashMap::default() }
     }
 
     /// Runs a top-level statement.
@@ -105,7 +111,8 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         Ok(match term.kind() {
             Kind::Var(var) => State::Return(self.lookup(*var, &env)?),
             Kind::Literal(literal) => State::Return(Value::literal(literal)),
-            Kind::Tag(..) | Kind::Tuple(_) | Kind::List(..) | Kind::Merge(_) | Kind::Primitive(..) => {
+            Kind::Tuple(items) => return self.operands(term, env, Vec::with_capacity(items.len())),
+            Kind::Tag(..) | Kind::List(..) | Kind::Merge(_) | Kind::Primitive(..) => {
                 return self.operands(term, env, vec![]);
             }
             Kind::Apply(function, argument, call) => match function.kind() {
@@ -173,6 +180,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     fn block(&mut self, mut bindings: &'p [Binding], result: &'p Term, mut env: Env<'p>) -> State<'p> {
         while let [Binding::Functions(group), rest @ ..] = bindings {
             (env, bindings) = (env.with_functions(group), rest);
+        }
+        if bindings.len() % LONG_BLOCK == LONG_BLOCK - 1 {
+            env = env.indexed();
         }
         match bindings {
             [Binding::Let(_, value), ..] => self.under(Context::Bind(bindings, result, env.clone()), value, env),
@@ -243,10 +253,15 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
             return Err(self.fail(Fault::TooDeep, None));
         }
+        self.charge(STEP, None)
+    }
+
+    /// Stops if there is no room for about `bytes` more, or if told to.
+    pub fn charge(&mut self, bytes: usize, place: Option<Span>) -> Result<(), Stop> {
         if self.host.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(self.fail(Fault::Interrupted, None));
+            return Err(self.fail(Fault::Interrupted, place));
         }
-        Ok(())
+        self.gauge.charge(bytes).map_err(|fault| self.fail(fault, place))
     }
 
     pub fn catches(&self, escape: i64) -> bool {

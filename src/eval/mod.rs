@@ -4,6 +4,8 @@
 
 mod data;
 mod dispatch;
+mod env;
+mod gauge;
 mod machine;
 mod primitives;
 mod trace;
@@ -55,6 +57,8 @@ impl<'p> Globals<'p> {
                 None => "<object>".to_owned(),
             });
         }
-        Ok(data::inspect(&Machine::new(&mut self.0, types, host).snapshot(&value, ty)?))
+        let mut machine = Machine::new(&mut self.0, types, host);
+        let snapshot = machine.snapshot(&value, ty)?;
+        data::inspect(&snapshot, machine.host).map_err(|fault| machine.fail(fault, None))
     }
 }

@@ -14,6 +14,7 @@ use Value::{Array, Cell, Char, Descriptor, Float, Int, List, Map, Unit};
 impl<'p> Machine<'p, '_, '_> {
     /// The primitives that stop the machine, or have it run something.
     pub fn primitive(&mut self, primitive: P, args: &[Value<'p>], place: Option<Span>) -> Step<'p> {
+        self.charge(cost(primitive, args), place)?;
         Ok(State::Return(match (primitive, args) {
             (P::Attempt, [work]) => {
                 self.push(Context::Attempt);
@@ -33,8 +34,8 @@ impl<'p> Machine<'p, '_, '_> {
                     Value::String(text) if primitive == P::Show => Value::String(text),
                     Char(c) if primitive == P::Show => Value::string(&c.to_string()),
                     other => {
-                        let text = inspect(&other);
-                        runtime::text_length(text.len()).map_err(|fault| self.fail(fault, place))?;
+                        let text = inspect(&other, self.host).map_err(|fault| self.fail(fault, place))?;
+                        self.charge(text.len(), place)?;
                         Value::string(&text)
                     }
                 },
@@ -58,8 +59,34 @@ impl<'p> Machine<'p, '_, '_> {
                 ),
                 _ => return Err(self.stuck()),
             },
-            _ => compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?,
+            _ => {
+                let value = compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?;
+                self.charge(text_size(&value), place)?;
+                value
+            }
         }))
+    }
+}
+
+/// About how many bytes a primitive needs for the collection that it makes. A string is charged once it is made.
+fn cost(primitive: P, args: &[Value]) -> usize {
+    let items = match (primitive, args) {
+        (P::StringChars, [Value::String(text)]) => text.len(),
+        (P::StringSplit, [Value::String(text), Value::String(separator)]) => 2 * text::split(text, separator).count(),
+        (P::ListSort, [_, List(items)]) => 4 * items.len(),
+        (P::ArrayFromList, [List(items)]) => items.len(),
+        (P::MapEntries, [Map(entries)]) => 4 * entries.len(),
+        (P::ArrayMake, [Int(length), _]) => runtime::length(*length).unwrap_or(0),
+        _ => 0,
+    };
+    items.saturating_mul(size_of::<Value>())
+}
+
+fn text_size(value: &Value) -> usize {
+    match value {
+        Value::String(text) => text.len(),
+        Value::Tag(_, payload) if let Value::String(text) = &**payload => text.len(),
+        _ => 0,
     }
 }
 
@@ -112,19 +139,20 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
             Unit
         }
 
-        (P::StringConcat, [Text(a), Text(b)]) => Value::string(&text::join(&[a, b], "")?),
+        (P::StringConcat, [Text(a), Text(b)]) => Value::string(&text::join([&**a, &**b].into_iter(), "", host)?),
         (P::StringLength, [Text(s)]) => count(s.chars().count()),
         (P::StringChars, [Text(s)]) => Value::list(s.chars().map(Char)),
-        (P::StringFromChars, [List(chars)]) => Value::string(
-            &chars.iter().filter_map(|c| if let Char(c) = c { Some(*c) } else { None }).collect::<String>(),
-        ),
+        (P::StringFromChars, [List(chars)]) => {
+            host.allows_text(chars.len())?;
+            Value::string(
+                &chars.iter().filter_map(|c| if let Char(c) = c { Some(*c) } else { None }).collect::<String>(),
+            )
+        }
         (P::StringJoin, [List(parts), Text(separator)]) => {
             let parts = parts.iter().filter_map(|part| if let Text(s) = part { Some(&**s) } else { None });
-            Value::string(&text::join(&parts.collect::<Vec<&str>>(), separator)?)
+            Value::string(&text::join(parts, separator, host)?)
         }
-        (P::StringSplit, [Text(s), Text(separator)]) => {
-            Value::list(text::split(s, separator).into_iter().map(Value::string))
-        }
+        (P::StringSplit, [Text(s), Text(separator)]) => Value::list(text::split(s, separator).map(Value::string)),
         (P::StringSlice, [Text(s), Int(from), Int(below)]) => Value::string(text::slice(s, *from, *below)),
         (P::StringFind, [Text(s), Text(part)]) => Value::option(text::find(s, part).map(Int)),
         (P::StringUpper, [Text(s)]) => Value::string(&s.to_uppercase()),

@@ -1,4 +1,4 @@
-//! Values, and the environments that close over them.
+//! Values.
 //!
 //! Invariant: dropping a value takes no more of the machine's stack than there is, however deep the value.
 
@@ -6,11 +6,12 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::data::Key;
-use crate::kernel::{Clause, Functions, Lambda, Var};
+use super::env::Env;
+use crate::kernel::{Clause, Lambda};
 use crate::runtime::Stop;
 use crate::source::{Literal, Name, Span};
-use crate::stack::drop_deep;
-use crate::types::{Head, Type, TypeVar};
+use crate::stack::{deeper, drop_deep};
+use crate::types::{Head, Type};
 
 #[derive(Clone, Default)]
 pub enum Value<'p> {
@@ -22,7 +23,7 @@ pub enum Value<'p> {
     String(Rc<str>),
     /// A tag whose payload is `()`.
     Label(Name),
-    Tag(Name, Shared<Value<'p>>),
+    Tag(Name, Payload<'p>),
     Tuple(Shared<Vec<Value<'p>>>),
     List(Shared<im::Vector<Value<'p>>>),
     /// Under each key's snapshot, the key as it was given and its value.
@@ -77,7 +78,7 @@ impl<'p> Value<'p> {
     pub fn tag(name: impl Into<Name>, payload: Value<'p>) -> Value<'p> {
         match payload {
             Value::Unit => Value::Label(name.into()),
-            _ => Value::Tag(name.into(), Shared::new(payload)),
+            _ => Value::Tag(name.into(), Payload(Shared::new(payload))),
         }
     }
 
@@ -143,6 +144,10 @@ impl<T: Default> Shared<T> {
     pub fn new(content: T) -> Shared<T> {
         Shared(Rc::new(content))
     }
+
+    fn take_if_last(&mut self) -> Option<T> {
+        Rc::get_mut(&mut self.0).map(std::mem::take)
+    }
 }
 
 impl<T: Default> Clone for Shared<T> {
@@ -167,85 +172,32 @@ impl<T: Default> Drop for Shared<T> {
     }
 }
 
-/// The local variables and type variables in scope, as a chain from the newest.
-#[derive(Clone, Default)]
-pub struct Env<'p>(Option<Shared<Link<'p>>>);
+/// What a tag holds. Long chains of tags and tuples are common, so they are dropped in a loop, which needs no stack.
+#[derive(Clone)]
+pub struct Payload<'p>(Shared<Value<'p>>);
 
-#[derive(Default)]
-struct Link<'p> {
-    entry: Entry<'p>,
-    rest: Env<'p>,
-    /// Type variables have a chain of their own, which a closure keeps whole.
-    types: Option<Rc<TypeLink>>,
-}
+impl<'p> std::ops::Deref for Payload<'p> {
+    type Target = Value<'p>;
 
-enum Entry<'p> {
-    One(Var, Value<'p>),
-    Many(Vec<(Var, Value<'p>)>),
-    /// Recursive λs, with what they close over. Their closures are made at lookup, so that they form no cycle.
-    Functions(&'p Functions, Env<'p>),
-}
-
-impl Default for Entry<'_> {
-    fn default() -> Self {
-        Entry::Many(vec![])
+    fn deref(&self) -> &Value<'p> {
+        &self.0
     }
 }
 
-struct TypeLink(TypeVar, Type, Option<Rc<TypeLink>>);
-
-impl<'p> Env<'p> {
-    pub fn with(self, var: Var, value: Value<'p>) -> Env<'p> {
-        self.link(Entry::One(var, value))
-    }
-
-    pub fn with_type(self, var: TypeVar, ty: Type) -> Env<'p> {
-        let types = Some(Rc::new(TypeLink(var, ty, self.types())));
-        Env(Some(Shared::new(Link { entry: Entry::default(), rest: self, types })))
-    }
-
-    pub fn with_functions(self, group: &'p Functions) -> Env<'p> {
-        let closed = self.only(group.free_vars());
-        self.link(Entry::Functions(group, closed))
-    }
-
-    /// Just `vars` and the types, so that a closure keeps nothing else alive.
-    pub fn only(&self, vars: &[Var]) -> Env<'p> {
-        let entry = Entry::Many(vars.iter().filter_map(|&var| Some((var, self.get(var)?))).collect());
-        Env(Some(Shared::new(Link { entry, rest: Env(None), types: self.types() })))
-    }
-
-    pub fn get(&self, wanted: Var) -> Option<Value<'p>> {
-        let mut env = self;
-        while let Some(link) = &env.0 {
-            let found = match &link.entry {
-                Entry::One(var, value) => (var.id == wanted.id).then(|| value.clone()),
-                Entry::Many(entries) => {
-                    entries.iter().find(|(var, _)| var.id == wanted.id).map(|(_, value)| value.clone())
+impl Drop for Payload<'_> {
+    fn drop(&mut self) {
+        let Some(mut value) = self.0.take_if_last() else { return };
+        let mut pending = Vec::new();
+        deeper(|| {
+            loop {
+                match &mut value {
+                    Value::Tag(_, Payload(inner)) => pending.extend(inner.take_if_last()),
+                    Value::Tuple(items) => pending.extend(items.take_if_last().into_iter().flatten()),
+                    _ => {}
                 }
-                Entry::Functions(group, closed) => (group.definitions.iter().find(|(var, ..)| var.id == wanted.id))
-                    .map(|(.., lambda)| {
-                        Value::Closure(lambda, closed.clone().link(Entry::Functions(group, closed.clone())))
-                    }),
-            };
-            if found.is_some() {
-                return found;
+                let Some(next) = pending.pop() else { break };
+                value = next;
             }
-            env = &link.rest;
-        }
-        None
-    }
-
-    pub fn get_type(&self, wanted: TypeVar) -> Option<Type> {
-        let first = self.0.as_ref()?.types.as_deref();
-        std::iter::successors(first, |link| link.2.as_deref()).find(|link| link.0 == wanted).map(|link| link.1)
-    }
-
-    fn types(&self) -> Option<Rc<TypeLink>> {
-        self.0.as_ref()?.types.clone()
-    }
-
-    fn link(self, entry: Entry<'p>) -> Env<'p> {
-        Env(Some(Shared::new(Link { entry, types: self.types(), rest: self })))
+        });
     }
 }

@@ -149,6 +149,21 @@ impl Term {
         <[Term; 1]>::try_from(items).map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)
     }
 
+    /// A very long list is joined from pieces, each in a λ of its own, so that no engine has to compile it in one go.
+    pub fn list(item: Type, items: Vec<Term>, types: &mut Types) -> Term {
+        const PIECE: usize = 4096;
+        if items.len() <= PIECE || items.iter().all(|item| matches!(item.kind(), Kind::Literal(_))) {
+            return Term::new(Kind::List(item, items));
+        }
+        let list = types.list(item);
+        let maker = types.arrow(Type::UNIT, list, None);
+        items.chunks(PIECE).fold(Term::new(Kind::List(item, vec![])), |before, piece| {
+            let clause = Clause::new(Pattern::Tuple(vec![]), list, Term::new(Kind::List(item, piece.to_vec())));
+            let piece = Term::new(Kind::Annotate(Term::lambda(vec![clause]), maker)).apply(Term::unit());
+            Term::primitive(Primitive::ListConcat, &[item], vec![before, piece])
+        })
+    }
+
     pub fn lambda(clauses: Vec<Clause>) -> Term {
         Term::new(Kind::Lambda(Lambda::new(clauses)))
     }

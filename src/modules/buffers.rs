@@ -75,9 +75,7 @@ impl Modules {
         for &position in &current {
             let Module { path: Some(path), file, .. } = &self.all[position] else { continue };
             let text = buffers.read(path).ok().and_then(|bytes| decode(&bytes).ok());
-            let known = sources.file(*file).text();
-            is_stale[position] =
-                text.is_none_or(|text| text != known && text.replace("\r\n", "\n").replace('\r', "\n") != known);
+            is_stale[position] = text.is_none_or(|text| text != sources.file(*file).text());
         }
         let retry = retry || *buffers != self.buffers || is_stale.contains(&true);
         for &position in &current {

@@ -11,7 +11,7 @@ use std::path::{Component, Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostics::{Code, Diagnostic, admit, closest};
-use crate::source::{FileId, Sources, Span, io_cause, read_source};
+use crate::source::{FileId, Sources, Span, as_stored, io_cause, read_source};
 use crate::stack::deeper;
 use crate::syntax::{self, tree};
 
@@ -73,15 +73,17 @@ impl Modules {
     pub fn load(&mut self, entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) {
         let (identity, path, bytes) = match entry {
             Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
-            Entry::File(path) => match read(path) {
-                Ok(bytes) => {
-                    (Identity::File(path.canonicalize().unwrap_or_else(|_| path.clone())), path.clone(), bytes)
+            Entry::File(path) => {
+                let path = as_stored(path);
+                match read(&path) {
+                    Ok(bytes) => (Identity::File(real_path(&path)), path, bytes),
+                    Err(error) => {
+                        let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
+                        let help = neighbour(&path).filter(|_| !path.is_file());
+                        return diagnostics.push(Diagnostic::new(Code::Io, message).maybe_help(help));
+                    }
                 }
-                Err(error) => {
-                    let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
-                    return diagnostics.push(Diagnostic::new(Code::Io, message));
-                }
-            },
+            }
         };
         if let Entry::File(_) = entry {
             // A file that is loaded again may have changed, and so may its imports.
@@ -179,11 +181,11 @@ impl Loader<'_> {
             let error = error("an import path starts with `std/`, `./` or `../`".to_owned(), "this one does not");
             return Err(error.help(format!("write \"{meant}\"")).into());
         }
-        let path = tidy(&folder.join(format!("{written}.bow")));
+        let path = as_stored(&tidy(&folder.join(format!("{written}.bow"))));
         let unreadable = |problem: std::io::Error| {
             let help = match written.strip_suffix(".bow") {
                 Some(stem) => Some(format!("leave out the extension: \"{stem}\"")),
-                None => neighbour(&path).map(|meant| format!("did you mean `{meant}`?")),
+                None => neighbour(&path),
             };
             error(format!("cannot import `{}`: {}", path.display(), io_cause(&problem)), "imported here")
                 .maybe_help(help)
@@ -224,10 +226,11 @@ fn tidy(path: &Path) -> PathBuf {
     tidied
 }
 
-/// The file in the same folder whose name is closest to that of `path`.
+/// Suggests the source file in the same folder whose name is closest to that of `path`.
 fn neighbour(path: &Path) -> Option<String> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let names = std::fs::read_dir(folder).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-    let stems = names.filter_map(|name| Some(name.strip_suffix(".bow")?.to_owned()));
-    closest(path.file_stem()?.to_str()?, stems).map(|stem| format!("{stem}.bow"))
+    let names = Path::new(".").join(path.parent()?).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+    let stems: Vec<String> = names.filter_map(|name| Some(name.to_str()?.strip_suffix(".bow")?.to_owned())).collect();
+    let stem = path.file_stem()?.to_str()?;
+    let meant = stems.iter().find(|own| *own == stem).cloned().or_else(|| closest(stem, &stems))?;
+    Some(format!("did you mean `{meant}.bow`?"))
 }

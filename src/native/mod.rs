@@ -27,6 +27,7 @@ const STACK_RESERVE: usize = 8 << 20;
 
 #[derive(Clone, Copy)]
 struct Options {
+    max_heap: usize,
     /// `FBOW_COLLECT=N` collects at each of the first N allocations.
     forced_collections: u64,
     /// `FBOW_IR=1` prints each unit as it is compiled.
@@ -36,7 +37,11 @@ struct Options {
 /// `None` if the system will not give the memory that this needs, in which case nothing has run.
 pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Option<Result<(), Stop>> {
     let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(0);
-    let options = Options { forced_collections: setting("FBOW_COLLECT"), shows_ir: setting("FBOW_IR") > 0 };
+    let options = Options {
+        max_heap: host.max_heap,
+        forced_collections: setting("FBOW_COLLECT"),
+        shows_ir: setting("FBOW_IR") > 0,
+    };
     let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| Some(size / 2).filter(|&size| size > STACK_RESERVE));
     let size = sizes.find(|&size| Region::data(3 * size).is_some())?;
     stacker::grow(size, || {

@@ -1,25 +1,29 @@
 //! Input and output.
 
-use std::io::{self, BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::Fault;
-use crate::source::{decode, io_cause};
+use crate::source::{as_stored, io_cause, open_text};
 
 /// What a program can reach outside itself.
 pub struct Host<'h> {
     pub args: Vec<String>,
+    /// [Decoded](crate::source::Decoded) text.
     pub input: &'h mut dyn BufRead,
     pub output: &'h mut dyn Write,
     pub errors: &'h mut dyn Write,
+    /// How many bytes of data the program may keep.
+    pub max_heap: usize,
     /// Set from outside to stop the reference evaluator.
     pub interrupt: Option<&'h AtomicBool>,
 }
 
 impl<'h> Host<'h> {
     pub fn new(input: &'h mut dyn BufRead, output: &'h mut dyn Write, errors: &'h mut dyn Write) -> Host<'h> {
-        Host { args: vec![], input, output, errors, interrupt: None }
+        Host { args: vec![], input, output, errors, max_heap: super::DEFAULT_HEAP, interrupt: None }
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Fault> {
@@ -32,32 +36,40 @@ impl<'h> Host<'h> {
     }
 
     pub fn read_line(&mut self) -> Result<Option<String>, Fault> {
-        let line = self.read(|input, bytes| input.read_until(b'\n', bytes))?;
-        let content = line.strip_suffix('\n').map_or(&*line, |line| line.strip_suffix('\r').unwrap_or(line));
-        Ok((!line.is_empty()).then(|| content.to_owned()))
+        let line = self.read(|input, text| input.read_line(text))?;
+        Ok((!line.is_empty()).then(|| line.strip_suffix('\n').unwrap_or(&line).to_owned()))
     }
 
     pub fn read_input(&mut self) -> Result<String, Fault> {
-        self.read(|input, bytes| input.read_to_end(bytes))
+        self.read(|input, text| input.read_to_string(text))
     }
 
-    fn read(&mut self, read: fn(&mut dyn BufRead, &mut Vec<u8>) -> io::Result<usize>) -> Result<String, Fault> {
+    fn read(&mut self, read: Reading) -> Result<String, Fault> {
         // A prompt shows before the wait for its answer.
         self.output.flush().map_err(output_fault)?;
-        let mut bytes = Vec::new();
-        read(self.input, &mut bytes)
-            .map_err(|error| Fault::Io(format!("cannot read standard input: {}", io_cause(&error))))?;
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        read_at_most(self.longest_text(), self.input, read)
+            .map_err(|cause| Fault::Io(format!("cannot read standard input: {cause}")))
     }
 
     pub fn read_file(&self, path: &str) -> Result<String, String> {
-        let bytes = std::fs::read(path).map_err(|error| io_cause(&error));
-        let text = bytes.and_then(|bytes| decode(&bytes).map_err(|bad| bad.to_string()));
-        text.map_err(|cause| format!("cannot read `{path}`: {cause}"))
+        let file = open_text(&as_stored(Path::new(path))).map_err(|error| io_cause(&error));
+        file.and_then(|mut file| read_at_most(self.longest_text(), &mut file, |file, text| file.read_to_string(text)))
+            .map_err(|cause| format!("cannot read `{path}`: {cause}"))
+    }
+
+    /// The most bytes that a string can have, under the limit on the heap too.
+    pub fn longest_text(&self) -> usize {
+        self.max_heap.min(super::MAX_TEXT)
+    }
+
+    pub fn allows_text(&self, length: usize) -> Result<(), Fault> {
+        super::text_length(length)?;
+        if length <= self.max_heap { Ok(()) } else { Err(Fault::OutOfMemory(self.max_heap)) }
     }
 
     pub fn write_file(&self, path: &str, text: &str, appends: bool) -> Result<(), String> {
-        let file = std::fs::OpenOptions::new().create(true).write(true).append(appends).truncate(!appends).open(path);
+        let stored = as_stored(Path::new(path));
+        let file = std::fs::OpenOptions::new().create(true).write(true).append(appends).truncate(!appends).open(stored);
         let written = file.and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|error| format!("cannot write `{path}`: {}", io_cause(&error)))
     }
@@ -65,6 +77,17 @@ impl<'h> Host<'h> {
     /// Seconds since 1970.
     pub fn clock(&self) -> f64 {
         SystemTime::now().duration_since(UNIX_EPOCH).map_or(0.0, |elapsed| elapsed.as_secs_f64())
+    }
+}
+
+type Reading = fn(&mut dyn BufRead, &mut String) -> io::Result<usize>;
+
+fn read_at_most(limit: usize, input: &mut dyn BufRead, read: Reading) -> Result<String, String> {
+    let (mut input, mut text) = (input.take(limit as u64 + 1), String::new());
+    match read(&mut input, &mut text) {
+        _ if input.limit() == 0 => Err(format!("it is longer than the limit of {}", super::size(limit))),
+        Ok(_) => Ok(text),
+        Err(error) => Err(io_cause(&error)),
     }
 }
 

@@ -12,8 +12,15 @@ pub use host::Host;
 /// The most items that an array or a list may have.
 pub const MAX_LENGTH: usize = 1 << 28;
 
+/// How many bytes of data a program may keep, unless it is given another limit.
+pub const DEFAULT_HEAP: usize = 1 << 30;
+
+/// The lowest limit that it can be given.
+pub const LEAST_HEAP: usize = 1 << 20;
+
 /// The most bytes that a string may have.
-const MAX_TEXT: usize = 1 << 30;
+const MAX_TEXT: usize = 256 << 20;
+
 /// How many calls a failure remembers.
 pub const TRACE_LENGTH: usize = 64;
 
@@ -42,6 +49,8 @@ pub enum Cause {
     /// `fail`, or an arithmetic or index error: what `attempt` catches.
     Catchable,
     Fatal,
+    /// The heap is full, which is fatal too.
+    Exhausted,
     /// No rule applies, which the kernel's checker should have ruled out.
     Stuck,
 }
@@ -65,8 +74,8 @@ pub enum Fault {
     NeedsItself,
     TooDeep,
     Interrupted,
-    #[cfg(native)]
-    OutOfMemory,
+    /// With the limit.
+    OutOfMemory(usize),
     #[cfg(native)]
     Uncompiled(String),
     Io(String),
@@ -84,7 +93,7 @@ impl Fault {
             Fault::Length(length) => {
                 (Catchable, format!("length {length} is outside the limits of 0 and {MAX_LENGTH}"))
             }
-            Fault::LongText => (Catchable, format!("the string is longer than the limit of {MAX_TEXT} bytes")),
+            Fault::LongText => (Catchable, format!("the string is longer than the limit of {}", size(MAX_TEXT))),
             Fault::NoInt(float) => (Catchable, format!("integer overflow: no `Int` is near {float:?}")),
             Fault::Fail(message) => (Catchable, message),
             Fault::Status(status) => (Catchable, format!("exit status {status} is outside 0 to 255")),
@@ -93,8 +102,9 @@ impl Fault {
             Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
             Fault::Interrupted => (Fatal, "interrupted".to_owned()),
             Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
-            #[cfg(native)]
-            Fault::OutOfMemory => (Fatal, "out of memory: the live data is larger than the limit".to_owned()),
+            Fault::OutOfMemory(limit) => {
+                (Cause::Exhausted, format!("out of memory: the heap is larger than the limit of {}", size(limit)))
+            }
             #[cfg(native)]
             Fault::Uncompiled(reason) => (Cause::Stuck, format!("the native engine cannot compile this: {reason}")),
             Fault::Io(message) => (Fatal, message),
@@ -121,4 +131,12 @@ pub fn truncate(float: f64) -> Result<i64, Fault> {
 
 pub fn text_length(length: usize) -> Result<usize, Fault> {
     if length <= MAX_TEXT { Ok(length) } else { Err(Fault::LongText) }
+}
+
+/// A number of bytes, in words.
+fn size(bytes: usize) -> String {
+    match bytes >> 20 {
+        whole if whole.is_multiple_of(1024) => format!("{} GiB", whole >> 10),
+        whole => format!("{whole} MiB"),
+    }
 }

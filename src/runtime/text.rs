@@ -1,5 +1,9 @@
 //! Operations on strings, whose positions count characters.
 
+use std::fmt::{self, Write};
+
+use super::{Fault, Host};
+
 /// The characters from `from` up to `below`. Both are clamped to the string.
 pub fn slice(text: &str, from: i64, below: i64) -> &str {
     let offset =
@@ -13,8 +17,8 @@ pub fn find(text: &str, part: &str) -> Option<i64> {
 }
 
 /// An empty separator gives each character.
-pub fn split<'t>(text: &'t str, separator: &str) -> Vec<&'t str> {
-    if separator.is_empty() { text.split_inclusive(|_| true).collect() } else { text.split(separator).collect() }
+pub fn split<'t>(text: &'t str, separator: &'t str) -> Box<dyn Iterator<Item = &'t str> + 't> {
+    if separator.is_empty() { Box::new(text.split_inclusive(|_| true)) } else { Box::new(text.split(separator)) }
 }
 
 pub fn format_float(float: f64, decimals: i64) -> String {
@@ -26,9 +30,14 @@ pub fn char_from_code(code: i64) -> Option<char> {
     char::from_u32(u32::try_from(code).ok()?)
 }
 
-pub fn join(parts: &[&str], separator: &str) -> Result<String, super::Fault> {
-    super::text_length(parts.iter().map(|part| part.len() + separator.len()).sum())?;
-    Ok(parts.join(separator))
+pub fn join<'t>(parts: impl Iterator<Item = &'t str>, separator: &str, host: &Host) -> Result<String, Fault> {
+    let mut text = String::new();
+    for (position, part) in parts.enumerate() {
+        let separator = if position == 0 { "" } else { separator };
+        host.allows_text(text.len() + separator.len() + part.len())?;
+        text.extend([separator, part]);
+    }
+    Ok(text)
 }
 
 /// Writes `items` between two brackets, with commas.
@@ -36,12 +45,12 @@ pub fn write_all<T>(
     text: &mut String,
     [open, close]: [&str; 2],
     items: impl IntoIterator<Item = T>,
-    write: impl Fn(T, &mut String),
-) -> std::fmt::Result {
+    write: impl Fn(T, &mut String) -> fmt::Result,
+) -> fmt::Result {
     text.push_str(open);
     for (position, item) in items.into_iter().enumerate() {
         text.push_str(if position == 0 { "" } else { ", " });
-        write(item, text);
+        write(item, text)?;
     }
-    std::fmt::Write::write_str(text, close)
+    text.write_str(close)
 }

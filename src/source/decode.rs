@@ -1,75 +1,163 @@
 //! Bytes to text and back: UTF-8, with or without a byte-order mark, and UTF-16 with one.
+//!
+//! Invariant: decoded text has `\n` for each line end, whether that was `\n`, `\r\n` or `\r`.
 
+use std::collections::VecDeque;
 use std::fmt;
+use std::io::{self, BufRead, Read};
 
-const UTF8: &[u8] = &[0xef, 0xbb, 0xbf];
-const UTF16_LE: &[u8] = &[0xff, 0xfe];
-const UTF16_BE: &[u8] = &[0xfe, 0xff];
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Bytes that are not text in a supported encoding.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Undecodable {
-    /// The text up to the first bad byte.
-    pub before: String,
-    encoding: &'static str,
+    line: usize,
+    encoding: &'static Encoding,
+}
+
+impl Undecodable {
+    pub const ADVICE: &str = "it may be in a legacy code page; save it as UTF-8";
 }
 
 impl fmt::Display for Undecodable {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "line {} is not valid {}", self.before.matches('\n').count() + 1, self.encoding)
+        write!(f, "line {} is not valid {}", self.line, if self.encoding == UTF_8 { "UTF-8" } else { "UTF-16" })
     }
 }
 
-pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
-    match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match std::str::from_utf8(rest) {
-            Ok(text) => Ok(text.to_owned()),
-            Err(error) => {
-                let before = String::from_utf8_lossy(&rest[..error.valid_up_to()]).into_owned();
-                Err(Undecodable { before, encoding: "UTF-8" })
+impl From<Undecodable> for io::Error {
+    fn from(bad: Undecodable) -> io::Error {
+        io::Error::new(io::ErrorKind::InvalidData, format!("{bad}: {}", Undecodable::ADVICE))
+    }
+}
+
+/// The text, or as much of it as comes before the first bad byte.
+pub fn decode(bytes: &[u8]) -> Result<String, (String, Undecodable)> {
+    match Decoder::new().feed(bytes, true) {
+        (text, None) => Ok(text),
+        (before, Some(bad)) => Err((before, bad)),
+    }
+}
+
+pub fn with_newlines(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+struct Decoder {
+    inner: encoding_rs::Decoder,
+    line: usize,
+    /// Whether a `\n` that comes next is the second half of a line end.
+    is_after_return: bool,
+}
+
+impl Decoder {
+    fn new() -> Decoder {
+        Decoder { inner: UTF_8.new_decoder(), line: 1, is_after_return: false }
+    }
+
+    fn feed(&mut self, bytes: &[u8], is_last: bool) -> (String, Option<Undecodable>) {
+        let room = self.inner.max_utf8_buffer_length_without_replacement(bytes.len());
+        let mut raw = String::with_capacity(room.unwrap_or_default());
+        let (result, _) = self.inner.decode_to_string_without_replacement(bytes, &mut raw, is_last);
+        let text = with_newlines(raw.strip_prefix('\n').filter(|_| self.is_after_return).unwrap_or(&raw));
+        self.is_after_return = raw.chars().next_back().map_or(self.is_after_return, |last| last == '\r');
+        self.line += text.bytes().filter(|&byte| byte == b'\n').count();
+        let bad = Undecodable { line: self.line, encoding: self.inner.encoding() };
+        (text, (result != DecoderResult::InputEmpty).then_some(bad))
+    }
+}
+
+/// The UTF-8 of a stream, which is decoded as it arrives. Reading fails from the first bad byte on.
+pub struct Decoded<R> {
+    input: R,
+    decoder: Decoder,
+    text: VecDeque<u8>,
+    bad: Option<Undecodable>,
+}
+
+impl<R: BufRead> Decoded<R> {
+    pub fn new(input: R) -> Decoded<R> {
+        Decoded { input, decoder: Decoder::new(), text: VecDeque::new(), bad: None }
+    }
+
+    /// What can be read without waiting.
+    pub fn buffer(&self) -> &[u8] {
+        self.text.as_slices().0
+    }
+}
+
+impl<R: BufRead> BufRead for Decoded<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.text.is_empty() {
+            self.bad.clone().map_or(Ok(()), Err)?;
+            let bytes = self.input.fill_buf()?;
+            let (length, (text, bad)) = (bytes.len(), self.decoder.feed(bytes, bytes.is_empty()));
+            self.input.consume(length);
+            (self.text, self.bad) = (text.into_bytes().into(), bad);
+            if length == 0 && self.bad.is_none() {
+                // A terminal can give more after the end.
+                self.decoder = Decoder::new();
+                break;
             }
-        },
+        }
+        Ok(self.buffer())
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.text.consume(amount);
+    }
+}
+
+impl<R: BufRead> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.text.read(buffer)
     }
 }
 
 /// How a text is stored: its encoding, its byte-order mark and its line ends.
 #[derive(Clone, Copy)]
 pub struct Storage {
-    mark: &'static [u8],
+    /// The encoding that the mark names, if there is one.
+    marked: Option<&'static Encoding>,
     line_end: &'static str,
 }
 
 impl Storage {
-    /// Of `bytes`, which decode to `text`. If the line ends are mixed, the first one counts.
-    pub fn of(bytes: &[u8], text: &str) -> Storage {
-        let mark = [UTF16_LE, UTF16_BE, UTF8].into_iter().find(|mark| bytes.starts_with(mark));
+    /// If the line ends are mixed, the first one counts.
+    pub fn of(bytes: &[u8]) -> Storage {
+        let (text, ..) = UTF_8.decode(bytes);
         let rest = text.find(['\r', '\n']).map_or("", |at| &text[at..]);
         let line_end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end));
-        Storage { mark: mark.unwrap_or_default(), line_end: line_end.unwrap_or("\n") }
+        Storage { marked: Encoding::for_bom(bytes).map(|(encoding, _)| encoding), line_end: line_end.unwrap_or("\n") }
     }
 
     /// The bytes of `text`, whose lines end with `\n`.
     pub fn encode(self, text: &str) -> Vec<u8> {
-        let (text, mut bytes) = (text.replace('\n', self.line_end), self.mark.to_vec());
-        match self.mark {
-            UTF16_LE => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-            UTF16_BE => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
-            _ => bytes.extend(text.as_bytes()),
+        let text = [self.marked.map_or("", |_| "\u{feff}"), &text.replace('\n', self.line_end)].concat();
+        match self.marked {
+            Some(encoding) if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Some(encoding) if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            _ => text.into_bytes(),
         }
-        bytes
     }
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {
-    let (pairs, odd) = bytes.as_chunks::<2>();
-    let mut text = String::new();
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        match decoded {
-            Ok(c) => text.push(c),
-            Err(_) => return Err(Undecodable { before: text, encoding: "UTF-16" }),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_gives_the_same_text_however_it_is_cut() {
+        let text = "é🎀\n\nlast";
+        for stored in
+            ["\n", "\r\n", "\r", "\u{feff}\r\n"].map(str::as_bytes).into_iter().chain([&b"\xff\xfe\r\0\n\0"[..]])
+        {
+            let bytes = Storage::of(stored).encode(text);
+            for size in 1..=bytes.len() {
+                let stream = Decoded::new(io::BufReader::with_capacity(size, &bytes[..]));
+                assert_eq!(io::read_to_string(stream).unwrap(), text, "{bytes:?} in pieces of {size}");
+            }
         }
     }
-    if odd.is_empty() { Ok(text) } else { Err(Undecodable { before: text, encoding: "UTF-16" }) }
 }

@@ -3,16 +3,18 @@
 //! Invariant: the text of a [`File`] is UTF-8 with `\n` line ends, and a [`Span`] lies on its character boundaries.
 
 mod decode;
+mod disk;
 mod literal;
 mod name;
 mod search;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
-pub use decode::{Storage, decode};
+pub use decode::{Decoded, Storage, Undecodable, decode, with_newlines};
+pub use disk::{io_cause, open_text, read_source, replace};
 pub use literal::{Literal, quote};
-pub use name::Name;
-pub use search::search;
+pub use name::{Name, composed};
+pub use search::{as_stored, search};
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 64 << 20;
@@ -96,8 +98,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: &str, is_std: bool) -> FileId {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        self.files.push(File { lines: SimpleFile::new(name, text), is_std });
+        self.files.push(File { lines: SimpleFile::new(name, with_newlines(text)), is_std });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -125,21 +126,5 @@ impl Sources {
         let text = self.text(span);
         let start: String = text.chars().take_while(|&c| c != '\n').take(48).collect();
         if start.len() < text.len() { format!("{}…", start.trim_end()) } else { start }
-    }
-}
-
-/// All the bytes, or one more than a source file may have.
-pub fn read_source(input: impl std::io::Read) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut input.take(MAX_FILE_SIZE as u64 + 1), &mut bytes).map(|_| bytes)
-}
-
-/// What went wrong with a file, without the system's error number.
-pub fn io_cause(error: &std::io::Error) -> String {
-    match error.kind() {
-        std::io::ErrorKind::NotFound => "no such file".to_owned(),
-        std::io::ErrorKind::AlreadyExists => "it already exists".to_owned(),
-        std::io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-        kind => kind.to_string(),
     }
 }

@@ -1,11 +1,18 @@
 //! Interned names. The interning crates reserve megabytes at first use, which would be half of a short program's time.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxBuildHasher;
+use unicode_normalization::UnicodeNormalization;
+
+/// The one spelling, NFC, of all the texts that Unicode counts as the same.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
+}
 
 /// An identifier, label or tag. Names compare in constant time and sort alphabetically.
 #[derive(Clone, Copy)]

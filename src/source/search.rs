@@ -1,11 +1,13 @@
-//! Finding the source files under some paths.
+//! Finding files.
 //!
-//! Invariant: no file or folder is met twice, however many links lead to it.
+//! Invariant: a search meets no file or folder twice, however many links lead to it.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
+
+use super::composed;
 
 /// The files that are named and the programs in the folders that are, in order, and each path that cannot be read.
 pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, (PathBuf, io::Error)>> {
@@ -35,4 +37,17 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     });
     paths.sort();
     Ok(paths)
+}
+
+/// `path` as the disk spells it. Editors compose accents, and some file systems store them apart from their letters.
+pub fn as_stored(path: &Path) -> PathBuf {
+    path.iter().fold(PathBuf::new(), |folder, step| {
+        let written = folder.join(step);
+        let twin = || {
+            let wanted = composed(step.to_str().filter(|step| !step.is_ascii() && !written.exists())?);
+            let mut names = Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            names.find(|name| name.to_str().is_some_and(|name| composed(name) == wanted))
+        };
+        twin().map_or(written, |name| folder.join(name))
+    })
 }

@@ -1,11 +1,9 @@
 //! Text to tokens, with every line end and comment kept.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::complaints::{foreign_symbol, stray_character};
 use super::token::{SYMBOLS, Token, keyword};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::source::{FileId, Name, Span};
+use crate::source::{FileId, Name, Span, composed};
 use crate::stack::deeper;
 
 #[derive(Default)]
@@ -100,7 +98,7 @@ impl<'t> Lexer<'t> {
 
     fn name(&mut self) -> Name {
         let text = self.take_while(unicode_ident::is_xid_continue);
-        if text.is_ascii() { Name::from(text) } else { Name::from(&text.nfc().collect::<String>()) }
+        Name::from(&composed(text))
     }
 
     fn number(&mut self) {

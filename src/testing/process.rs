@@ -35,7 +35,7 @@ pub fn run(mut command: Command, input: Option<&Path>, timeout: Duration) -> Res
         _ if streams.iter().any(|stream| stream.len() as u64 > MAX_OUTPUT) => {
             Err(format!("it printed more than {} MiB", MAX_OUTPUT >> 20))
         }
-        None => Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs())),
+        None => Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs_f64())),
         Some(None) => Err("it was killed by a signal".to_owned()),
         Some(Some(status)) => Ok(Finished { status, output: String::from_utf8_lossy(&streams.concat()).into_owned() }),
     }

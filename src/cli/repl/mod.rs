@@ -14,6 +14,7 @@ use super::{SUCCESS, Status};
 use crate::diagnostics::closest;
 use crate::runtime::Host;
 use crate::session::{Reply, Session};
+use crate::source::Decoded;
 
 /// Each command, what follows it, and what it does.
 const COMMANDS: [(&str, &str, &str); 6] = [
@@ -28,7 +29,8 @@ const COMMANDS: [(&str, &str, &str); 6] = [
 pub fn repl(reporter: &mut Reporter) -> Status {
     let (stdin, interrupt) = (io::stdin(), Arc::new(AtomicBool::new(false)));
     let is_terminal = stdin.is_terminal();
-    let (mut input, mut output, mut errors) = (BufReader::with_capacity(1 << 20, stdin), io::stdout(), io::stderr());
+    let (mut input, mut output, mut errors) =
+        (Decoded::new(BufReader::with_capacity(1 << 20, stdin)), io::stdout(), io::stderr());
     let session = RefCell::new(Session::new(&mut Host::new(&mut input, &mut output, &mut errors)));
     let mut terminal = match is_terminal.then(|| terminal::Terminal::open(&session)).transpose() {
         Ok(terminal) => terminal,

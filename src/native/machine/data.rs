@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::cmp::Ordering;
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use super::Machine;
 use crate::kernel::Primitive as P;
@@ -16,6 +16,7 @@ use crate::types::Head;
 struct Reader<'c, 'p> {
     catalog: &'c Catalog<'p>,
     stack_limit: usize,
+    longest_text: usize,
     is_too_deep: Cell<bool>,
 }
 
@@ -49,6 +50,7 @@ impl Machine<'_, '_> {
         let reader = Reader {
             catalog: &self.world.catalog,
             stack_limit: self.registers.stack_limit,
+            longest_text: self.host.longest_text(),
             is_too_deep: Cell::new(false),
         };
         let (heap, order) = (&mut self.registers.heap, |other: Word| reader.total_order(right, other));
@@ -57,14 +59,14 @@ impl Machine<'_, '_> {
             P::Show if left.id() == Id::CHAR => heap.string(left.as_char().encode_utf8(&mut [0; 4])),
             P::Show | P::Inspect => {
                 let mut text = String::new();
-                reader.write(left, &mut text);
-                runtime::text_length(text.len()).and_then(|_| heap.string(&text))
+                let _ = reader.write(left, &mut text);
+                self.host.allows_text(text.len()).and_then(|()| heap.string(&text))
             }
-            P::ListSort => {
+            P::ListSort => heap.could_hold(3 * a.length()).and_then(|()| {
                 let mut keyed: Vec<(Word, Word)> = left.items().zip(a.items()).collect();
                 keyed.sort_by(|(a, _), (b, _)| reader.total_order(*a, *b));
                 heap.list(&keyed.into_iter().map(|(_, item)| item).collect::<Vec<Word>>())
-            }
+            }),
             P::MapInsert => heap.insert(a, [right, b, c], &order),
             P::MapGet => heap.option(a.lookup(order)),
             P::MapRemove => heap.remove(a, &order),
@@ -138,14 +140,13 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The text of a snapshot, as it looks inside a structure. It stops once that is too long to be a string.
-    fn write(&self, value: Word, text: &mut String) {
-        if !self.has_room() || runtime::text_length(text.len()).is_err() {
-            return;
+    /// The text of a snapshot, as it looks inside a structure. It fails once that is too long to be a string.
+    fn write(&self, value: Word, text: &mut String) -> fmt::Result {
+        if !self.has_room() || text.len() > self.longest_text {
+            return Err(fmt::Error);
         }
         let item = |item: Word, text: &mut String| self.write(item, text);
-        // Writing to a string cannot fail.
-        let _ = match self.catalog.head(value.id()) {
+        match self.catalog.head(value.id()) {
             Some(Head::Int) => write!(text, "{}", value.as_int()),
             Some(Head::Float) => write!(text, "{:?}", value.as_float()),
             Some(Head::Char) => text.write_str(&quote(&value.as_char().to_string(), '\'')),
@@ -162,7 +163,7 @@ impl Reader<'_, '_> {
             Some(Head::List) => runtime::text::write_all(text, ["[", "]"], value.items(), item),
             Some(Head::Map) => {
                 runtime::text::write_all(text, ["map[", "]"], Box::new(value.entries()), |[key, _, value], text| {
-                    let _ = runtime::text::write_all(text, ["(", ")"], [key, value], item);
+                    runtime::text::write_all(text, ["(", ")"], [key, value], item)
                 })
             }
             _ => match self.catalog.shape(value.id()).map(|shape| &shape.form) {
@@ -172,12 +173,12 @@ impl Reader<'_, '_> {
                     members.iter().zip(value.fields()),
                     |((label, _), member), text| {
                         text.extend([label, " = "]);
-                        item(member, text);
+                        item(member, text)
                     },
                 ),
                 _ => text.write_str("{}"),
             },
-        };
+        }
     }
 }
 

@@ -51,7 +51,7 @@ pub struct Resources(Heap, Generator, Linker);
 impl Resources {
     pub fn new(options: Options) -> Option<Resources> {
         let linker = Linker::new(stack::serve as *const () as usize, stack::compile as *const () as usize)?;
-        Some(Resources(Heap::new(options.forced_collections)?, Generator::new()?, linker))
+        Some(Resources(Heap::new(options.max_heap, options.forced_collections)?, Generator::new()?, linker))
     }
 }
 

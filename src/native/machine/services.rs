@@ -137,9 +137,15 @@ impl Machine<'_, '_> {
 
             P::StringConcat => heap.concat_strings(a, b),
             P::StringLength => count(a.text().chars().count()),
-            P::StringChars => heap.list(&a.text().chars().map(Word::char).collect::<Vec<Word>>()),
-            P::StringFromChars => heap.string(&a.items().map(Word::as_char).collect::<String>()),
-            P::StringJoin => heap.string(&text::join(&a.items().map(Word::text).collect::<Vec<&str>>(), b.text())?),
+            P::StringChars => {
+                heap.could_hold(a.text().chars().count())?;
+                heap.list(&a.text().chars().map(Word::char).collect::<Vec<Word>>())
+            }
+            P::StringFromChars => {
+                host.allows_text(a.length())?;
+                heap.string(&a.items().map(Word::as_char).collect::<String>())
+            }
+            P::StringJoin => heap.string(&text::join(a.items().map(Word::text), b.text(), host)?),
             P::StringSplit => heap.strings(text::split(a.text(), b.text())),
             P::StringSlice => heap.string(text::slice(a.text(), b.as_int(), c.as_int())),
             P::StringFind => heap.option(text::find(a.text(), b.text()).map(Word::small)),

@@ -39,7 +39,10 @@ impl Machine<'_, '_> {
                 self.roots.push(payload);
             }
             Head::Tuple(1..) => self.roots.extend(value.fields()),
-            Head::List => self.roots.extend(value.items()),
+            Head::List => {
+                self.registers.heap.could_hold(base + value.length()).map_err(|fault| self.fail(fault, None))?;
+                self.roots.extend(value.items());
+            }
             Head::Map => self.roots.extend(value.entries().flat_map(|[snapshot, _, value]| [snapshot, value])),
             _ => return Ok(value),
         }

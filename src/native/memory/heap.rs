@@ -4,10 +4,8 @@
 
 use super::word::{Header, Id, Word};
 use crate::native::region::Region;
-use crate::runtime::Fault;
+use crate::runtime::{Fault, LEAST_HEAP};
 
-/// The size that is reserved for each space. Live data may fill two thirds of it.
-const SPACE: usize = 6 << 30;
 /// The least that is allocated between collections. Both spaces then stay in the processor's cache.
 const NURSERY: usize = 192 << 10;
 
@@ -18,6 +16,8 @@ pub struct Heap {
     pub limit: usize,
     current: Region,
     spare: Region,
+    /// How many bytes may be live.
+    max: usize,
     /// How many more allocations are each to be preceded by a collection.
     stress: u64,
 }
@@ -28,26 +28,36 @@ pub struct Visitor {
 }
 
 impl Heap {
-    pub fn new(stress: u64) -> Option<Heap> {
-        let sizes = std::iter::successors(Some(SPACE), |size| Some(size / 2).filter(|&size| size > 64 * NURSERY));
+    pub fn new(max: usize, stress: u64) -> Option<Heap> {
+        // A space holds the live data, a quarter as much garbage, and then the largest object.
+        let space = |max: usize| (max / 4).saturating_mul(9).saturating_add(16 * NURSERY);
+        let mut limits = std::iter::successors(Some(max), |max| Some(max / 2).filter(|&max| max >= LEAST_HEAP));
         // Under a cap on address space, the heap leaves some of it to others.
-        let size = sizes.into_iter().find(|&size| Region::data(3 * size).is_some())?;
+        let max = limits.find(|&max| Region::data(space(max).saturating_mul(3)).is_some())?;
+        let size = space(max);
         let (current, spare) = (Region::data(size)?, Region::data(size)?);
         [&current, &spare].into_iter().for_each(Region::prefer_large_pages);
         let top = current.start();
-        Some(Heap { top, limit: if stress > 0 { 0 } else { top + NURSERY }, current, spare, stress })
+        Some(Heap { top, limit: if stress > 0 { 0 } else { top + NURSERY }, current, spare, max, stress })
     }
 
     pub fn is_full(&self) -> bool {
         self.top > self.limit
     }
 
+    /// Whether `count` words could ever be live. A service asks before it gathers that many outside the heap.
+    #[inline]
+    pub fn could_hold(&self, count: usize) -> Result<(), Fault> {
+        if count <= self.max / 8 { Ok(()) } else { Err(Fault::OutOfMemory(self.max)) }
+    }
+
     /// An object whose fields are yet to be set.
     #[inline]
     pub(super) fn reserve(&mut self, header: Header) -> Result<Word, Fault> {
         let size = header.size();
+        self.could_hold(size)?;
         if size >= (self.current.end() - self.top) / 8 {
-            return Err(Fault::OutOfMemory);
+            return Err(Fault::OutOfMemory(self.max));
         }
         let object = self.top;
         self.top += 8 * (1 + size);
@@ -114,11 +124,10 @@ impl Heap {
         }
         self.current.release(if used > 64 << 20 { 0 } else { live + allowance }..used);
         std::mem::swap(&mut self.current, &mut self.spare);
-        let room = self.current.end() - self.current.start();
         self.top = visitor.top;
-        self.limit =
-            if self.stress > 0 { 0 } else { (self.top + needed + allowance).min(self.current.end() - room / 8) };
-        if live + needed > room / 3 * 2 { Err(Fault::OutOfMemory) } else { Ok(()) }
+        let furthest = self.current.start() + self.max + self.max / 4;
+        self.limit = if self.stress > 0 { 0 } else { (self.top + needed + allowance).min(furthest) };
+        self.could_hold((live + needed) / 8)
     }
 }
 

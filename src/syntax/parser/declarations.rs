@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::{Error, Grammar, Rule, keyword, symbol};
-use crate::source::{Name, Span};
+use crate::source::{Name, Span, composed};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
@@ -118,7 +118,7 @@ impl<'t> Grammar<'t> {
     }
 
     fn import(self) -> Rule<'t, Import> {
-        let path = self.plain_string().map_with(move |path, extra| (path, self.here(extra)));
+        let path = self.plain_string().map_with(move |path, extra| (composed(&path).into_owned(), self.here(extra)));
         let names = self.name().or(self.type_name()).separated_by(symbol(",").or(just(Token::Newline).ignored()));
         (keyword("import").ignore_then(path))
             .then(keyword("as").ignore_then(self.name()).or_not())
