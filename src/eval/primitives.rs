@@ -170,6 +170,7 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         (P::ListSet, [List(items), Int(index), item]) => {
             List(Shared::new(items.update(position(*index, items.len())?, item.clone())))
         }
+        (P::ListAllow, [Int(length)]) => runtime::length((*length).max(0)).map(|_| Unit)?,
         (P::ListPush, [List(items), item]) => concat(items, &im::Vector::unit(item.clone()))?,
         (P::ListConcat, [List(front), List(back)]) => concat(front, back)?,
         (P::ListDrop, [List(items), Int(n)]) => {

@@ -135,6 +135,7 @@ primitives! {
     ListLength "list_length" [1] (LIST) -> INT;
     ListAt "list_at" [1] (LIST, INT) -> A;
     ListPush "list_push" [1] (LIST, A) -> LIST;
+    ListAllow "list_allow" [0] (INT) -> UNIT;
     ListConcat "list_concat" [1] (LIST, LIST) -> LIST;
     ListDrop "list_drop" [1] (LIST, INT) -> LIST;
     ListTake "list_take" [1] (LIST, INT) -> LIST;

@@ -42,7 +42,8 @@ impl Checked {
     fn word_failure(&self, failure: &Failure) -> Diagnostic {
         const CALLS_SHOWN: usize = 8;
         let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
-        let mut error = Diagnostic::new(code, &failure.message);
+        let help = (failure.cause == Cause::Exhausted).then_some("`fbow run --max-heap SIZE` sets the limit");
+        let mut error = Diagnostic::new(code, &failure.message).maybe_help(help.map(str::to_owned));
         let Some((&place, calls)) = failure.trace.split_first() else { return error };
         let mut hidden = failure.omitted;
         for (position, same) in calls.chunk_by(|a, b| a == b).enumerate() {

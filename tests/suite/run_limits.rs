@@ -78,6 +78,13 @@ fn every_way_to_fill_the_heap_stops_at_the_limit() {
 }
 
 #[test]
+fn a_length_past_the_limit_fails_at_once() {
+    let programs =
+        ["array.make(1000000000000, 0)", "list.range(0, 1000000000000)", "string.repeat(\"a\", 1000000000000)"];
+    check(&[], 3, &programs.map(|program| (program, "length 1000000000000 is outside the limits")));
+}
+
+#[test]
 fn garbage_does_not_count_against_the_heap() {
     let program = "for _ in list.range(0, 200) { array.make(100000, 0) }\nprint(\"done\")";
     check(&["--max-heap=8M"], 0, &[(program, "done\n")]);

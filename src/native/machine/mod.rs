@@ -1,7 +1,7 @@
 //! Running compiled code, and compiling more of it on demand.
 //!
-//! Invariant: a collection happens only on entry to a service, or inside a call back into compiled code. Rust code that
-//! calls back keeps its words in `roots`.
+//! Invariant: a collection happens only on entry to a service, in a snapshot, or inside a call back into compiled code.
+//! Rust code that does either of those keeps its words in `roots`.
 
 mod data;
 mod services;

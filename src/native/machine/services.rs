@@ -160,6 +160,7 @@ impl Machine<'_, '_> {
 
             P::ListAt => Ok(a.item(position(b.as_int(), a.length())?)),
             P::ListSet => heap.replace(a, position(b.as_int(), a.length())?, c),
+            P::ListAllow => runtime::length(a.as_int().max(0)).map(|_| Word::UNIT),
             P::ListPush => heap.push(a, b),
             P::ListConcat => heap.concat(a, b),
             P::ListDrop => heap.sublist(a, clamped(b), a.length()),

@@ -1,6 +1,6 @@
 //! A `Data` value as its type shows it: with each record read, member by member in label order.
 //!
-//! Invariant: reading a member runs code, which may collect. So a word is in `roots` whenever another is being read.
+//! Invariant: reading may collect. So a word is in `roots` whenever another is being read.
 
 use std::rc::Rc;
 
@@ -14,25 +14,52 @@ use crate::types::{Head, Type};
 /// The shape of the snapshots of a record type, and its members.
 pub type Members = Rc<(Id, Vec<(Name, Type)>)>;
 
+/// What is to be read of a value.
+enum Parts {
+    None,
+    Members(Members),
+    /// What is under this head, at these types.
+    Inside(Head, Rc<[Type]>),
+}
+
 impl Machine<'_, '_> {
+    /// A deep value has a frame of this for each level, so all that can be is done in other functions.
     pub(super) fn snapshot(&mut self, value: Word, ty: Type) -> Result<Word, Stop> {
         if self.world.types.is_self_describing(ty) {
             return Ok(value);
         }
-        self.check_stack()?;
-        let base = self.roots.len();
-        let ty = self.alternative(value, ty).ok_or_else(|| self.fail(Fault::Stuck, None))?;
-        let snapshot = self.read(value, ty, base);
+        let (base, id) = (self.roots.len(), value.id());
+        let made = self.open(value, ty).and_then(|parts| match parts {
+            Parts::None => Ok(value),
+            Parts::Members(members) => {
+                for &(label, ty) in &members.1 {
+                    let member = self.member(self.roots[base], label)?;
+                    let snapshot = self.snapshot(member, ty)?;
+                    self.roots.push(snapshot);
+                }
+                self.close(None, members.0, base + 1)
+            }
+            Parts::Inside(head, args) => {
+                // The keys of a map are snapshots already.
+                for at in (base..self.roots.len()).filter(|at| head != Head::Map || (at - base) % 2 == 1) {
+                    self.roots[at] = self.snapshot(self.roots[at], args[(at - base) % args.len()])?;
+                }
+                self.close(Some(head), id, base)
+            }
+        });
         self.roots.truncate(base);
-        snapshot
+        made
     }
 
-    /// Puts the parts of `value` in `roots` from `base` on, and replaces each by its snapshot.
-    fn read(&mut self, value: Word, ty: Type, base: usize) -> Result<Word, Stop> {
+    /// Adds the parts of `value` to `roots`; for a record, the record itself.
+    #[inline(never)]
+    fn open(&mut self, value: Word, ty: Type) -> Result<Parts, Stop> {
+        self.check_stack()?;
+        let ty = self.alternative(value, ty).ok_or_else(|| self.fail(Fault::Stuck, None))?;
         let Some((head, args)) = self.world.types.form(ty).positives.first().cloned() else {
-            return self.read_members(value, ty, base);
+            self.roots.push(value);
+            return Ok(Parts::Members(self.members_of(ty)));
         };
-        let id = value.id();
         match head {
             Head::Tag(_) => {
                 let payload = self.payload(value).map_err(|fault| self.fail(fault, None))?;
@@ -40,40 +67,36 @@ impl Machine<'_, '_> {
             }
             Head::Tuple(1..) => self.roots.extend(value.fields()),
             Head::List => {
-                self.registers.heap.could_hold(base + value.length()).map_err(|fault| self.fail(fault, None))?;
+                let count = self.roots.len() + value.length();
+                self.registers.heap.could_hold(count).map_err(|fault| self.fail(fault, None))?;
                 self.roots.extend(value.items());
             }
             Head::Map => self.roots.extend(value.entries().flat_map(|[snapshot, _, value]| [snapshot, value])),
-            _ => return Ok(value),
+            _ => return Ok(Parts::None),
         }
-        for position in (0..self.roots.len() - base).filter(|position| head != Head::Map || position % 2 == 1) {
-            self.roots[base + position] = self.snapshot(self.roots[base + position], args[position % args.len()])?;
+        Ok(Parts::Inside(head, args))
+    }
+
+    /// Makes a value of the snapshots in `roots` from `base` on.
+    #[inline(never)]
+    fn close(&mut self, head: Option<Head>, id: Id, base: usize) -> Result<Word, Stop> {
+        if self.registers.heap.is_full() {
+            self.collect(0, &mut [])?;
         }
         let (heap, parts) = (&mut self.registers.heap, &self.roots[base..]);
         let made = match head {
-            Head::Tag(_) => heap.tag(id, parts[0]),
-            Head::List => heap.list(parts),
-            Head::Map => heap.map(&parts.chunks(2).map(|entry| [entry[0], entry[0], entry[1]]).collect::<Vec<_>>()),
+            Some(Head::Tag(_)) => heap.tag(id, parts[0]),
+            Some(Head::List) => heap.list(parts),
+            Some(Head::Map) => {
+                heap.map(&parts.chunks(2).map(|entry| [entry[0], entry[0], entry[1]]).collect::<Vec<_>>())
+            }
             _ => heap.object(id, 0, parts.iter().copied()),
         };
         made.map_err(|fault| self.fail(fault, None))
     }
 
-    fn read_members(&mut self, record: Word, ty: Type, base: usize) -> Result<Word, Stop> {
-        let (id, members) = &*self.members_of(ty);
-        self.roots.push(record);
-        for &(label, ty) in members {
-            let member = self.member(self.roots[base], label)?;
-            let snapshot = self.snapshot(member, ty)?;
-            self.roots.push(snapshot);
-        }
-        self.registers
-            .heap
-            .object(*id, 0, self.roots[base + 1..].iter().copied())
-            .map_err(|fault| self.fail(fault, None))
-    }
-
     /// A member that is a field is read without compiling anything.
+    #[inline(never)]
     fn member(&mut self, record: Word, label: Name) -> Result<Word, Stop> {
         if let Some(Shape { form: Form::Record(members), fields, .. }) =
             self.world.catalog.shape(record.id()).map(|shape| &**shape)
