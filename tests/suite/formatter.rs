@@ -1,9 +1,9 @@
-//! `fbow fmt`: its style, what it keeps, and how it treats files. `FBOW_SEEDS=N` scrambles N generated programs.
+//! `fbow fmt`: its style, what it keeps, and how it treats files.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::generator::program;
+use crate::properties::{program, seeds};
 use crate::scrambler::{comments, scramble, trailing_comments};
 use crate::support::{Run, check_all, fbow, files, folder, root};
 
@@ -112,8 +112,7 @@ fn scrambled_files_keep_their_meaning_and_comments() {
 
 #[test]
 fn scrambled_generated_programs_keep_their_meaning_and_comments() {
-    let count = std::env::var("FBOW_SEEDS").map_or(30, |count| count.parse().unwrap());
-    check_scrambled(&(0..count).map(|seed| (format!("{seed}.bow").into(), program(seed))).collect::<Vec<_>>());
+    check_scrambled(&seeds(15).map(|seed| (format!("{seed}.bow").into(), program(seed))).collect::<Vec<_>>());
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub fn trailing_comments(text: &str) -> Vec<(&str, &str)> {
 }
 
 /// Tokens, comments and single spaces.
-fn pieces(mut text: &str) -> Vec<&str> {
+pub fn pieces(mut text: &str) -> Vec<&str> {
     let mut pieces = Vec::new();
     while !text.is_empty() {
         let (piece, rest) = text.split_at(piece_length(text));

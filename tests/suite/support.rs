@@ -43,6 +43,10 @@ impl Engine {
     pub const ALL: [Engine; 3] = [Engine::Reference, Engine::Native, Engine::Collecting];
 
     pub fn fbow(self, folder: &Path, args: &[&str]) -> Run {
+        self.fbow_reading(folder, args, "")
+    }
+
+    pub fn fbow_reading(self, folder: &Path, args: &[&str], input: &str) -> Run {
         let (name, collections) = match self {
             Engine::Reference => ("reference", "0"),
             Engine::Native => ("native", "0"),
@@ -50,7 +54,7 @@ impl Engine {
         };
         let mut command = command(folder, &[&["--engine", name], args].concat());
         command.env("FBOW_COLLECT", collections);
-        finish(command, "")
+        finish(command, input)
     }
 }
 
