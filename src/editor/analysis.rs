@@ -35,14 +35,19 @@ pub struct Analysis {
 impl Analysis {
     /// Brings the file at `path` up to date, and gives its position.
     pub fn update(&mut self, buffers: &Buffers, path: &Path) -> Option<usize> {
-        if self.index.is_overgrown() || self.types.is_exhausted() || (self.is_spoiled && self.buffers != *buffers) {
+        if self.types.is_exhausted() || (self.is_spoiled && self.buffers != *buffers) {
             *self = Analysis::default();
         }
-        self.buffers.clone_from(buffers);
-        self.index.refresh(buffers);
+        self.follow(buffers);
         let module = self.index.reach(path);
         self.catch_up();
         module
+    }
+
+    /// Reads from `buffers` from now on.
+    pub fn follow(&mut self, buffers: &Buffers) {
+        self.buffers.clone_from(buffers);
+        self.index.refresh(buffers);
     }
 
     /// Checks `text` as if it were at `path`, and gives its position.
@@ -53,17 +58,21 @@ impl Analysis {
     }
 
     fn catch_up(&mut self) {
-        let Index { sources, modules, files, .. } = &mut self.index;
-        for (position, file) in files.iter_mut().enumerate().skip(self.context.module_count()) {
-            let found =
-                elaborate(&modules.all[..=position], Goal::Program, &mut self.context, sources, &mut self.types);
-            self.is_spoiled |= found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
-            self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));
-            self.incomplete.extend(found.incomplete);
-            file.diagnostics.extend(found.diagnostics);
-            file.diagnostics.sort_by_key(Diagnostic::span);
-        }
+        while self.check_next() {}
         self.types.refuel(FUEL);
+    }
+
+    /// Checks the first module that is read and not checked, if there is one.
+    pub fn check_next(&mut self) -> bool {
+        let (Index { sources, modules, files, .. }, position) = (&mut self.index, self.context.module_count());
+        let Some(file) = files.get_mut(position) else { return false };
+        let found = elaborate(&modules.all[..=position], Goal::Program, &mut self.context, sources, &mut self.types);
+        self.is_spoiled |= found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
+        self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));
+        self.incomplete.extend(found.incomplete);
+        file.diagnostics.extend(found.diagnostics);
+        file.diagnostics.sort_by_key(Diagnostic::span);
+        true
     }
 
     /// The type of what is written at `span`, unless an error has left nothing of it.

@@ -47,11 +47,6 @@ impl Index {
         self.weight > self.allowance()
     }
 
-    /// Whether it is too cluttered to wait for a quiet moment.
-    pub fn is_overgrown(&self) -> bool {
-        self.weight > 3 * self.allowance()
-    }
-
     fn allowance(&self) -> usize {
         CLUTTER + 2 * self.modules.current().map(|module| self.file(module).text().len() + OVERHEAD).sum::<usize>()
     }

@@ -15,6 +15,7 @@ mod resolve;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tidy;
 
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,7 @@ use crate::modules::Buffers;
 use crate::source::Sources;
 use analysis::Analysis;
 use index::Index;
+use tidy::Chores;
 
 pub use completion::Completion;
 pub use names::Kind;
@@ -39,6 +41,7 @@ pub struct Workspace {
     analysis: Analysis,
     /// The files that have been searched for references, which takes no checking.
     searched: Index,
+    chores: Chores,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -81,14 +84,9 @@ impl Workspace {
         self.analysis.index.retry = true;
     }
 
-    /// Whether enough is kept of earlier versions that a quiet moment is well spent on [`Workspace::forget`].
-    pub fn is_cluttered(&self) -> bool {
-        self.analysis.index.is_cluttered() || self.searched.is_cluttered()
-    }
-
     /// Drops all that can be worked out again.
     pub fn forget(&mut self) {
-        (self.analysis, self.searched) = Default::default();
+        (self.analysis, self.searched, self.chores) = Default::default();
     }
 
     /// What is wrong with the file at `path`, and with each file that it leads to.

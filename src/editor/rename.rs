@@ -59,9 +59,6 @@ impl Workspace {
     }
 
     fn find(&mut self, path: &Path, point: Point) -> Option<(usize, Occurrence)> {
-        if self.searched.is_overgrown() {
-            self.searched = Index::default();
-        }
         self.searched.retry = true;
         self.searched.refresh(&self.buffers);
         let module = self.searched.reach(path)?;

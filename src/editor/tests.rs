@@ -52,5 +52,31 @@ fn earlier_versions_do_not_pile_up() {
         workspace.open(&path, &format!("// {}\nmissing{version}", "-".repeat(50_000)));
         assert!(workspace.diagnostics(&path)[0].1[0].diagnostic.message.contains(&format!("`missing{version}`")));
         assert!(workspace.analysis.index.files.len() < 30);
+        (0..3).for_each(|_| workspace.tidy());
     }
+}
+
+#[test]
+fn tidying_leaves_only_the_edited_file_to_check() {
+    let folder = tempfile::tempdir().unwrap();
+    let [main, other] = ["main.bow", "other.bow"].map(|name| real_path(&folder.path().join(name)));
+    let mut workspace = Workspace::default();
+    workspace.open(&other, "import \"std/list\"");
+    let mut version = 0;
+    let mut edit = |workspace: &mut Workspace| {
+        version += 1;
+        workspace.open(&main, &format!("import \"./other\" // {version}{}", "-".repeat(50_000)));
+        workspace.diagnostics(&main);
+    };
+    while !workspace.is_untidy() {
+        edit(&mut workspace);
+    }
+    let cluttered = workspace.analysis.index.files.len();
+    while workspace.is_untidy() {
+        workspace.tidy();
+    }
+    let tidied = workspace.analysis.index.files.len();
+    edit(&mut workspace);
+    assert!(tidied < cluttered);
+    assert_eq!(workspace.analysis.index.files.len(), tidied + 1);
 }

@@ -1,7 +1,7 @@
 //! `fbow lsp`: the Language Server Protocol over standard input and output.
 //!
 //! Invariant: every request gets one response, and only `exit` or the end of the input ends the server. Messages come
-//! before diagnostics, so a burst of changes is checked once.
+//! before diagnostics, so a burst of changes is checked once, and both come before tidying.
 
 mod convert;
 mod documents;
@@ -13,7 +13,7 @@ mod transport;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notice, Notification as _};
@@ -28,8 +28,8 @@ use publish::Publisher;
 use requests::{Client, Refusal};
 use transport::Incoming;
 
-/// How long the editor must be silent before the server tidies up.
-const QUIET: Duration = Duration::from_millis(500);
+/// A busy server tidies for this fraction of the time that it works, which bounds its memory if it is never idle.
+const TIDYING_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Stage {
@@ -61,26 +61,36 @@ impl Server {
     fn serve(&mut self, inbox: &Receiver<Incoming>) -> io::Result<()> {
         loop {
             let is_due = self.stage == Stage::Serving && self.publisher.is_due();
-            let incoming = match is_due {
+            let incoming = match is_due || self.workspace.is_untidy() {
                 true => inbox.recv_timeout(Duration::ZERO),
-                false if self.workspace.is_cluttered() => inbox.recv_timeout(QUIET),
                 false => inbox.recv().map_err(RecvTimeoutError::from),
             };
+            let start = Instant::now();
             match incoming {
                 Ok(Ok(Message::Request(request))) => self.respond(request)?,
                 Ok(Ok(Message::Notification(notification))) if notification.method == notice::Exit::METHOD => break,
-                Ok(Ok(Message::Notification(notification))) => self.notice(notification)?,
+                Ok(Ok(Message::Notification(notification))) => {
+                    self.notice(notification)?;
+                    continue;
+                }
                 Ok(Ok(Message::Response(_))) => {}
                 Ok(Err(malformed)) => transport::refuse(malformed)?,
                 Err(RecvTimeoutError::Timeout) if is_due => self.guarded(Server::publish_next).unwrap_or(Ok(()))?,
-                Err(RecvTimeoutError::Timeout) => {
-                    self.workspace.forget();
-                    self.publisher.schedule(&self.documents, None);
-                }
+                Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
+            self.guarded(|server| server.tidy(start.elapsed().mul_f64(TIDYING_SHARE)));
         }
         Ok(())
+    }
+
+    /// Takes one step, and more while `time` lasts.
+    fn tidy(&mut self, time: Duration) {
+        let start = Instant::now();
+        self.workspace.tidy();
+        while start.elapsed() < time && self.workspace.is_untidy() {
+            self.workspace.tidy();
+        }
     }
 
     /// A fault of the checker must not take the editor's server with it. The buffers outlive it.
