@@ -16,7 +16,8 @@ impl Checked {
         self.restore(progress);
 
         // What was refused for a missing piece is shown with that piece marked.
-        let declaration = self.names.last().and_then(|name| name.definition);
+        let is_name = expression.trim().chars().all(|c| c == '.' || unicode_ident::is_xid_continue(c));
+        let declaration = self.names.last().filter(|_| is_name).and_then(|name| name.definition);
         let refused = self.incomplete[earlier..].last().map(|(_, ty)| *ty).or_else(|| self.incomplete_in(declaration?));
         let ty = self.answer.map_or(Type::UNIT, |(_, ty)| ty);
         let ty = refused.filter(|_| self.types.has_unknown(ty)).unwrap_or(ty);

@@ -119,6 +119,16 @@ fn a_legacy_code_page_is_named_with_its_place() {
 }
 
 #[test]
+fn utf16_without_its_mark_is_named_once() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        let folder = folder(&[]);
+        std::fs::write(folder.path().join("a.bow"), Vec::from_iter("print(1)".encode_utf16().flat_map(unit))).unwrap();
+        let expected = "a.bow:1:1: error[syntax]: this file seems to be UTF-16 without a byte-order mark\n";
+        assert_eq!(said(folder.path(), "check a.bow"), expected);
+    }
+}
+
+#[test]
 fn what_a_word_processor_puts_in_is_named_with_its_place() {
     for (text, cause) in [("1 + “a”", "curly quote"), ("1 + ‘a’", "curly quote"), ("1 + – 1", "dash")] {
         let folder = folder(&[("a.bow", text)]);

@@ -78,6 +78,13 @@ fn what_is_refused_for_a_missing_piece_still_has_its_matrix() {
 }
 
 #[test]
+fn a_merge_that_holds_a_refused_trait_is_not_shown_as_that_trait() {
+    let program = format!("{LANGUAGE}trait x implements Num[Print] {{}}");
+    let run = fbow(root(), &["matrix", "-", "evaluator || x"], &program);
+    assert!(run.status == 1 && run.stdout.is_empty(), "{}", run.stdout);
+}
+
+#[test]
 fn a_name_with_no_matrix_is_refused_with_the_reason() {
     for (name, reason) in [("printre", "did you mean `printer`?"), ("1", "neither a trait nor an object")] {
         let run = fbow(root(), &["matrix", "-", name], LANGUAGE);
