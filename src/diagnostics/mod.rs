@@ -10,6 +10,9 @@ pub use admit::admit;
 pub use render::{Format, render};
 pub use words::{closest, count, listing, lookalike};
 
+/// How many problems a phase reports. Past that, the first ones are what to work on.
+pub const MOST_REPORTED: usize = 100;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
     Syntax,

@@ -264,6 +264,7 @@ impl<'a> Elaborator<'a> {
         let late: Vec<(usize, Type)> =
             late.map(|position| (position, self.parameter_at(clauses, position, given.len()))).collect();
         for round in 0..=RECHECKS {
+            self.types.spend(128);
             let (mut waiting, mut hints) = (late.clone(), Vec::new());
             while !waiting.is_empty() {
                 let ready = waiting.iter().position(|&(_, param)| {

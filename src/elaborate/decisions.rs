@@ -92,6 +92,8 @@ impl Elaborator<'_> {
     }
 
     fn subtree(&mut self, rows: Rows, places: Places, found: &mut Decisions) -> Subtree {
+        // What a branch costs is mostly the term that is made of it.
+        self.types.spend(64);
         let tree = deeper(|| self.tree(rows, places, found));
         found.is_broken |= tree.is_none();
         Subtree(Box::new(tree.unwrap_or_default()))

@@ -4,13 +4,15 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::decisions::{Decisions, Reaching, Subtree, Tree};
 use super::patterns::{Pat, plain_name};
 use super::problem::{Joining, MatchProblem, Reason, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Typed, Want};
 use crate::kernel::{self, Binding, Clause, Primitive, Term, Var};
-use crate::source::{Literal, Span};
+use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Expr, Ident};
 use crate::types::Type;
@@ -114,9 +116,10 @@ impl<'a> Elaborator<'a> {
     /// The variables of an arm, each at the join of the types that reach it, and their values on each way.
     fn variables(&mut self, pattern: &Pat, found: &Decisions, arm: usize) -> (Names, Vec<Vec<Term>>) {
         let (mut names, mut ways) = (Vec::new(), vec![Vec::new(); found.ways[arm].len()]);
+        let by_name = found.ways[arm].iter().map(|way| way.iter().rev().map(|one| (one.name, one)).collect());
+        let by_name: Vec<FxHashMap<Name, &Reaching>> = by_name.collect();
         for name in pattern.names() {
-            let reaching = found.ways[arm].iter().filter_map(|way| way.iter().find(|one| one.name == name.name));
-            let reaching: Vec<&Reaching> = reaching.collect();
+            let reaching: Vec<&Reaching> = by_name.iter().filter_map(|way| way.get(&name.name).copied()).collect();
             ways.iter_mut().zip(&reaching).for_each(|(way, one)| way.push(one.value.term.clone()));
             let ty = if found.is_broken { Type::UNKNOWN } else { self.variable_type(name, &reaching) };
             self.log.name(name.span, ty, Some(name.span));

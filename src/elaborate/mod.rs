@@ -45,11 +45,8 @@ use problem::{Problem, Reason};
 pub use context::Context;
 pub use imports::{is_type_name, module_name};
 pub use log::NameUse;
+pub use messages::word_shortage;
 pub use statements::runs;
-
-/// The steps that checking may take: this many, and more for each byte of source.
-const FUEL: u64 = 20_000_000;
-const FUEL_PER_BYTE: u64 = 200;
 
 /// What is wanted of the entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +81,7 @@ pub fn elaborate(
     let modules = &modules[context.modules.len()..];
     let Some((entry, imported)) = modules.split_last() else { return Elaborated::default() };
     let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
-    types.refuel(FUEL + FUEL_PER_BYTE * bytes as u64);
+    types.allow_for(bytes);
     let Context { var_count, modules, definitions, library, scope } = std::mem::take(context);
     let mut elaborator = Elaborator {
         types,
@@ -101,12 +98,11 @@ pub fn elaborate(
         objects: vec![],
         declared: FxHashMap::default(),
         partly_imported: FxHashSet::default(),
-        exhausted_at: None,
+        latest: Span::new(entry.file, 0, 0),
     };
     imported.iter().for_each(|module| drop(elaborator.module(module, None)));
     let (entry_scope, answer) = elaborator.module(entry, (goal == Goal::Input).then_some(&scope));
     let program = elaborator.link(goal);
-    elaborator.types.refuel(FUEL);
     let (incomplete, diagnostics) = (elaborator.log.incomplete(), elaborator.diagnostics());
     elaborator.types.refuel(u64::MAX);
     let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
@@ -138,8 +134,8 @@ struct Elaborator<'a> {
     declared: FxHashMap<(FileId, Name), Span>,
     /// The modules that each file imports only names from.
     partly_imported: FxHashSet<(FileId, Name)>,
-    /// Where the fuel ran out.
-    exhausted_at: Option<Span>,
+    /// The last place that was reached within the limits.
+    latest: Span,
 }
 
 /// A kernel term, and a well-formed type that it has.
@@ -230,13 +226,12 @@ impl Elaborator<'_> {
         Typed::error()
     }
 
-    /// Takes one step of work at `span`.
+    /// Takes the steps for one piece of syntax, at `span`.
     fn is_out_of_fuel(&mut self, span: Span) -> bool {
-        let is_out = self.types.spend(1);
-        if is_out {
-            self.exhausted_at.get_or_insert(span);
+        if !self.types.is_exhausted() {
+            self.latest = self.place(span).unwrap_or(self.latest);
         }
-        is_out
+        self.types.spend(8)
     }
 
     fn call_at(&self, span: Span) -> Option<Call> {

@@ -180,6 +180,7 @@ impl Elaborator<'_> {
         inherited: Option<(Option<Type>, bool)>,
         scope: &mut Scope,
     ) -> TypeParam {
+        self.types.spend(scope.type_vars.len() / 8);
         let (constraint, is_data) = match &param.bound {
             Bound::None => inherited.unwrap_or((None, false)),
             Bound::Mergeable(_) if pass == Pass::Sketch => (Some(Type::TOP), false),

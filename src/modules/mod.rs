@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{Code, Diagnostic, admit, closest};
+use crate::diagnostics::{Code, Diagnostic, MOST_REPORTED, admit, closest};
 use crate::source::{FileId, Sources, Span, as_stored, io_cause, read_source};
 use crate::stack::deeper;
 use crate::syntax::{self, tree};
@@ -146,7 +146,9 @@ impl Loader<'_> {
         self.open.push((identity.clone(), file));
         let mut imports = FxHashMap::default();
         for statement in &tree.statements {
-            if let tree::StatementKind::Import(import) = &statement.kind {
+            if let tree::StatementKind::Import(import) = &statement.kind
+                && self.diagnostics.len() < MOST_REPORTED
+            {
                 match deeper(|| self.import(import, folder)) {
                     Ok(found) => imports.extend(found.map(|position| (import.path_span, position))),
                     Err(error) => self.diagnostics.push(*error),

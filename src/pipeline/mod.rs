@@ -57,17 +57,10 @@ impl Checked {
         diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (order(span.file), span.start)));
 
         progress.has_error |= diagnostics.iter().any(Diagnostic::is_error);
-        if !progress.has_error
-            && let Err((file, refusal)) = kernel::check(&program, &mut progress.assumptions, types)
-        {
-            let message = format!("the kernel refused what was made of `{}`", sources.file(file).name());
-            let error = Diagnostic::new(Code::Internal, message).note(format!(
-                "{}: {}",
-                refusal.rule,
-                refusal.reason(|ty| format!("`{}`", types.text(ty)))
-            ));
-            diagnostics.push(error.help("this is a fault in fbow; please report it with the program"));
-            progress.has_error = true;
+        if !progress.has_error {
+            let refusal = recheck(&program, &mut progress.assumptions, types, sources);
+            progress.has_error = refusal.is_some();
+            diagnostics.extend(refusal);
         }
         self.program = (!progress.has_error).then_some(program);
         self.incomplete.extend(incomplete);
@@ -89,4 +82,19 @@ impl Checked {
         let own = self.program.as_ref()?.statements.iter().filter(|(file, _)| !self.sources.file(*file).is_std);
         Some(kernel::print(own.map(|(_, binding)| binding), &mut self.types))
     }
+}
+
+/// Why the kernel's checker does not accept `program`.
+fn recheck(program: &Program, vars: &mut Assumptions, types: &mut Types, sources: &Sources) -> Option<Diagnostic> {
+    types.allow_for(sources.size());
+    let verdict = kernel::check(program, vars, types);
+    let shortage = types.shortage();
+    types.refuel(u64::MAX);
+    shortage.map(elaborate::word_shortage).or_else(|| {
+        let (file, refusal) = verdict.err()?;
+        let message = format!("the kernel refused what was made of `{}`", sources.file(file).name());
+        let reason = refusal.reason(|ty| format!("`{}`", types.text(ty)));
+        let error = Diagnostic::new(Code::Internal, message).note(format!("{}: {reason}", refusal.rule));
+        Some(error.help("this is a fault in fbow; please report it with the program"))
+    })
 }

@@ -17,7 +17,7 @@ pub use name::{Name, composed};
 pub use search::{as_stored, search};
 
 /// The largest file that is read as source, in bytes.
-pub const MAX_FILE_SIZE: usize = 64 << 20;
+pub const MAX_FILE_SIZE: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -108,6 +108,11 @@ impl Sources {
 
     pub fn file(&self, id: FileId) -> &File {
         &self.files[id.0 as usize]
+    }
+
+    /// The bytes of all the files together.
+    pub fn size(&self) -> usize {
+        self.files.iter().map(|file| file.text().len()).sum()
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -1,13 +1,12 @@
 //! Decides which line ends separate items and which keywords are labels, and pairs the brackets.
 //!
-//! Invariant: the brackets of the result are balanced and nest at most [`MAX_NESTING`] deep, so the parser can skip a
-//! broken item by counting them.
+//! Invariant: the brackets of the result are balanced, so the parser can skip a broken item by counting them. Text that
+//! nests too deep, or is mostly errors, gives no tokens.
 
+use super::limits::{MOST_ERRORS, Nesting};
 use super::token::Token;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
-
-pub const MAX_NESTING: usize = 2_000;
 
 #[derive(Default)]
 pub struct LaidOut {
@@ -37,6 +36,7 @@ pub fn lay_out(tokens: &[(Token, Span)], text: &str, errors: &mut Vec<Diagnostic
     let out = LaidOut { is_balanced: true, ..LaidOut::default() };
     let mut layout = Layout { out, open: vec![], outdented: None, text, errors };
     let (mut line_end, mut indent): (Option<Span>, u32) = (None, 0);
+    let mut nesting = Nesting::default();
     for (index, (token, span)) in tokens.iter().enumerate() {
         if *token == Token::Newline {
             line_end = Some(*span);
@@ -48,12 +48,11 @@ pub fn lay_out(tokens: &[(Token, Span)], text: &str, errors: &mut Vec<Diagnostic
             indent = span.start.saturating_sub(line_end.end);
             layout.start_line(&token, next, indent);
         }
-        if layout.open.len() > MAX_NESTING {
-            let error = Diagnostic::new(Code::Limit, format!("brackets nest more than {MAX_NESTING} deep"));
-            layout.errors.push(error.label(*span, "too deep").help("name the inner parts with `let`"));
+        layout.token(token, *span, indent);
+        layout.errors.extend(nesting.follow(&layout.out.tokens, *span));
+        if nesting.is_too_deep() || layout.errors.len() > MOST_ERRORS {
             return LaidOut { tokens: vec![Token::End], spans: vec![*span], is_balanced: false };
         }
-        layout.token(token, *span, indent);
     }
     layout.out
 }

@@ -1,6 +1,7 @@
-//! Text to tokens, with every line end and comment kept.
+//! Text to tokens, with every line end and comment kept. Text that passes a limit, or is mostly errors, gives none.
 
 use super::complaints::{foreign_symbol, stray_character};
+use super::limits::{self, MAX_NAME, MAX_TOKENS, MOST_ERRORS};
 use super::token::{SYMBOLS, Token, keyword};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span, composed};
@@ -15,12 +16,15 @@ pub struct Lexed {
 }
 
 pub fn lex(file: FileId, text: &str) -> Lexed {
-    let mut lexer = Lexer { file, text, at: 0, out: Lexed::default() };
+    let mut lexer = Lexer { file, text, at: 0, out: Lexed::default(), is_stopped: false };
     if text.starts_with("#!") {
         lexer.line_comment();
     }
     while lexer.peek().is_some() {
         lexer.token();
+    }
+    if lexer.is_stopped {
+        lexer.out.tokens.clear();
     }
     let last = lexer.out.tokens.iter().rev().find(|(token, _)| *token != Token::Newline);
     let end = last.map_or(Span::new(file, 0, 0), |(_, span)| *span);
@@ -33,6 +37,8 @@ struct Lexer<'t> {
     text: &'t str,
     at: usize,
     out: Lexed,
+    /// Whether the rest of the text is left unread.
+    is_stopped: bool,
 }
 
 fn starts_name(c: char) -> bool {
@@ -87,8 +93,8 @@ impl<'t> Lexer<'t> {
             match c {
                 '#' => drop(self.take_while(|c| c != '\n')),
                 '“' | '‘' | '`' => {
-                    let line = self.rest().lines().next().unwrap_or_default();
-                    let close = line.char_indices().find(|(_, c)| "”’`\"".contains(*c));
+                    let mut line = self.rest().char_indices().take(1_000).take_while(|&(_, c)| c != '\n');
+                    let close = line.find(|(_, c)| "”’`\"".contains(*c));
                     self.at += close.map_or(0, |(offset, c)| offset + c.len_utf8());
                 }
                 _ => drop(self.take_while(|next| next == c)),
@@ -97,7 +103,10 @@ impl<'t> Lexer<'t> {
     }
 
     fn name(&mut self) -> Name {
-        let text = self.take_while(unicode_ident::is_xid_continue);
+        let (start, text) = (self.at, self.take_while(unicode_ident::is_xid_continue));
+        if text.chars().nth(MAX_NAME).is_some() {
+            self.stop(limits::long_name(self.span(start)));
+        }
         Name::from(&composed(text))
     }
 
@@ -172,6 +181,7 @@ impl<'t> Lexer<'t> {
             match self.peek() {
                 Some('"') => return self.symbol(Token::Symbol("\""), 1),
                 Some('$') => deeper(|| self.interpolation()),
+                _ if self.is_stopped => return,
                 _ => break,
             }
         }
@@ -257,7 +267,7 @@ impl<'t> Lexer<'t> {
     }
 
     fn peek(&self) -> Option<char> {
-        self.rest().chars().next()
+        self.rest().chars().next().filter(|_| !self.is_stopped)
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'t str {
@@ -278,10 +288,22 @@ impl<'t> Lexer<'t> {
 
     fn push(&mut self, token: Token, start: usize) {
         self.out.tokens.push((token, self.span(start)));
+        if self.out.tokens.len() > MAX_TOKENS {
+            self.stop(limits::many_tokens(self.span(start)));
+        }
+        self.is_stopped |= self.out.errors.len() > MOST_ERRORS;
+    }
+
+    fn stop(&mut self, error: Diagnostic) {
+        if !std::mem::replace(&mut self.is_stopped, true) {
+            self.out.errors = vec![error];
+        }
     }
 
     fn error(&mut self, start: usize, message: impl Into<String>, label: &str, help: &str) -> Token {
-        self.out.errors.push(Diagnostic::new(Code::Syntax, message).label(self.span(start), label).help(help));
+        if self.out.errors.len() <= MOST_ERRORS {
+            self.out.errors.push(Diagnostic::new(Code::Syntax, message).label(self.span(start), label).help(help));
+        }
         Token::Broken
     }
 }

@@ -6,6 +6,7 @@ mod complaints;
 mod docs;
 mod layout;
 mod lexer;
+mod limits;
 mod parser;
 mod queries;
 mod sameness;
@@ -13,11 +14,11 @@ mod token;
 pub mod tree;
 mod unfinished;
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, MOST_REPORTED};
 use crate::source::FileId;
 
-pub use layout::MAX_NESTING;
 pub use lexer::lex;
+pub use limits::MAX_NESTING;
 pub use token::Token;
 pub use unfinished::{Ending, continues, ending};
 
@@ -27,5 +28,6 @@ pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
     let statements = parser::parse(&laid_out.tokens, &laid_out.spans, text, &mut errors);
     errors.sort_by_key(Diagnostic::span);
     errors.dedup_by_key(|error| error.span().map(|span| span.start));
+    errors.truncate(MOST_REPORTED);
     (tree::Module { statements, comments, is_balanced: laid_out.is_balanced }, errors)
 }

@@ -89,7 +89,7 @@ impl Types {
 
     /// `above` holds the parameter types passed on the way down, so that recursive ones are entered only once.
     fn split_under(&mut self, ty: Type, param: Type, above: &mut Vec<Type>) -> Option<Vec<Type>> {
-        if self.spend(1) {
+        if self.spend(2 + above.len() / 16) {
             return None;
         }
         let alternatives = self.alternatives(ty);

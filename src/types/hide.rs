@@ -65,7 +65,7 @@ impl Types {
 
     /// What is left of a result, if anything.
     fn hide_below(&mut self, a: Type, b: Type, hiding: &mut Hiding) -> Option<Type> {
-        if !self.is_negative(a, &hiding.scope) || !self.is_negative(b, &hiding.scope) || self.spend(1) {
+        if !self.is_negative(a, &hiding.scope) || !self.is_negative(b, &hiding.scope) || self.spend(8) {
             return None;
         }
         if self.mergeable(a, b, &hiding.scope) {
@@ -111,7 +111,7 @@ impl Types {
     }
 
     fn satisfied_below(&mut self, a: Type, b: Type, scope: &[TypeVar], above: &mut Vec<(Type, Type)>) -> Type {
-        if above.contains(&(a, b)) || self.spend(1) {
+        if self.spend(8 + above.len() / 16) || above.contains(&(a, b)) {
             return Type::TOP;
         }
         above.push((a, b));

@@ -106,11 +106,16 @@ impl Types {
     }
 
     fn clause_index<'f>(&mut self, form: &'f Form) -> &'f Index {
-        form.index.get_or_init(|| self.index(&form.arrows.iter().map(|arrow| arrow.param).collect::<Vec<Type>>()))
+        form.index.get_or_init(|| self.kept_index(&form.arrows.iter().map(|arrow| arrow.param).collect::<Vec<Type>>()))
     }
 
     fn union_index<'a>(&mut self, alternatives: &'a Alternatives) -> &'a Index {
-        alternatives.index.get_or_init(|| self.index(alternatives))
+        alternatives.index.get_or_init(|| self.kept_index(alternatives))
+    }
+
+    fn kept_index(&mut self, types: &[Type]) -> Index {
+        self.occupy(128 * types.len());
+        self.index(types)
     }
 
     pub(super) fn query(&mut self, index: &Index, ty: Type) -> Vec<usize> {
@@ -158,7 +163,7 @@ impl Types {
     /// The heads at the end of `path`, or where a value leaves it. `None` means that any may occur.
     fn heads_at(&mut self, ty: Type, path: &Path) -> Option<Vec<Head>> {
         let alternatives = self.alternatives(ty);
-        self.spend(alternatives.len() / 8);
+        self.spend(1 + alternatives.len() / 8);
         let mut heads = Vec::new();
         for &alternative in alternatives.iter() {
             let form = self.form(alternative);

@@ -35,7 +35,7 @@ impl Types {
         }
         let mut goal: Vec<Type> = seen.into_iter().collect();
         goal.sort_unstable();
-        if above.contains(&goal) || self.spend(operands.len()) {
+        if self.spend(8 * operands.len() + above.len() / 8) || above.contains(&goal) {
             return None;
         }
         above.push(goal);

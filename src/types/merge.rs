@@ -89,7 +89,7 @@ impl Types {
             true => Cow::from(items),
             false => items.iter().copied().filter(|item| !self.is_trivial(item.ty)).collect(),
         };
-        if items.iter().all(|item| item.side == items[0].side) || self.spend(items.len()) {
+        if items.iter().all(|item| item.side == items[0].side) || self.spend(4 * items.len()) {
             return None;
         }
         let mut goal: Vec<(usize, Type)> = items.iter().map(|item| (item.side, self.bare(item.ty))).collect();

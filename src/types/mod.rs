@@ -3,6 +3,7 @@
 //! Invariant: a [`Type`] never changes, and every relation respects equivalence: aliases, display names and origins
 //! matter to messages alone.
 
+mod budget;
 mod credit;
 mod data;
 mod dispatch;
@@ -27,6 +28,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::source::{Literal, Name, Span};
 
+use budget::Budget;
+
+pub use budget::Shortage;
 pub use credit::Supply;
 pub use data::NotData;
 pub use explain::{Difference, Step};
@@ -199,17 +203,16 @@ pub struct Types {
     vars: Vec<(Name, Option<Type>)>,
     aliases: Vec<AliasInfo>,
     caches: Caches,
-    /// The steps that the relations may still take.
-    fuel: u64,
+    budget: Budget,
     /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are written.
     has_extensions: bool,
 }
 
 impl Default for Types {
     fn default() -> Types {
-        let (nodes, caches) = (IndexSet::default(), Caches::default());
+        let (nodes, caches, budget) = (IndexSet::default(), Caches::default(), Budget::new(u64::MAX, u64::MAX));
         let mut types =
-            Types { nodes, facts: vec![], vars: vec![], aliases: vec![], caches, fuel: u64::MAX, has_extensions: true };
+            Types { nodes, facts: vec![], vars: vec![], aliases: vec![], caches, budget, has_extensions: true };
         // In the order of the constants of `Type`.
         for node in [Node::Top, Node::Never, Node::Unknown, Node::Hole] {
             types.intern(node);
@@ -424,43 +427,27 @@ impl Types {
         }
     }
 
-    /// Allows the relations `steps` more steps. Once these are spent, their answers mean nothing.
-    pub fn refuel(&mut self, steps: u64) {
-        self.fuel = steps;
-    }
-
-    pub fn fuel(&self) -> u64 {
-        self.fuel
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.fuel == 0
-    }
-
-    /// Takes `steps`, and tells whether the fuel has run out.
-    pub fn spend(&mut self, steps: usize) -> bool {
-        self.fuel = self.fuel.saturating_sub(steps as u64);
-        self.is_exhausted()
-    }
-
     fn facts(&self, ty: Type) -> &Facts {
         &self.facts[ty.0 as usize]
     }
 
     fn intern(&mut self, node: Node) -> Type {
+        if let Node::Positive(_, parts) | Node::And(parts) | Node::Or(parts) | Node::Alias(_, parts) = &node {
+            self.spend(parts.len() / 16);
+        }
         let (index, is_new) = self.nodes.insert_full(node);
         let ty = Type(index as u32);
         if !is_new {
             return ty;
         }
         let children = self.children(ty);
-        self.spend(children.len() / 8);
         let mut free: Vec<TypeVar> = children.iter().flat_map(|&child| self.free_vars(child)).copied().collect();
         match self.node(ty) {
             Node::Var(var) => free.push(*var),
             Node::Forall(bound, _) => free.retain(|var| var != bound),
             _ => {}
         }
+        self.occupy(256 + 4 * (children.len() + free.len()));
         free.sort_unstable();
         free.dedup();
         let has_unknown = ty == Type::UNKNOWN || children.iter().any(|&child| self.has_unknown(child));

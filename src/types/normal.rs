@@ -96,8 +96,8 @@ impl Types {
         if let Some(known) = self.caches.alternatives.get(&ty) {
             return known.clone();
         }
-        let list = deeper(|| self.find_alternatives(ty));
-        self.spend(1 + list.len() / 8);
+        let list = if self.is_exhausted() { vec![Type::UNKNOWN] } else { deeper(|| self.find_alternatives(ty)) };
+        self.occupy(128 + 4 * list.len());
         let found = Rc::new(Alternatives { list, index: OnceCell::new() });
         self.caches.alternatives.insert(ty, found.clone());
         found
@@ -148,7 +148,7 @@ impl Types {
             [only] => self.find_form(only),
             _ => Form::default(),
         });
-        self.spend(1 + form.parts.len() / 8);
+        self.occupy(256 + 4 * form.parts.len() + 64 * form.arrows.len());
         self.caches.forms.insert(ty, form.clone());
         form
     }

@@ -21,7 +21,7 @@ impl Types {
         if let Some(&known) = done.get(&ty) {
             return known;
         }
-        if self.spend(1) {
+        if self.spend(8 + map.len() / 16) {
             return Type::UNKNOWN;
         }
         let result = deeper(|| match *self.node(ty) {

@@ -53,6 +53,7 @@ impl Types {
         };
         let mark = table.provisional.len();
         table.open += 1;
+        self.occupy(64);
         let answer = deeper(|| rule(self, goal.0, goal.1));
         let table = goals(self);
         table.open -= 1;

@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod cases;
+mod check_limits;
 mod cli;
 mod docs;
 mod documentation;

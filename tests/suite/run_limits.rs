@@ -1,6 +1,6 @@
 //! Long programs and deep values run, and a program that passes a limit is told so.
 
-use crate::support::{Engine, Run, check_all, command, folder};
+use crate::support::{Engine, Run, check_all, command, each, folder};
 
 const IMPORTS: &str = "import \"std/array\"\nimport \"std/io\"\nimport \"std/list\"\nimport \"std/string\"\n";
 
@@ -18,10 +18,6 @@ fn check(flags: &[&str], status: i32, programs: &[(impl AsRef<str> + Sync, &str)
         let complaint = || format!("{engine:?}, status {found}: {:.200}\n{text:.500}", program.as_ref());
         (found == status && text.contains(expected)).then_some(()).ok_or_else(complaint)
     });
-}
-
-fn each(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
-    Vec::from_iter((0..count).map(item)).join(separator)
 }
 
 #[test]

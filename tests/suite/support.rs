@@ -113,3 +113,8 @@ pub fn check_all<T: Sync>(items: &[T], check: impl Fn(&T) -> Result<(), String> 
     let complaints = complaints.into_inner().unwrap();
     assert!(complaints.is_empty(), "{} of {} failed:\n\n{}", complaints.len(), items.len(), complaints.join("\n\n"));
 }
+
+/// The items for 0 up to `count`, with `separator` between them.
+pub fn each(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
+    Vec::from_iter((0..count).map(item)).join(separator)
+}

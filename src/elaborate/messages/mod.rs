@@ -15,28 +15,40 @@ use rustc_hash::FxHashSet;
 
 use super::Elaborator;
 use super::problem::Problem;
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, MOST_REPORTED};
 use crate::source::Span;
-use crate::types::Type;
+use crate::types::{Shortage, Type};
 
-/// How many problems are reported. Past that, the first ones are what to work on.
-const MOST: usize = 100;
+/// The steps that may go into finding the words for problems.
+const FUEL: u64 = 2_000_000;
+
+pub fn word_shortage(shortage: Shortage) -> Diagnostic {
+    let (message, help) = match shortage {
+        Shortage::Steps(steps) => (
+            format!("checking this takes more work than the limit of {} million steps", steps / 1_000_000),
+            "split up a `match` on many values at once or an intersection of many unions, and annotate nested lambdas",
+        ),
+        Shortage::Room(bytes) => (
+            format!("the types here are larger than the limit of {} MiB", bytes >> 20),
+            "look for a type that multiplies at each step, and merge many parts in one chain rather than one by one",
+        ),
+    };
+    Diagnostic::new(Code::Limit, message).help(help)
+}
 
 impl Elaborator<'_> {
     pub(super) fn diagnostics(&mut self) -> Vec<Diagnostic> {
+        let shortage = self.types.shortage();
+        self.types.refuel(FUEL);
         let mut problems = std::mem::take(&mut self.log.problems);
         problems.sort_by_key(|(span, problem)| (!problem.is_error(), *span));
         let (mut seen, mut diagnostics) = (FxHashSet::default(), Vec::new());
         // An argument that is checked twice, or the body of `_.label`, has each of its problems twice.
         let distinct = problems.iter().filter(|(span, problem)| seen.insert((*span, std::mem::discriminant(problem))));
-        for (span, problem) in distinct.take(MOST) {
+        for (span, problem) in distinct.take(MOST_REPORTED) {
             diagnostics.push(self.word(*span, problem));
         }
-        diagnostics.extend(self.exhausted_at.map(|span| {
-            Diagnostic::new(Code::Limit, "checking this takes more work than the limit allows")
-                .label(span, "the checker gave up here")
-                .help("give large types a name and annotate with it, or split up a `match` on many values at once")
-        }));
+        diagnostics.extend(shortage.map(|it| word_shortage(it).label(self.latest, "the checker gave up here")));
         diagnostics
     }
 

@@ -15,7 +15,7 @@ use chumsky::prelude::*;
 use super::complaints::{self, Misuse};
 use super::token::Token;
 use super::tree::{Ident, Node, Statement};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, MOST_REPORTED};
 use crate::source::{Literal, Name, Span};
 
 type Error<'t> = Rich<'t, Token, SimpleSpan, Misuse>;
@@ -32,7 +32,7 @@ struct Grammar<'t> {
 pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let grammar = Grammar { tokens, spans };
     let (statements, failures) = grammar.module().parse(tokens).into_output_errors();
-    errors.extend(failures.iter().filter_map(|failure| match failure.reason() {
+    let worded = failures.iter().filter_map(|failure| match failure.reason() {
         RichReason::Custom(misuse) => Some(misuse.word(grammar.span(*failure.span()))),
         RichReason::ExpectedFound { expected, .. } => {
             let expected = expected.iter().filter_map(|pattern| match pattern {
@@ -45,7 +45,8 @@ pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diag
             });
             complaints::unexpected(tokens, spans, text, failure.span().start, &expected.collect::<Vec<&str>>())
         }
-    }));
+    });
+    errors.extend(worded.take(MOST_REPORTED));
     statements.unwrap_or_default()
 }
 
