@@ -53,6 +53,8 @@ pub enum Shape {
     Hang,
     /// It puts each part on a line if they all fit, and otherwise takes all its breaks but no [`Piece::Step`].
     Ladder,
+    /// It stays flat all the same, as a string must.
+    Unbroken,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -167,6 +169,7 @@ impl Widths {
                 Entry::Piece(Piece::Step | Piece::Newline { .. }) => (0, 0),
                 Entry::Piece(Piece::Force) => (widths.to_break[at + 1], widths.to_hug[at + 1]),
                 Entry::Open(group) => match &document.groups[group] {
+                    Group { shape: Shape::Unbroken, entries, .. } => up_to(entries.end),
                     Group { shape: Shape::Solid, entries, .. } if widths.flat(entries.clone()) <= WIDTH => {
                         up_to(entries.end)
                     }
@@ -191,7 +194,7 @@ impl Widths {
             column + self.flat(entries.clone()) + self.to_break[entries.end] <= WIDTH
         };
         let column = page.column();
-        if fits(column, &group.entries) {
+        if group.shape == Shape::Unbroken || fits(column, &group.entries) {
             return Mode::Flat;
         }
         match (group.shape, &group.parts[..]) {

@@ -16,7 +16,17 @@ impl Writer<'_> {
         deeper(|| match &*expr.kind {
             ExprKind::Broken => {}
             ExprKind::Literal(_) => self.literal(),
-            ExprKind::Bool(_) | ExprKind::Interpolation(_) | ExprKind::Name(_) => self.word(),
+            ExprKind::Bool(_) | ExprKind::Name(_) => self.word(),
+            ExprKind::Interpolation(parts) => self.group(Shape::Unbroken, |w| {
+                w.word();
+                for part in parts {
+                    // A part that is text has been written, with the brace or the quote before it.
+                    if w.is_within(part.span) {
+                        w.expr(part);
+                        w.word();
+                    }
+                }
+            }),
             ExprKind::Tag(_, items) => {
                 self.word();
                 if self.is_within(expr.span) {

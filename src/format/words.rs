@@ -1,11 +1,12 @@
 //! The tokens that formatting copies, each with the comments before it.
 //!
-//! Invariant: every comment is in one word's gap, or inside a string. A string is one word. Separators, and the `|`
-//! that may lead a union, are no words: the layout decides where they are written.
+//! Invariant: every comment is in one word's gap, or inside a string. Each stretch of a string between its pieces of
+//! code is a word, as `"a ${` and `}."` are, but a string with a comment in it is one word. Separators, and the `|` that
+//! may lead a union, are no words: the layout decides where they are written.
 
 use std::ops::Range;
 
-use crate::source::FileId;
+use crate::source::{FileId, Span};
 use crate::syntax::{Token, lex};
 
 pub struct Word<'t> {
@@ -48,6 +49,8 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
     let mut comments = lexed.comments.iter().map(|span| span.range()).peekable();
     let mut tokens = lexed.tokens.iter().filter(|(token, _)| *token != Token::Newline);
     let (mut words, mut end, mut separator, mut previous) = (Vec::new(), 0, None, &Token::End);
+    // For each `${` that is open, how many braces are open in it.
+    let mut strings: Vec<usize> = Vec::new();
     while let Some((token, span)) = tokens.next() {
         let mut range = span.range();
         let last = std::mem::replace(&mut previous, token);
@@ -57,15 +60,21 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
                 continue;
             }
             Token::Symbol("|") if starts_type(last) => continue,
-            Token::Symbol("\"") => {
-                // The quotes of inner strings are all between braces.
-                let mut braces = 0_usize;
-                let close = tokens.find(|(token, _)| {
-                    braces += usize::from(matches!(token, Token::Symbol("${" | "{")));
-                    braces -= usize::from(*token == Token::Symbol("}"));
-                    braces == 0 && *token == Token::Symbol("\"")
-                });
-                range.end = close.map_or(range.end, |(_, span)| span.range().end);
+            Token::Symbol("\"") if strings.is_empty() && has_comment(tokens.clone(), range.start, &lexed.comments) => {
+                range.end = string_end(&mut tokens).unwrap_or(range.end);
+            }
+            Token::Symbol("{") => strings.last_mut().into_iter().for_each(|braces| *braces += 1),
+            Token::Symbol("}") if strings.last() != Some(&0) => {
+                strings.last_mut().into_iter().for_each(|braces| *braces -= 1);
+            }
+            Token::Symbol("\"" | "}") => {
+                if token.is_closer() {
+                    strings.pop();
+                }
+                if let Some((stop, span)) = tokens.find(|(token, _)| !matches!(token, Token::Text(_))) {
+                    strings.extend(stop.closer().map(|_| 0));
+                    range.end = span.range().end;
+                }
             }
             Token::End => range = text.len()..text.len(),
             _ => {}
@@ -78,6 +87,24 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
         words.push(Word { start: range.start, text: &text[range], gap });
     }
     words
+}
+
+/// Takes the `tokens` after an opening quote, up to the closing one.
+fn string_end<'l>(tokens: &mut impl Iterator<Item = &'l (Token, Span)>) -> Option<usize> {
+    // The quotes of inner strings are all between braces.
+    let mut braces = 0_usize;
+    let close = tokens.find(|(token, _)| {
+        braces += usize::from(matches!(token, Token::Symbol("${" | "{")));
+        braces -= usize::from(*token == Token::Symbol("}"));
+        braces == 0 && *token == Token::Symbol("\"")
+    });
+    close.map(|(_, span)| span.range().end)
+}
+
+/// Whether one of `comments` is in the string that opens at `start` and goes on with `tokens`.
+fn has_comment<'l>(mut tokens: impl Iterator<Item = &'l (Token, Span)>, start: usize, comments: &[Span]) -> bool {
+    let next = comments.get(comments.partition_point(|comment| comment.range().start < start));
+    next.is_some_and(|comment| string_end(&mut tokens).is_some_and(|end| comment.range().start < end))
 }
 
 /// Whether a `|` after `token` leads a union.

@@ -126,6 +126,7 @@ fn long_and_deep_programs_are_formatted_in_proportion() {
         nested("(", "1", ")", 2_000),
         nested("f(a,[", "1", "])", 1_000),
         nested("{a=", "1", "}", 2_000),
+        nested("\"${ ", "1", "}\"", 1_000) + "// c",
         nested("fn(x)=>", "x", "", 10_000),
         nested("not ", "x", ".l()", 10_000),
         format!("type T={}", nested("A->", "A", "", 10_000)),
@@ -138,6 +139,20 @@ fn long_and_deep_programs_are_formatted_in_proportion() {
         let is_sound = letters(&output) == letters(text) && output.len() < 120 * text.len();
         if is_sound { Ok(()) } else { Err(format!("{}… became {} bytes", &text[..20], output.len())) }
     });
+}
+
+#[test]
+fn the_code_in_a_string_is_formatted_on_its_line() {
+    let long = "x".repeat(60);
+    for (text, expected) in [
+        (r#""a  ${ 1+2 }${f( x,y, )}  \${ b }""#.to_owned(), r#""a  ${1 + 2}${f(x, y)}  \${ b }""#.to_owned()),
+        (r#""${ "}${ {a=#b} }{" }${ "" }""#.to_owned(), r#""${"}${{ a = #b }}{"}${""}""#.to_owned()),
+        (r#""${if c{1}else{let a=2;a}}!""#.to_owned(), r#""${if c { 1 } else { let a = 2; a }}!""#.to_owned()),
+        (r#"f("${ a }","${ b /* c */ }") // d"#.to_owned(), r#"f("${a}", "${ b /* c */ }") // d"#.to_owned()),
+        (format!("f(\"${{g({long},{long})}}\")"), format!("f(\n  \"${{g({long}, {long})}}\",\n)")),
+    ] {
+        assert_eq!(formatted(&text), expected + "\n");
+    }
 }
 
 #[test]
