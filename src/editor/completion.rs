@@ -3,23 +3,19 @@
 //! A line that is being typed seldom parses. It is finished in a draft, in the first way that does, and the answer is
 //! what the checker makes of that draft.
 
+use std::ops::Range;
 use std::path::Path;
-
-use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;
 use super::describe::Description;
-use super::names::{Kind, Role, Table};
-use super::resolve::{Choices, Question, Site, resolve};
+use super::mend::{ENDINGS, closers, read, statement_around};
+use super::names::{Kind, Role};
+use super::resolve::{Choices, Question, Site};
 use super::{Point, Workspace};
 use crate::elaborate::{Context, is_type_name};
 use crate::modules::Module;
 use crate::source::{Name, Span};
-use crate::syntax;
 use crate::types::Type;
-
-/// What may be lacking after the brackets of a line are closed: a block, a body, a comma, or an earlier bracket.
-const ENDINGS: [&str; 7] = ["", " {}", " = 0", " => 0", ",", ")", "\n}"];
 
 pub struct Completion {
     pub name: Name,
@@ -88,45 +84,20 @@ impl Analysis {
     }
 }
 
-/// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a string.
-fn closers(line: &str) -> Option<String> {
-    let (mut open, mut chars) = (Vec::new(), line.chars().peekable());
-    while let Some(c) = chars.next() {
-        let is_quoted = matches!(open.last(), Some('"' | '\''));
-        match c {
-            '\\' => drop(chars.next()),
-            _ if open.last() == Some(&c) => drop(open.pop()),
-            '$' if open.last() == Some(&'"') && chars.next_if_eq(&'{').is_some() => open.push('}'),
-            _ if is_quoted => {}
-            '"' | '\'' => open.push(c),
-            '(' => open.push(')'),
-            '[' => open.push(']'),
-            '{' => open.push('}'),
-            _ => {}
-        }
-    }
-    (!matches!(open.last(), Some('"' | '\''))).then(|| open.iter().rev().collect())
-}
-
 /// `text` with a name in the place of `word`, and with the rest of that line mended so that the name is parsed.
-fn finished(module: &Module, text: &str, word: std::ops::Range<usize>, closers: &str) -> Option<String> {
+fn finished(module: &Module, text: &str, word: Range<usize>, closers: &str) -> Option<String> {
     let line_end = text[word.end..].find('\n').map_or(text.len(), |length| word.end + length);
     let rest = text[word.end..line_end].trim_start_matches(unicode_ident::is_xid_continue);
-    // Only the statement around the word is parsed for each try.
-    let around = module.tree.statements.iter().rfind(|statement| statement.span.start as usize <= word.start);
-    let from = around.map_or(0, |statement| statement.span.start as usize);
-    let to = around.map_or(0, |statement| statement.span.end as usize).max(line_end);
+    let Range { start: from, end: to } = statement_around(module, word.start..line_end);
 
     let names = if text[word.clone()].starts_with(char::is_uppercase) { ["X", "x"] } else { ["x", "X"] };
     let tails = [rest.to_owned(), format!("{rest}{closers}"), format!("{rest},"), format!(" {{}}{closers}")];
     let tails = tails.into_iter().chain(ENDINGS.map(|ending| format!("{closers}{ending}")));
     let mut lines = tails.flat_map(|tail| names.map(|name| format!("{name}{tail}")));
     let line = lines.find(|line| {
-        let (tree, _) = syntax::parse(module.file, &[&text[from..word.start], line, &text[line_end..to]].concat());
-        let alone = Module { file: module.file, path: None, tree, imports: FxHashMap::default() };
-        let (names, start) =
-            (resolve(&alone, &|_| Table::default(), &Question::default()).0, (word.start - from) as u32);
-        names.at(start).is_some_and(|found| found.span.start == start && !found.declares())
+        let (found, _) =
+            read(module, &[&text[from..word.start], line, &text[line_end..to]].concat(), word.start - from);
+        found.is_some_and(|found| !found.declares())
     })?;
     Some([&text[..word.start], &line, &text[line_end..]].concat())
 }

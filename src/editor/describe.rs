@@ -25,7 +25,8 @@ impl Workspace {
     pub fn hover(&mut self, path: &Path, point: Point) -> Option<(Range, Description)> {
         let analysis = &mut self.analysis;
         let module = analysis.update(&self.buffers, path)?;
-        let found = analysis.index.occurrence(module, point)?;
+        let sighting = analysis.sight(path, module, point)?;
+        let found = sighting.found;
         let ty = analysis.type_at(found.span);
         let description = match found.binding {
             Some(binding) => analysis.describe(found.name, binding, ty),
@@ -43,14 +44,15 @@ impl Workspace {
             },
             None => return None,
         };
-        Some((analysis.index.range(module, found.span), description))
+        Some((analysis.index.range(module, sighting.written(found.span)), description))
     }
 
     /// Each declaration of a name, or each clause that supplies a member. From a clause, it is the member that it meets.
     pub fn definition(&mut self, path: &Path, point: Point) -> Option<Vec<Location>> {
         let analysis = &mut self.analysis;
         let module = analysis.update(&self.buffers, path)?;
-        let found = analysis.index.occurrence(module, point)?;
+        let sighting = analysis.sight(path, module, point)?;
+        let found = sighting.found;
         let spans = match found.binding {
             Some(Binding { module: Some(imported), .. }) => {
                 vec![Span::new(analysis.index.modules.all[imported].file, 0, 0)]
@@ -62,7 +64,7 @@ impl Workspace {
                 if clauses.is_empty() { used.definition.into_iter().collect() } else { clauses }
             }
         };
-        Some(spans.into_iter().filter_map(|span| analysis.index.locate(span)).collect())
+        Some(spans.into_iter().filter_map(|span| analysis.index.locate(sighting.written(span))).collect())
     }
 }
 

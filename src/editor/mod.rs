@@ -8,6 +8,7 @@ mod completion;
 mod describe;
 mod fixes;
 mod index;
+mod mend;
 mod names;
 mod outline;
 mod rename;

@@ -51,6 +51,36 @@ fn hover_works_past_errors() {
 }
 
 #[test]
+fn hover_works_inside_a_statement_with_a_syntax_error() {
+    for broken in [
+        "let m = ‸n +",
+        "print(‸n",
+        "print(‸n // (\nlet m = 1",
+        "print(\"🎀 ${‸n",
+        "print((1 2, ‸n))",
+        "print((1,, ‸n))",
+        "if ‸n > 1",
+        "fn f(‸n: Int) = n *",
+        "let r = {\n  a = 1 +,\n  b = ‸n\n}",
+        "match 1 {\n  0 => ‸n\n  1 -> 2\n  _ => 3\n}",
+        "trait t {\n  f(r: { n: Int }) = r.‸n.\n}",
+    ] {
+        assert_eq!(hover(&format!("let n = 2\n{broken}")), "n: Int", "{broken}");
+    }
+    for no_name in ["print(\"‸n", "print( // ‸n", "print(#‸n", "‸if n"] {
+        assert_eq!(hover(&format!("let n = 2\n{no_name}")), "", "{no_name}");
+    }
+}
+
+#[test]
+fn places_in_a_statement_with_a_syntax_error_are_those_of_the_buffer() {
+    let mut editor = Editor::with("fn first() = (\"🎀\" 2, ‸later(1))\nfn later(n: Int) = n");
+    assert_eq!(definition(&mut editor), ["main.bow:2 later"]);
+    let range = editor.ask("hover", json!({})).unwrap()["range"].clone();
+    assert_eq!(editor.places(&json!([{ "uri": editor.uri("main.bow"), "range": range }])), ["main.bow:1 later"]);
+}
+
+#[test]
 fn a_member_of_a_merge_leads_to_each_clause_that_supplies_it() {
     let both = ["main.bow:11 add(l, r).eval", "main.bow:15 add(l, r).print"];
     for (last, expected) in [
