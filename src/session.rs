@@ -39,13 +39,14 @@ impl Session {
     }
 
     pub fn input(&mut self, text: &str, host: &mut Host) -> Reply {
-        let name = self.peek(text, |checked| only_function(statements(checked)));
+        let (name, is_blank) =
+            self.peek(text, |checked| (only_function(statements(checked)), statements(checked).is_empty()));
         // Clauses in a row overload a name, as in a file. One that clashes with the earlier ones replaces them.
         let together = self.clauses.clone().filter(|(earlier, _)| Some(*earlier) == name);
         let together = together.map(|(_, earlier)| format!("{earlier}\n{text}"));
         let text = together.filter(|text| self.peek(text, |checked| checked.is_accepted())).unwrap_or(text.to_owned());
         let reply = self.run(&input(&text), Goal::Input, host);
-        if !self.checked.diagnostics.iter().any(Diagnostic::is_error) {
+        if !is_blank && !self.checked.diagnostics.iter().any(Diagnostic::is_error) {
             self.clauses = name.map(|name| (name, text));
         }
         reply
@@ -119,6 +120,9 @@ impl Session {
             return Ok(format!("loaded {}\n", crate::diagnostics::listing(names)));
         }
         let mut text = declarations(checked);
+        if statements(checked).iter().any(|statement| matches!(statement.kind, StatementKind::Test(..))) {
+            text += "a test is only checked here; `fbow test` runs those in a file\n";
+        }
         if let Some((var, ty)) = checked.answer.filter(|&(_, ty)| checked.types.resolve(ty) != Type::UNIT) {
             let mut value = self.globals.show(var, ty, &mut checked.types, host)?;
             if let Some((end, _)) = value.char_indices().nth(LONGEST_VALUE) {

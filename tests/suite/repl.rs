@@ -27,6 +27,7 @@ fn an_input_goes_on_over_several_lines() {
         "{\n  let a = 1\n\n  a + 2\n}",
         "1 +\n2",
         "1\n  + 2",
+        "1\n  // and then\n\n  + 1\n\n  + 1",
         "/* a\n(b */ 3",
         "if false { 1 }\nelse { 3 }",
         "1 + 2 // (\r\n",
@@ -42,6 +43,32 @@ fn an_input_goes_on_over_several_lines() {
 fn clauses_in_a_row_overload_unless_they_clash() {
     let shown = answers("fn f(n: Int) = 1\nfn f(s: String) = 2\nf(0) + f(\"\")\nfn g() = 1\nfn g() = 5\ng()");
     assert!(shown.contains("3 : Int\n") && shown.ends_with("5 : Int\n"), "{shown}");
+}
+
+#[test]
+fn empty_lines_and_comments_do_not_part_clauses() {
+    let shown = answers("fn f(n: Int) = 1\n\n/// For text.\nfn f(s: String) = 2\nf(0) + f(\"\")");
+    assert!(shown.ends_with("3 : Int\n"), "{shown}");
+}
+
+#[test]
+fn output_is_ended_before_the_answer() {
+    let run = fbow(root(), &[], "import \"std/io\"\nio.write(\"a\")\nio.write_error(\"b\"); 1\nprint(2)");
+    assert_eq!((&*run.stdout, &*run.stderr), ("a\n1 : Int\n2\n", "b\n"));
+}
+
+#[test]
+fn mistakes_of_the_prompt_get_their_own_help() {
+    for (input, help) in [
+        ("exit", "`:quit`"),
+        ("quit()", "`:quit`"),
+        ("help", "`:help`"),
+        ("else { 2 }", "put it all in `( )`"),
+        ("type T = Int\n:type T", "takes a value"),
+    ] {
+        assert!(fbow(root(), &[], input).stderr.contains(help), "{input}");
+    }
+    assert!(answers("test \"t\" { assert(false) }").contains("only checked"));
 }
 
 #[test]
@@ -82,7 +109,7 @@ fn commands_look_without_running() {
 
 #[test]
 fn quitting_and_exiting_end_the_session() {
-    assert_eq!(answers(":quit\n1"), "");
+    assert_eq!([answers(":quit\n1"), answers(":exit\n1")], ["", ""]);
     assert_eq!(fbow(root(), &[], "import \"std/io\"\nio.exit(7)\n1").status, 7);
 }
 

@@ -1,5 +1,7 @@
 //! `fbow repl`
 
+mod advice;
+mod lines;
 mod piped;
 mod terminal;
 
@@ -15,6 +17,7 @@ use crate::diagnostics::closest;
 use crate::runtime::Host;
 use crate::session::{Reply, Session};
 use crate::source::Decoded;
+use lines::Lines;
 
 /// Each command, what follows it, and what it does.
 const COMMANDS: [(&str, &str, &str); 6] = [
@@ -26,11 +29,14 @@ const COMMANDS: [(&str, &str, &str); 6] = [
     (":quit", "", "leave, as Ctrl-D does"),
 ];
 
+/// What other prompts call the commands.
+const SYNONYMS: [(&str, &str); 2] = [(":?", ":help"), (":exit", ":quit")];
+
 pub fn repl(reporter: &mut Reporter) -> Status {
     let (stdin, interrupt) = (io::stdin(), Arc::new(AtomicBool::new(false)));
     let is_terminal = stdin.is_terminal();
-    let (mut input, mut output, mut errors) =
-        (Decoded::new(BufReader::with_capacity(1 << 20, stdin)), io::stdout(), io::stderr());
+    let mut input = Decoded::new(BufReader::with_capacity(1 << 20, stdin));
+    let (mut output, mut errors) = (Lines::new(io::stdout()), Lines::new(io::stderr()));
     let session = RefCell::new(Session::new(&mut Host::new(&mut input, &mut output, &mut errors)));
     let mut terminal = match is_terminal.then(|| terminal::Terminal::open(&session)).transpose() {
         Ok(terminal) => terminal,
@@ -53,6 +59,8 @@ pub fn repl(reporter: &mut Reporter) -> Status {
         let session = &mut *session.borrow_mut();
         session.checked.diagnostics.clear();
         let reply = answer(&text, session, &mut host);
+        let _ = output.finish().and(errors.finish());
+        advice::advise(&text, &mut session.checked.diagnostics);
         reporter.forget();
         reporter.report_all(&session.checked);
         match reply {
@@ -64,8 +72,8 @@ pub fn repl(reporter: &mut Reporter) -> Status {
 
 fn answer(text: &str, session: &mut Session, host: &mut Host) -> Reply {
     let Some((word, rest)) = command(text) else { return session.input(text, host) };
-    let known =
-        COMMANDS.iter().find(|(name, ..)| word.len() > 1 && name.starts_with(word) || word == ":?" && *name == ":help");
+    let word = SYNONYMS.iter().find(|(other, _)| *other == word).map_or(word, |(_, name)| name);
+    let known = COMMANDS.iter().find(|(name, ..)| word.len() > 1 && name.starts_with(word));
     let complaint = match known {
         Some((name, argument, _)) if rest.is_empty() && !argument.is_empty() => format!("write `{name} {argument}`"),
         Some((":type", ..)) => return Reply::Text(session.type_of(rest)),
