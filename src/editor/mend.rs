@@ -164,6 +164,9 @@ pub fn closers(line: &str) -> Option<String> {
             _ if open.last() == Some(&c) => drop(open.pop()),
             '$' if open.last() == Some(&'"') && chars.next_if_eq(&'{').is_some() => open.push('}'),
             _ if is_quoted => {}
+            '/' if chars.next_if_eq(&'*').is_some() => {
+                while chars.next().is_some_and(|c| c != '*' || chars.next_if_eq(&'/').is_none()) {}
+            }
             '"' | '\'' => open.push(c),
             '(' => open.push(')'),
             '[' => open.push(']'),

@@ -13,7 +13,7 @@ use super::resolve::{Question, resolve};
 use super::{Edit, Location, Point, Range, Workspace};
 use crate::diagnostics::Code;
 use crate::elaborate::is_type_name;
-use crate::source::{Name, Sources, Span, decode, search};
+use crate::source::{Name, Sources, Span, composed, decode, search};
 use crate::syntax::{Token, lex};
 
 impl Workspace {
@@ -140,9 +140,16 @@ fn check_all_read(index: &Index, module: usize, name: Name) -> Result<(), String
         return Ok(());
     }
     let tokens = lex(index.modules.all[module].file, index.file(module).text()).tokens;
-    let is_unread = |(token, span): &&(Token, Span)| {
-        matches!(token, Token::Name(found) | Token::TypeName(found) if *found == name)
-            && file.names.at(span.start).is_none_or(|found| found.span != *span)
+    let is_unread = |(token, span): &&(Token, Span)| match token {
+        Token::Name(found) | Token::TypeName(found) => {
+            *found == name && file.names.at(span.start).is_none_or(|found| found.span != *span)
+        }
+        // A string or a comment that is not closed may have swallowed code.
+        Token::Broken => {
+            let mut words = index.sources.text(*span).split(|c| !unicode_ident::is_xid_continue(c));
+            words.any(|word| *composed(word) == *name)
+        }
+        _ => false,
     };
     tokens.iter().find(is_unread).map_or(Ok(()), |(_, span)| {
         Err(format!("a syntax error hides what `{name}` means at {}; fix that first", place(index, *span)))

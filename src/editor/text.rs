@@ -51,8 +51,9 @@ impl Point {
 
 impl Edit {
     pub(super) fn with_line_ends_of(self, buffer: &str) -> Edit {
-        let has_pairs = buffer.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'));
-        if has_pairs { Edit { text: self.text.replace('\n', "\r\n"), ..self } } else { self }
+        let rest = buffer.trim_start_matches(|c| c != '\r' && c != '\n');
+        let line_end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end));
+        Edit { text: self.text.replace('\n', line_end.unwrap_or("\n")), ..self }
     }
 }
 

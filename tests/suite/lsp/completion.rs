@@ -25,6 +25,7 @@ fn members_follow_a_dot_however_the_line_ends() {
         "print([(1, lang.‸\nlet next = 1",
         "print(\"🎀 ${lang.‸",
         "if lang.‸",
+        "/* it's ( */ lang.‸",
         "print(if lang.‸",
         "let all = [\n  show(lang.‸\n  show(2),\n]",
         "match lang.‸\nlet next = 1",

@@ -35,6 +35,7 @@ fn formatting_changes_only_the_lines_that_need_it() {
         let edits = format(&mut editor);
         assert_eq!((editor.edited("main.bow", &edits).as_str(), edits.as_array().unwrap().len()), (expected, count));
     }
+    assert_eq!(format(&mut Editor::with("let a=1\rlet b = 2\r"))[0]["newText"], "let a = 1\r");
     assert_eq!(format(&mut Editor::with("let  = 1")), Value::Null);
 }
 

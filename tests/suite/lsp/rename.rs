@@ -66,6 +66,8 @@ fn a_rename_that_would_change_the_program_is_refused() {
         ("pub let ‸a = 1\npub let b = 2", "b", "exports another"),
         ("pub let ‸shared = 1", "taken", "user.bow:2:20"),
         ("let ‸a = 1\nprint(a +)", "b", "syntax error"),
+        ("let ‸a = 1\nprint(\"${a})", "b", "syntax error"),
+        ("let ‸a = 1\n/* open\nprint(a)", "b", "syntax error"),
     ] {
         editor.open("main.bow", text);
         let error = editor.ask("rename", json!({ "newName": new })).unwrap_err();
