@@ -56,9 +56,11 @@ fn find(argument: &Path) -> Vec<Result<Found, Box<Diagnostic>>> {
         return vec![Err(Diagnostic::new(Code::Io, format!("`{}` has no `.bow` files", argument.display())).into())];
     }
     let unreadable = |(path, error): (PathBuf, io::Error)| {
-        let meant = standard_names().find(|name| path == Path::new(name));
+        let standard = standard_names().find(|name| path == Path::new(name)).map(|name| format!("std/{name}"));
+        let file = Some(path.with_added_extension("bow")).filter(|file| file.is_file());
+        let meant = file.map(|file| file.display().to_string()).or(standard);
         Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error)))
-            .maybe_help(meant.map(|meant| format!("did you mean `std/{meant}`?")))
+            .maybe_help(meant.map(|meant| format!("did you mean `{meant}`?")))
             .into()
     };
     files.into_iter().map(|file| file.map(Found::File).map_err(unreadable)).collect()

@@ -17,8 +17,12 @@ pub fn explain(asked: Option<&str>, reporter: &mut Reporter) -> Status {
     match sections.iter().find(|(code, _)| *code == asked) {
         Some((code, text)) => reporter.print(&format!("{code}\n{}\n", plain(text).trim_end())),
         None => {
-            let help = closest(&asked, codes)
-                .map_or("`fbow explain` lists them".to_owned(), |meant| format!("did you mean `{meant}`?"));
+            let longer = codes.clone().filter(|code| code.split('-').any(|word| word == asked)).map(str::to_owned);
+            let meant: Vec<String> = closest(&asked, codes).map_or_else(|| longer.collect(), |meant| vec![meant]);
+            let help = match meant.is_empty() {
+                true => "`fbow explain` lists them".to_owned(),
+                false => format!("did you mean `{}`?", meant.join("` or `")),
+            };
             let _ = writeln!(io::stderr(), "error: there is no error code `{asked}`\n  help: {help}");
             USAGE
         }

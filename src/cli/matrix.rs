@@ -5,6 +5,7 @@ use std::path::Path;
 use super::arguments::MatrixFormat;
 use super::reporter::Reporter;
 use super::{REJECTED, Status, entry};
+use crate::elaborate::is_type_name;
 use crate::pipeline::{self, Goal};
 
 /// A program with errors still has its matrix shown, since that is when one is most wanted.
@@ -18,6 +19,9 @@ pub fn matrix(file: &Path, name: &str, format: MatrixFormat, reporter: &mut Repo
         return status;
     }
     let matrix = checked.matrix(name);
+    if let Some(error) = checked.diagnostics.first_mut().filter(|_| is_type_name(name.into())) {
+        error.help = Some("name a trait or an object; only the name of a type starts with a capital".to_owned());
+    }
     let status = status.max(reporter.report_all(&checked));
     let Some(matrix) = matrix else { return status.max(REJECTED) };
     status.max(reporter.print(&match format {

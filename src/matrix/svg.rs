@@ -59,6 +59,10 @@ impl Matrix {
                 picture.text((MARGIN + CHARACTER * indent, y - 5), line.trim_start(), colour, class);
             }
         }
+        if picture.body.is_empty() {
+            y += LINE;
+            picture.text((MARGIN, y - 5), "No members", FAINT, "");
+        }
         let (width, height, title) = (picture.width + MARGIN, y + MARGIN - GAP, escape(name));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \

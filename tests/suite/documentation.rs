@@ -142,6 +142,7 @@ fn mistakes_are_reported_and_nothing_is_written() {
         ("std/lisst", 2, "did you mean `std/list`?"),
         ("std/ordered", 2, "did you mean `std/traits/ordered`?"),
         ("list", 2, "did you mean `std/list`?"),
+        ("bad", 2, "did you mean `bad.bow`?"),
         ("absent.bow", 2, "no such file"),
         ("empty", 2, "has no `.bow` files"),
         ("bad.bow", 1, "error[type-mismatch]"),

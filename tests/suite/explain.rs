@@ -25,6 +25,7 @@ fn a_code_may_be_pasted_with_its_brackets() {
 fn a_misspelt_code_gets_a_suggestion() {
     let run = fbow(root(), &["explain", "not-mergable"], "");
     assert!(run.status == 2 && run.stderr.contains("did you mean `not-mergeable`?"), "{}", run.stderr);
+    assert!(fbow(root(), &["explain", "missing"], "").stderr.contains("`missing-member` or `missing-requirement`?"));
 }
 
 #[test]

@@ -109,6 +109,17 @@ fn names_and_paths_stay_text_in_a_picture() {
 }
 
 #[test]
+fn a_type_is_no_name_for_a_matrix() {
+    let run = fbow(root(), &["matrix", "-", "Num"], "type Num = { lit: Int }");
+    assert!(run.status == 1 && run.stderr.contains("name a trait or an object"), "{}", run.stderr);
+}
+
+#[test]
+fn the_picture_of_an_empty_trait_says_so() {
+    assert!(fbow(root(), &["matrix", "--format=svg", "-", "t"], "trait t {}").stdout.contains(">No members</text>"));
+}
+
+#[test]
 fn the_table_in_a_message_is_cut_to_the_part_around_the_hole() {
     let cases: String = (0..50).map(|n| format!("c{n}(n: Int).eval = n\n")).collect();
     let run = fbow(root(), &["check", "-"], &format!("trait t {{\n{cases}}}\nprint((new t).c30(1).size)"));
