@@ -182,8 +182,25 @@ fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types)
     let end = difference.path.iter().rposition(|step| matches!(step, Step::Member(_))).map_or(0, |last| last + 1);
     let path = match &difference.path[..end] {
         [] => types.text(wanted),
-        path if difference.found.is_some() => format!("{} (at another type)", types.path_text(path)),
+        path if difference.found.is_some() => match lacking_cell(object, wanted, types) {
+            Some(cell) => types.path_text(&cell),
+            None => format!("{} (at another type)", types.path_text(path)),
+        },
         path => types.path_text(path),
     };
     Unmet { by: supplier(by), path, ty: types.text(wanted) }
+}
+
+/// The path to an operation that `wanted` asks of a case and the case lacks, whatever arguments it takes.
+fn lacking_cell(object: Type, wanted: Type, types: &mut Types) -> Option<Vec<Step>> {
+    let case = *types.labels(wanted).first()?;
+    let (has, asked) = (member_results(object, case, types), member_results(wanted, case, types));
+    let operation = *asked.labels.difference(&has.labels).next().filter(|_| !has.labels.is_empty())?;
+    let (mut path, mut ty) = (vec![Step::Member(case)], types.project(wanted, case)?);
+    for _ in 0..asked.frames {
+        path.extend(types.form(ty).arrows.first().map(|arrow| Step::Call(arrow.param)));
+        ty = after_frame(ty, types)?;
+    }
+    path.push(Step::Member(operation));
+    Some(path)
 }

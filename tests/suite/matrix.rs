@@ -78,6 +78,16 @@ fn what_is_refused_for_a_missing_piece_still_has_its_matrix() {
 }
 
 #[test]
+fn an_unmet_requirement_names_the_cell_that_is_lacking() {
+    for (required, expected) in
+        [("Num[Print]", "add(_, _).print"), ("{ a: Int, add: Int -> Eval }", "add (at another type)")]
+    {
+        let (_, found) = matrix(&format!("let x = evaluator || trait requires {required} {{}}"), "x");
+        assert_eq!(found["unmet"][1]["member"], expected);
+    }
+}
+
+#[test]
 fn a_name_with_no_matrix_is_refused_with_the_reason() {
     for (name, reason) in [("printre", "did you mean `printer`?"), ("1", "neither a trait nor an object")] {
         let run = fbow(root(), &["matrix", "-", name], LANGUAGE);
