@@ -85,6 +85,16 @@ fn a_merge_that_holds_a_refused_trait_is_not_shown_as_that_trait() {
 }
 
 #[test]
+fn an_unmet_requirement_names_the_cell_that_is_lacking() {
+    for (required, expected) in
+        [("Num[Print]", "add(_, _).print"), ("{ a: Int, add: Int -> Eval }", "add (at another type)")]
+    {
+        let (_, found) = matrix(&format!("let x = evaluator || trait requires {required} {{}}"), "x");
+        assert_eq!(found["unmet"][1]["member"], expected);
+    }
+}
+
+#[test]
 fn a_name_with_no_matrix_is_refused_with_the_reason() {
     for (name, reason) in [("printre", "did you mean `printer`?"), ("1", "neither a trait nor an object")] {
         let run = fbow(root(), &["matrix", "-", name], LANGUAGE);
@@ -113,6 +123,17 @@ fn names_and_paths_stay_text_in_a_picture() {
     let folder = folder(&[("<b>&.bow", "let x = trait { lit(n: Int).eval = n }")]);
     let picture = fbow(folder.path(), &["matrix", "--format=svg", "<b>&.bow", "x /* <i> */"], "").stdout;
     assert!(picture.contains("&lt;b&gt;&amp;:1") && !picture.contains("<b>") && !picture.contains("<i>"), "{picture}");
+}
+
+#[test]
+fn a_type_is_no_name_for_a_matrix() {
+    let run = fbow(root(), &["matrix", "-", "Num"], "type Num = { lit: Int }");
+    assert!(run.status == 1 && run.stderr.contains("name a trait or an object"), "{}", run.stderr);
+}
+
+#[test]
+fn the_picture_of_an_empty_trait_says_so() {
+    assert!(fbow(root(), &["matrix", "--format=svg", "-", "t"], "trait t {}").stdout.contains(">No members</text>"));
 }
 
 #[test]
