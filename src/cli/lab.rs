@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::arguments::{LabArguments, LabCommand, LabTerm};
 use super::reporter::Reporter;
-use super::{FAILED, REJECTED, Status};
-use crate::diagnostics::{Diagnostic, admit};
+use super::{FAILED, REJECTED, Status, USAGE};
+use crate::diagnostics::{Code, Diagnostic, admit};
 use crate::lab::{self, Exhausted, Term, Type};
 use crate::source::{FileId, Sources, read_source};
 
@@ -28,6 +28,10 @@ pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
     let status = reporter.after_writing(written.and_then(|()| output.flush()));
     let (diagnostic, status) = match ending {
         Ok(()) => return status,
+        Err(Stop::Unreadable(name, error)) if error.kind() == io::ErrorKind::NotFound => {
+            let missing = Diagnostic::new(Code::Io, format!("cannot read `{name}`: no such file"));
+            (missing.help("to give the term itself, put `-e` before it"), USAGE)
+        }
         Err(Stop::Unreadable(name, error)) => return reporter.io_error(&format!("cannot read `{name}`"), &error),
         Err(Stop::Rejected(diagnostic)) => (*diagnostic, REJECTED),
         Err(Stop::OutOfFuel(exhausted)) => (exhausted.diagnostic(), FAILED),

@@ -1,8 +1,8 @@
 //! Why a calculus rejects a term: the rule that it breaks, and where.
 
 use super::budget::descend_or;
-use super::primitives::Operator;
-use super::syntax::{Term, Type};
+use super::primitives::{Operator, PRIM};
+use super::syntax::{Base, Shape, Term, Type};
 use crate::diagnostics::{Code, Diagnostic, closest};
 use crate::source::{Name, Span};
 
@@ -52,6 +52,28 @@ impl Refusal {
         Refusal::new(rule, Code::TypeMismatch, reason)
             .typed(term, found)
             .at(expected.span(), "expected because of this")
+            .operand(found, expected)
+    }
+
+    /// Adds a help, if this is about an operand of the type `found` that was meant for another operator.
+    pub fn operand(self, found: &Type, expected: &Type) -> Refusal {
+        let help = match found.label() {
+            _ if self.rule != PRIM || *expected.label() != Shape::Base(Base::Int) => None,
+            Shape::Base(Base::Float) => Some("this operator takes `Int`s; `+.` adds `Float`s"),
+            Shape::Base(Base::String) => Some("this operator takes `Int`s; `++` joins `String`s"),
+            Shape::Arrow => Some("an argument with an operator or a sign needs parentheses, as in `succ (-4)`"),
+            _ => None,
+        };
+        self.help(help)
+    }
+
+    /// No part of `function`, of type `f`, takes `argument`, of type `a`.
+    pub fn not_accepted(rule: &'static str, (function, f): (&Term, &Type), (argument, a): (&Term, &Type)) -> Refusal {
+        match f.view() {
+            // This may be the lambda that `let` or an annotation stands for, which nobody wrote.
+            (Shape::Arrow, [input, _]) => Refusal::mismatch(rule, argument, a, input),
+            _ => Refusal::unusable(rule, function, f, &format!("does not accept {}", a.quoted())).typed(argument, a),
+        }
     }
 
     /// `term` has type `found`, which cannot be used as `rule` would use it.

@@ -75,6 +75,20 @@ fn a_term_comes_from_a_file_or_standard_input() {
     {
         assert_eq!(lab(usage).status, 2, "{usage:?}");
     }
+    assert!(lab(&["run", "tdos", "1 ,, true"]).stderr.contains("`-e`"));
+}
+
+#[test]
+fn a_file_is_read_as_it_was_saved() {
+    let (folder, text) = (folder(&[]), "-- a comment\r\"é\" ++\r\"!\"");
+    let run = |bytes: Vec<u8>| {
+        std::fs::write(folder.path().join("term.lab"), bytes).unwrap();
+        fbow(folder.path(), &["lab", "run", "tdos", "term.lab"], "")
+    };
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    assert_eq!(run(utf16(&format!("\u{feff}{text}"))).stdout, "\"é!\"\n");
+    assert!(run(utf16("1 + 2")).stderr.contains("UTF-16"));
+    assert!(run(b"\"\xe9\"".to_vec()).stderr.contains("legacy code page"));
 }
 
 #[test]
@@ -110,7 +124,14 @@ fn what_never_ends_or_explodes_runs_out_of_fuel() {
 #[test]
 fn what_is_too_deep_or_too_large_meets_a_limit() {
     let doubling = format!("let a = 1 in {}a", "let a = a ,, a in ".repeat(60));
-    for (calculus, term) in [("tdos", "(".repeat(200_000)), ("applicative", doubling)] {
+    let tags = |payload: &str| Vec::from_iter((0..30_000).map(|n| format!("#c{n} {payload}"))).join(" | ");
+    let cases = [
+        ("tdos", "(".repeat(200_000)),
+        ("applicative", doubling),
+        ("bowtie", format!("1 : Top{}", " & Top".repeat(50_000))),
+        ("bowtie", format!("#c0 1 : {}", tags("Int"))),
+    ];
+    for (calculus, term) in cases {
         let run = fbow(root(), &["lab", "check", calculus, "-"], &term);
         assert!(run.status == 1 && run.stderr.starts_with("error[limit]") && run.stderr.len() < 500, "{}", run.stderr);
     }

@@ -74,10 +74,8 @@ impl<R: Restriction> Variant for Applicative<R> {
     /// T-APP:  e₁ ⇒ A,  e₂ ⇒ B,  A ≪ B = C  ⟹  e₁ e₂ ⇒ C
     fn type_application(&self, env: &Env, function: &Term, argument: &Term) -> Verdict<Type> {
         let (a, b) = (self.synthesize(env, function)?, self.synthesize(env, argument)?);
-        self.select(&a, Selection::Argument(&b)).ok_or_else(|| {
-            Refusal::unusable(Self::NAMES.app, function, &a, &format!("does not accept {}", b.quoted()))
-                .typed(argument, &b)
-        })
+        let refusal = || Refusal::not_accepted(Self::NAMES.app, (function, &a), (argument, &b));
+        self.select(&a, Selection::Argument(&b)).ok_or_else(refusal)
     }
 
     /// T-PROJ:  e ⇒ A,  A ≪ l = C  ⟹  e.l ⇒ C

@@ -3,7 +3,7 @@
 //! Its rules are the defaults of [`Variant`]. Each of its four relatives overrides those that its paper changes.
 
 use super::disjointness::{consistent, disjoint, is_top_like};
-use crate::diagnostics::Code;
+use crate::diagnostics::{Code, closest};
 use crate::lab::budget::descend;
 use crate::lab::calculus::{Calculus, Step, by, distinct, first_unevaluated, is_plain_value, pairings, steps};
 use crate::lab::primitives::PRIM;
@@ -171,6 +171,22 @@ pub fn not_applicable(rule: &'static str, function: &Term, ty: &Type) -> Refusal
     Refusal::unusable(rule, function, ty, "cannot be applied").help(help)
 }
 
+fn not_projectable(rule: &'static str, record: &Term, ty: &Type, label: Name) -> Refusal {
+    let (mut labels, mut pending) = (Vec::new(), vec![ty]);
+    while let Some(part) = pending.pop() {
+        match part.view() {
+            (Shape::And, parts) => pending.extend(parts),
+            (Shape::Record(own), _) => labels.push(&**own),
+            _ => {}
+        }
+    }
+    let help = match labels.contains(&&*label) {
+        true => Some(format!("every part is projected, so choose one first, as in `(e : {{{label} : A}}).{label}`")),
+        false => closest(&label, labels).map(|meant| format!("did you mean `{meant}`?")),
+    };
+    Refusal::unusable(rule, record, ty, &format!("cannot be projected at `{label}`")).help(help)
+}
+
 impl<V: Variant> Calculus for V {
     /// Fig. 4
     fn synthesize(&self, env: &Env, term: &Term) -> Verdict<Type> {
@@ -202,9 +218,8 @@ impl<V: Variant> Calculus for V {
             (Form::Record(label), [field]) => Ok(self.synthesize(env, field)?.in_record(*label)),
             (Form::Project(label), [record]) => {
                 let found = self.synthesize(env, record)?;
-                let refusal =
-                    || Refusal::unusable(V::NAMES.proj, record, &found, &format!("cannot be projected at `{label}`"));
-                self.type_projection(&found, *label).ok_or_else(refusal)
+                self.type_projection(&found, *label)
+                    .ok_or_else(|| not_projectable(V::NAMES.proj, record, &found, *label))
             }
             (Form::Primitive(operator), operands) => {
                 let (_, operand, result) = operator.signature();

@@ -77,10 +77,7 @@ impl LambdaM {
                 let (functions, arguments) = (self.candidates(env, function)?, self.candidates(env, argument)?);
                 let offers = distinct(pairings(&functions, &arguments, |f, c| self.offers(f, c)).concat());
                 match (&offers[..], &functions[..], &arguments[..]) {
-                    ([], [f, ..], [c, ..]) => {
-                        Err(Refusal::unusable("T-APP", function, f, &format!("does not accept {}", c.quoted()))
-                            .typed(argument, c))
-                    }
+                    ([], [f, ..], [c, ..]) => Err(Refusal::not_accepted("T-APP", (function, f), (argument, c))),
                     _ => Ok(offers),
                 }
             }

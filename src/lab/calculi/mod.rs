@@ -12,7 +12,8 @@ pub mod tdos;
 
 use super::calculus::Calculus;
 use super::refusal::{Refusal, Verdict};
-use super::syntax::{Form, Shape, Term, Type};
+use super::syntax::{Form, Shape, Term, Type, miscased_type};
+use super::tree::Label;
 use crate::diagnostics::{Code, listing};
 use crate::source::Span;
 
@@ -84,7 +85,7 @@ impl Entry {
                 Form::Clauses(_) => Some((Clauses, "clauses or type abstraction")),
                 _ => None,
             };
-            self.require(needed, node.span())?;
+            self.require(needed, node.span()).map_err(|refusal| refusal.help(taken_annotation(needed, node)))?;
             node.label().annotations().into_iter().try_for_each(|ty| self.check_shapes(ty, &[]))
         })
     }
@@ -100,7 +101,8 @@ impl Entry {
                 Shape::Var(_) | Shape::Forall(_) => Some((Clauses, "type variables")),
                 _ => None,
             };
-            self.require(needed.filter(|(feature, _)| !lent.contains(feature)), node.span())
+            let verdict = self.require(needed.filter(|(feature, _)| !lent.contains(feature)), node.span());
+            verdict.map_err(|refusal| refusal.help(node.label().variable().and_then(miscased_type)))
         })
     }
 
@@ -116,4 +118,15 @@ impl Entry {
         let refusal = Refusal::new("syntax", Code::Syntax, format!("`{}` has no {what}", self.name));
         Err(refusal.at(span, "not a form of this calculus").help(Some(help)))
     }
+}
+
+/// A help for a binder that has no type because the binder inside it took the one that follows them both.
+fn taken_annotation(needed: Option<(Feature, &str)>, binder: &Term) -> Option<&'static str> {
+    let mut bodies = std::iter::successors(binder.parts().last(), |body| body.parts().last());
+    let ends_with =
+        |body: &Term| body.span().map(|span| span.range().end) == binder.span().map(|span| span.range().end);
+    let is_typed = |body: &Term| matches!(body.label(), Form::Lambda(_, _, ty) | Form::Fix(_, ty) if !ty.is_omitted());
+    (matches!(needed, Some((Untyped, _))) && bodies.any(|body| is_typed(body) && ends_with(body))).then_some(
+        "the type at the end belongs to the innermost binder; give each its own, as in `fix f. (\\x. e : A -> B) : A -> B`",
+    )
 }

@@ -1,5 +1,6 @@
 //! Text to tokens. The first mistake ends the work.
 
+use super::advice;
 use crate::diagnostics::{Code, Diagnostic, lookalike};
 use crate::source::{FileId, Literal, Name, Span};
 
@@ -42,8 +43,16 @@ pub fn lex(file: FileId, text: &str) -> Fallible<Vec<(Token, Span)>> {
         }
         let Some(first) = rest.chars().next() else { break };
         let start = text.len() - rest.len();
-        let (token, length) = token(first, rest, |length| Span::new(file, start, start + length))?;
-        tokens.push((token, Span::new(file, start, start + length)));
+        let span = |length| Span::new(file, start, start + length);
+        let touches_name = matches!(tokens.last(), Some((Token::Name(_), name)) if name.range().end == start);
+        let (token, length) = match token(first, rest, span) {
+            Err(_) if first == '\'' && touches_name => {
+                let help = "a name has only letters, digits and `_`".to_owned();
+                return mistake(span(1), "a name cannot have a prime", "here", Some(help));
+            }
+            token => token?,
+        };
+        tokens.push((token, span(length)));
         rest = &rest[length..];
     }
     tokens.push((Token::End, tokens.last().map_or(Span::new(file, 0, 0), |(_, span)| *span)));
@@ -65,20 +74,14 @@ fn token(first: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Tok
             Ok((keyword.map_or(Token::Name(word.into()), |keyword| Token::Fixed(keyword)), word.len()))
         }
         _ => {
-            let (message, help) = match (lookalike(first), from_a_paper(first)) {
-                (Some((cause, plain)), _) => (format!("`{first}` is {cause}"), Some(plain)),
-                (None, plain) => (format!("unexpected character `{}`", first.escape_debug()), plain),
+            let (message, plain) = match lookalike(first) {
+                Some((cause, plain)) => (format!("`{first}` is {cause}"), Some(format!("write `{plain}`"))),
+                None => (format!("unexpected character `{}`", first.escape_debug()), None),
             };
-            mistake(span(first.len_utf8()), message, "not part of a term", help.map(|plain| format!("write `{plain}`")))
+            let help = advice::for_character(text).map(str::to_owned).or(plain);
+            mistake(span(first.len_utf8()), message, "not part of a term", help)
         }
     }
-}
-
-fn from_a_paper(symbol: char) -> Option<&'static str> {
-    let spellings =
-        [('λ', "\\"), ('Λ', "/\\"), ('→', "->"), ('↪', "~>"), ('↦', "=>"), ('⊤', "Top"), ('⊥', "Bot"), ('∀', "forall")];
-    let operators = [('⊓', "&"), ('∧', "&"), ('⊔', "|"), ('∨', "|"), ('‖', "||"), ('∥', "||")];
-    spellings.iter().chain(&operators).find(|(known, _)| *known == symbol).map(|(_, plain)| *plain)
 }
 
 fn number(text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Token, usize)> {

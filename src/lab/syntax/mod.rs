@@ -1,5 +1,6 @@
 //! The types, terms and patterns of all the calculi. Each calculus uses some of them.
 
+mod advice;
 mod lexer;
 mod parser;
 mod print;
@@ -8,7 +9,7 @@ use super::primitives::Operator;
 use super::tree::{Label, Tree};
 use crate::source::{Literal, Name};
 
-pub use parser::{parse_term, parse_type};
+pub use parser::{miscased_type, parse_term, parse_type};
 
 pub type Type = Tree<Shape>;
 pub type Term = Tree<Form>;

@@ -1,5 +1,6 @@
 //! Tokens to trees, with a method for each line of the grammar in `docs/lab.md`.
 
+use super::advice;
 use super::lexer::{Fallible, Token, lex, mistake, out_of_range};
 use super::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
 use crate::diagnostics::{Code, Diagnostic, closest};
@@ -20,6 +21,12 @@ const TYPE_NAMES: [(&str, Shape); 7] = [
     ("Bot", Shape::Bot),
 ];
 
+/// A help for the type variable `name`, if it is a named type in the wrong case.
+pub fn miscased_type(name: Name) -> Option<String> {
+    let meant = TYPE_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name));
+    meant.map(|(known, _)| format!("did you mean `{known}`?"))
+}
+
 pub fn parse_term(file: FileId, text: &str) -> Fallible<Term> {
     parse(file, text, Parser::term)
 }
@@ -29,7 +36,7 @@ pub fn parse_type(file: FileId, text: &str) -> Fallible<Type> {
 }
 
 fn parse<'t, T>(file: FileId, text: &'t str, rule: Rule<'t, T>) -> Fallible<T> {
-    let mut parser = Parser { tokens: lex(file, text)?, text, next: 0, depth: 0 };
+    let mut parser = Parser { tokens: lex(file, text)?, text, next: 0, depth: 0, annotation_end: None };
     let Some(tree) = within(32 * MAX_SIZE, || rule(&mut parser)) else {
         return Err(Diagnostic::new(Code::Limit, format!("this is larger than the limit of {MAX_SIZE} nodes")).into());
     };
@@ -41,6 +48,8 @@ struct Parser<'t> {
     text: &'t str,
     next: usize,
     depth: usize,
+    /// The token after the latest `e : T`.
+    annotation_end: Option<usize>,
 }
 
 type Rule<'t, T> = fn(&mut Parser<'t>) -> Fallible<T>;
@@ -93,8 +102,8 @@ impl<'t> Parser<'t> {
     /// `e`
     fn term(&mut self) -> Fallible<Term> {
         let (start, mut term) = (self.span(), self.binding()?);
-        while self.eat(":") {
-            let ty = self.ty()?;
+        while *self.peek() == Token::Fixed(":") {
+            let ty = self.trailing_type()?;
             term = self.node(start, Form::Annotate(ty), [term]);
         }
         Ok(term)
@@ -109,7 +118,7 @@ impl<'t> Parser<'t> {
                 (Form::Lambda(name, param, result), vec![self.after(".", Self::binding)?])
             }
             Token::Fixed("\\") => {
-                let (name, body, ty) = (self.binder()?, self.nested(Self::binding)?, self.annotation(":")?);
+                let (name, body, ty) = (self.binder()?, self.nested(Self::binding)?, self.trailing_type()?);
                 match ty.view() {
                     (Shape::Arrow, [a, b]) => (Form::Lambda(name, a.clone(), b.clone()), vec![body]),
                     _ => (Form::Lambda(name, Type::omitted(), ty), vec![body]),
@@ -117,7 +126,7 @@ impl<'t> Parser<'t> {
             }
             Token::Fixed("fix") => {
                 let (name, body) = (self.binder()?, self.nested(Self::binding)?);
-                (Form::Fix(name, self.annotation(":")?), vec![body])
+                (Form::Fix(name, self.trailing_type()?), vec![body])
             }
             Token::Fixed("/\\") => {
                 let head = (Copattern::Type(self.binder()?), Type::omitted());
@@ -174,7 +183,8 @@ impl<'t> Parser<'t> {
             Token::Fixed("#") => (Form::Con(self.name()?), Some(self.nested(Self::construction)?)),
             Token::Fixed("-") => match self.advance() {
                 Token::Int(n) => (integer(0i64.checked_sub_unsigned(n), start)?, None),
-                Token::Literal(Literal::Float(x)) => (Form::Literal(Literal::Float(-x)), None),
+                // There is one zero: a second would print differently, and yet be consistent with the first.
+                Token::Literal(Literal::Float(x)) => (Form::Literal(Literal::Float(0.0 - x)), None),
                 _ => return self.back().expected("a number"),
             },
             _ => return self.back().projection(),
@@ -252,7 +262,7 @@ impl<'t> Parser<'t> {
                 (Test::Var(Some(name).filter(|name| *name != "_"), ty), None)
             }
             Token::Fixed("(") => return self.enclosed(Self::pattern, ")"),
-            _ => return self.back().expected("a pattern, such as `(x : Int)`"),
+            _ => return self.back().expected(advice::PATTERN),
         };
         Ok(self.node(start, test, payload))
     }
@@ -271,8 +281,17 @@ impl<'t> Parser<'t> {
         if self.eat(mark) { self.ty() } else { Ok(Type::omitted()) }
     }
 
+    /// The `: T` after a term, if there is one.
+    fn trailing_type(&mut self) -> Fallible<Type> {
+        let ty = self.annotation(":")?;
+        if !ty.is_omitted() {
+            self.annotation_end = Some(self.next);
+        }
+        Ok(ty)
+    }
+
     fn name(&mut self) -> Fallible<Name> {
-        if let Token::Name(name) = self.advance() { Ok(name) } else { self.back().expected("a name in lower case") }
+        if let Token::Name(name) = self.advance() { Ok(name) } else { self.back().expected(advice::NAME) }
     }
 
     /// Operands with operators that nest to the left.
@@ -352,23 +371,32 @@ impl<'t> Parser<'t> {
     }
 
     fn expected<T>(&self, what: &str) -> Fallible<T> {
-        let help = match self.peek() {
-            Token::End if self.next == 0 => {
-                return mistake(self.span(), format!("expected {what}, found nothing"), "empty", None);
-            }
-            Token::End => return mistake(self.span(), format!("expected {what}, found the end"), "after this", None),
-            Token::Fixed("\\" | "/\\" | "fix" | "let" | "if" | "#" | "forall") => {
-                Some("as an operand or an argument, this needs parentheses around it")
-            }
-            Token::Fixed(",") => Some("the merge operator is `,,`"),
-            Token::Fixed(":") if what == "`.`" => Some("write `\\(x : A). e`, or `\\x. e : A -> B`"),
-            Token::Fixed("->") if what == "`.`" => Some("a lambda is `\\x. e : A -> B`"),
-            Token::TypeName(name) if *name == "True" || *name == "False" => Some("write `true` and `false`"),
-            Token::TypeName(name) if *name == "Top" => Some("the value of type `Top` is `()`"),
-            _ => None,
+        let (found, label) = match self.peek() {
+            Token::End if self.next == 0 => ("nothing".to_owned(), "empty"),
+            Token::End => ("the end".to_owned(), "after this"),
+            _ => (format!("`{}`", String::from_iter(self.text[self.span().range()].chars().take(24))), "here"),
         };
-        let found: String = self.text[self.span().range()].chars().take(24).collect();
-        mistake(self.span(), format!("expected {what}, found `{found}`"), "here", help.map(str::to_owned))
+        let before = Vec::from_iter(self.tokens[self.next.saturating_sub(2)..self.next].iter().map(|(token, _)| token));
+        let help = advice::for_token(what, &before, self.peek(), self.annotation_end == Some(self.next));
+        let error = Diagnostic::new(Code::Syntax, format!("expected {what}, found {found}"));
+        let error = error.label(self.span(), label).maybe_help(help);
+        Err(match self.open_bracket().filter(|opener| *self.peek() == Token::End && *opener != self.span()) {
+            Some(opener) => error.label(opener, "this is never closed").into(),
+            None => error.into(),
+        })
+    }
+
+    /// The innermost bracket around the next token.
+    fn open_bracket(&self) -> Option<Span> {
+        let mut open = Vec::new();
+        for (token, span) in &self.tokens[..self.next] {
+            match token {
+                Token::Fixed("(" | "[" | "{" | "\\{") => open.push(*span),
+                Token::Fixed(")" | "]" | "}") => drop(open.pop()),
+                _ => {}
+            }
+        }
+        open.pop()
     }
 
     fn empty_record<T>(&self, span: Span, instead: &str) -> Fallible<T> {

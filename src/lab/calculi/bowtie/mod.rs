@@ -3,8 +3,9 @@
 pub mod reduction;
 pub mod typing;
 
+use crate::lab::budget::spend;
 use crate::lab::calculus::{Calculus, Step, desugar};
-use crate::lab::refusal::{Env, Verdict};
+use crate::lab::refusal::{Env, Verdict, judge};
 use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
 use crate::source::Name;
 use typing::Kernel;
@@ -116,10 +117,13 @@ impl Bowtie {
         let mut inner = env.clone();
         match head {
             Copattern::Type(name) if env.type_vars.contains(name) => {
-                let primed = Name::from(&format!("{name}'"));
+                let mut primed = *name;
+                while env.type_vars.contains(&primed) && !spend(1 + primed.len() / 4) {
+                    primed = Name::from(&format!("{primed}'"));
+                }
                 let var = Type::leaf(Shape::Var(primed));
                 let (result, body) = (result.substitute(*name, &var), body.substitute_type(*name, &var));
-                return self.clause(env, &Copattern::Type(primed), &result, &body);
+                return judge(|| self.clause(env, &Copattern::Type(primed), &result, &body));
             }
             Copattern::Type(name) => drop(inner.type_vars.insert(*name)),
             Copattern::Value(pattern) => inner.vars.extend(Kernel::new(env).bindings(pattern)?),

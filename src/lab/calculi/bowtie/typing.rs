@@ -3,13 +3,15 @@
 //! Invariant: the kernel judges a term one layer at a time, with a variable for each part, so that a refusal has a
 //! place. Only the patterns that the kernel lacks, `|`, `&` and `*`, have rules here.
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostics::Code;
 use crate::kernel::{self, Assumptions, Kind, Var};
 use crate::lab::budget::{descend, spend};
 use crate::lab::calculus::Calculus;
 use crate::lab::primitives::PRIM;
 use crate::lab::refusal::{Env, Refusal, Verdict, judge};
-use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
+use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type, miscased_type};
 use crate::source::{Name, Span};
 use crate::types::{self, Head, Node, TypeVar, Types};
 
@@ -29,6 +31,8 @@ pub struct Kernel {
     pub type_vars: Vec<(Name, TypeVar)>,
     /// The variables that stand for the parts of the layer in hand.
     holes: Assumptions,
+    /// The intersections and unions that the budget has paid for.
+    paid: FxHashSet<types::Type>,
 }
 
 impl Drop for Kernel {
@@ -42,7 +46,8 @@ impl Kernel {
         let mut types = Types::without_extensions();
         types.refuel(FUEL);
         let type_vars = env.type_vars.iter().map(|&name| (name, types.fresh_var(name, None))).collect();
-        Kernel { types, env: env.clone(), vars: Bindings::new(), type_vars, holes: Assumptions::default() }
+        let (vars, holes, paid) = Default::default();
+        Kernel { types, env: env.clone(), vars, type_vars, holes, paid }
     }
 
     /// A relation between two types, whose free variables are the same if their names are.
@@ -67,8 +72,14 @@ impl Kernel {
             (Form::Apply, [function, argument]) => {
                 let (f, a) = (self.synthesize(function)?, self.synthesize(argument)?);
                 let layer = Kind::Apply(self.hole(f), self.hole(a), None);
-                let verdict = self.judge("T-APP", None, layer);
-                verdict.map_err(|refusal| refusal.typed(function, &self.export(f)).typed(argument, &self.export(a)))
+                self.judge("T-APP", None, layer).map_err(|refusal| {
+                    let (f, a) = (self.export(f), self.export(a));
+                    // The function of a `let` is written nowhere.
+                    match function.span() == term.span() {
+                        true => Refusal::not_accepted("T-APP", (function, &f), (argument, &a)),
+                        false => refusal.typed(function, &f).typed(argument, &a),
+                    }
+                })
             }
             (Form::Instantiate(ty), [function]) => {
                 let layer = Kind::TypeApply(self.part(function)?, self.import(ty)?);
@@ -139,7 +150,7 @@ impl Kernel {
             (test, sides) => {
                 let ((a1, left), (a2, right)) = (self.pattern(&sides[0])?, self.pattern(&sides[1])?);
                 // The premises A₁ ◇ A₂ and A₁ ⋈ A₂ are those of the pattern's own type.
-                let ty = self.types.as_written(*test == Test::And, a1, a2);
+                let ty = self.combine(*test == Test::And, [a1, a2], pattern.size())?;
                 self.well_formed(if *test == Test::And { "P-AND" } else { "P-OR" }, pattern.span(), ty)?;
                 if *test == Test::Or {
                     return Ok((ty, left.intersection_with(right, |a, b| self.types.or([a, b]))));
@@ -160,10 +171,12 @@ impl Kernel {
 
     /// `Γ ⊢ e ⇐ A`, as `rule` asks.
     fn check(&mut self, rule: &'static str, term: &Term, expected: &Type) -> Verdict<types::Type> {
-        let (part, ty) = (self.part(term)?, self.import(expected)?);
+        let (found, ty) = (self.synthesize(term)?, self.import(expected)?);
         self.well_formed(rule, expected.span().or(term.span()), ty)?;
-        let verdict = self.judge(rule, term.span(), Kind::Annotate(part, ty));
-        verdict.map_err(|refusal| refusal.at(expected.span(), "expected because of this"))
+        let layer = Kind::Annotate(self.hole(found), ty);
+        self.judge(rule, term.span(), layer).map_err(|refusal| {
+            refusal.at(expected.span(), "expected because of this").operand(&self.export(found), expected)
+        })
     }
 
     /// The parts of `term` have the types `sides`. The first two that clash are pointed at.
@@ -182,6 +195,13 @@ impl Kernel {
     fn well_formed(&mut self, rule: &'static str, span: Option<Span>, ty: types::Type) -> Verdict<types::Type> {
         let layer = Kind::Annotate(self.hole(ty), ty);
         self.judge(rule, span, layer)
+    }
+
+    /// `a & b` or `a | b`, of `size` nodes. The kernel goes through all of each link of a chain, and takes no fuel for it.
+    fn combine(&mut self, is_and: bool, [a, b]: [types::Type; 2], size: usize) -> Verdict<types::Type> {
+        let ty = self.types.as_written(is_and, a, b);
+        let is_spent = self.paid.insert(ty) && spend(size / 4);
+        if is_spent || self.types.is_exhausted() { Err(Refusal::over_budget()) } else { Ok(ty) }
     }
 
     fn part(&mut self, term: &Term) -> Verdict<kernel::Term> {
@@ -222,7 +242,7 @@ impl Kernel {
                 (_, &[body], Some((_, var))) => self.types.forall(var, body),
                 (Shape::Con(name), &[payload], _) => self.types.tag(*name, payload),
                 (Shape::Arrow, &[a, b], _) => self.types.arrow(a, b, None),
-                (shape, &[a, b], _) => self.types.as_written(*shape == Shape::And, a, b),
+                (shape, &[a, b], _) => self.combine(*shape == Shape::And, [a, b], ty.size())?,
                 (Shape::Var(name), ..) => match self.type_vars.iter().rfind(|(known, _)| known == name) {
                     Some(&(_, var)) => self.types.var(var),
                     None => {
@@ -231,7 +251,7 @@ impl Kernel {
                             Code::UnknownName,
                             format!("the type variable `{name}` is not bound"),
                         );
-                        return Err(refusal.at(ty.span(), "not in scope"));
+                        return Err(refusal.at(ty.span(), "not in scope").help(miscased_type(*name)));
                     }
                 },
                 (Shape::Base(base), ..) => {
