@@ -200,7 +200,7 @@ impl Kernel {
     /// `a & b` or `a | b`, of `size` nodes. The kernel goes through all of each link of a chain, and takes no fuel for it.
     fn combine(&mut self, is_and: bool, [a, b]: [types::Type; 2], size: usize) -> Verdict<types::Type> {
         let ty = self.types.as_written(is_and, a, b);
-        let is_spent = self.paid.insert(ty) && spend(size / 4);
+        let is_spent = self.paid.insert(ty) && spend(size);
         if is_spent || self.types.is_exhausted() { Err(Refusal::over_budget()) } else { Ok(ty) }
     }
 
