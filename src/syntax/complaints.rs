@@ -79,7 +79,6 @@ pub fn stray_character(c: char, span: Span) -> Diagnostic {
         '“' | '”' | '`' => Some("a string takes straight double quotes: `\"text ${value}\"`"),
         '‘' | '’' => Some("a character takes straight single quotes: `'c'`"),
         '\\' => Some("a function is written `fn(x: Int) => x`"),
-        '\0' => Some("the file may be UTF-16 without a byte-order mark; save it as UTF-8"),
         _ => None,
     };
     if let Some((cause, plain)) = lookalike(c) {

@@ -136,3 +136,10 @@ fn what_is_too_deep_or_too_large_meets_a_limit() {
         assert!(run.status == 1 && run.stderr.starts_with("error[limit]") && run.stderr.len() < 500, "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_wide_record_meets_no_limit() {
+    let fields = Vec::from_iter((0..200).map(|n| format!("{{a{n} = {n}}}"))).join(" ,, ");
+    let run = fbow(root(), &["lab", "check", "bowtie", "-"], &format!("({fields}).a5"));
+    assert_eq!(run.stdout, "Int\n", "{}", run.stderr);
+}

@@ -43,8 +43,7 @@ pub const PATTERN: &str = "a pattern, such as `(x : Int)`";
 
 /// For `text`, whose first character starts no token.
 pub fn for_character(text: &str) -> Option<&'static str> {
-    const ADVICE: [(&[&str], &str); 14] = [
-        (&["\0"], "the file may be UTF-16 without a byte-order mark; save it as UTF-8"),
+    const ADVICE: [(&[&str], &str); 13] = [
         (&["//", "/*"], "a comment starts with `--`"),
         // Fonts and word processors join two commas into this one character.
         (&["„"], "write `,,` for a merge, or `\"` for a string"),

@@ -18,7 +18,7 @@ use crate::types::{self, Head, Node, TypeVar, Types};
 use super::Bowtie;
 
 /// The steps that the relations may take for one judgment.
-const FUEL: u64 = 2_000_000;
+const FUEL: u64 = 8_000_000;
 
 /// `Δ`
 type Bindings = im::OrdMap<Name, types::Type>;
@@ -37,7 +37,7 @@ pub struct Kernel {
 
 impl Drop for Kernel {
     fn drop(&mut self) {
-        spend(if self.types.is_exhausted() { usize::MAX } else { 8 * FUEL.saturating_sub(self.types.fuel()) as usize });
+        spend(if self.types.is_exhausted() { usize::MAX } else { 2 * FUEL.saturating_sub(self.types.fuel()) as usize });
     }
 }
 
