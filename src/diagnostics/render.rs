@@ -61,16 +61,12 @@ fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option
     const LONGEST_LINE: usize = 400;
     let first = labels.first()?.0.span;
     let file = sources.file(first.file);
-    // The renderer indexes all the text that it is given, so it gets only the lines from the first label to the last.
-    let lines = || labels.iter().map(|(label, _)| file.line_around(label.span.start));
-    let shown = lines().map(|line| line.start).min()?..lines().map(|line| line.end).max()?;
     // A span over several lines is marked on its first, which keeps reports short.
     let marked = |span: Span| {
         let line = file.line_around(span.start);
         let line_end = line.start + file.text()[line.clone()].trim_end_matches('\n').len();
         let Range { start, end } = span.range();
-        let range = start - shown.start..line_end.clamp(start, end) - shown.start;
-        (line.len() <= LONGEST_LINE).then_some((file.name(), range))
+        (line.len() <= LONGEST_LINE).then_some((file.name(), start..line_end.clamp(start, end)))
     };
     let config = Config::default().with_color(color).with_index_type(IndexType::Byte);
     let mut report = Report::build(ReportKind::Error, marked(first)?).with_config(config);
@@ -81,9 +77,7 @@ fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option
         report.add_label(if color { mark.with_color(accent) } else { mark });
     }
     let mut bytes = Vec::new();
-    let source = ariadne::Source::from(&file.text()[shown.clone()]);
-    let source = source.with_display_line_offset(file.position(shown.start as u32).line - 1);
-    report.finish().write((file.name(), source), &mut bytes).ok()?;
+    report.finish().write((file.name(), file.snippets()), &mut bytes).ok()?;
     // The report's own heading gives way to ours.
     Some(String::from_utf8_lossy(&bytes).lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect())
 }

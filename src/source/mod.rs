@@ -8,6 +8,8 @@ mod literal;
 mod name;
 mod search;
 
+use std::sync::OnceLock;
+
 use codespan_reporting::files::{Files, SimpleFile};
 
 pub use decode::{Decoded, Storage, Undecodable, decode, with_newlines};
@@ -58,6 +60,7 @@ pub struct Position {
 
 pub struct File {
     lines: SimpleFile<String, String>,
+    snippets: OnceLock<ariadne::Source>,
     /// Whether the file is part of the embedded standard library.
     pub is_std: bool,
 }
@@ -74,6 +77,11 @@ impl File {
 
     pub fn lines(&self) -> &SimpleFile<String, String> {
         &self.lines
+    }
+
+    /// The text as the renderer of snippets indexes it, which is done once for all messages.
+    pub fn snippets(&self) -> &ariadne::Source {
+        self.snippets.get_or_init(|| self.text().to_owned().into())
     }
 
     pub fn position(&self, offset: u32) -> Position {
@@ -98,7 +106,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: &str, is_std: bool) -> FileId {
-        self.files.push(File { lines: SimpleFile::new(name, with_newlines(text)), is_std });
+        self.files.push(File { lines: SimpleFile::new(name, with_newlines(text)), snippets: OnceLock::new(), is_std });
         FileId(self.files.len() as u32 - 1)
     }
 
