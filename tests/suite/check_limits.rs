@@ -100,7 +100,8 @@ fn work_that_explodes_stops_at_the_limit() {
 fn types_that_explode_stop_at_the_limit() {
     let squares = each(60, "\n", |n| format!("type D{}[A] = D{n}[D{n}[A]]", n + 1));
     let program = format!("type D0[A] = {{ a: A, b: A }}\n{squares}\nfn f(x: D60[Int]): D60[Top] = x");
-    check(1, &[(program, "error[limit]: the types here are larger than the limit of 640 MiB")]);
+    // A longer file is allowed more of both, and then room runs out before steps do.
+    check(1, &[(program + &" ".repeat(300_000), "error[limit]: the types here are larger than the limit of 668 MiB")]);
 }
 
 #[test]

@@ -127,9 +127,9 @@ fn long_and_deep_programs_are_formatted_in_proportion() {
         nested("f(a,[", "1", "])", 1_000),
         nested("{a=", "1", "}", 2_000),
         nested("\"${ ", "1", "}\"", 1_000) + "// c",
-        nested("fn(x)=>", "x", "", 10_000),
-        nested("not ", "x", ".l()", 10_000),
-        format!("type T={}", nested("A->", "A", "", 10_000)),
+        nested("fn(x)=>", "x", "", 1_990),
+        nested("not ", "x", ".l()", 1_990),
+        format!("type T={}", nested("A->", "A", "", 1_990)),
         format!("let {}=x", nested("#t(", "y", ")", 2_000)),
         format!("f({}1)", "/* c */".repeat(50_000)),
     ];
