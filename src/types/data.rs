@@ -1,6 +1,6 @@
 //! `Data`: the types whose values can be shown and compared.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Node, Type, TypeVar, Types};
 use crate::source::Name;
@@ -74,17 +74,28 @@ impl Types {
         if let Some(&known) = self.caches.self_describing.get(&ty) {
             return known;
         }
-        let (mut pending, mut seen, mut answer) = (vec![ty], FxHashSet::default(), true);
-        while let Some(next) = pending.pop().filter(|_| answer) {
-            for &alternative in self.alternatives(next).iter().filter(|&&alternative| seen.insert(alternative)) {
-                match self.form(alternative).positives.first() {
-                    Some((_, args)) => pending.extend(args.iter()),
-                    None => answer = false,
+        // Each type that is reached, with the one that it was reached from. The walk settles them too, or a run that
+        // asks at each level of a deep type would be quadratic.
+        let (mut pending, mut reached) = (vec![(ty, None)], FxHashMap::<Type, Option<Type>>::default());
+        while let Some((next, from)) = pending.pop() {
+            let known = self.caches.self_describing.get(&next).copied();
+            if known == Some(true) || reached.contains_key(&next) {
+                continue;
+            }
+            reached.insert(next, from);
+            for &alternative in self.alternatives(next).iter() {
+                match self.form(alternative).positives.first().filter(|_| known.is_none()) {
+                    Some((_, args)) => pending.extend(args.iter().map(|&arg| (arg, Some(next)))),
+                    None => {
+                        let path = std::iter::successors(Some(next), |inner| reached[inner]);
+                        self.caches.self_describing.extend(path.map(|outer| (outer, false)));
+                        return false;
+                    }
                 }
             }
         }
-        self.caches.self_describing.insert(ty, answer);
-        answer
+        self.caches.self_describing.extend(reached.into_keys().map(|part| (part, true)));
+        true
     }
 
     /// A member of `ty` that its supertype `wider` does not show.
