@@ -38,6 +38,10 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
             return Err(vec![Diagnostic::new(Code::Limit, message).label(start, "left as it is")]);
         }
         let (reread, errors) = syntax::parse(file, &next);
+        if let Some(error) = errors.iter().find(|error| error.code == Code::Limit) {
+            let message = format!("once formatted, {}", error.message);
+            return Err(vec![Diagnostic::new(Code::Limit, message).label(start, "left as it is")]);
+        }
         if !errors.is_empty() || reread.statements != original.statements {
             let changed = original.statements.iter().zip(&reread.statements).find(|(old, new)| old != new);
             return Err(fault("formatting would change the program", changed.map_or(start, |(old, _)| old.span)));

@@ -248,3 +248,9 @@ fn a_file_is_replaced_whole_behind_its_link_and_keeps_its_permissions() {
     assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o751);
     assert_eq!(std::io::read_to_string(reader).unwrap(), MESSY, "the old file was written over");
 }
+
+#[test]
+fn line_ends_that_would_pass_the_limit_on_tokens_are_not_added() {
+    let run = fbow(root(), &["fmt", "-"], &format!("x{}", "+x".repeat(1_000_001)));
+    assert!(run.stderr.contains("error[limit]: once formatted, this file is longer"), "{:.500}", run.stderr);
+}
