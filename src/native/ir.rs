@@ -168,6 +168,14 @@ impl End {
         }
     }
 
+    pub fn operands_mut(&mut self) -> &mut [Operand] {
+        match self {
+            End::Stuck | End::Jump(_) => &mut [],
+            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => std::slice::from_mut(operand),
+            End::TailCall(_, args) => args,
+        }
+    }
+
     pub fn successors(&self) -> Vec<BlockId> {
         match self {
             End::Stuck | End::Return(_) | End::TailCall(..) => vec![],
@@ -179,6 +187,11 @@ impl End {
 }
 
 impl Function {
+    /// Whether the time to compile it matters more than the speed of its code.
+    pub fn is_huge(&self) -> bool {
+        self.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > 8_000
+    }
+
     /// The blocks that can be reached, each before those that it dominates.
     pub fn block_order(&self) -> Vec<BlockId> {
         let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);

@@ -1,6 +1,6 @@
 //! The native engine: kernel terms to machine code, in process, one unit at a time as each is first called.
 //!
-//! The passes are `analysis`, `specialize` (to `ir`), `prune` and `codegen`. `machine` runs the result over `memory`.
+//! The passes are `analysis`, `specialize` (to `ir`), `prune`, `spill` and `codegen`. `machine` runs the result over `memory`.
 //! Invariant: a program has the same output, order of effects and exit status here as on the reference evaluator.
 
 #![expect(unsafe_code, reason = "running generated code, and a moving collector")]
@@ -14,6 +14,7 @@ mod memory;
 mod prune;
 mod region;
 mod specialize;
+mod spill;
 
 use crate::kernel::Program;
 use crate::runtime::{Host, Stop};
@@ -43,7 +44,7 @@ pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Option<Resu
         shows_ir: setting("FBOW_IR") > 0,
     };
     let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| Some(size / 2).filter(|&size| size > STACK_RESERVE));
-    let size = sizes.find(|&size| Region::data(3 * size).is_some())?;
+    let size = sizes.find(|&size| Region::data(4 * size).is_some())?;
     stacker::grow(size, || {
         let (resources, world) = (Resources::new(options)?, specialize::World::new(program, types));
         Some(Machine::new(resources, world, host, stack_position() - size + STACK_RESERVE, options).run())

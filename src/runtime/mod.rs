@@ -78,6 +78,8 @@ pub enum Fault {
     OutOfMemory(usize),
     #[cfg(native)]
     Uncompiled(String),
+    #[cfg(native)]
+    LongFunction,
     Io(String),
     ClosedPipe,
     Stuck,
@@ -107,6 +109,12 @@ impl Fault {
             }
             #[cfg(native)]
             Fault::Uncompiled(reason) => (Cause::Stuck, format!("the native engine cannot compile this: {reason}")),
+            #[cfg(native)]
+            Fault::LongFunction => (
+                Fatal,
+                "a function or statement is longer than the native engine's limit: split it, or use `--engine reference`"
+                    .to_owned(),
+            ),
             Fault::Io(message) => (Fatal, message),
             Fault::ClosedPipe => return Stop::Exit(0),
             Fault::Stuck => (Cause::Stuck, "the program is stuck".to_owned()),

@@ -25,14 +25,45 @@ fn long_programs_run() {
     let applied = |body: String| format!("fn f(x: Int) = {body}\nprint(f(999 + list.length(io.args())))");
     let items = each(10_000, ", ", |_| "{ count := count + x; count }".to_owned());
     let lets = each(20_000, "\n", |n| format!("let x{} = x{n} + x", n + 1));
+    let branching = each(5_000, "\n", |n| format!("let x{} = if x > 0 {{ x{n} + 1 }} else {{ 0 }}", n + 1));
+    let tagged = each(20_000, "\n", |n| format!("let x{} = #t(x{n})", n + 1));
     let programs = [
         (format!("print(list.length([{}]))", each(100_000, ", ", |n| n.to_string())), "100000\n"),
         (applied(format!("{{ var count = 0; [{items}] == list.init(10000, fn(n) => (n + 1) * x) }}")), "true\n"),
         (applied(each(10_000, " + ", |_| "x".to_owned())), "9990000\n"),
         (applied(format!("{{ let x0 = 0; fn late() = x0\n{lets}\nx20000 + late() }}")), "19980000\n"),
+        (applied(format!("{{ let x0 = 0\n{branching}\nx5000 }}")), "5000\n"),
+        (format!("let x0 = {{ a = 1 }}\n{tagged}\nprint(string.length(show(x20000)))"), "80009\n"),
         (applied(each(1_000, " else ", |n| format!("if x == {n} {{ {} }}", 2 * n)) + " else { 0 }"), "1998\n"),
     ];
     check(&[], 0, &programs);
+}
+
+#[test]
+fn many_values_can_be_live_at_once() {
+    let lets = each(1_500, "\n", |n| {
+        format!("let s{n} = show(x + {n}); let b{n} = x > {n}; var i{n} = x * 9000000000000000; var f{n} = 1e300")
+    });
+    let changes = each(1_500, "\n", |n| format!("if b{n} {{ i{n} := i{n} + 1; f{n} := f{n} * 2.0 }}"));
+    let all = each(1_500, ", ", |n| format!("(s{n}, i{n}, f{n})"));
+    let expected =
+        "fn(n) => (show(x + n), x * 9000000000000000 + (if x > n { 2 } else { 0 }), if x > n { 4e300 } else { 1e300 })";
+    let body = format!("{lets}\nfor _ in [1, 2] {{\n{changes}\n}}\n[{all}] == list.init(1500, {expected})");
+    check(&[], 0, &[(format!("fn f(x: Int) = {{\n{body}\n}}\nprint(f(999 + list.length(io.args())))"), "true\n")]);
+}
+
+#[test]
+fn a_long_run_of_frames_is_sent() {
+    let stream = "type S = { t: S, h: Int }\nfn s(n: Int).t: S = s(n + 1)\nfn s(n: Int).h: Int = n";
+    check(&[], 0, &[(format!("{stream}\nprint(s(0){}.h)", ".t".repeat(20_000)), "20000\n")]);
+}
+
+#[cfg(native)]
+#[test]
+fn a_statement_too_long_to_compile_meets_a_limit() {
+    let program = format!("var x = 1\nprint(x{})", " + x".repeat(51_000));
+    let refused = run(Engine::Native, &[], &program);
+    assert!(refused.status == 3 && refused.stderr.contains("the native engine's limit"), "{}", refused.stderr);
 }
 
 #[test]

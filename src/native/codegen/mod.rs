@@ -74,9 +74,7 @@ impl Generator {
         runs_once: bool,
         linker: &mut Linker,
     ) -> Result<usize, String> {
-        const HUGE: usize = 8_000;
-        let is_huge = function.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > HUGE;
-        let isa = &*self.isas[if is_huge { 2 } else { usize::from(runs_once) }];
+        let isa = &*self.isas[if function.is_huge() { 2 } else { usize::from(runs_once) }];
         self.context.clear();
         self.context.func.signature = signature(function.params.iter().copied(), function.result);
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);

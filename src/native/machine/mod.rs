@@ -17,6 +17,7 @@ use super::ir::{End, Op, Operand};
 use super::memory::{Heap, Word};
 use super::prune::prune;
 use super::specialize::{World, specialize};
+use super::spill::spill;
 use crate::kernel::{Binding, Pattern};
 use crate::runtime::{Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
@@ -117,6 +118,7 @@ impl<'p, 'h> Machine<'p, 'h> {
         let mut function =
             specialize(unit, &mut self.world, &mut self.registers.heap).map_err(|fault| self.fail(fault, None))?;
         prune(&mut function);
+        spill(&mut function);
         let (order, described) = (function.block_order(), self.world.catalog.units.get(unit));
         if self.shows_ir {
             self.host

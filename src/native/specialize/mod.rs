@@ -73,6 +73,8 @@ struct Specializer<'w, 'p> {
     budget: usize,
     /// How many clauses have been considered for that, in trials too.
     steps: usize,
+    /// How many terms are around the one in hand.
+    depth: usize,
     is_statement: bool,
     /// Whether the next frames to be sent are those that the unit was made for.
     is_at_entry: bool,
@@ -135,6 +137,7 @@ pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<F
         inlining: vec![],
         budget: BUDGET,
         steps: 0,
+        depth: 0,
         is_statement: is_cold,
         is_at_entry: !is_cold,
         is_cold,

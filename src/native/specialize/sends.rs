@@ -20,6 +20,8 @@ const SMALL: usize = 24;
 const MEDIUM: usize = 48;
 const UNROLLED: usize = 14;
 const DEEPEST: usize = 24;
+/// The most frames in one call. Each method passes on those that it leaves, so a run costs its length squared.
+const LONGEST_RUN: usize = 24;
 
 impl<'p> Specializer<'_, 'p> {
     /// A term that ends in frames. They go in one call, as far as that keeps the order of effects.
@@ -39,6 +41,9 @@ impl<'p> Specializer<'_, 'p> {
         }
         let (mut target, mut steps) = (self.term(head, env, ctx.operand(Rep::Word))?, Vec::<Step>::new());
         for frame in written.into_iter().rev() {
+            if steps.len() >= LONGEST_RUN {
+                target = self.send(target, &std::mem::take(&mut steps), ctx.operand(Rep::Word))?;
+            }
             match frame.kind() {
                 Kind::Apply(_, argument, call) => {
                     if !steps.is_empty() && !is_inert(argument) {

@@ -6,16 +6,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Built, Val};
 use super::{Ctx, Dest, Specializer};
-use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Primitive, Term, Var};
+use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Term, Var};
 use crate::native::analysis::{is_case, join_of, size};
 use crate::native::catalog::{Code, Progress, Rep, TypeArguments};
 use crate::native::ir::{BlockId, End, Local, Op, Operand};
 use crate::native::memory::{Header, Id, Word};
+use crate::runtime::Fault;
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type};
 
-const LONG_BLOCK: usize = 200;
+/// The limits on one unit, which bound the memory that compiling takes.
+const MOST_INSTRUCTIONS: u32 = 2_000_000;
+const MOST_NESTED_TERMS: usize = 50_000;
 
 /// The variables of one run of a clause. A variable is never bound inside its own scope, so nothing is ever removed.
 #[derive(Default)]
@@ -32,7 +35,20 @@ impl<'p> Specializer<'_, 'p> {
         if self.out.trial == Some(true) {
             return None;
         }
-        deeper(|| match term.kind() {
+        if self.depth > MOST_NESTED_TERMS || self.out.function.temps > MOST_INSTRUCTIONS {
+            self.fault = Some(Fault::LongFunction);
+        }
+        if self.fault.is_some() {
+            return self.stuck();
+        }
+        self.depth += 1;
+        let value = deeper(|| self.term_here(term, env, ctx));
+        self.depth -= 1;
+        value
+    }
+
+    fn term_here(&mut self, term: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
+        match term.kind() {
             Kind::Var(var) => self.variable(*var, env),
             Kind::Literal(literal) => Some(Val::Plain(match literal {
                 Literal::Int(n) => Operand::Int(*n),
@@ -68,7 +84,7 @@ impl<'p> Specializer<'_, 'p> {
             Kind::Knot(var, _, value, span) => self.knot(*var, value, *span, env, ctx),
             Kind::Primitive(primitive, types, args, place) => self.primitive(*primitive, types, args, *place, env, ctx),
             Kind::Describe(ty, descriptors) => self.describe(*ty, descriptors, env),
-        })
+        }
     }
 
     pub(super) fn variable(&mut self, var: Var, env: &Env) -> Option<Val> {
@@ -176,7 +192,6 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     fn block(&mut self, bindings: &'p [Binding], result: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
-        let mut overflow = None;
         for (position, binding) in bindings.iter().enumerate() {
             if let Some((var, lambda)) = join_of(binding).filter(|(var, _)| self.world.facts.joins.contains(var)) {
                 let is_loop = matches!(binding, Binding::Functions(_));
@@ -197,21 +212,8 @@ impl<'p> Specializer<'_, 'p> {
                 }
                 Binding::Let(pattern, value) => {
                     let rep = if let Pattern::Var(_, ty) = pattern { self.rep_of(*ty) } else { Rep::Word };
-                    match (self.term(value, env, ctx.operand(rep))?, pattern) {
-                        // Stack maps take time by the product of calls and live values, so a very long block keeps its own.
-                        (value @ Val::Plain(Operand::Temp(..)), Pattern::Var(Some(var), _))
-                            if position >= LONG_BLOCK =>
-                        {
-                            let size = [Operand::Int(bindings.len() as i64), Operand::Word(Word::UNIT)];
-                            let array = *overflow.get_or_insert_with(|| {
-                                self.out.pure(Op::Inline(Primitive::ArrayMake), &size, Rep::Word)
-                            });
-                            let word = self.operand(&value, Rep::Word);
-                            self.out.pure(Op::Store(position), &[array, word], Rep::Word);
-                            env.values.insert(*var, Val::Field(array, position, Rep::Word));
-                        }
-                        (value, _) => self.bind(pattern, value, env),
-                    }
+                    let value = self.term(value, env, ctx.operand(rep))?;
+                    self.bind(pattern, value, env);
                 }
             }
         }
