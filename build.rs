@@ -15,7 +15,7 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=stdlib");
 
     let has = |name: &str| env::var_os(name).is_some();
-    println!("cargo::rustc-check-cfg=cfg(native)");
+    println!("cargo::rustc-check-cfg=cfg(native, fuzzing)");
     if has("CARGO_FEATURE_NATIVE")
         && has("CARGO_CFG_UNIX")
         && env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64")

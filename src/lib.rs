@@ -63,6 +63,10 @@ mod testing;
 
 mod embed;
 
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 mod cli;
 
 pub use embed::{Diagnostic, Place, Program, Run, check, check_file};
