@@ -1,4 +1,4 @@
-//! What the targets in `fuzz` assert.
+//! What the targets in `.fuzz` assert.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -104,3 +104,13 @@ fn a_program_writes_files_and_standard_error_and_chooses_its_status() {
     assert_eq!((run.status, run.stdout.as_str(), run.stderr.as_str()), (65, "out", "7\n"));
     assert_eq!(std::fs::read_to_string(folder.path().join("a")).unwrap(), "12");
 }
+
+#[test]
+fn installing_from_git_finds_only_one_package() {
+    let is_searched =
+        |path: &std::path::Path| !path.iter().any(|part| part == "target" || part.as_encoded_bytes()[0] == b'.');
+    let all = crate::support::files("", "toml");
+    let visible =
+        all.iter().map(|path| path.strip_prefix(crate::support::root()).unwrap()).filter(|path| is_searched(path));
+    assert_eq!(Vec::from_iter(visible.filter(|path| path.ends_with("Cargo.toml"))), ["Cargo.toml"]);
+}
