@@ -82,7 +82,7 @@ impl Program {
         let (mut input, mut stdout, mut stderr) = (Decoded::new(input.as_bytes()), Vec::new(), Vec::new());
         let args = args.iter().map(|&arg| arg.to_owned()).collect();
         let ending =
-            self.checked.run(Engine::Native, &mut Host { args, ..Host::new(&mut input, &mut stdout, &mut stderr) });
+            self.checked.run(Engine::Fastest, &mut Host { args, ..Host::new(&mut input, &mut stdout, &mut stderr) });
         let status =
             ending.map(Option::unwrap_or_default).map_err(|failure| Diagnostic::new(&failure, &self.checked.sources));
         let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());

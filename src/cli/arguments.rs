@@ -23,9 +23,9 @@ pub struct Arguments {
     /// How errors and warnings are written to standard error
     #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = MessageFormat::Human)]
     pub message_format: MessageFormat,
-    /// What runs programs and tests
-    #[arg(long, global = true, value_enum, default_value_t = Engine::Native)]
-    pub engine: Engine,
+    /// What runs programs and tests [default: native where it can be had, and otherwise reference]
+    #[arg(long, global = true, value_enum)]
+    pub engine: Option<Engine>,
 }
 
 #[derive(Subcommand)]
@@ -161,6 +161,9 @@ pub struct RunArguments {
     /// Run the statements before the test at this position, and then that test
     #[arg(long, hide = true)]
     pub only_test: Option<usize>,
+    /// Report to the `fbow test` with this process number, and end with it
+    #[arg(long, hide = true)]
+    pub tested_by: Option<u32>,
     /// The program, or `-` for standard input, and then its own arguments
     #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
     pub words: Vec<OsString>,
@@ -171,7 +174,7 @@ pub struct TestArguments {
     /// Files, or folders to search
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
-    /// Rewrite the golden files, and create one for each file that is named and has none
+    /// Rewrite the golden files that fail, and create one for each file that is named and has none
     #[arg(long)]
     pub update: bool,
     /// Run only the tests with this text in their file's path or their name

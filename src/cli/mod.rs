@@ -8,6 +8,7 @@ mod lab;
 mod lsp;
 mod matrix;
 mod new;
+mod orphan;
 mod repl;
 mod reporter;
 mod run;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::modules::Entry;
-use crate::pipeline::Goal;
+use crate::pipeline::{Engine, Goal};
 use crate::source::read_source;
 use arguments::{Arguments, Command};
 use reporter::Reporter;
@@ -37,7 +38,8 @@ const FAILED: Status = 3;
 /// Runs the `fbow` command with the arguments of this process.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let (mut reporter, engine) = (Reporter::new(arguments.message_format), arguments.engine);
+    let mut reporter = Reporter::new(arguments.message_format);
+    let engine = arguments.engine.unwrap_or(Engine::Fastest);
     ExitCode::from(match arguments.command.unwrap_or(Command::Repl) {
         Command::Run(arguments) => run::run(arguments, engine, &mut reporter),
         Command::Check { files } => check(&files, &mut reporter),

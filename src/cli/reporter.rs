@@ -10,12 +10,15 @@ use crate::diagnostics::{Code, Diagnostic, Format, render};
 use crate::modules::Entry;
 use crate::pipeline::{self, Checked, Goal};
 use crate::source::{Sources, io_cause};
+use crate::testing::Mark;
 
 #[derive(Clone)]
 pub struct Reporter {
     format: Format,
     /// A module that several files import has its diagnostics shown once.
     seen: FxHashSet<String>,
+    /// In a test's process, diagnostics are records for `fbow test`.
+    mark: Option<Mark>,
 }
 
 pub fn has_color(stream: &impl IsTerminal) -> bool {
@@ -29,7 +32,11 @@ impl Reporter {
             MessageFormat::Short => Format::Short,
             MessageFormat::Json => Format::Json,
         };
-        Reporter { format, seen: FxHashSet::default() }
+        Reporter { format, seen: FxHashSet::default(), mark: None }
+    }
+
+    pub fn write_records(&mut self, mark: Mark) {
+        self.mark = Some(mark);
     }
 
     /// Checks a program and reports what there is to say.
@@ -61,9 +68,13 @@ impl Reporter {
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
         let text = render(diagnostic, sources, self.format);
         let gap = if matches!(self.format, Format::Human { .. }) && !self.seen.is_empty() { "\n" } else { "" };
-        if self.seen.insert(text.clone()) {
+        let written = match &self.mark {
+            Some(mark) => mark.diagnostic(diagnostic, sources),
+            None => format!("{gap}{text}"),
+        };
+        if self.seen.insert(text) {
             // If standard error is closed, the exit status is all that can be said.
-            let _ = write!(io::stderr(), "{gap}{text}");
+            let _ = io::stderr().write_all(written.as_bytes());
         }
     }
 
@@ -79,7 +90,11 @@ impl Reporter {
     }
 
     pub fn io_error(&mut self, what: &str, error: &io::Error) -> Status {
-        self.report(&Diagnostic::new(Code::Io, format!("{what}: {}", io_cause(error))), &Sources::default());
+        self.usage_error(&Diagnostic::new(Code::Io, format!("{what}: {}", io_cause(error))))
+    }
+
+    pub fn usage_error(&mut self, error: &Diagnostic) -> Status {
+        self.report(error, &Sources::default());
         USAGE
     }
 }

@@ -6,14 +6,28 @@ use std::path::PathBuf;
 use super::arguments::RunArguments;
 use super::reporter::Reporter;
 use super::watchdog::{Output, watch};
-use super::{FAILED, SUCCESS, Status, entry};
+use super::{FAILED, SUCCESS, Status, USAGE, entry, orphan};
+use crate::diagnostics::Code;
 use crate::modules::Entry;
 use crate::pipeline::{Engine, Goal};
 use crate::runtime::{DEFAULT_HEAP, Host};
 use crate::source::Decoded;
+use crate::testing::Mark;
 
 pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
-    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words } = arguments;
+    let Some(runner) = arguments.tested_by else { return check_and_run(arguments, engine, reporter) };
+    let mark = Mark::new(runner);
+    reporter.write_records(mark.clone());
+    let status = match orphan::exit_with(runner) {
+        Ok(()) => check_and_run(arguments, engine, reporter),
+        Err(error) => reporter.io_error("cannot watch `fbow test`", &error),
+    };
+    let _ = io::stderr().write_all(mark.end().as_bytes());
+    status
+}
+
+fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
+    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, tested_by: _ } = arguments;
     let mut output = Output::new();
     if let Some(Err(error)) = timeout.map(|limit| watch(limit, output.clone(), reporter.clone())) {
         return reporter.io_error("cannot keep the time", &error);
@@ -46,7 +60,7 @@ pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> 
         Ok(status) => status.unwrap_or(SUCCESS).max(reporter.after_writing(flushed)),
         Err(failure) => {
             reporter.report(&failure, &checked.sources);
-            FAILED
+            if failure.code == Code::Io { USAGE } else { FAILED }
         }
     };
     // The process is about to end, which frees all this faster.

@@ -15,18 +15,15 @@ use crate::testing::{self, Outcome, Settings};
 const LINES_SHOWN: usize = 60;
 
 pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) -> Status {
+    if let Some(absence) = engine.absence() {
+        return reporter.usage_error(&absence);
+    }
     let mut tests = match testing::discover(&arguments.paths, arguments.update) {
         Ok(tests) => tests,
-        Err((path, error)) => return reporter.io_error(&format!("cannot read `{}`", path.display()), &error),
+        Err(error) => return reporter.usage_error(&error),
     };
     let runner = match std::env::current_exe() {
-        Ok(runner) => (
-            runner,
-            ["run".to_owned()]
-                .into_iter()
-                .chain(engine.to_possible_value().map(|value| format!("--engine={}", value.get_name())))
-                .collect(),
-        ),
+        Ok(runner) => runner,
         Err(error) => return reporter.io_error("cannot find the `fbow` that is running", &error),
     };
     let found = tests.len();
@@ -43,7 +40,9 @@ pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) 
     let (mut out, [mut passed, mut updated, mut failed]) = (io::stdout(), [0; 3]);
     let paint =
         |word: &str, color: Color| if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
-    let settings = Settings { runner, timeout: arguments.timeout, update: arguments.update };
+    // The default engine has no name, so each test's process is as free to fall back as this one.
+    let engine = engine.to_possible_value().map(|value| value.get_name().to_owned());
+    let settings = Settings { runner, engine, timeout: arguments.timeout, update: arguments.update };
     let mut previous = String::new();
     // If nobody reads the report, the exit status still tells.
     testing::run_all(&tests, &settings, |test, outcome| {

@@ -75,6 +75,8 @@ pub struct Label {
 pub struct Diagnostic {
     pub code: Code,
     pub message: String,
+    /// Whether the message is what the program gave to `fail`, and so not ours to reword.
+    pub quotes_program: bool,
     /// The first label is the place of the error.
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
@@ -85,7 +87,15 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { code, message: message.into(), labels: vec![], notes: vec![], help: None, trace: vec![] }
+        Diagnostic {
+            code,
+            message: message.into(),
+            quotes_program: false,
+            labels: vec![],
+            notes: vec![],
+            help: None,
+            trace: vec![],
+        }
     }
 
     pub fn label(mut self, span: Span, message: impl Into<String>) -> Diagnostic {

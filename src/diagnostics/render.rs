@@ -51,7 +51,7 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
         let _ = writeln!(text, "  {}: {}", paint("note", Color::Cyan), note.replace('\n', "\n    "));
     }
     if let Some(help) = &diagnostic.help {
-        let _ = writeln!(text, "  {}: {help}", paint("help", Color::Green));
+        let _ = writeln!(text, "  {}: {}", paint("help", Color::Green), help.replace('\n', "\n    "));
     }
     text
 }

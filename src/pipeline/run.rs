@@ -5,10 +5,12 @@ use crate::diagnostics::{Code, Diagnostic, Label};
 use crate::eval;
 use crate::runtime::{Cause, Failure, Host, Stop};
 
-/// Where the native engine is absent or cannot start, the reference evaluator takes its place.
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Engine {
-    /// Compile to machine code
+    /// The native engine, or the reference evaluator where that is absent or cannot start.
+    #[value(skip)]
+    Fastest,
+    /// Compile to machine code, or fail where that cannot be done
     Native,
     /// Follow the paper's rules, slowly
     Reference,
@@ -17,15 +19,37 @@ pub enum Engine {
     Tracing,
 }
 
+impl Engine {
+    /// Why this build can run no program on this engine.
+    pub fn absence(self) -> Option<Diagnostic> {
+        if cfg!(native) || !matches!(self, Engine::Native) {
+            None
+        } else if cfg!(all(target_arch = "x86_64", unix)) {
+            Some(no_native_engine("this fbow was built without the feature `native`"))
+        } else {
+            Some(no_native_engine("it needs x86-64 and Unix"))
+        }
+    }
+}
+
+fn no_native_engine(reason: &str) -> Diagnostic {
+    Diagnostic::new(Code::Io, format!("cannot start the native engine: {reason}"))
+        .help("leave out `--engine native`, and the reference evaluator takes its place")
+}
+
 impl Checked {
     /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends early.
     pub fn run(&mut self, engine: Engine, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
         let (Some(program), types) = (&self.program, &mut self.types) else { return Ok(None) };
         let compiled = match engine {
             #[cfg(native)]
-            Engine::Native => crate::native::run(program, types, host),
+            Engine::Fastest | Engine::Native => crate::native::run(program, types, host),
             _ => None,
         };
+        if compiled.is_none() && matches!(engine, Engine::Native) {
+            let refusal = || no_native_engine("the system refuses the address space or the executable memory for it");
+            return Err(engine.absence().unwrap_or_else(refusal).into());
+        }
         let traced = matches!(engine, Engine::Tracing).then_some(&self.sources);
         let ending = compiled.unwrap_or_else(|| eval::run(program, traced, types, host));
         self.ending(ending)
@@ -44,6 +68,7 @@ impl Checked {
         let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
         let help = (failure.cause == Cause::Exhausted).then_some("`fbow run --max-heap SIZE` sets the limit");
         let mut error = Diagnostic::new(code, &failure.message).maybe_help(help.map(str::to_owned));
+        error.quotes_program = failure.quotes_program;
         let Some((&place, calls)) = failure.trace.split_first() else { return error };
         let mut hidden = failure.omitted;
         for (position, same) in calls.chunk_by(|a, b| a == b).enumerate() {

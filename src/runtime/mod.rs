@@ -38,6 +38,8 @@ pub enum Stop {
 pub struct Failure {
     pub message: String,
     pub cause: Cause,
+    /// Whether the message was given to `fail`.
+    pub quotes_program: bool,
     /// Where it happened, then the innermost calls that led there.
     pub trace: Vec<Span>,
     /// How many outer calls the trace leaves out.
@@ -88,6 +90,7 @@ pub enum Fault {
 impl Fault {
     pub fn stop(self, trace: Vec<Span>, omitted: usize) -> Stop {
         use Cause::{Catchable, Fatal};
+        let quotes_program = matches!(self, Fault::Fail(_));
         let (cause, message) = match self {
             Fault::Overflow => (Catchable, "integer overflow".to_owned()),
             Fault::DivisionByZero => (Catchable, "division by zero".to_owned()),
@@ -119,7 +122,7 @@ impl Fault {
             Fault::ClosedPipe => return Stop::Exit(0),
             Fault::Stuck => (Cause::Stuck, "the program is stuck".to_owned()),
         };
-        Stop::Failed(Rc::new(Failure { message, cause, trace, omitted }))
+        Stop::Failed(Rc::new(Failure { message, cause, quotes_program, trace, omitted }))
     }
 }
 

@@ -134,7 +134,9 @@ impl Storage {
 
     /// The bytes of `text`, whose lines end with `\n`.
     pub fn encode(self, text: &str) -> Vec<u8> {
-        let text = [self.marked.map_or("", |_| "\u{feff}"), &text.replace('\n', self.line_end)].concat();
+        // Without a mark before it, a first U+FEFF would be read as one, and lost.
+        let needs_mark = self.marked.is_some() || text.starts_with('\u{feff}');
+        let text = [if needs_mark { "\u{feff}" } else { "" }, &text.replace('\n', self.line_end)].concat();
         match self.marked {
             Some(encoding) if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Some(encoding) if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),

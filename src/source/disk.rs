@@ -1,4 +1,4 @@
-//! Reading and replacing whole files.
+//! Reading, creating and replacing whole files.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufReader, ErrorKind, Read, Write};
@@ -35,6 +35,20 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     draft.as_file().set_permissions(old.permissions())?;
     draft.as_file().sync_all()?;
     draft.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Gives a finished copy the name `path`, or the one that it links to. So the file appears whole or not at all.
+pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let beside = |name: &Path| path.with_file_name("").join(name);
+    let path = path.read_link().map_or(path.to_owned(), |target| beside(&target));
+    let mut builder = tempfile::Builder::new();
+    // As for any new file, the umask takes from these.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut draft = builder.prefix(".fbow").tempfile_in(path.with_file_name("."))?;
+    draft.write_all(bytes)?;
+    draft.as_file().sync_all()?;
+    draft.persist_noclobber(&path).map(drop).map_err(|failure| failure.error)
 }
 
 /// What went wrong with a file, without the system's error number.

@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 use codespan_reporting::files::{Files, SimpleFile};
 
 pub use decode::{Decoded, Storage, Undecodable, decode, with_newlines};
-pub use disk::{io_cause, open_text, read_source, replace};
+pub use disk::{create, io_cause, open_text, read_source, replace};
 pub use literal::{Literal, quote};
 pub use name::{Name, composed};
 pub use search::{as_stored, search};

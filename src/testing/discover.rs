@@ -1,25 +1,65 @@
 //! Finding the tests under some paths.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Kind, Test};
-use crate::source::{Sources, decode, search};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::source::{Sources, decode, io_cause, search};
 use crate::syntax::{self, tree::StatementKind};
 
-/// The tests in order of their paths, or a path that cannot be read. With `update`, a file that is named is golden.
-pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, (PathBuf, io::Error)> {
-    let is_output = |path: &PathBuf| path.is_file() && path.extension().is_some_and(|extension| extension == "out");
+/// The tests in order of their paths, or why a path has none. With `update`, a file that is named is golden.
+pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagnostic>> {
+    let is_output = |path: &Path| path.is_file() && has_extension(path, "out");
     let named: Vec<PathBuf> =
         paths.iter().map(|path| if is_output(path) { path.with_extension("bow") } else { path.clone() }).collect();
+    for path in &named {
+        if path.exists() && !path.is_dir() && !has_extension(path, "bow") && (update || !is_script(path)) {
+            return Err(not_a_program(path).into());
+        }
+    }
+    // The search may meet a file in its folder first, under another spelling.
+    let real_names: Vec<PathBuf> = named.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let is_named = |path: &Path| path.canonicalize().is_ok_and(|real| real_names.contains(&real));
+
     let mut tests = Vec::new();
     for found in search(&named) {
-        let path = found?;
-        let bytes = std::fs::read(&path).map_err(|error| (path.clone(), error))?;
-        let is_golden = path.with_extension("out").exists() || (update && named.contains(&path));
+        let path = found.map_err(|(path, error)| unreadable(&path, &error))?;
+        let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
+        let is_golden = path.with_extension("out").exists() || (update && is_named(&path));
         tests.extend(kinds(&bytes, is_golden).into_iter().map(|kind| Test { file: path.clone(), kind }));
     }
     Ok(tests)
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension == wanted)
+}
+
+/// Whether a file with another name is Bowtie all the same, and not the input of a program beside it.
+fn is_script(path: &Path) -> bool {
+    if !path.is_file() || path.with_extension("bow").exists() {
+        return false;
+    }
+    let Some(text) = std::fs::read(path).ok().and_then(|bytes| decode(&bytes).ok()) else { return false };
+    let mut sources = Sources::default();
+    let file = sources.add(String::new(), &text, false);
+    let (_, errors) = syntax::parse(file, sources.file(file).text());
+    errors.is_empty()
+}
+
+fn not_a_program(path: &Path) -> Diagnostic {
+    let twin = path.with_extension("bow");
+    let help = if twin.is_file() {
+        format!("did you mean `{}`?", twin.display())
+    } else {
+        "name a .bow file, its golden .out file, or a folder".to_owned()
+    };
+    Diagnostic::new(Code::Io, format!("cannot test `{}`: it is not a .bow file", path.display())).help(help)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(error)))
 }
 
 fn kinds(bytes: &[u8], is_golden: bool) -> Vec<Kind> {

@@ -1,46 +1,56 @@
 //! Golden files: what a program is expected to print.
+//!
+//! Invariant: a file is written whole or not at all, only if it fails, and so that it passes.
 
-use std::io;
-use std::path::{MAIN_SEPARATOR, Path};
+use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::time::Duration;
 
 use similar::TextDiff;
 
 use super::Outcome;
-use crate::source::{Storage, io_cause, open_text, replace, with_newlines};
+use super::compare::{describes, lines};
+use super::transcript::Transcript;
+use crate::diagnostics::Code;
+use crate::source::{Storage, create, decode, io_cause, replace, with_newlines};
 
-/// `output` without the path of the program's `folder`, which a link among its imports can bring in.
-pub fn portable(output: String, folder: &Path) -> String {
-    match folder.canonicalize() {
-        Ok(real) if real.parent().is_some() => output.replace(&format!("{}{MAIN_SEPARATOR}", real.display()), ""),
-        _ => output,
-    }
-}
-
-pub fn judge(path: &Path, output: &str, update: bool) -> Result<Outcome, String> {
-    let actual = lines(output);
-    match open_text(path).and_then(io::read_to_string).map(|text| lines(&text)) {
-        Ok(expected) if expected == actual => Ok(Outcome::Passed),
-        _ if update => store(path, output)
-            .map(|()| Outcome::Updated)
-            .map_err(|error| format!("cannot write `{}`: {}", path.display(), io_cause(&error))),
-        Ok(expected) => {
-            let diff = TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&expected, &actual);
-            Err(diff.unified_diff().header(&path.display().to_string(), "what it printed").to_string())
+pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, String> {
+    let trouble = |verb: &str, error: io::Error| format!("cannot {verb} `{}`: {}", path.display(), io_cause(&error));
+    let old = match std::fs::read(path) {
+        Ok(bytes) => Some(bytes),
+        Err(error) if update && error.kind() == ErrorKind::NotFound => None,
+        Err(error) => return Err(trouble("read", error)),
+    };
+    if let Some(bytes) = &old {
+        match decode(bytes) {
+            Ok(golden) if describes(&golden, run) => return Ok(Outcome::Passed),
+            // What was read as a byte-order mark may be the program's first character, saved by `fbow run … > a.out`.
+            Ok(_) if str::from_utf8(bytes).is_ok_and(|whole| describes(whole, run)) => return Ok(Outcome::Passed),
+            Ok(golden) if !update => return Err(difference(path, &golden, run)),
+            Err((_, bad)) if !update => return Err(trouble("read", bad.into())),
+            // `a.out` is also what a C compiler calls its work.
+            Err(_) if bytes.contains(&0) => return Err(format!("`{}` is not text, so it is kept", path.display())),
+            _ => {}
         }
-        Err(error) => Err(format!("cannot read `{}`: {}", path.display(), io_cause(&error))),
     }
+    let is_our_trouble = |code: &str| code == Code::Io.as_str() || code == Code::Internal.as_str();
+    if run.diagnostics.iter().any(|reported| is_our_trouble(&reported.code)) {
+        return Err(format!("`{}` is not updated, since fbow could not run the program\n{}", path.display(), run.text));
+    }
+    store(path, old.as_deref(), &run.text).map_err(|error| trouble("write", error))?;
+    Ok(Outcome::Updated)
 }
 
-/// `text` with `\n` at the end of every line.
-fn lines(text: &str) -> String {
-    with_newlines(text).lines().flat_map(|line| [line, "\n"]).collect()
+fn difference(path: &Path, golden: &str, run: &Transcript) -> String {
+    let (expected, actual) = (lines(golden), lines(&run.text));
+    let diff = TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&expected, &actual);
+    diff.unified_diff().header(&path.display().to_string(), "what it printed").to_string()
 }
 
 /// A file that exists keeps its encoding and its line ends.
-fn store(path: &Path, output: &str) -> io::Result<()> {
-    match std::fs::read(path) {
-        Ok(old) => replace(path, &Storage::of(&old).encode(&with_newlines(output))),
-        Err(_) => std::fs::write(path, output),
+fn store(path: &Path, old: Option<&[u8]>, text: &str) -> io::Result<()> {
+    match old {
+        Some(old) => replace(path, &Storage::of(old).encode(&with_newlines(text))),
+        None => create(path, &Storage::of(b"").encode(text)),
     }
 }

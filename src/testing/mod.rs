@@ -2,17 +2,22 @@
 //!
 //! Invariant: each test has a process of its own, so none can stop or affect another.
 
+mod compare;
 mod discover;
 mod golden;
 mod process;
+mod stored;
+mod transcript;
 
-use std::path::PathBuf;
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
 pub use discover::discover;
+pub use transcript::Mark;
+use transcript::Transcript;
 
 pub struct Test {
     pub file: PathBuf,
@@ -29,8 +34,10 @@ pub enum Kind {
 }
 
 pub struct Settings {
-    /// The `fbow` that runs each test, and the words that come before the file's name.
-    pub runner: (PathBuf, Vec<String>),
+    /// The `fbow` that runs each test.
+    pub runner: PathBuf,
+    /// The value of `--engine`, if one was given.
+    pub engine: Option<String>,
     pub timeout: Duration,
     pub update: bool,
 }
@@ -53,8 +60,11 @@ impl Test {
     fn run(&self, settings: &Settings) -> Result<Outcome, String> {
         // In the file's own folder, no message has a path that depends on where the tests were started.
         let folder = self.file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
-        let mut command = Command::new(&settings.runner.0);
-        command.current_dir(folder).args(&settings.runner.1);
+        let mut command = Command::new(&settings.runner);
+        command.current_dir(folder).arg("run").arg(format!("--tested-by={}", std::process::id()));
+        if let Some(engine) = &settings.engine {
+            command.arg(format!("--engine={engine}"));
+        }
         if let Kind::Block(position, _) = self.kind {
             command.arg(format!("--only-test={position}"));
         }
@@ -62,16 +72,23 @@ impl Test {
         let input =
             matches!(self.kind, Kind::Golden).then(|| self.file.with_extension("in")).filter(|input| input.exists());
         let finished = process::run(command, input.as_deref(), settings.timeout)?;
+        let mark = Mark::new(std::process::id());
+        let run = Transcript::read(&finished.stdout, &finished.stderr, &mark, |text| portable(text, folder));
         match self.kind {
-            Kind::Golden => golden::judge(
-                &self.file.with_extension("out"),
-                &golden::portable(finished.output, folder),
-                settings.update,
-            ),
+            _ if !run.is_complete => Err(format!("fbow crashed, with status {}\n{}", finished.status, run.text)),
+            Kind::Golden => golden::judge(&self.file.with_extension("out"), &run, settings.update),
             Kind::Block(..) if finished.status == 0 => Ok(Outcome::Passed),
-            _ if finished.output.is_empty() => Err(format!("it exited with status {}", finished.status)),
-            _ => Err(finished.output),
+            _ if run.text.is_empty() => Err(format!("it exited with status {}", finished.status)),
+            _ => Err(run.text),
         }
+    }
+}
+
+/// `text` without the path of the program's `folder`, which a link among its imports can bring in.
+fn portable(text: &str, folder: &Path) -> String {
+    match folder.canonicalize() {
+        Ok(real) if real.parent().is_some() => text.replace(&format!("{}{MAIN_SEPARATOR}", real.display()), ""),
+        _ => text.to_owned(),
     }
 }
 

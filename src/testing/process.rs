@@ -13,8 +13,8 @@ const MAX_OUTPUT: u64 = 16 << 20;
 
 pub struct Finished {
     pub status: i32,
-    /// Standard output, then standard error.
-    pub output: String,
+    pub stdout: String,
+    pub stderr: String,
 }
 
 /// Gives the reason if the process did not come to an end of its own.
@@ -37,7 +37,10 @@ pub fn run(mut command: Command, input: Option<&Path>, timeout: Duration) -> Res
         }
         None => Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs_f64())),
         Some(None) => Err("it was killed by a signal".to_owned()),
-        Some(Some(status)) => Ok(Finished { status, output: String::from_utf8_lossy(&streams.concat()).into_owned() }),
+        Some(Some(status)) => {
+            let [stdout, stderr] = streams.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            Ok(Finished { status, stdout, stderr })
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod documentation;
 mod explain;
 mod files;
 mod formatter;
+mod golden;
 mod lab;
 mod lsp;
 mod matrix;

@@ -130,7 +130,8 @@ fn a_cap_on_address_space_lowers_the_limits() {
         ("while true { all := all ++ [array.make(1000000, 0)] }", "out of memory"),
         ("fn f(n: Int): Int = 1 + f(n + 1)\nf(0)", "the limit"),
     ];
-    for (engine, (program, message)) in ["native", "reference"].into_iter().flat_map(|e| programs.map(|p| (e, p))) {
+    let engines: &[&str] = if cfg!(native) { &["native", "reference"] } else { &["reference"] };
+    for (engine, (program, message)) in engines.iter().flat_map(|&e| programs.map(|p| (e, p))) {
         let program = format!("{IMPORTS}var all: List[Array[Int]] = []\n{program}");
         let script = ["-c", "ulimit -v 600000; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_fbow")];
         let mut shell = std::process::Command::new("sh");

@@ -48,6 +48,8 @@ impl Engine {
 
     pub fn fbow_reading(self, folder: &Path, args: &[&str], input: &str) -> Run {
         let (name, collections) = match self {
+            // Asking for an engine that the build lacks is an error.
+            _ if cfg!(not(native)) => ("reference", "0"),
             Engine::Reference => ("reference", "0"),
             Engine::Native => ("native", "0"),
             Engine::Collecting => ("native", "5000"),
