@@ -185,6 +185,7 @@ impl<'a> Elaborator<'a> {
                     continue;
                 }
                 opened.push(bound);
+                self.types.spend(8 + scheme.vars.len());
                 let var = self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
                 let Some(body) = self.types.open_at(scheme.body, var) else { continue };
                 let (body, is_data) = match self.after_descriptor(body) {

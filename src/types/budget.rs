@@ -1,7 +1,8 @@
 //! The limits on the checker's work and on the size of its types.
 //!
 //! Invariant: both are counted and not measured, so a program meets them at the same point on every machine. Once
-//! either is passed, the relations answer at once, and their answers mean nothing.
+//! either is passed, the relations answer at once, and their answers mean nothing. Whatever can be larger than the types
+//! that it is made from is paid for before it is made, and a loop that makes such things stops when it cannot pay.
 
 use super::{Caches, Types};
 

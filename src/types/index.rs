@@ -44,14 +44,19 @@ impl Index {
             }
         }
     }
+}
 
+impl Types {
     /// Groups of rows, such that any two rows that overlap share a group.
-    pub(super) fn groups(&self) -> Vec<Vec<usize>> {
-        match self {
+    pub(super) fn groups(&mut self, index: &Index) -> Vec<Vec<usize>> {
+        match index {
             Index::Rows(rows) => vec![rows.clone()],
             Index::Split { by_head, anywhere, .. } => {
                 let shared = anywhere.find(&mut |_| None);
-                let mut groups: Vec<Vec<usize>> = by_head.values().flat_map(Index::groups).collect();
+                let mut groups: Vec<Vec<usize>> = by_head.values().flat_map(|inner| self.groups(inner)).collect();
+                if self.spend(groups.len() * shared.len() / 2) {
+                    return vec![];
+                }
                 for group in &mut groups {
                     group.extend(&shared);
                     group.sort_unstable();
@@ -60,9 +65,7 @@ impl Index {
             }
         }
     }
-}
 
-impl Types {
     /// The positions in `form.arrows` of the clauses that may accept some of `argument`.
     pub(super) fn clauses_near(&mut self, form: &Form, argument: Type) -> Vec<usize> {
         let index = self.clause_index(form);
@@ -119,6 +122,9 @@ impl Types {
     }
 
     pub(super) fn query(&mut self, index: &Index, ty: Type) -> Vec<usize> {
+        if self.is_exhausted() {
+            return vec![];
+        }
         let rows = index.find(&mut |path| self.heads_at(ty, path));
         self.spend(rows.len() / 8);
         rows

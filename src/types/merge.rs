@@ -116,22 +116,26 @@ impl Types {
             }
             for &alternative in self.alternatives(item.ty).iter() {
                 let form = self.form(alternative);
+                if self.spend(form.parts.len() / 4) {
+                    return None;
+                }
                 arrows.extend(form.arrows.iter().map(|&arrow| (item, arrow)));
                 foralls.extend(form.foralls.iter().map(|&forall| (item, forall)));
                 vars.extend(form.vars.iter().map(|&var| (item, var)));
                 parts.extend(form.parts.iter().map(|&part| (item, part)));
             }
         }
-        self.spend(parts.len() / 4);
 
         // α ⋈ U when α * T and T ≤ U.
         for &(item, var) in &vars {
+            if self.spend(parts.len() / 16) {
+                return None;
+            }
             let ty = self.var(var);
             for &(other, part) in parts.iter().filter(|(other, _)| other.side != item.side) {
-                let reverse = self.form(part).vars.first().and_then(|&theirs| self.constraint(theirs));
-                if !self.constraint(var).is_some_and(|constraint| self.subtype(constraint, part))
-                    && !reverse.is_some_and(|constraint| self.subtype(constraint, ty))
-                {
+                let is_covered = self.constraint_covers(var, part)
+                    || self.form(part).vars.first().is_some_and(|&theirs| self.constraint_covers(theirs, ty));
+                if !is_covered {
                     return here(ClashSide { ty, ..item }, ClashSide { ty: part, ..other });
                 }
             }
@@ -174,7 +178,8 @@ impl Types {
                 item: row,
             }
         };
-        let mut clash = self.index(&params).groups().into_iter().find_map(|group| {
+        let index = self.index(&params);
+        let mut clash = self.groups(&index).into_iter().find_map(|group| {
             if self.has_extensions {
                 // Usually all the results merge, whatever the parameters are.
                 let clash =
@@ -183,16 +188,25 @@ impl Types {
                     return Some(clash);
                 }
             }
-            let mut pairs = group.iter().enumerate().flat_map(|(i, &a)| group[..i].iter().map(move |&b| (b, a)));
-            pairs.find_map(|(a, b)| {
-                match arrows[a].0.side == arrows[b].0.side || self.distinguishable(params[a], params[b]) {
-                    true => None,
-                    false if !self.has_extensions && !self.equivalent(params[a], params[b]) => {
-                        Some(Clash { path: vec![], sides: [result(a), result(b)] })
-                    }
-                    false => self.clash_among(&[result(a), result(b)], search),
+            for (position, &b) in group.iter().enumerate() {
+                if self.spend(position / 64) {
+                    break;
                 }
-            })
+                for &a in &group[..position] {
+                    let clash = match arrows[a].0.side == arrows[b].0.side || self.distinguishable(params[a], params[b])
+                    {
+                        true => None,
+                        false if !self.has_extensions && !self.equivalent(params[a], params[b]) => {
+                            Some(Clash { path: vec![], sides: [result(a), result(b)] })
+                        }
+                        false => self.clash_among(&[result(a), result(b)], search),
+                    };
+                    if clash.is_some() {
+                        return clash;
+                    }
+                }
+            }
+            None
         })?;
         let [a, b] = clash.sides.map(|side| side.item);
         clash.path.push(self.common_step(params[a], params[b]));

@@ -4,6 +4,7 @@
 //! matter to messages alone.
 
 mod budget;
+mod constraint;
 mod credit;
 mod data;
 mod dispatch;
@@ -12,6 +13,7 @@ mod explain;
 mod flatten;
 mod hide;
 mod index;
+mod intersect;
 mod join;
 mod merge;
 mod normal;
@@ -188,6 +190,7 @@ struct Caches {
     forms: FxHashMap<Type, Rc<Form>>,
     instances: FxHashMap<(Type, Type), Type>,
     erased: FxHashMap<(Type, bool), Type>,
+    emptied: FxHashMap<Type, Type>,
     subtypes: subtype::Goals,
     distinguishable: subtype::Goals,
     labels_ahead: FxHashMap<Type, Option<Rc<[Name]>>>,
@@ -331,6 +334,9 @@ impl Types {
                 _ => flat.push(part),
             }
         }
+        if is_and && self.has_extensions && self.has_rival_constructors(&flat) {
+            return Type::NEVER;
+        }
         if flat.len() > 1 {
             let mut seen = FxHashSet::default();
             flat.retain(|&part| seen.insert(self.bare(part)));
@@ -345,6 +351,7 @@ impl Types {
     /// A new variable, with its constraint erased as the kernel demands.
     pub fn fresh_var(&mut self, name: Name, constraint: Option<Type>) -> TypeVar {
         let constraint = constraint.map(|constraint| self.erase(constraint));
+        self.occupy(16);
         self.vars.push((name, constraint));
         TypeVar(self.vars.len() as u32 - 1)
     }

@@ -43,7 +43,8 @@ pub struct Form {
     pub is_unknown: bool,
     /// Every part, in the order written. `Top` has none.
     pub parts: Vec<Type>,
-    /// `c A & c B` counts as the one entry `c (A & B)`.
+    /// `c A & c B` counts as the one entry `c (A & B)`. An invariant argument has an entry for each of its spellings,
+    /// which agree on the other arguments. With the extensions, all entries have the same head.
     pub positives: Vec<(Head, Rc<[Type]>)>,
     pub vars: Vec<TypeVar>,
     pub arrows: Vec<Arrow>,
@@ -58,6 +59,15 @@ pub struct Form {
 impl Form {
     pub fn head(&self) -> Option<Head> {
         self.positives.first().map(|(head, _)| *head)
+    }
+
+    /// The constructor, if the type asks nothing else of a value. Not every `#x` is an `A & #x`.
+    fn only_constructor(&self) -> Option<(Head, Rc<[Type]>)> {
+        let asks_more = !self.vars.is_empty() || !self.arrows.is_empty() || !self.foralls.is_empty();
+        match &self.positives[..] {
+            [only] if !asks_more => Some(only.clone()),
+            _ => None,
+        }
     }
 
     /// The arguments of the constructor `head`.
@@ -93,10 +103,14 @@ impl Types {
     }
 
     pub fn alternatives(&mut self, ty: Type) -> Rc<Alternatives> {
+        // Past a limit no type has parts, even one that had, so that every walk over types ends.
+        if self.is_exhausted() {
+            return Rc::new(Alternatives { list: vec![Type::UNKNOWN], index: OnceCell::new() });
+        }
         if let Some(known) = self.caches.alternatives.get(&ty) {
             return known.clone();
         }
-        let list = if self.is_exhausted() { vec![Type::UNKNOWN] } else { deeper(|| self.find_alternatives(ty)) };
+        let list = deeper(|| self.find_alternatives(ty));
         self.occupy(128 + 4 * list.len());
         let found = Rc::new(Alternatives { list, index: OnceCell::new() });
         self.caches.alternatives.insert(ty, found.clone());
@@ -120,20 +134,7 @@ impl Types {
                 }
                 list
             }
-            Node::And(parts) => {
-                let mut products: Vec<Vec<Type>> = vec![vec![]];
-                for &part in parts.iter() {
-                    match self.alternatives(part)[..] {
-                        [only] => products.iter_mut().for_each(|product| product.push(only)),
-                        _ if self.spend(products.len() * parts.len()) => return vec![Type::UNKNOWN],
-                        ref choices => {
-                            let extended = |product: &Vec<Type>, choice: &Type| [&product[..], &[*choice]].concat();
-                            products = products.iter().flat_map(|p| choices.iter().map(|c| extended(p, c))).collect();
-                        }
-                    }
-                }
-                products.into_iter().map(|product| self.and(product)).collect()
-            }
+            Node::And(parts) => self.distribute(&parts).unwrap_or_else(|| vec![Type::UNKNOWN]),
             _ => vec![resolved],
         };
         // A type that is its own only alternative keeps its name.
@@ -141,6 +142,9 @@ impl Types {
     }
 
     pub fn form(&mut self, ty: Type) -> Rc<Form> {
+        if self.is_exhausted() {
+            return Rc::new(self.find_form(Type::UNKNOWN));
+        }
         if let Some(known) = self.caches.forms.get(&ty) {
             return known.clone();
         }
@@ -171,19 +175,34 @@ impl Types {
                 Node::Var(var) => form.vars.push(var),
                 Node::Arrow(arrow) => form.arrows.push(arrow),
                 Node::Forall(var, body) => form.foralls.push((var, body)),
-                Node::Positive(head, args) => {
-                    let can_combine = !head.is_invariant_in(0);
-                    match form.positives.iter_mut().find(|(other, _)| *other == head && can_combine) {
-                        Some((_, earlier)) => {
-                            *earlier = earlier.iter().zip(&*args).map(|(&a, &b)| self.and([a, b])).collect()
-                        }
-                        None => form.positives.push((head, args)),
-                    }
-                }
+                Node::Positive(head, args) => self.add_positive(&mut form, head, args),
             }
             form.parts.push(part);
         }
         form
+    }
+
+    /// All the parts with one head describe the same value, so what it holds has the covariant arguments of each.
+    fn add_positive(&mut self, form: &mut Form, head: Head, args: Rc<[Type]>) {
+        let mut added = args.clone();
+        let mut is_new = true;
+        for (_, earlier) in form.positives.iter_mut().filter(|(other, _)| *other == head) {
+            if self.spend(1) {
+                return;
+            }
+            let mut met = earlier.to_vec();
+            let mut own = args.to_vec();
+            for position in (0..args.len()).filter(|&position| !head.is_invariant_in(position)) {
+                met[position] = self.and([earlier[position], args[position]]);
+                own[position] = met[position];
+            }
+            is_new &= met.iter().zip(&own).any(|(&a, &b)| self.bare(a) != self.bare(b));
+            *earlier = met.into();
+            added = own.into();
+        }
+        if is_new {
+            form.positives.push((head, added));
+        }
     }
 
     pub fn is_never(&mut self, ty: Type) -> bool {
@@ -197,10 +216,10 @@ impl Types {
 
     /// The name of `ty`, if it is one tag with no payload.
     pub fn as_label(&mut self, ty: Type) -> Option<Name> {
-        match &self.form(ty).positives[..] {
-            [(Head::Tag(name), payload)] if self.resolve(payload[0]) == Type::UNIT => Some(*name),
-            _ => None,
-        }
+        let (Head::Tag(name), payload) = self.form(ty).only_constructor()? else { return None };
+        let is_unit =
+            payload[0] == Type::UNIT || matches!(self.form(payload[0]).only_constructor(), Some((Head::Tuple(0), _)));
+        is_unit.then_some(name)
     }
 
     /// The labels that `ty` answers, in the order written.
@@ -221,8 +240,8 @@ impl Types {
 
     /// The `R` of a trait's parameter, `#self(R)`.
     pub fn requirement(&mut self, param: Type) -> Option<Type> {
-        let payload = self.form(param).args(Head::Tag("self".into()))?[0];
-        (self.resolve(payload) != Type::UNIT).then_some(payload)
+        let (head, payload) = self.form(param).only_constructor()?;
+        (head == Head::Tag("self".into()) && self.as_label(param).is_none()).then(|| payload[0])
     }
 
     /// The parts of a trait, each as an arrow from what it requires to what it provides.

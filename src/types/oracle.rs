@@ -1,4 +1,6 @@
 //! Figure 9 of *A Bowtie for a Beast*, followed literally, and the property tests that hold the fast relations to it.
+//!
+//! The language adds one rule, in [`met`]: an intersection of different constructors is ⊥.
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -57,6 +59,32 @@ fn split_i(ty: &T) -> Split {
     }
 }
 
+/// `ty`, which does not split as a union, with its parts that have one constructor or a quantifier made into one.
+fn met(ty: &T) -> T {
+    let and = |a: &T, b: &T| Box::new(And(a.clone().into(), b.clone().into()));
+    let (mut positive, mut generic, mut others) = (Top, Top, Top);
+    let mut pending = vec![ty];
+    while let Some(part) = pending.pop() {
+        match part {
+            And(a, b) => pending.extend([&**a, &**b]),
+            Bot => return Bot,
+            Int | Con(..) | Pair(..) => {
+                positive = match (&positive, part) {
+                    (Top, _) | (Int, Int) => part.clone(),
+                    (Con(c, a), Con(d, b)) if c == d => Con(*c, and(a, b)),
+                    (Pair(a1, a2), Pair(b1, b2)) => Pair(and(a1, b1), and(a2, b2)),
+                    _ => return Bot,
+                }
+            }
+            Forall(body) => {
+                generic = if let Forall(earlier) = &generic { Forall(and(earlier, body)) } else { part.clone() }
+            }
+            _ => others = if others == Top { part.clone() } else { *and(&others, part) },
+        }
+    }
+    [positive, generic, others].into_iter().filter(|part| *part != Top).reduce(|a, b| *and(&a, &b)).unwrap_or(Top)
+}
+
 /// The two invertible rules come first.
 fn subtype(a: &T, b: &T) -> bool {
     if let Some((b1, b2)) = split_i(b) {
@@ -65,11 +93,14 @@ fn subtype(a: &T, b: &T) -> bool {
     if let Some((a1, a2)) = split_u(a) {
         return subtype(&a1, b) && subtype(&a2, b);
     }
+    let a = &met(a);
     let directly = match (a, b) {
         (Bot, _) | (_, Top) => true,
         (Con(c, a), Con(d, b)) => c == d && subtype(a, b),
         (Pair(a1, a2), Pair(b1, b2)) => subtype(a1, b1) && subtype(a2, b2),
         (Arrow(a1, a2), Arrow(b1, b2)) => subtype(b1, a1) && subtype(a2, b2),
+        // Lemma 4.1. Two results may meet at ⊥, which neither arrow shows alone.
+        (And(..), Arrow(b1, b2)) => dispatch(a, b1).is_some_and(|result| subtype(&result, b2)),
         (Forall(a), Forall(b)) => subtype(a, b),
         _ => a == b,
     };
@@ -103,9 +134,14 @@ fn distinguishable(a: &T, b: &T) -> bool {
         (And(a1, a2), _) => distinguishable(a1, b) || distinguishable(a2, b),
         _ => false,
     };
+    if split_u(a).is_some() {
+        return from_left(a, b);
+    }
+    if split_u(b).is_some() {
+        return from_left(b, a);
+    }
+    let (a, b) = (&met(a), &met(b));
     match (a, b) {
-        _ if split_u(a).is_some() => from_left(a, b),
-        _ if split_u(b).is_some() => from_left(b, a),
         (Con(c, a), Con(d, b)) => c != d || distinguishable(a, b),
         (Pair(a1, a2), Pair(b1, b2)) => distinguishable(a1, b1) || distinguishable(a2, b2),
         (Int, Int) => false,
@@ -218,5 +254,15 @@ proptest! {
         let kept = types.hide(x, y, &[]);
         prop_assert!(types.subtype(x, kept));
         prop_assert!(types.mergeable(kept, y, &[]) || !types.is_well_formed(x) || !types.is_well_formed(y));
+    }
+}
+
+#[test]
+fn different_constructors_meet_at_never_only_with_the_extensions() {
+    for (mut types, is_never) in [(Types::default(), true), (Types::without_extensions(), false)] {
+        let numbers = types.or([Type::INT, Type::FLOAT]);
+        let both = types.and([numbers, Type::STRING]);
+        assert_eq!(types.subtype(both, Type::NEVER), is_never);
+        assert_eq!(types.distinguishable(both, Type::TOP), is_never);
     }
 }

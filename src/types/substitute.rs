@@ -44,7 +44,7 @@ impl Types {
     }
 
     /// `ty` with each type directly inside it changed. A quantifier keeps its variable.
-    fn rebuild(&mut self, ty: Type, mut change: impl FnMut(&mut Types, Type) -> Type) -> Type {
+    pub(super) fn rebuild(&mut self, ty: Type, mut change: impl FnMut(&mut Types, Type) -> Type) -> Type {
         if let Node::Forall(var, body) = *self.node(ty) {
             let body = change(self, body);
             return self.forall(var, body);
@@ -91,14 +91,6 @@ impl Types {
         match types.iter().any(|&ty| self.depends_on(ty, var)) {
             true => self.fresh_var(self.var_name(var), self.constraint(var)),
             false => var,
-        }
-    }
-
-    /// Two quantifiers are related only if this holds. `∀α` is not `∀(α * ⊤)`.
-    pub fn same_constraint(&mut self, a: TypeVar, b: TypeVar) -> bool {
-        match (self.constraint(a), self.constraint(b)) {
-            (Some(a), Some(b)) => self.equivalent(a, b),
-            (a, b) => a == b,
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Arrow, Form, Node, Type, Types};
 use crate::source::Name;
@@ -179,6 +179,11 @@ impl Types {
                 _ => return None,
             }
         }
+        // Clauses that lead to the same labels would double them at each frame.
+        let mut seen = FxHashSet::default();
+        self.spend(labels.len() / 16);
+        labels.retain(|&label| seen.insert(label));
+        self.occupy(8 * labels.len());
         let labels: Rc<[Name]> = labels.into();
         self.caches.labels_ahead.insert(ty, Some(labels.clone()));
         Some(labels)
