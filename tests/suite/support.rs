@@ -25,8 +25,9 @@ pub fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
     folder
 }
 
+/// `FBOW_BINARY` names another build to test, by its absolute path.
 pub fn command(folder: &Path, args: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fbow"));
+    let mut command = Command::new(std::env::var_os("FBOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_fbow").into()));
     command.current_dir(folder).args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

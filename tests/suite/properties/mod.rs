@@ -1,10 +1,13 @@
 //! What holds of every program, tried on random ones. `FBOW_SEEDS=N` has each property try N seeds.
 
+mod answers;
 mod engines;
 mod generator;
 mod hiding;
 mod mutants;
+mod mutations;
 mod outcome;
+mod reduction;
 mod reordering;
 
 use std::ops::Range;

@@ -3,27 +3,20 @@
 use std::path::Path;
 
 use super::generator::compositions::composition;
-use super::generator::mutations::mutant;
 use super::generator::orders::Order;
 use super::generator::secrets::secrets;
 use super::generator::{PRELUDE, program};
+use super::mutations::mutant;
 use super::outcome::Outcome;
 use super::{assert_share, check_seeds};
 use crate::scrambler::pieces;
-use crate::support::{Engine, Run, files, root};
-
-/// A mutant may never end, and the engines need not reach a limit at the same point.
-fn met_a_limit(run: &Run) -> bool {
-    let limits = ["out of time", "out of memory", "stack overflow"];
-    let is_named = limits.iter().any(|limit| run.stderr.contains(&format!("error[runtime]: {limit}")));
-    // On a busy machine, the watchdog may end the process before its message is out.
-    is_named || run.status == 3 && run.stderr.is_empty()
-}
+use crate::support::{Engine, files, root};
 
 /// Gives the codes that the mutant is refused with, which do not depend on the speed of the machine.
 fn check_mutant(folder: &Path, text: &str) -> Result<Vec<String>, String> {
     let capped = Outcome::of(Engine::Reference, folder, &["run", "--timeout=1", "--max-heap=64M"], text);
-    let is_cut_short = met_a_limit(&capped.run);
+    // A mutant may never end, and the engines need not reach a limit at the same point.
+    let is_cut_short = capped.met_a_limit();
     // The time may have run out before the verdict.
     let reference =
         if is_cut_short { Outcome::of(Engine::Reference, folder, &["check"], text) } else { capped }.sound()?;

@@ -11,9 +11,13 @@ pub struct Outcome {
     text: String,
 }
 
-/// Runs a program that imports only the library, which must go soundly.
+/// Runs a program that imports only the library, which must go soundly and end.
 pub fn run(engine: Engine, text: &str) -> Result<Outcome, String> {
-    Outcome::of(engine, root(), &["run"], text).sound()
+    // This only turns a hang into a complaint, so it is far more than a program needs.
+    let timeout = format!("--timeout={}", std::env::var("FBOW_TIMEOUT").unwrap_or("120".to_owned()));
+    let outcome = Outcome::of(engine, root(), &["run", &timeout], text);
+    outcome.require(!outcome.met_a_limit(), "it does not end")?;
+    outcome.sound()
 }
 
 impl Outcome {
@@ -32,8 +36,21 @@ impl Outcome {
             _ => false,
         };
         let is_sound = fits_status && !codes.contains("internal") && !self.run.stderr.contains("panicked");
-        self.require(is_sound, "it goes wrong")?;
+        self.require(is_sound, &format!("it goes wrong on {:?}", self.engine))?;
         Ok(self)
+    }
+
+    pub fn accepted(self) -> Result<Outcome, String> {
+        let first = self.errors().next().map_or("", |(_, code, _)| code);
+        self.require(self.is_accepted(), &format!("it is refused with `{first}`"))?;
+        Ok(self)
+    }
+
+    pub fn met_a_limit(&self) -> bool {
+        let limits = ["out of time", "out of memory", "stack overflow"];
+        let is_named = limits.iter().any(|limit| self.run.stderr.contains(&format!("error[runtime]: {limit}")));
+        // On a busy machine, the watchdog may end the process before its message is out.
+        is_named || self.run.status == 3 && self.run.stderr.is_empty()
     }
 
     pub fn is_accepted(&self) -> bool {

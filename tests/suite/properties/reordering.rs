@@ -1,9 +1,10 @@
 //! The order of clauses, members, disjoint arms, alternatives and the sides of a merge changes nothing.
 
 use super::generator::compositions::composition;
-use super::generator::draft;
+use super::generator::free;
 use super::generator::orders::{Draft, Order};
 use super::outcome::{Outcome, run};
+use super::reduction::check_program;
 use super::{assert_share, check_seeds};
 use crate::support::Engine;
 
@@ -21,10 +22,11 @@ fn in_any_order(draft: &Draft, seed: u64) -> Result<Outcome, String> {
 
 #[test]
 fn generated_programs_do_the_same_in_any_order() {
-    let drafts = check_seeds(20, |seed| {
-        let draft = draft(seed);
-        let outcome = in_any_order(&draft, seed)?;
-        outcome.require(outcome.is_accepted(), "it is refused").map(|()| draft)
+    let drafts = check_seeds(40, |seed| {
+        check_program(seed, free, |program| {
+            in_any_order(&program.draft, seed)?.accepted()?;
+            Ok(program.draft.clone())
+        })
     });
     let lists = [
         ("merged values", "; ", " || "),
@@ -37,7 +39,7 @@ fn generated_programs_do_the_same_in_any_order() {
         ("alternatives", "(", " | "),
     ];
     for (what, before, separator) in lists {
-        assert_share(&drafts, 25, what, |draft| draft.reorders(before, separator));
+        assert_share(&drafts, 10, what, |draft| draft.reorders(before, separator));
     }
 }
 

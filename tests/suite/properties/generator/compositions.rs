@@ -2,7 +2,7 @@
 
 use super::clauses::{declarations, lambda, members};
 use super::orders::{Draft, unordered};
-use super::types::Ty;
+use super::types::{Sort, Ty};
 use super::{Generator, PRELUDE};
 
 #[derive(Clone, Copy)]
@@ -28,8 +28,8 @@ pub fn composition(seed: u64) -> (Draft, Option<&'static str>) {
     let forms = [Form::Lambda, Form::Declarations, Form::Merge, Form::Traits, Form::Inheritance, Form::Match];
     let form = forms[(seed / 3) as usize % forms.len()];
     let flaw = [None, Some(Flaw::Rival), Some(Flaw::Gap)][seed as usize % 3];
-    let mut g = Generator::new(seed);
-    let ty = g.record(2);
+    let mut g = Generator::plain(seed);
+    let ty = g.record(Sort::Any, 2);
     let text = format!("{PRELUDE}{}\n{}\n", g.compose(&ty, form, flaw), g.observe("whole", &ty));
     let code = flaw.map(|flaw| match (flaw, form) {
         (Flaw::Rival, Form::Match) => "not-distinguishable",
@@ -92,7 +92,7 @@ impl Generator {
     }
 
     fn cases(&mut self, ty: &Ty, flaw: Option<Flaw>) -> String {
-        let mut alternatives = self.alternatives(1);
+        let mut alternatives = self.alternatives(Sort::Any, 1);
         let subject = self.expr(&Ty::Union(alternatives.clone()), 1);
         if flaw == Some(Flaw::Gap) {
             alternatives.pop();

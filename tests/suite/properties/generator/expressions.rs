@@ -1,129 +1,207 @@
-//! A random expression of a given type, rich in merges, hiding, wide merges, unions, generics and effects.
+//! A random expression of a given type.
+//!
+//! Invariant: the type that the checker infers for it is equivalent to the given one, and it can take a frame.
 
-use super::Generator;
 use super::orders::unordered;
-use super::types::Ty;
+use super::types::{Sort, Ty, generic_param, quantifier};
+use super::{Feature, Generator, Variable, commas};
 
 impl Generator {
     pub fn expr(&mut self, ty: &Ty, depth: usize) -> String {
-        let known: Vec<String> = self.scope.iter().filter(|(_, own)| own == ty).map(|(name, _)| name.clone()).collect();
-        if !known.is_empty() && self.below(if depth == 0 { 4 } else { 2 }) > 0 {
-            return self.pick(&known);
-        }
-        let Some(depth) = depth.checked_sub(1) else { return format!("({} : {ty})", self.introduce(ty, 0)) };
-        let text = match (self.below(23), self.halves(ty)) {
-            (0..=7, Some([a, b])) => self.merge(ty, &a, &b, depth),
-            (8 | 9, _) => format!("note({}, {})", self.below(1000), self.expr(ty, depth)),
-            (10 | 11, _) => format!("opaque({})", self.expr(ty, depth)),
-            (12, _) => format!("later(2, fn() => {})", self.expr(ty, depth)),
-            (13, _) => {
-                let (test, yes) = (self.expr(&Ty::Int, 1), self.expr(ty, depth));
-                format!("if {test} % 2 == 0 {{ {yes} }} else {{ {} }}", self.expr(ty, depth / 2))
+        self.part(|g| {
+            let mut known = g.reachable();
+            known.retain(|variable| variable.ty == *ty);
+            if g.below(if depth == 0 { 4 } else { 2 }) > 0 && !known.is_empty() {
+                return g.pick(&known).text;
             }
-            (14, _) => {
-                let alternatives = self.alternatives(1);
-                let subject = self.expr(&Ty::Union(alternatives.clone()), depth);
-                let arm = |one: &Ty| self.with(one.clone(), |g, x| format!("{x}: {one} => {}", g.expr(ty, depth / 2)));
-                format!("match {subject} {{ {} }}", unordered(", ", alternatives.iter().map(arm)))
+            if depth == 0 { g.introduce(ty, 0) } else { g.compound(ty, depth - 1) }
+        })
+    }
+
+    fn compound(&mut self, ty: &Ty, depth: usize) -> String {
+        let form = self.below(36);
+        let text = match form {
+            1..=8 if let Some([a, b]) = self.halves(ty) => return self.merge(ty, &a, &b, depth),
+            9 | 10 if self.has(Feature::Effects) => format!("note({}, {})", self.number(), self.expr(ty, depth)),
+            11 | 12 if self.has(Feature::Failures) => format!("risk({}, {})", 1 + self.below(3), self.expr(ty, depth)),
+            13 if self.has(Feature::Failures) => {
+                let (risky, fallback) = (self.expr(ty, depth), self.expr(ty, 0));
+                format!("match guard(fn() => {risky}) {{ #some(x) => x, #none => {fallback} }}")
             }
-            (15, _) => {
+            14..=16 => {
+                let inner = self.expr(ty, depth);
+                return self.detour(&inner, ty);
+            }
+            17 => self.branches(ty, [ty, ty], depth),
+            18 => self.typed_match(ty, depth),
+            19 => {
                 let bound = self.ty(2);
                 let (value, keyword) = (self.expr(&bound, depth), self.pick(&["let", "var"]));
                 self.with(bound, |g, x| format!("{{ {keyword} {x} = {value}; {} }}", g.expr(ty, depth)))
             }
-            (16 | 17, _) => {
+            20 => {
                 let param = self.ty(1);
-                let function = Ty::Function(param.clone().into(), ty.clone().into());
-                let holder = Ty::Record(vec![("a", function), ("b", Ty::Int)]);
+                let holder = Ty::Record(vec![("a".to_owned(), Ty::function(&param, ty)), ("b".to_owned(), Ty::Int)]);
                 format!("{}.a({})", self.expr(&holder, depth), self.expr(&param, depth))
             }
-            (18..=21, _) if ty.is_negative() => self.by_clauses(ty, depth),
-            _ => self.introduce(ty, depth),
+            21 | 22 => return self.use_variable(ty, depth),
+            23..=25 if ty.has_clauses() => self.by_clauses(ty, depth),
+            26..=28 if ty.is_negative() => return self.shares(ty, depth),
+            29..=32 if self.has(Feature::Knots) && ty.has_clauses() => self.knot(ty, depth),
+            33 | 34 if self.has(Feature::Joins) => self.join(ty, depth),
+            _ => return self.introduce(ty, depth),
         };
         format!("({text} : {ty})")
     }
 
-    fn merge(&mut self, ty: &Ty, a: &Ty, b: &Ty, depth: usize) -> String {
-        let (left, right) = (self.expr(a, depth), self.expr(b, depth));
-        match (self.below(11), ty) {
-            (0, _) => format!("mix[{a}, {b}]({left}, {right})"),
-            // The left side has all that the right has, hidden or replaced.
-            (1, _) => format!("({left} || {} : {a}) || {right}", self.expr(b, depth)),
-            (2, Ty::Record(_)) => format!("{} with {right}", self.expr(ty, depth)),
-            // A side whose argument type no call has must never run.
-            (3, Ty::Function(_, result)) if matches!(**result, Ty::Record(_)) => {
-                let idle = "fn(x: { z: Int }) => { let n = x.z; { z = n + 1 } }".to_owned();
-                self.bound([left, idle, right], |names| unordered(" || ", names))
+    /// The variables, latest first, and the members that labels alone reach in them.
+    pub fn reachable(&self) -> Vec<Variable> {
+        let (mut found, mut pending) = (vec![], self.scope.clone());
+        while let Some(variable) = pending.pop() {
+            if let Ty::Record(members) = &variable.ty {
+                for (label, ty) in members {
+                    pending.push(Variable { text: format!("{}.{label}", variable.text), ty: ty.clone() });
+                }
             }
-            (4 | 5, Ty::Record(_)) => {
-                let members = |ty: &Ty, from: &str| {
-                    let Ty::Record(members) = ty else { unreachable!() };
-                    unordered(", ", members.iter().map(|(label, ty)| format!("{label}: {ty} = {from}.{label}")))
-                };
-                let first = format!("trait {{ let own = {left}, {}, hidden: {b} = {right} }}", members(a, "own"));
-                let second = format!("trait requires {{ hidden: {b} }} {{ {} }}", members(b, "self.hidden"));
-                format!("new {}", unordered(" || ", [first, second]))
+            found.push(variable);
+        }
+        found
+    }
+
+    /// Calls a function that is in scope, or reads a member, on the way to a `ty`.
+    pub fn use_variable(&mut self, ty: &Ty, depth: usize) -> String {
+        let mut near = self.reachable();
+        near.truncate(6);
+        if near.is_empty() {
+            return self.expr(ty, depth);
+        }
+        let mut used = self.pick(&near);
+        while let Some(call) = self.call(&used.text, &used.ty, 0) {
+            used = call;
+        }
+        self.with(used.ty, |g, x| format!("({{ let {x} = {}; {} }})", used.text, g.expr(ty, depth)))
+    }
+
+    /// A call of `function`, if that is what it is.
+    pub fn call(&mut self, function: &str, ty: &Ty, depth: usize) -> Option<Variable> {
+        match ty {
+            Ty::Function(param, result) => {
+                Some(Variable { text: format!("{function}({})", self.expr(param, depth)), ty: *result.clone() })
             }
-            (6..=9, _) => self.bound([left, right], |names| unordered(" || ", names)),
-            _ => format!("{left} || {right}"),
+            Ty::Generic { needs_data, param, result } => {
+                let instance = if *needs_data { self.data(1) } else { self.ty(1) };
+                let text =
+                    format!("{function}[{instance}]({})", self.expr(param.as_deref().unwrap_or(&instance), depth));
+                Some(Variable { text, ty: *result.clone() })
+            }
+            _ => None,
         }
     }
 
-    fn introduce(&mut self, ty: &Ty, depth: usize) -> String {
+    fn branches(&mut self, ty: &Ty, [yes, no]: [&Ty; 2], depth: usize) -> String {
+        let test = self.expr(&Ty::Int, usize::from(*ty != Ty::Int));
+        format!("if {test} % 2 == 0 {{ {} }} else {{ {} }}", self.expr(yes, depth), self.expr(no, depth / 2))
+    }
+
+    /// Branches of different types, in a place that expects none.
+    fn join(&mut self, ty: &Ty, depth: usize) -> String {
+        let [yes, no] = [(); 2].map(|()| self.narrowing(ty, true));
+        let (name, branches) = (self.name(), self.branches(ty, [&yes, &no], depth));
+        match self.one_in(2) {
+            true => format!("{{ fn {name}() = {branches}; {name}() }}"),
+            false => format!("{{ let {name} = {branches}; {name} }}"),
+        }
+    }
+
+    fn typed_match(&mut self, ty: &Ty, depth: usize) -> String {
+        let alternatives = self.alternatives(Sort::Any, 1);
+        let subject = self.expr(&Ty::Union(alternatives.clone()), depth);
+        let arm = |one: &Ty| self.with(one.clone(), |g, x| format!("{x}: {one} => {}", g.expr(ty, depth / 2)));
+        format!("match {subject} {{ {} }}", unordered(", ", alternatives.iter().map(arm)))
+    }
+
+    pub fn introduce(&mut self, ty: &Ty, depth: usize) -> String {
         let two = |g: &mut Self, operators: &[&str]| {
-            format!("{} {} {}", g.expr(ty, depth - 1), g.pick(operators), g.expr(ty, depth - 1))
+            format!("({} {} {})", g.expr(ty, depth - 1), g.pick(operators), g.expr(ty, depth - 1))
         };
         match ty {
             Ty::Int if depth > 0 => two(self, &["+", "-", "+", "-", "%"]),
-            Ty::Int => self.pick(&["0", "1", "2", "7", "-3", "4611686018427387904", "-4611686018427387000"]).to_owned(),
+            Ty::Int => {
+                self.pick(&["0", "1", "2", "7", "(-3)", "4611686018427387904", "(-4611686018427387000)"]).to_owned()
+            }
             Ty::Float if depth > 0 => two(self, &["+", "*", "/"]),
-            Ty::Float => self.pick(&["0.0", "-0.0", "1.5", "-2.0", "1e300", "1e-200"]).to_owned(),
-            Ty::Text if depth > 0 => {
-                let shown = Some(self.ty(2)).filter(Ty::is_data).unwrap_or(Ty::Int);
-                let (a, b) = (self.expr(&shown, depth - 1), self.expr(&shown, depth - 1));
-                format!("show({a} {} {b})", self.pick(&["==", "<", ">="]))
-            }
+            Ty::Float => self.pick(&["0.0", "(-0.0)", "1.5", "(-2.0)", "1e300", "1e-200"]).to_owned(),
+            Ty::Char => self.pick(&["'a'", "'b'", "'🎀'"]).to_owned(),
+            Ty::Text if depth > 0 => self.comparison(depth - 1),
             Ty::Text => format!("\"s{}\"", self.below(3)),
+            Ty::Tag(name, payload) if **payload == Ty::UNIT => format!("(#{name})"),
             Ty::Tag(name, payload) => format!("#{name}({})", self.expr(payload, depth)),
-            Ty::Tuple(items) => {
-                format!("({})", items.iter().map(|item| self.expr(item, depth)).collect::<Vec<_>>().join(", "))
-            }
-            Ty::List(item) => {
-                format!("[{}]", (0..self.below(3)).map(|_| self.expr(item, depth)).collect::<Vec<_>>().join(", "))
+            Ty::Tuple(items) => format!("({})", commas(items.iter().map(|item| self.expr(item, depth)))),
+            Ty::List(item) => format!("([{}] : {ty})", commas((0..self.below(3)).map(|_| self.expr(item, depth)))),
+            Ty::Map(key, value) => {
+                let entry = Ty::Tuple(vec![*key.clone(), *value.clone()]);
+                let entries = (0..self.below(4)).map(|_| self.expr(&entry, depth / 2));
+                format!("map.from_list[{key}, {value}]([{}])", commas(entries))
             }
             Ty::Union(alternatives) => {
                 let chosen = self.pick(alternatives);
-                self.expr(&chosen, depth)
+                format!("({} : {ty})", self.expr(&chosen, depth))
             }
-            Ty::Record(members) => {
-                let values: Vec<String> = members.iter().map(|(_, ty)| self.expr(ty, depth)).collect();
-                let fields = |values: Vec<String>, [dot, arrow]: [&str; 2]| -> Vec<String> {
-                    members
-                        .iter()
-                        .zip(values)
-                        .map(|((label, _), value)| format!("{dot}{label} {arrow} {value}"))
-                        .collect()
-                };
-                match self.below(4) {
-                    0 => format!("{{ {} }}", fields(values, ["", "="]).join(", ")),
-                    1 => self.bound(values, |names| format!("{{ {} }}", unordered(", ", fields(names, ["", "="])))),
-                    _ => format!("fn {{ {} }}", unordered(", ", fields(values, [".", "=>"]))),
-                }
+            Ty::Record(members) => self.fields(members, depth),
+            Ty::Function(param, result) => self.with(*param.clone(), |g, x| match g.one_in(3) {
+                true => format!("(fn({x}) => {} : {ty})", g.expr(result, depth)),
+                false => format!("(fn({x}: {param}) => {})", g.expr(result, depth)),
+            }),
+            Ty::Generic { needs_data, param, result } => {
+                let param = generic_param(param.as_deref());
+                let (quantifier, body) = (quantifier(*needs_data), self.expr(result, depth));
+                let first = if *needs_data { self.pick(&["x", "show([x])"]) } else { "x" };
+                format!("(fn{quantifier}(x: {param}) => {{ let _ = {first}; {body} }})")
             }
-            Ty::Function(param, result) => {
-                self.with(*param.clone(), |g, x| format!("fn({x}: {param}) => {}", g.expr(result, depth)))
+            Ty::Recursive { .. } | Ty::Itself => {
+                let value = self.value(ty);
+                self.known(&value, ty, 0)
             }
+        }
+    }
+
+    /// A string that depends on the order of some data.
+    fn comparison(&mut self, depth: usize) -> String {
+        let ty = self.data(2);
+        let (a, b) = (self.expr(&ty, depth), self.expr(&ty, depth));
+        match self.below(6) {
+            0..=2 => format!("show({a} {} {b})", self.pick(&["==", "<", ">="])),
+            3 => format!("show(compare({a}, {b}))"),
+            4 => format!("show(list.sort([{a}, {b}]))"),
+            _ => format!("show(map.from_list([({a}, 1), ({b}, 2)]))"),
+        }
+    }
+
+    fn fields(&mut self, members: &[(String, Ty)], depth: usize) -> String {
+        let values: Vec<String> = members.iter().map(|(_, ty)| self.expr(ty, depth)).collect();
+        let fields = |values: Vec<String>, [dot, arrow]: [&str; 2]| -> Vec<String> {
+            members.iter().zip(values).map(|((label, _), value)| format!("{dot}{label} {arrow} {value}")).collect()
+        };
+        match self.below(4) {
+            _ if members.is_empty() => format!("({} : Top)", self.pick(&["{}", "1", "{ a = 1 }", "fn(x: Int) => x"])),
+            0 | 1 => format!("({{ {} }})", fields(values, ["", "="]).join(", ")),
+            2 => self.bound(values, |names| format!("{{ {} }}", unordered(", ", fields(names, ["", "="])))),
+            _ => format!("(fn {{ {} }})", unordered(", ", fields(values, [".", "=>"]))),
         }
     }
 
     /// Computes `values` first, so that `body` may use them in any order without moving their effects.
-    fn bound(&mut self, values: impl IntoIterator<Item = String>, body: impl FnOnce(Vec<String>) -> String) -> String {
+    pub fn bound(
+        &mut self,
+        values: impl IntoIterator<Item = String>,
+        body: impl FnOnce(Vec<String>) -> String,
+    ) -> String {
         let (mut names, mut bindings) = (vec![], String::new());
         for value in values {
             let name = self.name();
             bindings += &format!("let {name} = {value}; ");
             names.push(name);
         }
-        format!("{{ {bindings}{} }}", body(names))
+        format!("({{ {bindings}{} }})", body(names))
     }
 }

@@ -7,11 +7,18 @@ use super::types::Ty;
 impl Generator {
     /// A statement that prints all of `value`.
     pub fn observe(&mut self, value: &str, ty: &Ty) -> String {
-        match ty {
-            Ty::Int | Ty::Float | Ty::Text => format!("print({value})"),
-            _ if ty.is_data() && self.below(4) > 0 => format!("print({value})"),
-            _ => self.take_apart(value, ty, &mut Self::observe),
-        }
+        self.part(|g| match (g.below(8), ty) {
+            (0..=2, _) if ty.is_data() => format!("print({value})"),
+            (3 | 4, Ty::Record(_)) => {
+                let extended = g.extended(value);
+                g.observe(&extended, ty)
+            }
+            (5, _) => {
+                let returned = g.detour(value, ty);
+                g.observe(&returned, ty)
+            }
+            _ => g.take_apart(value, ty, &mut Self::observe),
+        })
     }
 
     /// A statement that does what `visit` writes with each immediate part of `value`, taking some members twice.
@@ -23,13 +30,24 @@ impl Generator {
     ) -> String {
         let x = self.name();
         match ty {
-            Ty::Int | Ty::Float | Ty::Text => format!("print({value})"),
+            Ty::Int | Ty::Float | Ty::Char | Ty::Text | Ty::Recursive { .. } | Ty::Itself => format!("print({value})"),
+            Ty::Record(members) if members.is_empty() => format!("print({value})"),
+            Ty::Map(_, item) => format!("for {x} in map.values({value}) {{ {} }}", visit(self, &x, item)),
             Ty::Tag(name, payload) => format!("{{ let #{name}({x}) = {value}; {} }}", visit(self, &x, payload)),
             Ty::List(item) => format!("for {x} in {value} {{ {} }}", visit(self, &x, item)),
             Ty::Tuple(items) => {
                 let names: Vec<String> = items.iter().map(|_| self.name()).collect();
                 let each: Vec<String> = names.iter().zip(items).map(|(name, ty)| visit(self, name, ty)).collect();
                 format!("{{ let ({}) = {value}; {} }}", names.join(", "), each.join("; "))
+            }
+            Ty::Union(alternatives) if self.one_in(2) => {
+                let clause = |one: &Ty| match one {
+                    Ty::Tag(_, payload) if **payload == Ty::UNIT => format!("({one}) => print(\"{one}\")"),
+                    Ty::Tag(name, payload) if self.one_in(2) => format!("(#{name}(_: {payload})) => print(\"{name}\")"),
+                    Ty::Tag(name, payload) => format!("(#{name}({x}: {payload})) => {}", visit(self, &x, payload)),
+                    _ => format!("({x}: {one}) => {}", visit(self, &x, one)),
+                };
+                format!("({value} |> fn {{ {} }})", unordered(", ", alternatives.iter().map(clause)))
             }
             Ty::Union(alternatives) => {
                 let arms = alternatives.iter().map(|one| format!("{x}: {one} => {}", visit(self, &x, one)));
@@ -40,9 +58,9 @@ impl Generator {
                 let each = members.iter().chain([&again]).map(|(label, ty)| visit(self, &format!("{x}.{label}"), ty));
                 format!("{{ let {x} = {value}; {} }}", each.collect::<Vec<_>>().join("; "))
             }
-            Ty::Function(param, result) => {
-                let call = format!("{value}({})", self.expr(param, 2));
-                visit(self, &call, result)
+            Ty::Function(..) | Ty::Generic { .. } => {
+                let Some(call) = self.call(value, ty, 1) else { unreachable!() };
+                visit(self, &call.text, &call.ty)
             }
         }
     }

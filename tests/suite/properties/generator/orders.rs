@@ -6,6 +6,7 @@ use std::str::Chars;
 use fastrand::Rng;
 
 /// The text of a program, with `⟦separator¦item¦item⟧` for each such list.
+#[derive(Clone)]
 pub struct Draft(pub(super) String);
 
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +23,10 @@ pub(super) fn unordered(separator: &str, items: impl IntoIterator<Item = impl Di
 impl Draft {
     pub fn arrange(&self, order: Order) -> String {
         read_list(&mut self.0.chars(), order, &mut Rng::with_seed(self.0.len() as u64)).concat()
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.len()
     }
 
     /// Whether the text after `before` is ever a list with this separator.

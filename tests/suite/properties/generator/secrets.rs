@@ -4,7 +4,7 @@
 //! merge that adds a secret may put off the work of the other side.
 
 use super::orders::{Draft, Order};
-use super::types::Ty;
+use super::types::{Sort, Ty};
 use super::{Generator, PRELUDE};
 
 /// What every secret holds.
@@ -22,9 +22,9 @@ pub struct Secrets {
 }
 
 pub fn secrets(seed: u64) -> Secrets {
-    let mut g = Generator::new(seed);
+    let mut g = Generator::plain(seed);
     let ty = loop {
-        let ty = g.record(2);
+        let ty = g.record(Sort::Any, 2);
         // Only data is shown and compared.
         if ty.is_data() == seed.is_multiple_of(2) {
             break ty;
@@ -99,12 +99,13 @@ impl Generator {
                 let [lean, padded] =
                     self.with(*param.clone(), |g, x| g.pair(result).map(|body| format!("({x}: {param}) => {body}")));
                 let padded = match secret_of(ty, SECRET) {
-                    Some((_, secret)) if self.rng.bool() => format!("fn {{ {secret}, {padded} }}"),
+                    Some((_, secret)) if self.one_in(2) => format!("fn {{ {secret}, {padded} }}"),
                     Some((_, secret)) => format!("(fn {{ {padded} }} || fn {{ {secret} }})"),
                     None => format!("fn {{ {padded} }}"),
                 };
                 [format!("fn {{ {lean} }}"), padded]
             }
+            _ => unreachable!("a plain generator makes no other type"),
         }
     }
 

@@ -1,0 +1,219 @@
+//! A `match` of many arms gives the first that fits, as trying them one by one does.
+
+use std::fmt;
+
+use super::super::types::Ty;
+use super::super::values::Value;
+use super::super::{Generator, commas};
+use super::EXPECT;
+
+enum Pattern {
+    Any,
+    Literal(Value),
+    Typed(Ty),
+    Tag(String, Box<Pattern>),
+    Tuple(Vec<Pattern>),
+    List {
+        items: Vec<Pattern>,
+        has_rest: bool,
+    },
+    Record(Vec<(String, Pattern)>),
+    /// Of patterns that bind nothing.
+    Or(Box<Pattern>, Box<Pattern>),
+    As(Box<Pattern>, String),
+}
+
+struct Arm {
+    pattern: Pattern,
+    /// The variables of the pattern, from the left. The arm shows them.
+    names: Vec<String>,
+    /// The guard passes if the match's second argument is not this.
+    barred: Option<usize>,
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Pattern::Any => write!(f, "_"),
+            Pattern::Literal(value) => write!(f, "{value}"),
+            Pattern::Typed(ty) => write!(f, "(_: {ty})"),
+            Pattern::Tag(name, payload) => write!(f, "#{name}({payload})"),
+            Pattern::Tuple(items) => write!(f, "({})", commas(items)),
+            Pattern::List { items, has_rest } => {
+                write!(f, "[{}{}]", commas(items), if *has_rest { ", ..._" } else { "" })
+            }
+            Pattern::Record(fields) => {
+                write!(f, "{{ {} }}", commas(fields.iter().map(|(label, field)| format!("{label} = {field}"))))
+            }
+            Pattern::Or(left, right) => write!(f, "({left} | {right})"),
+            Pattern::As(inner, name) if matches!(**inner, Pattern::Any) => write!(f, "{name}"),
+            Pattern::As(inner, name) => write!(f, "({inner} as {name})"),
+        }
+    }
+}
+
+impl Pattern {
+    /// Whether `value` fits. If so, `bound` has gained the value of each variable.
+    fn fits(&self, value: &Value, bound: &mut Vec<Value>) -> bool {
+        let mut all = |patterns: &[Pattern], values: &[Value]| {
+            patterns.iter().zip(values).all(|(pattern, value)| pattern.fits(value, bound))
+        };
+        match (self, value) {
+            (Pattern::Any, _) => true,
+            (Pattern::Literal(literal), _) => literal.order(value).is_some_and(|order| order.is_eq()),
+            (Pattern::Typed(ty), _) => value.at(ty).is_some(),
+            (Pattern::Tag(wanted, inner), Value::Tag(name, payload)) => wanted == name && inner.fits(payload, bound),
+            (Pattern::Tuple(items), Value::Tuple(values)) => items.len() == values.len() && all(items, values),
+            (Pattern::List { items, has_rest }, Value::List(values)) => {
+                (items.len() == values.len() || *has_rest && items.len() < values.len()) && all(items, values)
+            }
+            (Pattern::Record(fields), Value::Record(members)) => {
+                fields.iter().all(|(label, field)| field.fits(&members[label], bound))
+            }
+            (Pattern::Or(left, right), _) => left.fits(value, bound) || right.fits(value, bound),
+            (Pattern::As(inner, _), _) => {
+                bound.push(value.clone());
+                inner.fits(value, bound)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Generator {
+    pub(super) fn matching(&mut self) -> String {
+        let (name, ty) = (self.name(), self.subject_type());
+        let (mut arms, mut subjects) = (vec![], vec![]);
+        for _ in 0..self.pick(&[2, 4, 8, 16, 32]) {
+            // An arm is made to fit a value, so that it is not left to chance whether any does.
+            let example = self.value(&ty);
+            arms.extend(self.part(|g| (g.below(16) > 0).then(|| g.arm(&example, &ty))));
+            subjects.push(example);
+        }
+        let last = if self.one_in(2) { cover(&ty) } else { vec![Pattern::Any] };
+        arms.extend(last.into_iter().map(|pattern| Arm { pattern, names: vec![], barred: None }));
+
+        let mut text = format!("fn {name}(subject: {ty}, n: Int): String = match subject {{\n");
+        for (position, Arm { pattern, names, barred }) in arms.iter().enumerate() {
+            let guard = barred.map(|barred| format!(" if n != {barred}")).unwrap_or_default();
+            let shown: String = names.iter().map(|name| format!(" ${{[{name}]}}")).collect();
+            text += &format!("  {pattern}{guard} => \"{position}{shown}\"\n");
+        }
+        text += "}\n";
+        for _ in 0..5 {
+            let subject = if self.one_in(4) { self.value(&ty) } else { self.pick(&subjects) };
+            let n = self.below(2);
+            let call = format!("{name}({}, {n})", self.known(&subject, &ty, 1));
+            text += &format!("print({call})\n{}{}\n", EXPECT, outcome(&arms, &subject, n));
+        }
+        text
+    }
+
+    fn arm(&mut self, example: &Value, ty: &Ty) -> Arm {
+        let mut names = vec![];
+        let pattern = self.structure(example, ty, &mut Some(&mut names));
+        Arm { pattern, names, barred: self.one_in(5).then(|| self.below(2)) }
+    }
+
+    /// A deep type, or a wide one of small parts.
+    fn subject_type(&mut self) -> Ty {
+        let width = self.pick(&[2, 4, 12, 40]);
+        let small = |g: &mut Self| if g.one_in(2) { Ty::bool() } else { g.data(usize::from(width < 5)) };
+        match self.below(4) {
+            0 => self.data(3),
+            1 => Ty::Tuple((0..width).map(|_| small(self)).collect()),
+            2 => Ty::List(self.data(1).into()),
+            _ => Ty::Record((0..width).map(|n| (format!("f{n}"), small(self))).collect()),
+        }
+    }
+
+    /// A pattern that `example` fits. It may add variables to `names`, if there are any.
+    fn pattern(&mut self, example: &Value, ty: &Ty, names: &mut Option<&mut Vec<String>>) -> Pattern {
+        match (self.below(10), &mut *names) {
+            (0, _) => Pattern::Any,
+            (1 | 2, _) => {
+                let other = self.value(ty);
+                let [own, other] = [example, &other].map(|value| self.structure(value, ty, &mut None).into());
+                if self.one_in(2) { Pattern::Or(other, own) } else { Pattern::Or(own, other) }
+            }
+            (3, Some(bound)) => {
+                let name = self.name();
+                bound.push(name.clone());
+                Pattern::As(self.pattern(example, ty, names).into(), name)
+            }
+            _ => self.structure(example, ty, names),
+        }
+    }
+
+    /// A pattern for the outermost layer of `example`, where it has one.
+    fn structure(&mut self, example: &Value, ty: &Ty, names: &mut Option<&mut Vec<String>>) -> Pattern {
+        // An arm tests only a few parts of a wide value.
+        let odds = example.parts().len().div_ceil(3);
+        match (example, ty) {
+            (_, Ty::Recursive { .. }) => self.structure(example, &ty.unfolded(), names),
+            (_, Ty::Union(alternatives)) => {
+                let Some(own) = alternatives.iter().find(|one| example.at(one).is_some()) else { unreachable!() };
+                let is_opened = own.stands_out_in(alternatives) && !self.one_in(4);
+                let inner = if is_opened { self.structure(example, own, names) } else { Pattern::Any };
+                if matches!(inner, Pattern::Any) { Pattern::Typed(own.clone()) } else { inner }
+            }
+            (Value::Int(_) | Value::Char(_) | Value::Text(_), _) => Pattern::Literal(example.clone()),
+            (Value::Tag(_, _), Ty::Tag(_, payload)) if **payload == Ty::UNIT => Pattern::Literal(example.clone()),
+            (Value::Tag(name, payload), Ty::Tag(_, ty)) => {
+                Pattern::Tag(name.clone(), self.pattern(payload, ty, names).into())
+            }
+            (Value::Tuple(items), Ty::Tuple(types)) => {
+                let item = |(item, ty)| if self.one_in(odds) { self.pattern(item, ty, names) } else { Pattern::Any };
+                Pattern::Tuple(items.iter().zip(types).map(item).collect())
+            }
+            (Value::List(items), Ty::List(ty)) => {
+                let has_rest = !items.is_empty() && self.one_in(2);
+                let count = if has_rest { 1 + self.below(items.len()) } else { items.len() };
+                let items = items[..count].iter().map(|item| self.pattern(item, ty, names)).collect();
+                Pattern::List { items, has_rest }
+            }
+            (Value::Record(members), Ty::Record(types)) if !types.is_empty() => {
+                let mut untested = types.clone();
+                let count = types.len().min(2 + self.below(2));
+                let field = |_| {
+                    let (label, ty) = untested.remove(self.below(untested.len()));
+                    let pattern = self.pattern(&members[&label], &ty, names);
+                    (label, pattern)
+                };
+                Pattern::Record((0..count).map(field).collect())
+            }
+            _ => Pattern::Any,
+        }
+    }
+}
+
+/// Patterns that leave no value of `ty` out, by taking its first part apart.
+fn cover(ty: &Ty) -> Vec<Pattern> {
+    match ty {
+        Ty::Union(alternatives) => alternatives.iter().cloned().map(Pattern::Typed).collect(),
+        Ty::Tuple(items) if !items.is_empty() => {
+            let row =
+                |first| Pattern::Tuple([first].into_iter().chain(items[1..].iter().map(|_| Pattern::Any)).collect());
+            cover(&items[0]).into_iter().map(row).collect()
+        }
+        Ty::List(item) => {
+            let longer = cover(item).into_iter().map(|first| Pattern::List { items: vec![first], has_rest: true });
+            longer.chain([Pattern::List { items: vec![], has_rest: false }]).collect()
+        }
+        Ty::Record(members) if let Some((label, member)) = members.first() => {
+            cover(member).into_iter().map(|field| Pattern::Record(vec![(label.clone(), field)])).collect()
+        }
+        _ => vec![Pattern::Any],
+    }
+}
+
+/// The position of the first arm that fits, and the values of its variables.
+fn outcome(arms: &[Arm], subject: &Value, n: usize) -> String {
+    for (position, arm) in arms.iter().enumerate() {
+        let mut bound = vec![];
+        if arm.barred != Some(n) && arm.pattern.fits(subject, &mut bound) {
+            return bound.iter().fold(position.to_string(), |text, value| format!("{text} [{value}]"));
+        }
+    }
+    unreachable!("the last arms cover the type")
+}
