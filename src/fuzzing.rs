@@ -50,6 +50,35 @@ pub fn check(bytes: &[u8]) {
     });
 }
 
+/// A well-typed program that ends is accepted, and prints and fails alike on both engines. Gives what it prints.
+pub fn engines(text: &str) -> String {
+    let mut checked = pipeline::check(&Entry::text("input", text), Goal::Program);
+    checked.diagnostics.iter().for_each(|diagnostic| show(diagnostic, &checked.sources));
+    let first_error = checked.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+    assert_eq!(first_error.map(|error| render(error, &checked.sources, Format::Short)), None, "it is refused");
+    // The native engine goes first, so that it finds the types as `fbow run` leaves them.
+    let [native, reference] = [Engine::Native, Engine::Reference].map(|engine| observe(&mut checked, engine));
+    assert_eq!(native, reference, "the engines differ");
+    reference.output
+}
+
+#[derive(Debug, PartialEq)]
+struct Behaviour {
+    output: String,
+    /// Its place and message. The trace may differ between engines.
+    failure: Option<String>,
+}
+
+fn observe(checked: &mut pipeline::Checked, engine: Engine) -> Behaviour {
+    let (mut input, mut output, mut errors) = (io::empty(), Vec::new(), io::sink());
+    let ending = checked.run(engine, &mut Host::new(&mut input, &mut output, &mut errors));
+    let failure = ending.err().map(|failure| {
+        show(&failure, &checked.sources);
+        render(&failure, &checked.sources, Format::Short)
+    });
+    Behaviour { output: String::from_utf8_lossy(&output).into_owned(), failure }
+}
+
 /// No typed calculus gets stuck on a term that it accepts.
 pub fn lab(bytes: &[u8]) {
     let mut sources = Sources::default();
@@ -87,4 +116,15 @@ fn the_targets_pass_on_the_programs_of_the_message_tests() -> io::Result<()> {
         [format, check, lab].iter().for_each(|target| target(&bytes));
     }
     Ok(())
+}
+
+#[test]
+fn the_engines_target_gives_the_output_of_a_program_that_fails() {
+    assert_eq!(engines("print({ a = 1 } || { b = 2 }); fail(\"stop\")"), "{ a = 1, b = 2 }\n");
+}
+
+#[test]
+#[should_panic(expected = "it is refused")]
+fn the_engines_target_reports_a_refusal() {
+    engines("print({ a = 1 } || { a = 2 })");
 }
