@@ -1,4 +1,4 @@
-//! Showing and comparing `Data`.
+//! Showing and sorting `Data`.
 //!
 //! Invariant: both work on a snapshot, which holds just what the static type shows. Hidden members stay hidden.
 
@@ -11,9 +11,9 @@ use super::machine::{Machine, State};
 use super::value::{Frame, Shared, Value};
 use crate::runtime::text::write_all;
 use crate::runtime::{Fault, Host, Stop};
-use crate::source::quote;
+use crate::source::{Name, quote};
 use crate::stack::deeper;
-use crate::types::{Head, Type};
+use crate::types::{DataLayout, Head, Type};
 
 impl<'p> Machine<'p, '_, '_> {
     /// `value` with each record read, member by member in label order, into a [`Value::Record`].
@@ -22,20 +22,21 @@ impl<'p> Machine<'p, '_, '_> {
             return Ok(value.clone());
         }
         self.charge(STEP, None)?;
-        let ty = self.alternative(value, ty)?;
-        deeper(|| match self.types.form(ty).positives.first().cloned() {
-            None => self.read_members(value, ty),
-            Some((Head::List | Head::Map, args)) => self.read_items(value, &args),
-            Some((_, args)) => self.read_inside(value, &args),
+        deeper(|| match self.layout(value, ty)? {
+            DataLayout::Members(members) => self.read_members(value, &members),
+            DataLayout::Inside(Head::List | Head::Map, args) => self.read_items(value, &args),
+            DataLayout::Inside(_, args) => self.read_inside(value, &args),
         })
     }
 
+    /// What the alternative of `ty` that `value` belongs to shows of it.
     // These are not inlined, since a deep value has a frame of `snapshot` for each level.
     #[inline(never)]
-    fn alternative(&mut self, value: &Value<'p>, ty: Type) -> Result<Type, Stop> {
+    pub fn layout(&mut self, value: &Value<'p>, ty: Type) -> Result<DataLayout, Stop> {
         let alternatives = self.types.alternatives_for_value(ty, |path| heads_at(value, path)).into_iter().enumerate();
         let rows = alternatives.map(|(owner, param)| Row { owner, param, result: param }).collect();
-        Ok(narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param)
+        let alternative = narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
+        Ok(self.types.data_layout(alternative))
     }
 
     #[inline(never)]
@@ -67,16 +68,17 @@ impl<'p> Machine<'p, '_, '_> {
     }
 
     #[inline(never)]
-    fn read_members(&mut self, record: &Value<'p>, ty: Type) -> Result<Value<'p>, Stop> {
-        let mut labels = self.types.labels(ty);
-        labels.sort_unstable();
-        let mut members = Vec::with_capacity(labels.len());
-        for label in labels {
-            let member = self.run(State::Send(record.clone(), Frame::Value(Value::Label(label))))?;
-            let ty = self.types.project(ty, label).ok_or_else(|| self.stuck())?;
-            members.push((label, self.snapshot(&member, ty)?));
+    fn read_members(&mut self, record: &Value<'p>, members: &[(Name, Type)]) -> Result<Value<'p>, Stop> {
+        let mut snapshots = Vec::with_capacity(members.len());
+        for &(label, ty) in members {
+            let member = self.member(record, label)?;
+            snapshots.push((label, self.snapshot(&member, ty)?));
         }
-        Ok(Value::Record(Shared::new(members)))
+        Ok(Value::Record(Shared::new(snapshots)))
+    }
+
+    pub fn member(&mut self, record: &Value<'p>, label: Name) -> Result<Value<'p>, Stop> {
+        self.run(State::Send(record.clone(), Frame::Value(Value::Label(label))))
     }
 }
 
@@ -106,7 +108,7 @@ impl PartialEq for Key<'_> {
 impl Eq for Key<'_> {}
 
 /// The order of two snapshots as the operators see it: a NaN leaves them unordered.
-pub fn compare<'p>(a: &Value<'p>, b: &Value<'p>) -> Option<Ordering> {
+pub fn compare_snapshots<'p>(a: &Value<'p>, b: &Value<'p>) -> Option<Ordering> {
     compare_by(a, b, |a, b| a.partial_cmp(&b))
 }
 
@@ -179,7 +181,7 @@ fn write_value(value: &Value, text: &mut String, limit: usize) -> fmt::Result {
             write_all(text, ["map[", "]"], pairs, |pair, text| write_all(text, ["(", ")"], pair, write))
         }
         Value::Record(members) if !members.is_empty() => {
-            let write_member = |(label, value): &(crate::source::Name, Value), text: &mut String| {
+            let write_member = |(label, value): &(Name, Value), text: &mut String| {
                 text.extend([label, " = "]);
                 write(value, text)
             };

@@ -1,19 +1,21 @@
 //! Evaluation contexts and the steps that do not dispatch (Fig. 3).
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
 use super::env::Env;
 use super::gauge::{Gauge, STEP};
+use super::merges::memoise;
 use super::trace::{Pending, Tracer};
 use super::value::{Frame, Shared, Suspension, Value};
 use crate::kernel::{Binding, Call, Kind, Pattern, Term, Var};
 use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::stack::deeper;
-use crate::types::{Type, TypeVar, Types};
+use crate::types::{FlatSide, MergeSide, Type, TypeVar, Types};
 
 /// How deep calls may nest.
 const MAX_CALLS: usize = 2_500_000;
@@ -26,6 +28,8 @@ pub struct Machine<'p, 'm, 'h> {
     pub types: &'m mut Types,
     pub host: &'m mut Host<'h>,
     pub tracer: Option<Tracer<'m>>,
+    /// How each arrangement of nested merges is flattened.
+    pub plans: FxHashMap<Vec<MergeSide>, Rc<[FlatSide]>>,
     /// The values of the top-level variables, by id.
     globals: &'m mut [Option<Value<'p>>],
     stack: Vec<Context<'p>>,
@@ -71,7 +75,17 @@ pub enum Context<'p> {
 impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     pub fn new(globals: &'m mut [Option<Value<'p>>], types: &'m mut Types, host: &'m mut Host<'h>) -> Self {
         let gauge = Gauge::new(host.max_heap);
-        Machine { types, host, tracer: None, globals, stack: vec![], calls: 0, gauge, closed: FxHashMap::default() }
+        Machine {
+            types,
+            host,
+            tracer: None,
+            plans: FxHashMap::default(),
+            globals,
+            stack: vec![],
+            calls: 0,
+            gauge,
+            closed: FxHashMap::default(),
+        }
     }
 
     /// Runs a top-level statement.
@@ -164,7 +178,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             }
             Context::Bind(..) => return Err(self.stuck()),
             Context::Memoise(suspension) => {
-                suspension.replace(Suspension::Done(value.clone()));
+                memoise(&suspension, &value);
                 State::Return(value)
             }
             Context::Attempt => State::Return(Value::tag("ok", value)),
@@ -212,21 +226,6 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             Kind::Primitive(primitive, _, _, place) => return self.primitive(*primitive, &values, *place),
             _ => Value::tuple(values),
         }))
-    }
-
-    fn flatten(&mut self, sides: Vec<(Type, Value<'p>)>) -> Vec<(Type, Value<'p>)> {
-        let types_of = |sides: &[(Type, Value)]| sides.iter().map(|(ty, _)| *ty).collect::<Vec<Type>>();
-        let (mut flat, outer) = (Vec::new(), types_of(&sides));
-        for (position, (ty, value)) in sides.into_iter().enumerate() {
-            if let Value::Merge(inner) = &value
-                && let Some(parts) = self.types.share_out(&outer, position, &types_of(inner))
-            {
-                flat.extend(parts.into_iter().map(|(owner, part)| (part, inner[owner].1.clone())));
-            } else {
-                flat.push((ty, value));
-            }
-        }
-        flat
     }
 
     fn under(&mut self, context: Context<'p>, term: &'p Term, env: Env<'p>) -> State<'p> {

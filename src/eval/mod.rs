@@ -2,11 +2,13 @@
 //!
 //! Invariant: the machine's stack is a vector on the heap. A tail call leaves it no longer than it was.
 
+mod compare;
 mod data;
 mod dispatch;
 mod env;
 mod gauge;
 mod machine;
+mod merges;
 mod primitives;
 mod trace;
 mod value;

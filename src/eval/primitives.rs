@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::data::{Key, compare, inspect};
+use super::data::{Key, inspect};
 use super::machine::{Context, Machine, State, Step};
 use super::value::{Frame, Shared, Value};
 use crate::kernel::Primitive as P;
@@ -54,9 +54,7 @@ impl<'p> Machine<'p, '_, '_> {
                 (P::MapRemove, [Map(entries), key]) => {
                     Map(Shared::new(entries.without(&Key(self.snapshot(key, *ty)?))))
                 }
-                (_, [a, b]) => Value::bool(
-                    primitive.holds(compare(&self.snapshot(a, *ty)?, &self.snapshot(b, *ty)?)) == Some(true),
-                ),
+                (_, [a, b]) => Value::bool(primitive.holds(self.compare(a, b, *ty)?) == Some(true)),
                 _ => return Err(self.stuck()),
             },
             _ => {

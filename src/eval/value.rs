@@ -106,6 +106,23 @@ impl<'p> Value<'p> {
         Value::Suspended(Shared::new(RefCell::new(suspension)))
     }
 
+    /// The value of a suspension that has one. Any other value is itself.
+    pub fn settled(&self) -> Value<'p> {
+        let mut value = self.clone();
+        while let Value::Suspended(suspension) = &value {
+            let inner = match &*suspension.borrow() {
+                Suspension::Done(inner) => inner.clone(),
+                _ => break,
+            };
+            value = inner;
+        }
+        value
+    }
+
+    pub fn is_suspension(&self, suspension: &Shared<RefCell<Suspension<'p>>>) -> bool {
+        matches!(self, Value::Suspended(own) if Rc::ptr_eq(&own.0, &suspension.0))
+    }
+
     /// What a pattern sees first. A negative value shows nothing.
     pub fn head(&self) -> Option<Head> {
         Some(match self {

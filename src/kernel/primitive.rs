@@ -176,6 +176,19 @@ impl Primitive {
 }
 
 impl Primitive {
+    /// Whether its first argument describes the `Data` that it works on.
+    #[cfg(native)]
+    pub fn reads_data(self) -> bool {
+        use Primitive::{Inspect, ListSort, Show};
+        self.holds(None).is_some() || self.takes_key() || matches!(self, Show | Inspect | ListSort)
+    }
+
+    /// Whether it takes a descriptor, a map and a key.
+    #[cfg(native)]
+    pub fn takes_key(self) -> bool {
+        matches!(self, Primitive::MapInsert | Primitive::MapGet | Primitive::MapRemove)
+    }
+
     /// If this is a comparison: whether it holds of two values in this order. A NaN leaves them in none.
     pub fn holds(self, order: Option<Ordering>) -> Option<bool> {
         Some(match self {

@@ -10,10 +10,10 @@ use std::rc::Rc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::memory::{Header, Id, Word};
+use super::memory::{Header, Id, Immediate};
 use crate::kernel::{Clause, Functions, Var};
 use crate::source::{Name, Span};
-use crate::types::{Head, Type, TypeVar};
+use crate::types::{Head, Type, TypeVar, Types};
 
 /// How a value is held in a register or a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,8 +31,7 @@ pub enum Form {
     Slot(usize),
     /// A slot that holds an object of this shape.
     Shaped(usize, Id),
-    /// An immediate.
-    Constant(Word),
+    Constant(Immediate),
     Tag(Name, Box<Form>),
     Tuple(Vec<Form>),
     /// The position of its [`Code`], its type arguments, and what it captures.
@@ -56,23 +55,36 @@ pub struct Shape {
     /// For each slot, its representation and the position of its field.
     pub fields: Vec<(Rep, usize)>,
     pub is_loud: bool,
+    /// Of a merge, the slots that are sides.
+    pub side_slots: Vec<usize>,
 }
 
 impl Shape {
     /// Raw fields come first.
-    pub fn new(form: Form, reps: &[Rep]) -> Shape {
+    pub fn new(form: Form, reps: &[Rep], is_loud: bool) -> Shape {
         let mut next = [0, reps.iter().filter(|&&rep| rep != Rep::Word).count()];
         let fields = reps.iter().map(|&rep| {
             let next = &mut next[usize::from(rep == Rep::Word)];
             *next += 1;
             (rep, *next - 1)
         });
-        Shape { form, fields: fields.collect(), is_loud: false }
+        Shape { side_slots: form.side_slots(), form, fields: fields.collect(), is_loud }
     }
 
     pub fn header(&self, id: Id) -> Header {
         let raw = self.fields.iter().filter(|(rep, _)| *rep != Rep::Word).count();
-        Header(Header::new(id, raw, self.fields.len()).0 | if self.is_loud { Header::LOUD } else { 0 })
+        Header::new(id, raw, self.fields.len())
+            .with_flag(Header::LOUD, self.is_loud)
+            .with_flag(Header::MERGE, matches!(self.form, Form::Merge(_)))
+    }
+}
+
+impl Form {
+    fn side_slots(&self) -> Vec<usize> {
+        let Form::Merge(sides) = self else { return vec![] };
+        let slots =
+            |(_, side): &(Type, Form)| if let Form::Slot(slot) = side { vec![*slot] } else { side.side_slots() };
+        sides.iter().flat_map(slots).collect()
     }
 }
 
@@ -89,8 +101,26 @@ pub enum Task {
     Send(Vec<Frame<Form>>),
     /// Has whatever effect taking this member has, and gives an object from which it can be taken without any.
     Prepare(Name),
-    /// Merges these sides, with the object in the place of the one at this position.
-    Merge(Vec<(Type, Form)>, usize),
+    /// Goes on with a merge of these sides, with the object in the place of the one at `position`.
+    Merge {
+        sides: Vec<(Type, Form)>,
+        position: usize,
+        stage: MergeStage,
+    },
+}
+
+/// What a merge may still find out about its sides at run time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MergeStage {
+    /// The shapes of the operands of `||`. Their types were checked, so they are objects.
+    Operands,
+    /// The shapes of members that two records both have. Either may come of a share that its argument did not fit,
+    /// and so may be any word.
+    Members,
+    /// Whether a side that flattening has left is a merge too, at most this many more times.
+    Leaves(usize),
+    /// Nothing: the sides are shares, which are routed as they are.
+    Shares,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -128,34 +158,6 @@ pub struct Code<'p> {
 /// A chain of calls that ends at a span, as a position in `sites` plus one. Zero is the empty chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Site(pub u32);
-
-/// Why a suspension has no value.
-#[derive(Clone, Copy)]
-pub enum Progress {
-    Waiting,
-    /// With the place of its `new`, if it is a `self`.
-    Running(Site),
-    /// With the number of the failure.
-    Failed(usize),
-}
-
-impl Progress {
-    pub fn word(self) -> Word {
-        Word::small(match self {
-            Progress::Waiting => 0,
-            Progress::Running(site) => 1 + i64::from(site.0),
-            Progress::Failed(number) => -1 - number as i64,
-        })
-    }
-
-    pub fn of(state: Word) -> Option<Progress> {
-        (!state.is_object()).then(|| match state.as_int() {
-            0 => Progress::Waiting,
-            n @ 1.. => Progress::Running(Site(n as u32 - 1)),
-            n => Progress::Failed((-1 - n) as usize),
-        })
-    }
-}
 
 /// Gives each distinct item a number.
 pub struct Numbered<T>(IndexSet<Rc<T>, FxBuildHasher>);
@@ -228,8 +230,8 @@ impl Catalog<'_> {
         if let Class::Shape(shape) = self.class(id) { Some(shape) } else { None }
     }
 
-    pub fn label(&mut self, name: Name) -> Word {
-        Word::immediate(self.head_id(Head::Tag(name)), 0)
+    pub fn label(&mut self, name: Name) -> Immediate {
+        Immediate::new(self.head_id(Head::Tag(name)), 0)
     }
 
     pub fn site(&mut self, span: Option<Span>, outer: Site) -> Site {
@@ -244,10 +246,21 @@ impl Catalog<'_> {
 }
 
 /// A descriptor holds its type, and in its lowest bit whether values of that type can be read without it.
-pub fn descriptor(ty: Type, types: &mut crate::types::Types) -> Word {
-    Word::immediate(Id::DESCRIPTOR, ty.number() << 1 | u32::from(types.is_self_describing(ty)))
+#[derive(Clone, Copy)]
+pub struct Descriptor {
+    pub ty: Type,
+    pub is_self_describing: bool,
 }
 
-pub fn described(descriptor: Word) -> (Type, bool) {
-    (Type::numbered(descriptor.payload() >> 1), descriptor.payload() & 1 == 1)
+impl Descriptor {
+    pub fn encode(ty: Type, types: &mut Types) -> Immediate {
+        Immediate::new(Id::DESCRIPTOR, ty.number() << 1 | u32::from(types.is_self_describing(ty)))
+    }
+
+    /// `None` for any other immediate, which is what a share that its argument does not fit may be given.
+    pub fn decode(immediate: Immediate) -> Option<Descriptor> {
+        let bits = immediate.payload();
+        let descriptor = Descriptor { ty: Type::numbered(bits >> 1), is_self_describing: bits & 1 == 1 };
+        (immediate.id() == Id::DESCRIPTOR).then_some(descriptor)
+    }
 }

@@ -5,7 +5,7 @@
 use std::fmt;
 
 use super::catalog::{Rep, Site};
-use super::memory::{Header, Id, Word};
+use super::memory::{Header, Id, Immediate};
 use crate::kernel::Primitive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,16 +14,20 @@ pub enum Operand {
     Int(i64),
     /// The bits of a float.
     Float(u64),
-    Word(Word),
+    Immediate(Immediate),
+    /// An object that exists already, by its number among the unit's [`Constants`](super::constants::Constants).
+    Object(u32),
 }
 
 impl Operand {
+    pub const UNIT: Operand = Operand::Immediate(Immediate::UNIT);
+
     pub fn rep(self) -> Rep {
         match self {
             Operand::Temp(_, rep) => rep,
             Operand::Int(_) => Rep::Int,
             Operand::Float(_) => Rep::Float,
-            Operand::Word(_) => Rep::Word,
+            Operand::Immediate(_) | Operand::Object(_) => Rep::Word,
         }
     }
 }
@@ -78,6 +82,12 @@ pub enum Op {
     HasHeader(Header),
     /// Whether an object's header has [`Header::LOUD`].
     IsLoud,
+    /// Whether a word is an address.
+    IsObject,
+    /// Whether a word is an object whose header has [`Header::MERGE`].
+    IsMerge,
+    /// The value of a suspension that has one. Any other word is itself.
+    Settled,
     /// A primitive on unboxed operands. A comparison of words compares their bits.
     Inline(Primitive),
     /// The value of a suspension.
@@ -95,6 +105,10 @@ pub enum Service {
     Describe(usize),
     Force,
     Payload,
+    /// Gives a cell for the `self` of the `new` at this site.
+    OpenKnot(Site),
+    /// Puts an object in the latest open cell.
+    TieKnot,
     /// The remaining services take raw numbers.
     Collect,
     BoxInt,
@@ -125,6 +139,13 @@ pub enum End {
     TailCall(Callee, Vec<Operand>),
 }
 
+impl Service {
+    pub fn takes_values(self) -> bool {
+        use Service::{Describe, Force, OpenKnot, Payload, Primitive, TieKnot};
+        matches!(self, Primitive(_) | Describe(_) | Force | Payload | OpenKnot(_) | TieKnot)
+    }
+}
+
 impl Op {
     /// Whether it can be left out if its result is unused.
     pub fn is_pure(self) -> bool {
@@ -140,6 +161,9 @@ impl Op {
             | Op::Id
             | Op::HasHeader(_)
             | Op::IsLoud
+            | Op::IsObject
+            | Op::IsMerge
+            | Op::Settled
             | Op::IsImmediate(_) => true,
             Op::Inline(primitive) => !matches!(
                 primitive,
@@ -192,6 +216,15 @@ impl Function {
         self.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > 8_000
     }
 
+    /// For each block, the number of blocks on the longest way on from it that takes no loop.
+    pub fn heights(&self) -> Vec<usize> {
+        let mut heights = vec![0; self.blocks.len()];
+        for id in self.block_order().into_iter().rev() {
+            heights[id] = 1 + self.blocks[id].end.successors().into_iter().map(|next| heights[next]).max().unwrap_or(0);
+        }
+        heights
+    }
+
     /// The blocks that can be reached, each before those that it dominates.
     pub fn block_order(&self) -> Vec<BlockId> {
         let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);
@@ -218,8 +251,8 @@ impl fmt::Display for Operand {
             Operand::Temp(temp, _) => write!(f, "t{temp}"),
             Operand::Int(n) => write!(f, "{n}"),
             Operand::Float(bits) => write!(f, "{:?}", f64::from_bits(bits)),
-            Operand::Word(word) if word.is_object() => write!(f, "object({})", word.id().0),
-            Operand::Word(word) => write!(f, "{:#x}", word.0),
+            Operand::Immediate(immediate) => write!(f, "{:#x}", immediate.bits()),
+            Operand::Object(number) => write!(f, "c{number}"),
         }
     }
 }

@@ -8,6 +8,7 @@
 mod analysis;
 mod catalog;
 mod codegen;
+mod constants;
 mod ir;
 mod machine;
 mod memory;

@@ -7,15 +7,20 @@ pub struct Region {
     size: usize,
 }
 
+/// Address space for machine code. No page of it is ever writable and executable at once.
+pub struct CodeRegion(Region);
+
+/// Bytes of code, and where they go.
+pub struct Patch {
+    pub address: usize,
+    pub bytes: Vec<u8>,
+}
+
 const PAGE: usize = 4096;
 
 impl Region {
     pub fn data(size: usize) -> Option<Region> {
         Region::new(size, libc::PROT_READ | libc::PROT_WRITE)
-    }
-
-    pub fn code(size: usize) -> Option<Region> {
-        Region::new(size, libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC)
     }
 
     fn new(size: usize, protection: i32) -> Option<Region> {
@@ -33,17 +38,13 @@ impl Region {
         self.start + self.size
     }
 
-    /// Copies `bytes` to `address`, if they fit.
-    pub fn write(&mut self, address: usize, bytes: &[u8]) -> Option<()> {
-        (address >= self.start && address + bytes.len() <= self.end()).then(|| {
-            // SAFETY: the range is inside the mapping, which is writable and which no reference points into.
-            unsafe { std::ptr::copy_nonoverlapping(bytes.as_ptr(), address as *mut u8, bytes.len()) }
-        })
-    }
-
     /// Overwrites the first bytes, so that a stale pointer into them shows.
-    pub fn spoil(&mut self, count: usize) {
-        // SAFETY: as in `write`.
+    ///
+    /// # Safety
+    ///
+    /// Nothing that is there is used again.
+    pub unsafe fn spoil(&mut self, count: usize) {
+        // SAFETY: the range is inside the mapping, which is writable.
         unsafe { std::ptr::write_bytes(self.start as *mut u8, 0xd8, count.min(self.size)) }
     }
 
@@ -60,13 +61,67 @@ impl Region {
         };
     }
 
-    /// Gives back the pages at these offsets, whose content is no longer needed.
-    pub fn release(&mut self, offsets: Range<usize>) {
+    /// Gives back the pages at these offsets, which then read as zeros.
+    ///
+    /// # Safety
+    ///
+    /// Nothing that is there is used again.
+    pub unsafe fn release(&mut self, offsets: Range<usize>) {
         let (from, below) = (offsets.start.next_multiple_of(PAGE), offsets.end.min(self.size));
         if below > from + 256 * PAGE {
             // SAFETY: the range is inside the mapping, which stays valid.
             unsafe { libc::madvise((self.start + from) as *mut libc::c_void, below - from, libc::MADV_DONTNEED) };
         }
+    }
+}
+
+impl CodeRegion {
+    pub fn new(size: usize) -> Option<CodeRegion> {
+        Region::new(size, libc::PROT_NONE).map(CodeRegion)
+    }
+
+    pub fn addresses(&self) -> Range<usize> {
+        self.0.start..self.0.end()
+    }
+
+    /// Makes the pages of `patches` writable, applies them in order, and makes the pages executable. `None` if one does
+    /// not fit, or if the system refuses.
+    ///
+    /// # Safety
+    ///
+    /// Whatever is run in these pages afterwards is as sound as the code that it replaces or calls.
+    pub unsafe fn write(&mut self, patches: &[Patch]) -> Option<()> {
+        // Neighbouring pages are changed together, since each change is a system call.
+        let mut runs: Vec<Range<usize>> = patches.iter().map(Patch::pages).collect();
+        runs.sort_by_key(|run| run.start);
+        runs.dedup_by(|later, earlier| {
+            let is_joined = later.start <= earlier.end;
+            if is_joined {
+                earlier.end = earlier.end.max(later.end);
+            }
+            is_joined
+        });
+        self.protect(&runs, libc::PROT_READ | libc::PROT_WRITE)?;
+        for Patch { address, bytes } in patches {
+            // SAFETY: the range is inside the mapping and writable, as `protect` has seen to. No reference points there.
+            unsafe { std::ptr::copy_nonoverlapping(bytes.as_ptr(), *address as *mut u8, bytes.len()) }
+        }
+        self.protect(&runs, libc::PROT_READ | libc::PROT_EXEC)
+    }
+
+    fn protect(&mut self, runs: &[Range<usize>], protection: i32) -> Option<()> {
+        if runs.iter().any(|run| run.start < self.0.start || run.end > self.0.end()) {
+            return None;
+        }
+        // SAFETY: each range is inside the mapping, and no code runs there until `write` returns.
+        let change = |run: &Range<usize>| unsafe { libc::mprotect(run.start as *mut _, run.len(), protection) };
+        runs.iter().all(|run| change(run) == 0).then_some(())
+    }
+}
+
+impl Patch {
+    fn pages(&self) -> Range<usize> {
+        self.address / PAGE * PAGE..(self.address + self.bytes.len()).next_multiple_of(PAGE)
     }
 }
 

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Rep, Site};
 use super::ir::{Function, Inst, Local, Op, Operand};
-use super::memory::Word;
 use crate::kernel::Primitive;
 
 /// The total of all lives, in instructions, above which a unit is crowded.
@@ -35,8 +34,8 @@ pub fn spill(function: &mut Function) {
     let long = lives.into_iter().filter(|(_, (first, last))| last - first > LONG_LIFE);
     let slots: FxHashMap<Holder, usize> = long.map(|(holder, _)| holder).zip(0..).collect();
     let length = Operand::Int(slots.len() as i64);
-    let mut writer = Writer { slots, array: Operand::Word(Word::UNIT), temps: function.temps, insts: vec![] };
-    writer.array = writer.emit(Op::Inline(Primitive::ArrayMake), vec![length, Operand::Word(Word::UNIT)], Rep::Word);
+    let mut writer = Writer { slots, array: Operand::UNIT, temps: function.temps, insts: vec![] };
+    writer.array = writer.emit(Op::Inline(Primitive::ArrayMake), vec![length, Operand::UNIT], Rep::Word);
     function.params.iter().zip(0..).for_each(|(&rep, temp)| writer.keep(Operand::Temp(temp, rep)));
     for id in function.block_order() {
         let block = &mut function.blocks[id];

@@ -24,6 +24,9 @@ const MAX_TEXT: usize = 256 << 20;
 /// How many calls a failure remembers.
 pub const TRACE_LENGTH: usize = 64;
 
+/// How many nested merges are searched for the suspension whose value they are. Beyond them a cycle is an endless loop.
+pub const MERGES_SEARCHED: usize = 64;
+
 /// Why a program, or a part of it, ended early.
 #[derive(Clone, Debug)]
 pub enum Stop {

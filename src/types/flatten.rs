@@ -1,66 +1,233 @@
-//! Putting the sides of an inner merge in its place, so that a record that is updated a million times is no deeper.
+//! Putting the sides of an inner merge in its place, so that a value that is updated a million times is no deeper.
 //!
-//! Invariant: a frame reaches the same clauses with or without this, and at the same moment.
+//! At run time an annotation only says which runs of frames a side answers. An inner side is reached by the runs that
+//! both its own annotation and the outer one answer, so it can stand beside the outer sides with a type that answers
+//! just those. All types here are closed and erased.
+//!
+//! Invariant: a frame reaches the same clauses with or without this, and at the same moment. A side that no frame can
+//! reach alone still matters, if it is all that keeps another side's share suspended.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Type, Types};
-use crate::source::Name;
+use crate::stack::deeper;
 
-/// How many members deep a record is followed, since its type may be recursive.
-const DEPTH: usize = 16;
+/// How many levels of nested merges an engine opens when it makes one. Each update adds one level.
+pub const FLATTENING_ROUNDS: usize = 4;
 
-impl Types {
-    /// The side at `position` among `outer` is itself a merge of `inner`. Gives the part of that side's annotation that
-    /// each inner side supplies, if the annotation can be divided among them.
-    pub fn share_out(&mut self, outer: &[Type], position: usize, inner: &[Type]) -> Option<Vec<(usize, Type)>> {
-        let (whole, owners): (Type, Vec<(usize, Type)>) =
-            (self.and(inner.iter().copied()), inner.iter().copied().enumerate().collect());
-        if self.bare(whole) == self.bare(outer[position]) {
-            return Some(owners);
-        }
-        let others = [&outer[..position], &outer[position + 1..]].concat();
-        share_out(outer[position], &owners, &others, DEPTH, self)
-            .or_else(|| self.equivalent(whole, outer[position]).then_some(owners))
-    }
+/// How many frames, or constructors, deep a type is followed to show that a side can be dropped.
+const DEPTH: usize = 8;
+
+/// A side of a merge that is being made.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct MergeSide {
+    pub ty: Type,
+    /// If its value is a merge too, the annotations of that.
+    pub inner: Option<Vec<Type>>,
 }
 
-/// The part of the record `ty` that each of `owners` supplies. `others` are the outer sides after the same frames.
-fn share_out(
-    ty: Type,
-    owners: &[(usize, Type)],
-    others: &[Type],
-    depth: usize,
-    types: &mut Types,
-) -> Option<Vec<(usize, Type)>> {
-    let (form, mut members) = (types.form(ty), BTreeMap::<usize, Vec<Type>>::new());
-    let mut by_label = FxHashMap::<Name, Vec<(usize, Type)>>::default();
-    for &(owner, ty) in owners {
-        for arrow in &types.form(ty).arrows {
-            let answering = by_label.entry(types.as_label(arrow.param)?).or_default();
-            match answering.last_mut() {
-                Some((last, result)) if *last == owner => *result = types.and([*result, arrow.result]),
-                _ => answering.push((owner, arrow.result)),
+/// A side of the flat merge, and where its value comes from.
+#[derive(Clone, Copy)]
+pub struct FlatSide {
+    pub ty: Type,
+    pub outer: usize,
+    pub inner: Option<usize>,
+}
+
+/// The state of one goal of `restrict`.
+#[derive(Clone, Copy)]
+enum Restriction {
+    /// With the recursive type that stands for it, if it has come up again.
+    Open(Option<Type>),
+    Done(Type),
+}
+
+type Restrictions = FxHashMap<(Type, Type), Restriction>;
+
+impl Types {
+    /// The sides of a merge that answers as `sides` do. They are sorted, so that the order of updates leaves no trace.
+    pub fn flatten(&mut self, sides: &[MergeSide]) -> Vec<FlatSide> {
+        let mut flat = Vec::new();
+        for (outer, side) in sides.iter().enumerate() {
+            match side.inner.as_ref().and_then(|inner| self.divide(side.ty, inner)) {
+                Some(parts) => {
+                    flat.extend(parts.into_iter().zip(0..).map(|(ty, at)| FlatSide { ty, outer, inner: Some(at) }));
+                }
+                None => flat.push(FlatSide { ty: self.bare(side.ty), outer, inner: None }),
+            }
+        }
+        flat.retain(|side| !self.is_top(side.ty));
+        self.drop_idle_sides(&mut flat);
+        flat.sort_by_key(|side| side.ty);
+        flat
+    }
+
+    /// What each of the `inner` annotations still answers, under the annotation `outer`.
+    fn divide(&mut self, outer: Type, inner: &[Type]) -> Option<Vec<Type>> {
+        let whole = self.and(inner.iter().copied());
+        if self.bare(whole) == self.bare(outer) {
+            return Some(inner.iter().map(|&ty| self.bare(ty)).collect());
+        }
+        // A share that its argument did not fit can be a merge of anything.
+        if !self.subtype(whole, outer) {
+            return None;
+        }
+        let mut parts = Vec::new();
+        for &ty in inner {
+            // A recursive answer is a new alias. Unless it is kept, each update would have a new type.
+            let goal = (self.bare(ty), self.bare(outer));
+            if !self.caches.restricted.contains_key(&goal) {
+                let part = self.restrict(goal.0, goal.1, &mut Restrictions::default());
+                self.caches.restricted.insert(goal, part);
+            }
+            parts.push(self.caches.restricted[&goal]?);
+        }
+        Some(parts)
+    }
+
+    /// A type that answers the runs of frames that both `inner` and `outer` do.
+    fn restrict(&mut self, inner: Type, outer: Type, goals: &mut Restrictions) -> Option<Type> {
+        let goal = (self.bare(inner), self.bare(outer));
+        // A subtype answers all that its supertype does.
+        if self.subtype(inner, outer) {
+            return Some(goal.1);
+        }
+        if self.subtype(outer, inner) {
+            return Some(goal.0);
+        }
+        match goals.get(&goal) {
+            Some(&(Restriction::Done(known) | Restriction::Open(Some(known)))) => return Some(known),
+            Some(Restriction::Open(None)) => {
+                let knot = self.knot(inner, &[inner, outer]);
+                goals.insert(goal, Restriction::Open(Some(knot)));
+                return Some(knot);
+            }
+            None => {}
+        }
+        goals.insert(goal, Restriction::Open(None));
+        let mut result = deeper(|| self.restrict_parts(inner, outer, goals))?;
+        if let Some(&Restriction::Open(Some(knot))) = goals.get(&goal) {
+            result = self.tie(knot, result);
+        }
+        goals.insert(goal, Restriction::Done(result));
+        Some(result)
+    }
+
+    fn restrict_parts(&mut self, inner: Type, outer: Type, goals: &mut Restrictions) -> Option<Type> {
+        let own = self.form(inner);
+        let shown = self.form(outer);
+        // What a variable answers depends on its argument.
+        if !own.vars.is_empty() || !shown.vars.is_empty() {
+            return None;
+        }
+        let mut parts = Vec::new();
+        for arrow in &own.arrows {
+            for filter in self.overlapping_clauses(outer, arrow.param) {
+                let param = self.common_param(filter.param, arrow.param);
+                let result = self.restrict(arrow.result, filter.result, goals)?;
+                parts.push(self.arrow(param, result, None));
+            }
+        }
+        // A type frame reaches every quantifier, whatever its constraint.
+        for &forall in &own.foralls {
+            for &filter in &shown.foralls {
+                let var = self.shared_var(filter.0, &[inner, outer]);
+                let argument = self.var(var);
+                let own_body = self.instantiate(forall, argument);
+                let shown_body = self.instantiate(filter, argument);
+                let body = self.restrict(own_body, shown_body, goals)?;
+                parts.push(self.forall(var, body));
+            }
+        }
+        let restricted = self.and(parts);
+        Some(self.bare(restricted))
+    }
+
+    /// `a & b`, as one of the two if that will do, so that parameters do not grow.
+    fn common_param(&mut self, a: Type, b: Type) -> Type {
+        if self.subtype(a, b) {
+            a
+        } else if self.subtype(b, a) {
+            b
+        } else {
+            self.meet(a, b)
+        }
+    }
+
+    /// Drops each side that has nothing to give, if two others answer all that it does. With only one other, that one's
+    /// share would run at once, where now it waits to be needed.
+    fn drop_idle_sides(&mut self, sides: &mut Vec<FlatSide>) {
+        for position in (0..sides.len()).rev() {
+            let ty = sides[position].ty;
+            if !self.leads_only_to_top(ty) {
+                continue;
+            }
+            let mut others: Vec<Type> = sides.iter().map(|side| side.ty).collect();
+            others.remove(position);
+            if self.is_answered_twice(ty, &others, DEPTH) {
+                sides.remove(position);
             }
         }
     }
-    for arrow in &form.arrows {
-        let answering = by_label.get(&types.as_label(arrow.param)?)?;
-        let parts = match answering[..] {
-            [(only, _)] => vec![(only, arrow.result)],
-            _ => {
-                let others: Vec<Type> = others.iter().filter_map(|&ty| types.dispatch(ty, arrow.param)).collect();
-                // A member that several sides answer is suspended, and has to stay so.
-                share_out(arrow.result, answering, &others, depth.checked_sub(1)?, types)
-                    .filter(|parts| !parts.is_empty() && parts.len() + others.len() > 1)?
+
+    fn leads_only_to_top(&mut self, ty: Type) -> bool {
+        let mut pending = vec![ty];
+        let mut seen = FxHashSet::default();
+        while let Some(next) = pending.pop() {
+            if !seen.insert(self.bare(next)) {
+                continue;
             }
-        };
-        parts
-            .into_iter()
-            .for_each(|(owner, part)| members.entry(owner).or_default().push(types.arrow(arrow.param, part, None)));
+            let form = self.form(next);
+            if !form.is_single || form.arrows.len() + form.foralls.len() < form.parts.len() {
+                return false;
+            }
+            pending.extend(form.arrows.iter().map(|arrow| arrow.result));
+            pending.extend(form.foralls.iter().map(|&(_, body)| body));
+        }
+        true
     }
-    (form.is_single && form.arrows.len() == form.parts.len())
-        .then(|| members.into_iter().map(|(owner, parts)| (owner, types.and(parts))).collect())
+
+    /// Whether each run of frames that `ty` answers is answered by at least two of `others`.
+    fn is_answered_twice(&mut self, ty: Type, others: &[Type], depth: usize) -> bool {
+        if others.iter().filter(|&&other| self.subtype(other, ty)).nth(1).is_some() {
+            return true;
+        }
+        if others.len() < 2 || depth == 0 {
+            return false;
+        }
+        let form = self.form(ty);
+        for arrow in &form.arrows {
+            for &argument in self.alternatives(arrow.param).iter() {
+                let results: Vec<Type> = others.iter().filter_map(|&other| self.sure_result(other, argument)).collect();
+                if !self.is_answered_twice(arrow.result, &results, depth - 1) {
+                    return false;
+                }
+            }
+        }
+        form.foralls.iter().all(|&(var, body)| {
+            let bodies: Vec<Type> = others.iter().filter_map(|&other| self.open_at(other, var)).collect();
+            self.is_answered_twice(body, &bodies, depth - 1)
+        })
+    }
+
+    /// The results of the clauses of `function` that match whatever the pattern `argument` does.
+    fn sure_result(&mut self, function: Type, argument: Type) -> Option<Type> {
+        let mut clauses = self.overlapping_clauses(function, argument);
+        clauses.retain(|clause| self.matches_all(clause.param, argument, DEPTH));
+        (!clauses.is_empty()).then(|| self.and(clauses.iter().map(|clause| clause.result)))
+    }
+
+    /// Whether the pattern `wide` matches all that `narrow` does. A negative pattern matches anything.
+    fn matches_all(&mut self, wide: Type, narrow: Type, depth: usize) -> bool {
+        if self.subtype(narrow, wide) {
+            return true;
+        }
+        let pattern = self.form(wide);
+        if !pattern.is_single || depth == 0 {
+            return false;
+        }
+        let Some((head, args)) = pattern.positives.first() else { return true };
+        let Some(found) = self.form(narrow).args(*head) else { return false };
+        !head.is_transparent() || args.iter().zip(found.iter()).all(|(&a, &b)| self.matches_all(a, b, depth - 1))
+    }
 }

@@ -15,6 +15,7 @@ mod hide;
 mod index;
 mod intersect;
 mod join;
+mod layout;
 mod merge;
 mod normal;
 #[cfg(test)]
@@ -36,6 +37,8 @@ pub use budget::Shortage;
 pub use credit::Supply;
 pub use data::NotData;
 pub use explain::{Difference, Step};
+pub use flatten::{FLATTENING_ROUNDS, FlatSide, MergeSide};
+pub use layout::DataLayout;
 pub use merge::{Clash, ClashSide};
 pub use normal::{Arrow, Form};
 pub use print::tagged;
@@ -191,6 +194,8 @@ struct Caches {
     instances: FxHashMap<(Type, Type), Type>,
     erased: FxHashMap<(Type, bool), Type>,
     emptied: FxHashMap<Type, Type>,
+    layouts: FxHashMap<Type, DataLayout>,
+    restricted: FxHashMap<(Type, Type), Option<Type>>,
     subtypes: subtype::Goals,
     distinguishable: subtype::Goals,
     labels_ahead: FxHashMap<Type, Option<Rc<[Name]>>>,

@@ -8,7 +8,7 @@ use crate::kernel::Primitive as P;
 use crate::native::catalog::Rep;
 use crate::native::ir::{Operand, Service};
 
-impl Emitter<'_> {
+impl Emitter<'_, '_> {
     pub(super) fn primitive(&mut self, primitive: P, operands: &[Operand], args: &[Value]) -> Option<Value> {
         let (a, b, ins) = (args[0], args[args.len() - 1], self.builder.ins());
         let (result, overflows) = match primitive {

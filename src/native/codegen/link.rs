@@ -1,8 +1,6 @@
-//! Where code lives, and what it points at: other units, the tables of selectors, and constant objects.
+//! Where code lives, and what it points at: other units, and the tables of selectors.
 //!
 //! Invariant: a call of code that is not compiled yet goes through a stub that names it. Once it is, no call does.
-
-use std::cell::Cell;
 
 use cranelift_codegen::ir::{ExternalName, UserExternalName, UserExternalNameRef};
 use cranelift_codegen::{CompiledCode, FinalizedRelocTarget, entity::PrimaryMap};
@@ -11,8 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::native::catalog::Site;
 use crate::native::ir::Service;
-use crate::native::memory::{Visitor, Word};
-use crate::native::region::Region;
+use crate::native::memory::Header;
+use crate::native::region::{CodeRegion, Patch};
 
 /// The namespaces of the functions that code imports.
 pub const UNITS: u32 = 0;
@@ -20,7 +18,6 @@ pub const SERVICES: u32 = 1;
 
 const CODE_SIZE: usize = 512 << 20;
 const STUB_SIZE: usize = 16;
-const ROOTS_AT_A_TIME: usize = 256;
 
 /// What a stub asks to have compiled.
 #[derive(Clone, Copy)]
@@ -54,49 +51,48 @@ pub struct StackMap {
 }
 
 pub struct Linker {
-    region: Region,
+    region: CodeRegion,
     top: usize,
+    /// What is yet to be written. It goes in one step, since each step changes the protection of its pages twice.
+    pending: Vec<Patch>,
     compiled: FxHashMap<usize, usize>,
     /// The stub of each unit that is called and not compiled, and where it is called from.
     waiting: FxHashMap<usize, (usize, Vec<usize>)>,
     tables: FxHashMap<usize, Box<Table>>,
-    roots: Vec<Box<[Cell<Word>]>>,
-    root_count: usize,
-    /// The roots made since the last collection.
-    recent_roots: FxHashMap<Word, usize>,
     pub services: IndexSet<Service, FxBuildHasher>,
     /// By return address.
     pub stack_maps: FxHashMap<usize, StackMap>,
+    /// In bytes.
+    pub largest_frame: usize,
     /// Where each run of code with one site starts, in order.
     sites: Vec<(usize, Site)>,
 }
 
 impl Linker {
-    /// The two addresses are those of the routines that serve compiled code and that compile it.
+    /// The two addresses are those of the routines that serve compiled code and that compile it. `None` if the system
+    /// gives no memory for code.
     pub fn new(serve: usize, compile: usize) -> Option<Linker> {
-        let mut region = Region::code(CODE_SIZE).or_else(|| Region::code(CODE_SIZE / 16))?;
-        for (position, far) in [serve, compile].into_iter().enumerate() {
-            // jmp [rip]
-            region.write(
-                region.start() + position * STUB_SIZE,
-                &[&[0xff, 0x25, 0, 0, 0, 0][..], &far.to_le_bytes()].concat(),
-            )?;
-        }
-        let (top, (compiled, waiting, tables, roots, recent_roots, services, stack_maps, sites)) =
-            (region.start() + 2 * STUB_SIZE, Default::default());
-        Some(Linker {
+        let region = CodeRegion::new(CODE_SIZE).or_else(|| CodeRegion::new(CODE_SIZE / 16))?;
+        let mut linker = Linker {
+            top: region.addresses().start,
             region,
-            top,
-            compiled,
-            waiting,
-            tables,
-            roots,
-            root_count: 0,
-            recent_roots,
-            services,
-            stack_maps,
-            sites,
-        })
+            pending: vec![],
+            compiled: FxHashMap::default(),
+            waiting: FxHashMap::default(),
+            tables: FxHashMap::default(),
+            services: IndexSet::default(),
+            stack_maps: FxHashMap::default(),
+            largest_frame: 0,
+            sites: vec![],
+        };
+        for far in [serve, compile] {
+            // jmp [rip]
+            linker.patch(linker.top, &[&[0xff, 0x25, 0, 0, 0, 0][..], &far.to_le_bytes()].concat());
+            linker.top += STUB_SIZE;
+        }
+        // SAFETY: nothing leads to these jumps before some code is installed, whose installer answers for them too.
+        unsafe { linker.flush() }?;
+        Some(linker)
     }
 
     pub fn address(&self, unit: usize) -> Option<usize> {
@@ -104,7 +100,7 @@ impl Linker {
     }
 
     pub fn contains(&self, address: usize) -> bool {
-        (self.region.start()..self.top).contains(&address)
+        (self.region.addresses().start..self.top).contains(&address)
     }
 
     /// The site of the call that returns to `address`.
@@ -118,15 +114,13 @@ impl Linker {
         self.services.insert_full(service).0
     }
 
-    /// If there is no room for it, `install` fails next.
+    /// It is written with the next code that is installed, which is the first that can lead to it.
     fn stub(&mut self, number: usize) -> usize {
-        let (stub, compile) = (self.top, self.region.start() + STUB_SIZE);
+        let (stub, compile) = (self.top, self.region.addresses().start + STUB_SIZE);
         self.top += STUB_SIZE;
         // mov r11d, number; jmp compile
-        self.region.write(
-            stub,
-            &[&[0x41, 0xbb][..], &(number as u32).to_le_bytes(), &[0xe9], &distance(stub + 7, compile)].concat(),
-        );
+        let number = (number as u32).to_le_bytes();
+        self.patch(stub, &[&[0x41, 0xbb][..], &number, &[0xe9], &distance(stub + 7, compile)].concat());
         stub
     }
 
@@ -140,17 +134,19 @@ impl Linker {
         (std::ptr::from_ref(table) as usize, table.stub)
     }
 
-    pub fn method(&self, selector: usize, object: Word) -> Option<usize> {
-        let (table, key) = (self.tables.get(&selector)?, object.header().0 as u32 as usize);
+    pub fn method(&self, selector: usize, header: Header) -> Option<usize> {
+        let (table, key) = (self.tables.get(&selector)?, header.key() as usize);
         let [found, code] = table.entries[(key >> 8) % table.entries.len()];
         (found == key).then_some(code)
     }
 
-    pub fn add_method(&mut self, selector: usize, object: Word, code: usize) {
+    pub fn add_method(&mut self, selector: usize, header: Header, code: usize) {
         self.table(selector);
         let Some(table) = self.tables.get_mut(&selector) else { return };
-        let key = object.header().0 as u32 as usize;
-        while table.entries[(key >> 8) % table.entries.len()][0] != 0 {
+        let key = header.key() as usize;
+        // Short and long strings have one id and two keys, and so take turns in one entry.
+        let is_taken = |[found, _]: [usize; 2]| found != 0 && found >> 8 != key >> 8;
+        while is_taken(table.entries[(key >> 8) % table.entries.len()]) {
             let mut wider = vec![[0; 2]; 2 * table.entries.len()];
             table
                 .entries
@@ -164,27 +160,12 @@ impl Linker {
         (table.mask, table.start) = (16 * (count - 1), table.entries.as_ptr() as usize);
     }
 
-    /// The address of a place that holds `object`, wherever the collector moves it.
-    pub(super) fn root(&mut self, object: Word) -> usize {
-        *self.recent_roots.entry(object).or_insert_with(|| {
-            if self.root_count == self.roots.len() * ROOTS_AT_A_TIME {
-                self.roots.push(vec![Cell::new(Word::ZERO); ROOTS_AT_A_TIME].into());
-            }
-            let place = &self.roots[self.root_count / ROOTS_AT_A_TIME][self.root_count % ROOTS_AT_A_TIME];
-            self.root_count += 1;
-            place.set(object);
-            place.as_ptr() as usize
-        })
-    }
-
-    /// Gives the number of bytes visited.
-    pub fn visit_roots(&mut self, visitor: &mut Visitor) -> usize {
-        self.recent_roots.clear();
-        self.roots.iter().flatten().for_each(|root| root.set(visitor.moved(root.get())));
-        8 * self.root_count
-    }
-
-    pub(super) fn install(
+    /// Makes `code` that of `unit`, and gives its address.
+    ///
+    /// # Safety
+    ///
+    /// `code` keeps to the invariants of the machine.
+    pub(super) unsafe fn install(
         &mut self,
         unit: usize,
         code: &CompiledCode,
@@ -192,16 +173,16 @@ impl Linker {
     ) -> Option<usize> {
         let (start, buffer) = (self.top.next_multiple_of(32), &code.buffer);
         self.top = (start + buffer.data().len() + 1).next_multiple_of(STUB_SIZE);
-        self.region.write(start, buffer.data())?;
+        self.patch(start, buffer.data());
         self.compiled.insert(unit, start);
         for call in self.waiting.remove(&unit).into_iter().flat_map(|(_, calls)| calls) {
-            self.region.write(call, &distance(call, start))?;
+            self.patch(call, &distance(call, start));
         }
         for relocation in buffer.relocs() {
             let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target else { return None };
             let (call, callee) = (start + relocation.offset as usize, names[name].index as usize);
             let target = match self.address(callee) {
-                _ if names[name].namespace == SERVICES => self.region.start(),
+                _ if names[name].namespace == SERVICES => self.region.addresses().start,
                 Some(address) => address,
                 None => {
                     let stub =
@@ -210,12 +191,13 @@ impl Linker {
                     stub
                 }
             };
-            self.region.write(call, &distance(call, target))?;
+            self.patch(call, &distance(call, target));
         }
         for (offset, frame_size, map) in buffer.user_stack_maps() {
             let depths = map.entries().map(|(_, above_stack_pointer)| frame_size - above_stack_pointer).collect();
             self.stack_maps.insert(start + *offset as usize, StackMap { depths });
         }
+        self.largest_frame = self.largest_frame.max(buffer.frame_layout()?.frame_to_fp_offset as usize);
         self.sites.push((start, Site::default()));
         for range in buffer.get_srclocs_sorted() {
             let site = if range.loc.is_default() { Site::default() } else { Site(range.loc.bits()) };
@@ -223,7 +205,21 @@ impl Linker {
                 self.sites.push((start + range.start as usize, site));
             }
         }
-        (self.top < self.region.end()).then_some(start)
+        // SAFETY: the caller answers for the code. The rest are stubs, and calls that now go where their stubs led.
+        unsafe { self.flush() }?;
+        Some(start)
+    }
+
+    fn patch(&mut self, address: usize, bytes: &[u8]) {
+        self.pending.push(Patch { address, bytes: bytes.to_vec() });
+    }
+
+    /// # Safety
+    ///
+    /// The pending code keeps to the invariants of the machine.
+    unsafe fn flush(&mut self) -> Option<()> {
+        // SAFETY: by this function's own contract.
+        unsafe { self.region.write(&std::mem::take(&mut self.pending)) }
     }
 }
 

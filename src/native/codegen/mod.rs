@@ -4,6 +4,8 @@
 //! machine, whose first fields are the [`Registers`].
 
 mod arithmetic;
+mod branches;
+mod checks;
 mod link;
 mod objects;
 
@@ -12,12 +14,13 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, TrapCode, Value, types};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
 use super::catalog::{Rep, Site};
+use super::constants::Constants;
 use super::ir::{Callee, End, Function, Inst, Op, Operand, Service};
-use super::memory::{Header, Heap, Id};
+use super::memory::{Header, Heap, IS_CHECKED, Id, Immediate};
 use crate::kernel::Primitive;
 pub use link::{Lazy, Linker};
 
@@ -47,7 +50,7 @@ impl Generator {
     pub fn new() -> Option<Generator> {
         let isa = |level: &str, allocator: &str| {
             let mut flags = settings::builder();
-            let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+            let verifies = if IS_CHECKED { "true" } else { "false" };
             let chosen = [
                 ("opt_level", level),
                 ("regalloc_algorithm", allocator),
@@ -55,6 +58,9 @@ impl Generator {
                 ("enable_pinned_reg", "true"),
                 ("preserve_frame_pointers", "true"),
                 ("unwind_info", "false"),
+                // A frame of more than a page touches each in turn, so that it cannot step over the stack's guard.
+                ("enable_probestack", "true"),
+                ("probestack_strategy", "inline"),
             ];
             chosen.into_iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
             cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
@@ -67,10 +73,15 @@ impl Generator {
     }
 
     /// Compiles `function` as `unit`, and gives its address.
-    pub fn generate(
+    ///
+    /// # Safety
+    ///
+    /// `function` reads and writes only the fields that its objects have, as the specialiser's output does.
+    pub unsafe fn generate(
         &mut self,
         unit: usize,
         function: &Function,
+        constants: &Constants,
         runs_once: bool,
         linker: &mut Linker,
     ) -> Result<usize, String> {
@@ -78,16 +89,24 @@ impl Generator {
         self.context.clear();
         self.context.func.signature = signature(function.params.iter().copied(), function.result);
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
-        let (temps, locals, faults, service) =
-            (vec![None; function.temps as usize], vec![], FxHashMap::default(), None);
-        let mut emitter = Emitter { builder, linker, temps, locals, site: Site::default(), faults, service };
+        let mut emitter = Emitter {
+            builder,
+            linker,
+            constants,
+            heights: function.is_huge().then(|| function.heights()),
+            temps: vec![None; function.temps as usize],
+            locals: vec![],
+            site: Site::default(),
+            faults: FxHashMap::default(),
+            service: None,
+        };
         emitter.function(function);
         emitter.builder.finalize(isa.frontend_config());
         self.context.compile(isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
         let code = self.context.compiled_code().ok_or("no code")?;
-        linker
-            .install(unit, code, self.context.func.params.user_named_funcs())
-            .ok_or_else(|| "there is no room for more code".to_owned())
+        // SAFETY: the code does what `function` does, and keeps this module's invariant.
+        let address = unsafe { linker.install(unit, code, self.context.func.params.user_named_funcs()) };
+        address.ok_or_else(|| "there is no room for more code".to_owned())
     }
 }
 
@@ -108,9 +127,12 @@ fn signature(params: impl IntoIterator<Item = Rep>, result: Rep) -> Signature {
     }
 }
 
-struct Emitter<'f> {
+struct Emitter<'f, 'h> {
     builder: FunctionBuilder<'f>,
     linker: &'f mut Linker,
+    constants: &'f Constants<'h>,
+    /// In a huge unit, the [height](Function::heights) of each block.
+    heights: Option<Vec<usize>>,
     temps: Vec<Option<Value>>,
     locals: Vec<Variable>,
     site: Site,
@@ -119,7 +141,7 @@ struct Emitter<'f> {
     service: Option<clif::FuncRef>,
 }
 
-impl Emitter<'_> {
+impl Emitter<'_, '_> {
     fn function(&mut self, function: &Function) {
         let order = function.block_order();
         let mut blocks = vec![None; function.blocks.len()];
@@ -194,14 +216,13 @@ impl Emitter<'_> {
             Operand::Temp(number, _) => self.temps[number as usize].unwrap_or_else(|| self.int(0)),
             Operand::Int(n) => self.int(n),
             Operand::Float(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
-            Operand::Word(word) if word.is_object() => {
-                let root = self.linker.root(word);
-                let root = self.int(root as i64);
+            Operand::Object(number) => {
+                let root = self.int(self.constants.address(number) as i64);
                 let object = self.load(root, 0);
                 self.builder.declare_value_needs_stack_map(object);
                 object
             }
-            Operand::Word(word) => self.int(word.0 as i64),
+            Operand::Immediate(immediate) => self.immediate(immediate),
         }
     }
 
@@ -211,6 +232,10 @@ impl Emitter<'_> {
 
     fn int(&mut self, n: i64) -> Value {
         self.builder.ins().iconst(types::I64, n)
+    }
+
+    fn immediate(&mut self, immediate: Immediate) -> Value {
+        self.int(immediate.bits() as i64)
     }
 
     fn load(&mut self, address: Value, offset: usize) -> Value {
@@ -227,6 +252,12 @@ impl Emitter<'_> {
             return Some(self.allocate(*header, args));
         }
         let (values, rep) = (self.values(args), result.rep());
+        match *op {
+            Op::Load(position) | Op::Store(position) => self.check_object(values[0], position + 1),
+            Op::Items | Op::Force => self.check_object(values[0], 1),
+            Op::HasHeader(_) | Op::IsLoud => self.check_object(values[0], 0),
+            _ => {}
+        }
         Some(match *op {
             Op::Get(local) => self.builder.use_var(self.locals[local]),
             Op::Set(local) => {
@@ -246,7 +277,7 @@ impl Emitter<'_> {
             Op::Id => self.id(values[0]),
             Op::HasHeader(header) => {
                 let low = self.builder.ins().load(types::I32, FLAGS, values[0], 0);
-                self.builder.ins().icmp_imm_u(IntCC::Equal, low, i64::from(header.0 as u32))
+                self.builder.ins().icmp_imm_u(IntCC::Equal, low, i64::from(header.key()))
             }
             Op::IsImmediate(Id::INT) => self.has_tag(values[0], 1, 1),
             Op::IsImmediate(_) => self.has_tag(values[0], 3, 2),
@@ -254,6 +285,9 @@ impl Emitter<'_> {
                 let low = self.builder.ins().load(types::I8, FLAGS, values[0], 0);
                 self.builder.ins().band_imm_u(low, Header::LOUD as i64)
             }
+            Op::IsObject => self.has_tag(values[0], 7, 0),
+            Op::IsMerge => self.is_merge(values[0]),
+            Op::Settled => self.settled(values[0]),
             Op::Inline(primitive) => return self.primitive(primitive, args, &values),
             Op::Force => self.force(values[0]),
             Op::Service(service) => self.ask(service, &values),
@@ -276,12 +310,8 @@ impl Emitter<'_> {
                 self.builder.ins().jump(stuck, &[]);
             }
             End::Jump(next) => _ = self.builder.ins().jump(block(*next), &[]),
-            End::Branch(_, yes, no) => _ = self.builder.ins().brif(values[0], block(*yes), &[], block(*no), &[]),
-            End::Switch(_, cases, default) => {
-                let mut switch = Switch::new();
-                cases.iter().for_each(|(id, case)| switch.set_entry(id.0.into(), block(*case)));
-                switch.emit(&mut self.builder, values[0], block(*default));
-            }
+            End::Branch(_, yes, no) => self.branch(values[0], *yes, *no, block),
+            End::Switch(_, cases, default) => self.switch(values[0], cases, *default, block),
             End::Return(_) => _ = self.builder.ins().return_(&values),
             End::TailCall(callee, args) => {
                 let signature = self.builder.import_signature(signature(args.iter().map(|arg| arg.rep()), result));
@@ -299,6 +329,7 @@ impl Emitter<'_> {
             Callee::Unit(unit) => return Ok(self.import(link::UNITS, unit, signature)),
             Callee::Method(selector) => self.linker.table(selector),
         };
+        self.check_object(args[0], 0);
         let (table, key) = (self.int(table as i64), self.builder.ins().uload32(FLAGS, args[0], 0));
         let (mask, entries, shifted) =
             (self.load(table, 0), self.load(table, 8), self.builder.ins().ushr_imm_u(key, 4));
@@ -330,7 +361,7 @@ impl Emitter<'_> {
         });
         self.service = Some(stub);
         let (mut args, number) = (args.to_vec(), self.linker.service_number(service));
-        args.resize(4, self.int(0));
+        args.resize(4, self.immediate(Immediate::UNIT));
         args.push(self.int(number as i64));
         let call = self.builder.ins().call(stub, &args);
         self.builder.inst_results(call)[0]
@@ -346,7 +377,7 @@ impl Emitter<'_> {
 
     fn fail_if(&mut self, has_failed: Value, service: Service, args: [Option<Value>; 2]) {
         let (fault, next) = (self.fault(service, args), self.builder.create_block());
-        self.builder.ins().brif(has_failed, fault, &[], next, &[]);
+        self.branch_aside(has_failed, fault, next);
         self.builder.switch_to_block(next);
     }
 

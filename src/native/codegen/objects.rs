@@ -9,12 +9,13 @@ use super::{Emitter, FLAGS, Registers};
 use crate::kernel::Primitive;
 use crate::native::catalog::Rep;
 use crate::native::ir::{Operand, Service};
-use crate::native::memory::{Header, Id, Word};
+use crate::native::memory::{Header, Heap, Id, Immediate, Word};
 
-const TOP: usize = offset_of!(Registers, heap.top);
-const LIMIT: usize = offset_of!(Registers, heap.limit);
+pub const START: usize = offset_of!(Registers, heap) + Heap::START;
+pub const TOP: usize = offset_of!(Registers, heap) + Heap::TOP;
+const LIMIT: usize = offset_of!(Registers, heap) + Heap::LIMIT;
 
-impl Emitter<'_> {
+impl Emitter<'_, '_> {
     pub(super) fn allocate(&mut self, header: Header, fields: &[Operand]) -> Value {
         let size = 8 * (1 + fields.len()) as i64;
         let (top, limit) = (self.register(TOP), self.register(LIMIT));
@@ -29,7 +30,7 @@ impl Emitter<'_> {
         let (end, machine) =
             (self.builder.ins().iadd_imm_s(object, size), self.builder.ins().get_pinned_reg(types::I64));
         self.builder.ins().store(FLAGS, end, machine, TOP as i32);
-        for (position, &field) in [Operand::Int(header.0 as i64)].iter().chain(fields).enumerate() {
+        for (position, &field) in [Operand::Int(header.bits() as i64)].iter().chain(fields).enumerate() {
             let value = self.value(field);
             self.builder.ins().store(FLAGS, value, object, 8 * position as i32);
         }
@@ -37,7 +38,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn convert(&mut self, value: Value, from: Rep, to: Rep) -> Value {
-        let unboxed = |this: &mut Self| this.builder.ins().load(super::clif_type(to), FLAGS, value, 8);
+        let unboxed = |this: &mut Self| {
+            this.check_object(value, 1);
+            this.builder.ins().load(super::clif_type(to), FLAGS, value, 8)
+        };
         match (from, to) {
             (Rep::Int, _) => {
                 let (doubled, overflows) = self.builder.ins().sadd_overflow(value, value);
@@ -57,7 +61,7 @@ impl Emitter<'_> {
                 self.either(fits, types::I64, |_| word, |this| this.ask(Service::BoxFloat, &[bits]))
             }
             (Rep::Bool, _) => {
-                let (yes, no) = (self.int(Word::TRUE.0 as i64), self.int(Word::FALSE.0 as i64));
+                let (yes, no) = (self.immediate(Immediate::TRUE), self.immediate(Immediate::FALSE));
                 self.builder.ins().select(value, yes, no)
             }
             (_, Rep::Int) => {
@@ -73,7 +77,7 @@ impl Emitter<'_> {
                 let is_immediate = self.builder.ins().band_imm_s(value, 2);
                 self.either(is_immediate, types::F64, decoded, unboxed)
             }
-            _ => self.builder.ins().icmp_imm_s(IntCC::Equal, value, Word::TRUE.0 as i64),
+            _ => self.builder.ins().icmp_imm_s(IntCC::Equal, value, Immediate::TRUE.bits() as i64),
         }
     }
 
@@ -83,17 +87,18 @@ impl Emitter<'_> {
     }
 
     fn size(&mut self, object: Value) -> Value {
+        self.check_object(object, 0);
         self.builder.ins().uload32(FLAGS, object, 4)
     }
 
     pub(super) fn tag(&mut self, id: Id, payload: Operand) -> Value {
         let value = self.value(payload);
-        let is_boxed = self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Word::UNIT.0 as i64);
+        let is_boxed = self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Immediate::UNIT.bits() as i64);
         self.either(
             is_boxed,
             types::I64,
             |this| this.allocate(Header::new(id, 0, 1), &[payload]),
-            |this| this.int(Word::immediate(id, 0).0 as i64),
+            |this| this.immediate(Immediate::new(id, 0)),
         )
     }
 
@@ -104,7 +109,7 @@ impl Emitter<'_> {
             this.either(is_whole, types::I64, |this| this.load(tag, 8), |this| this.ask(Service::Payload, &[tag]))
         };
         let is_object = self.has_tag(tag, 7, 0);
-        self.either(is_object, types::I64, of_object, |this| this.int(Word::UNIT.0 as i64))
+        self.either(is_object, types::I64, of_object, |this| this.immediate(Immediate::UNIT))
     }
 
     pub(super) fn items(&mut self, tag: Value) -> Value {
@@ -118,12 +123,13 @@ impl Emitter<'_> {
         let (is_object, bits) = (self.has_tag(word, 7, 0), self.builder.append_block_param(next, types::I64));
         self.builder.ins().brif(is_object, object, &[], immediate, &[]);
         self.builder.switch_to_block(object);
+        self.check_object(word, 0);
         let header = self.load(word, 0);
         self.builder.ins().jump(next, &[header.into()]);
 
         self.builder.switch_to_block(immediate);
         let (is_int, is_float) = (self.builder.ins().band_imm_s(word, 1), self.builder.ins().band_imm_s(word, 2));
-        let [int, float] = [Id::INT, Id::FLOAT].map(|id| self.int(Word::immediate(id, 0).0 as i64));
+        let [int, float] = [Id::INT, Id::FLOAT].map(|id| self.immediate(Immediate::new(id, 0)));
         let other = self.builder.ins().select(is_float, float, word);
         let like = self.builder.ins().select(is_int, int, other);
         self.builder.ins().jump(next, &[like.into()]);
@@ -138,6 +144,37 @@ impl Emitter<'_> {
         let state = self.load(suspension, 8);
         let is_done = self.has_tag(state, 7, 0);
         self.either(is_done, types::I64, |_| state, |this| this.ask(Service::Force, &[suspension]))
+    }
+
+    /// `read` of the header of `word`, or `otherwise` if it is an immediate.
+    fn by_header(&mut self, word: Value, otherwise: Value, read: impl FnOnce(&mut Self, Value) -> Value) -> Value {
+        let is_object = self.has_tag(word, 7, 0);
+        let of_object = |this: &mut Self| {
+            this.check_object(word, 0);
+            let key = this.builder.ins().uload32(FLAGS, word, 0);
+            read(this, key)
+        };
+        self.either(is_object, types::I64, of_object, |_| otherwise)
+    }
+
+    pub(super) fn is_merge(&mut self, word: Value) -> Value {
+        let none = self.int(0);
+        let flag = self.by_header(word, none, |this, key| this.builder.ins().band_imm_u(key, Header::MERGE as i64));
+        self.builder.ins().icmp_imm_s(IntCC::NotEqual, flag, 0)
+    }
+
+    /// It takes one step. The value of a suspension is itself one only if that had no value at the time.
+    pub(super) fn settled(&mut self, word: Value) -> Value {
+        self.by_header(word, word, |this, key| {
+            let suspension = Header::new(Id::SUSPENSION, 0, 0).key();
+            let is_suspension = this.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(suspension));
+            let of_suspension = |this: &mut Self| {
+                let state = this.load(word, 8);
+                let is_done = this.has_tag(state, 7, 0);
+                this.builder.ins().select(is_done, state, word)
+            };
+            this.either(is_suspension, types::I64, of_suspension, |_| word)
+        })
     }
 
     /// A short array is made here, and any other by the machine.
@@ -165,7 +202,7 @@ impl Emitter<'_> {
             this.builder.ins().brif(has_more, fill, &[below.into()], done, &[]);
             this.builder.switch_to_block(done);
             let size = this.builder.ins().ishl_imm_u(length, 32);
-            let header = this.builder.ins().bor_imm_u(size, Header::new(Id::ARRAY, 0, 0).0 as i64);
+            let header = this.builder.ins().bor_imm_u(size, Header::new(Id::ARRAY, 0, 0).bits() as i64);
             this.builder.ins().store(FLAGS, header, top, 0);
             top
         };
@@ -177,7 +214,12 @@ impl Emitter<'_> {
 
     /// The primitives on arrays and lists.
     pub(super) fn element(&mut self, primitive: Primitive, args: &[Value]) -> Option<Value> {
-        let length = if primitive == Primitive::ListAt { self.load(args[0], 8) } else { self.size(args[0]) };
+        let length = if primitive == Primitive::ListAt {
+            self.check_object(args[0], Header::SLICE.size());
+            self.load(args[0], 8)
+        } else {
+            self.size(args[0])
+        };
         let Some(&index) = args.get(1) else { return Some(length) };
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
         self.fail_if(is_outside, Service::Index, [Some(index), Some(length)]);
@@ -188,6 +230,7 @@ impl Emitter<'_> {
         if primitive == Primitive::ListAt {
             let in_slice = |this: &mut Self| {
                 let (start, buffer) = (this.load(args[0], 16), this.load(args[0], 24));
+                this.check_object(buffer, 0);
                 let position = this.builder.ins().iadd(start, index);
                 let place = place(this, buffer, position);
                 this.load(place, 8)

@@ -1,20 +1,27 @@
 //! Running compiled code, and compiling more of it on demand.
 //!
-//! Invariant: a collection happens only on entry to a service, in a snapshot, or inside a call back into compiled code.
-//! Rust code that does either of those keeps its words in `roots`.
+//! Whatever may collect, as calling back into compiled code may, takes `&mut self`. So it cannot be given a [`Value`]: it
+//! takes a [`Root`], and leaves its result there.
+//!
+//! Invariant: `registers.exit_frame` and `exits` are the frames of the calls out of compiled code that have not returned.
 
+mod compare;
 mod data;
+mod primitives;
+mod reader;
 mod services;
 mod snapshot;
 mod stack;
+mod suspensions;
 
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use super::catalog::{Progress, Unit};
+use super::catalog::{Form, Frame, Rep, Selector, Task, Unit};
 use super::codegen::{Generator, Lazy, Linker, Registers};
-use super::ir::{End, Op, Operand};
-use super::memory::{Heap, Word};
+use super::constants::Constants;
+use super::ir::{End, Function, Op, Operand};
+use super::memory::{Heap, Id, Immediate, Pin, Root, Value, Word};
 use super::prune::prune;
 use super::specialize::{World, specialize};
 use super::spill::spill;
@@ -30,29 +37,39 @@ pub struct Machine<'p, 'h> {
     generator: Generator,
     linker: Linker,
     host: &'p mut Host<'h>,
-    roots: Vec<Word>,
+    /// The lowest address that the stack may reach, were frames of no size.
+    stack_floor: usize,
     /// The exit frames of the calls out of compiled code that have called back into it.
     exits: Vec<usize>,
     /// Why the code that has just returned null stopped.
     stopped: Option<Stop>,
-    /// Why each suspension that failed did.
-    failures: Vec<Stop>,
+    knots: suspensions::OpenKnots,
     escapes: Vec<i64>,
     attempts: usize,
     /// The selector that sends each constant frame.
-    selectors: FxHashMap<Word, usize>,
-    descriptors: FxHashMap<(usize, Vec<Word>), Word>,
-    members: FxHashMap<Type, snapshot::Members>,
+    selectors: FxHashMap<Immediate, usize>,
+    descriptors: FxHashMap<(usize, Vec<Type>), Immediate>,
+    /// The shape of the snapshots of each record type.
+    snapshot_shapes: FxHashMap<Type, Id>,
     shows_ir: bool,
 }
 
 /// The parts of a machine that the system may refuse to give.
 pub struct Resources(Heap, Generator, Linker);
 
+/// What compiling a unit gives.
+enum Translation {
+    Code(usize),
+    /// The value of a statement that needs no code.
+    Constant(Pin),
+}
+
 impl Resources {
     pub fn new(options: Options) -> Option<Resources> {
         let linker = Linker::new(stack::serve as *const () as usize, stack::compile as *const () as usize)?;
-        Some(Resources(Heap::new(options.max_heap, options.forced_collections)?, Generator::new()?, linker))
+        // SAFETY: the heap goes to one machine, which lets no value out.
+        let heap = unsafe { Heap::new(options.max_heap, options.forced_collections) }?;
+        Some(Resources(heap, Generator::new()?, linker))
     }
 }
 
@@ -61,189 +78,218 @@ impl<'p, 'h> Machine<'p, 'h> {
         Resources(heap, generator, linker): Resources,
         world: World<'p>,
         host: &'p mut Host<'h>,
-        stack_limit: usize,
+        stack_floor: usize,
         options: Options,
     ) -> Self {
-        let registers = Registers { stack_limit, exit_frame: 0, entry_stack: 0, heap };
-        let (roots, exits, failures, escapes, selectors, descriptors, members) = Default::default();
-        let (stopped, attempts, shows_ir) = (None, 0, options.shows_ir);
         Machine {
-            registers,
+            knots: suspensions::OpenKnots::new(&heap),
+            registers: Registers { stack_limit: stack_floor, exit_frame: 0, entry_stack: 0, heap },
             world,
             generator,
             linker,
             host,
-            roots,
-            exits,
-            stopped,
-            failures,
-            escapes,
-            attempts,
-            selectors,
-            descriptors,
-            members,
-            shows_ir,
+            stack_floor,
+            exits: vec![],
+            stopped: None,
+            escapes: vec![],
+            attempts: 0,
+            selectors: FxHashMap::default(),
+            descriptors: FxHashMap::default(),
+            snapshot_shapes: FxHashMap::default(),
+            shows_ir: options.shows_ir,
         }
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
         for (position, (_, binding)) in self.world.program.statements.iter().enumerate() {
-            if let Binding::Let(pattern, _) = binding {
-                let unit = self.world.catalog.units.number(Unit::Statement(position));
-                let value = match self.translate(unit)? {
-                    Ok(code) => self.enter(code, Word::UNIT)?,
-                    Err(constant) => constant,
-                };
-                self.define(pattern, value).map_err(|fault| self.fail(fault, None))?;
+            let Binding::Let(pattern, _) = binding else { continue };
+            let unit = self.world.catalog.units.number(Unit::Statement(position));
+            let root = self.heap().hold(Value::UNIT);
+            match self.translate(unit)? {
+                // SAFETY: a statement takes nothing, and gives a word.
+                Translation::Code(code) => unsafe { self.enter(code, root) }?,
+                Translation::Constant(pin) => self.heap().rehold(root, self.heap().pinned(pin)),
             }
+            self.define(pattern, root).map_err(|fault| self.fail(fault))?;
         }
         Ok(())
     }
 
-    fn define(&mut self, pattern: &Pattern, value: Word) -> Result<(), Fault> {
-        let mut pending = vec![(pattern, value)];
+    fn heap(&self) -> &Heap {
+        &self.registers.heap
+    }
+
+    /// Binds the variables of `pattern`, and gives up `root`.
+    fn define(&mut self, pattern: &Pattern, root: Root) -> Result<(), Fault> {
+        let heap = &self.registers.heap;
+        let mut pending = vec![(pattern, heap.take(root))];
         while let Some((pattern, value)) = pending.pop() {
             match pattern {
-                Pattern::Var(var, _) => self.world.globals.extend(var.map(|var| (var, value))),
-                Pattern::Tag(_, inner) => pending.push((inner, self.payload(value)?)),
+                Pattern::Var(var, _) => self.world.globals.extend(var.map(|var| (var, heap.pin(value)))),
+                Pattern::Tag(_, inner) => pending.push((inner, data::payload(value, heap, &mut self.world.catalog)?)),
                 Pattern::Tuple(items) => pending.extend(items.iter().zip(value.fields())),
             }
         }
         Ok(())
     }
 
-    /// The address of a unit's new code; or, for a statement that needs none, its value.
     #[cold]
-    fn translate(&mut self, unit: usize) -> Result<Result<usize, Word>, Stop> {
-        let mut function =
-            specialize(unit, &mut self.world, &mut self.registers.heap).map_err(|fault| self.fail(fault, None))?;
+    fn translate(&mut self, unit: usize) -> Result<Translation, Stop> {
+        let translation = self.compile(unit).map_err(|fault| self.fail(fault))?;
+        // Code looks at the limit only after it has made its frame, and only if it calls other code.
+        self.registers.stack_limit = self.stack_floor + self.linker.largest_frame;
+        self.check_stack()?;
+        Ok(translation)
+    }
+
+    fn compile(&mut self, unit: usize) -> Result<Translation, Fault> {
+        let described = self.world.catalog.units.get(unit);
+        let constants = Constants::new(&self.registers.heap);
+        let mut function = specialize(unit, &mut self.world, &constants)?;
         prune(&mut function);
         spill(&mut function);
-        let (order, described) = (function.block_order(), self.world.catalog.units.get(unit));
         if self.shows_ir {
-            self.host
-                .write_error(&format!("unit {unit} {described:?}: {function}"))
-                .map_err(|fault| self.fail(fault, None))?;
+            self.host.write_error(&format!("unit {unit} {described:?}: {function}"))?;
         }
         let is_statement = matches!(*described, Unit::Statement(_));
-        if let (true, [_, body]) = (is_statement, &order[..])
-            && let (End::Return(Operand::Word(value)), []) =
-                (&function.blocks[*body].end, &function.blocks[*body].insts[..])
-        {
-            return Ok(Err(*value));
+        if is_statement && let Some(pin) = sole_result(&function).and_then(|result| constants.pin(result)) {
+            return Ok(Translation::Constant(pin));
         }
-        let runs_once = is_statement
-            && !order.iter().flat_map(|&id| &function.blocks[id].insts).any(|inst| matches!(inst.op, Op::Get(_)));
-        let code = self.generator.generate(unit, &function, runs_once, &mut self.linker);
-        code.map(Ok).map_err(|reason| self.fail(Fault::Uncompiled(reason), None))
+        let mut insts = function.block_order().into_iter().flat_map(|id| &function.blocks[id].insts);
+        let runs_once = is_statement && !insts.any(|inst| matches!(inst.op, Op::Get(_)));
+        // SAFETY: the specialiser made this from a program that the kernel's checker accepted.
+        let code = unsafe { self.generator.generate(unit, &function, &constants, runs_once, &mut self.linker) };
+        code.map(Translation::Code).map_err(Fault::Uncompiled)
     }
 
     fn code(&mut self, unit: usize) -> Result<usize, Stop> {
-        self.linker.address(unit).map_or_else(|| self.translate(unit)?.map_err(|_| self.fail(Fault::Stuck, None)), Ok)
-    }
-
-    fn method(&mut self, selector: usize, object: Word) -> Result<usize, Stop> {
-        if let Some(code) = self.linker.method(selector, object) {
+        if let Some(code) = self.linker.address(unit) {
             return Ok(code);
         }
-        let unit = self.world.catalog.units.number(Unit::Method(object.id(), selector));
+        match self.translate(unit)? {
+            Translation::Code(code) => Ok(code),
+            Translation::Constant(_) => Err(self.fail(Fault::Stuck)),
+        }
+    }
+
+    /// The code of `selector` for the shape of `object`. This compiles, but never collects.
+    fn method(&mut self, selector: usize, object: Root) -> Result<usize, Stop> {
+        let header = self.heap().held(object).header().ok_or_else(|| self.fail(Fault::Stuck))?;
+        if let Some(code) = self.linker.method(selector, header) {
+            return Ok(code);
+        }
+        let unit = self.world.catalog.units.number(Unit::Method(header.id(), selector));
         let code = self.code(unit)?;
-        self.linker.add_method(selector, object, code);
+        self.linker.add_method(selector, header, code);
         Ok(code)
     }
 
-    /// Calls code that takes one word, or none, and gives one.
-    fn enter(&mut self, code: usize, argument: Word) -> Result<Word, Stop> {
+    /// Replaces `object` by what it gives for a label or `()`.
+    ///
+    /// # Safety
+    ///
+    /// The object's type accepts `frame`. Compiled code tests only what tells clauses apart.
+    unsafe fn send(&mut self, object: Root, frame: Immediate) -> Result<(), Stop> {
+        let selector = *self.selectors.entry(frame).or_insert_with(|| {
+            let task = Task::Send(vec![Frame::Value(Form::Constant(frame))]);
+            self.world.catalog.selectors.number(Selector { task, params: vec![], result: Rep::Word })
+        });
+        let code = self.method(selector, object)?;
+        // SAFETY: the method is for this very shape, takes only the object, and gives a word.
+        unsafe { self.enter(code, object) }
+    }
+
+    /// Calls `code` on `argument`, and leaves its result there.
+    ///
+    /// # Safety
+    ///
+    /// `code` is that of a unit which takes this value or nothing, and gives a word.
+    unsafe fn enter(&mut self, code: usize, argument: Root) -> Result<(), Stop> {
         self.check_stack()?;
-        let (exit_frame, entry_stack) = (self.registers.exit_frame, self.registers.entry_stack);
+        let exit_frame = self.registers.exit_frame;
+        let entry_stack = self.registers.entry_stack;
+        let open_knots = self.knots.count;
         self.exits.push(exit_frame);
-        // SAFETY: `code` is that of a unit with this signature, and `self` is not used until it returns.
-        let result = unsafe { stack::enter(argument, code, self) };
+        let word = self.heap().held(argument).word();
+        // SAFETY: the signature is right, by this function's contract, and `self` is not used until the code returns.
+        let result = unsafe { stack::enter(word, code, self) };
         self.exits.pop();
-        (self.registers.exit_frame, self.registers.entry_stack) = (exit_frame, entry_stack);
+        self.registers.exit_frame = exit_frame;
+        self.registers.entry_stack = entry_stack;
         if result == Word::NULL {
-            Err(self.stopped.take().unwrap_or_else(|| self.fail(Fault::Stuck, None)))
-        } else {
-            Ok(result)
+            let stop = self.stopped.take().unwrap_or_else(|| self.fail(Fault::Stuck));
+            self.abandon_knots(open_knots, &stop)?;
+            return Err(stop);
         }
+        // SAFETY: compiled code gives a value, and nothing has collected since.
+        self.heap().rehold(argument, unsafe { self.heap().value(result) });
+        Ok(())
     }
 
     /// Rust code that recurs over a value shares the stack of compiled code, and its limit.
     fn check_stack(&self) -> Result<(), Stop> {
-        if super::stack_position() < self.registers.stack_limit { Err(self.fail(Fault::TooDeep, None)) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn force(&mut self, suspension: Word) -> Result<Word, Stop> {
-        // The collection on entry to the service may have found it done.
-        let state = if suspension.id() == super::memory::Id::SUSPENSION { suspension.field(0) } else { suspension };
-        match Progress::of(state) {
-            None => return Ok(state),
-            Some(Progress::Waiting) => {}
-            Some(Progress::Running(site)) => {
-                return Err(self.fail(Fault::NeedsItself, self.world.catalog.spans(site).next()));
-            }
-            Some(Progress::Failed(number)) => {
-                return Err(match &self.failures[number] {
-                    Stop::Escape(_) => self.fail(Fault::Abandoned, None),
-                    stop => stop.clone(),
-                });
-            }
-        }
-        let code = self.code(suspension.field(1).as_int() as usize)?;
-        suspension.set(0, Progress::Running(Default::default()).word());
-        self.roots.push(suspension);
-        let result = self.enter(code, suspension);
-        let state = result.clone().unwrap_or_else(|stop| {
-            self.failures.push(stop);
-            Progress::Failed(self.failures.len() - 1).word()
-        });
-        self.roots.pop().into_iter().for_each(|suspension| suspension.set(0, state));
-        result
-    }
-
-    fn exits(&self) -> impl Iterator<Item = usize> {
-        [self.registers.exit_frame].into_iter().chain(self.exits.iter().rev().copied())
+        if super::stack_position() < self.registers.stack_limit { Err(self.fail(Fault::TooDeep)) } else { Ok(()) }
     }
 
     #[cold]
-    fn collect(&mut self, needed: usize, held: &mut [Word]) -> Result<(), Stop> {
+    fn collect(&mut self, needed: usize) -> Result<(), Stop> {
         let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().copied());
-        let collected = self.registers.heap.collect(needed, |visitor| {
-            held.iter_mut()
-                .chain(&mut self.roots)
-                .chain(self.world.globals.values_mut())
-                .for_each(|root| visitor.visit(root));
-            let frames = stack::visit_frames(exits, &self.linker, visitor);
-            self.linker.visit_roots(visitor) + 8 * (self.roots.len() + self.world.globals.len()) + 32 * frames
-        });
-        collected.map_err(|fault| self.fail(fault, None))
+        // SAFETY: by the invariant these lead to every compiled frame, once, and compiled code has words nowhere else.
+        let collected = unsafe {
+            self.registers.heap.collect(needed, |visitor| 32 * stack::visit_frames(exits, &self.linker, visitor))
+        };
+        collected.map_err(|fault| self.fail(fault))
+    }
+
+    fn collect_if_full(&mut self) -> Result<(), Stop> {
+        if self.heap().is_full() { self.collect(0) } else { Ok(()) }
     }
 
     #[cold]
-    fn fail(&self, fault: Fault, place: Option<Span>) -> Stop {
-        let sites = stack::frames(self.exits(), &self.linker).map(|(_, address)| self.linker.site(address));
-        let mut calls = sites.flat_map(|site| self.world.catalog.spans(site));
+    fn fail(&self, fault: Fault) -> Stop {
+        self.fail_at(fault, None)
+    }
+
+    #[cold]
+    fn fail_at(&self, fault: Fault, place: Option<Span>) -> Stop {
+        let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().rev().copied());
+        // SAFETY: by the invariant.
+        let frames = unsafe { stack::frames(exits, &self.linker) };
+        let mut calls = frames.flat_map(|(_, address)| self.world.catalog.spans(self.linker.site(address)));
         let trace = place.into_iter().chain(calls.by_ref().take(TRACE_LENGTH)).collect();
         // A failure that is likely to be caught is not worth a walk over the whole stack.
         let is_shown = self.attempts == 0 || matches!(fault, Fault::TooDeep);
         fault.stop(trace, if is_shown { calls.count() } else { 0 })
     }
+}
 
-    /// What compiled code is given for `result`.
-    fn answer(&mut self, result: Result<Word, Stop>) -> Word {
-        result.unwrap_or_else(|stop| {
-            self.stopped = Some(stop);
-            Word::NULL
-        })
+/// What `function` returns, if it does nothing else.
+fn sole_result(function: &Function) -> Option<Operand> {
+    let [_, body] = function.block_order()[..] else { return None };
+    match function.blocks[body].end {
+        End::Return(result) if function.blocks[body].insts.is_empty() => Some(result),
+        _ => None,
     }
 }
 
-/// Gives the code that the stub with this number stands for. `first` is the first argument of the call.
-extern "sysv64" fn resolve(first: Word, number: u32, machine: &mut Machine) -> Word {
+/// The address of the code that the stub with this number stands for, or zero if the program has stopped.
+///
+/// # Safety
+///
+/// Only a stub calls this, and `first` is the first argument of the call that came to the stub.
+unsafe extern "sysv64" fn resolve(first: Word, number: u32, machine: &mut Machine) -> usize {
     let code = match Lazy::numbered(number) {
         Lazy::Unit(unit) => machine.code(unit),
-        Lazy::Selector(selector) => machine.method(selector, first),
+        Lazy::Selector(selector) => {
+            // SAFETY: the first argument of a method is a value.
+            let receiver = machine.heap().hold(unsafe { machine.heap().value(first) });
+            let code = machine.method(selector, receiver);
+            machine.heap().release(receiver);
+            code
+        }
     };
-    machine.answer(code.map(|code| Word(code as u64)))
+    code.unwrap_or_else(|stop| {
+        machine.stopped = Some(stop);
+        0
+    })
 }

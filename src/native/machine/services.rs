@@ -1,200 +1,192 @@
 //! What compiled code asks of the machine: the primitives that are not instructions, and the rare paths of those that are.
+//!
+//! Invariant: a collection comes on entry, if one is due. A service that may run code keeps its arguments in roots, and
+//! leaves its result in the first.
 
 use super::Machine;
+use super::data::payload;
+use super::primitives::compute;
 use crate::kernel::Primitive as P;
-use crate::native::catalog::{Form, Frame, Rep, Selector, Task, described, descriptor};
+use crate::native::catalog::Descriptor;
 use crate::native::ir::Service;
-use crate::native::memory::{Id, Word};
-use crate::runtime::{self, Cause, Fault, Stop, position, text};
-use crate::types::Head;
+use crate::native::memory::{Id, Immediate, Root, Value, Word};
+use crate::runtime::{Cause, Fault, Stop};
+use crate::types::Type;
 
-/// Arguments that a service does not take are null.
-pub extern "sysv64" fn service(a: Word, b: Word, c: Word, d: Word, number: usize, machine: &mut Machine) -> Word {
-    let result = machine.serve(machine.linker.services[number], [a, b, c, d]);
-    machine.answer(result)
+/// Gives null if the program has stopped. Arguments that a service does not take are `()`.
+///
+/// # Safety
+///
+/// Only compiled code calls this, with arguments of the types that the service takes.
+pub unsafe extern "sysv64" fn service(
+    a: Word,
+    b: Word,
+    c: Word,
+    d: Word,
+    number: usize,
+    machine: &mut Machine,
+) -> Word {
+    let service = machine.linker.services[number];
+    let result = if service.takes_values() {
+        // SAFETY: by this function's own contract.
+        unsafe { machine.serve(service, [a, b, c, d]) }
+    } else {
+        machine.serve_numbers(service, a.bits(), b.bits())
+    };
+    result.unwrap_or_else(|stop| {
+        machine.stopped = Some(stop);
+        Word::NULL
+    })
 }
 
 impl Machine<'_, '_> {
-    #[inline(always)]
-    fn serve(&mut self, service: Service, mut args: [Word; 4]) -> Result<Word, Stop> {
-        let takes_words =
-            matches!(service, Service::Primitive(_) | Service::Describe(_) | Service::Force | Service::Payload);
-        if service == Service::Collect || self.registers.heap.is_full() {
-            let needed = if service == Service::Collect { args[0].0 as usize } else { 0 };
-            let mut held = args;
-            self.collect(needed, if takes_words { &mut held } else { &mut [] })?;
-            args = held;
+    fn serve_numbers(&mut self, service: Service, a: u64, b: u64) -> Result<Word, Stop> {
+        if service == Service::Collect {
+            self.collect(a as usize)?;
+        } else {
+            self.collect_if_full()?;
         }
-        let ([a, b, ..], heap) = (args, &mut self.registers.heap);
         let result = match service {
-            Service::Primitive(primitive) => return self.primitive(primitive, args),
-            Service::Force => return self.force(a),
-            Service::Describe(number) => Ok(self.describe(number, a)),
-            Service::Payload => self.payload(a),
-            Service::Collect => Ok(Word::UNIT),
-            Service::BoxInt => heap.int(a.0 as i64),
-            Service::BoxFloat => heap.float(f64::from_bits(a.0)),
+            Service::Collect => Ok(Value::UNIT),
+            Service::BoxInt => self.heap().int(a as i64),
+            Service::BoxFloat => self.heap().float(f64::from_bits(a)),
             Service::Overflow => Err(Fault::Overflow),
             Service::DivisionByZero => Err(Fault::DivisionByZero),
-            Service::Index => Err(Fault::Index { index: a.0 as i64, length: b.0 as usize }),
+            Service::Index => Err(Fault::Index { index: a as i64, length: b as usize }),
             Service::TooDeep => Err(Fault::TooDeep),
-            Service::Stuck => Err(Fault::Stuck),
+            _ => Err(Fault::Stuck),
         };
-        result.map_err(|fault| self.fail(fault, None))
+        result.map(Value::word).map_err(|fault| self.fail(fault))
     }
 
-    pub(super) fn payload(&mut self, tag: Word) -> Result<Word, Fault> {
-        match tag.size() {
-            0 => Ok(Word::UNIT),
-            1 => Ok(tag.field(0)),
-            length => self.registers.heap.object(self.world.catalog.head_id(Head::Tuple(length)), 0, tag.fields()),
-        }
-    }
-
-    #[inline(never)]
-    fn describe(&mut self, number: usize, descriptors: Word) -> Word {
-        *self.descriptors.entry((number, descriptors.fields().collect())).or_insert_with(|| {
-            let (ty, vars) = &*self.world.catalog.descriptions.get(number);
-            let map: Vec<_> = vars.iter().copied().zip(descriptors.fields().map(|word| described(word).0)).collect();
-            let ty = self.world.types.substitute(*ty, &map);
-            descriptor(self.world.types.bare(ty), self.world.types)
-        })
-    }
-
-    /// Sends a label or `()` to `object`.
-    pub(super) fn send(&mut self, object: Word, frame: Word) -> Result<Word, Stop> {
-        let selector = *self.selectors.entry(frame).or_insert_with(|| {
-            let task = Task::Send(vec![Frame::Value(Form::Constant(frame))]);
-            self.world.catalog.selectors.number(Selector { task, params: vec![], result: Rep::Word })
-        });
-        let code = self.method(selector, object)?;
-        self.enter(code, object)
-    }
-
-    /// The primitives that stop the machine, or have it run something.
+    /// # Safety
+    ///
+    /// `args` are values, of the types that `service` takes.
     #[inline(always)]
-    fn primitive(&mut self, primitive: P, args: [Word; 4]) -> Result<Word, Stop> {
-        let [a, b, c, d] = args;
-        let result = match primitive {
-            P::Attempt => {
-                self.attempts += 1;
-                let result = self.send(a, Word::UNIT);
-                self.attempts -= 1;
-                let heap = &mut self.registers.heap;
-                match result {
-                    Err(Stop::Failed(failure)) if failure.cause == Cause::Catchable => {
-                        heap.string(&failure.message).and_then(|text| heap.tag(Id::ERR, text))
-                    }
-                    result => heap.tag(Id::OK, result?),
+    unsafe fn serve(&mut self, service: Service, mut args: [Word; 4]) -> Result<Word, Stop> {
+        if self.heap().is_full() {
+            // SAFETY: by this function's own contract.
+            args = unsafe { self.collect_keeping(args) }?;
+        }
+        let heap = &self.registers.heap;
+        // SAFETY: they were values on entry, and have been updated if there was a collection.
+        let [a, b, c, d] = args.map(|word| unsafe { heap.value(word) });
+        let result = match service {
+            Service::Primitive(primitive) if primitive.reads_data() => {
+                let descriptor = a.immediate().and_then(Descriptor::decode).ok_or_else(|| self.fail(Fault::Stuck))?;
+                if !descriptor.is_self_describing {
+                    let roots = [b, c, d].map(|value| heap.hold(value));
+                    // SAFETY: the descriptor is that of the operands.
+                    let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
+                    return self.result_in(roots[0], ending);
                 }
+                let snapshots = if primitive.takes_key() { [c, c] } else { [b, c] };
+                self.on_snapshots(primitive, [b, c, d], snapshots)
             }
-            P::Catch => {
-                let escape = a.as_int();
-                self.escapes.push(escape);
-                let result = self.send(b, Word::UNIT);
-                self.escapes.pop();
-                match result {
-                    Err(Stop::Escape(own)) if own == escape => Ok(Word::NONE),
-                    result => self.registers.heap.option(Some(result?)),
-                }
+            Service::Primitive(P::Attempt) => {
+                let work = heap.hold(a);
+                // SAFETY: the work takes `()`.
+                let ending = unsafe { self.attempt(work) };
+                return self.result_in(work, ending);
             }
-            P::Throw if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
+            Service::Primitive(P::Catch) => {
+                let (escape, work) = (a.as_int(), heap.hold(b));
+                // SAFETY: the work takes `()`.
+                let ending = unsafe { self.catch(escape, work) };
+                return self.result_in(work, ending);
+            }
+            Service::Primitive(P::Throw) if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
                 return Err(Stop::Escape(a.as_int()));
             }
-            P::Exit if (0..=255).contains(&a.as_int()) => return Err(Stop::Exit(a.as_int() as u8)),
-            P::Equal | P::NotEqual | P::Less | P::LessOrEqual | P::Greater | P::GreaterOrEqual => {
-                return self.on_data(primitive, a, b, c, d);
+            Service::Primitive(P::Exit) if let Ok(status) = u8::try_from(a.as_int()) => return Err(Stop::Exit(status)),
+            Service::Primitive(primitive) => compute(primitive, a, b, c, heap, self.host),
+            Service::Force => {
+                let suspension = heap.hold(a);
+                // SAFETY: compiled code forces a share only when a frame has reached it alone.
+                let ending = unsafe { self.force(suspension) };
+                return self.result_in(suspension, ending);
             }
-            P::Show | P::Inspect | P::ListSort | P::MapInsert | P::MapGet | P::MapRemove => {
-                return self.on_data(primitive, a, b, c, d);
+            Service::OpenKnot(site) => self.knots.open(site, heap),
+            Service::TieKnot => self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT),
+            Service::Describe(number) => {
+                let types = a.fields().filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty)).collect();
+                return Ok(self.describe(number, types).word());
             }
-            _ => self.compute(primitive, a, b, c),
+            Service::Payload => payload(a, heap, &mut self.world.catalog),
+            _ => Err(Fault::Stuck),
         };
-        result.map_err(|fault| self.fail(fault, None))
+        result.map(Value::word).map_err(|fault| self.fail(fault))
     }
 
+    /// What `args` are after a collection.
+    ///
+    /// # Safety
+    ///
+    /// They are values.
+    #[cold]
+    unsafe fn collect_keeping(&mut self, args: [Word; 4]) -> Result<[Word; 4], Stop> {
+        // SAFETY: by this function's own contract.
+        let roots = args.map(|word| self.heap().hold(unsafe { self.heap().value(word) }));
+        let collected = self.collect(0);
+        let args = roots.map(|root| self.heap().held(root).word());
+        self.heap().release(roots[0]);
+        collected.map(|()| args)
+    }
+
+    /// The result of a service that ended so, whose roots start at `first`.
+    fn result_in(&self, first: Root, ending: Result<(), Stop>) -> Result<Word, Stop> {
+        let result = self.heap().take(first).word();
+        ending.map(|()| result)
+    }
+
+    /// # Safety
+    ///
+    /// `work` takes `()`.
+    unsafe fn attempt(&mut self, work: Root) -> Result<(), Stop> {
+        self.attempts += 1;
+        // SAFETY: by this function's own contract.
+        let ending = unsafe { self.send(work, Immediate::UNIT) };
+        self.attempts -= 1;
+        let heap = self.heap();
+        let result = match ending {
+            Ok(()) => heap.tag(Id::OK, heap.held(work)),
+            Err(Stop::Failed(failure)) if failure.cause == Cause::Catchable => {
+                heap.string(&failure.message).and_then(|text| heap.tag(Id::ERR, text))
+            }
+            Err(stop) => return Err(stop),
+        };
+        self.put(work, result)
+    }
+
+    /// # Safety
+    ///
+    /// `work` takes `()`.
+    unsafe fn catch(&mut self, escape: i64, work: Root) -> Result<(), Stop> {
+        self.escapes.push(escape);
+        // SAFETY: by this function's own contract.
+        let ending = unsafe { self.send(work, Immediate::UNIT) };
+        self.escapes.pop();
+        let result = match ending {
+            Ok(()) => Some(self.heap().held(work)),
+            Err(Stop::Escape(own)) if own == escape => None,
+            Err(stop) => return Err(stop),
+        };
+        self.put(work, self.heap().option(result))
+    }
+
+    pub(super) fn put(&self, root: Root, made: Result<Value, Fault>) -> Result<(), Stop> {
+        self.heap().rehold(root, made.map_err(|fault| self.fail(fault))?);
+        Ok(())
+    }
+
+    /// The descriptor of the description with this number, at these types for its variables.
     #[inline(never)]
-    fn compute(&mut self, primitive: P, a: Word, b: Word, c: Word) -> Result<Word, Fault> {
-        let (heap, host) = (&mut self.registers.heap, &mut *self.host);
-        let count = |n: usize| Ok(Word::small(n as i64));
-        let clamped = |n: Word| n.as_int().clamp(0, a.length() as i64) as usize;
-        match primitive {
-            P::Truncate => heap.int(runtime::truncate(a.as_float())?),
-            P::Floor => heap.float(a.as_float().floor()),
-            P::Round => heap.float(a.as_float().round()),
-            P::Exp => heap.float(a.as_float().exp()),
-            P::Ln => heap.float(a.as_float().ln()),
-            P::Sin => heap.float(a.as_float().sin()),
-            P::Cos => heap.float(a.as_float().cos()),
-            P::Tan => heap.float(a.as_float().tan()),
-            P::Atan2 => heap.float(a.as_float().atan2(b.as_float())),
-            P::Power => heap.float(a.as_float().powf(b.as_float())),
-            P::FloatRemainder => heap.float(a.as_float() % b.as_float()),
-
-            P::Fail => Err(Fault::Fail(a.text().to_owned())),
-            P::Throw => Err(Fault::LateExit),
-            P::Exit => Err(Fault::Status(a.as_int())),
-
-            P::StringConcat => heap.concat_strings(a, b),
-            P::StringLength => count(a.text().chars().count()),
-            P::StringChars => {
-                heap.could_hold(a.text().chars().count())?;
-                heap.list(&a.text().chars().map(Word::char).collect::<Vec<Word>>())
-            }
-            P::StringFromChars => {
-                host.allows_text(a.length())?;
-                heap.string(&a.items().map(Word::as_char).collect::<String>())
-            }
-            P::StringJoin => heap.string(&text::join(a.items().map(Word::text), b.text(), host)?),
-            P::StringSplit => heap.strings(text::split(a.text(), b.text())),
-            P::StringSlice => heap.string(text::slice(a.text(), b.as_int(), c.as_int())),
-            P::StringFind => heap.option(text::find(a.text(), b.text()).map(Word::small)),
-            P::StringUpper => heap.string(&a.text().to_uppercase()),
-            P::StringLower => heap.string(&a.text().to_lowercase()),
-            P::ParseInt => a.text().parse().ok().map(|n| heap.int(n)).transpose().and_then(|n| heap.option(n)),
-            P::ParseFloat => a.text().parse().ok().map(|x| heap.float(x)).transpose().and_then(|x| heap.option(x)),
-            P::FormatFloat => heap.string(&text::format_float(a.as_float(), b.as_int())),
-            P::CharFromCode => heap.option(text::char_from_code(a.as_int()).map(Word::char)),
-            P::CharIsLetter => Ok(Word::bool(a.as_char().is_alphabetic())),
-            P::CharIsSpace => Ok(Word::bool(a.as_char().is_whitespace())),
-
-            P::ListAt => Ok(a.item(position(b.as_int(), a.length())?)),
-            P::ListSet => heap.replace(a, position(b.as_int(), a.length())?, c),
-            P::ListAllow => runtime::length(a.as_int().max(0)).map(|_| Word::UNIT),
-            P::ListPush => heap.push(a, b),
-            P::ListConcat => heap.concat(a, b),
-            P::ListDrop => heap.sublist(a, clamped(b), a.length()),
-            P::ListTake => heap.sublist(a, 0, clamped(b)),
-
-            P::MapSize => count(a.entry_count()),
-            P::MapEntries => {
-                let pairs = a
-                    .entries()
-                    .map(|[_, key, value]| heap.object(Id::PAIR, 0, [key, value]))
-                    .collect::<Result<Vec<Word>, Fault>>()?;
-                heap.list(&pairs)
-            }
-
-            P::ArrayMake => heap.object(Id::ARRAY, 0, std::iter::repeat_n(b, runtime::length(a.as_int())?)),
-            P::ArrayFromList => heap.object(Id::ARRAY, 0, a.items()),
-
-            P::Write => host.write(a.text()).map(|()| Word::UNIT),
-            P::WriteError => host.write_error(a.text()).map(|()| Word::UNIT),
-            P::Args => heap.strings(host.args.iter().map(String::as_str)),
-            P::ReadLine => {
-                host.read_line()?.map(|line| heap.string(&line)).transpose().and_then(|line| heap.option(line))
-            }
-            P::ReadInput => heap.string(&host.read_input()?),
-            P::ReadFile => match host.read_file(a.text()) {
-                Ok(text) => heap.string(&text).and_then(|text| heap.tag(Id::OK, text)),
-                Err(cause) => heap.string(&cause).and_then(|cause| heap.tag(Id::ERR, cause)),
-            },
-            P::WriteFile => match host.write_file(a.text(), b.text(), c == Word::TRUE) {
-                Ok(()) => heap.tag(Id::OK, Word::UNIT),
-                Err(cause) => heap.string(&cause).and_then(|cause| heap.tag(Id::ERR, cause)),
-            },
-            P::Clock => heap.float(host.clock()),
-            _ => Err(Fault::Stuck),
-        }
+    fn describe(&mut self, number: usize, arguments: Vec<Type>) -> Immediate {
+        *self.descriptors.entry((number, arguments)).or_insert_with_key(|(_, arguments)| {
+            let (ty, vars) = &*self.world.catalog.descriptions.get(number);
+            let map: Vec<_> = vars.iter().copied().zip(arguments.iter().copied()).collect();
+            let ty = self.world.types.substitute(*ty, &map);
+            Descriptor::encode(self.world.types.bare(ty), self.world.types)
+        })
     }
 }

@@ -1,163 +1,199 @@
-//! A `Data` value as its type shows it: with each record read, member by member in label order.
+//! A `Data` value as its type shows it: part by part, or all at once, with each record read in the order of its labels.
 //!
-//! Invariant: reading may collect. So a word is in `roots` whenever another is being read.
+//! Reading a member may run code. The roots that a failure leaves behind are given up by the service that it ends.
 
 use std::rc::Rc;
 
 use super::Machine;
+use super::data::payload;
 use crate::native::catalog::{Form, Rep, Shape};
-use crate::native::memory::{Id, Word};
+use crate::native::memory::{Heap, Id, MapEntry, Root, Value};
+use crate::native::specialize::World;
 use crate::runtime::{Fault, Stop};
 use crate::source::Name;
-use crate::types::{Head, Type};
+use crate::types::{DataLayout, Head, Type};
 
-/// The shape of the snapshots of a record type, and its members.
-pub type Members = Rc<(Id, Vec<(Name, Type)>)>;
+/// A value, and the type that it is read at. A map's key has none, since it is a snapshot already.
+#[derive(Clone, Copy)]
+pub struct Typed {
+    root: Root,
+    ty: Option<Type>,
+}
 
-/// What is to be read of a value.
-enum Parts {
-    None,
-    Members(Members),
-    /// What is under this head, at these types.
-    Inside(Head, Rc<[Type]>),
+/// A value whose parts can be read.
+pub struct Opened {
+    root: Root,
+    alternative: Type,
+    layout: DataLayout,
+    /// How many parts it has.
+    pub length: usize,
+}
+
+impl Typed {
+    /// # Safety
+    ///
+    /// The value has type `ty`, whose labels will be sent to it.
+    pub unsafe fn new(root: Root, ty: Type) -> Typed {
+        Typed { root, ty: Some(ty) }
+    }
+
+    pub fn root(self) -> Root {
+        self.root
+    }
+}
+
+impl Opened {
+    pub fn head(&self) -> Option<Head> {
+        self.layout.head()
+    }
 }
 
 impl Machine<'_, '_> {
-    /// A deep value has a frame of this for each level, so all that can be is done in other functions.
-    pub(super) fn snapshot(&mut self, value: Word, ty: Type) -> Result<Word, Stop> {
-        if self.world.types.is_self_describing(ty) {
-            return Ok(value);
+    /// Replaces `value` by its snapshot. A deep value has a frame of this for each level, so all that can be is done in
+    /// other functions.
+    pub(super) fn snapshot(&mut self, value: Typed) -> Result<(), Stop> {
+        if self.is_snapshot(value) {
+            return Ok(());
         }
-        let (base, id) = (self.roots.len(), value.id());
-        let made = self.open(value, ty).and_then(|parts| match parts {
-            Parts::None => Ok(value),
-            Parts::Members(members) => {
-                for &(label, ty) in &members.1 {
-                    let member = self.member(self.roots[base], label)?;
-                    let snapshot = self.snapshot(member, ty)?;
-                    self.roots.push(snapshot);
-                }
-                self.close(None, members.0, base + 1)
-            }
-            Parts::Inside(head, args) => {
-                // The keys of a map are snapshots already.
-                for at in (base..self.roots.len()).filter(|at| head != Head::Map || (at - base) % 2 == 1) {
-                    self.roots[at] = self.snapshot(self.roots[at], args[(at - base) % args.len()])?;
-                }
-                self.close(Some(head), id, base)
-            }
-        });
-        self.roots.truncate(base);
-        made
+        let whole = self.open(value)?;
+        let first = self.heap().mark();
+        self.heap().could_hold(whole.length).map_err(|fault| self.fail(fault))?;
+        for position in 0..whole.length {
+            let part = self.part(&whole, position)?;
+            self.snapshot(part)?;
+        }
+        self.close(&whole, first)
     }
 
-    /// Adds the parts of `value` to `roots`; for a record, the record itself.
+    /// Whether `value` can be read as it is.
+    pub(super) fn is_snapshot(&mut self, value: Typed) -> bool {
+        value.ty.is_none_or(|ty| self.world.types.is_self_describing(ty))
+    }
+
     #[inline(never)]
-    fn open(&mut self, value: Word, ty: Type) -> Result<Parts, Stop> {
+    pub(super) fn open(&mut self, Typed { root, ty }: Typed) -> Result<Opened, Stop> {
         self.check_stack()?;
-        let ty = self.alternative(value, ty).ok_or_else(|| self.fail(Fault::Stuck, None))?;
-        let Some((head, args)) = self.world.types.form(ty).positives.first().cloned() else {
-            self.roots.push(value);
-            return Ok(Parts::Members(self.members_of(ty)));
+        let heap = &self.registers.heap;
+        let value = heap.held(root);
+        let alternative = ty.and_then(|ty| alternative(value, ty, heap, &mut self.world));
+        let alternative = alternative.ok_or_else(|| self.fail(Fault::Stuck))?;
+        let layout = self.world.types.data_layout(alternative);
+        let length = match &layout {
+            DataLayout::Members(members) => members.len(),
+            DataLayout::Inside(Head::List, _) => value.length(),
+            DataLayout::Inside(Head::Map, _) => 2 * value.entry_count(),
+            DataLayout::Inside(head, _) => head.arity(),
         };
-        match head {
-            Head::Tag(_) => {
-                let payload = self.payload(value).map_err(|fault| self.fail(fault, None))?;
-                self.roots.push(payload);
-            }
-            Head::Tuple(1..) => self.roots.extend(value.fields()),
-            Head::List => {
-                let count = self.roots.len() + value.length();
-                self.registers.heap.could_hold(count).map_err(|fault| self.fail(fault, None))?;
-                self.roots.extend(value.items());
-            }
-            Head::Map => self.roots.extend(value.entries().flat_map(|[snapshot, _, value]| [snapshot, value])),
-            _ => return Ok(Parts::None),
-        }
-        Ok(Parts::Inside(head, args))
+        Ok(Opened { root, alternative, layout, length })
     }
 
-    /// Makes a value of the snapshots in `roots` from `base` on.
+    /// Puts the part at `position` in a new root.
     #[inline(never)]
-    fn close(&mut self, head: Option<Head>, id: Id, base: usize) -> Result<Word, Stop> {
-        if self.registers.heap.is_full() {
-            self.collect(0, &mut [])?;
-        }
-        let (heap, parts) = (&mut self.registers.heap, &self.roots[base..]);
-        let made = match head {
-            Some(Head::Tag(_)) => heap.tag(id, parts[0]),
-            Some(Head::List) => heap.list(parts),
-            Some(Head::Map) => {
-                heap.map(&parts.chunks(2).map(|entry| [entry[0], entry[0], entry[1]]).collect::<Vec<_>>())
+    pub(super) fn part(&mut self, whole: &Opened, position: usize) -> Result<Typed, Stop> {
+        self.collect_if_full()?;
+        let heap = &self.registers.heap;
+        let value = heap.held(whole.root);
+        let root = heap.hold(value);
+        let part = Typed { root, ty: whole.layout.part(position) };
+        let found = match &whole.layout {
+            DataLayout::Members(members) => {
+                let label = members[position].0;
+                match self.field(value, label) {
+                    Some(member) => member,
+                    None => {
+                        let frame = self.world.catalog.label(label);
+                        // SAFETY: the value was opened at its type, which has this label.
+                        return unsafe { self.send(root, frame) }.map(|()| part);
+                    }
+                }
             }
-            _ => heap.object(id, 0, parts.iter().copied()),
+            DataLayout::Inside(Head::Tag(_), _) => payload(value, heap, &mut self.world.catalog),
+            DataLayout::Inside(Head::List, _) => Ok(value.item(position)),
+            DataLayout::Inside(Head::Map, _) => {
+                let entry = value.entry_at(position / 2).ok_or(Fault::Stuck);
+                entry.map(|entry| if position.is_multiple_of(2) { entry.snapshot } else { entry.value })
+            }
+            DataLayout::Inside(..) => value.field(position).ok_or(Fault::Stuck),
         };
-        made.map_err(|fault| self.fail(fault, None))
+        self.put(root, found).map(|()| part)
     }
 
     /// A member that is a field is read without compiling anything.
-    #[inline(never)]
-    fn member(&mut self, record: Word, label: Name) -> Result<Word, Stop> {
-        if let Some(Shape { form: Form::Record(members), fields, .. }) =
-            self.world.catalog.shape(record.id()).map(|shape| &**shape)
-            && let Ok(position) = members.binary_search_by_key(&label, |(own, _)| *own)
-            && let Form::Slot(slot) = members[position].1
-        {
-            let (field, heap) = (record.field(fields[slot].1), &mut self.registers.heap);
-            let member = match fields[slot].0 {
-                Rep::Int => heap.int(field.0 as i64),
-                Rep::Float => heap.float(f64::from_bits(field.0)),
-                _ => Ok(field),
-            };
-            return member.map_err(|fault| self.fail(fault, None));
-        }
-        let frame = self.world.catalog.label(label);
-        self.send(record, frame)
-    }
-
-    fn members_of(&mut self, ty: Type) -> Members {
-        let members = self.members.entry(ty).or_insert_with(|| {
-            let (mut labels, types) = (self.world.types.labels(ty), &mut *self.world.types);
-            labels.sort_unstable();
-            let form =
-                Form::Record(labels.iter().enumerate().map(|(slot, &label)| (label, Form::Slot(slot))).collect());
-            let id = self.world.catalog.shape_id(Rc::new(Shape::new(form, &vec![Rep::Word; labels.len()])));
-            Rc::new((id, labels.into_iter().filter_map(|label| Some((label, types.project(ty, label)?))).collect()))
-        });
-        members.clone()
-    }
-
-    /// The alternative of `ty` that `value` belongs to.
-    fn alternative(&mut self, value: Word, ty: Type) -> Option<Type> {
-        if self.world.types.form(ty).is_single {
-            return Some(ty);
-        }
-        let head = self.world.catalog.head(value.id());
-        let mut near = self
-            .world
-            .types
-            .alternatives_for_value(ty, |path| if path.is_empty() { head.map(|head| vec![head]) } else { None });
-        for unfoldings in 1.. {
-            if near.len() < 2 {
-                break;
-            }
-            near.retain(|&one| {
-                let test = self.world.tests.of(one, unfoldings, self.world.types);
-                self.passes(value, test)
-            });
-            if !self.world.types.can_tell_apart(&near) {
-                break;
-            }
-        }
-        near.first().copied()
-    }
-
-    fn passes(&mut self, value: Word, test: usize) -> bool {
-        let (test, own) = (self.world.tests.get(test), self.world.catalog.head(value.id()));
-        let Some(heads) = &*test else { return true };
-        heads.iter().filter(|(head, _)| Some(*head) == own).any(|(head, inner)| match head {
-            Head::Tag(_) => self.payload(value).is_ok_and(|payload| self.passes(payload, inner[0])),
-            _ => inner.iter().enumerate().all(|(position, &test)| self.passes(value.field(position), test)),
+    fn field<'v>(&'v self, record: Value<'v>, label: Name) -> Option<Result<Value<'v>, Fault>> {
+        let shape = self.world.catalog.shape(record.id())?;
+        let Form::Record(members) = &shape.form else { return None };
+        let position = members.binary_search_by_key(&label, |(own, _)| *own).ok()?;
+        let Form::Slot(slot) = members[position].1 else { return None };
+        Some(match shape.fields[slot] {
+            (Rep::Int, at) => self.heap().int(record.raw_field(at)? as i64),
+            (Rep::Float, at) => self.heap().float(f64::from_bits(record.raw_field(at)?)),
+            (_, at) => Ok(record.field(at)?),
         })
     }
+
+    /// Replaces `whole` by a value of the snapshots in the roots from `first` on, and gives those up.
+    #[inline(never)]
+    fn close(&mut self, whole: &Opened, first: Root) -> Result<(), Stop> {
+        self.collect_if_full()?;
+        let id = match &whole.layout {
+            DataLayout::Members(members) => self.snapshot_shape(whole.alternative, members),
+            DataLayout::Inside(..) => self.heap().held(whole.root).id(),
+        };
+        let heap = self.heap();
+        let parts = heap.held_from(first);
+        heap.release(first);
+        let made = match (whole.head(), &parts[..]) {
+            (Some(_), []) => return Ok(()),
+            (Some(Head::Tag(_)), &[payload]) => heap.tag(id, payload),
+            (Some(Head::List), _) => heap.list(&parts),
+            (Some(Head::Map), _) => {
+                let entries = parts.chunks(2).map(|pair| MapEntry { snapshot: pair[0], key: pair[0], value: pair[1] });
+                heap.map(&entries.collect::<Vec<MapEntry>>())
+            }
+            _ => heap.object(id, parts),
+        };
+        self.put(whole.root, made)
+    }
+
+    fn snapshot_shape(&mut self, record: Type, members: &[(Name, Type)]) -> Id {
+        *self.snapshot_shapes.entry(record).or_insert_with(|| {
+            let slots = members.iter().enumerate().map(|(slot, &(label, _))| (label, Form::Slot(slot)));
+            let shape = Shape::new(Form::Record(slots.collect()), &vec![Rep::Word; members.len()], false);
+            self.world.catalog.shape_id(Rc::new(shape))
+        })
+    }
+}
+
+/// The alternative of `ty` that `value` belongs to.
+fn alternative<'h>(value: Value<'h>, ty: Type, heap: &'h Heap, world: &mut World) -> Option<Type> {
+    if world.types.form(ty).is_single {
+        return Some(ty);
+    }
+    let head = world.catalog.head(value.id());
+    let heads_at = |path: &[(Head, usize)]| if path.is_empty() { head.map(|head| vec![head]) } else { None };
+    let mut near = world.types.alternatives_for_value(ty, heads_at);
+    for unfoldings in 1.. {
+        if near.len() < 2 {
+            break;
+        }
+        near.retain(|&one| {
+            let test = world.tests.of(one, unfoldings, world.types);
+            passes(value, test, heap, world)
+        });
+        if !world.types.can_tell_apart(&near) {
+            break;
+        }
+    }
+    near.first().copied()
+}
+
+fn passes<'h>(value: Value<'h>, test: usize, heap: &'h Heap, world: &mut World) -> bool {
+    let (test, own) = (world.tests.get(test), world.catalog.head(value.id()));
+    let Some(heads) = &*test else { return true };
+    heads.iter().filter(|(head, _)| Some(*head) == own).any(|(head, inner)| match head {
+        Head::Tag(_) => {
+            payload(value, heap, &mut world.catalog).is_ok_and(|payload| passes(payload, inner[0], heap, world))
+        }
+        _ => inner.iter().zip(value.fields()).all(|(&test, item)| passes(item, test, heap, world)),
+    })
 }

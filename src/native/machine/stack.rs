@@ -87,8 +87,11 @@ pub unsafe extern "sysv64" fn compile() {
 }
 
 /// Each compiled frame, innermost first: its frame pointer, and where the call that it is making returns to.
-/// `exits` are the frames of the calls out of compiled code that have not returned, latest first.
-pub fn frames(exits: impl Iterator<Item = usize>, linker: &Linker) -> impl Iterator<Item = (usize, usize)> {
+///
+/// # Safety
+///
+/// `exits` are the frames of calls out of compiled code that have not returned, or zero.
+pub unsafe fn frames(exits: impl Iterator<Item = usize>, linker: &Linker) -> impl Iterator<Item = (usize, usize)> {
     let caller = |frame: usize| {
         // SAFETY: `frame` is a live frame of a stub or of compiled code, all of which start with the caller's frame
         // pointer and the return address.
@@ -100,13 +103,25 @@ pub fn frames(exits: impl Iterator<Item = usize>, linker: &Linker) -> impl Itera
         .flat_map(move |exit| std::iter::successors(caller(exit), move |&(frame, _)| caller(frame)))
 }
 
-/// Gives the number of frames visited.
-pub fn visit_frames(exits: impl Iterator<Item = usize>, linker: &Linker, visitor: &mut Visitor) -> usize {
-    let visit = |(frame, address): (usize, usize)| {
+/// Updates the words of each compiled frame, and gives the number of frames.
+///
+/// # Safety
+///
+/// As for [`frames`]; and no frame is visited twice in one collection.
+pub unsafe fn visit_frames(exits: impl Iterator<Item = usize>, linker: &Linker, visitor: &mut Visitor) -> usize {
+    let mut count = 0;
+    // SAFETY: by this function's own contract.
+    for (frame, address) in unsafe { frames(exits, linker) } {
+        count += 1;
         for &depth in linker.stack_maps.get(&address).iter().flat_map(|map| &map.depths) {
-            // SAFETY: the stack map of this call says that the frame holds a word there.
-            visitor.visit(unsafe { &mut *((frame - depth as usize) as *mut Word) });
+            let slot = (frame - depth as usize) as *mut Word;
+            // SAFETY: the stack map of this call says that the frame holds a value there, or a local that is not set.
+            unsafe {
+                if slot.read() != Word::NULL {
+                    slot.write(visitor.moved(slot.read()));
+                }
+            }
         }
-    };
-    frames(exits, linker).map(visit).count()
+    }
+    count
 }

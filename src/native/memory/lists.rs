@@ -9,83 +9,122 @@
 //! | node | length, height | left, right |
 //! | buffer | the positions where what it holds starts and ends | items |
 
-use super::heap::Heap;
-use super::word::{Header, Id, Word};
+use std::cell::Cell;
+
+use super::heap::{Heap, Made};
+use super::value::Value;
+use super::word::{Header, Id};
 use crate::runtime::{self, Fault};
 
 /// Up to this many items are copied rather than shared.
 const FEW: usize = 32;
 const BOUNDS: usize = 2;
 
-type Made = Result<Word, Fault>;
-
-fn raw(n: usize) -> Word {
-    Word(n as u64)
+/// A leaf of a list.
+#[derive(Clone, Copy)]
+struct Slice<'h> {
+    length: usize,
+    start: usize,
+    buffer: Value<'h>,
 }
 
-impl Word {
+impl<'h> Slice<'h> {
+    #[inline]
+    fn cells(self) -> &'h [Cell<Value<'h>>] {
+        &self.buffer.word_cells()[self.start - BOUNDS..][..self.length]
+    }
+}
+
+impl<'h> Value<'h> {
+    #[inline]
     pub fn length(self) -> usize {
-        self.count(0)
+        debug_assert_eq!(self.id(), Id::LIST);
+        self.raw_field(0).unwrap_or(0) as usize
     }
 
-    fn halves(self) -> Option<(Word, Word)> {
-        (self.size() == 4).then(|| (self.field(2), self.field(3)))
+    #[inline]
+    fn as_slice(self) -> Option<Slice<'h>> {
+        let fields = self.layout::<2, 1>(Id::LIST)?;
+        let [length, start] = fields.raw;
+        Some(Slice { length: length.get() as usize, start: start.get() as usize, buffer: fields.words[0].get() })
     }
 
-    fn height(self) -> usize {
-        if self.halves().is_some() { self.count(1) } else { 0 }
+    #[inline]
+    fn halves(self) -> Option<(Value<'h>, Value<'h>)> {
+        let [left, right] = self.layout::<2, 2>(Id::LIST)?.words;
+        Some((left.get(), right.get()))
     }
 
-    /// The slice that has `position`, and the position in it.
-    fn leaf(mut self, mut position: usize) -> (Word, usize) {
+    fn height(self) -> u64 {
+        self.layout::<2, 2>(Id::LIST).map_or(0, |node| node.raw[1].get())
+    }
+
+    /// The items from `position` to the end of its leaf.
+    #[inline]
+    fn run_from(mut self, mut position: usize) -> &'h [Cell<Value<'h>>] {
         while let Some((left, right)) = self.halves() {
-            (self, position) =
-                if position < left.length() { (left, position) } else { (right, position - left.length()) };
+            if position < left.length() {
+                self = left;
+            } else {
+                position -= left.length();
+                self = right;
+            }
         }
-        (self, position)
+        self.as_slice().and_then(|slice| slice.cells().get(position..)).unwrap_or_default()
     }
 
     /// The item at a position that is inside the list.
-    pub fn item(self, position: usize) -> Word {
-        let (slice, position) = self.leaf(position);
-        slice.field(2).field(slice.count(1) + position)
+    #[inline]
+    pub fn item(self, position: usize) -> Value<'h> {
+        self.run_from(position)[0].get()
     }
 
-    pub fn items(self) -> impl DoubleEndedIterator<Item = Word> + ExactSizeIterator {
-        (0..self.length()).map(move |position| self.item(position))
+    pub fn items(self) -> impl ExactSizeIterator<Item = Value<'h>> {
+        let mut run: &[Cell<Value>] = &[];
+        (0..self.length()).map(move |position| {
+            if run.is_empty() {
+                run = self.run_from(position);
+            }
+            let item = run[0].get();
+            run = &run[1..];
+            item
+        })
     }
 }
 
 impl Heap {
-    pub fn list(&mut self, items: &[Word]) -> Made {
+    pub fn list<'h>(&'h self, items: &[Value<'h>]) -> Made<'h> {
         self.slice_of(items.iter().copied(), items.len(), 0, 0)
     }
 
     /// A slice of a new buffer that has room `before` and `after` its `length` items.
-    fn slice_of(&mut self, items: impl Iterator<Item = Word>, length: usize, before: usize, after: usize) -> Made {
-        let (start, size) = (BOUNDS + before, BOUNDS + before + length + after);
-        let buffer = self.reserve(Header::new(Id::BUFFER, BOUNDS, size))?;
-        buffer.set(0, raw(start));
-        buffer.set(1, raw(start + length));
-        (BOUNDS..start).chain(start + length..size).for_each(|position| buffer.set(position, Word::ZERO));
-        items.enumerate().for_each(|(position, item)| buffer.set(start + position, item));
-        self.slice(buffer, start, length)
+    fn slice_of<'h>(
+        &'h self,
+        items: impl Iterator<Item = Value<'h>>,
+        length: usize,
+        before: usize,
+        after: usize,
+    ) -> Made<'h> {
+        let start = BOUNDS + before;
+        let header = Header::new(Id::BUFFER, BOUNDS, start + length + after);
+        let bounds = [start as u64, (start + length) as u64];
+        let buffer = self.allocate(header, &bounds, std::iter::repeat_n(Value::ZERO, before).chain(items))?;
+        self.slice(Slice { length, start, buffer })
     }
 
-    fn slice(&mut self, buffer: Word, start: usize, length: usize) -> Made {
-        self.object(Id::LIST, 2, [raw(length), raw(start), buffer])
+    #[inline]
+    fn slice<'h>(&'h self, slice: Slice<'h>) -> Made<'h> {
+        self.allocate(Header::SLICE, &[slice.length as u64, slice.start as u64], [slice.buffer])
     }
 
-    fn node(&mut self, left: Word, right: Word) -> Made {
-        self.object(
-            Id::LIST,
-            2,
-            [raw(left.length() + right.length()), raw(1 + left.height().max(right.height())), left, right],
-        )
+    fn node<'h>(&'h self, left: Value<'h>, right: Value<'h>) -> Made<'h> {
+        let length = (left.length() + right.length()) as u64;
+        let height = 1 + left.height().max(right.height());
+        self.allocate(Header::new(Id::LIST, 2, 4), &[length, height], [left, right])
     }
 
     /// A node for two trees whose heights differ by at most two.
-    fn balanced(&mut self, left: Word, right: Word) -> Made {
+    fn balanced<'h>(&'h self, left: Value<'h>, right: Value<'h>) -> Made<'h> {
         let (a, b, c, d) = match (left.halves(), right.halves()) {
             (Some((outer, inner)), _) if left.height() > right.height() + 1 => match inner.halves() {
                 Some((b, c)) if inner.height() > outer.height() => (outer, b, c, right),
@@ -101,27 +140,29 @@ impl Heap {
         self.node(left, right)
     }
 
-    pub fn push(&mut self, list: Word, item: Word) -> Made {
+    pub fn push<'h>(&'h self, list: Value<'h>, item: Value<'h>) -> Made<'h> {
         runtime::length(list.length() as i64 + 1)?;
         self.extend(list, &[item], true)
     }
 
-    pub fn concat(&mut self, front: Word, back: Word) -> Made {
+    pub fn concat<'h>(&'h self, front: Value<'h>, back: Value<'h>) -> Made<'h> {
         runtime::length((front.length() + back.length()) as i64)?;
         match (front.length(), back.length()) {
             (0, _) => Ok(back),
             (_, 0) => Ok(front),
             (before, after) if before.min(after) <= FEW => {
                 let (long, short) = if after <= before { (front, back) } else { (back, front) };
-                let mut items = [Word::ZERO; FEW];
-                items.iter_mut().zip(short.items()).for_each(|(place, item)| *place = item);
+                let mut items = [Value::ZERO; FEW];
+                for (place, item) in items.iter_mut().zip(short.items()) {
+                    *place = item;
+                }
                 self.extend(long, &items[..short.length()], after <= before)
             }
             _ => self.join(front, back),
         }
     }
 
-    fn join(&mut self, front: Word, back: Word) -> Made {
+    fn join<'h>(&'h self, front: Value<'h>, back: Value<'h>) -> Made<'h> {
         match (front.halves(), back.halves()) {
             (Some((left, right)), _) if front.height() > back.height() + 1 => {
                 self.join(right, back).and_then(|right| self.balanced(left, right))
@@ -134,20 +175,22 @@ impl Heap {
     }
 
     /// `list` with a few `items` at its back or its front.
-    fn extend(&mut self, list: Word, items: &[Word], is_back: bool) -> Made {
+    fn extend<'h>(&'h self, list: Value<'h>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
         if let Some((left, right)) = list.halves() {
             let grown = self.extend(if is_back { right } else { left }, items, is_back)?;
             return if is_back { self.balanced(left, grown) } else { self.balanced(grown, right) };
         }
-        let (length, start, buffer, added) = (list.length(), list.count(1), list.field(2), items.len());
-        let (bound, total) = (usize::from(is_back), length + added);
-        let is_at_bound = buffer.count(bound) == if is_back { start + length } else { start };
+        let Slice { length, start, buffer } = list.as_slice().ok_or(Fault::Stuck)?;
+        let bound = &buffer.raw_cells()[usize::from(is_back)];
+        let is_at_bound = bound.get() as usize == if is_back { start + length } else { start };
         let free = if is_back { buffer.size() - start - length } else { start - BOUNDS };
-        if is_at_bound && free >= added {
-            let first = if is_back { start + length } else { start - added };
-            items.iter().enumerate().for_each(|(i, &item)| buffer.set(first + i, item));
-            buffer.set(bound, raw(if is_back { first + added } else { first }));
-            return self.slice(buffer, start.min(first), total);
+        if is_at_bound && free >= items.len() {
+            let first = if is_back { start + length } else { start - items.len() };
+            for (cell, &item) in buffer.word_cells()[first - BOUNDS..].iter().zip(items) {
+                cell.set(item);
+            }
+            bound.set(if is_back { first + items.len() } else { first } as u64);
+            return self.slice(Slice { length: length + items.len(), start: start.min(first), buffer });
         }
         if !is_at_bound && length > FEW {
             let leaf = self.extend_copy(None, items, is_back)?;
@@ -155,14 +198,14 @@ impl Heap {
         }
         if is_at_bound {
             // A buffer pays for one larger copy. Whoever comes to this end later gets a tree.
-            buffer.set(bound, raw(0));
+            bound.set(0);
         }
         self.extend_copy(Some(list), items, is_back)
     }
 
-    fn extend_copy(&mut self, slice: Option<Word>, items: &[Word], is_back: bool) -> Made {
-        let length = slice.map_or(0, Word::length) + items.len();
-        let (old, new) = (slice.into_iter().flat_map(Word::items), items.iter().copied());
+    fn extend_copy<'h>(&'h self, slice: Option<Value<'h>>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
+        let length = slice.map_or(0, Value::length) + items.len();
+        let (old, new) = (slice.into_iter().flat_map(Value::items), items.iter().copied());
         // A long list may be growing at both ends.
         let (near, far) = (length.max(3), if length > FEW { length / 4 } else { 0 });
         if is_back {
@@ -173,9 +216,10 @@ impl Heap {
     }
 
     /// The items from `from` up to `below`, which are in order and inside the list.
-    pub fn sublist(&mut self, list: Word, from: usize, below: usize) -> Made {
+    pub fn sublist<'h>(&'h self, list: Value<'h>, from: usize, below: usize) -> Made<'h> {
         let Some((left, right)) = list.halves() else {
-            return self.slice(list.field(2), list.count(1) + from, below - from);
+            let whole = list.as_slice().ok_or(Fault::Stuck)?;
+            return self.slice(Slice { length: below - from, start: whole.start + from, ..whole });
         };
         let middle = left.length();
         match (from, below) {
@@ -189,7 +233,7 @@ impl Heap {
         }
     }
 
-    pub fn replace(&mut self, list: Word, position: usize, item: Word) -> Made {
+    pub fn replace<'h>(&'h self, list: Value<'h>, position: usize, item: Value<'h>) -> Made<'h> {
         let length = list.length();
         let (left, right) = match list.halves() {
             None if length <= FEW => {

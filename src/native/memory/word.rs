@@ -7,8 +7,7 @@
 //! | `100` | an [`Id`] at bit 8 and a payload at bit 32: a label, `()`, a `Char`, a descriptor or the empty map |
 //! | `000` | the address of an object: a [`Header`], its raw fields, then its words |
 //!
-//! Invariant: a word that is an address points at a whole object in the current space. The collector updates every
-//! word that outlives it, since all of those are in objects, roots or stack maps.
+//! Nothing here reads memory. Only a [`Value`](super::Value) can be looked into.
 
 /// The constructor of a positive value, or the shape of a negative one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,23 +31,30 @@ impl Id {
     pub const SOME: Id = Id(14);
     pub const OK: Id = Id(15);
     pub const ERR: Id = Id(16);
-    /// Its first word is its value, or an `Int` that tells why it has none; its second says how to get one.
+    /// See [`Suspension`](super::Suspension).
     pub const SUSPENSION: Id = Id(17);
     /// The storage of a list.
     pub const BUFFER: Id = Id(18);
+
+    /// Whether objects of this kind have a layout that only the heap's own constructors may make.
+    pub fn is_built_in(self) -> bool {
+        matches!(self, Id::INT | Id::FLOAT | Id::STRING | Id::LIST | Id::MAP | Id::SUSPENSION | Id::BUFFER)
+    }
 }
 
-/// A one, [`Header::LOUD`], the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all fields at bit 32.
+/// A one, two flags, the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all fields at bit 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Header(pub u64);
+pub struct Header(pub(super) u64);
 
 impl Header {
     /// Set if taking even a member that is only a λ could have an effect, as it does of a suspension.
     pub const LOUD: u64 = 2;
+    /// Set if the object is a merge.
+    pub const MERGE: u64 = 4;
     /// The most raw fields that can come before words.
     pub const MOST_RAW: usize = 30;
     /// As a number of raw fields, stands for all of them.
-    pub const ALL_RAW: usize = 31;
+    pub(super) const ALL_RAW: usize = 31;
     /// A list that is one slice.
     pub const SLICE: Header = Header::new(Id::LIST, 2, 3);
 
@@ -57,120 +63,115 @@ impl Header {
         Header((size as u64) << 32 | (id.0 as u64) << 8 | (raw as u64) << 3 | loud | 1)
     }
 
+    /// This header, with [`Header::LOUD`] or [`Header::MERGE`] if `is_set`.
+    pub fn with_flag(self, flag: u64, is_set: bool) -> Header {
+        if is_set { Header(self.0 | flag & (Header::LOUD | Header::MERGE)) } else { self }
+    }
+
+    pub fn has_flag(self, flag: u64) -> bool {
+        self.0 & flag != 0
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// All but the size. Compiled code tells shapes apart by this.
+    pub fn key(self) -> u32 {
+        self.0 as u32
+    }
+
     pub fn id(self) -> Id {
-        Id(self.0 as u32 >> 8)
+        Id(self.key() >> 8)
     }
 
     pub fn size(self) -> usize {
         (self.0 >> 32) as usize
     }
 
+    /// The number of raw fields, which is never more than that of all fields.
     pub fn raw(self) -> usize {
         let raw = (self.0 >> 3) as usize & 31;
-        if raw == Header::ALL_RAW { self.size() } else { raw }
+        if raw == Header::ALL_RAW { self.size() } else { raw.min(self.size()) }
     }
 }
 
+/// Bits as compiled code holds them. Nothing says that an address among them is still good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Word(pub u64);
+pub struct Word(pub(super) u64);
 
 impl Word {
     /// No value. Code that gives it has stopped.
     pub const NULL: Word = Word(0);
-    pub const ZERO: Word = Word::small(0);
-    pub const UNIT: Word = Word::immediate(Id::UNIT, 0);
-    pub const TRUE: Word = Word::immediate(Id::TRUE, 0);
-    pub const FALSE: Word = Word::immediate(Id::FALSE, 0);
-    pub const NONE: Word = Word::immediate(Id::NONE, 0);
-    pub const EMPTY_MAP: Word = Word::immediate(Id::MAP, 0);
     /// Added to the bits of a float, it turns two bits of the usual exponents into the tag, which a rotation moves down.
     pub const FLOAT_BIAS: u64 = 5 << 59;
 
-    pub const fn immediate(id: Id, payload: u32) -> Word {
-        Word((payload as u64) << 32 | (id.0 as u64) << 8 | 4)
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    pub(super) fn is_address(self) -> bool {
+        self.0 & 7 == 0
+    }
+}
+
+/// A word that is not an address, so that it means the same for ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Immediate(Word);
+
+impl Immediate {
+    pub const ZERO: Immediate = Immediate::small(0);
+    pub const UNIT: Immediate = Immediate::new(Id::UNIT, 0);
+    pub const TRUE: Immediate = Immediate::new(Id::TRUE, 0);
+    pub const FALSE: Immediate = Immediate::new(Id::FALSE, 0);
+    pub const NONE: Immediate = Immediate::new(Id::NONE, 0);
+    pub const EMPTY_MAP: Immediate = Immediate::new(Id::MAP, 0);
+
+    pub const fn new(id: Id, payload: u32) -> Immediate {
+        Immediate(Word((payload as u64) << 32 | (id.0 as u64) << 8 | 4))
     }
 
     /// `n`, which must fit in 63 bits.
-    pub const fn small(n: i64) -> Word {
-        Word((n << 1 | 1) as u64)
+    pub const fn small(n: i64) -> Immediate {
+        Immediate(Word((n << 1 | 1) as u64))
     }
 
-    pub fn bool(truth: bool) -> Word {
-        if truth { Word::TRUE } else { Word::FALSE }
+    /// `x`, if its exponent is one of the usual ones.
+    pub(super) fn float(x: f64) -> Option<Immediate> {
+        let bits = x.to_bits().wrapping_add(Word::FLOAT_BIAS).rotate_left(4);
+        (bits & 3 == 2).then_some(Immediate(Word(bits)))
     }
 
-    pub fn char(c: char) -> Word {
-        Word::immediate(Id::CHAR, c.into())
+    pub fn bool(truth: bool) -> Immediate {
+        if truth { Immediate::TRUE } else { Immediate::FALSE }
     }
 
-    pub fn is_object(self) -> bool {
-        self.0 & 7 == 0 && self != Word::NULL
+    pub fn char(c: char) -> Immediate {
+        Immediate::new(Id::CHAR, c.into())
+    }
+
+    pub(super) fn of(word: Word) -> Option<Immediate> {
+        (!word.is_address()).then_some(Immediate(word))
+    }
+
+    pub const fn word(self) -> Word {
+        self.0
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0.0
     }
 
     pub fn id(self) -> Id {
-        match self.0 & 7 {
-            0 if self.is_object() => self.header().id(),
-            4 => Id(self.0 as u32 >> 8),
+        match self.bits() & 7 {
+            4 => Id(self.bits() as u32 >> 8),
             2 | 6 => Id::FLOAT,
             _ => Id::INT,
         }
     }
 
     pub fn payload(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    pub fn as_int(self) -> i64 {
-        if self.is_object() { self.field(0).0 as i64 } else { self.0 as i64 >> 1 }
-    }
-
-    pub fn as_float(self) -> f64 {
-        f64::from_bits(if self.is_object() {
-            self.field(0).0
-        } else {
-            self.0.rotate_right(4).wrapping_sub(Word::FLOAT_BIAS)
-        })
-    }
-
-    pub fn as_char(self) -> char {
-        char::from_u32(self.payload()).unwrap_or_default()
-    }
-
-    pub fn header(self) -> Header {
-        debug_assert!(self.is_object());
-        // SAFETY: callers pass an object, which by the invariant starts with a header.
-        Header(unsafe { *(self.0 as *const u64) })
-    }
-
-    /// The number of fields. An immediate has none.
-    pub fn size(self) -> usize {
-        if self.is_object() { self.header().size() } else { 0 }
-    }
-
-    pub fn field(self, position: usize) -> Word {
-        debug_assert!(position < self.size());
-        // SAFETY: the kernel's types fix each object's layout, and callers stay inside it.
-        unsafe { *(self.0 as *const Word).add(1 + position) }
-    }
-
-    /// A raw field that holds a count.
-    pub fn count(self, position: usize) -> usize {
-        self.field(position).0 as usize
-    }
-
-    pub fn set(self, position: usize, word: Word) {
-        debug_assert!(position < self.size());
-        // SAFETY: as in `field`; and no reference into the heap's words is ever held.
-        unsafe { *(self.0 as *mut Word).add(1 + position) = word }
-    }
-
-    pub fn fields(self) -> impl DoubleEndedIterator<Item = Word> + ExactSizeIterator {
-        (0..self.size()).map(move |position| self.field(position))
-    }
-
-    /// What holds the items of a tag's tuple. A tag has them as its own fields, unless it was given a whole tuple.
-    pub fn items_of_tag(self) -> Word {
-        if self.size() == 1 { self.field(0) } else { self }
+        (self.bits() >> 32) as u32
     }
 }

@@ -9,7 +9,7 @@ use super::values::{Built, Val};
 use super::{Ctx, Dest, Specializer};
 use crate::native::catalog::{Rep, Site};
 use crate::native::ir::{Block, BlockId, End, Function, Inst, Local, Op, Operand};
-use crate::native::memory::Word;
+use crate::native::memory::Immediate;
 
 pub struct Builder {
     pub function: Function,
@@ -140,7 +140,7 @@ impl Specializer<'_, '_> {
                 End::Jump(block)
             }
             Dest::Branch(yes, no) => match value {
-                Val::Plain(Operand::Word(truth)) => End::Jump(if *truth == Word::TRUE { yes } else { no }),
+                Val::Plain(Operand::Immediate(truth)) => End::Jump(if *truth == Immediate::TRUE { yes } else { no }),
                 _ => End::Branch(self.operand(value, Rep::Bool), yes, no),
             },
         };

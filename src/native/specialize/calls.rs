@@ -3,9 +3,9 @@
 use super::forms::{Detail, Slots};
 use super::values::{Built, Val};
 use super::{Ctx, Dest, Specializer, Step};
-use crate::native::catalog::{Progress, Rep, Selector, Task, Unit};
+use crate::native::catalog::{Rep, Selector, Task, Unit};
 use crate::native::ir::{Callee, End, Op, Operand};
-use crate::native::memory::{Header, Id, Word};
+use crate::native::memory::{Header, Id, Immediate, Progress};
 use crate::types::Type;
 
 /// How many times one λ is compiled for what it is given.
@@ -65,8 +65,10 @@ impl Specializer<'_, '_> {
         let mut slots = Slots::new(Detail::Words);
         let (target, frames) = (self.side(target, 0, &mut slots), self.frame_forms(steps, &mut slots));
         let unit = self.world.catalog.units.number(Unit::Share { target, frames });
-        let fields =
-            [Progress::Waiting.word(), Word::small(unit as i64)].map(Operand::Word).into_iter().chain(slots.operands);
+        let fields = [Progress::Waiting.immediate(), Immediate::small(unit as i64)]
+            .map(Operand::Immediate)
+            .into_iter()
+            .chain(slots.operands);
         let fields: Vec<Operand> = fields.collect();
         Val::Plain(self.out.pure(Op::Allocate(Header::new(Id::SUSPENSION, 0, fields.len())), &fields, Rep::Word))
     }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::values::{Built, Val};
 use super::{Specializer, Step};
 use crate::kernel::{Copattern, Pattern};
-use crate::native::catalog::{Form, Frame, Rep, Shape, described};
+use crate::native::catalog::{Descriptor, Form, Frame, Rep, Shape};
 use crate::native::ir::Operand;
-use crate::native::memory::{Header, Id, Word};
+use crate::native::memory::{Header, Id, Immediate};
 use crate::types::{Head, Type};
 
 /// How many merges deep a shape goes.
@@ -59,7 +59,7 @@ impl Specializer<'_, '_> {
                 Val::Plain(object) => Val::Shaped(object, *id),
                 other => other,
             },
-            Form::Constant(word) => Val::word(*word),
+            Form::Constant(immediate) => Val::immediate(*immediate),
             Form::Tag(name, payload) => Built::Tag(*name, inner(payload)).into(),
             Form::Tuple(items) => Built::Tuple(items.iter().map(inner).collect()).into(),
             Form::Closure(code, types, captures) => {
@@ -77,7 +77,8 @@ impl Specializer<'_, '_> {
         let shared = matches!(**built, Built::Merge(_)).then(FxHashMap::default);
         let mut slots = Slots { object: Some((built.clone(), 0)), shared, ..Slots::default() };
         let form = self.structure(built, MERGE_DEPTH, &mut slots);
-        let shape = Rc::new(Shape { is_loud: self.is_loud(&form), ..Shape::new(form, &slots.reps()) });
+        let is_loud = self.is_loud(&form);
+        let shape = Rc::new(Shape::new(form, &slots.reps(), is_loud));
         let mut fields = slots.operands.clone();
         shape.fields.iter().zip(slots.operands).for_each(|(&(_, position), operand)| fields[position] = operand);
         let id = self.world.catalog.shape_id(shape.clone());
@@ -121,7 +122,7 @@ impl Specializer<'_, '_> {
             Built::Merge(sides) => {
                 Form::Merge(sides.iter().map(|(ty, side)| (*ty, self.side(side, depth, slots))).collect())
             }
-            Built::Tag(..) | Built::Tuple(_) => Form::Constant(Word::UNIT),
+            Built::Tag(..) | Built::Tuple(_) => Form::Constant(Immediate::UNIT),
         }
     }
 
@@ -154,9 +155,9 @@ impl Specializer<'_, '_> {
                 }
                 _ => self.slot(value, slots),
             },
-            Val::Plain(Operand::Word(word))
-                if word.id() == Id::DESCRIPTOR
-                    && [Type::INT, Type::FLOAT, Type::CHAR].contains(&described(*word).0) =>
+            Val::Plain(Operand::Immediate(word))
+                if Descriptor::decode(*word)
+                    .is_some_and(|known| [Type::INT, Type::FLOAT, Type::CHAR].contains(&known.ty)) =>
             {
                 Form::Constant(*word)
             }
@@ -185,10 +186,7 @@ impl Specializer<'_, '_> {
                 *raw <= Header::MOST_RAW
             });
         slots.operands.push(self.operand(&value, if is_raw { value.rep() } else { Rep::Word }));
-        let id = match value {
-            Val::Shaped(_, id) => Some(id),
-            _ => value.constant().map(Word::id),
-        };
+        let id = self.known_id(&value);
         // The shape of a closure is mostly that of a node, of which there are too many to compile a function for each.
         let is_object =
             |id: &Id| self.world.catalog.shape(*id).is_some_and(|shape| !matches!(shape.form, Form::Closure(..)));
@@ -205,7 +203,7 @@ impl Specializer<'_, '_> {
         let form = |(frame, _): &Step| match frame {
             Frame::Type(ty) => Frame::Type(*ty),
             Frame::Value(value) => Frame::Value(match value {
-                Val::Plain(Operand::Word(word)) if *word == Word::UNIT || self.as_member(value).is_some() => {
+                Val::Plain(Operand::Immediate(word)) if *word == Immediate::UNIT || self.as_member(value).is_some() => {
                     Form::Constant(*word)
                 }
                 Val::Built(built) => match &**built {
@@ -226,9 +224,8 @@ impl Specializer<'_, '_> {
 
     /// The label that `value` is known to be, unless it is more likely data than a member.
     fn as_member(&self, value: &Val) -> Option<crate::source::Name> {
-        let word = value
-            .constant()
-            .filter(|word| !word.is_object() && ![Word::TRUE, Word::FALSE, Word::NONE].contains(word))?;
+        let word =
+            value.as_immediate().filter(|word| ![Immediate::TRUE, Immediate::FALSE, Immediate::NONE].contains(word))?;
         if let Some(Head::Tag(name)) = self.world.catalog.head(word.id()) { Some(name) } else { None }
     }
 }

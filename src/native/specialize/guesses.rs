@@ -6,7 +6,7 @@ use super::values::Val;
 use super::{Ctx, Specializer};
 use crate::native::catalog::Rep;
 use crate::native::ir::{End, Op};
-use crate::native::memory::{Header, Id};
+use crate::native::memory::Id;
 use crate::source::Name;
 
 const MOST_GUESSES: usize = 2;
@@ -40,7 +40,7 @@ impl Specializer<'_, '_> {
         let object = self.operand(object, Rep::Word);
         self.joined(ctx, |this, ctx| {
             for &id in guesses {
-                let header = this.world.catalog.shape(id).map_or(Header(0), |shape| shape.header(id));
+                let Some(header) = this.world.catalog.shape(id).map(|shape| shape.header(id)) else { continue };
                 let (fits, hit, miss) =
                     (this.out.pure(Op::HasHeader(header), &[object], Rep::Bool), this.out.block(), this.out.block());
                 this.out.end(End::Branch(fits, hit, miss));

@@ -1,92 +1,157 @@
-//! Making merges, and routing frames through them.
+//! Making merges: finding out what their sides are, and putting the sides of inner merges in their place.
 //!
-//! Invariant: flattening never changes which clauses a frame reaches, or when they run.
+//! Invariant: only an operand of `||` is looked into on the word of its type. Any other side is tested first.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
-use super::routes::Row;
 use super::values::{Built, Val};
-use super::{Ctx, Specializer, Step};
-use crate::native::catalog::{Form, Frame, Rep, Task};
-use crate::native::memory::Word;
+use super::{Ctx, Specializer};
+use crate::native::catalog::{Form, MergeStage, Rep, Task};
+use crate::native::ir::{End, Op};
+use crate::native::memory::Immediate;
 use crate::source::Name;
 use crate::stack::deeper;
-use crate::types::Type;
+use crate::types::{FLATTENING_ROUNDS, MergeSide, Type};
 
-type Sides = Vec<(Type, Val)>;
+pub type Sides = Vec<(Type, Val)>;
 
-/// With more sides than this, those of unknown shape stay wrapped.
+/// With more sides of unknown shape than this, they stay as they are.
 const FEW_SIDES: usize = 16;
 
 impl Specializer<'_, '_> {
-    /// The merge of `sides`. From `unasked` on, the run is asked for the shape of each that is unknown.
-    pub(super) fn merge(&mut self, sides: Sides, unasked: usize, ctx: Ctx) -> Option<Val> {
-        let may_ask = self.out.trial.is_none() && sides.len() <= FEW_SIDES;
-        let is_unknown = |this: &mut Self, (ty, side): &(Type, Val)| {
-            !this.world.types.is_top(*ty) && this.view(side).is_none() && side.constant().is_none()
-        };
-        if let Some(position) = (unasked..sides.len()).find(|&position| may_ask && is_unknown(self, &sides[position])) {
-            let labels = self.world.types.labels(sides[position].0);
-            let guesses = if sides.len() == 2 && labels.len() <= FEW_SIDES { self.guesses(&labels) } else { vec![] };
-            return self.guessing(&sides[position].1, &guesses, ctx, &mut |this, side, ctx| {
-                let mut sides = sides.clone();
-                sides[position].1 = side;
-                match sides[position].1 {
-                    Val::Shaped(..) => this.merge(sides, position + 1, ctx),
-                    _ => this.ask_shape(&sides, position, ctx),
-                }
-            });
+    /// The merge of `sides`. The shapes of those before `first` have been looked for already.
+    pub(super) fn merge(&mut self, sides: Sides, first: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+        if matches!(stage, MergeStage::Operands | MergeStage::Members)
+            && sides.len() <= FEW_SIDES
+            && let Some(position) = (first..sides.len()).find(|&position| self.is_unknown(&sides[position]))
+        {
+            // A trial gives up here. Were it to wrap the side instead, a share that updates its argument would nest.
+            return if self.out.trial.is_some() { self.stuck() } else { self.find_shape(&sides, position, stage, ctx) };
         }
         let sides = self.flatten(sides);
-        Some(match self.as_record(&sides, ctx) {
-            Some(record) => record?,
-            None => Built::Merge(sides).into(),
+        if let Some(members) = self.record_members(&sides) {
+            let stage = if stage == MergeStage::Shares { stage } else { MergeStage::Members };
+            return self.record(members, stage, ctx);
+        }
+        match stage {
+            MergeStage::Shares | MergeStage::Leaves(0) => Some(Built::Merge(sides).into()),
+            MergeStage::Leaves(rounds) => self.open_leaves(sides, rounds - 1, ctx),
+            MergeStage::Operands | MergeStage::Members => self.open_leaves(sides, FLATTENING_ROUNDS, ctx),
+        }
+    }
+
+    fn is_unknown(&mut self, (ty, side): &(Type, Val)) -> bool {
+        if self.world.types.is_top(*ty) {
+            return false;
+        }
+        let side = self.untied(side);
+        !matches!(side, Val::Built(_)) && side.rep() == Rep::Word && self.known_id(&side).is_none()
+    }
+
+    /// Goes on with the merge in code that knows the shape of the side at `position`.
+    fn find_shape(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+        if stage == MergeStage::Operands {
+            return self.guess_shape(sides, position, stage, ctx);
+        }
+        let word = self.operand(&sides[position].1, Rep::Word);
+        self.joined(ctx, |this, ctx| {
+            let is_object = this.out.pure(Op::IsObject, &[word], Rep::Bool);
+            let object = this.out.block();
+            let immediate = this.out.block();
+            this.out.end(End::Branch(is_object, object, immediate));
+            this.path(object, ctx, |this| this.guess_shape(sides, position, stage, ctx));
+            this.path(immediate, ctx, |this| {
+                this.out.make_rare();
+                Some(Built::Merge(sides.clone()).into())
+            });
         })
     }
 
-    /// Leaves the rest of the merge to code that knows the shape of the side at `position`.
-    fn ask_shape(&mut self, sides: &Sides, position: usize, ctx: Ctx) -> Option<Val> {
+    /// The side at `position` is an object.
+    fn guess_shape(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+        let labels = self.world.types.labels(sides[position].0);
+        let guesses = if sides.len() == 2 && labels.len() <= FEW_SIDES { self.guesses(&labels) } else { vec![] };
+        self.guessing(&sides[position].1, &guesses, ctx, &mut |this, side, ctx| {
+            let mut sides = sides.clone();
+            sides[position].1 = side;
+            match sides[position].1 {
+                Val::Shaped(..) => this.merge(sides, position + 1, stage, ctx),
+                _ => this.dispatch_merge(&sides, position, stage, ctx),
+            }
+        })
+    }
+
+    /// Leaves the rest of the merge to a method of the side at `position`.
+    fn dispatch_merge(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
         self.dispatch(&sides[position].1, ctx, |this, slots| {
             let form = |(at, (ty, side)): (usize, &(Type, Val))| {
-                (*ty, if at == position { Form::Constant(Word::UNIT) } else { this.side(side, 1, slots) })
+                (*ty, if at == position { Form::Constant(Immediate::UNIT) } else { this.side(side, 1, slots) })
             };
-            Task::Merge(sides.iter().enumerate().map(form).collect(), position)
+            Task::Merge { sides: sides.iter().enumerate().map(form).collect(), position, stage }
         })
     }
 
-    fn flatten(&mut self, sides: Sides) -> Sides {
-        let (mut flat, outer): (Sides, Vec<Type>) = (vec![], sides.iter().map(|(ty, _)| *ty).collect());
-        for (position, (ty, side)) in sides.iter().enumerate() {
-            if self.world.types.is_top(*ty) {
-                continue;
-            }
-            let built = self.view(side);
-            if let Some(Built::Merge(inner)) = built.as_deref() {
-                let (types, mut seen) = (&mut *self.world.types, FxHashSet::default());
-                let owners: Vec<Type> = inner.iter().map(|(ty, _)| *ty).collect();
-
-                // Sides that repeat a type could pile up without end, and with them the shapes.
-                if owners.iter().all(|&ty| seen.insert(ty))
-                    && let Some(parts) = types.share_out(&outer, position, &owners)
-                {
-                    flat.extend(parts.into_iter().map(|(owner, part)| (types.bare(part), inner[owner].1.clone())));
-                    continue;
-                }
-            }
-            flat.push((*ty, side.clone()));
+    /// A side that was a suspension may have become a merge since, and would nest if it were left.
+    fn open_leaves(&mut self, sides: Sides, rounds: usize, ctx: Ctx) -> Option<Val> {
+        let unknown: Vec<usize> = (0..sides.len()).filter(|&position| self.is_unknown(&sides[position])).collect();
+        if unknown.is_empty() || unknown.len() > FEW_SIDES || self.out.trial.is_some() {
+            return Some(Built::Merge(sides).into());
         }
-        flat
+        self.joined(ctx, |this, ctx| {
+            for position in unknown {
+                let word = this.operand(&sides[position].1, Rep::Word);
+                let value = this.out.pure(Op::Settled, &[word], Rep::Word);
+                let is_merge = this.out.pure(Op::IsMerge, &[value], Rep::Bool);
+                let merge = this.out.block();
+                let other = this.out.block();
+                this.out.end(End::Branch(is_merge, merge, other));
+                this.path(merge, ctx, |this| {
+                    let mut sides = sides.clone();
+                    sides[position].1 = Val::Plain(value);
+                    this.dispatch_merge(&sides, position, MergeStage::Leaves(rounds), ctx)
+                });
+                this.out.enter(other);
+            }
+            this.finish(ctx, |_| Some(Built::Merge(sides).into()));
+        })
     }
 
-    /// If all the sides are records: one record, with a copy of each member that their types show.
-    fn as_record(&mut self, sides: &Sides, ctx: Ctx) -> Option<Option<Val>> {
+    /// `sides`, with those of each side that is known to be a merge in its place.
+    fn flatten(&mut self, mut sides: Sides) -> Sides {
+        for _ in 0..FLATTENING_ROUNDS {
+            let inner: Vec<Option<Sides>> = sides.iter().map(|side| self.inner_sides(side)).collect();
+            let outline = sides.iter().zip(&inner).map(|((ty, _), inner)| MergeSide {
+                ty: *ty,
+                inner: inner.as_ref().map(|inner| inner.iter().map(|(ty, _)| *ty).collect()),
+            });
+            let plan = self.world.types.flatten(&outline.collect::<Vec<MergeSide>>());
+            let flat = plan.iter().map(|side| match (&inner[side.outer], side.inner) {
+                (Some(inner), Some(position)) => (side.ty, inner[position].1.clone()),
+                _ => (side.ty, sides[side.outer].1.clone()),
+            });
+            sides = flat.collect();
+            if plan.iter().all(|side| side.inner.is_none()) {
+                break;
+            }
+        }
+        sides
+    }
+
+    fn inner_sides(&mut self, (ty, side): &(Type, Val)) -> Option<Sides> {
+        if self.world.types.is_top(*ty) {
+            return None;
+        }
+        if let Built::Merge(inner) = &*self.view(side)? { Some(inner.clone()) } else { None }
+    }
+
+    /// If all the sides are records: for each member that their types show, what each side has under it.
+    fn record_members(&mut self, sides: &Sides) -> Option<BTreeMap<Name, Sides>> {
         let mut members = BTreeMap::<Name, Sides>::new();
         for (ty, side) in sides {
             let built = self.view(side)?;
             let (Built::Record(own), types) = (&*built, &mut *self.world.types) else { return None };
-            if types.takes_arguments(*ty) {
+            // A share that its argument did not fit can be a record where its type has a function.
+            if types.takes_arguments(*ty) || !types.form(*ty).foralls.is_empty() {
                 return None;
             }
             for label in types.labels(*ty) {
@@ -95,68 +160,20 @@ impl Specializer<'_, '_> {
             }
         }
         // Merging shared members now is as good as later, unless their type has no end.
-        let shared: Vec<Type> = members.values().filter(|sides| sides.len() > 1).flatten().map(|(ty, _)| *ty).collect();
-        if shared.into_iter().any(|ty| self.world.types.enters_cycle(ty)) {
-            return None;
-        }
-        let merged = members.into_iter().map(|(label, mut sides)| match sides.len() {
-            1 => Some((label, sides.pop()?.1)),
-            _ => Some((label, deeper(|| self.merge(sides, 0, ctx.operand(Rep::Word)))?)),
-        });
-        Some(merged.collect::<Option<_>>().map(|members| Built::Record(members).into()))
+        let mut shared = members.values().filter(|sides| sides.len() > 1).flatten();
+        (!shared.any(|(ty, _)| self.world.types.enters_cycle(*ty))).then_some(members)
     }
 
-    /// Sends `steps` to those `sides` that they reach. The first `passed` of them reach all, and are in their types.
-    ///
-    /// No side gets a frame before it is the only one left, so shares that the run of frames passes by are never made.
-    pub(super) fn route(&mut self, sides: &[(Type, Val)], steps: &[Step], passed: usize, ctx: Ctx) -> Option<Val> {
-        let Some((frame, _)) = steps.get(passed) else {
-            let shares: Sides = sides.iter().map(|(ty, side)| (*ty, self.share(side, steps, ctx))).collect();
-            // A share may be of the wrong type, if its side is never to be reached. Only a trial is safe with that.
-            let flat = self.speculate(|this| this.merge(shares.clone(), 0, ctx.operand(Rep::Word)));
-            return Some(flat.unwrap_or_else(|| Built::Merge(shares).into()));
-        };
-        let (mut rows, label) = (Vec::new(), self.member_of(frame));
-        let types = &mut *self.world.types;
-        let label = label.map(|label| types.label(label));
-        for (owner, (ty, _)) in sides.iter().enumerate() {
-            let form = types.form(*ty);
-            match (frame, label) {
-                (Frame::Type(param), _) => rows.extend(form.foralls.iter().map(|&forall| Row {
-                    owner,
-                    param: *param,
-                    result: types.instantiate(forall, *param),
-                })),
-                (_, Some(label)) => rows.extend(types.overlapping_clauses(*ty, label).iter().map(|arrow| Row {
-                    owner,
-                    param: arrow.param,
-                    result: arrow.result,
-                })),
-                _ => {
-                    rows.extend(form.arrows.iter().map(|arrow| Row { owner, param: arrow.param, result: arrow.result }))
-                }
-            }
+    /// One record, with a copy of each member, and a merge of each that several sides have.
+    fn record(&mut self, members: BTreeMap<Name, Sides>, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+        let mut merged = Vec::new();
+        for (label, mut sides) in members {
+            let member = match sides.len() {
+                1 => sides.pop()?.1,
+                _ => deeper(|| self.merge(sides, 0, stage, ctx.operand(Rep::Word)))?,
+            };
+            merged.push((label, member));
         }
-        let mut reach = |this: &mut Self, chosen: &[Row], ctx: Ctx| {
-            let owners = chosen.chunk_by(|a, b| a.owner == b.owner).map(|own| {
-                let ty = this.world.types.and(own.iter().map(|row| row.result));
-                (this.world.types.bare(ty), sides[own[0].owner].1.clone())
-            });
-            match &owners.collect::<Sides>()[..] {
-                [] => this.stuck(),
-                [(_, only)] => this.send(only.clone(), steps, ctx),
-                several => deeper(|| this.route(several, steps, passed + 1, ctx)),
-            }
-        };
-        match frame {
-            Frame::Value(value) => self.choose(&rows, value, ctx, &mut reach),
-            Frame::Type(_) => reach(self, &rows, ctx),
-        }
-    }
-
-    /// One side's share. If computing it cannot be observed, as when its body is a λ, it needs no suspension.
-    fn share(&mut self, side: &Val, steps: &[Step], ctx: Ctx) -> Val {
-        self.speculate(|this| this.send(side.clone(), steps, ctx.operand(Rep::Word)))
-            .unwrap_or_else(|| self.suspend(side, steps))
+        Some(Built::Record(merged).into())
     }
 }

@@ -14,6 +14,7 @@ mod merges;
 mod primitives;
 mod routes;
 mod sends;
+mod shares;
 mod terms;
 mod values;
 
@@ -23,8 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Facts;
 use super::catalog::{Catalog, Form, Frame, Rep, Site, Task, Unit};
+use super::constants::Constants;
 use super::ir::{BlockId, Callee, End, Function, Local, Op, Operand};
-use super::memory::{Heap, Id, Word};
+use super::memory::{Id, Pin, Suspension};
 use crate::kernel::{Binding, Lambda, Program, Var};
 use crate::runtime::Fault;
 use crate::source::{Name, Span};
@@ -38,7 +40,7 @@ pub struct World<'p> {
     pub types: &'p mut Types,
     pub catalog: Catalog<'p>,
     /// The values of the top-level `let`s that have run.
-    pub globals: FxHashMap<Var, Word>,
+    pub globals: FxHashMap<Var, Pin>,
     pub tests: routes::Tests,
     facts: Facts,
     functions: FxHashMap<Var, &'p Lambda>,
@@ -63,12 +65,14 @@ impl<'p> World<'p> {
 
 struct Specializer<'w, 'p> {
     world: &'w mut World<'p>,
-    heap: &'w mut Heap,
+    constants: &'w Constants<'w>,
     out: Builder,
     /// The value of each `self`, once its object is whole, and whether it was needed before that.
     knots: Vec<(Option<Val>, bool)>,
     /// The clauses being inlined, by address.
     inlining: Vec<usize>,
+    /// The constant merges that the frames in hand have come through, each with the length of `inlining` then.
+    forwarding: Vec<(Operand, usize)>,
     /// How much more may be inlined.
     budget: usize,
     /// How many clauses have been considered for that, in trials too.
@@ -116,7 +120,7 @@ type Step = (Frame<Val>, Option<crate::kernel::Call>);
 const BUDGET: usize = 300;
 const MOST_STEPS: usize = 20_000;
 
-pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<Function, Fault> {
+pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Constants<'w>) -> Result<Function, Fault> {
     let unit = world.catalog.units.get(number);
     let (params, result) = match &*unit {
         Unit::Statement(_) => (vec![], Rep::Word),
@@ -131,10 +135,11 @@ pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<F
     let own = (number, 0, vec![]);
     let mut this = Specializer {
         world,
-        heap,
+        constants,
         out,
         knots: vec![],
         inlining: vec![],
+        forwarding: vec![],
         budget: BUDGET,
         steps: 0,
         depth: 0,
@@ -149,7 +154,7 @@ pub fn specialize(number: usize, world: &mut World, heap: &mut Heap) -> Result<F
     if let Some(value) = this.unit(&unit, &args, ctx) {
         this.deliver(&value, Dest::Return);
     }
-    this.fault.map_or(Ok(this.out.function), Err)
+    this.fault.or_else(|| constants.take_fault()).map_or(Ok(this.out.function), Err)
 }
 
 impl Specializer<'_, '_> {
@@ -181,19 +186,20 @@ impl Specializer<'_, '_> {
             ),
             Unit::Share { target, frames } => {
                 let object = self.operand(&args[0], Rep::Word);
-                let slot = |slot: usize| Val::Field(object, 2 + slot, Rep::Word);
+                let slot = |slot: usize| Val::Field(object, Suspension::SLOTS + slot, Rep::Word);
                 self.send_forms(self.value_of(target, &slot, None), frames, &slot, ctx)
             }
             Unit::Method(id, number) => {
                 let (object, selector) = (self.operand(&args[0], Rep::Word), self.world.catalog.selectors.get(*number));
-                let receiver = if *id == Id::SUSPENSION { Val::Plain(object) } else { Val::Shaped(object, *id) };
+                let is_shape = self.world.catalog.shape(*id).is_some();
+                let receiver = if is_shape { Val::Shaped(object, *id) } else { Val::Plain(object) };
                 let slot = |slot: usize| args[1 + slot].clone();
                 match &selector.task {
-                    Task::Merge(sides, position) => {
+                    Task::Merge { sides, position, stage } => {
                         let side = |(at, (ty, form)): (usize, &(_, Form))| {
                             (*ty, if at == *position { receiver.clone() } else { self.value_of(form, &slot, None) })
                         };
-                        self.merge(sides.iter().enumerate().map(side).collect(), position + 1, ctx)
+                        self.merge(sides.iter().enumerate().map(side).collect(), position + 1, *stage, ctx)
                     }
                     _ if *id == Id::SUSPENSION => {
                         let mut operands = vec![self.out.emit(Op::Force, vec![object], Rep::Word, ctx.trace)];
@@ -203,7 +209,7 @@ impl Specializer<'_, '_> {
                     }
                     Task::Send(frames) => self.send_forms(receiver, frames, &slot, ctx),
                     Task::Prepare(label) => {
-                        let step = [(Frame::Value(Val::word(self.world.catalog.label(*label))), None)];
+                        let step = [(Frame::Value(Val::immediate(self.world.catalog.label(*label))), None)];
                         if self.speculate(|this| this.send(receiver.clone(), &step, ctx.operand(Rep::Word))).is_some() {
                             return Some(receiver);
                         }
@@ -233,13 +239,5 @@ impl Specializer<'_, '_> {
 
     fn site(&mut self, span: Option<Span>, ctx: Ctx) -> Site {
         self.world.catalog.site(span, ctx.trace)
-    }
-
-    /// An object that is made now, once, for all runs of the code.
-    fn made_now(&mut self, make: impl FnOnce(&mut Heap) -> Result<Word, Fault>) -> Word {
-        make(self.heap).unwrap_or_else(|fault| {
-            self.fault = Some(fault);
-            Word::UNIT
-        })
     }
 }

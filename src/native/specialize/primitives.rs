@@ -4,9 +4,9 @@ use super::terms::Env;
 use super::values::{Built, Val};
 use super::{Ctx, Specializer};
 use crate::kernel::{Kind, Primitive as P, Term, Var};
-use crate::native::catalog::{Rep, Site, described, descriptor};
+use crate::native::catalog::{Descriptor, Rep, Site};
 use crate::native::ir::{Op, Operand, Service};
-use crate::native::memory::{Header, Id, Word};
+use crate::native::memory::{Header, Id, Immediate};
 use crate::source::Span;
 use crate::types::{Head, Type, TypeVar};
 
@@ -80,7 +80,7 @@ impl<'p> Specializer<'_, 'p> {
             P::ListAt | P::ArrayGet => (Op::Inline(primitive), &[Any, Int], Any),
             P::ArrayMake => (Op::Inline(primitive), &[Int, Any], Any),
             P::ArraySet => (Op::Inline(primitive), &[Any, Int, Any], Any),
-            P::MapEmpty => return Val::word(Word::EMPTY_MAP),
+            P::MapEmpty => return Val::immediate(Immediate::EMPTY_MAP),
             _ => (Op::Service(Service::Primitive(primitive)), &[Any; 4], Any),
         };
         let value = self.instruction(op, values, params, result, site);
@@ -94,17 +94,15 @@ impl<'p> Specializer<'_, 'p> {
 
     /// The representation in which comparing bits gives the right answer, if there is one.
     fn compared_as(&mut self, comparison: P, values: &[Val]) -> Option<Rep> {
-        let (ty, is_plain) = described(values[0].constant()?);
+        let Descriptor { ty, is_self_describing } = Descriptor::decode(values[0].as_immediate()?)?;
         let types = &mut *self.world.types;
         let is_equality = matches!(comparison, P::Equal | P::NotEqual);
         match types.form(ty).head() {
             Some(Head::Int) => Some(Rep::Int),
             Some(Head::Float) => Some(Rep::Float),
             Some(Head::Char) => Some(Rep::Word),
-            _ if !is_equality || !is_plain => None,
-            _ if values[1..].iter().any(|value| value.constant().is_some_and(|word| !word.is_object())) => {
-                Some(Rep::Word)
-            }
+            _ if !is_equality || !is_self_describing => None,
+            _ if values[1..].iter().any(|value| value.as_immediate().is_some()) => Some(Rep::Word),
             _ => types.alternatives(ty).iter().all(|&one| types.as_label(one).is_some()).then_some(Rep::Word),
         }
     }
@@ -113,11 +111,13 @@ impl<'p> Specializer<'_, 'p> {
         let values = descriptors.iter().map(|&(_, var)| self.variable(var, env)).collect::<Option<Vec<Val>>>()?;
         let (vars, types): (Vec<TypeVar>, _) =
             (descriptors.iter().map(|(var, _)| *var).collect(), &mut *self.world.types);
-        if let Some(known) =
-            values.iter().map(|value| Some(described(value.constant()?).0)).collect::<Option<Vec<Type>>>()
+        if let Some(known) = values
+            .iter()
+            .map(|value| Some(Descriptor::decode(value.as_immediate()?)?.ty))
+            .collect::<Option<Vec<Type>>>()
         {
             let ty = types.substitute(ty, &vars.into_iter().zip(known).collect::<Vec<_>>());
-            return Some(Val::word(descriptor(types.bare(ty), types)));
+            return Some(Val::immediate(Descriptor::encode(types.bare(ty), types)));
         }
         if vars.len() == 1 && types.resolve(ty) == types.var(vars[0]) {
             return values.into_iter().next();
@@ -139,7 +139,7 @@ impl<'p> Specializer<'_, 'p> {
         for item in items {
             let value = self.term(item, env, ctx.operand(Rep::Word))?;
             let operand = self.operand(&value, Rep::Word);
-            is_known &= matches!(operand, Operand::Word(_));
+            is_known &= matches!(operand, Operand::Immediate(_) | Operand::Object(_));
             if list.is_none() && (is_known || first.len() < SHORT_LIST) {
                 first.push(operand);
                 continue;
@@ -156,9 +156,8 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     fn short_list(&mut self, items: &[Operand]) -> Operand {
-        let known = items.iter().map(|item| if let Operand::Word(word) = item { Some(*word) } else { None });
-        if let Some(words) = known.collect::<Option<Vec<Word>>>() {
-            return Operand::Word(self.made_now(|heap| heap.list(&words)));
+        if let Some(constant) = self.constants.list(items) {
+            return constant;
         }
         let (start, length) = (Operand::Int(2), items.len());
         let fields = [&[start, Operand::Int(2 + length as i64)], items].concat();
@@ -179,8 +178,8 @@ fn fold(op: Op, args: &[Operand]) -> Option<Operand> {
             return Some(Operand::Float((f64::from_bits(a) / f64::from_bits(b)).to_bits()));
         }
         (_, &[Operand::Int(a), Operand::Int(b)]) => a.cmp(&b),
-        (_, &[Operand::Word(a), Operand::Word(b)]) => a.0.cmp(&b.0),
+        (_, &[Operand::Immediate(a), Operand::Immediate(b)]) => a.bits().cmp(&b.bits()),
         _ => return None,
     };
-    primitive.holds(Some(order)).map(|truth| Operand::Word(Word::bool(truth)))
+    primitive.holds(Some(order)).map(|truth| Operand::Immediate(Immediate::bool(truth)))
 }

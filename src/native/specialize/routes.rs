@@ -12,7 +12,7 @@ use super::{Ctx, Specializer};
 use crate::kernel::Primitive;
 use crate::native::catalog::{Numbered, Rep};
 use crate::native::ir::{BlockId, End, Op, Operand};
-use crate::native::memory::{Id, Word};
+use crate::native::memory::{Id, Immediate};
 use crate::stack::deeper;
 use crate::types::{Head, Type, Types};
 
@@ -221,7 +221,7 @@ impl Specializer<'_, '_> {
             let fits = match id {
                 _ if position < compared => self.out.pure(
                     Op::Inline(Primitive::Equal),
-                    &[word, Operand::Word(Word::immediate(id, 0))],
+                    &[word, Operand::Immediate(Immediate::new(id, 0))],
                     Rep::Bool,
                 ),
                 Id::INT | Id::FLOAT => self.out.pure(Op::IsImmediate(id), &[word], Rep::Bool),

@@ -108,7 +108,8 @@ impl<'p> Specializer<'_, 'p> {
             return None;
         }
         let is_own = std::mem::take(&mut self.is_at_entry);
-        let Some(built) = self.view_for(&target, self.member_of(frame), is_own) else {
+        let view = self.view_for(&target, self.member_of(frame), is_own).filter(|_| !self.is_forwarding(&target));
+        let Some(built) = view else {
             return self.send_to_unknown(&target, steps, *last, ctx);
         };
         deeper(|| match (&*built, frame) {
@@ -132,7 +133,7 @@ impl<'p> Specializer<'_, 'p> {
             (Built::Closure(code, types, captures), _) => {
                 self.send_to_closure(&built, (*code, types, captures), steps, ctx)
             }
-            (Built::Merge(sides), _) => self.route(sides, steps, 0, ctx),
+            (Built::Merge(sides), _) => self.forward(&target, sides, steps, ctx),
             _ => self.stuck(),
         })
     }

@@ -8,9 +8,9 @@ use super::values::{Built, Val};
 use super::{Ctx, Dest, Specializer};
 use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Term, Var};
 use crate::native::analysis::{is_case, join_of, size};
-use crate::native::catalog::{Code, Progress, Rep, TypeArguments};
-use crate::native::ir::{BlockId, End, Local, Op, Operand};
-use crate::native::memory::{Header, Id, Word};
+use crate::native::catalog::{Code, MergeStage, Rep, TypeArguments};
+use crate::native::ir::{BlockId, End, Local, Op, Operand, Service};
+use crate::native::memory::Immediate;
 use crate::runtime::Fault;
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
@@ -53,8 +53,8 @@ impl<'p> Specializer<'_, 'p> {
             Kind::Literal(literal) => Some(Val::Plain(match literal {
                 Literal::Int(n) => Operand::Int(*n),
                 Literal::Float(x) => Operand::Float(x.to_bits()),
-                Literal::Char(c) => Operand::Word(Word::char(*c)),
-                Literal::String(text) => Operand::Word(self.made_now(|heap| heap.string(text))),
+                Literal::Char(c) => Operand::Immediate(Immediate::char(*c)),
+                Literal::String(text) => self.constants.string(text),
             })),
             Kind::Tag(name, payload) => {
                 self.term(payload, env, ctx.operand(Rep::Word)).map(|payload| self.tag(*name, payload))
@@ -77,7 +77,7 @@ impl<'p> Specializer<'_, 'p> {
                     Some((self.close(*ty, &env.types), self.term(side, env, ctx.operand(Rep::Word))?))
                 });
                 let sides = sides.collect::<Option<_>>()?;
-                self.merge(sides, 0, ctx)
+                self.merge(sides, 0, MergeStage::Operands, ctx)
             }
             Kind::Lambda(lambda) => self.lambda(lambda, None, env),
             Kind::Block(bindings, result) => self.block(bindings, result, env, ctx),
@@ -88,10 +88,11 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     pub(super) fn variable(&mut self, var: Var, env: &Env) -> Option<Val> {
-        if let Some(value) =
-            env.values.get(&var).cloned().or_else(|| self.world.globals.get(&var).copied().map(Val::word))
-        {
-            return Some(value);
+        if let Some(value) = env.values.get(&var) {
+            return Some(value.clone());
+        }
+        if let Some(&global) = self.world.globals.get(&var) {
+            return Some(Val::Plain(self.constants.global(global)));
         }
         let lambda = self.world.functions.get(&var).copied().or_else(|| self.stuck())?;
         Some(Built::Closure(self.code(lambda, None), TypeArguments::default(), vec![]).into())
@@ -126,11 +127,9 @@ impl<'p> Specializer<'_, 'p> {
     /// A λ whose clauses give a variable or a literal for distinct labels is a record.
     pub(super) fn lambda(&mut self, lambda: &'p Lambda, group: Option<&'p Functions>, env: &mut Env) -> Option<Val> {
         let mut labels = FxHashSet::<Name>::default();
-        let member = |clause: &'p Clause| match (&clause.copattern, clause.body.kind()) {
-            (Copattern::Value(Pattern::Tag(label, payload)), Kind::Var(_) | Kind::Literal(_)) if matches!(&**payload, Pattern::Tuple(items) if items.is_empty()) => {
-                (group.is_none() && labels.insert(*label)).then_some((*label, &clause.body))
-            }
-            _ => None,
+        let member = |clause: &'p Clause| {
+            let label = label_of(clause).filter(|_| matches!(clause.body.kind(), Kind::Var(_) | Kind::Literal(_)))?;
+            (group.is_none() && labels.insert(label)).then_some((label, &clause.body))
         };
         if let Some(members) = lambda.clauses.iter().map(member).collect::<Option<Vec<(Name, &Term)>>>() {
             let ctx = Ctx { dest: None, rep: Rep::Word, trace: Default::default(), is_tail: false };
@@ -270,7 +269,7 @@ impl<'p> Specializer<'_, 'p> {
 
     /// A λ with distinguishable clauses, applied on the spot.
     fn case(&mut self, lambda: &'p Lambda, subject: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
-        let is_on = |clause: &Clause, truth: &str| matches!(&clause.copattern, Copattern::Value(pattern @ Pattern::Tag(name, _)) if *name == truth && pattern.vars().is_empty());
+        let is_on = |clause: &Clause, truth: &str| label_of(clause).is_some_and(|label| label == truth);
         let rep = lambda.clauses.first().map_or(Rep::Word, |clause| self.rep_of(clause.result));
         let is_uniform = lambda.clauses.iter().all(|clause| self.rep_of(clause.result) == rep);
         let ctx = if ctx.dest.is_none() && is_uniform { Ctx { rep, ..ctx } } else { ctx };
@@ -280,8 +279,8 @@ impl<'p> Specializer<'_, 'p> {
                 let (mark, blocks) = (self.out.mark(), (self.out.block(), self.out.block()));
                 let test = Ctx { dest: Some(Dest::Branch(blocks.0, blocks.1)), ..ctx.operand(Rep::Bool) };
                 let value = self.term(subject, env, test);
-                if let Some(truth) = value.as_ref().and_then(Val::constant) {
-                    return self.term(if truth == Word::TRUE { &yes.body } else { &no.body }, env, ctx);
+                if let Some(truth) = value.as_ref().and_then(Val::as_immediate) {
+                    return self.term(if truth == Immediate::TRUE { &yes.body } else { &no.body }, env, ctx);
                 }
                 if let Some(value) = value {
                     self.deliver(&value, Dest::Branch(blocks.0, blocks.1));
@@ -321,13 +320,23 @@ impl<'p> Specializer<'_, 'p> {
             self.world.open_knots.insert(var);
         }
         let site = self.world.catalog.site(Some(span), Default::default());
-        let running = Operand::Word(Progress::Running(site).word());
-        let cell = self.out.pure(Op::Allocate(Header::new(Id::SUSPENSION, 0, 1)), &[running], Rep::Word);
+        let cell = self.out.emit(Op::Service(Service::OpenKnot(site)), vec![], Rep::Word, ctx.trace);
         env.values.insert(var, Val::Plain(cell));
         let object = self.term(value, env, inner)?;
-        let (object, stored) = (self.stored(&object), self.operand(&object, Rep::Word));
-        self.out.pure(Op::Store(0), &[cell, stored], Rep::Word);
+        let object = self.stored(&object);
+        let word = self.operand(&object, Rep::Word);
+        self.out.emit(Op::Service(Service::TieKnot), vec![word], Rep::Word, ctx.trace);
         Some(object)
+    }
+}
+
+/// The label that is all that `clause` accepts. `#true(1)` is not the label `#true`.
+fn label_of(clause: &Clause) -> Option<Name> {
+    let Copattern::Value(Pattern::Tag(label, payload)) = &clause.copattern else { return None };
+    match &**payload {
+        Pattern::Tuple(items) if items.is_empty() => Some(*label),
+        Pattern::Var(None, Type::UNIT) => Some(*label),
+        _ => None,
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Specializer;
 use crate::native::catalog::{Form, Rep, Shape, Site, TypeArguments};
 use crate::native::ir::{Op, Operand};
-use crate::native::memory::{Header, Id, Word};
+use crate::native::memory::{Header, Id, Immediate};
 use crate::source::Name;
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
@@ -72,34 +72,14 @@ impl From<Built> for Val {
 }
 
 impl Val {
-    pub const UNIT: Val = Val::Plain(Operand::Word(Word::UNIT));
+    pub const UNIT: Val = Val::Plain(Operand::UNIT);
 
-    /// A value that exists already.
-    pub fn word(mut word: Word) -> Val {
-        if word.id() == Id::SUSPENSION && word.field(0).is_object() {
-            word = word.field(0);
-        }
-        Val::Plain(match word.id() {
-            Id::INT => Operand::Int(word.as_int()),
-            Id::FLOAT => Operand::Float(word.as_float().to_bits()),
-            _ => Operand::Word(word),
-        })
+    pub fn immediate(immediate: Immediate) -> Val {
+        Val::Plain(Operand::Immediate(immediate))
     }
 
     pub fn tuple(items: Vec<Val>) -> Val {
         if items.is_empty() { Val::UNIT } else { Built::Tuple(items).into() }
-    }
-
-    /// The field of an object, which is read now if the object exists already.
-    pub fn field(object: Operand, position: usize, rep: Rep) -> Val {
-        match (object, rep) {
-            (Operand::Word(word), _) if position >= word.size() => Val::UNIT,
-            (Operand::Word(word), Rep::Int) => Val::Plain(Operand::Int(word.field(position).0 as i64)),
-            (Operand::Word(word), Rep::Float) => Val::Plain(Operand::Float(word.field(position).0)),
-            (Operand::Word(word), _) if position < word.header().raw() => Val::UNIT,
-            (Operand::Word(word), _) => Val::word(word.field(position)),
-            _ => Val::Field(object, position, rep),
-        }
     }
 
     pub fn rep(&self) -> Rep {
@@ -110,16 +90,26 @@ impl Val {
         }
     }
 
-    pub fn constant(&self) -> Option<Word> {
-        if let Val::Plain(Operand::Word(word)) | Val::Shaped(Operand::Word(word), _) = self {
-            Some(*word)
-        } else {
-            None
-        }
+    pub fn as_immediate(&self) -> Option<Immediate> {
+        if let Val::Plain(Operand::Immediate(immediate)) = self { Some(*immediate) } else { None }
     }
 }
 
 impl Specializer<'_, '_> {
+    /// The field of an object that is known to have it. It is read now if the object exists already.
+    fn field(&self, object: Operand, position: usize, rep: Rep) -> Val {
+        self.constants.field(object, position, rep).map_or(Val::Field(object, position, rep), Val::Plain)
+    }
+
+    /// The constructor or shape of a value in memory, if that is known.
+    pub(super) fn known_id(&self, value: &Val) -> Option<Id> {
+        match *value {
+            Val::Shaped(_, id) => Some(id),
+            Val::Plain(operand) => self.constants.id(operand),
+            _ => None,
+        }
+    }
+
     pub(super) fn rep_of(&mut self, ty: Type) -> Rep {
         let types = &mut *self.world.types;
         *self.world.catalog.reps.entry(ty).or_insert_with(|| match types.form(ty).head() {
@@ -131,8 +121,8 @@ impl Specializer<'_, '_> {
     }
 
     pub(super) fn tag(&mut self, name: Name, payload: Val) -> Val {
-        if payload.constant() == Some(Word::UNIT) {
-            Val::word(self.world.catalog.label(name))
+        if payload.as_immediate() == Some(Immediate::UNIT) {
+            Val::immediate(self.world.catalog.label(name))
         } else {
             Built::Tag(name, payload).into()
         }
@@ -155,12 +145,12 @@ impl Specializer<'_, '_> {
             Val::Field(object, position, own) => {
                 self.out.emit_safe(Op::Load(position), vec![object], own, Site::default())
             }
-            Val::Built(_) | Val::Knot(_) => Operand::Word(Word::UNIT),
+            Val::Built(_) | Val::Knot(_) => Operand::UNIT,
         };
         match (operand, rep) {
             _ if operand.rep() == rep => operand,
-            (Operand::Int(n), Rep::Word) => Operand::Word(self.made_now(|heap| heap.int(n))),
-            (Operand::Float(bits), Rep::Word) => Operand::Word(self.made_now(|heap| heap.float(f64::from_bits(bits)))),
+            (Operand::Int(n), Rep::Word) => self.constants.int(n),
+            (Operand::Float(bits), Rep::Word) => self.constants.float(bits),
             _ if operand.rep() == Rep::Word || rep == Rep::Word => self.out.pure(Op::Convert, &[operand], rep),
             // Only on a path that no value takes.
             _ => {
@@ -203,14 +193,8 @@ impl Specializer<'_, '_> {
 
     /// An object that never changes, so that it can be made now if its fields are known.
     pub(super) fn immutable(&mut self, header: Header, fields: Vec<Operand>) -> Operand {
-        let known = fields.iter().map(|field| match *field {
-            Operand::Temp(..) => None,
-            Operand::Int(n) => Some(Word(n as u64)),
-            Operand::Float(bits) => Some(Word(bits)),
-            Operand::Word(word) => Some(word),
-        });
-        match known.collect::<Option<Vec<Word>>>() {
-            Some(words) => Operand::Word(self.made_now(|heap| heap.with_header(header, words.into_iter()))),
+        match self.constants.object(header, &fields) {
+            Some(constant) => constant,
             None => self.out.emit(Op::Allocate(header), fields, Rep::Word, Site::default()),
         }
     }
@@ -218,23 +202,20 @@ impl Specializer<'_, '_> {
     /// The structure of a negative value, if it is known.
     pub(super) fn view(&mut self, value: &Val) -> Option<Rc<Built>> {
         let value = self.untied(value);
-        let (object, id) = match value {
-            Val::Built(built) => return Some(built),
-            Val::Shaped(object, id) => (object, id),
-            Val::Plain(Operand::Word(word)) => (Operand::Word(word), word.id()),
-            _ => return None,
-        };
+        if let Val::Built(built) = value {
+            return Some(built);
+        }
+        let (Val::Shaped(object, _) | Val::Plain(object)) = value else { return None };
+        let id = self.known_id(&value)?;
         let shape = self.world.catalog.shape(id)?.clone();
         self.unpack(&shape.form, &shape, object, id)
     }
 
     /// Of a wide merge or record in memory, only the parts that may answer `label`.
     pub(super) fn view_towards(&mut self, value: &Val, label: Name) -> Option<Rc<Built>> {
-        let (object, id) = match self.untied(value) {
-            Val::Shaped(object, id) => (object, id),
-            Val::Plain(Operand::Word(word)) => (Operand::Word(word), word.id()),
-            _ => return None,
-        };
+        let value = self.untied(value);
+        let (Val::Shaped(object, _) | Val::Plain(object)) = value else { return None };
+        let id = self.known_id(&value)?;
         let shape = self.world.catalog.shape(id)?.clone();
         let narrowed = match &shape.form {
             Form::Record(members) => {
@@ -263,7 +244,7 @@ impl Specializer<'_, '_> {
     }
 
     fn unpack(&self, form: &Form, shape: &Shape, object: Operand, id: Id) -> Option<Rc<Built>> {
-        let slot = |slot: usize| Val::field(object, shape.fields[slot].1, shape.fields[slot].0);
+        let slot = |slot: usize| self.field(object, shape.fields[slot].1, shape.fields[slot].0);
         if let Val::Built(built) = self.value_of(form, &slot, Some(&Val::Shaped(object, id))) {
             Some(built)
         } else {
@@ -276,8 +257,7 @@ impl Specializer<'_, '_> {
         Some(match value {
             _ if value.rep() == Rep::Int => Some(Head::Int),
             _ if value.rep() == Rep::Float => Some(Head::Float),
-            Val::Plain(Operand::Word(word)) => self.world.catalog.head(word.id()),
-            Val::Plain(_) | Val::Field(..) => return None,
+            Val::Plain(_) | Val::Field(..) => self.world.catalog.head(self.known_id(value)?),
             Val::Built(built) => match &**built {
                 Built::Tag(name, _) => Some(Head::Tag(*name)),
                 Built::Tuple(items) => Some(Head::Tuple(items.len())),
@@ -299,7 +279,7 @@ impl Specializer<'_, '_> {
             self.out.spoil();
         }
         let object = self.operand(tuple, Rep::Word);
-        (0..length).map(|position| Val::field(object, position, Rep::Word)).collect()
+        (0..length).map(|position| self.field(object, position, Rep::Word)).collect()
     }
 
     /// The payload of a tag. `heads` are those that it may have, if they are known.
@@ -309,20 +289,24 @@ impl Specializer<'_, '_> {
         {
             return payload.clone();
         }
-        let fields = |object: Operand, length: usize| {
-            Val::tuple((0..length).map(|at| Val::field(object, at, Rep::Word)).collect())
+        let object = self.operand(tag, Rep::Word);
+        let fields = |this: &Self, object: Operand, length: usize| {
+            Val::tuple((0..length).map(|at| this.field(object, at, Rep::Word)).collect())
         };
-        match (self.operand(tag, Rep::Word), heads) {
-            (Operand::Word(word), _) if word.size() == 1 => Val::field(Operand::Word(word), 0, Rep::Word),
-            (Operand::Word(word), _) if word.size() == 0 || matches!(self.head(tag), Some(Some(Head::Tag(_)))) => {
-                fields(Operand::Word(word), word.size())
-            }
+        let known_size = self.constants.size(object).filter(|_| matches!(self.head(tag), Some(Some(Head::Tag(_)))));
+        // What rests on `heads` is an instruction, so a trial does not survive it.
+        match (known_size, heads) {
+            (Some(1), _) => self.field(object, 0, Rep::Word),
+            (Some(size), _) => fields(self, object, size),
             (_, Some([Head::Tuple(0)])) => Val::UNIT,
-            (object, Some([Head::Tuple(length)])) => fields(self.out.pure(Op::Items, &[object], Rep::Word), *length),
-            (object, Some(heads)) if !heads.iter().any(|head| matches!(head, Head::Tuple(_))) => {
+            (_, Some([Head::Tuple(length)])) => {
+                let items = self.out.pure(Op::Items, &[object], Rep::Word);
+                fields(self, items, *length)
+            }
+            (_, Some(heads)) if !heads.iter().any(|head| matches!(head, Head::Tuple(_))) => {
                 Val::Plain(self.out.pure(Op::Load(0), &[object], Rep::Word))
             }
-            (object, _) => Val::Plain(self.out.pure(Op::Payload, &[object], Rep::Word)),
+            _ => Val::Plain(self.out.pure(Op::Payload, &[object], Rep::Word)),
         }
     }
 }
