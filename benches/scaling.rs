@@ -1,22 +1,39 @@
-//! How checking time grows with wide programs: `cargo bench --bench scaling`.
+//! How costs grow with the size of a program or of its work: `cargo bench --bench scaling`.
 //!
-//! Each program is checked at a tenth of its size and at its full size, as a whole process; the best of five runs counts.
+//! Each program is checked or run at a tenth of its size and at its full size, as a whole process; the best of five runs counts.
 
-use std::error::Error;
+mod support;
+
 use std::io::Write;
 use std::path::Path;
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use support::{Outcome, peak_memory};
 
 type Generator = fn(usize) -> String;
 
-const PROGRAMS: [(&str, usize, Generator); 6] = [
+const CHECKED: [(&str, usize, Generator); 9] = [
     ("traits in one chain of merges", 2_000, merged_traits),
     ("operations merged under the same cases", 2_000, merged_operations),
     ("fields in a record", 10_000, wide_record),
     ("tags, with a clause and an arm each", 2_000, wide_union),
     ("items of `Int | Bool` in an argument", 50, wide_tuple),
     ("`let`s", 20_000, long_block),
+    ("arms that test different fields", 500, arms_over_fields),
+    ("or-patterns in one list pattern", 500, or_patterns),
+    ("unions in an intersection", 2_000, intersected_unions),
+];
+
+const RUN: [(&str, usize, Generator); 8] = [
+    ("updates of a merged object", 20_000_000, updated_object),
+    ("updates of an overloaded function", 20_000_000, updated_function),
+    ("updates of a trait", 20_000_000, updated_trait),
+    ("comparisons of a list of records with `[]`", 3_000_000, compared_with_empty),
+    ("shares that fail", 2_000_000, failed_shares),
+    ("objects whose `new` fails", 2_000_000, failed_objects),
+    ("calls of `array.get` in one function", 30_000, many_calls),
+    ("`if`s in one function, each with a way to fail", 10_000, many_branches),
 ];
 
 fn each(n: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
@@ -66,33 +83,107 @@ fn long_block(n: usize) -> String {
     format!("let x0 = 0\n{}\n", each(n, "\n", |i| format!("let x{} = x{i} + 1", i + 1)))
 }
 
-fn time_check(path: &Path, text: &str) -> Result<Duration, Box<dyn Error>> {
-    std::fs::write(path, text)?;
-    let mut best = Duration::MAX;
+fn arms_over_fields(n: usize) -> String {
+    let members = each(n, ", ", |i| format!("f{i}: Bool, g{i}: Bool"));
+    let arms = each(n, "\n", |i| format!("{{ f{i} = true, g{i} = true }} => {i}"));
+    format!("fn f(r: {{ {members} }}): Int = match r {{\n{arms}\n_ => -1\n}}\n")
+}
+
+fn or_patterns(n: usize) -> String {
+    let items = each(n, ", ", |i| format!("{i} | -{}", i + 1));
+    format!("fn f(xs: List[Int]): Int = match xs {{ [{items}] => 1, _ => 0 }}\n")
+}
+
+fn intersected_unions(n: usize) -> String {
+    format!("let x: {} = #z\nprint(x)\n", each(n, " & ", |i| format!("(#t{i} | #z)")))
+}
+
+/// `step`, which gives 1, `n` times.
+fn repeated(n: usize, start: &str, step: &str) -> String {
+    format!("{start}\nvar i = 0\nwhile i < {n} {{ i := i + {{ {step} }} }}\n")
+}
+
+fn updated_object(n: usize) -> String {
+    let start = "var o = new trait { pos = { x = 0 } } || trait { pos = { y = 1 }, ticks = 0 }";
+    repeated(n, start, "o := o with { pos = { x = i } }; o := o with { ticks = i }; o.pos.y")
+}
+
+fn updated_function(n: usize) -> String {
+    repeated(n, "var f = (fn(_: Int) => 0) || (fn(_: String) => 1)", "f := f with fn(_: Int) => i; f(\"a\")")
+}
+
+fn updated_trait(n: usize) -> String {
+    repeated(n, "var t = trait { a: Int = 1, b: Int = 1 }", "t := t with trait { a: Int = i }; (new t).b")
+}
+
+fn compared_with_empty(n: usize) -> String {
+    format!(
+        "import \"std/list\"\nvar xs = list.init({n}, fn(i) => {{ id = i }})\nwhile xs != [] {{ xs := list.drop(xs, 1) }}\n"
+    )
+}
+
+fn failed_shares(n: usize) -> String {
+    let start = "fn a(k: Int) = { a = 1 / k }\nfn b(_: Int) = { b = 1 }";
+    repeated(n, start, "attempt(fn() => { let v = (a || b)(0); v.a }); 1")
+}
+
+fn failed_objects(n: usize) -> String {
+    let start = "var last: Top = ()\ntrait t { let ready = { last := self; fail(\"no\") }, n: Int = 1 }";
+    repeated(n, start, "attempt(fn() => new t); 1")
+}
+
+fn in_one_function(body: String) -> String {
+    format!("import \"std/array\"\nfn f(a: Array[Int]): Int = {{\nvar t = 0\n{body}\nt\n}}\nf(array.make(10, 1))\n")
+}
+
+fn many_calls(n: usize) -> String {
+    in_one_function(each(n, "\n", |i| format!("t := t + array.get(a, {})", i % 10)))
+}
+
+fn many_branches(n: usize) -> String {
+    in_one_function(each(n, "\n", |i| format!("let x{i} = t + {i}\nif x{i} < 0 {{ fail(show(x{i})) }}")))
+}
+
+/// `fbow VERB` on `text`.
+fn fbow(verb: &str, text: &str) -> Outcome<Command> {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated.bow");
+    std::fs::write(&path, text)?;
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fbow"));
+    command.arg(verb).arg(path);
+    Ok(command)
+}
+
+fn seconds(mut command: Command) -> Outcome<f64> {
+    let mut best = f64::MAX;
     for _ in 0..5 {
         let start = Instant::now();
-        if !Command::new(env!("CARGO_BIN_EXE_fbow")).arg("check").arg(path).status()?.success() {
-            return Err("a generated program was refused".into());
+        if !command.status()?.success() {
+            return Err(format!("{command:?} failed").into());
         }
-        best = best.min(start.elapsed());
+        best = best.min(start.elapsed().as_secs_f64());
     }
     Ok(best)
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let (path, mut out) = (Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated.bow"), std::io::stdout());
-    writeln!(out, "| Program | A tenth of the size | Full size | Growth |\n|---|---|---|---|")?;
-    for (name, size, generate) in PROGRAMS {
-        let [small, full] = [time_check(&path, &generate(size / 10))?, time_check(&path, &generate(size))?]
-            .map(|time| time.as_secs_f64());
-        writeln!(
-            out,
-            "| {size} {} | {:.0} ms | {:.0} ms | {:.1}× |",
-            name.replace('|', "\\|"),
-            small * 1e3,
-            full * 1e3,
-            full / small
-        )?;
+/// The first cells of a program's row.
+fn times(verb: &str, (name, size, generate): (&str, usize, Generator)) -> Outcome<String> {
+    let small = seconds(fbow(verb, &generate(size / 10))?)?;
+    let full = seconds(fbow(verb, &generate(size))?)?;
+    let name = name.replace('|', "\\|");
+    Ok(format!("| {size} {name} | {:.0} ms | {:.0} ms | {:.1}× |", small * 1e3, full * 1e3, full / small))
+}
+
+fn main() -> Outcome<()> {
+    let mut out = std::io::stdout();
+    writeln!(out, "| Checking | A tenth of the size | Full size | Growth |\n|---|---|---|---|")?;
+    for program in CHECKED {
+        writeln!(out, "{}", times("check", program)?)?;
+    }
+    writeln!(out, "\n| Running | A tenth of the size | Full size | Growth | Peak memory |\n|---|---|---|---|---|")?;
+    for program @ (_, size, generate) in RUN {
+        let small = peak_memory(fbow("run", &generate(size / 10))?)?;
+        let full = peak_memory(fbow("run", &generate(size))?)?;
+        writeln!(out, "{} {small:.0} MiB, {full:.0} MiB |", times("run", program)?)?;
     }
     Ok(())
 }

@@ -2,12 +2,13 @@
 //!
 //! Every time is that of a whole process, and the best of several runs that take turns with those it is compared to.
 
-use std::error::Error;
-use std::io::Write;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+mod support;
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+use std::io::Write;
+use std::process::Command;
+use std::time::Instant;
+
+use support::{Outcome, peak_memory};
 
 const RUNS: usize = 3;
 
@@ -54,19 +55,6 @@ fn race<const N: usize>(mut commands: [Command; N], runs: usize) -> Outcome<[f64
         }
     }
     Ok(best)
-}
-
-/// In MiB, as Linux reports it.
-fn peak_memory(mut command: Command) -> Outcome<f64> {
-    let (mut child, mut peak) = (command.stdout(Stdio::null()).spawn()?, 0.0);
-    while child.try_wait()?.is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let reading =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
-        peak = reading.unwrap_or(peak);
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    Ok(peak / 1024.0)
 }
 
 /// Calls one member of a merge of `count` traits, on an object that the compiler cannot know.

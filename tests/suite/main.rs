@@ -15,6 +15,8 @@ mod lab;
 mod lsp;
 mod matrix;
 mod messages;
+#[cfg(native)]
+mod native;
 mod properties;
 mod repl;
 mod run_limits;
