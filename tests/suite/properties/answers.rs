@@ -47,7 +47,7 @@ fn shares_that_the_argument_does_not_fit_change_nothing() {
 
 #[test]
 fn a_match_takes_the_first_arm_that_fits() {
-    check_topic(Topic::Matches, 25, &["=> \"15", " if n != ", " as ", "..._", "{ f", "(_: "]);
+    check_topic(Topic::Matches, 25, &["=> \"15", " if n != ", " as ", ", ...", "{ f", "(_: "]);
 }
 
 #[test]

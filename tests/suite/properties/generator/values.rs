@@ -157,7 +157,8 @@ impl Generator {
         self.value_within(ty, 3)
     }
 
-    fn value_within(&mut self, ty: &Ty, unfoldings: usize) -> Value {
+    /// A value that goes no more than this deep into a recursive type.
+    pub fn value_within(&mut self, ty: &Ty, unfoldings: usize) -> Value {
         match ty {
             Ty::Int => Value::Int(self.pick(&[0, 1, 2, -1, 0, 1, 1 << 62])),
             Ty::Float => Value::Float(self.pick(&[0.0, 1.5, -2.0, 1e300, 0.0, 1.5, f64::NAN])),

@@ -1,5 +1,6 @@
 //! A `match` of many arms gives the first that fits, as trying them one by one does.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::super::types::Ty;
@@ -7,6 +8,7 @@ use super::super::values::Value;
 use super::super::{Generator, commas};
 use super::EXPECT;
 
+#[derive(Clone)]
 enum Pattern {
     Any,
     Literal(Value),
@@ -15,17 +17,18 @@ enum Pattern {
     Tuple(Vec<Pattern>),
     List {
         items: Vec<Pattern>,
-        has_rest: bool,
+        /// The name, or `_`, for the items after these.
+        rest: Option<String>,
     },
     Record(Vec<(String, Pattern)>),
-    /// Of patterns that bind nothing.
+    /// Of patterns that bind the same variables.
     Or(Box<Pattern>, Box<Pattern>),
     As(Box<Pattern>, String),
 }
 
 struct Arm {
     pattern: Pattern,
-    /// The variables of the pattern, from the left. The arm shows them.
+    /// The variables of the pattern, which the arm shows.
     names: Vec<String>,
     /// The guard passes if the match's second argument is not this.
     barred: Option<usize>,
@@ -39,9 +42,8 @@ impl fmt::Display for Pattern {
             Pattern::Typed(ty) => write!(f, "(_: {ty})"),
             Pattern::Tag(name, payload) => write!(f, "#{name}({payload})"),
             Pattern::Tuple(items) => write!(f, "({})", commas(items)),
-            Pattern::List { items, has_rest } => {
-                write!(f, "[{}{}]", commas(items), if *has_rest { ", ..._" } else { "" })
-            }
+            Pattern::List { items, rest: None } => write!(f, "[{}]", commas(items)),
+            Pattern::List { items, rest: Some(rest) } => write!(f, "[{}, ...{rest}]", commas(items)),
             Pattern::Record(fields) => {
                 write!(f, "{{ {} }}", commas(fields.iter().map(|(label, field)| format!("{label} = {field}"))))
             }
@@ -53,8 +55,19 @@ impl fmt::Display for Pattern {
 }
 
 impl Pattern {
+    fn tests_nothing(&self) -> bool {
+        match self {
+            Pattern::Any => true,
+            Pattern::As(inner, _) => inner.tests_nothing(),
+            Pattern::Or(left, right) => left.tests_nothing() || right.tests_nothing(),
+            Pattern::Tuple(items) => items.iter().all(Pattern::tests_nothing),
+            Pattern::Record(fields) => fields.iter().all(|(_, field)| field.tests_nothing()),
+            _ => false,
+        }
+    }
+
     /// Whether `value` fits. If so, `bound` has gained the value of each variable.
-    fn fits(&self, value: &Value, bound: &mut Vec<Value>) -> bool {
+    fn fits(&self, value: &Value, bound: &mut BTreeMap<String, Value>) -> bool {
         let mut all = |patterns: &[Pattern], values: &[Value]| {
             patterns.iter().zip(values).all(|(pattern, value)| pattern.fits(value, bound))
         };
@@ -64,15 +77,20 @@ impl Pattern {
             (Pattern::Typed(ty), _) => value.at(ty).is_some(),
             (Pattern::Tag(wanted, inner), Value::Tag(name, payload)) => wanted == name && inner.fits(payload, bound),
             (Pattern::Tuple(items), Value::Tuple(values)) => items.len() == values.len() && all(items, values),
-            (Pattern::List { items, has_rest }, Value::List(values)) => {
-                (items.len() == values.len() || *has_rest && items.len() < values.len()) && all(items, values)
+            (Pattern::List { items, rest: None }, Value::List(values)) => {
+                items.len() == values.len() && all(items, values)
+            }
+            (Pattern::List { items, rest: Some(rest) }, Value::List(values)) if items.len() <= values.len() => {
+                let fits = all(items, values);
+                bound.insert(rest.clone(), Value::List(values[items.len()..].to_vec()));
+                fits
             }
             (Pattern::Record(fields), Value::Record(members)) => {
                 fields.iter().all(|(label, field)| field.fits(&members[label], bound))
             }
             (Pattern::Or(left, right), _) => left.fits(value, bound) || right.fits(value, bound),
-            (Pattern::As(inner, _), _) => {
-                bound.push(value.clone());
+            (Pattern::As(inner, name), _) => {
+                bound.insert(name.clone(), value.clone());
                 inner.fits(value, bound)
             }
             _ => false,
@@ -82,12 +100,15 @@ impl Pattern {
 
 impl Generator {
     pub(super) fn matching(&mut self) -> String {
-        let (name, ty) = (self.name(), self.subject_type());
+        let count = self.pick(&[2, 4, 8, 16, 24]);
+        let (name, ty) = (self.name(), self.subject_type(count));
         let (mut arms, mut subjects) = (vec![], vec![]);
-        for _ in 0..self.pick(&[2, 4, 8, 16, 32]) {
+        for _ in 0..count {
             // An arm is made to fit a value, so that it is not left to chance whether any does.
             let example = self.value(&ty);
-            arms.extend(self.part(|g| (g.below(16) > 0).then(|| g.arm(&example, &ty))));
+            let arm = self.part(|g| (g.below(16) > 0).then(|| g.arm(&example, &ty)));
+            // One that takes everything would leave nothing for the arms after it.
+            arms.extend(arm.filter(|arm| arm.barred.is_some() || !arm.pattern.tests_nothing()));
             subjects.push(example);
         }
         let last = if self.one_in(2) { cover(&ty) } else { vec![Pattern::Any] };
@@ -115,10 +136,12 @@ impl Generator {
         Arm { pattern, names, barred: self.one_in(5).then(|| self.below(2)) }
     }
 
-    /// A deep type, or a wide one of small parts.
-    fn subject_type(&mut self) -> Ty {
-        let width = self.pick(&[2, 4, 12, 40]);
-        let small = |g: &mut Self| if g.one_in(2) { Ty::bool() } else { g.data(usize::from(width < 5)) };
+    /// A deep type, or a wide one of a few small types, which may have room for each arm to test parts of its own.
+    fn subject_type(&mut self, arms: usize) -> Ty {
+        let width = self.pick(&[2, 4, arms, 2 * arms]);
+        let mut palette = vec![Ty::bool()];
+        palette.extend((0..self.below(3)).map(|_| self.data(usize::from(width < 5))));
+        let small = |g: &mut Self| g.pick(&palette);
         match self.below(4) {
             0 => self.data(3),
             1 => Ty::Tuple((0..width).map(|_| small(self)).collect()),
@@ -132,11 +155,12 @@ impl Generator {
         match (self.below(10), &mut *names) {
             (0, _) => Pattern::Any,
             (1 | 2, _) => {
-                let other = self.value(ty);
+                // A deep one would have more or-patterns in it, without end.
+                let other = self.value_within(ty, 1);
                 let [own, other] = [example, &other].map(|value| self.structure(value, ty, &mut None).into());
                 if self.one_in(2) { Pattern::Or(other, own) } else { Pattern::Or(own, other) }
             }
-            (3, Some(bound)) => {
+            (3 | 4, Some(bound)) => {
                 let name = self.name();
                 bound.push(name.clone());
                 Pattern::As(self.pattern(example, ty, names).into(), name)
@@ -164,13 +188,26 @@ impl Generator {
             }
             (Value::Tuple(items), Ty::Tuple(types)) => {
                 let item = |(item, ty)| if self.one_in(odds) { self.pattern(item, ty, names) } else { Pattern::Any };
-                Pattern::Tuple(items.iter().zip(types).map(item).collect())
+                let items: Vec<Pattern> = items.iter().zip(types).map(item).collect();
+                let twin = (1..types.len()).find(|&position| types[position] == types[0]);
+                let Some(twin) = twin.filter(|_| self.one_in(3)) else { return Pattern::Tuple(items) };
+                // The sides find the same variables in different places.
+                let mut mirrored = items.clone();
+                mirrored.swap(0, twin);
+                Pattern::Or(Pattern::Tuple(mirrored).into(), Pattern::Tuple(items).into())
             }
             (Value::List(items), Ty::List(ty)) => {
                 let has_rest = !items.is_empty() && self.one_in(2);
                 let count = if has_rest { 1 + self.below(items.len()) } else { items.len() };
                 let items = items[..count].iter().map(|item| self.pattern(item, ty, names)).collect();
-                Pattern::List { items, has_rest }
+                let mut rest = has_rest.then(|| "_".to_owned());
+                if let (Some(rest), Some(names)) = (&mut rest, names)
+                    && self.one_in(2)
+                {
+                    *rest = self.name();
+                    names.push(rest.clone());
+                }
+                Pattern::List { items, rest }
             }
             (Value::Record(members), Ty::Record(types)) if !types.is_empty() => {
                 let mut untested = types.clone();
@@ -197,8 +234,9 @@ fn cover(ty: &Ty) -> Vec<Pattern> {
             cover(&items[0]).into_iter().map(row).collect()
         }
         Ty::List(item) => {
-            let longer = cover(item).into_iter().map(|first| Pattern::List { items: vec![first], has_rest: true });
-            longer.chain([Pattern::List { items: vec![], has_rest: false }]).collect()
+            let longer =
+                cover(item).into_iter().map(|first| Pattern::List { items: vec![first], rest: Some("_".to_owned()) });
+            longer.chain([Pattern::List { items: vec![], rest: None }]).collect()
         }
         Ty::Record(members) if let Some((label, member)) = members.first() => {
             cover(member).into_iter().map(|field| Pattern::Record(vec![(label.clone(), field)])).collect()
@@ -210,9 +248,9 @@ fn cover(ty: &Ty) -> Vec<Pattern> {
 /// The position of the first arm that fits, and the values of its variables.
 fn outcome(arms: &[Arm], subject: &Value, n: usize) -> String {
     for (position, arm) in arms.iter().enumerate() {
-        let mut bound = vec![];
+        let mut bound = BTreeMap::new();
         if arm.barred != Some(n) && arm.pattern.fits(subject, &mut bound) {
-            return bound.iter().fold(position.to_string(), |text, value| format!("{text} [{value}]"));
+            return arm.names.iter().fold(position.to_string(), |text, name| format!("{text} [{}]", bound[name]));
         }
     }
     unreachable!("the last arms cover the type")
