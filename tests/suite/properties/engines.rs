@@ -23,7 +23,7 @@ fn generated_programs_do_the_same_on_every_engine() {
     assert_share(&seen, 75, "their end", |one| one.run.status == 0);
     assert_share(&seen, 20, "an effect", |one| one.run.stdout.contains("effect"));
     assert_share(&seen, 15, "a failure that is caught", |one| one.run.stdout.contains("failure"));
-    assert_share(&seen, 1, "a knot that cannot be tied", |one| one.run.stdout.contains("needs itself"));
+    assert_share(&seen, 1, "a knot that cannot be tied", |one| one.run.stderr.contains("needs itself"));
     assert_share(&seen, 1, "a failure", |one| one.run.status == 3);
 }
 
