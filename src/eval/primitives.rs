@@ -161,6 +161,8 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         (P::CharCode, [Char(c)]) => Int(i64::from(u32::from(*c))),
         (P::CharFromCode, [Int(code)]) => Value::option(text::char_from_code(*code).map(Char)),
         (P::CharIsLetter, [Char(c)]) => Value::bool(c.is_alphabetic()),
+        (P::CharStartsName, [Char(c)]) => Value::bool(unicode_ident::is_xid_start(*c)),
+        (P::CharContinuesName, [Char(c)]) => Value::bool(unicode_ident::is_xid_continue(*c)),
         (P::CharIsSpace, [Char(c)]) => Value::bool(c.is_whitespace()),
 
         (P::ListLength, [List(items)]) => count(items.len()),

@@ -130,6 +130,8 @@ primitives! {
     CharCode "char_code" [0] (CHAR) -> INT;
     CharFromCode "char_from_code" [0] (INT) -> Optional(&CHAR);
     CharIsLetter "char_is_letter" [0] (CHAR) -> BOOL;
+    CharStartsName "char_starts_name" [0] (CHAR) -> BOOL;
+    CharContinuesName "char_continues_name" [0] (CHAR) -> BOOL;
     CharIsSpace "char_is_space" [0] (CHAR) -> BOOL;
 
     ListLength "list_length" [1] (LIST) -> INT;

@@ -21,6 +21,7 @@ pub fn split<'t>(text: &'t str, separator: &'t str) -> Box<dyn Iterator<Item = &
     if separator.is_empty() { Box::new(text.split_inclusive(|_| true)) } else { Box::new(text.split(separator)) }
 }
 
+/// No float has a digit other than zero after `MOST_DECIMALS`. `string.fixed` adds those zeros, within the heap's limit.
 pub fn format_float(float: f64, decimals: i64) -> String {
     const MOST_DECIMALS: i64 = 1074;
     format!("{float:.*}", decimals.clamp(0, MOST_DECIMALS) as usize)

@@ -53,6 +53,8 @@ pub fn compute<'h>(
         P::FormatFloat => heap.string(&text::format_float(a.as_float(), b.as_int())),
         P::CharFromCode => heap.option(text::char_from_code(a.as_int()).map(Value::char)),
         P::CharIsLetter => Ok(Value::bool(a.as_char().is_alphabetic())),
+        P::CharStartsName => Ok(Value::bool(unicode_ident::is_xid_start(a.as_char()))),
+        P::CharContinuesName => Ok(Value::bool(unicode_ident::is_xid_continue(a.as_char()))),
         P::CharIsSpace => Ok(Value::bool(a.as_char().is_whitespace())),
 
         P::ListAt => Ok(a.item(position(b.as_int(), a.length())?)),
