@@ -18,6 +18,7 @@ mod messages;
 #[cfg(native)]
 mod native;
 mod properties;
+mod releases;
 mod repl;
 mod run_limits;
 mod scrambler;
