@@ -34,6 +34,8 @@ pub enum Piece<'t> {
     },
     /// Keeps the groups around it from being flat.
     Force,
+    /// Where the chain with this number could break, if it were wrapped.
+    Joint(usize),
     Indent,
     Dedent,
 }
@@ -77,6 +79,12 @@ struct Group {
     parts: Vec<Range<usize>>,
 }
 
+pub struct Rendered {
+    pub text: String,
+    /// The chains that could break on a line that passes the margin.
+    pub long_chains: Vec<usize>,
+}
+
 #[derive(Default)]
 pub struct Document<'t> {
     entries: Vec<Entry<'t>>,
@@ -113,7 +121,7 @@ impl<'t> Document<'t> {
         }
     }
 
-    pub fn render(&self) -> String {
+    pub fn render(&self) -> Rendered {
         let (widths, mut page, mut modes) = (Widths::of(self), Page::default(), Vec::new());
         for entry in &self.entries {
             let mode = modes.last().copied().unwrap_or(Mode::Broken);
@@ -127,7 +135,7 @@ impl<'t> Document<'t> {
         if !page.text.is_empty() {
             page.text.push('\n');
         }
-        page.text
+        Rendered { text: page.text, long_chains: page.long_chains }
     }
 }
 
@@ -226,6 +234,9 @@ struct Page {
     depth: u64,
     /// The line ends that are still to be written, and the indents that the line after them adds.
     waiting: Option<(&'static str, u64)>,
+    /// The chains that could break on this line.
+    chains: Vec<usize>,
+    long_chains: Vec<usize>,
 }
 
 impl Page {
@@ -235,7 +246,7 @@ impl Page {
             Piece::Aside(text) => self.write(text, 0),
             Piece::IfBroken(text) if mode == Mode::Broken => self.write(text, width(text)),
             Piece::Break { broken, .. } if mode == Mode::Broken => {
-                self.write(broken, 0);
+                self.write(broken, width(broken));
                 self.waiting = Some(("\n", 0));
             }
             Piece::Break { flat, .. } => self.write(flat, width(flat)),
@@ -246,7 +257,8 @@ impl Page {
             }
             Piece::Indent if mode != Mode::Hugging => self.depth += 1,
             Piece::Dedent if mode != Mode::Hugging => self.depth -= 1,
-            Piece::IfBroken(_) | Piece::Force | Piece::Indent | Piece::Dedent => {}
+            Piece::Joint(chain) if mode != Mode::Flat => self.chains.push(chain),
+            Piece::IfBroken(_) | Piece::Joint(_) | Piece::Force | Piece::Indent | Piece::Dedent => {}
         }
     }
 
@@ -256,11 +268,15 @@ impl Page {
         }
         self.column = self.column();
         if let Some((ends, _)) = self.waiting.take().filter(|_| !self.text.is_empty()) {
+            self.chains.clear();
             self.text.push_str(ends);
             self.text.extend((0..self.column).map(|_| ' '));
         }
         self.text.push_str(text);
         self.column += width;
+        if self.column > WIDTH {
+            self.long_chains.append(&mut self.chains);
+        }
     }
 
     fn margin(&self, extra: u64) -> u64 {

@@ -59,23 +59,8 @@ impl Writer<'_> {
                     w.declared_type(Some(ty));
                 });
             }
-            ExprKind::Call(function, args) => {
-                self.expr(function);
-                self.arguments(args);
-            }
-            ExprKind::Instantiate(generic, args) => {
-                self.expr(generic);
-                self.group(Shape::Solid, |w| {
-                    w.brackets(Items::PLAIN, args, |w, arg| match arg {
-                        Some(ty) => w.ty(ty),
-                        None => w.word(),
-                    });
-                });
-            }
-            ExprKind::Project(record, _) => {
-                self.expr(record);
-                self.word();
-                self.word();
+            ExprKind::Call(..) | ExprKind::Instantiate(..) | ExprKind::Project(..) | ExprKind::Without(..) => {
+                self.suffixed(expr);
             }
             ExprKind::Unary(op, operand) => {
                 self.word();
@@ -89,11 +74,6 @@ impl Writer<'_> {
                 self.definition(value);
             }
             ExprKind::Binary(..) => self.operators(expr),
-            ExprKind::Without(inner, _) => {
-                self.expr(inner);
-                self.infix();
-                self.word();
-            }
             ExprKind::If(branches, otherwise) => self.branches(branches, otherwise.as_ref()),
             ExprKind::Match(subject, arms) => self.group(Shape::Plain, |w| {
                 w.subject(subject);
@@ -136,7 +116,7 @@ impl Writer<'_> {
         }
     }
 
-    fn arguments(&mut self, args: &[Expr]) {
+    pub(super) fn arguments(&mut self, args: &[Expr]) {
         self.brackets(Items::Commas(hug(args)), args, Self::item);
     }
 

@@ -3,6 +3,7 @@
 //!
 //! Invariant: a result has been parsed again, has the tree and the comments of the input, and formats to itself.
 
+mod chains;
 mod declarations;
 mod document;
 mod expressions;
@@ -11,6 +12,8 @@ mod types;
 mod words;
 mod writer;
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::{FileId, MAX_FILE_SIZE, Span};
 use crate::syntax::{self, tree::Module};
@@ -18,6 +21,9 @@ use writer::Writer;
 
 /// Some line breaks of the input are kept, so one that formatting adds can change the choices around it.
 const MAX_ROUNDS: usize = 8;
+
+/// Wrapping a chain indents the chains in its arguments, which may then pass the margin in their turn.
+const MAX_WRAPPINGS: usize = 4;
 
 /// Formats `text`, whose lines end with `\n`, or gives its syntax errors.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
@@ -29,7 +35,7 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     let mut latest = text.to_owned();
     let mut tree = None;
     for _ in 0..MAX_ROUNDS {
-        let next = Writer::new(file, &latest).module(tree.as_ref().unwrap_or(&original));
+        let next = lay_out(file, &latest, tree.as_ref().unwrap_or(&original));
         if next == latest {
             return Ok(next);
         }
@@ -52,6 +58,20 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         (latest, tree) = (next, Some(reread));
     }
     Err(fault("formatting does not settle on one layout", start))
+}
+
+/// Writes `tree`, and again with the chains wrapped that have left a line too long.
+fn lay_out(file: FileId, text: &str, tree: &Module) -> String {
+    let mut wrapped = FxHashSet::default();
+    let mut rendered = Writer::new(file, text, &wrapped).module(tree);
+    for _ in 0..MAX_WRAPPINGS {
+        if rendered.long_chains.is_empty() {
+            break;
+        }
+        wrapped.extend(rendered.long_chains);
+        rendered = Writer::new(file, text, &wrapped).module(tree);
+    }
+    rendered.text
 }
 
 fn comments<'t>(tree: &'t Module, text: &'t str) -> impl Iterator<Item = &'t str> {

@@ -62,18 +62,31 @@ impl Writer<'_> {
     }
 
     pub(super) fn frames(&mut self, frames: &[Frame]) {
-        for frame in frames {
-            match frame {
-                Frame::Label(_) => {
-                    // The first label of a member has no dot.
-                    if self.peek() == "." {
-                        self.word();
-                    }
+        let Some((first, rest)) = frames.split_first() else { return };
+        // The first frame may start a line, which the chain must not indent.
+        self.frame(first);
+        let chain = self.next_chain();
+        self.links(chain, |w| {
+            for frame in rest {
+                match frame {
+                    Frame::Label(_) => w.label(chain),
+                    _ => w.frame(frame),
+                }
+            }
+        });
+    }
+
+    fn frame(&mut self, frame: &Frame) {
+        match frame {
+            Frame::Label(_) => {
+                // The first label of a member has no dot.
+                if self.peek() == "." {
                     self.word();
                 }
-                Frame::Value(tuple) => self.parameters(tuple),
-                Frame::Types(params) => self.type_params(params),
+                self.word();
             }
+            Frame::Value(tuple) => self.parameters(tuple),
+            Frame::Types(params) => self.type_params(params),
         }
     }
 }

@@ -38,6 +38,10 @@ pub enum Space {
 }
 
 impl Gap<'_> {
+    pub fn has_comment(&self) -> bool {
+        !(self.clinging.is_empty() && self.ending.is_empty() && self.leading.is_empty())
+    }
+
     pub fn has_line_end(&self) -> bool {
         self.space != Space::Inline || !self.ending.is_empty()
     }

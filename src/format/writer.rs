@@ -3,7 +3,10 @@
 //! Invariant: each word and each gap is written once, in order. A comment that ended a line still does, between the
 //! same two words, where a line end is therefore known to be harmless.
 
-use super::document::{Document, Piece, Shape};
+use rustc_hash::FxHashSet;
+
+use super::chains::Chain;
+use super::document::{Document, Piece, Rendered, Shape};
 use super::words::{Gap, Space, Word, words};
 use crate::source::{FileId, Span};
 use crate::syntax::tree::Module;
@@ -15,6 +18,9 @@ pub struct Writer<'t> {
     /// Whether the gap before the next word has been written, and as more than nothing.
     is_apart: bool,
     document: Document<'t>,
+    /// How many chains have been begun, and the numbers of those to wrap.
+    chains: usize,
+    wrapped: &'t FxHashSet<usize>,
 }
 
 /// What a gap is between, which decides the empty lines that it keeps.
@@ -46,13 +52,13 @@ impl Items {
 }
 
 impl<'t> Writer<'t> {
-    pub fn new(file: FileId, text: &'t str) -> Writer<'t> {
+    pub fn new(file: FileId, text: &'t str, wrapped: &'t FxHashSet<usize>) -> Writer<'t> {
         let mut words = words(file, text);
         words.reverse();
-        Writer { words, previous: "", is_apart: false, document: Document::default() }
+        Writer { words, previous: "", is_apart: false, document: Document::default(), chains: 0, wrapped }
     }
 
-    pub fn module(mut self, module: &Module) -> String {
+    pub fn module(mut self, module: &Module) -> Rendered {
         for statement in &module.statements {
             self.line(Between::Items, "", "");
             self.statement(statement);
@@ -82,6 +88,16 @@ impl<'t> Writer<'t> {
     /// Whether a comment keeps the word so many ahead from following the one before it on its line.
     pub fn is_cut_off(&self, count: usize) -> bool {
         self.ahead(count).is_some_and(|word| !word.gap.ending.is_empty())
+    }
+
+    /// Whether there is a comment before the word so many ahead.
+    pub fn has_comment(&self, count: usize) -> bool {
+        self.ahead(count).is_some_and(|word| word.gap.has_comment())
+    }
+
+    pub fn next_chain(&mut self) -> Chain {
+        self.chains += 1;
+        Chain { number: self.chains, is_wrapped: self.wrapped.contains(&self.chains) }
     }
 
     pub fn push(&mut self, piece: Piece<'t>) {
@@ -129,9 +145,14 @@ impl<'t> Writer<'t> {
         }
     }
 
+    /// `flat`, or a line end if the group breaks.
+    pub fn gap_or_break(&mut self, flat: &'static str) {
+        self.line(Between::Words, flat, "");
+    }
+
     /// A space, or a line end if the group breaks.
     pub fn space_or_break(&mut self) {
-        self.line(Between::Words, " ", "");
+        self.gap_or_break(" ");
     }
 
     /// The same, but a line end that is there now stays.
@@ -329,10 +350,13 @@ impl<'t> Writer<'t> {
         self.word();
         let is_padded = !filler.is_empty() || self.ahead(0).is_some_and(|word| !word.gap.clinging.is_empty());
         self.push(Piece::Text(filler));
-        self.indented(|w| {
-            if !w.comments(Between::Words, "", false) && is_padded && w.previous == "{" {
-                w.push(Piece::Aside(" "));
-            }
+        // The group around the brackets may be hugging, and then indents nothing.
+        self.group(Shape::Plain, |w| {
+            w.indented(|w| {
+                if !w.comments(Between::Words, "", false) && is_padded && w.previous == "{" {
+                    w.push(Piece::Aside(" "));
+                }
+            });
         });
         self.word();
     }

@@ -254,3 +254,21 @@ fn line_ends_that_would_pass_the_limit_on_tokens_are_not_added() {
     let run = fbow(root(), &["fmt", "-"], &format!("x{}", "+x".repeat(1_000_001)));
     assert!(run.stderr.contains("error[limit]: once formatted, this file is longer"), "{:.500}", run.stderr);
 }
+
+#[test]
+fn a_chain_of_any_length_keeps_within_the_margin_wherever_it_is() {
+    let links = [".member", ".call()", ".call(1).member", "()", ".at[Int]", " without member"];
+    let places =
+        ["@", "let x = @", "f(1, @)", "[@]", "{ a = @ }", "if @ { 1 }", "1 + @", "f(fn(x) => @)", "x := not @"];
+    let mut text = String::new();
+    for link in links {
+        for place in places {
+            for count in (5..20).chain([58, 59, 60, 200]) {
+                text += &format!("{}\n", place.replace('@', &format!("head{}", link.repeat(count))));
+            }
+        }
+    }
+    let output = formatted(&text);
+    assert_eq!(output.lines().find(|line| line.len() > 120), None);
+    assert_eq!(formatted(&output), output);
+}
