@@ -12,6 +12,9 @@ mod orphan;
 mod repl;
 mod reporter;
 mod run;
+#[cfg(unix)]
+mod signals;
+mod streams;
 mod test;
 mod watchdog;
 
@@ -19,7 +22,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{ColorChoice, CommandFactory, FromArgMatches};
 
 use crate::modules::Entry;
 use crate::pipeline::{Engine, Goal};
@@ -37,10 +40,12 @@ const FAILED: Status = 3;
 
 /// Runs the `fbow` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let color = if reporter::is_terminal_dumb() { ColorChoice::Never } else { ColorChoice::Auto };
+    let matches = Arguments::command().color(color).get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut reporter = Reporter::new(arguments.message_format);
     let engine = arguments.engine.unwrap_or(Engine::Fastest);
-    ExitCode::from(match arguments.command.unwrap_or(Command::Repl) {
+    let status = match arguments.command.unwrap_or(Command::Repl) {
         Command::Run(arguments) => run::run(arguments, engine, &mut reporter),
         Command::Check { files } => check(&files, &mut reporter),
         Command::Test(arguments) => test::test(&arguments, engine, &mut reporter),
@@ -61,7 +66,10 @@ pub fn main() -> ExitCode {
             Ok(mut checked) => reporter.print(&checked.core().unwrap_or_default()),
             Err(status) => status,
         },
-    })
+    };
+    #[cfg(unix)]
+    signals::settle();
+    ExitCode::from(status)
 }
 
 fn check(files: &[PathBuf], reporter: &mut Reporter) -> Status {

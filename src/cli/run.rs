@@ -1,11 +1,12 @@
 //! `fbow run`
 
-use std::io::{self, Write};
+use std::io::{self, BufReader, Write};
 use std::path::PathBuf;
 
 use super::arguments::RunArguments;
 use super::reporter::Reporter;
-use super::watchdog::{Output, watch};
+use super::streams::{Input, Output};
+use super::watchdog::watch;
 use super::{FAILED, SUCCESS, Status, USAGE, entry, orphan};
 use crate::diagnostics::Code;
 use crate::modules::Entry;
@@ -15,10 +16,12 @@ use crate::source::Decoded;
 use crate::testing::Mark;
 
 pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
+    #[cfg(unix)]
+    super::signals::before_ending(&super::signals::ENDING, Output::finish);
     let Some(runner) = arguments.tested_by else { return check_and_run(arguments, engine, reporter) };
     let mark = Mark::new(runner);
     reporter.write_records(mark.clone());
-    let status = match orphan::exit_with(runner) {
+    let status = match orphan::exit_with_parent(runner, FAILED) {
         Ok(()) => check_and_run(arguments, engine, reporter),
         Err(error) => reporter.io_error("cannot watch `fbow test`", &error),
     };
@@ -28,8 +31,8 @@ pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> 
 
 fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
     let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, tested_by: _ } = arguments;
-    let mut output = Output::new();
-    if let Some(Err(error)) = timeout.map(|limit| watch(limit, output.clone(), reporter.clone())) {
+    let mut output = Output;
+    if let Some(Err(error)) = timeout.map(|limit| watch(limit, reporter.clone())) {
         return reporter.io_error("cannot keep the time", &error);
     }
     let mut words = words.into_iter();
@@ -47,7 +50,7 @@ fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporte
         &mut Host {
             args,
             max_heap: max_heap.unwrap_or(DEFAULT_HEAP),
-            ..Host::new(&mut Decoded::new(io::stdin().lock()), &mut output, &mut io::stderr())
+            ..Host::new(&mut Decoded::new(BufReader::new(Input)), &mut output, &mut io::stderr())
         },
     );
     let flushed = output.flush();

@@ -7,6 +7,7 @@ mod check_limits;
 mod cli;
 mod docs;
 mod documentation;
+mod engine_choice;
 mod explain;
 mod files;
 mod formatter;
@@ -22,6 +23,8 @@ mod releases;
 mod repl;
 mod run_limits;
 mod scrambler;
+#[cfg(unix)]
+mod signals;
 mod support;
 mod testing;
 mod trace;

@@ -1,6 +1,8 @@
 //! `fbow repl`
 
 mod advice;
+#[cfg(unix)]
+mod ending;
 mod lines;
 mod piped;
 mod terminal;
@@ -12,6 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::reporter::Reporter;
+use super::streams::Input;
 use super::{SUCCESS, Status};
 use crate::diagnostics::closest;
 use crate::runtime::Host;
@@ -33,9 +36,11 @@ const COMMANDS: [(&str, &str, &str); 6] = [
 const SYNONYMS: [(&str, &str); 2] = [(":?", ":help"), (":exit", ":quit")];
 
 pub fn repl(reporter: &mut Reporter) -> Status {
-    let (stdin, interrupt) = (io::stdin(), Arc::new(AtomicBool::new(false)));
-    let is_terminal = stdin.is_terminal();
-    let mut input = Decoded::new(BufReader::with_capacity(1 << 20, stdin));
+    #[cfg(unix)]
+    ending::prepare();
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let is_terminal = io::stdin().is_terminal();
+    let mut input = Decoded::new(BufReader::with_capacity(1 << 20, Input));
     let (mut output, mut errors) = (Lines::new(io::stdout()), Lines::new(io::stderr()));
     let session = RefCell::new(Session::new(&mut Host::new(&mut input, &mut output, &mut errors)));
     let mut terminal = match is_terminal.then(|| terminal::Terminal::open(&session)).transpose() {

@@ -1,0 +1,57 @@
+//! A program's standard input and output, which take account of what may end the process.
+
+use std::io::{self, BufWriter, IsTerminal, Read, Stdout, Write};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+type Buffer = BufWriter<Stdout>;
+
+static BUFFER: LazyLock<Mutex<Buffer>> = LazyLock::new(|| {
+    // A terminal sees each line as it is printed.
+    let size = if io::stdout().is_terminal() { 0 } else { 1 << 14 };
+    Mutex::new(BufWriter::with_capacity(size, io::stdout()))
+});
+
+pub struct Input;
+
+impl Read for Input {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let count = io::stdin().read(bytes)?;
+        // Ctrl-C ends the writer of a pipe too, and the program must not take that for the end of its input.
+        #[cfg(unix)]
+        if count == 0 {
+            super::signals::settle();
+        }
+        Ok(count)
+    }
+}
+
+/// It has a buffer that another thread can let out.
+pub struct Output;
+
+impl Output {
+    /// Lets out what has been printed. Nothing more is, while the result is kept.
+    pub fn finish() -> MutexGuard<'static, Buffer> {
+        let mut buffer = lock();
+        let _ = buffer.flush();
+        buffer
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock().write(bytes)
+    }
+
+    /// Under one lock, so that the end never comes in the middle of a text.
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        lock().write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        lock().flush()
+    }
+}
+
+fn lock() -> MutexGuard<'static, Buffer> {
+    BUFFER.lock().unwrap_or_else(PoisonError::into_inner)
+}
