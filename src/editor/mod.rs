@@ -28,6 +28,7 @@ use index::Index;
 use tidy::Chores;
 
 pub use completion::Completion;
+pub use fixes::Fix;
 pub use names::Kind;
 pub use outline::Symbol;
 pub use text::{Edit, Point, Range};
@@ -66,14 +67,9 @@ pub struct Finding {
 }
 
 impl Workspace {
+    /// Opens a file, or replaces its text.
     pub fn open(&mut self, path: &Path, text: &str) {
         self.buffers.0.insert(path.to_owned(), text.into());
-    }
-
-    /// Replaces `range` of an open file, or all of it.
-    pub fn change(&mut self, path: &Path, range: Option<Range>, text: &str) {
-        let Some(buffer) = self.buffers.0.get_mut(path) else { return };
-        *buffer = range.map_or_else(|| text.into(), |range| text::replaced(buffer, range, text).into());
     }
 
     pub fn close(&mut self, path: &Path) {

@@ -40,7 +40,7 @@ fn an_edit_checks_only_the_file_and_its_importers_again() {
     };
     let first = versions(&mut workspace);
     assert_eq!(versions(&mut workspace), first);
-    workspace.change(&a, None, "1");
+    workspace.open(&a, "1");
     assert_eq!(versions(&mut workspace), first + 2);
 }
 

@@ -61,11 +61,6 @@ fn width(text: &str) -> u32 {
     text.encode_utf16().count() as u32
 }
 
-pub fn replaced(text: &str, range: Range, new: &str) -> String {
-    let (start, end) = (range.start.offset_in(text), range.end.offset_in(text));
-    [&text[..start.min(end)], new, &text[start.max(end)..]].concat()
-}
-
 /// Edits of whole lines that turn `old` into `new`, so that marks and cursors on the other lines stay put.
 pub fn difference(old: &str, new: &str) -> Vec<Edit> {
     const PATIENCE: std::time::Duration = std::time::Duration::from_millis(200);

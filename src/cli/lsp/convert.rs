@@ -2,11 +2,12 @@
 
 use lsp_types::{
     CompletionItem, CompletionItemKind, DiagnosticRelatedInformation, DiagnosticSeverity, DocumentSymbol,
-    Documentation, MarkupContent, MarkupKind, NumberOrString, Position, SymbolInformation, SymbolKind, TextEdit, Uri,
+    Documentation, MarkupContent, NumberOrString, Position, SymbolInformation, SymbolKind, TextEdit, Uri,
 };
 
+use super::client::Client;
 use super::documents::Documents;
-use crate::editor::{Completion, Edit, Finding, Kind, Point, Range, Symbol};
+use crate::editor::{Completion, Edit, Finding, Kind, Location, Point, Range, Source, Symbol};
 
 impl From<Position> for Point {
     fn from(position: Position) -> Point {
@@ -33,81 +34,115 @@ impl From<Edit> for TextEdit {
     }
 }
 
-/// The first label, the notes and the help are lines of the message, and the other labels are related information.
-pub fn diagnostic(Finding { diagnostic, places }: &Finding, documents: &Documents) -> lsp_types::Diagnostic {
+/// The first label, the notes and the help are lines of the message. The other labels are related information, or more
+/// lines for an editor that takes none.
+pub fn diagnostic(finding: &Finding, documents: &Documents, client: &Client) -> lsp_types::Diagnostic {
+    let Finding { diagnostic, places } = finding;
     let mut lines = vec![diagnostic.message.clone()];
     lines.extend(diagnostic.labels.first().map(|label| label.message.clone()).filter(|line| !line.is_empty()));
+    let mut related = Vec::new();
+    for (label, place) in diagnostic.labels.iter().zip(places).skip(1) {
+        let Some(place) = place else { continue };
+        if !client.takes_related_information {
+            lines.push(format!("{}: {}", in_words(place), label.message));
+        } else if let Some(location) = documents.location(place) {
+            related.push(DiagnosticRelatedInformation { location, message: label.message.clone() });
+        }
+    }
     lines.extend(diagnostic.notes.iter().map(|note| format!("note: {note}")));
     lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
-    let related = diagnostic.labels.iter().zip(places).skip(1).filter_map(|(label, place)| {
-        let location = documents.location(place.as_ref()?)?;
-        Some(DiagnosticRelatedInformation { location, message: label.message.clone() })
-    });
     lsp_types::Diagnostic {
         range: places.first().and_then(Option::as_ref).map(|place| place.range).unwrap_or_default().into(),
         severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
         code: Some(NumberOrString::String(diagnostic.code.as_str().to_owned())),
         source: Some("fbow".to_owned()),
         message: lines.join("\n"),
-        related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+        related_information: Some(related).filter(|related| !related.is_empty()),
         ..lsp_types::Diagnostic::default()
     }
 }
 
-pub fn markup(value: String, is_markdown: bool) -> MarkupContent {
-    MarkupContent { kind: if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText }, value }
+/// `file:line`, without the folders.
+fn in_words(Location { source, range }: &Location) -> String {
+    let line = range.start.line + 1;
+    match source {
+        Source::File(path) => format!("{}:{line}", path.file_name().unwrap_or_default().display()),
+        Source::Std(name) => format!("std/{name}:{line}"),
+    }
 }
 
-pub fn completion(Completion { name, kind, description }: Completion, is_markdown: bool) -> CompletionItem {
+pub fn completion(Completion { name, kind, description }: Completion, client: &Client) -> CompletionItem {
     let ty = description.signature.strip_prefix(&format!("{name}: "));
+    let documentation = description.documentation.map(|value| match client.completion_format.clone() {
+        Some(kind) => Documentation::MarkupContent(MarkupContent { kind, value }),
+        None => Documentation::String(value),
+    });
     CompletionItem {
         label: name.to_string(),
-        kind: Some(kinds(kind).0),
+        kind: completion_kind(kind, client),
         detail: Some(ty.unwrap_or(&description.signature).to_owned()),
-        documentation: description.documentation.map(|text| Documentation::MarkupContent(markup(text, is_markdown))),
+        documentation,
         ..CompletionItem::default()
     }
 }
 
 #[expect(deprecated, reason = "the protocol's type has a deprecated field")]
-pub fn nested(symbol: Symbol) -> DocumentSymbol {
+pub fn nested(symbol: Symbol, client: &Client) -> DocumentSymbol {
     DocumentSymbol {
         name: symbol.name,
         detail: None,
-        kind: kinds(symbol.kind).1,
+        kind: symbol_kind(symbol.kind, client),
         tags: None,
         deprecated: None,
         range: symbol.whole.into(),
         selection_range: symbol.head.into(),
-        children: Some(symbol.children.into_iter().map(nested).collect()),
+        children: Some(symbol.children.into_iter().map(|child| nested(child, client)).collect()),
     }
 }
 
 /// For an editor that takes no tree of symbols.
 #[expect(deprecated, reason = "the protocol's type has a deprecated field")]
-pub fn flat(symbols: &[Symbol], uri: &Uri, container: Option<&str>) -> Vec<SymbolInformation> {
+pub fn flat(symbols: &[Symbol], uri: &Uri, container: Option<&str>, client: &Client) -> Vec<SymbolInformation> {
     let each = symbols.iter().flat_map(|symbol| {
         let own = SymbolInformation {
             name: symbol.name.clone(),
-            kind: kinds(symbol.kind).1,
+            kind: symbol_kind(symbol.kind, client),
             tags: None,
             deprecated: None,
             location: lsp_types::Location { uri: uri.clone(), range: symbol.whole.into() },
             container_name: container.map(str::to_owned),
         };
-        [own].into_iter().chain(flat(&symbol.children, uri, Some(&symbol.name)))
+        [own].into_iter().chain(flat(&symbol.children, uri, Some(&symbol.name), client))
     });
     each.collect()
 }
 
-fn kinds(kind: Kind) -> (CompletionItemKind, SymbolKind) {
-    match kind {
-        Kind::Variable => (CompletionItemKind::VARIABLE, SymbolKind::VARIABLE),
-        Kind::Function | Kind::Test => (CompletionItemKind::FUNCTION, SymbolKind::FUNCTION),
-        Kind::Trait => (CompletionItemKind::CLASS, SymbolKind::CLASS),
-        Kind::Alias => (CompletionItemKind::INTERFACE, SymbolKind::INTERFACE),
-        Kind::TypeParameter => (CompletionItemKind::TYPE_PARAMETER, SymbolKind::TYPE_PARAMETER),
-        Kind::Module => (CompletionItemKind::MODULE, SymbolKind::MODULE),
-        Kind::Member => (CompletionItemKind::FIELD, SymbolKind::FIELD),
-    }
+/// The closest kind that the editor knows.
+fn completion_kind(kind: Kind, client: &Client) -> Option<CompletionItemKind> {
+    let closest: &[CompletionItemKind] = match kind {
+        Kind::Variable => &[CompletionItemKind::VARIABLE],
+        Kind::Function | Kind::Test => &[CompletionItemKind::FUNCTION],
+        Kind::Trait => &[CompletionItemKind::CLASS],
+        Kind::Alias => &[CompletionItemKind::INTERFACE],
+        Kind::TypeParameter => &[CompletionItemKind::TYPE_PARAMETER, CompletionItemKind::INTERFACE],
+        Kind::Module => &[CompletionItemKind::MODULE],
+        Kind::Member => &[CompletionItemKind::FIELD],
+    };
+    closest.iter().copied().find(|kind| client.completion_kinds.contains(kind))
+}
+
+/// A symbol must have a kind, so one that the editor does not know gives way to any that it does.
+fn symbol_kind(kind: Kind, client: &Client) -> SymbolKind {
+    let exact = match kind {
+        Kind::Variable => SymbolKind::VARIABLE,
+        Kind::Function | Kind::Test => SymbolKind::FUNCTION,
+        Kind::Trait => SymbolKind::CLASS,
+        Kind::Alias => SymbolKind::INTERFACE,
+        Kind::TypeParameter => SymbolKind::TYPE_PARAMETER,
+        Kind::Module => SymbolKind::MODULE,
+        Kind::Member => SymbolKind::FIELD,
+    };
+    let known = &client.symbol_kinds;
+    let closest = [exact, SymbolKind::VARIABLE].into_iter().find(|kind| known.contains(kind));
+    closest.or(known.first().copied()).unwrap_or(SymbolKind::VARIABLE)
 }

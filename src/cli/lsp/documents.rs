@@ -5,39 +5,53 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use lsp_types::{Uri, VersionedTextDocumentIdentifier};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 
 use super::library::Library;
+use super::surrogates::Buffer;
+use super::uris::{self, Spellings};
 use crate::editor::{Location, Source};
 use crate::modules::real_path;
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-
 #[derive(Default)]
 pub struct Documents {
-    /// The URI and the version of each open file, by its real path.
-    open: IndexMap<PathBuf, (Uri, i32)>,
+    pub spellings: Spellings,
+    /// By their real paths.
+    open: IndexMap<PathBuf, Document>,
     /// Each folder of the workspace as the editor names it, and its real path.
     folders: IndexMap<PathBuf, PathBuf>,
+    /// What the editor's URIs call this machine. Those of files that are not open say the same.
+    host: String,
     library: Library,
+}
+
+struct Document {
+    uri: Uri,
+    version: i32,
+    buffer: Buffer,
 }
 
 impl Documents {
     /// A file that is open already, through a link, keeps its buffer, and the new one gets a name beside it.
-    pub fn open(&mut self, uri: Uri, version: i32) -> PathBuf {
+    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> PathBuf {
         let mut path = self.path(&uri);
-        if self.open.get(&path).is_some_and(|(known, _)| *known != uri) {
+        if self.open.get(&path).is_some_and(|known| known.uri != uri) {
             path.set_file_name(unlikely_name(&uri));
         }
-        self.open.insert(path.clone(), (uri, version));
+        self.learn_host(&uri);
+        self.open.insert(path.clone(), Document { uri, version, buffer: Buffer::new(&text) });
         path
     }
 
     /// `None` if the document is not open.
-    pub fn change(&mut self, document: &VersionedTextDocumentIdentifier) -> Option<PathBuf> {
-        let path = self.path(&document.uri);
-        self.open.get_mut(&path)?.1 = document.version;
+    pub fn change(&mut self, params: DidChangeTextDocumentParams) -> Option<PathBuf> {
+        let path = self.path(&params.text_document.uri);
+        let document = self.open.get_mut(&path)?;
+        document.version = params.text_document.version;
+        for change in params.content_changes {
+            document.buffer.change(change.range, &change.text);
+        }
         Some(path)
     }
 
@@ -51,15 +65,27 @@ impl Documents {
 
     /// `None` if the file is not open.
     pub fn version(&self, path: &Path) -> Option<i32> {
-        self.open.get(path).map(|(_, version)| *version)
+        self.open.get(path).map(|document| document.version)
+    }
+
+    /// `None` if the file is not open.
+    pub fn buffer(&self, path: &Path) -> Option<&Buffer> {
+        self.open.get(path).map(|document| &document.buffer)
     }
 
     pub fn add_folder(&mut self, uri: &Uri) {
-        self.folders.extend(file_path(uri).map(|path| (path.clone(), real_path(&path))));
+        self.learn_host(uri);
+        self.folders.extend(uris::path(uri).map(|path| (path.clone(), real_path(&path))));
+    }
+
+    fn learn_host(&mut self, uri: &Uri) {
+        if let Some(host) = uris::local_host(uri) {
+            self.host = host.to_owned();
+        }
     }
 
     pub fn remove_folder(&mut self, uri: &Uri) {
-        file_path(uri).and_then(|path| self.folders.shift_remove(&path));
+        uris::path(uri).and_then(|path| self.folders.shift_remove(&path));
     }
 
     pub fn folders(&self) -> Vec<PathBuf> {
@@ -68,21 +94,21 @@ impl Documents {
 
     /// A document that has no file gets an unlikely name in the first folder, where its imports start.
     pub fn path(&self, uri: &Uri) -> PathBuf {
-        if let Some((path, _)) = self.open.iter().find(|(_, (known, _))| known == uri) {
+        if let Some((path, _)) = self.open.iter().find(|(_, known)| known.uri == *uri) {
             return path.clone();
         }
-        real_path(&file_path(uri).unwrap_or_else(|| {
+        real_path(&uris::path(uri).unwrap_or_else(|| {
             let folder = self.folders.values().next().cloned().or_else(|| std::env::current_dir().ok());
             folder.unwrap_or_default().join(unlikely_name(uri))
         }))
     }
 
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        if let Some((uri, _)) = self.open.get(path) {
-            return Some(uri.clone());
+        if let Some(document) = self.open.get(path) {
+            return Some(document.uri.clone());
         }
         let named = self.folders.iter().find_map(|(named, real)| Some(named.join(path.strip_prefix(real).ok()?)));
-        file_uri(named.as_deref().unwrap_or(path))
+        uris::of_file(&self.host, named.as_deref().unwrap_or(path))
     }
 
     pub fn location(&self, Location { source, range }: &Location) -> Option<lsp_types::Location> {
@@ -96,24 +122,4 @@ impl Documents {
 
 fn unlikely_name(uri: &Uri) -> String {
     percent_encode(uri.as_str().as_bytes(), NON_ALPHANUMERIC).to_string()
-}
-
-/// `None` unless `uri` names a file on this machine.
-fn file_path(uri: &Uri) -> Option<PathBuf> {
-    let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
-    let is_file = uri.scheme().is_some_and(|scheme| scheme.as_str().eq_ignore_ascii_case("file"));
-    let bytes: Vec<u8> = percent_decode_str(uri.path().as_str()).collect();
-    #[cfg(unix)]
-    let path = PathBuf::from(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes));
-    #[cfg(not(unix))]
-    let path = PathBuf::from(String::from_utf8(bytes).ok()?.trim_start_matches('/'));
-    (is_file && is_local && path.is_absolute()).then_some(path)
-}
-
-fn file_uri(path: &Path) -> Option<Uri> {
-    #[cfg(unix)]
-    let bytes = path.as_os_str().as_encoded_bytes();
-    #[cfg(not(unix))]
-    let bytes = &format!("/{}", path.to_str()?.trim_start_matches(r"\\?\").replace('\\', "/")).into_bytes();
-    format!("file://{}", percent_encode(bytes, ESCAPED)).parse().ok()
 }

@@ -1,18 +1,22 @@
 //! `fbow lsp`: the Language Server Protocol over standard input and output.
 //!
-//! Invariant: every request gets one response, and only `exit` or the end of the input ends the server. Messages come
-//! before diagnostics, so a burst of changes is checked once, and both come before tidying.
+//! Invariant: every request gets one response, and only `exit`, the end of the input or the end of the editor ends the
+//! server. Messages come before diagnostics, so a burst of changes is checked once, and both come before tidying.
 
+mod client;
 mod convert;
 mod documents;
+mod inbox;
 mod library;
 mod publish;
 mod requests;
+mod surrogates;
 mod transport;
+mod uris;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
@@ -23,10 +27,11 @@ use serde_json::{Value, from_value, json};
 use super::reporter::Reporter;
 use super::{REJECTED, SUCCESS, Status};
 use crate::editor::Workspace;
+use client::Client;
 use documents::Documents;
+use inbox::Inbox;
 use publish::Publisher;
-use requests::{Client, Refusal};
-use transport::Incoming;
+use requests::Refusal;
 
 /// A busy server tidies for this fraction of the time that it works, which bounds its memory if it is never idle.
 const TIDYING_SHARE: f64 = 0.25;
@@ -46,11 +51,13 @@ struct Server {
     workspace: Workspace,
     documents: Documents,
     publisher: Publisher,
+    /// How many requests the server has made of the editor.
+    asked: i32,
 }
 
 pub fn lsp(reporter: &mut Reporter) -> Status {
     let mut server = Server::default();
-    match transport::listen().and_then(|inbox| server.serve(&inbox)) {
+    match transport::listen().and_then(|messages| server.serve(Inbox::new(messages))) {
         Ok(()) if server.stage == Stage::ShutDown => SUCCESS,
         Ok(()) => REJECTED,
         Err(error) => reporter.io_error("cannot talk to the editor", &error),
@@ -58,16 +65,13 @@ pub fn lsp(reporter: &mut Reporter) -> Status {
 }
 
 impl Server {
-    fn serve(&mut self, inbox: &Receiver<Incoming>) -> io::Result<()> {
+    fn serve(&mut self, mut inbox: Inbox) -> io::Result<()> {
         loop {
             let is_due = self.stage == Stage::Serving && self.publisher.is_due();
-            let incoming = match is_due || self.workspace.is_untidy() {
-                true => inbox.recv_timeout(Duration::ZERO),
-                false => inbox.recv().map_err(RecvTimeoutError::from),
-            };
+            let incoming = inbox.next(is_due || self.workspace.is_untidy());
             let start = Instant::now();
             match incoming {
-                Ok(Ok(Message::Request(request))) => self.respond(request)?,
+                Ok(Ok(Message::Request(request))) => self.respond(request, &mut inbox)?,
                 Ok(Ok(Message::Notification(notification))) if notification.method == notice::Exit::METHOD => break,
                 Ok(Ok(Message::Notification(notification))) => {
                     self.notice(notification)?;
@@ -99,10 +103,11 @@ impl Server {
     }
 
     fn publish_next(&mut self) -> io::Result<()> {
-        self.publisher.step(&mut self.workspace, &self.documents)
+        self.publisher.step(&mut self.workspace, &self.documents, &self.client)
     }
 
-    fn respond(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
+    fn respond(&mut self, Request { id, method, mut params }: Request, inbox: &mut Inbox) -> io::Result<()> {
+        uris::repair(&mut params);
         let refuse = |code: ErrorCode, message: &str| Err(Refusal(code, message.to_owned()));
         let answer = match (self.stage, method.as_str()) {
             (Stage::Uninitialized, request::Initialize::METHOD) => self.initialize(&params),
@@ -113,14 +118,30 @@ impl Server {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
-            _ => self.guarded(|server| server.answer(&method, params)).unwrap_or_else(|| {
-                refuse(ErrorCode::InternalError, "this is a fault in fbow; please report it with the program")
-            }),
+            _ if inbox.is_cancelled(&id) => refuse(ErrorCode::RequestCanceled, "cancelled"),
+            _ => match self.guarded(|server| server.answer(&method, params)) {
+                None => refuse(ErrorCode::InternalError, "this is a fault in fbow; please report it with the program"),
+                // A command has had its effect by now. Any other answer need not be sent.
+                Some(_) if method != request::ExecuteCommand::METHOD && inbox.is_cancelled(&id) => {
+                    refuse(ErrorCode::RequestCanceled, "cancelled")
+                }
+                Some(answer) => answer,
+            },
         };
         transport::send(match answer {
-            Ok(result) => Response { id, response_result: Ok(result) },
+            Ok(mut result) => {
+                self.documents.spellings.restore(&mut result);
+                Response { id, response_result: Ok(result) }
+            }
             Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
         })
+    }
+
+    /// Sends a request, whose response is of no use to the server.
+    fn ask(&mut self, method: &str, mut params: Value) -> io::Result<()> {
+        self.documents.spellings.restore(&mut params);
+        self.asked = self.asked.wrapping_add(1);
+        transport::send(Request { id: self.asked.into(), method: method.to_owned(), params })
     }
 
     fn notice(&mut self, Notification { method, params }: Notification) -> io::Result<()> {
@@ -129,8 +150,7 @@ impl Server {
             notice::Initialized::METHOD if self.client.watches_files => {
                 let options = json!({ "watchers": [{ "globPattern": "**/*.bow" }] });
                 let watch = json!({ "id": "files", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
-                let method = request::RegisterCapability::METHOD.to_owned();
-                transport::send(Request::new(0.into(), method, json!({ "registrations": [watch] })))
+                self.ask(request::RegisterCapability::METHOD, json!({ "registrations": [watch] }))
             }
             _ => self.apply(&method, params).or_else(|error| {
                 let message = format!("ignored a malformed `{method}`: {error}");
@@ -143,20 +163,22 @@ impl Server {
     }
 
     /// Follows a change to the buffers, the disk or the workspace.
-    fn apply(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
+    fn apply(&mut self, method: &str, mut params: Value) -> serde_json::Result<()> {
         let Server { workspace, documents, .. } = self;
+        if method == notice::DidOpenTextDocument::METHOD
+            && let Some(spelling) = params["textDocument"]["uri"].as_str()
+        {
+            documents.spellings.learn(spelling);
+        }
+        uris::repair(&mut params);
         let mut edited = None;
         match method {
             notice::DidOpenTextDocument::METHOD => {
                 let opened = from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
-                workspace.open(edited.insert(documents.open(opened.uri, opened.version)), &opened.text);
+                edited = Some(documents.open(opened));
             }
             notice::DidChangeTextDocument::METHOD => {
-                let params: lsp_types::DidChangeTextDocumentParams = from_value(params)?;
-                let Some(path) = documents.change(&params.text_document) else { return Ok(()) };
-                for change in params.content_changes {
-                    workspace.change(&path, change.range.map(Into::into), &change.text);
-                }
+                let Some(path) = documents.change(from_value(params)?) else { return Ok(()) };
                 edited = Some(path);
             }
             notice::DidCloseTextDocument::METHOD => {
@@ -171,6 +193,11 @@ impl Server {
             }
             notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => workspace.files_changed(),
             _ => return Ok(()),
+        }
+        if let Some(path) = &edited
+            && let Some(buffer) = documents.buffer(path)
+        {
+            workspace.open(path, &buffer.text());
         }
         self.publisher.schedule(&self.documents, edited);
         Ok(())

@@ -6,10 +6,13 @@ use std::collections::VecDeque;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lsp_types::notification::PublishDiagnostics;
+use lsp_server::Notification;
+use lsp_types::notification::{Notification as _, PublishDiagnostics};
 use lsp_types::{Diagnostic, PublishDiagnosticsParams, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::json;
 
+use super::client::Client;
 use super::documents::Documents;
 use super::{convert, transport};
 use crate::editor::Workspace;
@@ -35,40 +38,49 @@ impl Publisher {
         self.reached.clear();
     }
 
-    pub fn step(&mut self, workspace: &mut Workspace, documents: &Documents) -> io::Result<()> {
-        let Some(open) = self.waiting.as_mut().and_then(VecDeque::pop_front) else { return self.finish() };
+    pub fn step(&mut self, workspace: &mut Workspace, documents: &Documents, client: &Client) -> io::Result<()> {
+        let Some(open) = self.waiting.as_mut().and_then(VecDeque::pop_front) else { return self.finish(documents) };
         if self.reached.contains(&open) {
             return Ok(());
         }
         for (path, findings) in workspace.diagnostics(&open) {
             let Some(uri) = documents.uri(&path).filter(|_| self.reached.insert(path.clone())) else { continue };
-            let diagnostics = findings.iter().map(|finding| convert::diagnostic(finding, documents)).collect();
-            self.show(&path, uri, diagnostics, documents.version(&path))?;
+            let diagnostics = findings.iter().map(|finding| convert::diagnostic(finding, documents, client)).collect();
+            self.show(&path, uri, diagnostics, documents)?;
         }
         Ok(())
     }
 
     /// Says nothing if there is no news: each version of an open file is, and a clean file that is not open is none.
-    fn show(&mut self, path: &Path, uri: Uri, diagnostics: Vec<Diagnostic>, version: Option<i32>) -> io::Result<()> {
+    fn show(&mut self, path: &Path, uri: Uri, diagnostics: Vec<Diagnostic>, documents: &Documents) -> io::Result<()> {
+        let version = documents.version(path);
         let params = PublishDiagnosticsParams { uri, diagnostics, version };
         match self.shown.insert(path.to_owned(), params.clone()) {
             Some(earlier) if earlier == params => return Ok(()),
-            Some(earlier) if earlier.uri != params.uri && !earlier.diagnostics.is_empty() => clear(earlier.uri)?,
+            Some(earlier) if earlier.uri != params.uri && !earlier.diagnostics.is_empty() => {
+                clear(earlier.uri, documents)?
+            }
             None if version.is_none() && params.diagnostics.is_empty() => return Ok(()),
             _ => {}
         }
-        transport::notify::<PublishDiagnostics>(params)
+        publish(&params, documents)
     }
 
     /// Clears the files that nothing open leads to any more.
-    fn finish(&mut self) -> io::Result<()> {
+    fn finish(&mut self, documents: &Documents) -> io::Result<()> {
         self.waiting = None;
         let left = self.shown.extract_if(|path, _| !self.reached.contains(path)).map(|(_, shown)| shown);
         left.filter(|shown| shown.version.is_some() || !shown.diagnostics.is_empty())
-            .try_for_each(|shown| clear(shown.uri))
+            .try_for_each(|shown| clear(shown.uri, documents))
     }
 }
 
-fn clear(uri: Uri) -> io::Result<()> {
-    transport::notify::<PublishDiagnostics>(PublishDiagnosticsParams { uri, diagnostics: vec![], version: None })
+fn clear(uri: Uri, documents: &Documents) -> io::Result<()> {
+    publish(&PublishDiagnosticsParams { uri, diagnostics: vec![], version: None }, documents)
+}
+
+fn publish(params: &PublishDiagnosticsParams, documents: &Documents) -> io::Result<()> {
+    let mut params = json!(params);
+    documents.spellings.restore(&mut params);
+    transport::send(Notification { method: PublishDiagnostics::METHOD.to_owned(), params })
 }

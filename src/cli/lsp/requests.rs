@@ -1,50 +1,42 @@
-//! The requests that the server answers, and what it and the editor tell each other that they can do.
+//! The requests that the server answers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lsp_server::ErrorCode;
 use lsp_types::request::{self, Request};
 use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, CompletionResponse, DocumentSymbolResponse,
-    GotoDefinitionResponse, Hover, HoverContents, PrepareRenameResponse, TextDocumentPositionParams, WorkspaceEdit,
+    CodeAction, CodeActionKind, CodeActionOrCommand, Command, CompletionResponse, DocumentChanges,
+    DocumentSymbolResponse, GotoDefinitionResponse, Hover, HoverContents, MarkupContent, MarkupKind, OneOf,
+    OptionalVersionedTextDocumentIdentifier, PrepareRenameResponse, TextDocumentEdit, TextDocumentPositionParams,
+    WorkspaceEdit,
 };
 use serde_json::{Value, json};
 
+use super::client::{APPLY_FIX, Actions, Client};
+use super::surrogates::Buffer;
 use super::{Server, Stage, convert};
-use crate::editor::{Edit, Location, Point};
+use crate::cli::{REJECTED, orphan};
+use crate::editor::{Edit, Fix, Location, Point};
 
 /// An error response.
 pub struct Refusal(pub ErrorCode, pub String);
 
 type Answer<R> = Result<<R as Request>::Result, Refusal>;
 
-/// What the editor can do.
-#[derive(Default)]
-pub struct Client {
-    pub watches_files: bool,
-    nests_symbols: bool,
-    has_markdown_hover: bool,
-    has_markdown_completion: bool,
-}
-
 fn failed(reason: String) -> Refusal {
     Refusal(ErrorCode::RequestFailed, reason)
 }
 
 impl Server {
-    /// Reads only what it needs, so that no editor is turned away for the rest.
     pub(super) fn initialize(&mut self, params: &Value) -> Result<Value, Refusal> {
         if !params.is_object() {
             return Err(Refusal(ErrorCode::InvalidParams, "`initialize` takes an object".to_owned()));
         }
-        let (workspace, text) = (&params["capabilities"]["workspace"], &params["capabilities"]["textDocument"]);
-        let has_markdown = |formats: &Value| formats.as_array().is_none_or(|all| all.contains(&json!("markdown")));
-        self.client = Client {
-            watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
-            nests_symbols: text["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
-            has_markdown_hover: has_markdown(&text["hover"]["contentFormat"]),
-            has_markdown_completion: has_markdown(&text["completion"]["completionItem"]["documentationFormat"]),
-        };
+        self.client = Client::new(&params["capabilities"]);
+        if let Some(editor) = params["processId"].as_u64().and_then(|number| number.try_into().ok()) {
+            // Without the watch, the end of the input still ends the server.
+            let _ = orphan::exit_with(editor, REJECTED);
+        }
         let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         for uri in folders.chain([&params["rootUri"]]).filter_map(|uri| uri.as_str()?.parse().ok()) {
             self.documents.add_folder(&uri);
@@ -53,19 +45,7 @@ impl Server {
         self.stage = Stage::Serving;
         Ok(json!({
             "serverInfo": { "name": "fbow", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "positionEncoding": "utf-16",
-                "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
-                "hoverProvider": true,
-                "definitionProvider": true,
-                "referencesProvider": true,
-                "renameProvider": { "prepareProvider": true },
-                "completionProvider": { "triggerCharacters": ["."] },
-                "documentSymbolProvider": true,
-                "documentFormattingProvider": true,
-                "codeActionProvider": { "codeActionKinds": [CodeActionKind::QUICKFIX] },
-                "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
-            },
+            "capabilities": self.client.server_capabilities(),
         }))
     }
 
@@ -81,6 +61,7 @@ impl Server {
             DocumentSymbolRequest::METHOD => self.with::<DocumentSymbolRequest>(params, Server::symbols),
             Formatting::METHOD => self.with::<Formatting>(params, Server::formatting),
             CodeActionRequest::METHOD => self.with::<CodeActionRequest>(params, Server::actions),
+            ExecuteCommand::METHOD => self.with::<ExecuteCommand>(params, Server::execute),
             _ => Err(Refusal(ErrorCode::MethodNotFound, format!("fbow does not answer `{method}`"))),
         }
     }
@@ -103,20 +84,34 @@ impl Server {
         found.iter().filter_map(|location| self.documents.location(location)).collect()
     }
 
+    /// With versions, the editor can refuse an edit that was made for text which has changed since.
     fn edit(&self, files: Vec<(PathBuf, Vec<Edit>)>) -> WorkspaceEdit {
+        if !self.client.takes_versioned_edits {
+            let changes = files.into_iter().filter_map(|(path, edits)| {
+                Some((self.documents.uri(&path)?, edits.into_iter().map(Into::into).collect()))
+            });
+            return WorkspaceEdit::new(changes.collect());
+        }
         let changes = files.into_iter().filter_map(|(path, edits)| {
-            Some((self.documents.uri(&path)?, edits.into_iter().map(Into::into).collect()))
+            let uri = self.documents.uri(&path)?;
+            Some(TextDocumentEdit {
+                text_document: OptionalVersionedTextDocumentIdentifier { uri, version: self.documents.version(&path) },
+                edits: edits.into_iter().map(|edit| OneOf::Left(edit.into())).collect(),
+            })
         });
-        WorkspaceEdit::new(changes.collect())
+        WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(changes.collect())), ..WorkspaceEdit::default() }
     }
 
     fn hover(&mut self, params: lsp_types::HoverParams) -> Answer<request::HoverRequest> {
-        let ((path, point), is_markdown) =
-            (self.place(&params.text_document_position_params), self.client.has_markdown_hover);
+        let (path, point) = self.place(&params.text_document_position_params);
+        let kind = self.client.hover_format.clone().unwrap_or(MarkupKind::PlainText);
         Ok(self.workspace.hover(&path, point).map(|(range, found)| {
-            let mut text = if is_markdown { format!("```bowtie\n{}\n```", found.signature) } else { found.signature };
-            text.extend(found.documentation.map(|comment| format!("\n\n{comment}")));
-            Hover { contents: HoverContents::Markup(convert::markup(text, is_markdown)), range: Some(range.into()) }
+            let mut value = match kind {
+                MarkupKind::Markdown => format!("```bowtie\n{}\n```", found.signature),
+                MarkupKind::PlainText => found.signature,
+            };
+            value.extend(found.documentation.map(|comment| format!("\n\n{comment}")));
+            Hover { contents: HoverContents::Markup(MarkupContent { kind, value }), range: Some(range.into()) }
         }))
     }
 
@@ -146,38 +141,64 @@ impl Server {
     fn completion(&mut self, params: lsp_types::CompletionParams) -> Answer<request::Completion> {
         let (path, point) = self.place(&params.text_document_position);
         let found = self.workspace.complete(&path, point).into_iter().flatten();
-        let items = found.map(|found| convert::completion(found, self.client.has_markdown_completion));
+        let items = found.map(|found| convert::completion(found, &self.client));
         Ok(Some(CompletionResponse::Array(items.collect())))
     }
 
     fn symbols(&mut self, params: lsp_types::DocumentSymbolParams) -> Answer<request::DocumentSymbolRequest> {
         let uri = &params.text_document.uri;
-        Ok(self.workspace.symbols(&self.documents.path(uri)).map(|symbols| match self.client.nests_symbols {
-            true => DocumentSymbolResponse::Nested(symbols.into_iter().map(convert::nested).collect()),
-            false => DocumentSymbolResponse::Flat(convert::flat(&symbols, uri, None)),
-        }))
+        let Some(symbols) = self.workspace.symbols(&self.documents.path(uri)) else { return Ok(None) };
+        if !self.client.nests_symbols {
+            return Ok(Some(DocumentSymbolResponse::Flat(convert::flat(&symbols, uri, None, &self.client))));
+        }
+        let nested = symbols.into_iter().map(|symbol| convert::nested(symbol, &self.client));
+        Ok(Some(DocumentSymbolResponse::Nested(nested.collect())))
     }
 
     fn formatting(&mut self, params: lsp_types::DocumentFormattingParams) -> Answer<request::Formatting> {
-        let edits = self.workspace.format(&self.documents.path(&params.text_document.uri));
-        Ok(edits.map(|edits| edits.into_iter().map(Into::into).collect()))
+        let path = self.documents.path(&params.text_document.uri);
+        // The edits replace whole lines, and would put U+FFFD in its place.
+        if self.documents.buffer(&path).is_some_and(Buffer::has_lone_half) {
+            return Ok(None);
+        }
+        Ok(self.workspace.format(&path).map(|edits| edits.into_iter().map(Into::into).collect()))
     }
 
     fn actions(&mut self, params: lsp_types::CodeActionParams) -> Answer<request::CodeActionRequest> {
-        if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
+        // The empty kind is above all others.
+        let has_fixes = |kind: &CodeActionKind| [CodeActionKind::QUICKFIX, CodeActionKind::EMPTY].contains(kind);
+        if params.context.only.is_some_and(|kinds| !kinds.iter().any(has_fixes)) {
             return Ok(Some(vec![]));
         }
         let path = self.documents.path(&params.text_document.uri);
-        let actions = self.workspace.fixes(&path, params.range.into()).into_iter().flatten().map(|fix| {
-            CodeActionOrCommand::CodeAction(CodeAction {
+        let fixes = self.workspace.fixes(&path, params.range.into()).unwrap_or_default();
+        Ok(Some(fixes.into_iter().filter_map(|fix| self.action(&path, fix)).collect()))
+    }
+
+    fn action(&self, path: &Path, fix: Fix) -> Option<CodeActionOrCommand> {
+        let edit = self.edit(vec![(path.to_owned(), vec![fix.edit])]);
+        match self.client.actions {
+            Actions::Literals => Some(CodeActionOrCommand::CodeAction(CodeAction {
                 title: fix.title,
                 kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![convert::diagnostic(&fix.fixes, &self.documents)]),
-                edit: Some(self.edit(vec![(path.clone(), vec![fix.edit])])),
-                is_preferred: Some(true),
+                diagnostics: Some(vec![convert::diagnostic(&fix.fixes, &self.documents, &self.client)]),
+                edit: Some(edit),
+                is_preferred: self.client.takes_preferred_actions.then_some(true),
                 ..CodeAction::default()
-            })
-        });
-        Ok(Some(actions.collect()))
+            })),
+            Actions::Commands => Some(Command::new(fix.title, APPLY_FIX.to_owned(), Some(vec![json!(edit)])).into()),
+            Actions::None => None,
+        }
+    }
+
+    fn execute(&mut self, params: lsp_types::ExecuteCommandParams) -> Answer<request::ExecuteCommand> {
+        let is_offered = self.client.actions == Actions::Commands && params.command == APPLY_FIX;
+        match &params.arguments[..] {
+            [edit] if is_offered && edit.is_object() => {
+                let sent = self.ask(request::ApplyWorkspaceEdit::METHOD, json!({ "edit": edit }));
+                sent.map(|()| None).map_err(|error| failed(error.to_string()))
+            }
+            _ => Err(Refusal(ErrorCode::InvalidParams, format!("fbow offered no such `{}`", params.command))),
+        }
     }
 }

@@ -8,6 +8,8 @@ use std::sync::mpsc::{Receiver, channel};
 use lsp_server::{ErrorCode, Message, Notification};
 use serde_json::{Value, json};
 
+use super::surrogates;
+
 /// The longest header line that is read in one piece.
 const LONGEST_HEADER: u64 = 4096;
 
@@ -49,7 +51,7 @@ fn frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
 }
 
 fn parse(body: &[u8]) -> Incoming {
-    let value: Value = serde_json::from_slice(body).map_err(|error| Malformed {
+    let value: Value = serde_json::from_str(&surrogates::disguise(body)).map_err(|error| Malformed {
         id: Value::Null,
         code: ErrorCode::ParseError,
         reason: error.to_string(),

@@ -18,6 +18,8 @@ pub struct Editor {
     pub folder: tempfile::TempDir,
     /// The diagnostics that have arrived and have not been waited for.
     pub published: Vec<Value>,
+    /// The capabilities of the server.
+    pub offered: Value,
     server: Child,
     inbox: Receiver<Value>,
     buffers: BTreeMap<String, String>,
@@ -42,16 +44,41 @@ impl Editor {
                 header.clear();
             }
         });
-        Editor { folder, published: vec![], server, inbox, buffers: BTreeMap::new(), cursor: Value::Null, count: 0 }
+        Editor {
+            folder,
+            published: vec![],
+            offered: Value::Null,
+            server,
+            inbox,
+            buffers: BTreeMap::new(),
+            cursor: Value::Null,
+            count: 0,
+        }
     }
 
     pub fn start(files: &[(&str, &str)]) -> Editor {
+        let text = json!({
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+            "completion": { "completionItem": { "documentationFormat": ["markdown"] } },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            "hover": { "contentFormat": ["markdown"] },
+            "publishDiagnostics": { "relatedInformation": true },
+            "rename": { "prepareSupport": true },
+        });
+        Editor::offering(files, json!({ "textDocument": text }))
+    }
+
+    pub fn offering(files: &[(&str, &str)], capabilities: Value) -> Editor {
         let mut editor = Editor::spawn(files);
-        let capabilities =
-            json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
-        editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": capabilities })).unwrap();
+        let answer = editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": capabilities }));
+        editor.offered = answer.unwrap()["capabilities"].clone();
         editor.notify("initialized", json!({}));
         editor
+    }
+
+    /// Right after `open`, the version of that document.
+    pub fn version(&self) -> i64 {
+        self.count
     }
 
     /// With `text` open as `main.bow`.

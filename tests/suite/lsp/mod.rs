@@ -1,8 +1,10 @@
 //! `fbow lsp`, over the protocol. In a text, `‸` marks the cursor.
 
+mod capabilities;
 mod client;
 mod completion;
 mod diagnostics;
+mod documents;
 mod edits;
 mod navigation;
 mod protocol;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::client::Editor;
+use super::client::{Editor, framed};
 
 #[test]
 fn requests_are_served_between_initialize_and_shutdown() {
@@ -70,4 +70,34 @@ fn deep_programs_are_answered() {
     let mut editor = Editor::with(&format!("let x = 1\nlet y = ‸x{}", " + x".repeat(20_000)));
     assert!(editor.problems("main.bow").is_empty());
     assert!(editor.ask("prepareRename", json!({})).is_ok());
+}
+
+#[test]
+fn a_cancelled_request_is_refused_and_no_other() {
+    let mut editor = Editor::with(&format!("let x = 1\nlet y = x{}", " + x".repeat(20_000)));
+    let place = json!({ "textDocument": { "uri": editor.uri("main.bow") }, "position": { "line": 0, "character": 4 } });
+    let hover = |id: Value| json!({ "id": id, "method": "textDocument/hover", "params": place });
+    let cancel = |id: Value| json!({ "method": "$/cancelRequest", "params": { "id": id } });
+    // The first request keeps the server busy while the others arrive.
+    let burst = [hover(json!(1)), hover(json!("2")), cancel(json!(3)), hover(json!(2)), cancel(json!("2"))];
+    editor.write(burst.map(|message| framed(&message.to_string())).concat().as_bytes());
+    assert!(editor.receive()["result"].is_object());
+    assert_eq!(editor.receive()["error"]["code"], -32800);
+    assert!(editor.receive()["result"].is_object());
+    for id in [json!("2"), json!(3)] {
+        editor.send(&hover(id).to_string());
+        assert!(editor.receive()["result"].is_object());
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_the_process_of_its_editor() {
+    let mut process = std::process::Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let mut editor = Editor::spawn(&[]);
+    editor.request("initialize", json!({ "processId": process.id(), "capabilities": {} })).unwrap();
+    editor.open("main.bow", "let ‸x = 1");
+    assert!(editor.ask("hover", json!({})).unwrap().is_object());
+    process.wait().unwrap();
+    assert_eq!(editor.status(), 1);
 }
