@@ -178,13 +178,6 @@ impl Primitive {
 }
 
 impl Primitive {
-    /// Whether its first argument describes the `Data` that it works on.
-    #[cfg(native)]
-    pub fn reads_data(self) -> bool {
-        use Primitive::{Inspect, ListSort, Show};
-        self.holds(None).is_some() || self.takes_key() || matches!(self, Show | Inspect | ListSort)
-    }
-
     /// Whether it takes a descriptor, a map and a key.
     #[cfg(native)]
     pub fn takes_key(self) -> bool {

@@ -99,8 +99,14 @@ pub enum Op {
 /// What compiled code asks of the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Service {
-    /// On words.
+    /// One that needs only the heap and the host.
     Primitive(Primitive),
+    /// One whose first argument is a descriptor.
+    OnData(Primitive),
+    Attempt,
+    Catch,
+    Throw,
+    Exit,
     /// Completes the description with this number, from a tuple of descriptors.
     Describe(usize),
     Force,
@@ -140,9 +146,23 @@ pub enum End {
 }
 
 impl Service {
+    /// The one that does `primitive`.
+    pub fn of(primitive: Primitive) -> Service {
+        use Primitive as P;
+        match primitive {
+            P::Attempt => Service::Attempt,
+            P::Catch => Service::Catch,
+            P::Throw => Service::Throw,
+            P::Exit => Service::Exit,
+            P::Show | P::Inspect | P::ListSort => Service::OnData(primitive),
+            _ if primitive.takes_key() || primitive.holds(None).is_some() => Service::OnData(primitive),
+            _ => Service::Primitive(primitive),
+        }
+    }
+
     pub fn takes_values(self) -> bool {
-        use Service::{Describe, Force, OpenKnot, Payload, Primitive, TieKnot};
-        matches!(self, Primitive(_) | Describe(_) | Force | Payload | OpenKnot(_) | TieKnot)
+        use Service::{BoxFloat, BoxInt, Collect, DivisionByZero, Index, Overflow, Stuck, TooDeep};
+        !matches!(self, Collect | BoxInt | BoxFloat | Overflow | DivisionByZero | Index | TooDeep | Stuck)
     }
 }
 

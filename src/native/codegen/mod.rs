@@ -21,7 +21,6 @@ use super::catalog::{Rep, Site};
 use super::constants::Constants;
 use super::ir::{Callee, End, Function, Inst, Op, Operand, Service};
 use super::memory::{Header, Heap, IS_CHECKED, Id, Immediate};
-use crate::kernel::Primitive;
 pub use link::{Lazy, Linker};
 
 /// What compiled code and the stubs around it read and write.
@@ -160,10 +159,8 @@ impl Emitter<'_, '_> {
         for (position, &rep) in function.params.iter().enumerate() {
             self.define(Operand::Temp(position as u32, rep), self.builder.block_params(entry)[position]);
         }
-        let nests = |inst: &Inst| match inst.op {
-            Op::Service(Service::Primitive(primitive)) => matches!(primitive, Primitive::Attempt | Primitive::Catch),
-            op => matches!(op, Op::Call(_) | Op::Force),
-        };
+        let nests =
+            |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::Force | Op::Service(Service::Attempt | Service::Catch));
         if order.iter().flat_map(|&id| &function.blocks[id].insts).any(nests) {
             let (pointer, limit) = (
                 self.builder.ins().get_stack_pointer(types::I64),

@@ -28,17 +28,29 @@ impl Machine<'_, '_> {
         // SAFETY: this is the key, the list or the one operand.
         self.snapshot(unsafe { Typed::new(snapshot, ty) })?;
         let heap = self.heap();
-        let result = self.on_snapshots(primitive, args.map(|arg| heap.held(arg)), [heap.held(snapshot); 2]);
+        let result = self.on_snapshots(primitive, args.map(|arg| heap.held(arg)), heap.held(snapshot));
         self.put(args[0], result)
     }
 
-    /// `left` is the snapshot of the first operand, or of the key, and `right` that of a comparison's second.
+    /// A primitive on a type whose values are their own snapshots.
     #[inline(never)]
-    pub(super) fn on_snapshots<'v>(
+    pub(super) fn on_plain_data<'v>(
+        &'v self,
+        primitive: P,
+        a: Value<'v>,
+        b: Value<'v>,
+        c: Value<'v>,
+    ) -> Result<Value<'v>, Fault> {
+        self.on_snapshots(primitive, [a, b, c], if primitive.takes_key() { b } else { a })
+    }
+
+    /// `left` is the snapshot of the key, or else of the first operand.
+    #[inline(always)]
+    fn on_snapshots<'v>(
         &'v self,
         primitive: P,
         [a, b, c]: [Value<'v>; 3],
-        [left, right]: [Value<'v>; 2],
+        left: Value<'v>,
     ) -> Result<Value<'v>, Fault> {
         let heap = self.heap();
         self.reading(|reader| {
@@ -62,7 +74,7 @@ impl Machine<'_, '_> {
                 P::MapInsert => heap.insert(a, MapEntry { snapshot: left, key: b, value: c }, &order),
                 P::MapGet => heap.option(a.lookup(order)),
                 P::MapRemove => heap.remove(a, &order),
-                _ => Ok(Value::bool(primitive.holds(reader.compare(left, right, false)) == Some(true))),
+                _ => Ok(Value::bool(primitive.holds(reader.compare(a, b, false)) == Some(true))),
             }
         })
     }

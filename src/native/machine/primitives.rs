@@ -29,8 +29,6 @@ pub fn compute<'h>(
         P::FloatRemainder => heap.float(a.as_float() % b.as_float()),
 
         P::Fail => Err(Fault::Fail(a.text().to_owned())),
-        P::Throw => Err(Fault::LateExit),
-        P::Exit => Err(Fault::Status(a.as_int())),
 
         P::StringConcat => heap.concat_strings(a, b),
         P::StringLength => count(a.text().chars().count()),

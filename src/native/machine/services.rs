@@ -6,7 +6,6 @@
 use super::Machine;
 use super::data::payload;
 use super::primitives::compute;
-use crate::kernel::Primitive as P;
 use crate::native::catalog::Descriptor;
 use crate::native::ir::Service;
 use crate::native::memory::{Id, Immediate, Root, Value, Word};
@@ -26,20 +25,52 @@ pub unsafe extern "sysv64" fn service(
     number: usize,
     machine: &mut Machine,
 ) -> Word {
+    let mut args = [a, b, c, d];
     let service = machine.linker.services[number];
-    let result = if service.takes_values() {
+    if machine.heap().is_full() && service.takes_values() {
         // SAFETY: by this function's own contract.
-        unsafe { machine.serve(service, [a, b, c, d]) }
-    } else {
-        machine.serve_numbers(service, a.bits(), b.bits())
+        match unsafe { machine.collect_keeping(args) } {
+            Ok(moved) => args = moved,
+            Err(stop) => return machine.stop(stop),
+        }
+    }
+    let heap = &machine.registers.heap;
+    // SAFETY: it is used only for services that take values, and those have been updated if there was a collection.
+    let value = |word: Word| unsafe { heap.value(word) };
+    // The two common kinds of service are answered here, with no `Stop` made unless they fail.
+    let made = match service {
+        Service::Primitive(primitive) => {
+            compute(primitive, value(args[0]), value(args[1]), value(args[2]), heap, machine.host)
+        }
+        Service::OnData(primitive)
+            if value(args[0]).immediate().and_then(Descriptor::decode).is_some_and(|ty| ty.is_self_describing) =>
+        {
+            machine.on_plain_data(primitive, value(args[1]), value(args[2]), value(args[3]))
+        }
+        _ => {
+            let result = match service.takes_values() {
+                // SAFETY: by this function's own contract.
+                true => unsafe { machine.serve(service, args) },
+                false => machine.serve_numbers(service, a.bits(), b.bits()),
+            };
+            return result.unwrap_or_else(|stop| machine.stop(stop));
+        }
     };
-    result.unwrap_or_else(|stop| {
-        machine.stopped = Some(stop);
-        Word::NULL
-    })
+    match made {
+        Ok(result) => result.word(),
+        Err(fault) => machine.stop(machine.fail(fault)),
+    }
 }
 
 impl Machine<'_, '_> {
+    /// What compiled code is given when the program stops.
+    #[cold]
+    fn stop(&mut self, stop: Stop) -> Word {
+        self.stopped = Some(stop);
+        Word::NULL
+    }
+
+    #[inline(never)]
     fn serve_numbers(&mut self, service: Service, a: u64, b: u64) -> Result<Word, Stop> {
         if service == Service::Collect {
             self.collect(a as usize)?;
@@ -62,44 +93,39 @@ impl Machine<'_, '_> {
     /// # Safety
     ///
     /// `args` are values, of the types that `service` takes.
-    #[inline(always)]
-    unsafe fn serve(&mut self, service: Service, mut args: [Word; 4]) -> Result<Word, Stop> {
-        if self.heap().is_full() {
-            // SAFETY: by this function's own contract.
-            args = unsafe { self.collect_keeping(args) }?;
-        }
+    #[inline(never)]
+    unsafe fn serve(&mut self, service: Service, args: [Word; 4]) -> Result<Word, Stop> {
         let heap = &self.registers.heap;
-        // SAFETY: they were values on entry, and have been updated if there was a collection.
+        // SAFETY: by this function's own contract.
         let [a, b, c, d] = args.map(|word| unsafe { heap.value(word) });
         let result = match service {
-            Service::Primitive(primitive) if primitive.reads_data() => {
+            Service::OnData(primitive) => {
                 let descriptor = a.immediate().and_then(Descriptor::decode).ok_or_else(|| self.fail(Fault::Stuck))?;
-                if !descriptor.is_self_describing {
-                    let roots = [b, c, d].map(|value| heap.hold(value));
-                    // SAFETY: the descriptor is that of the operands.
-                    let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
-                    return self.result_in(roots[0], ending);
-                }
-                let snapshots = if primitive.takes_key() { [c, c] } else { [b, c] };
-                self.on_snapshots(primitive, [b, c, d], snapshots)
+                let roots = [b, c, d].map(|value| heap.hold(value));
+                // SAFETY: the descriptor is that of the operands.
+                let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
+                return self.result_in(roots[0], ending);
             }
-            Service::Primitive(P::Attempt) => {
+            Service::Attempt => {
                 let work = heap.hold(a);
                 // SAFETY: the work takes `()`.
                 let ending = unsafe { self.attempt(work) };
                 return self.result_in(work, ending);
             }
-            Service::Primitive(P::Catch) => {
+            Service::Catch => {
                 let (escape, work) = (a.as_int(), heap.hold(b));
                 // SAFETY: the work takes `()`.
                 let ending = unsafe { self.catch(escape, work) };
                 return self.result_in(work, ending);
             }
-            Service::Primitive(P::Throw) if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
+            Service::Throw if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
                 return Err(Stop::Escape(a.as_int()));
             }
-            Service::Primitive(P::Exit) if let Ok(status) = u8::try_from(a.as_int()) => return Err(Stop::Exit(status)),
-            Service::Primitive(primitive) => compute(primitive, a, b, c, heap, self.host),
+            Service::Throw => Err(Fault::LateExit),
+            Service::Exit => match u8::try_from(a.as_int()) {
+                Ok(status) => return Err(Stop::Exit(status)),
+                Err(_) => Err(Fault::Status(a.as_int())),
+            },
             Service::Force => {
                 let suspension = heap.hold(a);
                 // SAFETY: compiled code forces a share only when a frame has reached it alone.

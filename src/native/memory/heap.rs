@@ -91,7 +91,10 @@ impl Heap {
     ) -> Made<'h> {
         let size = header.size();
         let address = self.top.get();
-        self.could_hold(size)?;
+        // Any heap could hold a small object, so the test is folded away where the header is a constant.
+        if size > LEAST_HEAP / 8 {
+            self.could_hold(size)?;
+        }
         if size >= (self.current.end() - address) / 8 {
             return Err(Fault::OutOfMemory(self.max));
         }

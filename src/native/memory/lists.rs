@@ -39,7 +39,10 @@ impl<'h> Value<'h> {
     #[inline]
     pub fn length(self) -> usize {
         debug_assert_eq!(self.id(), Id::LIST);
-        self.raw_field(0).unwrap_or(0) as usize
+        match self.as_slice() {
+            Some(slice) => slice.length,
+            None => self.layout::<2, 2>(Id::LIST).map_or(0, |node| node.raw[0].get() as usize),
+        }
     }
 
     #[inline]
@@ -92,24 +95,27 @@ impl<'h> Value<'h> {
     }
 }
 
+#[inline]
+fn fill<'h>(cells: &[Cell<Value<'h>>], items: impl Iterator<Item = Value<'h>>) {
+    for (cell, item) in cells.iter().zip(items) {
+        cell.set(item);
+    }
+}
+
 impl Heap {
     pub fn list<'h>(&'h self, items: &[Value<'h>]) -> Made<'h> {
-        self.slice_of(items.iter().copied(), items.len(), 0, 0)
+        let slice = self.blank_slice(items.len(), 0, 0)?;
+        fill(slice.cells(), items.iter().copied());
+        self.slice(slice)
     }
 
-    /// A slice of a new buffer that has room `before` and `after` its `length` items.
-    fn slice_of<'h>(
-        &'h self,
-        items: impl Iterator<Item = Value<'h>>,
-        length: usize,
-        before: usize,
-        after: usize,
-    ) -> Made<'h> {
+    /// `length` zeros in a new buffer that has room `before` and `after` them.
+    #[inline]
+    fn blank_slice(&self, length: usize, before: usize, after: usize) -> Result<Slice<'_>, Fault> {
         let start = BOUNDS + before;
         let header = Header::new(Id::BUFFER, BOUNDS, start + length + after);
-        let bounds = [start as u64, (start + length) as u64];
-        let buffer = self.allocate(header, &bounds, std::iter::repeat_n(Value::ZERO, before).chain(items))?;
-        self.slice(Slice { length, start, buffer })
+        let buffer = self.allocate(header, &[start as u64, (start + length) as u64], [])?;
+        Ok(Slice { length, start, buffer })
     }
 
     #[inline]
@@ -186,9 +192,7 @@ impl Heap {
         let free = if is_back { buffer.size() - start - length } else { start - BOUNDS };
         if is_at_bound && free >= items.len() {
             let first = if is_back { start + length } else { start - items.len() };
-            for (cell, &item) in buffer.word_cells()[first - BOUNDS..].iter().zip(items) {
-                cell.set(item);
-            }
+            fill(&buffer.word_cells()[first - BOUNDS..], items.iter().copied());
             bound.set(if is_back { first + items.len() } else { first } as u64);
             return self.slice(Slice { length: length + items.len(), start: start.min(first), buffer });
         }
@@ -200,27 +204,35 @@ impl Heap {
             // A buffer pays for one larger copy. Whoever comes to this end later gets a tree.
             bound.set(0);
         }
-        self.extend_copy(Some(list), items, is_back)
+        self.extend_copy(list.as_slice(), items, is_back)
     }
 
-    fn extend_copy<'h>(&'h self, slice: Option<Value<'h>>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
-        let length = slice.map_or(0, Value::length) + items.len();
-        let (old, new) = (slice.into_iter().flat_map(Value::items), items.iter().copied());
+    fn extend_copy<'h>(&'h self, slice: Option<Slice<'h>>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
+        let old = slice.map_or(&[][..], Slice::cells);
+        let length = old.len() + items.len();
         // A long list may be growing at both ends.
         let (near, far) = (length.max(3), if length > FEW { length / 4 } else { 0 });
-        if is_back {
-            self.slice_of(old.chain(new), length, far, near)
-        } else {
-            self.slice_of(new.chain(old), length, near, far)
+        let grown = if is_back { self.blank_slice(length, far, near)? } else { self.blank_slice(length, near, far)? };
+        let (front, back) = grown.cells().split_at(if is_back { old.len() } else { items.len() });
+        let (for_old, for_new) = if is_back { (front, back) } else { (back, front) };
+        for (cell, item) in for_old.iter().zip(old) {
+            cell.set(item.get());
         }
+        fill(for_new, items.iter().copied());
+        self.slice(grown)
     }
 
     /// The items from `from` up to `below`, which are in order and inside the list.
+    #[inline]
     pub fn sublist<'h>(&'h self, list: Value<'h>, from: usize, below: usize) -> Made<'h> {
-        let Some((left, right)) = list.halves() else {
-            let whole = list.as_slice().ok_or(Fault::Stuck)?;
-            return self.slice(Slice { length: below - from, start: whole.start + from, ..whole });
-        };
+        match list.as_slice() {
+            Some(whole) => self.slice(Slice { length: below - from, start: whole.start + from, ..whole }),
+            None => self.subtree(list, from, below),
+        }
+    }
+
+    fn subtree<'h>(&'h self, list: Value<'h>, from: usize, below: usize) -> Made<'h> {
+        let (left, right) = list.halves().ok_or(Fault::Stuck)?;
         let middle = left.length();
         match (from, below) {
             _ if below - from == list.length() => Ok(list),
@@ -237,12 +249,10 @@ impl Heap {
         let length = list.length();
         let (left, right) = match list.halves() {
             None if length <= FEW => {
-                return self.slice_of(
-                    list.items().enumerate().map(|(i, old)| if i == position { item } else { old }),
-                    length,
-                    0,
-                    0,
-                );
+                let copy = self.blank_slice(length, 0, 0)?;
+                fill(copy.cells(), list.items());
+                copy.cells()[position].set(item);
+                return self.slice(copy);
             }
             None => (self.sublist(list, 0, length / 2)?, self.sublist(list, length / 2, length)?),
             Some(halves) => halves,

@@ -69,7 +69,7 @@ impl<'p> Specializer<'_, 'p> {
                     Some(rep) => {
                         return self.instruction(Op::Inline(primitive), &values[1..], &[rep, rep], Rep::Bool, site);
                     }
-                    None => (Op::Service(Service::Primitive(primitive)), &[Any; 3], Any),
+                    None => (Op::Service(Service::of(primitive)), &[Any; 3], Any),
                 }
             }
             P::CellMake => (Op::Allocate(Header::new(Id::CELL, 0, 1)), &[Any], Any),
@@ -81,7 +81,7 @@ impl<'p> Specializer<'_, 'p> {
             P::ArrayMake => (Op::Inline(primitive), &[Int, Any], Any),
             P::ArraySet => (Op::Inline(primitive), &[Any, Int, Any], Any),
             P::MapEmpty => return Val::immediate(Immediate::EMPTY_MAP),
-            _ => (Op::Service(Service::Primitive(primitive)), &[Any; 4], Any),
+            _ => (Op::Service(Service::of(primitive)), &[Any; 4], Any),
         };
         let value = self.instruction(op, values, params, result, site);
         if matches!(primitive, P::CellSet | P::ArraySet) { Val::UNIT } else { value }
