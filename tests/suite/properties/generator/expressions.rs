@@ -132,7 +132,11 @@ impl Generator {
             Ty::Float if depth > 0 => two(self, &["+", "*", "/"]),
             Ty::Float => self.pick(&["0.0", "(-0.0)", "1.5", "(-2.0)", "1e300", "1e-200"]).to_owned(),
             Ty::Char => self.pick(&["'a'", "'b'", "'🎀'"]).to_owned(),
-            Ty::Text if depth > 0 => self.comparison(depth - 1),
+            Ty::Text if depth > 0 => {
+                let compared = self.data(2);
+                let left = self.expr(&compared, depth - 1);
+                self.comparison(&left, &compared, depth - 1)
+            }
             Ty::Text => format!("\"s{}\"", self.below(3)),
             Ty::Tag(name, payload) if **payload == Ty::UNIT => format!("(#{name})"),
             Ty::Tag(name, payload) => format!("#{name}({})", self.expr(payload, depth)),
@@ -165,10 +169,9 @@ impl Generator {
         }
     }
 
-    /// A string that depends on the order of some data.
-    fn comparison(&mut self, depth: usize) -> String {
-        let ty = self.data(2);
-        let (a, b) = (self.expr(&ty, depth), self.expr(&ty, depth));
+    /// A string that depends on the order of `a` and another value of its type.
+    pub fn comparison(&mut self, a: &str, ty: &Ty, depth: usize) -> String {
+        let b = self.expr(ty, depth);
         match self.below(6) {
             0..=2 => format!("show({a} {} {b})", self.pick(&["==", "<", ">="])),
             3 => format!("show(compare({a}, {b}))"),

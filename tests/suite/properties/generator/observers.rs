@@ -5,7 +5,7 @@ use super::orders::unordered;
 use super::types::Ty;
 
 impl Generator {
-    /// A statement that prints all of `value`.
+    /// A statement that prints all of `value`, or how it compares with another.
     pub fn observe(&mut self, value: &str, ty: &Ty) -> String {
         self.part(|g| match (g.below(8), ty) {
             (0..=2, _) if ty.is_data() => format!("print({value})"),
@@ -17,6 +17,8 @@ impl Generator {
                 let returned = g.detour(value, ty);
                 g.observe(&returned, ty)
             }
+            // The value may have gained members, which a comparison would refuse to ignore.
+            (6, _) if ty.is_data() => format!("print({})", g.comparison(&format!("({value} : {ty})"), ty, 2)),
             _ => g.take_apart(value, ty, &mut Self::observe),
         })
     }
