@@ -64,7 +64,7 @@ impl Generator {
         format!("{}({})", self.merged(sides), self.expr(param, depth))
     }
 
-    /// A function that merges with a `param -> result`, and that every argument reaches and none fits. It must never run.
+    /// A function that merges with a `param -> result`. Every argument reaches it and none fits, so it must never run.
     fn idle_side(&mut self, param: &Ty, result: &Ty, depth: usize) -> String {
         let shadow = self.shadow(result);
         let misfit = self.misfit(param, &shadow);
