@@ -3,6 +3,7 @@
 //! Invariant: an argument whose type does not depend on the clause is elaborated once, however many are tried.
 
 use super::generics::Scheme;
+use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::solver::{Solution, Solver};
@@ -27,6 +28,12 @@ struct Call<'c> {
     span: Span,
     want: Want,
     scope: &'c Scope,
+}
+
+impl<'c> Call<'c> {
+    fn overloads(&'c self, schemes: &'c [Scheme]) -> Overloads<'c> {
+        Overloads { function: &self.function, schemes, given: &self.given, span: self.span, scope: self.scope }
+    }
 }
 
 #[derive(Clone)]
@@ -126,7 +133,7 @@ impl<'a> Elaborator<'a> {
                     if is_never { Want::Hint(Type::NEVER) } else { Want::ANYTHING },
                     call.scope,
                 ),
-                false => self.start_argument(arg, Want::Nothing, call.scope),
+                false => self.start_argument(arg, Want::Nothing, true, call.scope),
             }
         }
         if is_never {
@@ -143,23 +150,107 @@ impl<'a> Elaborator<'a> {
                 clauses.clone_from(&self.types.form(scheme.body).arrows);
             }
             let mut solver = self.solver_for(scheme, &clauses, call);
-            let (args, solutions) = self.infer(scheme, &clauses, &mut solver, &args, call.scope);
-            let (instance, argument) = (self.solved(scheme, &solutions), self.argument_tuple(&args));
+            let (finished, solutions) = self.infer(scheme, &clauses, &mut solver, &args, call.scope);
+            let (instance, argument) = (self.solved(scheme, &solutions), self.argument_tuple(&finished));
             let accepted = self.types.dispatch(instance, argument.ty).map(|_| {
                 let function = self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
                 self.finish(call, function, argument)
             });
+            let shares_type_args = clauses.len() > 1 && !scheme.vars.is_empty();
+            let alone = std::slice::from_ref(scheme);
             match accepted {
-                Some(Ok(result)) if !self.log.has_error_since(mark) => return Ok(result),
+                Some(Ok(shared)) if !self.log.has_error_since(mark) => {
+                    let is_better =
+                        |this: &mut Self, own: Type| this.improves(own, shared.ty, call.want) && this.types.refine();
+                    let own = if shares_type_args { self.try_apart(call, alone, &finished, is_better) } else { None };
+                    return Ok(own.unwrap_or(shared));
+                }
                 Some(Ok(result)) if first_failure.is_none() => {
                     first_failure = Some((result, self.log.take_since(mark)))
                 }
                 _ => drop(self.log.take_since(mark)),
             }
+            if shares_type_args && let Some(own) = self.try_apart(call, alone, &args, |this, _| this.types.refine()) {
+                return Ok(own);
+            }
         }
-        let Some((result, log)) = first_failure else { return Err(self.known_types(&args, Type::HOLE)) };
+        // The alternatives of a union may need different numbers of type arguments.
+        if schemes.len() > 1 {
+            let mark = self.log.mark();
+            match self.apply_apart(call, &schemes, &args) {
+                Some(result) if first_failure.is_none() || !self.log.has_error_since(mark) => return Ok(result),
+                _ => drop(self.log.take_since(mark)),
+            }
+        }
+        let Some((result, log)) = first_failure else {
+            let argument = self.known_types(&args, Type::HOLE);
+            return self.blame_piece(call, &schemes, argument);
+        };
         self.log.append(log);
         Ok(result)
+    }
+
+    /// Refuses `argument` as a call with only its first refused piece would be, since generic clauses may take the rest.
+    fn blame_piece(&mut self, call: &Call, schemes: &[Scheme], argument: Type) -> Result<Typed, Type> {
+        if schemes.iter().all(|scheme| scheme.vars.is_empty()) {
+            return Err(argument);
+        }
+        let piece =
+            self.refused_piece(call.overloads(schemes), argument).filter(|&piece| self.is_finer(piece, argument));
+        let value = Typed::new(Term::unit(), piece.ok_or(argument)?);
+        let mark = self.log.mark();
+        self.apply(call, vec![Argument { expr: None, span: call.span, value: Some(value), is_late: false }])?;
+        if self.log.has_error_since(mark) { Ok(Typed::error()) } else { Err(argument) }
+    }
+
+    /// The call with each clause at type arguments of its own, if they accept all of the argument between them.
+    fn apply_apart(&mut self, call: &Call, schemes: &[Scheme], given: &[Argument<'a>]) -> Option<Typed> {
+        let mark = self.log.mark();
+        let overloads = call.overloads(schemes);
+        let mut args = given.to_vec();
+        if given.iter().any(|arg| arg.is_late) {
+            let probe = self.known_types(given, Type::TOP);
+            let (apart, mut solver) = self.clauses_apart(overloads, probe);
+            let clauses = self.types.form(apart.body).arrows.clone();
+            let solutions;
+            (args, solutions) = self.infer(&apart, &clauses, &mut solver, given, call.scope);
+            if self.log.has_error_since(mark) {
+                // An error inside a lambda is the one to report, if the other arguments fit.
+                let (instance, others) = (self.solved(&apart, &solutions), self.known_types(given, Type::HOLE));
+                return self.types.dispatch(instance, others).map(|_| Typed::error());
+            }
+        }
+        let argument = self.argument_tuple(&args);
+        let wanted = Arrow { param: argument.ty, result: call.want.ty().unwrap_or(Type::HOLE), origin: None };
+        let adapter = self.adapter(overloads, &[wanted])?;
+        self.finish(call, adapter, argument).ok()
+    }
+
+    /// The same, if it has no error and its type `is_wanted`. Otherwise it leaves no trace.
+    fn try_apart(
+        &mut self,
+        call: &Call,
+        schemes: &[Scheme],
+        args: &[Argument<'a>],
+        is_wanted: impl FnOnce(&mut Self, Type) -> bool,
+    ) -> Option<Typed> {
+        let mark = self.log.mark();
+        let earlier_calls = self.partial_calls.len();
+        let result = self.apply_apart(call, schemes, args);
+        let result = result.filter(|result| !self.log.has_error_since(mark) && is_wanted(self, result.ty));
+        if result.is_none() {
+            self.log.take_since(mark);
+            self.partial_calls.truncate(earlier_calls);
+        }
+        result
+    }
+
+    /// Whether a result of type `own` is better than one of type `shared`.
+    fn improves(&mut self, own: Type, shared: Type, want: Want) -> bool {
+        match want {
+            Want::Type(expected, _) if !self.types.subtype(shared, expected) => self.types.subtype(own, expected),
+            _ => self.is_finer(own, shared),
+        }
     }
 
     /// With one clause, each argument is checked against its own parameter, and is blamed if it does not fit.
@@ -173,7 +264,8 @@ impl<'a> Elaborator<'a> {
                 self.elaborate_argument(&mut args[position], Want::Type(param, reason), call.scope);
             } else {
                 let hint = solver.hint(param, &[], self.types);
-                self.start_argument(&mut args[position], Want::Hint(hint), call.scope);
+                let may_be_called = self.types.takes_arguments(param);
+                self.start_argument(&mut args[position], Want::Hint(hint), may_be_called, call.scope);
                 let known = self.known_types(&args, Type::HOLE);
                 solver.constrain(known, clause.param, self.types);
             }
@@ -334,14 +426,15 @@ impl<'a> Elaborator<'a> {
         };
     }
 
-    /// Elaborates an argument, unless it has to wait.
-    fn start_argument(&mut self, arg: &mut Argument<'a>, want: Want, scope: &Scope) {
+    /// Elaborates an argument, unless it has to wait. An overloaded function waits only if it `may_be_called`.
+    fn start_argument(&mut self, arg: &mut Argument<'a>, want: Want, may_be_called: bool, scope: &Scope) {
         if arg.expr.is_some_and(Expr::has_untyped_parameter) {
             return arg.is_late = true;
         }
         self.elaborate_argument(arg, want, scope);
-        let form = self.types.form(arg.value.as_ref().map_or(Type::TOP, |value| value.ty));
-        let is_overloaded = form.arrows.len() > 1 && self.types.as_label(form.arrows[0].param).is_none();
+        let ty = arg.value.as_ref().map_or(Type::TOP, |value| value.ty);
+        let form = self.types.form(ty);
+        let is_overloaded = may_be_called && form.arrows.len() > 1 && self.types.takes_arguments(ty);
         arg.is_late = is_overloaded || !form.foralls.is_empty();
     }
 

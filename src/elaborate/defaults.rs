@@ -133,16 +133,21 @@ impl<'a> Elaborator<'a> {
             if self.frames_to(arrow.result, search.label) != Some(distance) {
                 continue;
             }
-            match ways.iter().position(|&(param, _)| !self.types.distinguishable(param, arrow.param)) {
-                Some(at) => {
-                    let param = self.types.join(&[ways[at].0, arrow.param]).unwrap_or(Type::TOP);
-                    ways[at] = (param, self.types.and([ways[at].1, arrow.result]));
-                }
-                None => ways.push((arrow.param, arrow.result)),
+            let (mut param, mut result) = (arrow.param, arrow.result);
+            let mut place = ways.len();
+            // The wider parameter may overlap ways that neither of the two did.
+            while let Some(at) = ways.iter().position(|&(other, _)| !self.types.distinguishable(other, param)) {
+                let (other_param, other_result) = ways.remove(at);
+                param = self.types.join(&[other_param, param]).unwrap_or(Type::TOP);
+                result = self.types.and([other_result, result]);
+                place = place.min(at);
             }
+            ways.insert(place, (param, result));
         }
         for (param, result) in ways {
             for (piece, theirs) in self.types.pieces_against(param, present) {
+                // The ways multiply at each frame, and each ends in a clause of its own.
+                self.types.occupy(256 * (1 + head.frame_count()));
                 let mut next = head.clone();
                 next.push(Pattern::Var(None, piece));
                 next.rest = head.rest.part(Some(result));

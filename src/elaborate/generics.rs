@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining, TypeProblem};
 use super::scope::Scope;
 use super::solver::{Solution, Solver};
@@ -10,7 +11,7 @@ use super::{Elaborator, Typed, Want};
 use crate::kernel::{Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
-use crate::types::{Head, Node, NotData, Type, TypeVar};
+use crate::types::{Arrow, Head, Node, NotData, Type, TypeVar, Types};
 
 /// One way to use a value: after these type arguments, it is `body`.
 #[derive(Clone)]
@@ -26,6 +27,11 @@ impl Scheme {
         Solver::new(
             self.vars.iter().enumerate().map(|(position, (var, _))| (*var, given.get(position).copied().flatten())),
         )
+    }
+
+    /// Each variable with the type that `solutions` give it.
+    pub fn arguments(&self, solutions: &[Solution], types: &Types) -> Vec<(TypeVar, Type)> {
+        self.vars.iter().zip(solutions).map(|(&(var, _), solution)| (var, solution.or_default(var, types))).collect()
     }
 }
 
@@ -179,12 +185,7 @@ impl<'a> Elaborator<'a> {
         }
         let (mut schemes, mut pending) = (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
         while let Some(scheme) = pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS) {
-            let (form, mut opened) = (self.types.form(scheme.body), Vec::<TypeVar>::new());
-            for &(bound, _) in &form.foralls {
-                if opened.iter().any(|&other| self.types.same_constraint(other, bound)) {
-                    continue;
-                }
-                opened.push(bound);
+            for bound in self.types.distinct_quantifiers(scheme.body) {
                 self.types.spend(8 + scheme.vars.len());
                 let var = self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
                 let Some(body) = self.types.open_at(scheme.body, var) else { continue };
@@ -201,10 +202,8 @@ impl<'a> Elaborator<'a> {
 
     /// `scheme` at its `solutions`.
     pub(super) fn solved(&mut self, scheme: &Scheme, solutions: &[Solution]) -> Type {
-        let map =
-            scheme.vars.iter().zip(solutions).map(|(&(var, _), solution)| (var, solution.or_default(var, self.types)));
-        let map: Vec<(TypeVar, Type)> = map.collect();
-        self.types.substitute(scheme.body, &map)
+        let arguments = scheme.arguments(solutions, self.types);
+        self.types.substitute(scheme.body, &arguments)
     }
 
     /// Applies `function` to the type arguments that were inferred for it.
@@ -256,15 +255,46 @@ impl<'a> Elaborator<'a> {
         {
             return value;
         }
-        for scheme in self.schemes(value.ty).iter() {
+        let schemes = self.schemes(value.ty);
+        let overloads = Overloads { function: &value, schemes: &schemes, given: &[], span, scope };
+        for scheme in &schemes {
             let mut solver = scheme.solver(&[]);
             solver.constrain(scheme.body, expected, self.types);
             let solutions = solver.solve(self.types);
-            let instance = self.solved(scheme, &solutions);
-            if self.types.subtype(instance, expected) {
+            let shared = self.solved(scheme, &solutions);
+            let fits = self.types.subtype(shared, expected);
+            // Finer results matter only if the expected type leaves them open.
+            if !scheme.vars.is_empty()
+                && self.types.form(scheme.body).arrows.len() > 1
+                && (!fits || self.types.has_hole(expected))
+                && let Some(own) =
+                    self.adapted(Overloads { schemes: std::slice::from_ref(scheme), ..overloads }, expected)
+                && (!fits || self.has_finer_results(own.ty, shared, &wanted.arrows))
+                && self.types.refine()
+            {
+                return own;
+            }
+            if fits {
                 return self.instantiate_all(value, scheme, &solutions, span, scope);
             }
         }
-        value
+        let adapted = if schemes.len() > 1 { self.adapted(overloads, expected) } else { None };
+        adapted.unwrap_or(value)
+    }
+
+    /// An adapter that has the type `expected`.
+    fn adapted(&mut self, overloads: Overloads, expected: Type) -> Option<Typed> {
+        let wanted = self.types.form(expected);
+        self.adapter(overloads, &wanted.arrows).filter(|adapter| self.types.subtype(adapter.ty, expected))
+    }
+
+    /// Whether the function `own` has finer results than `shared`, for the parameters of `wanted`.
+    fn has_finer_results(&mut self, own: Type, shared: Type, wanted: &[Arrow]) -> bool {
+        let [own, shared] = [own, shared].map(|function| {
+            let results = wanted.iter().map(|arrow| self.types.dispatch(function, arrow.param).unwrap_or(Type::TOP));
+            let results: Vec<Type> = results.collect();
+            self.types.tuple(&results)
+        });
+        self.is_finer(own, shared)
     }
 }

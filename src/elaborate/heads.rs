@@ -41,6 +41,10 @@ impl Head {
         self.steps.push((Copattern::Value(pattern), vec![]));
     }
 
+    pub fn frame_count(&self) -> usize {
+        self.steps.len()
+    }
+
     /// The scope of the body.
     pub fn enter(&self, outer: &Scope) -> Scope {
         let mut scope = outer.with(&self.names);
@@ -80,11 +84,15 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The name, constraint and `Data` bound of the quantifier that is expected next.
+    /// The name of the quantifier that is expected next, and its constraint and `Data` bound. Of several quantifiers,
+    /// these are the bounds that all have.
     fn expected_bound(&mut self, want: Want) -> Option<(crate::source::Name, (Option<Type>, bool))> {
-        let &(var, body) = self.types.form(want.ty()?).foralls.first()?;
-        let constraint = self.types.constraint(var).filter(|&constraint| !self.types.has_hole(constraint));
-        Some((self.types.var_name(var), (constraint, self.types.after_descriptor(var, body).is_some())))
+        let form = self.types.form(want.ty()?);
+        let &(var, _) = form.foralls.first()?;
+        let is_shared = form.foralls.iter().all(|&(other, _)| self.types.same_constraint(var, other));
+        let constraint = self.types.constraint(var).filter(|&constraint| is_shared && !self.types.has_hole(constraint));
+        let is_data = form.foralls.iter().all(|&(var, body)| self.types.after_descriptor(var, body).is_some());
+        Some((self.types.var_name(var), (constraint, is_data)))
     }
 
     /// A clause need not repeat the type parameters of the type that it is checked against.
@@ -152,6 +160,8 @@ impl Elaborator<'_> {
             [only] if self.types.is_empty(only.param) => vec![only],
             _ => self.types.overlapping_clauses(expected, shape),
         };
+        // Where only some quantifiers of `expected` are `Data`, their descriptors stand among the parameters.
+        arrows.retain(|arrow| self.types.form(arrow.param).head() != Some(crate::types::Head::Descriptor));
         let mut prefer = |test: &mut dyn FnMut(&Arrow) -> bool| {
             let preferred: Vec<Arrow> = arrows.iter().copied().filter(|arrow| test(arrow)).collect();
             if !preferred.is_empty() {
@@ -177,13 +187,14 @@ impl Elaborator<'_> {
         if form.is_unknown || self.types.spend(1) {
             return true;
         }
-        deeper(|| match (frame, form.foralls.first()) {
-            (Frame::Types(_), _) => self.leads(ty, later),
-            (_, Some(&(var, body))) if form.arrows.is_empty() => {
-                self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)
-            }
-            (Frame::Label(label), _) => self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later)),
-            (Frame::Value(_), _) => form.arrows.iter().any(|arrow| self.leads(arrow.result, later)),
+        deeper(|| match frame {
+            Frame::Types(_) => self.leads(ty, later),
+            _ if form.arrows.is_empty() && !form.foralls.is_empty() => form
+                .foralls
+                .iter()
+                .any(|&(var, body)| self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)),
+            Frame::Label(label) => self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later)),
+            Frame::Value(_) => form.arrows.iter().any(|arrow| self.leads(arrow.result, later)),
         })
     }
 

@@ -21,6 +21,7 @@ mod matching;
 mod merges;
 mod messages;
 mod operators;
+mod overloads;
 mod patterns;
 mod places;
 mod problem;
@@ -38,7 +39,7 @@ use crate::diagnostics::Diagnostic;
 use crate::kernel::{Binding, Call, Pattern, Program, Term, Var};
 use crate::modules::Module;
 use crate::source::{FileId, Name, Sources, Span};
-use crate::types::{Type, Types};
+use crate::types::{Precision, Type, Types};
 use log::Log;
 use problem::{Problem, Reason};
 
@@ -70,8 +71,41 @@ pub struct Elaborated {
     pub incomplete: Vec<(Span, Type)>,
 }
 
+impl Elaborated {
+    fn error_places(&self) -> FxHashSet<Option<Span>> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(Diagnostic::span).collect()
+    }
+}
+
 /// Elaborates those of `modules` that `context` has not seen. The first is the prelude and the last is the entry.
+///
+/// A program may count on a coarse type, as when it shows a list of records whose methods differ. So if the fine types
+/// give errors, and the coarse ones take some away and add none, those are used.
 pub fn elaborate(
+    modules: &[Module],
+    goal: Goal,
+    context: &mut Context,
+    sources: &Sources,
+    types: &mut Types,
+) -> Elaborated {
+    let mut coarse_context = context.clone();
+    types.set_precision(Precision::Fine);
+    let fine = elaborate_once(modules, goal, context, sources, types);
+    let errors = fine.error_places();
+    if errors.is_empty() || !types.has_refined() {
+        return fine;
+    }
+    types.set_precision(Precision::Coarse);
+    let coarse = elaborate_once(modules, goal, &mut coarse_context, sources, types);
+    let remaining = coarse.error_places();
+    if remaining.len() < errors.len() && remaining.is_subset(&errors) {
+        *context = coarse_context;
+        return coarse;
+    }
+    fine
+}
+
+fn elaborate_once(
     modules: &[Module],
     goal: Goal,
     context: &mut Context,

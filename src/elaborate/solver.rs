@@ -3,10 +3,12 @@
 //! Invariant: the solver only proposes. It ignores whatever it cannot use, and its caller checks the proposal with the
 //! real relations.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use crate::stack::deeper;
-use crate::types::{Arrow, Node, Type, TypeVar, Types};
+use crate::types::{Arrow, Form, Head, Node, Type, TypeVar, Types};
 
 #[derive(Clone)]
 pub struct Solver {
@@ -142,8 +144,8 @@ impl Solver {
                 }
                 continue;
             }
-            // In `T & R ≤ B`, `R` must give the parts of `B` that `T` does not.
-            if let Some(position) = left.parts.iter().rev().find_map(|&own| self.position(own, types)) {
+            // In `T & R ≤ B`, `R` must give the parts of `B` that `T` does not. Of several, it is the last declared.
+            if let Some(position) = left.parts.iter().filter_map(|&own| self.position(own, types)).max() {
                 let others: Vec<Type> =
                     left.parts.iter().copied().filter(|&own| self.position(own, types).is_none()).collect();
                 let others = types.and(others);
@@ -155,9 +157,8 @@ impl Solver {
             }
             match types.node(part).clone() {
                 Node::Positive(head, wanted) => {
-                    for (position, (&arg, &wanted)) in
-                        left.args(head).iter().flat_map(|args| args.iter()).zip(&*wanted).enumerate()
-                    {
+                    let Some(args) = arguments_under(&left, head, types) else { continue };
+                    for (position, (&arg, &wanted)) in args.iter().zip(&*wanted).enumerate() {
                         self.constrain(arg, wanted, types);
                         if head.is_invariant_in(position) {
                             self.constrain(wanted, arg, types);
@@ -165,12 +166,15 @@ impl Solver {
                     }
                 }
                 Node::Arrow(arrow) => self.constrain_function(a, arrow, types),
-                Node::Forall(var, body) => {
-                    if let Some(&forall) = left.foralls.first() {
+                Node::Forall(var, body) if !left.foralls.is_empty() => {
+                    // A constraint with unknowns in it matches none yet, and then any quantifier may be the one.
+                    let found = types.open_at(a, var).unwrap_or_else(|| {
                         let argument = types.var(var);
-                        let found = types.instantiate(forall, argument);
-                        self.constrain(found, body, types);
-                    }
+                        let bodies: Vec<Type> =
+                            left.foralls.iter().map(|&forall| types.instantiate(forall, argument)).collect();
+                        types.and(bodies)
+                    });
+                    self.constrain(found, body, types);
                 }
                 _ => {}
             }
@@ -198,17 +202,21 @@ impl Solver {
                 return self.constrain(result, wanted.result, types);
             }
         }
-        let are_choices = clauses.len() > 1 && types.distinguishable(clauses[0].param, clauses[1].param);
-        let (params, results) = (clauses.iter().map(|arrow| arrow.param), clauses.iter().map(|arrow| arrow.result));
-        if !clauses.is_empty() {
-            let (param, result) = if are_choices {
-                (types.or(params), types.or(results))
-            } else {
-                (types.and(params), types.and(results))
-            };
-            self.constrain(wanted.param, param, types);
-            self.constrain(result, wanted.result, types);
+        if clauses.is_empty() {
+            return;
         }
+        let params: Vec<Type> = clauses.iter().map(|arrow| arrow.param).collect();
+        let results = clauses.iter().map(|arrow| arrow.result);
+        // An argument goes to one of several clauses that exclude each other, and otherwise to them all.
+        let (param, result) = if types.has_distinguishable_pair(&params) {
+            let param = types.or(params);
+            let exact = if self.is_open(function, types) { None } else { types.dispatch(function, param) };
+            (param, exact.unwrap_or_else(|| types.or(results)))
+        } else {
+            (types.and(params), types.and(results))
+        };
+        self.constrain(wanted.param, param, types);
+        self.constrain(result, wanted.result, types);
     }
 
     fn position(&self, ty: Type, types: &mut Types) -> Option<usize> {
@@ -304,6 +312,16 @@ impl Solution {
             Solution::Conflict(_) => Type::UNKNOWN,
         }
     }
+}
+
+/// The arguments of `head` in `form`. `Array[A] & Array[Int]` has two rows of them, of which inference can use one:
+/// the one with the fewest variables, and then the first as text, whichever was written first.
+fn arguments_under(form: &Form, head: Head, types: &mut Types) -> Option<Rc<[Type]>> {
+    if form.head() != Some(head) || form.positives.len() == 1 || !types.refine() {
+        return form.args(head);
+    }
+    let rows = form.positives.iter().map(|(_, args)| args.clone());
+    rows.min_by_key(|args| (types.free_vars(args[0]).len(), types.text(args[0])))
 }
 
 fn default_for(var: TypeVar, types: &Types) -> Type {

@@ -72,7 +72,7 @@ impl Types {
     }
 
     /// Takes room for about so many `bytes`, and the steps to fill it.
-    pub(super) fn occupy(&mut self, bytes: usize) {
+    pub fn occupy(&mut self, bytes: usize) {
         if !self.spend(bytes / 64) {
             self.budget.room = self.budget.room.saturating_sub(bytes as u64);
             self.spend(if self.budget.room == 0 { usize::MAX } else { 0 });

@@ -88,6 +88,17 @@ impl Types {
         }
     }
 
+    /// Whether a pattern tells some two of `types` apart.
+    pub fn has_distinguishable_pair(&mut self, types: &[Type]) -> bool {
+        let mut heads = FxHashSet::default();
+        heads.extend(types.iter().filter_map(|&ty| self.form(ty).head()));
+        // Those that are seen whole at first glance differ in their heads or not at all, which spares their pairs.
+        heads.len() > 1
+            || types.iter().any(|&a| {
+                self.has_constructor_over_more(a) && types.iter().any(|&b| a != b && self.distinguishable(a, b))
+            })
+    }
+
     /// Two of `types` that are not distinguishable.
     pub fn overlapping_pair(&mut self, types: &[Type]) -> Option<(Type, Type)> {
         let index = self.index(types);
@@ -125,6 +136,11 @@ impl Types {
                 }
                 Node::Or(_) if self.has_extensions && !self.has_distinct_alternatives(next) => return Some(next),
                 Node::Or(_) if self.has_extensions => pending.extend(self.alternatives(next).iter()),
+                Node::And(parts) if self.has_extensions => {
+                    // A run needs these alternatives too, and has no limit to stop it if they explode.
+                    self.alternatives(next);
+                    pending.extend(parts.iter());
+                }
                 _ => pending.extend(self.children(next)),
             }
         }

@@ -20,7 +20,9 @@ mod merge;
 mod normal;
 #[cfg(test)]
 mod oracle;
+mod precision;
 mod print;
+mod shared;
 mod substitute;
 mod subtype;
 
@@ -41,6 +43,7 @@ pub use flatten::{FLATTENING_ROUNDS, FlatSide, MergeSide};
 pub use layout::DataLayout;
 pub use merge::{Clash, ClashSide};
 pub use normal::{Arrow, Form};
+pub use precision::Precision;
 pub use print::tagged;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -214,13 +217,23 @@ pub struct Types {
     budget: Budget,
     /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are written.
     has_extensions: bool,
+    precision: Precision,
+    has_refined: bool,
 }
 
 impl Default for Types {
     fn default() -> Types {
-        let (nodes, caches, budget) = (IndexSet::default(), Caches::default(), Budget::new(u64::MAX, u64::MAX));
-        let mut types =
-            Types { nodes, facts: vec![], vars: vec![], aliases: vec![], caches, budget, has_extensions: true };
+        let mut types = Types {
+            nodes: IndexSet::default(),
+            facts: vec![],
+            vars: vec![],
+            aliases: vec![],
+            caches: Caches::default(),
+            budget: Budget::new(u64::MAX, u64::MAX),
+            has_extensions: true,
+            precision: Precision::Fine,
+            has_refined: false,
+        };
         // In the order of the constants of `Type`.
         for node in [Node::Top, Node::Never, Node::Unknown, Node::Hole] {
             types.intern(node);

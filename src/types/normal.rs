@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::index::Index;
@@ -160,6 +160,7 @@ impl Types {
     fn find_form(&mut self, alternative: Type) -> Form {
         let mut form = Form { is_single: true, ..Form::default() };
         let (mut seen, mut pending) = (FxHashSet::default(), vec![alternative]);
+        let mut by_head = IndexMap::<Head, Vec<Rc<[Type]>>, FxBuildHasher>::default();
         while let Some(next) = pending.pop() {
             let part = self.resolve(next);
             if !seen.insert(self.bare(part)) {
@@ -175,34 +176,33 @@ impl Types {
                 Node::Var(var) => form.vars.push(var),
                 Node::Arrow(arrow) => form.arrows.push(arrow),
                 Node::Forall(var, body) => form.foralls.push((var, body)),
-                Node::Positive(head, args) => self.add_positive(&mut form, head, args),
+                Node::Positive(head, args) => by_head.entry(head).or_default().push(args),
             }
             form.parts.push(part);
+        }
+        for (head, rows) in by_head {
+            self.add_positives(&mut form, head, rows);
         }
         form
     }
 
     /// All the parts with one head describe the same value, so what it holds has the covariant arguments of each.
-    fn add_positive(&mut self, form: &mut Form, head: Head, args: Rc<[Type]>) {
-        let mut added = args.clone();
-        let mut is_new = true;
-        for (_, earlier) in form.positives.iter_mut().filter(|(other, _)| *other == head) {
-            if self.spend(1) {
-                return;
+    fn add_positives(&mut self, form: &mut Form, head: Head, mut rows: Vec<Rc<[Type]>>) {
+        if rows.len() > 1 {
+            let met = |position: usize| {
+                (!head.is_invariant_in(position)).then(|| self.and(rows.iter().map(|row| row[position])))
+            };
+            let met: Vec<Option<Type>> = (0..rows[0].len()).map(met).collect();
+            if !head.is_invariant_in(0) {
+                rows.truncate(1);
             }
-            let mut met = earlier.to_vec();
-            let mut own = args.to_vec();
-            for position in (0..args.len()).filter(|&position| !head.is_invariant_in(position)) {
-                met[position] = self.and([earlier[position], args[position]]);
-                own[position] = met[position];
+            for row in &mut rows {
+                *row = row.iter().zip(&met).map(|(&own, met)| met.unwrap_or(own)).collect();
             }
-            is_new &= met.iter().zip(&own).any(|(&a, &b)| self.bare(a) != self.bare(b));
-            *earlier = met.into();
-            added = own.into();
+            let mut seen = FxHashSet::default();
+            rows.retain(|row| seen.insert(row.first().map(|&arg| self.bare(arg))));
         }
-        if is_new {
-            form.positives.push((head, added));
-        }
+        form.positives.extend(rows.into_iter().map(|row| (head, row)));
     }
 
     pub fn is_never(&mut self, ty: Type) -> bool {

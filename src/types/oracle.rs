@@ -217,6 +217,18 @@ fn interned<const N: usize>(written: [&T; N]) -> (Types, [Type; N]) {
     (types, all)
 }
 
+/// `R = { next: R, own: own, both: both }`, where `R` also takes the place of the free variable.
+fn recursive(own: Type, both: Type, types: &mut Types) -> Type {
+    let knot = types.named_knot("R".into(), &[]);
+    let members = [("next", knot), ("own", own), ("both", both)].map(|(label, ty)| {
+        let map: Vec<(TypeVar, Type)> = types.free_vars(ty).iter().map(|&var| (var, knot)).collect();
+        let member = types.substitute(ty, &map);
+        types.member(label.into(), member, None)
+    });
+    let body = types.and(members);
+    types.tie(knot, body)
+}
+
 proptest! {
     #![proptest_config(Config { cases: 10_000, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() })]
 
@@ -246,6 +258,32 @@ proptest! {
     fn mergeability_ignores_the_order_of_the_sides(a in any_function(), b in any_function()) {
         let (mut types, [x, y]) = interned([&a, &b]);
         prop_assert_eq!(types.mergeable(x, y, &[]), types.mergeable(y, x, &[]));
+    }
+
+    #[test]
+    fn a_join_is_a_well_formed_supertype_in_either_order(a in any_function(), b in any_function()) {
+        let (mut types, [x, y]) = interned([&a, &b]);
+        if types.is_well_formed(x) && types.is_well_formed(y) {
+            let (joined, swapped) = (types.join(&[x, y]), types.join(&[y, x]));
+            prop_assert_eq!(joined.is_some(), swapped.is_some());
+            if let Some((joined, swapped)) = joined.zip(swapped) {
+                prop_assert!(types.is_well_formed(joined) && types.subtype(x, joined) && types.subtype(y, joined));
+                prop_assert!(types.equivalent(joined, swapped));
+            }
+        }
+    }
+
+    #[test]
+    fn a_join_of_recursive_types_is_a_well_formed_supertype(a in any_type(), b in any_type(), c in any_type()) {
+        let (mut types, [a, b, c]) = interned([&a, &b, &c]);
+        let (x, y) = (recursive(a, c, &mut types), recursive(b, c, &mut types));
+        if types.is_well_formed(x) && types.is_well_formed(y) {
+            let joined = types.join(&[x, y]);
+            // `next` leads back to the same two types, so there is always that much to share.
+            prop_assert!(joined.is_some_and(|joined| types.project(joined, "next".into()).is_some()));
+            let joined = joined.unwrap_or(Type::TOP);
+            prop_assert!(types.is_well_formed(joined) && types.subtype(x, joined) && types.subtype(y, joined));
+        }
     }
 
     #[test]

@@ -5,6 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Type, TypeVar, Types};
+use crate::source::Name;
 use crate::stack::deeper;
 
 impl Types {
@@ -94,6 +95,17 @@ impl Types {
         }
     }
 
+    /// One variable for each constraint that the quantifiers of `ty` have.
+    pub fn distinct_quantifiers(&mut self, ty: Type) -> Vec<TypeVar> {
+        let mut distinct: Vec<TypeVar> = Vec::new();
+        for &(var, _) in &self.form(ty).foralls {
+            if !distinct.iter().any(|&other| self.same_constraint(other, var)) {
+                distinct.push(var);
+            }
+        }
+        distinct
+    }
+
     /// The intersection of the bodies of the quantifiers of `ty` that are related to `var`, at `var`.
     pub fn open_at(&mut self, ty: Type, var: TypeVar) -> Option<Type> {
         let argument = self.var(var);
@@ -154,10 +166,14 @@ impl Types {
             Node::Alias(alias, _) => format!("{}'", self.aliases[alias.0 as usize].name),
             _ => "Rest".to_owned(),
         };
+        self.named_knot(name.as_str().into(), sources)
+    }
+
+    pub(super) fn named_knot(&mut self, name: Name, sources: &[Type]) -> Type {
         let mut params: Vec<TypeVar> = sources.iter().flat_map(|&source| self.free_vars(source)).copied().collect();
         params.sort_unstable();
         params.dedup();
-        let alias = self.declare_alias(name.as_str().into(), &params, &[]);
+        let alias = self.declare_alias(name, &params, &[]);
         let args: Vec<Type> = params.iter().map(|&param| self.var(param)).collect();
         self.alias(alias, &args)
     }

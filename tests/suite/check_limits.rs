@@ -79,6 +79,8 @@ fn aliases_that_double_sixty_times_are_compared_and_named() {
     let steps = ["(@, @)", "{ a: @, b: @ }", "@ -> @", "#l(@) | #r(@)"];
     check(0, &steps.map(|step| (doubling(step) + "fn f(x: T60): U60 = x", "")));
     check(1, &steps.map(|step| (doubling(step) + "fn f(x: T60): Int = x", "expected `Int`, found `T60`")));
+    let records = doubling("{ a: @, b: @ }").replace("U0 = Int", "U0 = Char");
+    check(0, &[(records + "fn f(x: T60, y: U60) = [x, y]", "")]);
     let pairs = each(60, "\n", |n| format!("let x{} = (x{n}, x{n})", n + 1));
     check(1, &[(format!("let x0 = 1\n{pairs}\nlet y: Int = x60"), "…")]);
 }
@@ -102,6 +104,21 @@ fn types_that_explode_stop_at_the_limit() {
     let program = format!("type D0[A] = {{ a: A, b: A }}\n{squares}\nfn f(x: D60[Int]): D60[Top] = x");
     // A longer file is allowed more of both, and then room runs out before steps do.
     check(1, &[(program + &" ".repeat(300_000), "error[limit]: the types here are larger than the limit of 668 MiB")]);
+}
+
+#[test]
+fn products_that_explode_stop_at_a_limit() {
+    // Each union asks about a position of its own, so no alternative of the intersection is empty.
+    let row =
+        |position: usize, tag: usize| each(6, ", ", |n| if n == position { format!("#t{tag}") } else { "Top".into() });
+    let union = |position: usize| each(60, " | ", |tag| format!("({})", row(position, tag)));
+    let programs = [
+        format!("fn f(x: {}) = x", each(6, " & ", |position| format!("({})", union(position)))),
+        doubling("([A] -> @) & ([A * Top] -> @)") + "fn f(x: T60) = x(1)",
+        doubling("(Int -> @) & (String -> @)").replace("T0 = Int", "T0 = { x: Int }")
+            + "trait t implements { m: T60 } { _.x = 1 }",
+    ];
+    check(1, &programs.map(|program| (program, "error[limit]")));
 }
 
 #[test]
