@@ -27,6 +27,9 @@ fn long_programs_run() {
     let lets = each(20_000, "\n", |n| format!("let x{} = x{n} + x", n + 1));
     let branching = each(5_000, "\n", |n| format!("let x{} = if x > 0 {{ x{n} + 1 }} else {{ 0 }}", n + 1));
     let tagged = each(20_000, "\n", |n| format!("let x{} = #t(x{n})", n + 1));
+    let tags = each(700, " | ", |n| format!("#t{n}"));
+    let all_tags = tags.replace(" |", ",");
+    let arms = each(700, ", ", |n| format!("#t{n} => {n}"));
     let programs = [
         (format!("print(list.length([{}]))", each(100_000, ", ", |n| n.to_string())), "100000\n"),
         (applied(format!("{{ var count = 0; [{items}] == list.init(10000, fn(n) => (n + 1) * x) }}")), "true\n"),
@@ -34,6 +37,10 @@ fn long_programs_run() {
         (applied(format!("{{ let x0 = 0; fn late() = x0\n{lets}\nx20000 + late() }}")), "19980000\n"),
         (applied(format!("{{ let x0 = 0\n{branching}\nx5000 }}")), "5000\n"),
         (format!("let x0 = {{ a = 1 }}\n{tagged}\nprint(string.length(show(x20000)))"), "80009\n"),
+        (
+            format!("fn f(t: {tags}) = match t {{ {arms} }}\nprint(list.map([{all_tags}], f) == list.range(0, 700))"),
+            "true\n",
+        ),
         (applied(each(1_000, " else ", |n| format!("if x == {n} {{ {} }}", 2 * n)) + " else { 0 }"), "1998\n"),
     ];
     check(&[], 0, &programs);

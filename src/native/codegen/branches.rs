@@ -15,6 +15,9 @@ use crate::native::memory::Id;
 /// In a huge unit, a switch with at most this many cases tests them in turn, since Cranelift's has an order of its own.
 const FEW_CASES: usize = 16;
 
+/// Cranelift finds the live values of a jump table anew for each of its targets, which costs its size squared.
+const LARGEST_TABLE: usize = 256;
+
 type Blocks<'b> = &'b dyn Fn(BlockId) -> clif::Block;
 
 impl Emitter<'_, '_> {
@@ -38,11 +41,9 @@ impl Emitter<'_, '_> {
 
     pub(super) fn switch(&mut self, id: Value, cases: &[(Id, BlockId)], default: BlockId, block: Blocks) {
         let Some(heights) = self.heights.as_ref().filter(|_| cases.len() <= FEW_CASES) else {
-            let mut switch = Switch::new();
-            for &(case, target) in cases {
-                switch.set_entry(case.0.into(), block(target));
-            }
-            return switch.emit(&mut self.builder, id, block(default));
+            let mut sorted = cases.to_vec();
+            sorted.sort_unstable_by_key(|(case, _)| case.0);
+            return self.tables(id, &sorted, default, block);
         };
         let longest = cases.iter().map(|&(_, target)| target).chain([default]).max_by_key(|&target| heights[target]);
         for &(case, target) in cases {
@@ -56,5 +57,24 @@ impl Emitter<'_, '_> {
             self.builder.switch_to_block(next);
         }
         self.builder.ins().jump(block(default), &[]);
+    }
+
+    /// A binary search among jump tables, for `cases` that are sorted.
+    fn tables(&mut self, id: Value, cases: &[(Id, BlockId)], default: BlockId, block: Blocks) {
+        if cases.len() <= LARGEST_TABLE {
+            let mut switch = Switch::new();
+            for &(case, target) in cases {
+                switch.set_entry(case.0.into(), block(target));
+            }
+            return switch.emit(&mut self.builder, id, block(default));
+        }
+        let (low, high) = cases.split_at(cases.len() / 2);
+        let is_low = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, id, i64::from(high[0].0.0));
+        let halves = [self.builder.create_block(), self.builder.create_block()];
+        self.builder.ins().brif(is_low, halves[0], &[], halves[1], &[]);
+        for (half, cases) in halves.into_iter().zip([low, high]) {
+            self.builder.switch_to_block(half);
+            self.tables(id, cases, default, block);
+        }
     }
 }
