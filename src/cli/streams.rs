@@ -1,6 +1,7 @@
 //! A program's standard input and output, which take account of what may end the process.
 
 use std::io::{self, BufWriter, IsTerminal, Read, Stdout, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 type Buffer = BufWriter<Stdout>;
@@ -10,6 +11,9 @@ static BUFFER: LazyLock<Mutex<Buffer>> = LazyLock::new(|| {
     let size = if io::stdout().is_terminal() { 0 } else { 1 << 14 };
     Mutex::new(BufWriter::with_capacity(size, io::stdout()))
 });
+
+/// Set while [`Output::finish`] waits for the lock, which a program that prints in a loop would otherwise keep taking.
+static IS_WANTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Input;
 
@@ -31,7 +35,9 @@ pub struct Output;
 impl Output {
     /// Lets out what has been printed. Nothing more is, while the result is kept.
     pub fn finish() -> MutexGuard<'static, Buffer> {
-        let mut buffer = lock();
+        IS_WANTED.store(true, Ordering::Relaxed);
+        let mut buffer = BUFFER.lock().unwrap_or_else(PoisonError::into_inner);
+        IS_WANTED.store(false, Ordering::Relaxed);
         let _ = buffer.flush();
         buffer
     }
@@ -53,5 +59,8 @@ impl Write for Output {
 }
 
 fn lock() -> MutexGuard<'static, Buffer> {
+    while IS_WANTED.load(Ordering::Relaxed) {
+        std::thread::yield_now();
+    }
     BUFFER.lock().unwrap_or_else(PoisonError::into_inner)
 }

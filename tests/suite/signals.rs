@@ -28,7 +28,7 @@ fn wait_until(what: &str, has_happened: impl Fn() -> bool) {
         }
         std::thread::sleep(pause);
     }
-    panic!("never happened: {what}");
+    assert!(has_happened(), "never happened: {what}");
 }
 
 fn send_when_ready(child: &Child, folder: &Path, signal: Signal) {
