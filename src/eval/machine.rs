@@ -75,6 +75,7 @@ pub enum Context<'p> {
 impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     pub fn new(globals: &'m mut [Option<Value<'p>>], types: &'m mut Types, host: &'m mut Host<'h>) -> Self {
         let gauge = Gauge::new(host.max_heap);
+        types.allow_for_running();
         Machine {
             types,
             host,
@@ -260,6 +261,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         if self.host.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(self.fail(Fault::Interrupted, place));
         }
+        if self.types.is_exhausted() {
+            return Err(self.fail(Fault::LargeTypes, place));
+        }
         self.gauge.charge(bytes).map_err(|fault| self.fail(fault, place))
     }
 
@@ -296,7 +300,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     }
 
     pub fn stuck(&self) -> Stop {
-        self.fail(Fault::Stuck, None)
+        self.fail(if self.types.is_exhausted() { Fault::LargeTypes } else { Fault::Stuck }, None)
     }
 
     fn lookup(&self, var: Var, env: &Env<'p>) -> Result<Value<'p>, Stop> {

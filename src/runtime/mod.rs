@@ -78,6 +78,8 @@ pub enum Fault {
     Abandoned,
     NeedsItself,
     TooDeep,
+    /// Generic code has made more types than there is room for, so what they answer means nothing.
+    LargeTypes,
     Interrupted,
     /// With the limit.
     OutOfMemory(usize),
@@ -110,6 +112,7 @@ impl Fault {
             Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
             Fault::Interrupted => (Fatal, "interrupted".to_owned()),
             Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
+            Fault::LargeTypes => (Fatal, "the types that generic code has made are larger than the limit".to_owned()),
             Fault::OutOfMemory(limit) => {
                 (Cause::Exhausted, format!("out of memory: the heap is larger than the limit of {}", size(limit)))
             }

@@ -40,6 +40,11 @@ impl Types {
         self.grant(Budget::new(STEPS + STEPS_PER_BYTE * bytes as u64, ROOM + ROOM_PER_BYTE * bytes as u64));
     }
 
+    /// Allows a run any number of steps, since it may go on for ever, but no more room than a check has.
+    pub fn allow_for_running(&mut self) {
+        self.grant(Budget::new(u64::MAX, ROOM));
+    }
+
     /// Allows `steps` more steps, and the types that they make.
     pub fn refuel(&mut self, steps: u64) {
         self.grant(Budget::new(steps, u64::MAX));

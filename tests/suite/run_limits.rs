@@ -119,6 +119,17 @@ fn a_length_past_the_limit_fails_at_once() {
 }
 
 #[test]
+fn a_type_that_explodes_only_once_it_is_instantiated_meets_a_limit() {
+    const WIDTH: usize = 30;
+    let tuple = |tag: &str, at: usize| format!("({})", each(WIDTH, ", ", |n| if n == at { tag } else { "Top" }.into()));
+    let params = each(WIDTH, ", ", |n| format!("A{n}: Data"));
+    let all = each(WIDTH, " & ", |n| format!("A{n}"));
+    let arguments = each(WIDTH, ", ", |n| format!("{} | {}", tuple("#a", n), tuple("#b", n)));
+    let program = format!("fn f[{params}]() = show(([] : List[{all}]))\nprint(f[{arguments}]())");
+    check(&[], 3, &[(program, "the types that generic code has made are larger than the limit")]);
+}
+
+#[test]
 fn garbage_does_not_count_against_the_heap() {
     let program = "for _ in list.range(0, 200) { array.make(100000, 0) }\nprint(\"done\")";
     check(&["--max-heap=8M"], 0, &[(program, "done\n")]);

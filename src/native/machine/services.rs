@@ -104,6 +104,7 @@ impl Machine<'_, '_> {
                 let roots = [b, c, d].map(|value| heap.hold(value));
                 // SAFETY: the descriptor is that of the operands.
                 let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
+                let ending = self.world.check_types().map_err(|fault| self.fail(fault)).and(ending);
                 return self.result_in(roots[0], ending);
             }
             Service::Attempt => {
@@ -136,7 +137,8 @@ impl Machine<'_, '_> {
             Service::TieKnot => self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT),
             Service::Describe(number) => {
                 let types = a.fields().filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty)).collect();
-                return Ok(self.describe(number, types).word());
+                let descriptor = self.describe(number, types);
+                self.world.check_types().map(|()| descriptor.into())
             }
             Service::Payload => payload(a, heap, &mut self.world.catalog),
             _ => Err(Fault::Stuck),

@@ -78,6 +78,7 @@ impl Machine<'_, '_> {
         let alternative = ty.and_then(|ty| alternative(value, ty, heap, &mut self.world));
         let alternative = alternative.ok_or_else(|| self.fail(Fault::Stuck))?;
         let layout = self.world.types.data_layout(alternative);
+        self.world.check_types().map_err(|fault| self.fail(fault))?;
         let length = match &layout {
             DataLayout::Members(members) => members.len(),
             DataLayout::Inside(Head::List, _) => value.length(),

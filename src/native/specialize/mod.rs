@@ -57,9 +57,15 @@ impl<'p> World<'p> {
             .iter()
             .filter_map(|(_, binding)| if let Binding::Functions(group) = binding { Some(group) } else { None });
         let functions = groups.flat_map(|group| &group.definitions).map(|(var, _, lambda)| (*var, lambda)).collect();
+        types.allow_for_running();
         let facts = super::analysis::analyse(program, types);
         let (catalog, globals, tests, open_knots, sides_by_label) = Default::default();
         World { program, types, catalog, globals, tests, facts, functions, open_knots, sides_by_label }
+    }
+
+    /// Nothing that the types have answered may be acted on before this is asked.
+    pub fn check_types(&self) -> Result<(), Fault> {
+        if self.types.is_exhausted() { Err(Fault::LargeTypes) } else { Ok(()) }
     }
 }
 
@@ -154,6 +160,7 @@ pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Consta
     if let Some(value) = this.unit(&unit, &args, ctx) {
         this.deliver(&value, Dest::Return);
     }
+    this.world.check_types()?;
     this.fault.or_else(|| constants.take_fault()).map_or(Ok(this.out.function), Err)
 }
 
