@@ -1,21 +1,34 @@
 //! Ordered patterns to a tree of unordered tests.
 //!
 //! Invariant: each step serves the first row that can still fit, and no path asks for the same thing twice. The cases
-//! of a [`Tree::Narrow`] are distinguishable, so they can be the clauses of one λ.
+//! of a [`Tree::Narrow`] are distinguishable, so they can be the clauses of one λ. A tree can be exponential in its
+//! patterns, so one that outgrows them is given up for a [`Chain`].
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-use super::patterns::{Part, Pat, PatKind, constructor};
-use super::places::{Place, PlaceId, Places};
+use super::chain::Chain;
+use super::patterns::{Part, Pat, PatKind, constructor, head_of};
+use super::places::{Pieces, Place, PlaceId, Places};
 use super::problem::{CallProblem, MatchProblem, Reason, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Typed};
-use crate::kernel::{self, Binding, Kind, Primitive, Term, Var};
+use crate::kernel::{self, Binding, Primitive, Term, Var};
 use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
+
+/// The work that a tree may take: this much, and more for each piece of its patterns. Looking at a test counts as one.
+const ALLOWANCE: usize = 8192;
+const ALLOWANCE_PER_PIECE: usize = 64;
+const BRANCH_COST: usize = 8;
+
+pub enum Plan {
+    Tree(Subtree),
+    Chain(Chain),
+}
 
 #[derive(Default)]
 pub enum Tree {
@@ -45,7 +58,7 @@ pub struct Reaching {
 }
 
 pub struct Decisions {
-    is_guarded: Vec<bool>,
+    pub is_guarded: Vec<bool>,
     /// Whether the one pattern is meant to fit every value.
     must_cover: bool,
     /// For each arm, the ways that reach it.
@@ -57,6 +70,33 @@ pub struct Decisions {
     pub is_vacuous: Vec<bool>,
     /// Whether an error has cut a path short.
     pub is_broken: bool,
+    /// The sides of `p | q` by which some value reaches an arm.
+    pub reached_sides: FxHashSet<Span>,
+    /// The work that is left to the tree.
+    allowance: usize,
+}
+
+impl Decisions {
+    fn new(arms: &[(Rc<Pat>, bool)], must_cover: bool) -> Decisions {
+        let size: usize = arms.iter().map(|(pattern, _)| pattern.size()).sum();
+        Decisions {
+            is_guarded: arms.iter().map(|(_, is_guarded)| *is_guarded).collect(),
+            must_cover,
+            ways: arms.iter().map(|_| vec![]).collect(),
+            missing: vec![],
+            strays: vec![None; arms.len()],
+            is_vacuous: vec![false; arms.len()],
+            is_broken: false,
+            reached_sides: FxHashSet::default(),
+            allowance: ALLOWANCE + ALLOWANCE_PER_PIECE * size,
+        }
+    }
+
+    /// Takes `work` from the allowance, and tells whether that is used up.
+    fn spend(&mut self, work: usize) -> bool {
+        self.allowance = self.allowance.saturating_sub(work);
+        self.allowance == 0
+    }
 }
 
 #[derive(Clone)]
@@ -64,6 +104,8 @@ struct Row {
     arm: usize,
     tests: Vec<(PlaceId, Rc<Pat>)>,
     bound: Vec<(Name, PlaceId, Option<Type>)>,
+    /// The side that it has taken of each `p | q`.
+    sides: Vec<Span>,
 }
 
 type Rows = im::Vector<Row>;
@@ -76,22 +118,27 @@ impl Elaborator<'_> {
         ty: Type,
         arms: &[(Rc<Pat>, bool)],
         must_cover: bool,
-    ) -> (Subtree, Decisions) {
-        let is_guarded = arms.iter().map(|(_, is_guarded)| *is_guarded).collect();
-        let (ways, strays) = (arms.iter().map(|_| vec![]).collect(), vec![None; arms.len()]);
-        let is_vacuous = vec![false; arms.len()];
-        let mut found =
-            Decisions { is_guarded, must_cover, ways, missing: vec![], strays, is_vacuous, is_broken: false };
+    ) -> (Plan, Decisions) {
+        let (mut found, mark) = (Decisions::new(arms, must_cover), self.log.mark());
         let rows = arms.iter().enumerate().map(|(arm, (pattern, _))| Row {
             arm,
             tests: vec![(0, pattern.clone())],
             bound: vec![],
+            sides: vec![],
         });
         let tree = self.subtree(rows.collect(), Places::unit(Place::new(subject, ty)), &mut found);
-        (tree, found)
+        if found.allowance > 0 {
+            return (Plan::Tree(tree), found);
+        }
+        self.log.forgive_since(mark);
+        let (chain, found) = self.chain(subject, ty, arms, Decisions::new(arms, must_cover));
+        (Plan::Chain(chain), found)
     }
 
     fn subtree(&mut self, rows: Rows, places: Places, found: &mut Decisions) -> Subtree {
+        if found.spend(BRANCH_COST) {
+            return Subtree(Box::default());
+        }
         // What a branch costs is mostly the term that is made of it.
         self.types.spend(64);
         let tree = deeper(|| self.tree(rows, places, found));
@@ -107,7 +154,7 @@ impl Elaborator<'_> {
                 }
                 return Some(Tree::Absurd);
             };
-            let mut advanced = self.advance(row, None, &places)?.into_iter();
+            let mut advanced = self.advance(row, None, &places, found)?.into_iter();
             if let Some(first) = advanced.next() {
                 advanced.rev().for_each(|other| rows.push_front(other));
                 break first;
@@ -140,12 +187,18 @@ impl Elaborator<'_> {
     }
 
     /// `row` without the tests that `places` settle. A choice becomes several rows when it is next, or at `focus`.
-    fn advance(&mut self, row: Row, focus: Option<PlaceId>, places: &Places) -> Option<Vec<Row>> {
+    fn advance(
+        &mut self,
+        row: Row,
+        focus: Option<PlaceId>,
+        places: &Places,
+        found: &mut Decisions,
+    ) -> Option<Vec<Row>> {
         let (mut done, mut rows) = (Vec::new(), Vec::new());
         rows.push((row.tests.iter().rev().cloned().collect::<Vec<(PlaceId, Rc<Pat>)>>(), Row { tests: vec![], ..row }));
         'rows: while let Some((mut pending, mut row)) = rows.pop() {
             while let Some((id, test)) = pending.pop() {
-                if self.is_out_of_fuel(test.span) {
+                if self.is_out_of_fuel(test.span) || found.spend(1) {
                     return None;
                 }
                 let place = &places[id];
@@ -157,7 +210,9 @@ impl Elaborator<'_> {
                     }
                     PatKind::Or(sides) if row.tests.is_empty() || focus == Some(id) => {
                         let with = |side: &Rc<Pat>| {
-                            (pending.iter().cloned().chain([(id, side.clone())]).collect(), row.clone())
+                            let mut row = row.clone();
+                            row.sides.push(side.span);
+                            (pending.iter().cloned().chain([(id, side.clone())]).collect(), row)
                         };
                         rows.extend(sides.iter().rev().map(with));
                         continue 'rows;
@@ -208,8 +263,8 @@ impl Elaborator<'_> {
         Some(done)
     }
 
-    fn advance_all(&mut self, rows: Rows, focus: PlaceId, places: &Places) -> Option<Vec<Row>> {
-        let advanced = rows.into_iter().map(|row| self.advance(row, Some(focus), places));
+    fn advance_all(&mut self, rows: Rows, focus: PlaceId, places: &Places, found: &mut Decisions) -> Option<Vec<Row>> {
+        let advanced = rows.into_iter().map(|row| self.advance(row, Some(focus), places, found));
         Some(advanced.collect::<Option<Vec<Vec<Row>>>>()?.concat())
     }
 
@@ -219,6 +274,7 @@ impl Elaborator<'_> {
             let original = annotation.unwrap_or(places[id].original);
             Reaching { name, value: Typed { ty: annotation.unwrap_or(value.ty), ..value }, original }
         });
+        found.reached_sides.extend(&row.sides);
         let position = found.ways[row.arm].len();
         found.ways[row.arm].push(way.collect());
         Tree::Arm(row.arm, position, found.is_guarded[row.arm].then(|| self.subtree(rest, places, found)))
@@ -257,31 +313,10 @@ impl Elaborator<'_> {
         places: Places,
         found: &mut Decisions,
     ) -> Option<Tree> {
-        let (mut inside, mut outside) = (Vec::new(), Vec::new());
-        let mut pending: Vec<Type> = self.types.alternatives(places[id].ty).iter().rev().copied().collect();
-        while let Some(piece) = pending.pop() {
-            if self.types.distinguishable(piece, tested) {
-                outside.push(piece);
-            } else if self.types.subtype(piece, tested) {
-                inside.push(piece);
-            } else if let Some(pieces) = self.types.split(piece, tested) {
-                pending.extend(pieces.into_iter().rev());
-            } else {
-                let involved = [piece, tested];
-                match found.must_cover {
-                    true => self.refuse(
-                        span,
-                        &involved,
-                        TypeProblem::Mismatch { found: piece, expected: tested, reason: Reason::Unstated },
-                    ),
-                    false => self.refuse(
-                        span,
-                        &involved,
-                        MatchProblem::Untestable { alternative: piece, tested: Some(tested) },
-                    ),
-                };
-                return None;
-            }
+        let Pieces { inside, outside, untestable } = self.pieces(places[id].ty, tested);
+        if let Some(&piece) = untestable.first() {
+            self.refuse_test(span, piece, Some(tested), found);
+            return None;
         }
         let cases = [inside, outside].into_iter().filter(|pieces| !pieces.is_empty());
         let cases = cases.map(|pieces| (self.types.or(pieces), rows.clone())).collect();
@@ -300,12 +335,12 @@ impl Elaborator<'_> {
         let mut cases = IndexMap::<Head, (Vec<Type>, Vec<usize>)>::new();
         for &alternative in self.types.alternatives(ty).iter() {
             let Some(head) = self.types.form(alternative).head() else {
-                self.refuse(span, &[ty], MatchProblem::Untestable { alternative, tested: None });
+                self.refuse_test(span, alternative, None, found);
                 return None;
             };
             cases.entry(head).or_default().0.push(alternative);
         }
-        let (rows, mut anywhere) = (self.advance_all(rows, id, &places)?, Vec::new());
+        let (rows, mut anywhere) = (self.advance_all(rows, id, &places, found)?, Vec::new());
         for (position, row) in rows.iter().enumerate() {
             let test = row.tests.iter().find(|(at, _)| *at == id).map(|(_, test)| test);
             let Some(heads) = test.and_then(|test| self.heads_tested(test)) else {
@@ -319,6 +354,10 @@ impl Elaborator<'_> {
                     _ => {}
                 }
             }
+        }
+        // Each case gets its own copy of the rows that fit any.
+        if found.spend(cases.values().filter(|(_, own)| !own.is_empty()).count() * anywhere.len() / 4) {
+            return None;
         }
         let rows_at = |own: &[usize]| {
             let mut positions = [own, &anywhere].concat();
@@ -352,8 +391,8 @@ impl Elaborator<'_> {
 
     /// Gives places to the arguments of a tag or a tuple. Tests of its type come first, while it is still whole.
     fn open(&mut self, id: PlaceId, test: &Pat, rows: Rows, mut places: Places, found: &mut Decisions) -> Option<Tree> {
-        let (head, items) = constructor(test)?;
-        let rows = self.advance_all(rows, id, &places)?;
+        let (head, _) = constructor(test)?;
+        let rows = self.advance_all(rows, id, &places, found)?;
         let typed = rows.iter().flat_map(|row| &row.tests).find_map(|(at, test)| match test.kind {
             PatKind::Typed(_, ty, _) if *at == id => Some((ty, test.span)),
             _ => None,
@@ -361,10 +400,9 @@ impl Elaborator<'_> {
         if let Some((tested, span)) = typed {
             return self.split_by_type(id, tested, span, rows.into(), places, found);
         }
-        let alternatives = self.arguments_of(places[id].ty, head, items.len());
         let (mut patterns, first) = (Vec::new(), places.len());
-        for position in 0..items.len() {
-            let (var, ty) = (self.fresh("part"), self.types.or(alternatives.iter().map(|args| args[position])));
+        for ty in self.argument_types(places[id].ty, head) {
+            let var = self.fresh("part");
             places.push_back(Place::new(var, ty));
             patterns.push(kernel::Pattern::var(var, ty));
         }
@@ -422,28 +460,13 @@ impl Elaborator<'_> {
         found: &mut Decisions,
     ) -> Option<Tree> {
         let Place { var, ty, .. } = places[id];
-        let of_list = |primitive: Primitive, item: Type, position: usize| {
-            Term::primitive(primitive, &[item], vec![Term::var(var), Term::literal(Literal::Int(position as i64))])
-        };
-        let value = match (part, self.types.list_item(ty)) {
-            (Part::Item(position), item) => Typed::new(of_list(Primitive::ListAt, item?, position), item?),
-            (Part::After(count), item) => {
-                Typed::new(of_list(Primitive::ListDrop, item?, count), self.types.list(item?))
+        let Some(part_type) = self.part_type(ty, part) else {
+            if let Part::Member(label) = part {
+                self.refuse_member(span, ty, label);
             }
-            (Part::Member(label), _) => match self.types.project(ty, label) {
-                Some(member) => {
-                    Typed::new(Term::new(Kind::Apply(Term::var(var), Term::label(label), self.call_at(span))), member)
-                }
-                None => {
-                    self.refuse(
-                        span,
-                        &[ty],
-                        CallProblem::NoMember { holder: None, ty, label, scope: Scope::default() },
-                    );
-                    return None;
-                }
-            },
+            return None;
         };
+        let value = Typed::new(self.part_term(var, ty, part, span), part_type);
         let (inner, position) = (self.fresh("part"), places.len());
         places[id].parts.insert(part, position);
         places.push_back(Place::new(inner, value.ty));
@@ -452,15 +475,20 @@ impl Elaborator<'_> {
             self.subtree(rows, places, found),
         ))
     }
-}
 
-fn head_of(test: &Pat) -> Option<Head> {
-    match &test.kind {
-        PatKind::Literal(Literal::Int(_)) => Some(Head::Int),
-        PatKind::Literal(Literal::Float(_)) => Some(Head::Float),
-        PatKind::Literal(Literal::Char(_)) => Some(Head::Char),
-        PatKind::Literal(Literal::String(_)) => Some(Head::String),
-        PatKind::Length(..) => Some(Head::List),
-        _ => constructor(test).map(|(head, _)| head),
+    pub(super) fn refuse_member(&mut self, span: Span, ty: Type, label: Name) {
+        self.refuse(span, &[ty], CallProblem::NoMember { holder: None, ty, label, scope: Scope::default() });
+    }
+
+    /// No pattern can look inside `alternative`, or tell whether it has the type `tested`.
+    pub(super) fn refuse_test(&mut self, span: Span, alternative: Type, tested: Option<Type>, found: &Decisions) {
+        let involved = [alternative, tested.unwrap_or(Type::TOP)];
+        match tested.filter(|_| found.must_cover) {
+            Some(expected) => {
+                let problem = TypeProblem::Mismatch { found: alternative, expected, reason: Reason::Unstated };
+                self.refuse(span, &involved, problem)
+            }
+            None => self.refuse(span, &involved, MatchProblem::Untestable { alternative, tested }),
+        };
     }
 }

@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::decisions::{Decisions, Reaching, Subtree, Tree};
-use super::patterns::{Pat, plain_name};
+use super::chain::Link;
+use super::decisions::{Decisions, Plan, Reaching, Subtree, Tree};
+use super::patterns::{Pat, PatKind, plain_name};
 use super::problem::{Joining, MatchProblem, Reason, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Typed, Want};
@@ -17,7 +18,7 @@ use crate::stack::deeper;
 use crate::syntax::tree::{self, Expr, Ident};
 use crate::types::Type;
 
-type Names = Vec<(Ident, Var, Type)>;
+pub type Names = Vec<(Ident, Var, Type)>;
 
 struct Arm {
     names: Names,
@@ -41,13 +42,13 @@ impl<'a> Elaborator<'a> {
         let var = self.bind("subject", value, &mut bindings);
         let patterns: Vec<(Rc<Pat>, bool)> =
             written.iter().map(|arm| (self.pattern(&arm.pattern, scope), arm.guard.is_some())).collect();
-        let (tree, found) = self.decide(var, subject_type, &patterns, false);
+        let (plan, found) = self.decide(var, subject_type, &patterns, false);
         self.report_missing(&found, span.to(subject.span), subject_type, true);
 
         let (mut arms, mut branches) = (Vec::new(), Vec::new());
         for (position, (arm, (pattern, _))) in written.iter().zip(&patterns).enumerate() {
-            if found.ways[position].is_empty() && !found.is_broken && !found.is_vacuous[position] {
-                self.refuse(pattern.span, &[subject_type], MatchProblem::Unreachable { stray: found.strays[position] });
+            if !found.is_broken && !found.is_vacuous[position] {
+                self.report_unreached(pattern, &found, position, subject_type);
             }
             let (names, ways) = self.variables(pattern, &found, position);
             let inner = scope.with(&names);
@@ -60,6 +61,19 @@ impl<'a> Elaborator<'a> {
             arms.push(Arm { names, guard, body: body.term, ways });
         }
         let result = self.joined(&branches, want, span, Joining::Branches);
+        let tree = match plan {
+            Plan::Tree(tree) => tree,
+            Plan::Chain(chain) => {
+                let reached = arms.iter().enumerate().filter(|(_, arm)| !arm.ways.is_empty());
+                let links = reached.map(|(arm, Arm { names, guard, body, .. })| Link {
+                    arm,
+                    names,
+                    guard: guard.clone(),
+                    body: body.clone(),
+                });
+                return Typed::new(self.emit_chain(&chain, var, links.collect(), result), result).after(bindings);
+            }
+        };
         for arm in arms.iter_mut().filter(|arm| arm.ways.len() > 1) {
             let parameter = names_pattern(&arm.names);
             let mut share = |term: &mut Term, result: Type| {
@@ -85,11 +99,22 @@ impl<'a> Elaborator<'a> {
             return name.into_iter().map(|name| (name, var, ty)).collect();
         }
         let (ty, subject) = (value.ty, self.bind("subject", value, bindings));
-        let (tree, mut found) = self.decide(subject, ty, &[(pattern.clone(), false)], true);
+        let (plan, mut found) = self.decide(subject, ty, &[(pattern.clone(), false)], true);
         self.report_missing(&found, pattern.span, ty, false);
         found.is_broken |= !found.missing.is_empty() && found.ways[0].is_empty();
         let (names, ways) = self.variables(pattern, &found, 0);
 
+        let tree = match plan {
+            Plan::Tree(tree) => tree,
+            Plan::Chain(chain) => {
+                let whole = names_pattern(&names);
+                let body = Term::tuple(names.iter().map(|&(_, var, _)| Term::var(var)).collect());
+                let result = whole.ty(self.types);
+                let link = Link { arm: 0, names: &names, guard: None, body };
+                bindings.push(Binding::Let(whole, self.emit_chain(&chain, subject, vec![link], result)));
+                return names;
+            }
+        };
         let mut rest = &tree;
         while let Tree::Let(binding, next) = &*rest.0 {
             bindings.push(binding.clone());
@@ -105,6 +130,26 @@ impl<'a> Elaborator<'a> {
             bindings.push(Binding::Let(whole, term));
         }
         names
+    }
+
+    /// Warns of an arm that no value reaches, or else of each side of a `p | q` in it that none takes.
+    fn report_unreached(&mut self, pattern: &Pat, found: &Decisions, arm: usize, subject: Type) {
+        let stray = found.strays[arm];
+        if found.ways[arm].is_empty() {
+            self.refuse(pattern.span, &[subject], MatchProblem::Unreachable { stray, is_whole_arm: true });
+            return;
+        }
+        let mut pending = vec![pattern];
+        while let Some(pattern) = pending.pop() {
+            for child in pattern.children() {
+                if matches!(pattern.kind, PatKind::Or(_)) && !found.reached_sides.contains(&child.span) {
+                    let stray = stray.filter(|&(tag, _)| child.mentions(tag));
+                    self.refuse(child.span, &[subject], MatchProblem::Unreachable { stray, is_whole_arm: false });
+                } else {
+                    pending.push(child);
+                }
+            }
+        }
     }
 
     fn report_missing(&mut self, found: &Decisions, span: Span, subject: Type, is_match: bool) {
@@ -143,8 +188,13 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-fn names_pattern(names: &Names) -> kernel::Pattern {
+pub fn names_pattern(names: &Names) -> kernel::Pattern {
     kernel::Pattern::tuple(names.iter().map(|&(_, var, ty)| kernel::Pattern::var(var, ty)).collect())
+}
+
+/// Stands where no value comes.
+pub fn absurd() -> Term {
+    Term::primitive(Primitive::Fail, &[], vec![Term::literal(Literal::String("no value".into()))])
 }
 
 fn lets(names: &Names, values: &[Term]) -> Vec<Binding> {
@@ -173,7 +223,7 @@ fn emit(tree: &Subtree, arms: &[Arm], result: Type) -> Term {
 fn emit_with(tree: &Subtree, result: Type, leaf: &dyn Fn(usize, usize, Option<Term>) -> Term) -> Term {
     let inner = |tree: &Subtree| deeper(|| emit_with(tree, result, leaf));
     match &*tree.0 {
-        Tree::Absurd => Term::primitive(Primitive::Fail, &[], vec![Term::literal(Literal::String("no value".into()))]),
+        Tree::Absurd => absurd(),
         Tree::Arm(arm, way, otherwise) => leaf(*arm, *way, otherwise.as_ref().map(inner)),
         Tree::Let(binding, rest) => Term::block(vec![binding.clone()], inner(rest)),
         Tree::If(test, yes, no) => test.clone().branch(inner(yes), inner(no), result),

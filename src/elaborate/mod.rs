@@ -5,6 +5,7 @@
 
 mod aliases;
 mod calls;
+mod chain;
 mod clauses;
 mod context;
 mod control;

@@ -68,6 +68,16 @@ impl Pat {
         }
     }
 
+    /// The number of patterns in it, with itself.
+    pub fn size(&self) -> usize {
+        1 + self.children().iter().map(|child| deeper(|| child.size())).sum::<usize>()
+    }
+
+    pub fn mentions(&self, tag: Name) -> bool {
+        matches!(self.kind, PatKind::Tag(own, _) if own == tag)
+            || self.children().iter().any(|child| deeper(|| child.mentions(tag)))
+    }
+
     /// The variables that it binds. Of `p | q`, those are the ones that both sides bind.
     pub fn names(&self) -> Vec<Ident> {
         let mut each = self.children().iter().map(|child| deeper(|| child.names()));
@@ -264,5 +274,17 @@ pub fn plain_name(pattern: &Pat) -> Option<Option<Ident>> {
         PatKind::Any => Some(None),
         PatKind::Bind(name, rest) if matches!(rest.kind, PatKind::Any) => Some(Some(*name)),
         _ => None,
+    }
+}
+
+/// The head that a value needs to pass `test`, if the test names one.
+pub fn head_of(test: &Pat) -> Option<Head> {
+    match &test.kind {
+        PatKind::Literal(Literal::Int(_)) => Some(Head::Int),
+        PatKind::Literal(Literal::Float(_)) => Some(Head::Float),
+        PatKind::Literal(Literal::Char(_)) => Some(Head::Char),
+        PatKind::Literal(Literal::String(_)) => Some(Head::String),
+        PatKind::Length(..) => Some(Head::List),
+        _ => constructor(test).map(|(head, _)| head),
     }
 }

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::patterns::Part;
 use super::{Elaborator, Typed};
-use crate::kernel::{Kind, Term, Var};
-use crate::source::Literal;
+use crate::kernel::{Kind, Primitive, Term, Var};
+use crate::source::{Literal, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type, tagged};
 
@@ -37,7 +37,59 @@ impl Place {
     }
 }
 
+/// A type, divided by a test for another.
+#[derive(Default)]
+pub struct Pieces {
+    pub inside: Vec<Type>,
+    pub outside: Vec<Type>,
+    pub untestable: Vec<Type>,
+}
+
 impl Elaborator<'_> {
+    pub(super) fn pieces(&mut self, whole: Type, tested: Type) -> Pieces {
+        let mut pieces = Pieces::default();
+        let mut pending: Vec<Type> = self.types.alternatives(whole).iter().rev().copied().collect();
+        while let Some(piece) = pending.pop() {
+            if self.types.distinguishable(piece, tested) {
+                pieces.outside.push(piece);
+            } else if self.types.subtype(piece, tested) {
+                pieces.inside.push(piece);
+            } else if let Some(smaller) = self.types.split(piece, tested) {
+                pending.extend(smaller.into_iter().rev());
+            } else {
+                pieces.untestable.push(piece);
+            }
+        }
+        pieces
+    }
+
+    /// The type of each argument of `head`, over all the alternatives of `ty`.
+    pub(super) fn argument_types(&mut self, ty: Type, head: Head) -> Vec<Type> {
+        let alternatives = self.arguments_of(ty, head, head.arity());
+        (0..head.arity()).map(|position| self.types.or(alternatives.iter().map(|args| args[position]))).collect()
+    }
+
+    pub(super) fn part_type(&mut self, holder: Type, part: Part) -> Option<Type> {
+        match part {
+            Part::Member(label) => self.types.project(holder, label),
+            Part::Item(_) => self.types.list_item(holder),
+            Part::After(_) => self.types.list_item(holder).map(|item| self.types.list(item)),
+        }
+    }
+
+    /// Asks `holder`, of type `ty`, for a `part` that it has.
+    pub(super) fn part_term(&mut self, holder: Var, ty: Type, part: Part, span: Span) -> Term {
+        let (primitive, position) = match part {
+            Part::Member(label) => {
+                return Term::new(Kind::Apply(Term::var(holder), Term::label(label), self.call_at(span)));
+            }
+            Part::Item(position) => (Primitive::ListAt, position),
+            Part::After(count) => (Primitive::ListDrop, count),
+        };
+        let item = self.types.list_item(ty).unwrap_or(Type::UNKNOWN);
+        Term::primitive(primitive, &[item], vec![Term::var(holder), Term::literal(Literal::Int(position as i64))])
+    }
+
     /// The value at `id`. If tests have narrowed its insides, it is built again, so that its type shows that.
     pub(super) fn value_at(&mut self, places: &Places, id: PlaceId) -> Typed {
         let place = &places[id];

@@ -126,8 +126,8 @@ pub enum MatchProblem {
     NotExhaustive { examples: Vec<String>, is_match: bool },
     /// The alternative that a pattern cannot test, and the type that it asks for.
     Untestable { alternative: Type, tested: Option<Type> },
-    /// The tag that the matched type lacks, if that is why.
-    Unreachable { stray: Option<(Name, Type)> },
+    /// An arm, or one side of a `p | q`, with the tag that the matched type lacks, if that is why.
+    Unreachable { stray: Option<(Name, Type)>, is_whole_arm: bool },
 }
 
 /// Why a type is expected.

@@ -87,10 +87,13 @@ fn aliases_that_double_sixty_times_are_compared_and_named() {
 
 #[test]
 fn work_that_explodes_stops_at_the_limit() {
-    let (booleans, choices) = (["Bool"; 30].join(", "), ["true | false"; 30].join(", "));
+    // Thirteen pigeons do not fit twelve holes, so the match is exhaustive, but no search sees that quickly.
+    let pigeons = each(13, ", ", |n| format!("p{n}: {}", each(12, " | ", |hole| format!("#h{hole}"))));
+    let sharing = |a: usize, b: usize| each(12, "", |hole| format!("{{ p{a} = #h{hole}, p{b} = #h{hole} }} => 1\n"));
+    let arms = each(13, "", |a| each(a, "", |b| sharing(a, b)));
     let folds = ["list.fold([1], [], fn(a, n) => [n] ++ ".repeat(30), ")".repeat(30)].join("a");
     let programs = [
-        format!("fn f(x: ({booleans})) = match x {{ ({choices}) => 1 }}"),
+        format!("fn f(x: {{ {pigeons} }}) = match x {{\n{arms}}}"),
         format!("import \"std/list\"\n{folds}"),
         // The limit is passed in the last step of the program, with nothing after it to notice.
         doubling("#l(@) | #r(@)") + "fn f(x: T60, y: U59) = [x, y]",

@@ -13,6 +13,7 @@ mod files;
 mod formatter;
 mod golden;
 mod lab;
+mod large_matches;
 mod lsp;
 mod matrix;
 mod messages;

@@ -32,8 +32,9 @@ impl Elaborator<'_> {
                     .note("patterns see primitives, tags and tuples; not the types of members, functions, list items or type parameters")
                     .help("put a tag on each kind of value, and match on the tags")
             }
-            MatchProblem::Unreachable { stray } => {
-                let warning = Diagnostic::new(Code::Unreachable, "this arm is never reached");
+            MatchProblem::Unreachable { stray, is_whole_arm } => {
+                let unreached = if is_whole_arm { "arm" } else { "alternative" };
+                let warning = Diagnostic::new(Code::Unreachable, format!("this {unreached} is never reached"));
                 let Some((tag, ty)) = stray.filter(|&(tag, ty)| !self.tags(ty).contains(&tag)) else {
                     return warning.label(span, "no value that is left can fit this");
                 };

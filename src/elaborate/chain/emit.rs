@@ -1,0 +1,306 @@
+//! The term of a chain. A test gives a `Bool` or, if it binds variables, an `Option` of their values.
+//!
+//! Invariant: failing is a constant, so nothing that follows a test is written twice. A member that several patterns
+//! ask for is kept in a cell, so that it is projected at most once.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::Chain;
+use super::space::{Choice, Measure, NodeId, Space, Test};
+use crate::elaborate::Elaborator;
+use crate::elaborate::matching::{Names, absurd, names_pattern};
+use crate::elaborate::patterns::Part;
+use crate::kernel::{Binding, Clause, Kind, Pattern, Primitive, Term, Var};
+use crate::source::{Literal, Name, Span};
+use crate::stack::deeper;
+use crate::types::{Head, Type};
+
+/// An arm that is reached.
+pub struct Link<'l> {
+    pub arm: usize,
+    pub names: &'l Names,
+    pub guard: Option<Term>,
+    pub body: Term,
+}
+
+/// One thing that a test does. Any but `Let` may fail.
+enum Step {
+    Let(Binding),
+    If(Term),
+    /// Goes on if the variable fits the pattern, and fails if it has the type.
+    Narrow(Var, Pattern, Type),
+    Choice {
+        sides: Vec<Sequence>,
+        names: Names,
+        is_retried: bool,
+    },
+    Fail,
+    Absurd,
+}
+
+#[derive(Default)]
+struct Sequence {
+    steps: Vec<Step>,
+    /// What holds each variable of the pattern after the steps.
+    bound: FxHashMap<Name, Var>,
+}
+
+struct Emitter<'c> {
+    space: &'c Space,
+    /// What holds the value of each node, since the latest test that led to it.
+    held: FxHashMap<NodeId, Var>,
+    cells: IndexMap<NodeId, Var>,
+    names: Names,
+    is_guarded: bool,
+}
+
+impl Sequence {
+    /// The values of `names`. One is unbound only where no value comes.
+    fn values(&self, names: &Names) -> Term {
+        let value = |name: Name| self.bound.get(&name).map_or_else(absurd, |&var| Term::var(var));
+        Term::tuple(names.iter().map(|(name, ..)| value(name.name)).collect())
+    }
+}
+
+/// The type of a test's answer, and the variables whose values it carries.
+struct Outcome {
+    ty: Type,
+    payload: Option<Type>,
+}
+
+impl Outcome {
+    fn passed(&self, values: Term) -> Term {
+        if self.payload.is_some() { Term::new(Kind::Tag("some".into(), values)) } else { Term::truth(true) }
+    }
+
+    fn failed(&self) -> Term {
+        if self.payload.is_some() { Term::label("none".into()) } else { Term::truth(false) }
+    }
+
+    /// `yes` sees the values through `values`.
+    fn branch(&self, test: Term, values: Pattern, yes: Term, no: Term, result: Type) -> Term {
+        if self.payload.is_none() {
+            return test.branch(yes, no, result);
+        }
+        let passed = Clause::new(Pattern::Tag("some".into(), Box::new(values)), result, yes);
+        Term::lambda(vec![passed, Clause::new(Pattern::label("none".into()), result, no)]).apply(test)
+    }
+}
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn emit_chain(
+        &mut self,
+        chain: &Chain,
+        subject: Var,
+        links: Vec<Link>,
+        result: Type,
+    ) -> Term {
+        let held = FxHashMap::from_iter([(0, subject)]);
+        let mut emitter =
+            Emitter { space: &chain.space, held, cells: IndexMap::new(), names: vec![], is_guarded: false };
+        let mut term = absurd();
+        for Link { arm, names, guard, body } in links.into_iter().rev() {
+            (emitter.names, emitter.is_guarded) = (names.clone(), guard.is_some());
+            let mut sequence = Sequence::default();
+            self.add_steps(&chain.tests[arm], &mut sequence, &mut emitter);
+            let (outcome, values) = (self.outcome(names), sequence.values(names));
+            let mut passed = outcome.passed(values.clone());
+            if let Some(guard) = guard {
+                let checked = guard.branch(passed, outcome.failed(), outcome.ty);
+                passed = Term::block(vec![Binding::Let(names_pattern(names), values)], checked);
+            }
+            let test = self.emit_steps(sequence.steps, passed, &outcome);
+            term = outcome.branch(test, names_pattern(names), body, term, result);
+        }
+        let cells = emitter.cells.into_iter().map(|(node, cell)| {
+            let content = self.optional(chain.space[node].ty);
+            let empty = Term::primitive(Primitive::CellMake, &[content], vec![Term::label("none".into())]);
+            Binding::Let(Pattern::var(cell, self.types.positive(Head::Cell, &[content])), empty)
+        });
+        Term::block(cells.collect(), term)
+    }
+
+    fn optional(&mut self, ty: Type) -> Type {
+        let alternatives = [self.types.label("none".into()), self.types.tag("some".into(), ty)];
+        self.types.or(alternatives)
+    }
+
+    fn outcome(&mut self, names: &Names) -> Outcome {
+        let payload = (!names.is_empty()).then(|| names_pattern(names).ty(self.types));
+        Outcome { ty: payload.map_or(Type::BOOL, |payload| self.optional(payload)), payload }
+    }
+
+    fn add_steps(&mut self, test: &Test, sequence: &mut Sequence, emitter: &mut Emitter) {
+        match test {
+            Test::Absurd => sequence.steps.push(Step::Absurd),
+            // The program is refused, or no value comes here.
+            Test::Invalid(..) => sequence.steps.push(Step::Fail),
+            Test::All(tests) => {
+                for test in tests {
+                    deeper(|| self.add_steps(test, sequence, emitter));
+                }
+            }
+            Test::Any(choice) => self.add_choice(choice, sequence, emitter),
+            Test::Is(node, range) => self.add_comparison(*node, *range.start(), *range.end(), sequence, emitter),
+            &Test::Take { holder, part, span } => self.add_take(holder, part, span, sequence, emitter),
+            &Test::Typed { node, ty, .. } => _ = self.add_cast(node, ty, sequence, emitter),
+            // The earlier arms have taken every value that fails this cast, but the kernel cannot know that.
+            &Test::Bind { name, node, .. } => {
+                if let Some(&(.., ty)) = emitter.names.iter().find(|(own, ..)| own.name == name) {
+                    let var = self.add_cast(node, ty, sequence, emitter);
+                    sequence.bound.insert(name, var);
+                }
+            }
+        }
+    }
+
+    fn add_choice(&mut self, choice: &Choice, sequence: &mut Sequence, emitter: &mut Emitter) {
+        let mut sides = Vec::new();
+        for test in &choice.sides {
+            let mut side = Sequence::default();
+            deeper(|| self.add_steps(test, &mut side, emitter));
+            sides.push(side);
+        }
+        let mut names = Names::new();
+        for &(name, _, ty) in emitter.names.iter().filter(|(name, ..)| choice.names.contains(&name.name)) {
+            let var = self.fresh(name.name);
+            sequence.bound.insert(name.name, var);
+            names.push((name, var, ty));
+        }
+        sequence.steps.push(Step::Choice { sides, names, is_retried: emitter.is_guarded });
+    }
+
+    /// Tests that the number of `node` is from `least` to `most`.
+    fn add_comparison(
+        &mut self,
+        node: NodeId,
+        least: usize,
+        most: usize,
+        sequence: &mut Sequence,
+        emitter: &mut Emitter,
+    ) {
+        let (var, space) = (emitter.held[&node], emitter.space);
+        let step = match &space[node].measure {
+            Measure::Untested => return,
+            Measure::Literal(literals) => {
+                let literal = literals[least - 1].clone();
+                Step::If(Term::compare(Primitive::Equal, Type::of(&literal), Term::var(var), Term::literal(literal)))
+            }
+            Measure::Length => {
+                let item = self.types.list_item(space[node].ty).unwrap_or(Type::UNKNOWN);
+                let length = Term::primitive(Primitive::ListLength, &[item], vec![Term::var(var)]);
+                let comparison = if least == most { Primitive::Equal } else { Primitive::GreaterOrEqual };
+                Step::If(Term::compare(comparison, Type::INT, length, Term::literal(Literal::Int(least as i64))))
+            }
+            Measure::Case(cases) => {
+                let mut items = Vec::new();
+                for &child in cases[least].inside.as_deref().unwrap_or_default() {
+                    let part = self.fresh("part");
+                    emitter.held.insert(child, part);
+                    items.push(Pattern::var(part, space[child].ty));
+                }
+                let pattern = match cases[least].head {
+                    Head::Tag(name) => Pattern::Tag(name, Box::new(Pattern::tuple(items))),
+                    _ => Pattern::tuple(items),
+                };
+                let others = cases[..least].iter().chain(&cases[least + 1..]).map(|case| case.ty);
+                Step::Narrow(var, pattern, self.types.or(others))
+            }
+        };
+        sequence.steps.push(step);
+    }
+
+    fn add_take(&mut self, holder: NodeId, part: Part, span: Span, sequence: &mut Sequence, emitter: &mut Emitter) {
+        let space = emitter.space;
+        let node = space[holder].parts[&part];
+        let ty = space[node].ty;
+        let mut term = self.part_term(emitter.held[&holder], space[holder].ty, part, span);
+        if matches!(part, Part::Member(_)) && space[node].takers > 1 {
+            let cell = Term::var(*emitter.cells.entry(node).or_insert_with(|| self.fresh("member")));
+            let (kept, taken) = (self.fresh("kept"), self.fresh("taken"));
+            let content = Outcome { ty: self.optional(ty), payload: Some(ty) };
+            let read = Term::primitive(Primitive::CellGet, &[content.ty], vec![cell.clone()]);
+            let keep = Term::primitive(Primitive::CellSet, &[content.ty], vec![cell, content.passed(Term::var(taken))]);
+            let take = vec![Binding::Let(Pattern::var(taken, ty), term), Binding::discard(keep)];
+            term =
+                content.branch(read, Pattern::var(kept, ty), Term::var(kept), Term::block(take, Term::var(taken)), ty);
+        }
+        let var = self.fresh("part");
+        emitter.held.insert(node, var);
+        sequence.steps.push(Step::Let(Binding::Let(Pattern::var(var, ty), term)));
+    }
+
+    /// Tests that the value of `node` has type `ty`, and gives what holds it at that type.
+    fn add_cast(&mut self, node: NodeId, ty: Type, sequence: &mut Sequence, emitter: &Emitter) -> Var {
+        let (var, whole) = (emitter.held[&node], emitter.space[node].ty);
+        if self.types.subtype(whole, ty) {
+            return var;
+        }
+        let (pieces, narrowed) = (self.pieces(whole, ty), self.fresh(var.name));
+        sequence.steps.push(if pieces.inside.is_empty() {
+            Step::Fail
+        } else {
+            let others = self.types.or(pieces.outside.into_iter().chain(pieces.untestable));
+            Step::Narrow(var, Pattern::var(narrowed, self.types.or(pieces.inside)), others)
+        });
+        narrowed
+    }
+
+    /// `steps`, and then `last`.
+    fn emit_steps(&mut self, steps: Vec<Step>, last: Term, outcome: &Outcome) -> Term {
+        let mut rest = last;
+        for step in steps.into_iter().rev() {
+            rest = match step {
+                Step::Absurd => absurd(),
+                Step::Fail => outcome.failed(),
+                Step::Let(binding) => Term::block(vec![binding], rest),
+                Step::If(test) => test.branch(rest, outcome.failed(), outcome.ty),
+                Step::Narrow(var, pattern, Type::NEVER) => {
+                    Term::block(vec![Binding::Let(pattern, Term::var(var))], rest)
+                }
+                Step::Narrow(var, pattern, others) => {
+                    let failed = Clause::new(Pattern::Var(None, others), outcome.ty, outcome.failed());
+                    Term::lambda(vec![Clause::new(pattern, outcome.ty, rest), failed]).apply(Term::var(var))
+                }
+                // What follows is a function, so that the next side can try it again if the guard fails.
+                Step::Choice { sides, names, is_retried: true } => {
+                    let (after, parameter) = (self.fresh("after"), names_pattern(&names));
+                    let param = parameter.ty(self.types);
+                    let function = Pattern::var(after, self.types.arrow(param, outcome.ty, None));
+                    let lambda = Term::lambda(vec![Clause::new(parameter, outcome.ty, rest)]);
+                    let first = self.first_of(sides, &names, &|values| Term::var(after).apply(values), outcome);
+                    Term::block(vec![Binding::Let(function, lambda)], first)
+                }
+                Step::Choice { sides, names, is_retried: false } => {
+                    let own = self.outcome(&names);
+                    let first = self.first_of(sides, &names, &|values| own.passed(values), &own);
+                    own.branch(first, names_pattern(&names), rest, outcome.failed(), outcome.ty)
+                }
+            };
+        }
+        rest
+    }
+
+    /// The answer of the first side that passes. Each ends with `finish`, on the values of `names`.
+    fn first_of(
+        &mut self,
+        sides: Vec<Sequence>,
+        names: &Names,
+        finish: &dyn Fn(Term) -> Term,
+        outcome: &Outcome,
+    ) -> Term {
+        let mut later = None;
+        for side in sides.into_iter().rev() {
+            let last = finish(side.values(names));
+            let test = deeper(|| self.emit_steps(side.steps, last, outcome));
+            let values = self.fresh("values");
+            let pattern = Pattern::var(values, outcome.payload.unwrap_or(Type::UNIT));
+            later = Some(match later {
+                Some(later) => outcome.branch(test, pattern, outcome.passed(Term::var(values)), later, outcome.ty),
+                None => test,
+            });
+        }
+        later.unwrap_or_else(|| outcome.failed())
+    }
+}

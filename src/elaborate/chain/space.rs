@@ -1,0 +1,356 @@
+//! Patterns as formulas over the parts of a subject.
+//!
+//! Invariant: a type is divided in one way, whatever the pattern, so all arms speak of a part by the same [`NodeId`].
+//! Each node stands for a number, and nodes are independent: a test of a child always follows the test of its parent.
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::elaborate::Elaborator;
+use crate::elaborate::patterns::{Part, Pat, PatKind, head_of};
+use crate::source::{Literal, Name, Span};
+use crate::stack::{deeper, drop_deep};
+use crate::types::{Head, Type};
+
+/// A position in [`Space`]. The subject is the first.
+pub type NodeId = usize;
+pub type Space = Vec<Node>;
+
+pub struct Node {
+    pub ty: Type,
+    pub measure: Measure,
+    pub parts: IndexMap<Part, NodeId>,
+    /// How many patterns ask its parent for it.
+    pub takers: usize,
+}
+
+/// What the number of a node says of its value.
+pub enum Measure {
+    /// Nothing tests it.
+    Untested,
+    /// Which of these it belongs to.
+    Case(Vec<Case>),
+    /// Which of these it equals, counted from one, or zero for any other.
+    Literal(IndexSet<Literal>),
+    Length,
+}
+
+/// All the alternatives under one tag, or one alternative of another kind.
+#[derive(Clone)]
+pub struct Case {
+    pub head: Head,
+    pub ty: Type,
+    /// Once a test has entered it: the arguments of a tag or a tuple, or else one node for the value at `ty`.
+    pub inside: Option<Rc<[NodeId]>>,
+}
+
+#[derive(Default)]
+pub enum Test {
+    /// No value comes here.
+    #[default]
+    Absurd,
+    Is(NodeId, RangeInclusive<usize>),
+    All(Vec<Test>),
+    Any(Box<Choice>),
+    /// Asks a record or a list for a part.
+    Take {
+        holder: NodeId,
+        part: Part,
+        span: Span,
+    },
+    Bind {
+        name: Name,
+        node: NodeId,
+        annotation: Option<Type>,
+    },
+    /// `meaning` is the same test, in terms of cases.
+    Typed {
+        node: NodeId,
+        ty: Type,
+        meaning: Box<Test>,
+    },
+    /// An error, unless earlier arms take every value that comes here.
+    Invalid(Span, Flaw),
+}
+
+#[derive(Default)]
+pub struct Choice {
+    pub sides: Vec<Test>,
+    /// The place of each side, if the user wrote the choice.
+    pub spans: Vec<Span>,
+    pub names: Vec<Name>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Flaw {
+    /// An earlier error has left a type unknown.
+    Reported,
+    Untestable {
+        alternative: Type,
+        tested: Option<Type>,
+    },
+    NoMember {
+        ty: Type,
+        label: Name,
+    },
+}
+
+impl Drop for Test {
+    fn drop(&mut self) {
+        match self {
+            Test::All(tests) => drop_deep(tests),
+            Test::Any(choice) => drop_deep(&mut choice.sides),
+            _ => {}
+        }
+    }
+}
+
+impl Test {
+    /// A flat conjunction, which is quicker to solve than a nested one.
+    fn all(tests: Vec<Test>) -> Test {
+        let mut flat = Vec::new();
+        for mut test in tests {
+            match &mut test {
+                Test::All(inner) => flat.append(inner),
+                _ => flat.push(test),
+            }
+        }
+        Test::All(flat)
+    }
+
+    fn any(sides: Vec<Test>, names: Vec<Name>) -> Test {
+        match <[Test; 1]>::try_from(sides) {
+            Ok([only]) => only,
+            Err(sides) => Test::Any(Box::new(Choice { sides, spans: vec![], names })),
+        }
+    }
+}
+
+pub fn add_node(space: &mut Space, ty: Type) -> NodeId {
+    space.push(Node { ty, measure: Measure::Untested, parts: IndexMap::new(), takers: 0 });
+    space.len() - 1
+}
+
+impl Node {
+    pub fn cases(&self) -> &[Case] {
+        if let Measure::Case(cases) = &self.measure { cases } else { &[] }
+    }
+
+    /// The greatest number that it may stand for.
+    pub fn greatest(&self) -> usize {
+        match &self.measure {
+            Measure::Untested => 0,
+            Measure::Case(cases) => cases.len().saturating_sub(1),
+            Measure::Literal(literals) => literals.len(),
+            Measure::Length => usize::MAX,
+        }
+    }
+}
+
+/// The work on one arm.
+pub struct Lowering<'s> {
+    pub space: &'s mut Space,
+    /// A tag in the pattern that the matched type lacks.
+    pub stray: Option<(Name, Type)>,
+}
+
+impl Elaborator<'_> {
+    pub(super) fn test_of(&mut self, pattern: &Pat, node: NodeId, work: &mut Lowering) -> Test {
+        if self.is_out_of_fuel(pattern.span) {
+            return Test::Invalid(pattern.span, Flaw::Reported);
+        }
+        let ty = work.space[node].ty;
+        deeper(|| match &pattern.kind {
+            PatKind::Any => Test::All(vec![]),
+            PatKind::Bind(name, inner) => {
+                let annotation = inner.annotation().map(|(ty, _)| ty);
+                Test::All(vec![self.test_of(inner, node, work), Test::Bind { name: name.name, node, annotation }])
+            }
+            PatKind::Or(written) => {
+                let sides = written.iter().map(|side| self.test_of(side, node, work)).collect();
+                let spans = written.iter().map(|side| side.span).collect();
+                Test::Any(Box::new(Choice { sides, spans, names: names_of(pattern) }))
+            }
+            PatKind::Typed(inner, tested, _) => {
+                let meaning = Box::new(self.type_test(*tested, node, pattern.span, work.space, &mut vec![]));
+                let is_named = matches!(inner.kind, PatKind::Bind(..));
+                let mut inner = self.test_of(inner, node, work);
+                if is_named
+                    && let Test::All(tests) = &mut inner
+                    && let Some(Test::Bind { annotation, .. }) = tests.last_mut()
+                {
+                    *annotation = Some(*tested);
+                }
+                Test::all(vec![Test::Typed { node, ty: *tested, meaning }, inner])
+            }
+            _ if self.types.form(ty).is_unknown => Test::Invalid(pattern.span, Flaw::Reported),
+            _ if self.types.is_never(ty) => Test::Absurd,
+            PatKind::All(tests) => match tests.first().map(|first| &first.kind) {
+                Some(PatKind::Length(..)) => self.head_test(Head::List, pattern, node, work),
+                _ => self.all_tests(tests, node, work),
+            },
+            PatKind::Part(part, inner) => self.part_test(*part, inner, pattern.span, node, work),
+            &PatKind::Length(length, is_exact) => {
+                work.space[node].measure = Measure::Length;
+                Test::Is(node, length..=if is_exact { length } else { usize::MAX })
+            }
+            PatKind::Literal(_) | PatKind::Tag(..) | PatKind::Tuple(_) => match head_of(pattern) {
+                Some(head) => self.head_test(head, pattern, node, work),
+                None => Test::Invalid(pattern.span, Flaw::Reported),
+            },
+        })
+    }
+
+    fn all_tests(&mut self, patterns: &[Rc<Pat>], node: NodeId, work: &mut Lowering) -> Test {
+        Test::all(patterns.iter().map(|pattern| self.test_of(pattern, node, work)).collect())
+    }
+
+    fn part_test(&mut self, part: Part, inner: &Pat, span: Span, holder: NodeId, work: &mut Lowering) -> Test {
+        let ty = work.space[holder].ty;
+        let Some(part_type) = self.part_type(ty, part) else {
+            let flaw = if let Part::Member(label) = part { Flaw::NoMember { ty, label } } else { Flaw::Reported };
+            return Test::Invalid(span, flaw);
+        };
+        let known = work.space[holder].parts.get(&part).copied();
+        let node = known.unwrap_or_else(|| add_node(work.space, part_type));
+        work.space[holder].parts.insert(part, node);
+        work.space[node].takers += 1;
+        Test::all(vec![Test::Take { holder, part, span }, self.test_of(inner, node, work)])
+    }
+
+    /// A literal, a tag, a tuple or a list, in each case that has its `head`.
+    fn head_test(&mut self, head: Head, pattern: &Pat, node: NodeId, work: &mut Lowering) -> Test {
+        if let Err(alternative) = self.divide(node, work.space) {
+            return Test::Invalid(pattern.span, Flaw::Untestable { alternative, tested: None });
+        }
+        let cases = work.space[node].cases();
+        self.types.spend(cases.len() / 32);
+        let positions: Vec<usize> = (0..cases.len()).filter(|&position| cases[position].head == head).collect();
+        if let (Head::Tag(name), []) = (head, &positions[..]) {
+            work.stray = Some((name, work.space[node].ty));
+        }
+        let mut sides = Vec::new();
+        for position in positions {
+            let inside = self.enter_case(node, position, work.space);
+            let mut tests = vec![Test::Is(node, position..=position)];
+            match &pattern.kind {
+                PatKind::Literal(literal) => tests.push(literal_test(literal, inside[0], work.space)),
+                PatKind::All(items) => tests.push(self.all_tests(items, inside[0], work)),
+                _ => {
+                    for (item, &child) in pattern.children().iter().zip(&*inside) {
+                        tests.push(self.test_of(item, child, work));
+                    }
+                }
+            }
+            sides.push(Test::all(tests));
+        }
+        let names = if sides.len() > 1 { names_of(pattern) } else { vec![] };
+        Test::any(sides, names)
+    }
+
+    /// Whether the value at `node` has type `tested`. `above` holds the goals on the way, for types that recur.
+    fn type_test(
+        &mut self,
+        tested: Type,
+        node: NodeId,
+        span: Span,
+        space: &mut Space,
+        above: &mut Vec<(Type, Type)>,
+    ) -> Test {
+        let ty = space[node].ty;
+        let untestable = |alternative| Test::Invalid(span, Flaw::Untestable { alternative, tested: Some(tested) });
+        if tested == Type::UNKNOWN || self.types.spend(8) {
+            return Test::Invalid(span, Flaw::Reported);
+        }
+        if self.types.subtype(ty, tested) {
+            return Test::All(vec![]);
+        }
+        if self.types.distinguishable(ty, tested) {
+            return Test::any(vec![], vec![]);
+        }
+        if above.contains(&(ty, tested)) || self.divide(node, space).is_err() {
+            return untestable(ty);
+        }
+        above.push((ty, tested));
+        let mut sides = Vec::new();
+        for (position, case) in space[node].cases().to_vec().into_iter().enumerate() {
+            if self.types.distinguishable(case.ty, tested) {
+                continue;
+            }
+            let inside = self.enter_case(node, position, space);
+            let rest = if self.types.subtype(case.ty, tested) {
+                Test::All(vec![])
+            } else if case.head.is_transparent() {
+                let mut shapes = Vec::new();
+                for shape in self.types.alternatives_near(tested, case.ty) {
+                    if self.types.distinguishable(case.ty, shape) {
+                        continue;
+                    }
+                    let Some(args) = self.types.form(shape).args(case.head) else {
+                        shapes.push(untestable(case.ty));
+                        continue;
+                    };
+                    let each = args.iter().zip(&*inside);
+                    let each = each.map(|(&arg, &child)| deeper(|| self.type_test(arg, child, span, space, above)));
+                    shapes.push(Test::all(each.collect()));
+                }
+                Test::any(shapes, vec![])
+            } else {
+                untestable(case.ty)
+            };
+            sides.push(Test::all(vec![Test::Is(node, position..=position), rest]));
+        }
+        above.pop();
+        Test::any(sides, vec![])
+    }
+
+    /// Gives `node` its cases, or finds an alternative that no pattern can look at.
+    fn divide(&mut self, node: NodeId, space: &mut Space) -> Result<(), Type> {
+        if matches!(space[node].measure, Measure::Case(_)) {
+            return Ok(());
+        }
+        let mut by_head = IndexMap::<Head, Vec<Type>>::new();
+        for &alternative in self.types.alternatives(space[node].ty).iter() {
+            let head = self.types.form(alternative).head().ok_or(alternative)?;
+            by_head.entry(head).or_default().push(alternative);
+        }
+        let mut cases = Vec::new();
+        for (head, mut alternatives) in by_head {
+            if matches!(head, Head::Tag(_)) {
+                alternatives = vec![self.types.or(alternatives)];
+            }
+            cases.extend(alternatives.into_iter().map(|ty| Case { head, ty, inside: None }));
+        }
+        space[node].measure = Measure::Case(cases);
+        Ok(())
+    }
+
+    fn enter_case(&mut self, node: NodeId, position: usize, space: &mut Space) -> Rc<[NodeId]> {
+        let Case { head, ty, inside } = space[node].cases()[position].clone();
+        if let Some(inside) = inside {
+            return inside;
+        }
+        let types = if head.is_transparent() { self.argument_types(ty, head) } else { vec![ty] };
+        let inside: Rc<[NodeId]> = types.into_iter().map(|ty| add_node(space, ty)).collect();
+        if let Measure::Case(cases) = &mut space[node].measure {
+            cases[position].inside = Some(inside.clone());
+        }
+        inside
+    }
+}
+
+fn literal_test(literal: &Literal, node: NodeId, space: &mut Space) -> Test {
+    let mut literals = match std::mem::replace(&mut space[node].measure, Measure::Untested) {
+        Measure::Literal(literals) => literals,
+        _ => IndexSet::new(),
+    };
+    let (position, _) = literals.insert_full(literal.clone());
+    space[node].measure = Measure::Literal(literals);
+    Test::Is(node, position + 1..=position + 1)
+}
+
+fn names_of(pattern: &Pat) -> Vec<Name> {
+    pattern.names().into_iter().map(|name| name.name).collect()
+}
