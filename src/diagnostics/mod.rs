@@ -35,8 +35,11 @@ pub enum Code {
     Io,
     /// A fault of the toolchain: the kernel refused what the elaborator made.
     Internal,
-    /// The one warning.
+    // The warnings.
     Unreachable,
+    Impossible,
+    LostMembers,
+    KeywordMember,
 }
 
 impl Code {
@@ -61,6 +64,9 @@ impl Code {
             Code::Io => "io",
             Code::Internal => "internal",
             Code::Unreachable => "unreachable",
+            Code::Impossible => "impossible",
+            Code::LostMembers => "lost-members",
+            Code::KeywordMember => "keyword-member",
         }
     }
 }
@@ -123,7 +129,7 @@ impl Diagnostic {
     }
 
     pub fn is_error(&self) -> bool {
-        self.code != Code::Unreachable
+        !matches!(self.code, Code::Unreachable | Code::Impossible | Code::LostMembers | Code::KeywordMember)
     }
 
     fn severity(&self) -> &'static str {

@@ -133,14 +133,14 @@ impl Reader<'_> {
         let members = written.members.iter().filter_map(|member| {
             let (prefix, clause) = match member {
                 Member::Clause { is_override, clause } => (if *is_override { "override " } else { "" }, clause),
-                Member::Default(clause) => ("_.", clause),
+                Member::Default { is_override, clause } => (if *is_override { "override _." } else { "_." }, clause),
                 Member::Private(_) | Member::Broken => return None,
             };
             let Frame::Label(label) = clause.frames.first()? else { return None };
             if written.implements.is_some() {
                 self.tree.documentation(self.text, label.span)?;
             }
-            let ty = ty.filter(|_| !matches!(member, Member::Default(_)));
+            let ty = ty.filter(|_| !matches!(member, Member::Default { .. }));
             let result = ty.and_then(|ty| inferred::member_result(ty, written, clause, self.types));
             let signature = self.head(prefix, clause, result);
             Some(self.documented(*label, signature, vec![]))

@@ -56,7 +56,7 @@ impl Outline<'_> {
 
     fn member(&self, member: &Member) -> Vec<Symbol> {
         match member {
-            Member::Clause { clause, .. } | Member::Default(clause) => {
+            Member::Clause { clause, .. } | Member::Default { clause, .. } => {
                 vec![self.symbol(Kind::Member, clause.head_span, clause.head_span.to(clause.body.span))]
             }
             Member::Private(statement) => self.statement(statement),

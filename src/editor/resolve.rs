@@ -221,7 +221,7 @@ impl Resolver<'_> {
         scope.names.extend(written.extends.as_ref().map(|_| (Name::from("super"), at_name(written.name_span.start))));
         for member in &written.members {
             match member {
-                Member::Clause { clause, .. } | Member::Default(clause) => self.clause(clause, &scope),
+                Member::Clause { clause, .. } | Member::Default { clause, .. } => self.clause(clause, &scope),
                 Member::Private(statement) => self.statement(statement, &mut scope),
                 Member::Broken => {}
             }

@@ -39,6 +39,14 @@ impl Log {
         Mark { problems: self.problems.len(), names: self.names.len() }
     }
 
+    pub fn problems_since(&mut self, mark: Mark) -> &mut [(Span, Problem)] {
+        &mut self.problems[mark.problems..]
+    }
+
+    pub fn names_since(&self, mark: Mark) -> &[NameUse] {
+        &self.names[mark.names..]
+    }
+
     pub fn has_error_since(&self, mark: Mark) -> bool {
         self.problems[mark.problems..].iter().any(|(_, problem)| problem.is_error())
     }

@@ -8,6 +8,15 @@ use crate::source::Span;
 use crate::syntax::tree::{Binary, Expr, ExprKind, Ident};
 use crate::types::Type;
 
+/// A `with` that has hidden a part of its left side, or an `override` a part of its base.
+#[derive(Clone, Copy)]
+pub struct Update {
+    pub keyword: &'static str,
+    pub left: Span,
+    pub old: Type,
+    pub new: Type,
+}
+
 impl<'a> Elaborator<'a> {
     /// A chain of `||` is one merge, so that its cost is that of its sides.
     pub(super) fn merge(&mut self, mut left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
@@ -33,7 +42,7 @@ impl<'a> Elaborator<'a> {
         let types: Vec<Type> = sides.iter().map(|(_, ty)| *ty).collect();
         let Some(clash) = self.types.clash(&types, &scope.type_vars) else { return self.types.and(types) };
         let [first, second] = clash.sides.map(|side| sides[side.side]);
-        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first.0, second.0], merging)).ty
+        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first, second], merging)).ty
     }
 
     /// `left with right`
@@ -45,6 +54,7 @@ impl<'a> Elaborator<'a> {
         }
         let vars = &scope.type_vars;
         let kept = self.types.hide(old.ty, new.ty, vars);
+        self.lint_update(old.ty, kept, new.ty, left.span, scope);
         if self.types.is_negative(new.ty, vars) {
             let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
             let others = self.types.hide(new.ty, satisfied, vars);
@@ -54,6 +64,9 @@ impl<'a> Elaborator<'a> {
         let merged =
             self.merge_of(vec![(left.span, Typed::new(old.term, kept)), (right.span, new)], Merging::With, scope);
         let is_same = merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty);
+        if kept != old.ty && !is_same {
+            self.updates.push(Update { keyword: "with", left: left.span, old: old.ty, new: merged.ty });
+        }
         if is_same { Typed::new(merged.term, self.types.credit(old.ty, merged.ty, None)) } else { merged }
     }
 

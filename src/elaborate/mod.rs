@@ -17,6 +17,7 @@ mod groups;
 mod heads;
 mod imports;
 mod library;
+mod lints;
 mod log;
 mod matching;
 mod merges;
@@ -131,6 +132,7 @@ fn elaborate_once(
         intersections: None,
         partial_calls: vec![],
         objects: vec![],
+        updates: vec![],
         declared: FxHashMap::default(),
         partly_imported: FxHashSet::default(),
         latest: Span::new(entry.file, 0, 0),
@@ -165,6 +167,8 @@ struct Elaborator<'a> {
     partial_calls: Vec<calls::PartialCall>,
     /// The type of each `new`, in which to show a missing cell.
     objects: Vec<Type>,
+    /// Each `with` or `override` that has hidden something, which explains a clause that is missing later.
+    updates: Vec<merges::Update>,
     /// The last declaration of each name in each file, for one that is used too early.
     declared: FxHashMap<(FileId, Name), Span>,
     /// The modules that each file imports only names from.

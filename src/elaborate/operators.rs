@@ -1,6 +1,6 @@
 //! The prefix and infix operators.
 
-use super::problem::{CallProblem, Joining, NameProblem, Reason, TypeProblem};
+use super::problem::{CallProblem, Joining, NameProblem, Problem, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Typed, Want};
 use crate::kernel::{Binding, Clause, Kind, Pattern, Primitive, Term};
@@ -161,7 +161,21 @@ impl<'a> Elaborator<'a> {
         let a = self.expr(left, Want::Nothing, scope);
         let b = self.expr(right, Want::Hint(a.ty), scope);
         let (sides, types) = ([(left.span, a.ty), (right.span, b.ty)], [a.ty, b.ty]);
-        if sides.iter().any(|&(span, ty)| self.describe(ty, span, scope).is_none()) {
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        for ((span, ty), other) in [(sides[0], b.ty), (sides[1], a.ty)] {
+            let mark = self.log.mark();
+            if self.describe(ty, span, scope).is_some() {
+                continue;
+            }
+            let is_constant = self.types.as_label(other).is_some() || self.types.list_item(other) == Some(Type::NEVER);
+            let is_testable = self.types.alternatives(ty).iter().all(|&one| self.types.form(one).head().is_some());
+            if is_equality && is_constant && !self.types.distinguishable(ty, other) && is_testable {
+                for (_, problem) in self.log.problems_since(mark) {
+                    if let Problem::Type(TypeProblem::NotData { ty, part }) = *problem {
+                        *problem = TypeProblem::NeedlessComparison { ty, part, constant: other }.into();
+                    }
+                }
+            }
             return Typed::error();
         }
         let is_apart = self.types.distinguishable(a.ty, b.ty) && !types.iter().any(|&ty| self.types.is_empty(ty));

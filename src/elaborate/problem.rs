@@ -2,7 +2,7 @@
 
 use super::scope::Scope;
 use crate::source::{Name, Span};
-use crate::types::{Clash, NotData, Origin, Type};
+use crate::types::{Clash, NotData, Origin, Type, TypeVar};
 
 pub enum Problem {
     Name(NameProblem),
@@ -11,8 +11,9 @@ pub enum Problem {
     Call(CallProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
-    /// The places of the two sides, and why they were merged.
-    Clash(Clash, [Span; 2], Merging),
+    Lint(Lint),
+    /// The places and the types of the two sides, and why they were merged.
+    Clash(Clash, [(Span, Type); 2], Merging),
 }
 
 pub enum NameProblem {
@@ -56,6 +57,12 @@ pub enum TypeProblem {
     NotData {
         ty: Type,
         part: NotData,
+    },
+    /// One side of `==` or `!=` is not `Data`, and the other is a `constant` that a pattern could test for.
+    NeedlessComparison {
+        ty: Type,
+        part: NotData,
+        constant: Type,
     },
     Unguarded(Name),
     Irregular {
@@ -130,6 +137,24 @@ pub enum MatchProblem {
     Unreachable { stray: Option<(Name, Type)>, is_whole_arm: bool },
 }
 
+/// Code that is accepted, and cannot mean what it seems to.
+pub enum Lint {
+    UnmetConstraint {
+        param: Name,
+        constraint: Type,
+    },
+    EmptyMember {
+        label: Name,
+        types: [Type; 2],
+    },
+    /// The members that a `with` hides because `var` may have them.
+    LostMembers {
+        var: TypeVar,
+        lost: Type,
+    },
+    KeywordMember(Name),
+}
+
 /// Why a type is expected.
 #[derive(Clone, Copy)]
 pub enum Reason {
@@ -165,7 +190,9 @@ impl Problem {
     pub fn is_error(&self) -> bool {
         !matches!(
             self,
-            Problem::Match(MatchProblem::Unreachable { .. }) | Problem::Trait(TraitProblem::UnusedDefault(_))
+            Problem::Lint(_)
+                | Problem::Match(MatchProblem::Unreachable { .. })
+                | Problem::Trait(TraitProblem::UnusedDefault(_))
         )
     }
 }
@@ -186,5 +213,6 @@ kinds!(
     Type(TypeProblem),
     Call(CallProblem),
     Trait(TraitProblem),
-    Match(MatchProblem)
+    Match(MatchProblem),
+    Lint(Lint)
 );

@@ -6,7 +6,9 @@
 use std::rc::Rc;
 
 use super::clauses::{OpenClause, first_frames, first_label};
+use super::defaults::Sites;
 use super::heads::{Closed, Head};
+use super::merges::Update;
 use super::problem::{Merging, Reason, TraitProblem};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Typed, Want};
@@ -41,7 +43,7 @@ struct Base {
 struct Layout<'a> {
     kept: Type,
     /// For each `_.label`, the clauses that it stands for.
-    defaults: Vec<super::defaults::Sites<'a>>,
+    defaults: Vec<Sites<'a>>,
 }
 
 impl OpenTrait<'_> {
@@ -54,6 +56,14 @@ impl OpenTrait<'_> {
 fn written_clauses(written: &Trait) -> impl Iterator<Item = (bool, &Clause)> {
     written.members.iter().filter_map(|member| match member {
         Member::Clause { is_override, clause } => Some((*is_override, clause)),
+        _ => None,
+    })
+}
+
+/// Each `_.label`, and whether it is an override.
+fn written_defaults(written: &Trait) -> impl Iterator<Item = (bool, &Clause)> {
+    written.members.iter().filter_map(|member| match member {
+        Member::Default { is_override, clause } => Some((*is_override, clause)),
         _ => None,
     })
 }
@@ -141,7 +151,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Vec<OpenClause<'a>> {
         let counts = first_frames(written_clauses(written).map(|(_, clause)| clause));
-        let has_defaults = written.members.iter().any(|member| matches!(member, Member::Default(_)));
+        let has_defaults = written.members.iter().any(|member| matches!(member, Member::Default { .. }));
         let open = |(is_override, clause): (bool, &'a Clause)| {
             let label = first_label(clause);
             let is_guided = guide.ty().is_some_and(|ty| self.leads(ty, &clause.frames));
@@ -186,16 +196,45 @@ impl<'a> Elaborator<'a> {
             }
             overrides.push(ty);
         }
-        let overrides = self.types.and(overrides);
+        // The defaults that override come first, since the others fill what is lacking after them.
+        let (owner, own) = (open.head.origin.owner, self.types.and(own.iter().copied()));
+        let (mut defaults, mut replacing) = (Vec::new(), Vec::new());
+        for (is_override, clause) in written_defaults(open.written) {
+            let sites = if is_override { self.overriding_sites(open, clause, own) } else { Sites::default() };
+            replacing.extend(sites.lacking.iter().filter_map(|site| self.signature(site)));
+            defaults.push(sites);
+        }
+        let overrides = self.types.and(overrides.iter().chain(&replacing).copied());
         let kept = self.types.hide(inherited.unwrap_or(Type::TOP), overrides, vars);
-        let present = self.types.and([kept].iter().chain(own).copied());
-        let defaults = open.written.members.iter().filter_map(|member| match member {
-            Member::Default(clause) => {
-                Some(self.default_sites(clause, open.head.origin.owner, open.guide, present, &open.scope))
+        let present = self.types.and([kept, own].into_iter().chain(replacing));
+        for ((is_override, clause), sites) in written_defaults(open.written).zip(&mut defaults) {
+            if !is_override {
+                *sites = self.default_sites(clause, owner, open.guide, present, &open.scope);
             }
-            _ => None,
-        });
-        Layout { kept, defaults: defaults.collect() }
+        }
+        Layout { kept, defaults }
+    }
+
+    /// `override _.label = e` stands for every member that has `label` and lacks a clause for it among the trait's `own`.
+    fn overriding_sites(&mut self, open: &OpenTrait<'a>, clause: &'a Clause, own: Type) -> Sites<'a> {
+        let inherited = open.base.as_ref().map(|base| base.provides);
+        let base = inherited.unwrap_or(Type::TOP);
+        let guide = if open.written.implements.is_some() { open.guide } else { Want::Type(base, Reason::Unstated) };
+        let mark = self.log.mark();
+        let mut sites = self.default_sites(clause, open.head.origin.owner, guide, own, &open.scope);
+        let mut replaces_something = false;
+        for site in &mut sites.lacking {
+            if self.signature(site).is_some_and(|ty| !self.types.mergeable(base, ty, &open.scope.type_vars)) {
+                site.head.origin.replaces = inherited;
+                replaces_something = true;
+            }
+        }
+        if !replaces_something && !self.log.has_error_since(mark) {
+            self.log.forgive_since(mark);
+            let involved = [base, guide.ty().unwrap_or(Type::TOP)];
+            self.refuse(clause.head_span, &involved, TraitProblem::BadOverride { label: None, inherited });
+        }
+        sites
     }
 
     /// What a trait with the members `whole` provides. It is `None` if they fall short of `implements`.
@@ -226,11 +265,16 @@ impl<'a> Elaborator<'a> {
             (base.span, Term::var(parent))
         });
 
+        let declared = self.types.and(open.guide.ty().into_iter().chain(open.base.as_ref().map(|base| base.provides)));
         let (mut closed, mut clauses, mut default_scopes) = (Vec::new(), open.clauses.iter(), Vec::new());
         for member in &open.written.members {
             match member {
-                Member::Clause { .. } => closed.extend(clauses.next().map(|clause| self.close_clause(clause, &scope))),
-                Member::Default(_) => default_scopes.push(scope.clone()),
+                Member::Clause { clause: written, .. } => {
+                    let mark = self.log.mark();
+                    closed.extend(clauses.next().map(|clause| self.close_clause(clause, &scope)));
+                    self.lint_member(written, declared, mark);
+                }
+                Member::Default { .. } => default_scopes.push(scope.clone()),
                 Member::Private(statement) => self.run(std::slice::from_ref(statement), &mut scope, &mut bindings),
                 Member::Broken => {}
             }
@@ -251,6 +295,9 @@ impl<'a> Elaborator<'a> {
             Some((_, parent)) => parent,
             None => members,
         };
+        if let Some(base) = open.base.as_ref().filter(|base| base.provides != layout.kept) {
+            self.updates.push(Update { keyword: "override", left: base.span, old: base.provides, new: object.ty });
+        }
         let provided = self.provided(&open, object.ty).unwrap_or_else(|| {
             if let Want::Type(interface, Reason::Annotation(promised)) = open.guide {
                 let problem = TraitProblem::MissingMember {

@@ -46,6 +46,8 @@ impl Elaborator<'_> {
                 self.types.tag(*name, payload)
             }
             TypeKind::Record(members) => {
+                let mut labels = rustc_hash::FxHashSet::default();
+                let has_repeated_label = !members.iter().all(|(label, _)| labels.insert(label.name));
                 let members = members.iter().map(|(label, member)| {
                     let member = self.type_in(pass, member, scope);
                     self.log.name(label.span, member, Some(label.span));
@@ -53,6 +55,9 @@ impl Elaborator<'_> {
                     self.types.member(label.name, member, Some(origin))
                 });
                 let members: Vec<Type> = members.collect();
+                if pass == Pass::Check && has_repeated_label {
+                    self.lint_intersection(&members, written.span);
+                }
                 self.types.and(members)
             }
             TypeKind::Arrow(param, result) => {
@@ -184,7 +189,11 @@ impl Elaborator<'_> {
         let (constraint, is_data) = match &param.bound {
             Bound::None => inherited.unwrap_or((None, false)),
             Bound::Mergeable(_) if pass == Pass::Sketch => (Some(Type::TOP), false),
-            Bound::Mergeable(written) => (Some(self.ty(written, scope)), false),
+            Bound::Mergeable(written) => {
+                let constraint = self.ty(written, scope);
+                self.lint_constraint(param.name.name, constraint, written.span);
+                (Some(constraint), false)
+            }
             Bound::Data => (None, true),
         };
         let declared = TypeParam { name: Some(param.name), ..self.unnamed_param(param.name.name, constraint, is_data) };
@@ -223,6 +232,7 @@ impl Elaborator<'_> {
             }
             positive.push(part);
         }
+        self.lint_intersection(parts, span);
         true
     }
 

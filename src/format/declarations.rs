@@ -117,7 +117,10 @@ impl Writer<'_> {
                 }
                 self.clause(clause);
             }
-            Member::Default(clause) => {
+            Member::Default { is_override, clause } => {
+                if *is_override {
+                    self.keyword();
+                }
                 self.word();
                 self.clause(clause);
             }

@@ -80,6 +80,7 @@ impl Modules {
                     Err(error) => {
                         let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
                         let help = neighbour(&path).filter(|_| !path.is_file());
+                        let help = help.map(|meant| format!("did you mean `{meant}.bow`?"));
                         return diagnostics.push(Diagnostic::new(Code::Io, message).maybe_help(help));
                     }
                 }
@@ -178,6 +179,7 @@ impl Loader<'_> {
             })));
         }
         if !written.starts_with("./") && !written.starts_with("../") {
+            let written = written.strip_suffix(".bow").unwrap_or(written);
             let is_std = library::MODULES.iter().any(|(known, _)| *known == written);
             let meant = format!("{}/{}", if is_std { "std" } else { "." }, written.trim_start_matches('/'));
             let error = error("an import path starts with `std/`, `./` or `../`".to_owned(), "this one does not");
@@ -187,7 +189,10 @@ impl Loader<'_> {
         let unreadable = |problem: std::io::Error| {
             let help = match written.strip_suffix(".bow") {
                 Some(stem) => Some(format!("leave out the extension: \"{stem}\"")),
-                None => neighbour(&path),
+                None => neighbour(&path).map(|meant| {
+                    let folder = written.rsplit_once('/').map_or(".", |(folder, _)| folder);
+                    format!("did you mean \"{folder}/{meant}\"?")
+                }),
             };
             error(format!("cannot import `{}`: {}", path.display(), io_cause(&problem)), "imported here")
                 .maybe_help(help)
@@ -228,11 +233,10 @@ fn tidy(path: &Path) -> PathBuf {
     tidied
 }
 
-/// Suggests the source file in the same folder whose name is closest to that of `path`.
+/// The stem of the source file in the same folder whose name is closest to that of `path`.
 fn neighbour(path: &Path) -> Option<String> {
     let names = Path::new(".").join(path.parent()?).read_dir().ok()?.flatten().map(|entry| entry.file_name());
     let stems: Vec<String> = names.filter_map(|name| Some(name.to_str()?.strip_suffix(".bow")?.to_owned())).collect();
     let stem = path.file_stem()?.to_str()?;
-    let meant = stems.iter().find(|own| *own == stem).cloned().or_else(|| closest(stem, &stems))?;
-    Some(format!("did you mean `{meant}.bow`?"))
+    stems.iter().find(|own| *own == stem).cloned().or_else(|| closest(stem, &stems))
 }

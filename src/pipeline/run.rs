@@ -68,6 +68,11 @@ impl Checked {
         let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
         let help = (failure.cause == Cause::Exhausted).then_some("`fbow run --max-heap SIZE` sets the limit");
         let mut error = Diagnostic::new(code, &failure.message).maybe_help(help.map(str::to_owned));
+        if failure.cause == Cause::Circular {
+            error = error
+                .note("a trait's `let` and `var` run while `new` builds the object, so they cannot use `self`; under `||` they wait until their side is first used, and can use the other sides")
+                .help("read `self` in a member instead, or put the read off with `let name = fn() => …`");
+        }
         error.quotes_program = failure.quotes_program;
         let Some((&place, calls)) = failure.trace.split_first() else { return error };
         let mut hidden = failure.omitted;

@@ -56,6 +56,8 @@ pub enum Cause {
     Fatal,
     /// The heap is full, which is fatal too.
     Exhausted,
+    /// An object was used before it was built, which is fatal too.
+    Circular,
     /// No rule applies, which the kernel's checker should have ruled out.
     Stuck,
 }
@@ -109,7 +111,7 @@ impl Fault {
             Fault::Status(status) => (Catchable, format!("exit status {status} is outside 0 to 255")),
             Fault::LateExit => (Catchable, "an exit was called after its `escape` had ended".to_owned()),
             Fault::Abandoned => (Catchable, "this share of a merge was abandoned by an `escape`".to_owned()),
-            Fault::NeedsItself => (Fatal, "an object needs itself while it is being built".to_owned()),
+            Fault::NeedsItself => (Cause::Circular, "an object needs itself while it is being built".to_owned()),
             Fault::Interrupted => (Fatal, "interrupted".to_owned()),
             Fault::TooDeep => (Fatal, "stack overflow: calls nest deeper than the limit".to_owned()),
             Fault::LargeTypes => (Fatal, "the types that generic code has made are larger than the limit".to_owned()),

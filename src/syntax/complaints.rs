@@ -39,7 +39,9 @@ impl Misuse {
             Misuse::NotExportable => error("only `let`, `fn`, `trait` and `type` can be `pub`", "cannot be exported")
                 .help("to share a `var`, export functions that read and assign it"),
             Misuse::RepeatedHeading { word, joiner } => {
-                error(&format!("a trait has one `{word}`"), "a second one").help(format!("write `{word} a {joiner} b`"))
+                let [first, second] = if word == "extends" { ["a", "b"] } else { ["A", "B"] };
+                error(&format!("a trait has one `{word}`"), "a second one")
+                    .help(format!("write `{word} {first} {joiner} {second}`"))
             }
         }
     }
@@ -66,7 +68,11 @@ pub fn foreign_symbol(rest: &str) -> Option<Foreign> {
         ("*=", Token::Broken, UPDATE),
         ("/=", Token::Broken, UPDATE),
         ("::", Token::Broken, "reach into a module with `.`, and add to a list with `[x] ++ rest`"),
-        ("..", Token::Broken, "count with `list.range(from, below)`; the rest of a list pattern is `...rest`"),
+        (
+            "..",
+            Token::Broken,
+            "count with `list.range(from, below)`, from \"std/list\"; the rest of a list pattern is `...rest`",
+        ),
         ("?", Token::Broken, "choose with `if c { a } else { b }`; a value that may be absent is an `Option`"),
     ];
     let (text, read_as, help) = habits.into_iter().find(|(text, ..)| rest.starts_with(text))?;
@@ -137,6 +143,8 @@ fn wanted(expected: &[&str]) -> String {
 /// Advice for the tokens around an error: those on its `line` so far, and those from the error on.
 fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -> Option<String> {
     use Token::{Keyword, Label, Name, Newline, Symbol, TypeName};
+    /// The operators that cannot start a line.
+    const INFIX: [&str; 13] = ["*", "/", "%", "==", "!=", "<", "<=", ">", ">=", ":=", "and", "or", "with"];
     let wants = |what: &str| expected.contains(&what);
     let wants_value = wants("an expression") || wants("a statement") || wants("a pattern");
     let advice = match (line, after) {
@@ -150,7 +158,14 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         (_, [Keyword("throw"), ..]) => "stop with `fail(\"message\")`, or give an `#err(…)`",
         (_, [Keyword("try"), ..]) => "`attempt(fn() => …)` turns a failure into a `Result`",
         ([.., Keyword("let"), Name(word)], _) if *word == "mut" => "a variable that can be assigned is a `var`",
-        ([.., Name(word)], [Name(_) | TypeName(_), ..]) if foreign_keyword(word).is_some() => foreign_keyword(word)?,
+        ([.., Keyword("let")], [Symbol("{") | Token::Tag(_), ..]) => {
+            "a trait takes no pattern after `let`; bind one name at a time: `let name = …`"
+        }
+        ([.., Name(word)], [Name(_) | TypeName(_) | Keyword("let" | "fn" | "trait" | "type"), ..])
+            if foreign_keyword(word).is_some() =>
+        {
+            foreign_keyword(word)?
+        }
         ([.., Symbol("}")], [Name(word), ..]) if foreign_keyword(word).is_some() => foreign_keyword(word)?,
         ([.., Keyword("fn")], [Name(_), ..]) if wants("=") => "a member has no `fn`: write `name(x: Int) = …`",
         ([.., Keyword("pub")], [Name(_), ..]) if wants("=") => "members are always public, so leave `pub` out",
@@ -178,7 +193,7 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Name(_) | Symbol(")"), Symbol("[")], _) | ([.., Name(_) | Symbol(")"), Symbol("["), Name(_)], _)
             if !line.contains(&Keyword("fn")) && !line.contains(&Keyword("trait")) && !wants_value =>
         {
-            "square brackets pass types; read an item with `list.get(xs, i)` or `array.get(a, i)`"
+            "square brackets pass types; read an item with `list.get(xs, i)` or `array.get(a, i)`, from \"std/list\" or \"std/array\""
         }
         ([.., Symbol("{" | ","), Name(_), Symbol(":")] | [Name(_), Symbol(":")], _) if wants("a type") => {
             "a field takes its value after `=`, as in `{ a = 1 }`"
@@ -205,7 +220,9 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([], [Symbol("."), ..]) | (_, [Newline, Symbol("."), ..]) => {
             "a `.label` starts on the line where its head ends; `|>` can start a line"
         }
-        ([], [Symbol(word) | Keyword(word), ..]) if wants("a statement") && !before.is_empty() => {
+        ([], [Symbol(word) | Keyword(word), ..])
+            if wants("a statement") && !before.is_empty() && INFIX.contains(word) =>
+        {
             return Some(format!("to continue the previous line, put `{word}` at its end"));
         }
         (_, [Newline, Symbol("{"), ..]) if wants("{") => "put the `{` on the same line",

@@ -157,7 +157,7 @@ impl Trait {
 
     pub fn mentions_self(&self) -> bool {
         self.members.iter().any(|member| match member {
-            Member::Clause { clause, .. } | Member::Default(clause) => clause.body.mentions_self(),
+            Member::Clause { clause, .. } | Member::Default { clause, .. } => clause.body.mentions_self(),
             Member::Private(statement) => statement.mentions_self(),
             Member::Broken => false,
         })

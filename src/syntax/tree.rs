@@ -250,7 +250,10 @@ pub enum Member {
         clause: Clause,
     },
     /// `_.label = e`. The clause starts at `.label`.
-    Default(Clause),
+    Default {
+        is_override: bool,
+        clause: Clause,
+    },
     /// A private `let` or `var`.
     Private(Statement),
     Broken,

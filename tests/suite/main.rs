@@ -12,6 +12,7 @@ mod explain;
 mod files;
 mod formatter;
 mod golden;
+mod helps;
 mod lab;
 mod large_matches;
 mod lsp;

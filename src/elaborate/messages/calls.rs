@@ -24,10 +24,13 @@ impl Elaborator<'_> {
                     .label(span, format!("given {}", count(given, "argument")));
                 let help =
                     self.types.as_trait(function).map(|_| "a trait with no parameters is not called: write `new name`");
-                error.note(format!("its type is {}", self.quoted(function))).maybe_help(help)
+                let error = error.note(format!("its type is {}", self.quoted(function))).maybe_help(help);
+                let arguments = self.types.tuple(&vec![Type::TOP; given]);
+                self.with_hidden_clause(error, function, arguments)
             }
             CallProblem::NoClause { callee, function, argument } => {
-                self.word_no_clause(span, callee, function, argument)
+                let error = self.word_no_clause(span, callee, function, argument);
+                self.with_hidden_clause(error, function, argument)
             }
             CallProblem::NoMember { holder, ty, label, ref scope } => {
                 self.word_no_member(span, holder, ty, label, scope)
@@ -112,7 +115,8 @@ impl Elaborator<'_> {
                 Some(format!("here `{module}` is a value, which hides any module of that name"))
             }
             (Some(module), Some(subject)) => {
-                Some(format!("its functions are in \"std/{module}\", as in `{module}.length({subject})`"))
+                let function = if module == "map" { "size" } else { "length" };
+                Some(format!("its functions are in \"std/{module}\", as in `{module}.{function}({subject})`"))
             }
             _ if self.types.as_trait(ty).is_some() => Some("this is a trait; make an object with `new`".to_owned()),
             _ if !form.is_single => Some("this is a union; take it apart with `match`".to_owned()),

@@ -1,13 +1,14 @@
 //! Merges whose sides clash.
 
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Merging;
 use crate::source::{Name, Span};
-use crate::types::{Clash, ClashSide, Step, Type};
+use crate::types::{Clash, ClashSide, Head, Node, Step, Type, TypeVar};
 
 impl Elaborator<'_> {
-    pub(super) fn word_clash(&mut self, clash: &Clash, operands: [Span; 2], merging: Merging) -> Diagnostic {
+    pub(super) fn word_clash(&mut self, clash: &Clash, sides: [(Span, Type); 2], merging: Merging) -> Diagnostic {
+        let operands = sides.map(|(span, _)| span);
         let path = self.types.path_text(&clash.path);
         let (reason, advice) = self.clash_reason(clash);
         let [first, second] = clash.sides;
@@ -27,13 +28,18 @@ impl Elaborator<'_> {
         let member: Option<Name> = if let Some(Step::Member(label)) = member { Some(*label) } else { None };
         let argument =
             clash.path.iter().rev().find_map(|step| if let Step::Call(param) = step { Some(*param) } else { None });
+        let opaque = self.opaque_parameter(&clash.path, sides.map(|(_, ty)| ty));
         let message = match (merging, member, argument) {
+            (Merging::Clauses | Merging::Operator, None, _) if let Some([opaque, other]) = opaque => {
+                format!("no pattern can tell {} from {}", self.quoted(opaque), self.quoted(other))
+            }
             (Merging::Inherited, ..) => format!("`{path}` is inherited, and defined again"),
             (Merging::Fields, ..) | (Merging::Clauses, Some(_), _) => format!("`{path}` is defined twice"),
             (Merging::Clauses, None, Some(argument)) => format!("two clauses both accept {}", self.quoted(argument)),
             (_, None, Some(argument)) if self.types.requirement(argument).is_none() => {
                 format!("both sides of this merge accept {}", self.quoted(argument))
             }
+            _ if path.is_empty() => "what the sides of this merge provide may overlap".to_owned(),
             _ => format!("both sides of this merge define `{path}`"),
         };
         let mut error = Diagnostic::new(Code::NotMergeable, message);
@@ -60,6 +66,21 @@ impl Elaborator<'_> {
         if advice.is_some() {
             return error.note(reason).maybe_help(advice);
         }
+        if let Some([opaque, other]) = opaque {
+            let text = self.types.text(opaque);
+            error = error.note(format!(
+                "patterns cannot test for records, functions or type parameters, so a parameter of `{text}` matches any argument"
+            ));
+            if let Some(Head::Tuple(length)) = self.types.form(other).head() {
+                let passed = count(length, "argument");
+                error = error
+                    .note(format!("a call with {passed} passes one tuple, so their number does not choose a clause"));
+            }
+            if merging == Merging::Clauses && self.types.form(other).head().is_some() {
+                return error
+                    .help(format!("give the clauses different names, or tag the parameter: `#value(…: {text})`"));
+            }
+        }
         error.help(match (merging, member) {
             (Merging::Inherited, _) => "mark the member `override` to replace the inherited one".to_owned(),
             (Merging::Fields, _) => "remove or rename one of them".to_owned(),
@@ -75,6 +96,60 @@ impl Elaborator<'_> {
         })
     }
 
+    /// The first parameters along `path` of which one matches anything, though it does not include the other.
+    fn opaque_parameter(&mut self, path: &[Step], mut sides: [Type; 2]) -> Option<[Type; 2]> {
+        for step in path {
+            let argument = match *step {
+                Step::Member(label) => self.types.label(label),
+                Step::Call(param) => param,
+                Step::Inside(..) => return None,
+            };
+            let mut params = sides;
+            for (side, param) in sides.iter_mut().zip(&mut params) {
+                let bodies: Vec<Type> = self.schemes(*side).iter().map(|scheme| scheme.body).collect();
+                let clause =
+                    bodies.into_iter().find_map(|body| self.types.overlapping_clauses(body, argument).pop())?;
+                (*param, *side) = (clause.param, clause.result);
+            }
+            let is_opaque = params.map(|param| {
+                let form = self.types.form(param);
+                form.is_single && form.positives.is_empty()
+            });
+            match is_opaque {
+                [true, false] => return Some(params),
+                [true, true]
+                    if !self.types.subtype(params[0], params[1]) && !self.types.subtype(params[1], params[0]) =>
+                {
+                    return Some(params);
+                }
+                [false, true] => return Some([params[1], params[0]]),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// The constraint that would let `var` merge with `other`, if one can be written where `var` is declared.
+    pub(super) fn constraint_help(&mut self, var: TypeVar, other: Type) -> Option<String> {
+        let mut parts = Vec::from_iter(self.types.constraint(var));
+        // A constraint sees only the parameters before its own.
+        let is_in_scope = |this: &Self, ty: Type| this.types.free_vars(ty).iter().all(|&free| free < var);
+        let others = if is_in_scope(self, other) { vec![other] } else { self.types.form(other).parts.clone() };
+        for part in others {
+            parts.push(match *self.types.node(part) {
+                _ if is_in_scope(self, part) => part,
+                // What merges with a result of `Never` has no such clause at all.
+                Node::Arrow(arrow) => {
+                    let clause = self.types.arrow(arrow.param, Type::NEVER, None);
+                    Some(self.types.erase(clause)).filter(|&clause| is_in_scope(self, clause))?
+                }
+                _ => return None,
+            });
+        }
+        let wider = self.types.and(parts);
+        Some(format!("constrain it where it is declared: `{} * {}`", self.types.var_name(var), self.types.text(wider)))
+    }
+
     /// Why the two types at the end of a clash do not merge, and the way out if a type variable is the cause.
     pub(super) fn clash_reason(&mut self, clash: &Clash) -> (String, Option<String>) {
         let [a, b] = clash.sides.map(|side| side.ty);
@@ -85,8 +160,7 @@ impl Elaborator<'_> {
             open.filter(|&(var, other)| self.types.form(other).positives.is_empty() && self.types.var(var) != other)
         {
             let name = self.types.var_name(var);
-            let wider = self.types.and(self.types.constraint(var).into_iter().chain([other]));
-            let help = format!("constrain it where it is declared: `{name} * {}`", self.types.text(wider));
+            let help = self.constraint_help(var, other);
             let reason = match self.types.constraint(var) {
                 Some(constraint) => format!("`{name}` is only known to merge with {}", self.quoted(constraint)),
                 None if self.types.is_top(other) => {
@@ -94,7 +168,7 @@ impl Elaborator<'_> {
                 }
                 None => format!("`{name}` may be any type, including one that overlaps {}", self.quoted(other)),
             };
-            return (reason, Some(help));
+            return (reason, help);
         }
         let path = self.types.path_text(&clash.path);
         let reason = match [a, b].into_iter().find(|&ty| !self.types.is_negative(ty, &[])) {

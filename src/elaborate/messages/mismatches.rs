@@ -31,7 +31,12 @@ impl Elaborator<'_> {
                 error.maybe_help(self.mismatch_help(span, inner, difference.expected, reason))
             }
         };
-        self.with_reason(error, reason)
+        let error = self.with_reason(error, reason);
+        let function = if let Reason::Parameter(callee) = reason { self.callee_type(callee) } else { None };
+        match function {
+            Some(function) => self.with_hidden_clause(error, function, found),
+            None => error,
+        }
     }
 
     pub(super) fn with_reason(&mut self, error: Diagnostic, reason: Reason) -> Diagnostic {

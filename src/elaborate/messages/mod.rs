@@ -5,6 +5,8 @@
 mod calls;
 mod cells;
 mod clashes;
+mod hidden;
+mod lints;
 mod matches;
 mod mismatches;
 mod names;
@@ -26,7 +28,7 @@ pub fn word_shortage(shortage: Shortage) -> Diagnostic {
     let (message, help) = match shortage {
         Shortage::Steps(steps) => (
             format!("checking this takes more work than the limit of {} million steps", steps / 1_000_000),
-            "split up a `match` on many values at once or an intersection of many unions, and annotate nested lambdas",
+            "end a large `match` with a catch-all arm, split up an intersection of many unions, and annotate nested lambdas",
         ),
         Shortage::Room(bytes) => (
             format!("the types here are larger than the limit of {} MiB", bytes >> 20),
@@ -60,6 +62,7 @@ impl Elaborator<'_> {
             Problem::Call(problem) => self.word_call(span, problem),
             Problem::Trait(problem) => self.word_trait(span, problem),
             Problem::Match(problem) => self.word_match(span, problem),
+            Problem::Lint(lint) => self.word_lint(span, lint),
             Problem::Clash(clash, sides, merging) => self.word_clash(clash, *sides, *merging),
         }
     }

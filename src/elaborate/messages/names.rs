@@ -46,8 +46,12 @@ impl Elaborator<'_> {
             NameProblem::Private { name, declared } => {
                 let error = Diagnostic::new(Code::Import, format!("`{name}` is private to its module"))
                     .label(span, "used here");
-                self.also(error, Some(*declared), "declared without `pub`")
-                    .help("write `pub` before the declaration to export it")
+                let before = &self.sources.file(declared.file).text()[..declared.start as usize];
+                let help = match before.trim_end().ends_with("var") {
+                    true => "to share a `var`, export functions that read and assign it",
+                    false => "write `pub` before the declaration to export it",
+                };
+                self.also(error, Some(*declared), "declared without `pub`").help(help)
             }
             NameProblem::ModuleAsValue(name) => {
                 Diagnostic::new(Code::TypeMismatch, format!("`{name}` is a module, not a value"))
@@ -69,7 +73,9 @@ impl Elaborator<'_> {
 
     fn word_unknown_value(&self, error: Diagnostic, name: Name, span: Span, scope: &Scope) -> Diagnostic {
         if scope.siblings.contains(&name) {
-            return error.help(format!("a member is reached through `self`: write `self.{name}`"));
+            return error.help(format!(
+                "a member is reached through `self`: write `self.{name}`, and give that member a type if it has none"
+            ));
         }
         if self.partly_imported.contains(&(span.file, name)) {
             return error.help(format!(

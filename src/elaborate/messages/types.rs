@@ -4,7 +4,7 @@ use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{Joining, TypeProblem};
 use crate::source::Span;
-use crate::types::{Head, NotData, Type};
+use crate::types::{Head, NotData, Type, tagged};
 
 impl Elaborator<'_> {
     pub(super) fn word_type(&mut self, span: Span, problem: &TypeProblem) -> Diagnostic {
@@ -43,10 +43,28 @@ impl Elaborator<'_> {
                 error.note(reason).maybe_help(help)
             }
             TypeProblem::NotData { ty, part } => self.word_not_data(span, ty, part),
+            TypeProblem::NeedlessComparison { ty, part, constant } => {
+                let anything = [self.types.label("none".into()), self.types.tag("some".into(), Type::TOP)];
+                let option = self.types.or(anything);
+                let help = match self.types.as_label(constant) {
+                    None if self.types.list_item(ty).is_some() => {
+                        "ask `list.is_empty(xs)`, from \"std/list\", which takes any list".to_owned()
+                    }
+                    Some(_) if self.types.subtype(ty, option) => {
+                        "ask `option.is_some(x)` or `option.is_none(x)`, from \"std/option\", which take any `Option`"
+                            .to_owned()
+                    }
+                    label => {
+                        let pattern = label.map_or("[]".to_owned(), |label| tagged(label, "()"));
+                        format!("a pattern needs no `Data`: `match … {{ {pattern} => true, _ => false }}`")
+                    }
+                };
+                self.word_not_data(span, ty, part).help(help)
+            }
             TypeProblem::Unguarded(name) => {
                 Diagnostic::new(Code::BadRecursiveType, format!("`{name}` is defined as itself"))
                     .label(span, "this cycle passes through no tag, tuple, arrow or collection")
-                    .help(format!("put the inner use under a tag, as in `#more({name})`"))
+                    .help("put the inner use under a tag, as in `#more(…)`")
             }
             TypeProblem::Irregular { declared, reached } => Diagnostic::new(
                 Code::BadRecursiveType,
@@ -134,9 +152,20 @@ impl Elaborator<'_> {
                 (part, "a function", Some("leave it out, with `without` or an ascription".to_owned()))
             }
             NotData::Mutable(part) => (part, "mutable", None),
-            NotData::Endless(part) => {
-                (part, "endless", Some("a recursive `Data` type must pass through a tag or a collection".to_owned()))
-            }
+            NotData::Endless(part) => (
+                part,
+                "endless",
+                Some(
+                    "a recursive `Data` type must pass through a tag or a collection, as in `#end | #more(…)`"
+                        .to_owned(),
+                ),
+            ),
+            // A parameter has one bound, so this one cannot be declared `Data` as well.
+            NotData::Var(var) if self.types.constraint(var).is_some() => (
+                self.types.var(var),
+                "not known to be `Data`",
+                Some("hide it with an ascription that names the members to use, as in `(x : { a: Int })`".to_owned()),
+            ),
             NotData::Var(var) => (
                 self.types.var(var),
                 "not known to be `Data`",

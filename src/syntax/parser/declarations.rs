@@ -187,7 +187,10 @@ impl<'t> Grammar<'t> {
             private.map_with(move |kind, extra| {
                 Member::Private(Statement { kind, is_public: false, span: self.here(extra) })
             }),
-            default.map(Member::Default),
+            keyword("override")
+                .or_not()
+                .then(default)
+                .map(|(word, clause)| Member::Default { is_override: word.is_some(), clause }),
             is_override.then(clause).map(|(is_override, clause)| Member::Clause { is_override, clause }),
         ))
         .labelled("a member")

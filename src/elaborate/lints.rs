@@ -1,0 +1,104 @@
+//! Code that is accepted, and cannot mean what it seems to.
+//!
+//! Invariant: these checks only add warnings. No type and no term depends on them.
+
+use indexmap::IndexMap;
+
+use super::Elaborator;
+use super::clauses::first_label;
+use super::log::Mark;
+use super::problem::Lint;
+use super::scope::Scope;
+use crate::source::{Name, Span};
+use crate::syntax::tree::{Clause, Frame};
+use crate::types::{Type, TypeVar};
+
+/// How many members deep two types are compared, since they may be recursive.
+const DEPTH: usize = 3;
+
+impl Elaborator<'_> {
+    /// Only a negative type merges with anything.
+    pub(super) fn lint_constraint(&mut self, param: Name, constraint: Type, span: Span) {
+        let alternatives = self.types.alternatives(constraint);
+        if alternatives.is_empty() || alternatives.iter().any(|&one| self.types.form(one).head().is_some()) {
+            self.refuse(span, &[constraint], Lint::UnmetConstraint { param, constraint });
+        }
+    }
+
+    /// Looks for a member that two `parts` of an intersection give types with no value in common.
+    pub(super) fn lint_intersection(&mut self, parts: &[Type], span: Span) {
+        if let Some((label, types)) = self.empty_member(parts, DEPTH) {
+            self.refuse(span, parts, Lint::EmptyMember { label, types });
+        }
+    }
+
+    fn empty_member(&mut self, parts: &[Type], depth: usize) -> Option<(Name, [Type; 2])> {
+        let mut by_label = IndexMap::<Name, Vec<Type>>::new();
+        for &part in parts {
+            for label in self.types.labels(part) {
+                by_label.entry(label).or_default().push(part);
+            }
+        }
+        for (label, holders) in by_label.into_iter().filter(|(_, holders)| holders.len() > 1) {
+            let mut members: Vec<Type> = holders.iter().filter_map(|&ty| self.types.project(ty, label)).collect();
+            members.retain(|&member| !self.types.is_empty(member));
+            let Some((&first, others)) = members.split_first() else { continue };
+            if let Some(&other) = others.iter().find(|&&other| self.types.distinguishable(first, other)) {
+                return Some((label, [first, other]));
+            }
+            if depth > 1
+                && let Some(found) = self.empty_member(&members, depth - 1)
+            {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// `old with new` hides all that a type variable in `new` might have, whether or not it has it.
+    pub(super) fn lint_update(&mut self, old: Type, kept: Type, new: Type, span: Span, scope: &Scope) {
+        let [old, kept, new] = [old, kept, new].map(|ty| self.types.members(ty));
+        if let Some(lint) = self.lost_members(old, kept, new, DEPTH, scope) {
+            self.refuse(span, &[old, new], lint);
+        }
+    }
+
+    fn lost_members(&mut self, old: Type, kept: Type, new: Type, depth: usize, scope: &Scope) -> Option<Lint> {
+        if self.types.free_vars(new).is_empty() || !self.types.is_negative(new, &scope.type_vars) {
+            return None;
+        }
+        let vars = self.types.form(new).vars.clone();
+        let Some(&var) = vars.first() else {
+            let depth = depth.checked_sub(1)?;
+            return self.types.labels(new).into_iter().find_map(|label| {
+                let (old, new) = self.types.project(old, label).zip(self.types.project(new, label))?;
+                let kept = self.types.project(kept, label).unwrap_or(Type::TOP);
+                self.lost_members(old, kept, new, depth, scope)
+            });
+        };
+        let as_empty: Vec<(TypeVar, Type)> = vars.iter().map(|&var| (var, Type::TOP)).collect();
+        let known = self.types.substitute(new, &as_empty);
+        let unreplaced = self.types.hide(old, known, &scope.type_vars);
+        let mut lost = Vec::new();
+        for label in self.types.labels(unreplaced) {
+            if self.types.project(kept, label).is_none()
+                && let Some(member) = self.types.project(unreplaced, label)
+            {
+                lost.push(self.types.member(label, member, None));
+            }
+        }
+        (!lost.is_empty()).then(|| Lint::LostMembers { var, lost: self.types.and(lost) })
+    }
+
+    /// In a trait, `let (a, b) = e` is a member named `let`. The names in its body have been logged since `mark`.
+    pub(super) fn lint_member(&mut self, clause: &Clause, declared: Type, mark: Mark) {
+        let ([Frame::Label(label), Frame::Value(pattern)], None) = (&clause.frames[..], &clause.result) else { return };
+        let Some(keyword) = first_label(clause).filter(|&name| name == "let" || name == "var") else { return };
+        let is_spaced = self.sources.text(clause.head_span)[keyword.len()..].starts_with(char::is_whitespace);
+        let is_parameter = |place: Span| pattern.span.contains(place);
+        let uses_parameter = self.log.names_since(mark).iter().any(|used| used.definition.is_some_and(is_parameter));
+        if self.types.project(declared, keyword).is_none() && (is_spaced || !uses_parameter) {
+            self.report(label.span, Lint::KeywordMember(keyword));
+        }
+    }
+}
