@@ -113,7 +113,10 @@ fn texts_with_code() -> Vec<String> {
         }
         for Literal { text, lead } in literals(source.split("#[cfg(test)]").next().unwrap()) {
             let has_words = fixed_parts(&text).iter().any(|part| part.contains(char::is_alphabetic));
-            let has_code = text.contains(['`', '"']) && !text.contains("`fbow ") && !text.contains("`--");
+            // What a help has filled in may bring its own quotes.
+            let is_filled_in = lead.contains("help") && fixed_parts(&text).len() > 1;
+            let has_code =
+                (text.contains(['`', '"']) || is_filled_in) && !text.contains("`fbow ") && !text.contains("`--");
             // The lexer passes a message, a label and a help to one function.
             let is_other = NOT_HELP.iter().any(|start| lead.contains(start)) && !path.ends_with("lexer.rs");
             if has_words && has_code && (lead.contains("help") || !is_other) {
