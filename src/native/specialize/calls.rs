@@ -2,7 +2,7 @@
 
 use super::forms::{Detail, Slots};
 use super::values::{Built, Val};
-use super::{Ctx, Dest, Specializer, Step};
+use super::{Ctx, Dest, Position, Specializer, Step};
 use crate::native::catalog::{Rep, Selector, Task, Unit};
 use crate::native::ir::{Callee, End, Op, Operand};
 use crate::native::memory::{Header, Id, Immediate, Progress};
@@ -14,7 +14,7 @@ const VARIANTS: usize = 8;
 impl Specializer<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, args: Vec<Operand>, ctx: Ctx) -> Option<Val> {
         match ctx.dest {
-            Some(Dest::Return) if callee == Callee::Unit(self.own.0) => self.restart(args),
+            Some(Dest::Return) if callee == Callee::Unit(self.unit) => self.restart(args),
             Some(Dest::Return) => self.out.end(End::TailCall(callee, args)),
             _ => return Some(Val::Plain(self.out.emit(Op::Call(callee), args, ctx.rep, ctx.trace))),
         }
@@ -43,8 +43,11 @@ impl Specializer<'_, '_> {
             return self.stuck();
         }
         let info = &self.world.catalog.codes[code];
-        let mut slots =
-            Slots::new(if info.variants < VARIANTS && !self.is_cold { Detail::Shapes } else { Detail::Numbers });
+        let mut slots = Slots::new(if info.variants < VARIANTS && self.position != Position::Statement {
+            Detail::Shapes
+        } else {
+            Detail::Numbers
+        });
         if let ([only], [_], None, Rep::Word) = (info.clauses, steps, ctx.dest, ctx.rep) {
             ctx.rep = self.rep_of(only.result);
         }

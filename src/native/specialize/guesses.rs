@@ -3,7 +3,7 @@
 //! Invariant: a guess is always tested, and the table is asked when it fails.
 
 use super::values::Val;
-use super::{Ctx, Specializer};
+use super::{Ctx, Position, Specializer};
 use crate::native::catalog::Rep;
 use crate::native::ir::{End, Op};
 use crate::native::memory::Id;
@@ -23,7 +23,11 @@ impl Specializer<'_, '_> {
             .unwrap_or_default();
         let guesses: Vec<Id> =
             fewest.iter().copied().filter(|id| labels.iter().all(|label| with(label).contains(id))).collect();
-        if guesses.len() <= MOST_GUESSES && !self.is_cold && self.out.trial.is_none() { guesses } else { vec![] }
+        if guesses.len() <= MOST_GUESSES && self.position != Position::Statement && self.out.trial.is_none() {
+            guesses
+        } else {
+            vec![]
+        }
     }
 
     /// Runs `work` on `object` at each shape of `guesses`, and last at no known shape.

@@ -85,14 +85,31 @@ struct Specializer<'w, 'p> {
     steps: usize,
     /// How many terms are around the one in hand.
     depth: usize,
-    is_statement: bool,
-    /// Whether the next frames to be sent are those that the unit was made for.
-    is_at_entry: bool,
-    /// Whether the code in hand runs just once.
-    is_cold: bool,
-    /// This unit, the block after its entry, and the locals that hold its parameters.
-    own: (usize, BlockId, Vec<Local>),
+    position: Position,
+    /// The number of this unit.
+    unit: usize,
+    loop_head: LoopHead,
     fault: Option<Fault>,
+}
+
+/// Where a tail call of this very unit jumps to.
+#[derive(Default)]
+struct LoopHead {
+    block: BlockId,
+    params: Vec<Local>,
+}
+
+/// Where in its unit the specialiser is.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    /// In a top-level statement, outside its loops. The code runs once, so little is inlined and nothing guessed.
+    Statement,
+    /// In a loop of a top-level statement.
+    StatementLoop,
+    /// In any other unit, before the frames that it was made for are sent.
+    Entry,
+    /// In such a unit, after that.
+    Body,
 }
 
 /// Where a value goes, if that saves a step.
@@ -137,8 +154,7 @@ pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Consta
             ([&[Rep::Word], &selector.params[..]].concat(), selector.result)
         }
     };
-    let (out, is_cold) = (Builder::new(params, result), matches!(*unit, Unit::Statement(_)));
-    let own = (number, 0, vec![]);
+    let out = Builder::new(params, result);
     let mut this = Specializer {
         world,
         constants,
@@ -149,10 +165,9 @@ pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Consta
         budget: BUDGET,
         steps: 0,
         depth: 0,
-        is_statement: is_cold,
-        is_at_entry: !is_cold,
-        is_cold,
-        own,
+        position: if matches!(*unit, Unit::Statement(_)) { Position::Statement } else { Position::Entry },
+        unit: number,
+        loop_head: LoopHead::default(),
         fault: None,
     };
     let args = this.loop_entry();
@@ -168,15 +183,18 @@ impl Specializer<'_, '_> {
     /// Passes the parameters through locals, so that a tail call of this very unit can be a jump.
     fn loop_entry(&mut self) -> Vec<Val> {
         let params = self.out.function.params.clone();
-        self.own = (self.own.0, self.out.block(), params.iter().map(|&rep| self.out.local(rep)).collect());
+        let block = self.out.block();
+        self.loop_head = LoopHead { block, params: params.iter().map(|&rep| self.out.local(rep)).collect() };
         self.restart(params.iter().zip(0..).map(|(&rep, temp)| Operand::Temp(temp, rep)).collect());
-        self.out.enter(self.own.1);
-        self.own.2.clone().into_iter().map(|local| Val::Plain(self.out.get(local))).collect()
+        self.out.enter(block);
+        self.loop_head.params.iter().map(|&param| Val::Plain(self.out.get(param))).collect()
     }
 
     fn restart(&mut self, args: Vec<Operand>) {
-        self.own.2.iter().zip(args).for_each(|(&local, arg)| self.out.set(local, arg));
-        self.out.end(End::Jump(self.own.1));
+        for (&param, arg) in self.loop_head.params.iter().zip(args) {
+            self.out.set(param, arg);
+        }
+        self.out.end(End::Jump(self.loop_head.block));
     }
 
     fn unit(&mut self, unit: &Unit, args: &[Val], ctx: Ctx) -> Option<Val> {
@@ -220,7 +238,7 @@ impl Specializer<'_, '_> {
                         if self.speculate(|this| this.send(receiver.clone(), &step, ctx.operand(Rep::Word))).is_some() {
                             return Some(receiver);
                         }
-                        self.is_at_entry = true;
+                        self.position = Position::Entry;
                         let member = self.send(receiver, &step, ctx.operand(Rep::Word))?;
                         Some(Val::Built(Rc::new(Built::Record(vec![(*label, member)]))))
                     }

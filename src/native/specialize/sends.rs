@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::routes::Row;
 use super::terms::Env;
 use super::values::{Built, Val, WIDE};
-use super::{Ctx, Dest, Specializer, Step};
+use super::{Ctx, Dest, Position, Specializer, Step};
 use crate::kernel::{Call, Clause, Copattern, Kind, Term};
 use crate::native::analysis::{is_case, is_inert};
 use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
@@ -107,7 +107,10 @@ impl<'p> Specializer<'_, 'p> {
         if self.out.trial == Some(true) {
             return None;
         }
-        let is_own = std::mem::take(&mut self.is_at_entry);
+        let is_own = self.position == Position::Entry;
+        if is_own {
+            self.position = Position::Body;
+        }
         let view = self.view_for(&target, self.member_of(frame), is_own).filter(|_| !self.is_forwarding(&target));
         let Some(built) = view else {
             return self.send_to_unknown(&target, steps, *last, ctx);
@@ -228,7 +231,7 @@ impl<'p> Specializer<'_, 'p> {
             )
         });
         // A unit starts with the clause that it was made for.
-        if size == 0 || (self.inlining.is_empty() && !self.is_statement && self.out.trial.is_none()) {
+        if size == 0 || (self.inlining.is_empty() && self.position == Position::Body && self.out.trial.is_none()) {
             return true;
         }
         let arguments = steps.iter().flat_map(|(frame, _)| match frame {
@@ -238,9 +241,9 @@ impl<'p> Specializer<'_, 'p> {
         });
         let is_informed = arguments.chain(captures).any(|value| matches!(value, Val::Built(_) | Val::Knot(_)));
         let is_failing = rows.iter().all(|row| row.result == Type::NEVER);
-        let largest = match (self.out.trial, self.is_cold) {
+        let largest = match (self.out.trial, self.position) {
             (Some(_), _) => usize::MAX,
-            (_, true) => TINY,
+            (_, Position::Statement) => TINY,
             _ if is_failing => TINY,
             _ => (if is_informed { MEDIUM } else { SMALL }).min(self.budget).max(TINY),
         };

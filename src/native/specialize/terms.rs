@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Built, Val};
-use super::{Ctx, Dest, Specializer};
+use super::{Ctx, Dest, Position, Specializer};
 use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Term, Var};
 use crate::native::analysis::{is_case, join_of, size};
 use crate::native::catalog::{Code, MergeStage, Rep, TypeArguments};
@@ -242,8 +242,10 @@ impl<'p> Specializer<'_, 'p> {
         env.joins.insert(var, (block, locals.clone()));
         self.joined(ctx, |this, ctx| {
             this.finish(ctx, |this| rest(this, env, ctx));
-            let was_cold = this.is_cold;
-            this.is_cold &= !is_loop;
+            let outside = this.position;
+            if is_loop && outside == Position::Statement {
+                this.position = Position::StatementLoop;
+            }
             this.path(block, ctx, |this| {
                 for (param, &local) in params.iter().zip(&*locals) {
                     let value = Val::Plain(this.out.get(local));
@@ -251,7 +253,7 @@ impl<'p> Specializer<'_, 'p> {
                 }
                 this.term(&clause.body, env, Ctx { is_tail: true, ..ctx })
             });
-            this.is_cold = was_cold;
+            this.position = outside;
         })
     }
 
