@@ -25,7 +25,7 @@ pub struct Arguments {
     pub message_format: MessageFormat,
     /// What runs programs and tests [default: native where it can be had, and otherwise reference]
     #[arg(long, global = true, value_enum)]
-    pub engine: Option<Engine>,
+    pub engine: Option<EngineName>,
 }
 
 #[derive(Subcommand)]
@@ -214,4 +214,21 @@ pub enum MatrixFormat {
     Text,
     Svg,
     Json,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum EngineName {
+    /// Compile to machine code, or fail where that cannot be done
+    Native,
+    /// Follow the paper's rules, slowly
+    Reference,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Engine {
+        match name {
+            EngineName::Native => Engine::Native,
+            EngineName::Reference => Engine::Reference,
+        }
+    }
 }

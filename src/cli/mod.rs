@@ -44,11 +44,12 @@ pub fn main() -> ExitCode {
     let matches = Arguments::command().color(color).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut reporter = Reporter::new(arguments.message_format);
-    let engine = arguments.engine.unwrap_or(Engine::Fastest);
+    let engine_name = arguments.engine;
+    let engine = engine_name.map_or(Engine::Fastest, Engine::from);
     let status = match arguments.command.unwrap_or(Command::Repl) {
         Command::Run(arguments) => run::run(arguments, engine, &mut reporter),
         Command::Check { files } => check(&files, &mut reporter),
-        Command::Test(arguments) => test::test(&arguments, engine, &mut reporter),
+        Command::Test(arguments) => test::test(&arguments, engine_name, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
         Command::Repl => repl::repl(&mut reporter),
         Command::Matrix { file, name, format } => matrix::matrix(&file, &name, format, &mut reporter),

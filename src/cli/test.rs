@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use ariadne::{Color, Fmt};
 use clap::ValueEnum;
 
-use super::arguments::TestArguments;
+use super::arguments::{EngineName, TestArguments};
 use super::reporter::{Reporter, has_color};
 use super::{REJECTED, SUCCESS, Status};
 use crate::pipeline::Engine;
@@ -14,8 +14,8 @@ use crate::testing::{self, Outcome, Settings};
 /// How many lines of a failure are shown from its start, and as many from its end.
 const LINES_SHOWN: usize = 60;
 
-pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) -> Status {
-    if let Some(absence) = engine.absence() {
+pub fn test(arguments: &TestArguments, engine: Option<EngineName>, reporter: &mut Reporter) -> Status {
+    if let Some(absence) = engine.and_then(|name| Engine::from(name).absence()) {
         return reporter.usage_error(&absence);
     }
     let mut tests = match testing::discover(&arguments.paths, arguments.update) {
@@ -41,7 +41,7 @@ pub fn test(arguments: &TestArguments, engine: Engine, reporter: &mut Reporter) 
     let paint =
         |word: &str, color: Color| if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
     // The default engine has no name, so each test's process is as free to fall back as this one.
-    let engine = engine.to_possible_value().map(|value| value.get_name().to_owned());
+    let engine = engine.and_then(|name| name.to_possible_value()).map(|value| value.get_name().to_owned());
     let settings = Settings { runner, engine, timeout: arguments.timeout, update: arguments.update };
     let mut previous = String::new();
     // If nobody reads the report, the exit status still tells.

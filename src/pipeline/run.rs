@@ -5,17 +5,15 @@ use crate::diagnostics::{Code, Diagnostic, Label};
 use crate::eval;
 use crate::runtime::{Cause, Failure, Host, Stop};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy)]
 pub enum Engine {
     /// The native engine, or the reference evaluator where that is absent or cannot start.
-    #[value(skip)]
     Fastest,
-    /// Compile to machine code, or fail where that cannot be done
+    /// Compile to machine code, or fail where that cannot be done.
     Native,
-    /// Follow the paper's rules, slowly
+    /// Follow the paper's rules, slowly.
     Reference,
     /// The reference evaluator, writing each dispatch to standard error.
-    #[value(skip)]
     Tracing,
 }
 

@@ -15,6 +15,8 @@ mod golden;
 mod helps;
 mod lab;
 mod large_matches;
+mod layers;
+mod links;
 mod lsp;
 mod matrix;
 mod messages;

@@ -86,9 +86,15 @@ fn finish(mut command: Command, input: &str) -> Run {
 
 /// The files under `folder` that end in `extension`, leaving out `modules` folders.
 pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let mut found = all_files(folder, extension);
+    found.retain(|path| !path.strip_prefix(root()).unwrap().iter().any(|part| part == "modules"));
+    found
+}
+
+pub fn all_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let (mut found, mut pending) = (Vec::new(), vec![root().join(folder)]);
     while let Some(path) = pending.pop() {
-        if path.is_dir() && !path.ends_with("modules") {
+        if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|found| found == extension) {
             found.push(path);
