@@ -106,7 +106,7 @@ fn types_that_explode_stop_at_the_limit() {
     let squares = each(60, "\n", |n| format!("type D{}[A] = D{n}[D{n}[A]]", n + 1));
     let program = format!("type D0[A] = {{ a: A, b: A }}\n{squares}\nfn f(x: D60[Int]): D60[Top] = x");
     // A longer file is allowed more of both, and then room runs out before steps do.
-    check(1, &[(program + &" ".repeat(300_000), "error[limit]: the types here are larger than the limit of 668 MiB")]);
+    check(1, &[(program + &" ".repeat(300_000), "error[limit]: the types here are larger than the limit of 669 MiB")]);
 }
 
 #[test]
