@@ -8,6 +8,13 @@ use crate::source::{Literal, Span};
 use crate::syntax::tree::{Expr, Pattern};
 use crate::types::Type;
 
+/// Branches or items of different types, and the one type that they were given.
+pub struct Join {
+    pub span: Span,
+    pub operands: Vec<(Span, Type)>,
+    pub result: Type,
+}
+
 impl<'a> Elaborator<'a> {
     pub(super) fn conditional(
         &mut self,
@@ -57,6 +64,11 @@ impl<'a> Elaborator<'a> {
             joined.is_none_or(|joined| !self.types.subtype(joined, hint))
                 && types.iter().all(|&ty| self.types.subtype(ty, hint))
         });
+        if let (None, Some(result)) = (hint, joined)
+            && types.iter().any(|&ty| ty != result)
+        {
+            self.joins.push(Join { span, operands: operands.to_vec(), result });
+        }
         hint.or(joined).unwrap_or_else(|| self.refuse(span, &types, TypeProblem::NoJoin(operands.to_vec(), joining)).ty)
     }
 

@@ -4,11 +4,11 @@
 
 use indexmap::IndexMap;
 
-use super::Elaborator;
 use super::clauses::first_label;
 use super::log::Mark;
-use super::problem::Lint;
+use super::problem::{Lint, Reason};
 use super::scope::Scope;
+use super::{Elaborator, Want};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Frame};
 use crate::types::{Type, TypeVar};
@@ -88,6 +88,38 @@ impl Elaborator<'_> {
             }
         }
         (!lost.is_empty()).then(|| Lint::LostMembers { var, lost: self.types.and(lost) })
+    }
+
+    /// A `with` does nothing if what it has `kept` of its left side is all that the expected type shows.
+    pub(super) fn lint_idle_update(&mut self, kept: Type, new: Type, want: Want, span: Span) {
+        let Want::Type(expected, reason) = want else { return };
+        let is_stated = matches!(reason, Reason::Annotation(_) | Reason::Variable(_) | Reason::Parameter(_));
+        if is_stated
+            && !self.types.has_hole(expected)
+            && self.hides_all(expected, new, DEPTH)
+            && self.types.subtype(kept, expected)
+        {
+            self.refuse(span, &[expected, new], Lint::IdleUpdate { new, expected, reason });
+        }
+    }
+
+    /// Whether `expected` is certain to answer nothing that `new` does.
+    fn hides_all(&mut self, expected: Type, new: Type, depth: usize) -> bool {
+        let is_plain = [expected, new].into_iter().all(|ty| {
+            let form = self.types.form(ty);
+            let is_known = form.is_single && form.vars.is_empty() && form.foralls.is_empty();
+            is_known
+                && !form.arrows.is_empty()
+                && form.arrows.iter().all(|clause| self.types.free_vars(clause.param).is_empty())
+        });
+        is_plain
+            && self.types.form(new).arrows.iter().all(|clause| {
+                if self.types.overlapping_clauses(expected, clause.param).is_empty() {
+                    return true;
+                }
+                let shown = self.types.as_label(clause.param).and_then(|label| self.types.project(expected, label));
+                depth > 1 && shown.is_some_and(|shown| self.hides_all(shown, clause.result, depth - 1))
+            })
     }
 
     /// In a trait, `let (a, b) = e` is a member named `let`. The names in its body have been logged since `mark`.

@@ -51,7 +51,12 @@ impl<'a> Elaborator<'a> {
                 self.report_unreached(pattern, &found, position, subject_type);
             }
             let (names, ways) = self.variables(pattern, &found, position);
-            let inner = scope.with(&names);
+            let mut inner = scope.with(&names);
+            pattern.each_written_name(&mut |written| {
+                if !inner.values.contains_key(&written.name) {
+                    inner.one_sided.insert(written.name, written.span);
+                }
+            });
             let guard = arm
                 .guard
                 .as_ref()

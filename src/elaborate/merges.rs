@@ -55,6 +55,7 @@ impl<'a> Elaborator<'a> {
         let vars = &scope.type_vars;
         let kept = self.types.hide(old.ty, new.ty, vars);
         self.lint_update(old.ty, kept, new.ty, left.span, scope);
+        self.lint_idle_update(kept, new.ty, want, right.span);
         if self.types.is_negative(new.ty, vars) {
             let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
             let others = self.types.hide(new.ty, satisfied, vars);

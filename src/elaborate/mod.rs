@@ -133,6 +133,7 @@ fn elaborate_once(
         partial_calls: vec![],
         objects: vec![],
         updates: vec![],
+        joins: vec![],
         declared: FxHashMap::default(),
         partly_imported: FxHashSet::default(),
         latest: Span::new(entry.file, 0, 0),
@@ -169,6 +170,8 @@ struct Elaborator<'a> {
     objects: Vec<Type>,
     /// Each `with` or `override` that has hidden something, which explains a clause that is missing later.
     updates: Vec<merges::Update>,
+    /// The joins of unlike types, which explain a member that is missing later.
+    joins: Vec<control::Join>,
     /// The last declaration of each name in each file, for one that is used too early.
     declared: FxHashMap<(FileId, Name), Span>,
     /// The modules that each file imports only names from.

@@ -78,6 +78,16 @@ impl Pat {
             || self.children().iter().any(|child| deeper(|| child.mentions(tag)))
     }
 
+    /// Calls `visit` on each variable that is written in it, on any side of a `p | q`.
+    pub fn each_written_name(&self, visit: &mut impl FnMut(Ident)) {
+        if let PatKind::Bind(name, _) = self.kind {
+            visit(name);
+        }
+        for child in self.children() {
+            deeper(|| child.each_written_name(visit));
+        }
+    }
+
     /// The variables that it binds. Of `p | q`, those are the ones that both sides bind.
     pub fn names(&self) -> Vec<Ident> {
         let mut each = self.children().iter().map(|child| deeper(|| child.names()));

@@ -152,6 +152,12 @@ pub enum Lint {
         var: TypeVar,
         lost: Type,
     },
+    /// The right side of a `with`, all of which the `expected` type hides.
+    IdleUpdate {
+        new: Type,
+        expected: Type,
+        reason: Reason,
+    },
     KeywordMember(Name),
 }
 

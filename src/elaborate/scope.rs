@@ -20,6 +20,8 @@ pub struct Scope {
     pub descriptors: Map<TypeVar, Var>,
     /// The members of the enclosing trait.
     pub siblings: Rc<[Name]>,
+    /// The names that only some sides of a `p | q` bind, each at one that does.
+    pub one_sided: Map<Name, Span>,
 }
 
 #[derive(Clone)]

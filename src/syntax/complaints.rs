@@ -180,6 +180,12 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Name(name)], [Symbol("="), ..]) if wants("an operator") => {
             return Some(format!("assign to a `var` with `{name} := …`, or declare a name with `let {name} = …`"));
         }
+        ([.., Symbol("{" | ","), Name(name)] | [Name(name)], [Symbol(","), ..])
+        | ([.., Symbol(","), Name(name)], [Symbol("}") | Newline, ..])
+            if wants("=") && !wants("parameters") =>
+        {
+            return Some(format!("a field needs its value, even one of the same name: write `{name} = {name}`"));
+        }
         (_, [Symbol(":="), ..]) if wants("=") => "a declaration takes `=`; `:=` assigns afterwards",
         (_, [Symbol("->"), ..]) if wants("=") || wants("=>") && wants("parameters") => {
             "a result type follows `:`, as in `fn f(x: Int): Int = …`"

@@ -118,6 +118,11 @@ impl Elaborator<'_> {
                 let function = if module == "map" { "size" } else { "length" };
                 Some(format!("its functions are in \"std/{module}\", as in `{module}.{function}({subject})`"))
             }
+            (_, Some(subject))
+                if self.types.as_trait(ty).is_some() && holder.is_some_and(|it| self.follows_new(it)) =>
+            {
+                Some(format!("the dot binds tighter than `new`; write `(new {subject}).{label}`"))
+            }
             _ if self.types.as_trait(ty).is_some() => Some("this is a trait; make an object with `new`".to_owned()),
             _ if !form.is_single => Some("this is a union; take it apart with `match`".to_owned()),
             _ if matches!(form.head(), Some(Head::Tag(_) | Head::Tuple(_))) => {
@@ -129,7 +134,13 @@ impl Elaborator<'_> {
                 .first()
                 .map(|&var| format!("to ask for it, write the type `{} & {{ {label}: … }}`", self.types.var_name(var))),
         };
-        error.maybe_help(help)
+        self.with_dropping_join(error, span, ty, label).maybe_help(help)
+    }
+
+    fn follows_new(&self, span: Span) -> bool {
+        let before = &self.sources.file(span.file).text()[..span.start as usize];
+        let rest = before.trim_end_matches([' ', '\t']).strip_suffix("new");
+        rest.is_some_and(|rest| !rest.ends_with(|c: char| c.is_alphanumeric() || c == '_'))
     }
 
     fn word_operands(&mut self, at: Span, operands: &[(Span, Type)]) -> Diagnostic {

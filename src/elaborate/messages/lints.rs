@@ -1,9 +1,11 @@
 //! Warnings of code that cannot mean what it seems to.
 
-use crate::diagnostics::{Code, Diagnostic, listing};
+use super::did_you_mean;
+use crate::diagnostics::{Code, Diagnostic, closest, listing};
 use crate::elaborate::Elaborator;
-use crate::elaborate::problem::Lint;
+use crate::elaborate::problem::{Lint, Reason};
 use crate::source::Span;
+use crate::types::Type;
 
 impl Elaborator<'_> {
     pub(super) fn word_lint(&mut self, span: Span, lint: &Lint) -> Diagnostic {
@@ -31,6 +33,15 @@ impl Elaborator<'_> {
                     ))
                     .maybe_help(self.constraint_help(var, lost))
             }
+            Lint::IdleUpdate { new, expected, reason } => {
+                let warning = Diagnostic::new(Code::LostMembers, "this `with` changes nothing")
+                    .label(span, format!("{} hides all of this", self.quoted(expected)))
+                    .maybe_help(self.idle_update_help(new, expected));
+                match reason {
+                    Reason::Variable(declared) => self.also(warning, declared, "the `var` has its type from here"),
+                    _ => self.with_reason(warning, reason),
+                }
+            }
             Lint::KeywordMember(keyword) => {
                 Diagnostic::new(Code::KeywordMember, format!("this declares a member named `{keyword}`"))
                     .label(span, "a label, since no name follows it")
@@ -39,5 +50,18 @@ impl Elaborator<'_> {
                     .help(format!("in a trait, bind one name at a time: `{keyword} name = …`"))
             }
         }
+    }
+
+    fn idle_update_help(&mut self, new: Type, expected: Type) -> Option<String> {
+        let (labels, known) = (self.types.labels(new), self.types.labels(expected));
+        if self.types.as_trait(new).is_some() && !known.is_empty() {
+            return Some("this is a trait; make an object with `new`".to_owned());
+        }
+        let label = labels.into_iter().find(|label| !known.contains(label))?;
+        if self.types.as_trait(expected).is_some() {
+            return Some("a record is not a trait; write `trait { … }`".to_owned());
+        }
+        did_you_mean(closest(&label, &known))
+            .or_else(|| Some(format!("to keep `{label}`, add it to the expected type")))
     }
 }

@@ -110,6 +110,7 @@ impl Elaborator<'_> {
             _ if called.is_some_and(|result| self.types.subtype(result, expected)) => {
                 "this is a function; call it with `()`"
             }
+            _ if self.lacks_delay(found, expected, reason) => "a function is expected, to run later; write `fn() => …`",
             _ if expected == Type::UNIT && text.starts_with('{') && self.types.labels(found).len() == 1 => {
                 "braces that start with `name =` are a record; assign with `:=`"
             }
@@ -130,6 +131,16 @@ impl Elaborator<'_> {
             }
         };
         Some(help.to_owned())
+    }
+
+    /// Whether `expected` is a function of `()` that could give `found`, which is no function.
+    fn lacks_delay(&mut self, found: Type, expected: Type, reason: Reason) -> bool {
+        let [clause] = self.types.form(expected).arrows[..] else { return false };
+        // A type argument that nothing tells is `Never`.
+        let is_open = clause.result == Type::NEVER && matches!(reason, Reason::Parameter(_));
+        clause.param == Type::UNIT
+            && !self.types.takes_arguments(found)
+            && (is_open || self.types.subtype(found, clause.result))
     }
 
     fn union_help(&mut self, found: Type, expected: Type) -> Option<String> {

@@ -5,7 +5,9 @@
 mod calls;
 mod cells;
 mod clashes;
+mod data;
 mod hidden;
+mod joins;
 mod lints;
 mod matches;
 mod mismatches;

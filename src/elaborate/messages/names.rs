@@ -72,6 +72,11 @@ impl Elaborator<'_> {
     }
 
     fn word_unknown_value(&self, error: Diagnostic, name: Name, span: Span, scope: &Scope) -> Diagnostic {
+        if let Some(&bound) = scope.one_sided.get(&name) {
+            return self
+                .also(error, Some(bound), "not every side of the `|` binds this")
+                .help("bind it on every side, or give each side its own arm");
+        }
         if scope.siblings.contains(&name) {
             return error.help(format!(
                 "a member is reached through `self`: write `self.{name}`, and give that member a type if it has none"

@@ -112,7 +112,7 @@ impl Elaborator<'_> {
                 format!("comparing {} with {} would ignore `{label}`", self.quoted(from), self.quoted(to)),
             )
             .label(span, format!("only one side has `{label}`"))
-            .help("if that is meant, hide it first, with `without` or an ascription"),
+            .help(self.dropped_member_help(span, from, to)),
         }
     }
 
@@ -148,9 +148,7 @@ impl Elaborator<'_> {
             NotData::Function(part) if self.types.equivalent(part, ty) => {
                 (part, "a function", Some("did you mean to call it?".to_owned()))
             }
-            NotData::Function(part) => {
-                (part, "a function", Some("leave it out, with `without` or an ascription".to_owned()))
-            }
+            NotData::Function(part) => (part, "a function", Some(self.function_member_help(span, ty, part).to_owned())),
             NotData::Mutable(part) => (part, "mutable", None),
             NotData::Endless(part) => (
                 part,
