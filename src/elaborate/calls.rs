@@ -175,7 +175,9 @@ impl<'a> Elaborator<'a> {
             }
         }
         // The alternatives of a union may need different numbers of type arguments.
-        if schemes.len() > 1 {
+        // And one with no values needs a clause too, which has had no say in the inference so far.
+        let known = self.known_types(&args, Type::HOLE);
+        if schemes.len() > 1 || schemes.iter().any(|scheme| !self.clauses_for_empty(scheme, known).is_empty()) {
             let mark = self.log.mark();
             match self.apply_apart(call, &schemes, &args) {
                 Some(result) if first_failure.is_none() || !self.log.has_error_since(mark) => return Ok(result),
@@ -183,8 +185,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         let Some((result, log)) = first_failure else {
-            let argument = self.known_types(&args, Type::HOLE);
-            return self.blame_piece(call, &schemes, argument);
+            return self.blame_piece(call, &schemes, known);
         };
         self.log.append(log);
         Ok(result)
@@ -209,15 +210,15 @@ impl<'a> Elaborator<'a> {
         let overloads = call.overloads(schemes);
         let mut args = given.to_vec();
         if given.iter().any(|arg| arg.is_late) {
-            let probe = self.known_types(given, Type::TOP);
-            let (apart, mut solver) = self.clauses_apart(overloads, probe);
+            let (probe, known) = (self.known_types(given, Type::TOP), self.known_types(given, Type::HOLE));
+            let (apart, mut solver) = self.clauses_apart(overloads, probe, known);
             let clauses = self.types.form(apart.body).arrows.clone();
             let solutions;
             (args, solutions) = self.infer(&apart, &clauses, &mut solver, given, call.scope);
             if self.log.has_error_since(mark) {
                 // An error inside a lambda is the one to report, if the other arguments fit.
-                let (instance, others) = (self.solved(&apart, &solutions), self.known_types(given, Type::HOLE));
-                return self.types.dispatch(instance, others).map(|_| Typed::error());
+                let instance = self.solved(&apart, &solutions);
+                return self.types.dispatch(instance, known).map(|_| Typed::error());
             }
         }
         let argument = self.argument_tuple(&args);

@@ -29,6 +29,12 @@ impl Scheme {
         )
     }
 
+    /// `ty` with a hole for each variable.
+    pub fn shape(&self, ty: Type, types: &mut Types) -> Type {
+        let blanks: Vec<(TypeVar, Type)> = self.vars.iter().map(|&(var, _)| (var, Type::HOLE)).collect();
+        types.substitute(ty, &blanks)
+    }
+
     /// Each variable with the type that `solutions` give it.
     pub fn arguments(&self, solutions: &[Solution], types: &Types) -> Vec<(TypeVar, Type)> {
         self.vars.iter().zip(solutions).map(|(&(var, _), solution)| (var, solution.or_default(var, types))).collect()

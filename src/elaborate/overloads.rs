@@ -101,9 +101,8 @@ impl Elaborator<'_> {
         expected: Type,
         forwards: &mut Vec<Forward>,
     ) -> Vec<Type> {
-        let blanks: Vec<(TypeVar, Type)> = scheme.vars.iter().map(|&(var, _)| (var, Type::HOLE)).collect();
         let clauses = self.types.form(scheme.body).arrows.clone();
-        let shapes: Vec<Type> = clauses.iter().map(|clause| self.types.substitute(clause.param, &blanks)).collect();
+        let shapes: Vec<Type> = clauses.iter().map(|clause| scheme.shape(clause.param, self.types)).collect();
         let pieces = self.pieces_for(arguments, &shapes);
 
         let mut routes: Vec<Vec<Route>> = pieces.iter().map(|_| Vec::new()).collect();
@@ -120,6 +119,7 @@ impl Elaborator<'_> {
             for &at in &own {
                 solver.constrain(pieces[at], clause.param, self.types);
             }
+            solver.ignore_never_if_constrained(self.types);
             let solutions = solver.solve(self.types);
             let type_args = scheme.arguments(&solutions, self.types);
             let param = self.types.substitute(clause.param, &type_args);
@@ -152,8 +152,7 @@ impl Elaborator<'_> {
     fn pieces_for(&mut self, arguments: &[Type], shapes: &[Type]) -> Vec<Type> {
         let clauses: Vec<Type> = shapes.iter().map(|&shape| self.types.arrow(shape, Type::TOP, None)).collect();
         let function = self.types.and(clauses);
-        let pieces = arguments.iter().flat_map(|&argument| self.types.pieces_against(argument, function));
-        pieces.map(|(piece, _)| piece).collect()
+        arguments.iter().flat_map(|&argument| self.types.dispatched_pieces(function, argument)).collect()
     }
 
     /// `(x : piece) ↦ f [A₁] … [Aₙ] x`, unless the type arguments break their bounds.
@@ -174,13 +173,26 @@ impl Elaborator<'_> {
         Some(Forward { clause, ty })
     }
 
-    /// One scheme for the clauses that overlap `probe`, in which no two share a variable, and its solver.
-    pub(super) fn clauses_apart(&mut self, overloads: Overloads, probe: Type) -> (Scheme, Solver) {
+    /// The clauses of `scheme` that `argument` reaches only by alternatives with no values, such as `#ok(Never)`.
+    pub(super) fn clauses_for_empty(&mut self, scheme: &Scheme, argument: Type) -> Vec<Arrow> {
+        let mut clauses = self.types.form(scheme.body).arrows.clone();
+        clauses.retain(|clause| {
+            let shape = scheme.shape(clause.param, self.types);
+            self.types.distinguishable(argument, shape) && self.types.reaches(argument, shape)
+        });
+        clauses
+    }
+
+    /// One scheme for the clauses that an argument reaches, in which no two share a variable, and its solver.
+    /// Where the argument waits, `probe` has `Top` and `known` has a hole.
+    pub(super) fn clauses_apart(&mut self, overloads: Overloads, probe: Type, known: Type) -> (Scheme, Solver) {
         let mut vars = Vec::new();
         let mut unknowns = Vec::new();
         let mut clauses = Vec::new();
         for scheme in overloads.schemes {
-            for clause in self.types.overlapping_clauses(scheme.body, probe) {
+            let mut reached = self.types.overlapping_clauses(scheme.body, probe);
+            reached.extend(self.clauses_for_empty(scheme, known));
+            for clause in reached {
                 let mut renaming: Vec<(TypeVar, Type)> = Vec::new();
                 for (position, &(shared, is_data)) in scheme.vars.iter().enumerate() {
                     let constraint = self.types.constraint(shared).map(|ty| self.types.substitute(ty, &renaming));

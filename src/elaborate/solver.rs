@@ -80,6 +80,16 @@ impl Solver {
         }
     }
 
+    /// Drops `Never` from the lower bounds of the constrained unknowns. It asks nothing, and meets no constraint.
+    pub fn ignore_never_if_constrained(&mut self, types: &mut Types) {
+        for unknown in &mut self.unknowns {
+            if types.constraint(unknown.var).is_some() {
+                unknown.lower.retain(|bound| !types.is_never(bound.ty));
+                unknown.remainders.retain(|&(whole, _)| !types.is_never(whole));
+            }
+        }
+    }
+
     /// Drops the bounds found since `earlier` that come from errors, which a second check would not report again.
     pub fn forget_errors(&mut self, earlier: &Solver, types: &Types) {
         for (now, then) in self.unknowns.iter_mut().zip(&earlier.unknowns) {

@@ -74,6 +74,27 @@ impl Types {
         (!results.is_empty()).then(|| self.and(results))
     }
 
+    /// Whether some piece of `argument` is below `param`. Unlike overlap, this counts the pieces that have no values.
+    pub fn reaches(&mut self, argument: Type, param: Type) -> bool {
+        self.subtype(argument, param) || self.split(argument, param).is_some()
+    }
+
+    /// `argument`, split as far as the clauses of `function` tell its alternatives apart.
+    ///
+    /// `#ok(Never)` overlaps no clause, but it is not ⊥, so dispatch wants a clause for it as for any other piece.
+    pub fn dispatched_pieces(&mut self, function: Type, argument: Type) -> Vec<Type> {
+        let form = self.form(function);
+        let mut params: Vec<Type> =
+            self.clauses_near(&form, argument).into_iter().map(|row| form.arrows[row].param).collect();
+        params.retain(|&param| !self.subtype(argument, param));
+        match params.into_iter().find_map(|param| self.split(argument, param)) {
+            Some(pieces) => {
+                pieces.into_iter().flat_map(|piece| deeper(|| self.dispatched_pieces(function, piece))).collect()
+            }
+            None => vec![argument],
+        }
+    }
+
     /// One union split of `ty` that helps `params` to cover it, given that none of them does so alone.
     pub(super) fn split_for(&mut self, ty: Type, params: &[Type]) -> Option<Vec<Type>> {
         if params.len() < 2 {
