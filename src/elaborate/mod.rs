@@ -26,6 +26,7 @@ mod operators;
 mod overloads;
 mod patterns;
 mod places;
+mod precision;
 mod problem;
 mod scope;
 mod solver;
@@ -92,7 +93,7 @@ pub fn elaborate(
 ) -> Elaborated {
     let mut coarse_context = context.clone();
     types.set_precision(Precision::Fine);
-    let fine = elaborate_once(modules, goal, context, sources, types);
+    let mut fine = elaborate_once(modules, goal, context, sources, types);
     let errors = fine.error_places();
     if errors.is_empty() || !types.has_refined() {
         return fine;
@@ -104,6 +105,7 @@ pub fn elaborate(
         *context = coarse_context;
         return coarse;
     }
+    precision::explain_conflict(&mut fine, &coarse, sources, types);
     fine
 }
 
