@@ -1,4 +1,5 @@
-//! Lists the modules of the standard library, and sets `cfg(native)` where the native engine is wanted and can run.
+//! Lists the modules of the standard library, and sets `cfg(native)` where the native engine is
+//! wanted and can run.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -8,7 +9,9 @@ fn main() -> io::Result<()> {
     collect(Path::new("stdlib"), "", &mut names)?;
     names.sort();
     let entry = |name: &String| {
-        format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/stdlib/{name}.bow\"))),")
+        format!(
+            "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/stdlib/{name}.bow\"))),"
+        )
     };
     let table = format!("&[{}]", names.iter().map(entry).collect::<String>());
     fs::write(PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("stdlib.rs"), table)?;
@@ -27,11 +30,13 @@ fn main() -> io::Result<()> {
 
 fn collect(folder: &Path, prefix: &str, names: &mut Vec<String>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
-        let (path, name) = entry.map(|entry| (entry.path(), format!("{prefix}{}", entry.file_name().display())))?;
+        let (path, name) = entry
+            .map(|entry| (entry.path(), format!("{prefix}{}", entry.file_name().display())))?;
         if path.is_dir() && name != "tests" {
             collect(&path, &format!("{name}/"), names)?;
         }
-        names.extend(name.strip_suffix(".bow").filter(|&name| name != "prelude").map(str::to_owned));
+        names
+            .extend(name.strip_suffix(".bow").filter(|&name| name != "prelude").map(str::to_owned));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! How long the language server takes to answer on `examples/lox`: `cargo bench --bench editor`.
 //!
-//! Times are those that an editor sees, from writing a message to having read the answer. The files on disk stay as they are.
+//! Times are those that an editor sees, from writing a message to having read the answer. The files
+//! on disk stay as they are.
 
 use std::error::Error;
 use std::io::{BufReader, Write};
@@ -32,12 +33,16 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn uri(name: &str) -> String {
-    format!("file://{}", utf8_percent_encode(&path(name).to_string_lossy(), NON_ALPHANUMERIC)).replace("%2F", "/")
+    format!("file://{}", utf8_percent_encode(&path(name).to_string_lossy(), NON_ALPHANUMERIC))
+        .replace("%2F", "/")
 }
 
 /// The parameters of a request just after the first `before` in the text of [`FEATURE`].
 fn after(text: &str, before: &str) -> Outcome<Value> {
-    let lines: Vec<&str> = text[..text.find(before).ok_or("the example has changed")? + before.len()].lines().collect();
+    let lines: Vec<&str> = text
+        [..text.find(before).ok_or("the example has changed")? + before.len()]
+        .lines()
+        .collect();
     let column = lines.last().map_or(0, |line| line.encode_utf16().count());
     Ok(json!({
         "textDocument": { "uri": uri(FEATURE) },
@@ -59,12 +64,17 @@ impl Editor {
     /// An empty answer is an error, since it would be quick for the wrong reason.
     fn request(&mut self, method: &str, params: &Value) -> Outcome<()> {
         self.count += 1;
-        Message::from(Request::new(self.count.into(), method.to_owned(), params)).write(&mut self.input)?;
+        Message::from(Request::new(self.count.into(), method.to_owned(), params))
+            .write(&mut self.input)?;
         loop {
             if let Message::Response(response) = self.read()? {
                 let result = response.response_result.map_err(|error| error.message)?;
                 let is_empty = result.is_null() || result == json!([]);
-                return if is_empty { Err(format!("`{method}` found nothing").into()) } else { Ok(()) };
+                return if is_empty {
+                    Err(format!("`{method}` found nothing").into())
+                } else {
+                    Ok(())
+                };
             }
         }
     }
@@ -72,7 +82,10 @@ impl Editor {
     fn set(&mut self, method: &str, name: &str, text: &str) -> Outcome<()> {
         self.count += 1;
         let document = json!({ "uri": uri(name), "version": self.count, "languageId": "bowtie", "text": text });
-        self.notify(method, json!({ "textDocument": document, "contentChanges": [{ "text": text }] }))
+        self.notify(
+            method,
+            json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
+        )
     }
 
     /// Changes a file to `text` and a line that it has not had before.
@@ -87,12 +100,21 @@ impl Editor {
                 && params["uri"] == uri(name)
                 && params["version"] == self.count
             {
-                return if params["diagnostics"] == json!([]) { Ok(()) } else { Err(params.to_string().into()) };
+                return if params["diagnostics"] == json!([]) {
+                    Ok(())
+                } else {
+                    Err(params.to_string().into())
+                };
             }
         }
     }
 
-    fn measure(&mut self, name: &str, rounds: usize, mut work: impl FnMut(&mut Editor) -> Outcome<()>) -> Outcome<()> {
+    fn measure(
+        &mut self,
+        name: &str,
+        rounds: usize,
+        mut work: impl FnMut(&mut Editor) -> Outcome<()>,
+    ) -> Outcome<()> {
         let mut times = Vec::<Duration>::new();
         for _ in 0..rounds {
             let start = Instant::now();
@@ -100,15 +122,20 @@ impl Editor {
             times.push(start.elapsed());
         }
         times.sort();
-        let [median, worst] = [times[rounds / 2], times[rounds - 1]].map(|time| time.as_secs_f64() * 1e3);
+        let [median, worst] =
+            [times[rounds / 2], times[rounds - 1]].map(|time| time.as_secs_f64() * 1e3);
         Ok(writeln!(std::io::stdout(), "| {name} | {median:.1} ms | {worst:.1} ms |")?)
     }
 }
 
 fn main() -> Outcome<()> {
-    let mut server =
-        Command::new(env!("CARGO_BIN_EXE_fbow")).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let (input, output) = server.stdin.take().zip(server.stdout.take()).ok_or("the server has no pipes")?;
+    let mut server = Command::new(env!("CARGO_BIN_EXE_fbow"))
+        .arg("lsp")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let (input, output) =
+        server.stdin.take().zip(server.stdout.take()).ok_or("the server has no pipes")?;
     let mut editor = Editor { input, output: BufReader::new(output), count: 0 };
     editor.request("initialize", &json!({ "rootUri": uri(""), "capabilities": {} }))?;
     let read = |name: &str| std::fs::read_to_string(path(name));
@@ -124,11 +151,16 @@ fn main() -> Outcome<()> {
     editor.change(FEATURE, &feature)?;
     editor.change(MAIN, &main)?;
     editor.diagnostics(MAIN)?;
-    for (method, before) in
-        [("hover", "self.exp"), ("definition", "self.exp"), ("references", ", Val"), ("formatting", "import")]
-    {
+    for (method, before) in [
+        ("hover", "self.exp"),
+        ("definition", "self.exp"),
+        ("references", ", Val"),
+        ("formatting", "import"),
+    ] {
         let params = after(&feature, before)?;
-        editor.measure(method, ROUNDS, |editor| editor.request(&format!("textDocument/{method}"), &params))?;
+        editor.measure(method, ROUNDS, |editor| {
+            editor.request(&format!("textDocument/{method}"), &params)
+        })?;
     }
     let typing = feature.replacen("self.expect(", "print(self.\nself.expect(", 1);
     let params = after(&typing, "print(self.")?;
@@ -143,11 +175,15 @@ fn main() -> Outcome<()> {
         })?;
     }
     // The change to `MAIN` makes the server say when it has come to that file.
-    editor.measure(&format!("change `{CORE}` → diagnostics of all that imports it"), ROUNDS, |editor| {
-        editor.change(CORE, &core)?;
-        editor.change(MAIN, &main)?;
-        editor.diagnostics(MAIN)
-    })?;
+    editor.measure(
+        &format!("change `{CORE}` → diagnostics of all that imports it"),
+        ROUNDS,
+        |editor| {
+            editor.change(CORE, &core)?;
+            editor.change(MAIN, &main)?;
+            editor.diagnostics(MAIN)
+        },
+    )?;
     drop(editor);
     server.wait()?;
     Ok(())

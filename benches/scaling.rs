@@ -1,6 +1,7 @@
 //! How costs grow with the size of a program or of its work: `cargo bench --bench scaling`.
 //!
-//! Each program is checked or run at a tenth of its size and at its full size, as a whole process; the best of five runs counts.
+//! Each program is checked or run at a tenth of its size and at its full size, as a whole process;
+//! the best of five runs counts.
 
 mod support;
 
@@ -43,7 +44,9 @@ fn each(n: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
 /// Each trait requires a member of the one before it. There is a use for every four traits.
 fn merged_traits(n: usize) -> String {
     let declared = each(n, "\n", |i| match i.checked_sub(1) {
-        Some(before) => format!("trait t{i} requires {{ m{before}: Int }} {{ m{i} = self.m{before} + 1 }}"),
+        Some(before) => {
+            format!("trait t{i} requires {{ m{before}: Int }} {{ m{i} = self.m{before} + 1 }}")
+        }
         None => "trait t0 { m0 = 0 }".to_owned(),
     });
     let uses = each(n / 4, "\n", |i| format!("print(o.m{})", i * 4));
@@ -57,26 +60,37 @@ fn merged_operations(n: usize) -> String {
     });
     let uses = each(n / 4, "\n", |i| format!("print(o.add(o.lit({i}), o.lit(1)).op{})", i * 4));
     let chain = each(n, " || ", |i| format!("t{i}"));
-    format!("type Num[E] = {{ lit: Int -> E, add: (E, E) -> E }}\n{declared}\nlet o = new {chain}\n{uses}\n")
+    format!(
+        "type Num[E] = {{ lit: Int -> E, add: (E, E) -> E }}\n{declared}\nlet o = new {chain}\n{uses}\n"
+    )
 }
 
 fn wide_record(n: usize) -> String {
-    let (members, fields) = (each(n, ", ", |i| format!("f{i}: Int")), each(n, ", ", |i| format!("f{i} = {i}")));
+    let (members, fields) =
+        (each(n, ", ", |i| format!("f{i}: Int")), each(n, ", ", |i| format!("f{i} = {i}")));
     let uses = each(n / 20, "\n", |i| format!("print(r.f{})", i * 20));
-    format!("type R = {{ {members} }}\nlet r: R = {{ {fields} }}\nlet s: R = r with {{ f0 = 1 }}\n{uses}\n")
+    format!(
+        "type R = {{ {members} }}\nlet r: R = {{ {fields} }}\nlet s: R = r with {{ f0 = 1 }}\n{uses}\n"
+    )
 }
 
 fn wide_union(n: usize) -> String {
     let tags = each(n, " | ", |i| format!("#t{i}(Int)"));
-    let (clauses, arms) =
-        (each(n, "\n", |i| format!("fn f(#t{i}(n: Int)) = n")), each(n, "\n", |i| format!("#t{i}(n) => n")));
-    format!("type U = {tags}\n{clauses}\nfn g(u: U) = match u {{\n{arms}\n}}\nlet u: U = #t0(1)\nprint(f(u) + g(u))\n")
+    let (clauses, arms) = (
+        each(n, "\n", |i| format!("fn f(#t{i}(n: Int)) = n")),
+        each(n, "\n", |i| format!("#t{i}(n) => n")),
+    );
+    format!(
+        "type U = {tags}\n{clauses}\nfn g(u: U) = match u {{\n{arms}\n}}\nlet u: U = #t0(1)\nprint(f(u) + g(u))\n"
+    )
 }
 
 fn wide_tuple(n: usize) -> String {
     let rest = each(n - 1, ", ", |_| "_: Int | Bool".to_owned());
     let argument = each(n, ", ", |_| "x".to_owned());
-    format!("fn f({rest}, _: Int) = 1\nfn f({rest}, _: Bool) = 2\nlet x: Int | Bool = 1\nprint(f({argument}))\n")
+    format!(
+        "fn f({rest}, _: Int) = 1\nfn f({rest}, _: Bool) = 2\nlet x: Int | Bool = 1\nprint(f({argument}))\n"
+    )
 }
 
 fn long_block(n: usize) -> String {
@@ -109,11 +123,19 @@ fn updated_object(n: usize) -> String {
 }
 
 fn updated_function(n: usize) -> String {
-    repeated(n, "var f = (fn(_: Int) => 0) || (fn(_: String) => 1)", "f := f with fn(_: Int) => i; f(\"a\")")
+    repeated(
+        n,
+        "var f = (fn(_: Int) => 0) || (fn(_: String) => 1)",
+        "f := f with fn(_: Int) => i; f(\"a\")",
+    )
 }
 
 fn updated_trait(n: usize) -> String {
-    repeated(n, "var t = trait { a: Int = 1, b: Int = 1 }", "t := t with trait { a: Int = i }; (new t).b")
+    repeated(
+        n,
+        "var t = trait { a: Int = 1, b: Int = 1 }",
+        "t := t with trait { a: Int = i }; (new t).b",
+    )
 }
 
 fn compared_with_empty(n: usize) -> String {
@@ -128,12 +150,15 @@ fn failed_shares(n: usize) -> String {
 }
 
 fn failed_objects(n: usize) -> String {
-    let start = "var last: Top = ()\ntrait t { let ready = { last := self; fail(\"no\") }, n: Int = 1 }";
+    let start =
+        "var last: Top = ()\ntrait t { let ready = { last := self; fail(\"no\") }, n: Int = 1 }";
     repeated(n, start, "attempt(fn() => new t); 1")
 }
 
 fn in_one_function(body: String) -> String {
-    format!("import \"std/array\"\nfn f(a: Array[Int]): Int = {{\nvar t = 0\n{body}\nt\n}}\nf(array.make(10, 1))\n")
+    format!(
+        "import \"std/array\"\nfn f(a: Array[Int]): Int = {{\nvar t = 0\n{body}\nt\n}}\nf(array.make(10, 1))\n"
+    )
 }
 
 fn many_calls(n: usize) -> String {
@@ -141,7 +166,9 @@ fn many_calls(n: usize) -> String {
 }
 
 fn many_branches(n: usize) -> String {
-    in_one_function(each(n, "\n", |i| format!("let x{i} = t + {i}\nif x{i} < 0 {{ fail(show(x{i})) }}")))
+    in_one_function(each(n, "\n", |i| {
+        format!("let x{i} = t + {i}\nif x{i} < 0 {{ fail(show(x{i})) }}")
+    }))
 }
 
 /// `fbow VERB` on `text`.
@@ -170,7 +197,12 @@ fn times(verb: &str, (name, size, generate): (&str, usize, Generator)) -> Outcom
     let small = seconds(fbow(verb, &generate(size / 10))?)?;
     let full = seconds(fbow(verb, &generate(size))?)?;
     let name = name.replace('|', "\\|");
-    Ok(format!("| {size} {name} | {:.0} ms | {:.0} ms | {:.1}× |", small * 1e3, full * 1e3, full / small))
+    Ok(format!(
+        "| {size} {name} | {:.0} ms | {:.0} ms | {:.1}× |",
+        small * 1e3,
+        full * 1e3,
+        full / small
+    ))
 }
 
 fn main() -> Outcome<()> {
@@ -179,7 +211,10 @@ fn main() -> Outcome<()> {
     for program in CHECKED {
         writeln!(out, "{}", times("check", program)?)?;
     }
-    writeln!(out, "\n| Running | A tenth of the size | Full size | Growth | Peak memory |\n|---|---|---|---|---|")?;
+    writeln!(
+        out,
+        "\n| Running | A tenth of the size | Full size | Growth | Peak memory |\n|---|---|---|---|---|"
+    )?;
     for program @ (_, size, generate) in RUN {
         let small = peak_memory(fbow("run", &generate(size / 10))?)?;
         let full = peak_memory(fbow("run", &generate(size))?)?;

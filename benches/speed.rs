@@ -1,6 +1,7 @@
 //! The native engine beside node: `cargo bench --bench speed`.
 //!
-//! Every time is that of a whole process, and the best of several runs that take turns with those it is compared to.
+//! Every time is that of a whole process, and the best of several runs that take turns with those
+//! it is compared to.
 
 mod support;
 
@@ -49,7 +50,9 @@ fn race<const N: usize>(mut commands: [Command; N], runs: usize) -> Outcome<[f64
         for (command, best) in commands.iter_mut().zip(&mut best) {
             let (start, output) = (Instant::now(), command.output()?);
             *best = best.min(start.elapsed().as_secs_f64());
-            if !output.status.success() || *printed.get_or_insert(output.stdout.clone()) != output.stdout {
+            if !output.status.success()
+                || *printed.get_or_insert(output.stdout.clone()) != output.stdout
+            {
                 return Err(format!("{command:?} failed, or printed something else").into());
             }
         }
@@ -59,8 +62,11 @@ fn race<const N: usize>(mut commands: [Command; N], runs: usize) -> Outcome<[f64
 
 /// Calls one member of a merge of `count` traits, on an object that the compiler cannot know.
 fn merged_traits(count: usize) -> String {
-    let traits: String = (0..count).map(|i| format!("trait t{i} {{ m{i}(n: Int): Int = n + {} }}\n", i % 2)).collect();
-    let (chain, last) = ((0..count).map(|i| format!("t{i}")).collect::<Vec<String>>().join(" || "), count - 1);
+    let traits: String = (0..count)
+        .map(|i| format!("trait t{i} {{ m{i}(n: Int): Int = n + {} }}\n", i % 2))
+        .collect();
+    let (chain, last) =
+        ((0..count).map(|i| format!("t{i}")).collect::<Vec<String>>().join(" || "), count - 1);
     format!(
         "{traits}var o = new {chain}\nfn run(n: Int): Int = if n == 500_000_000 {{ n }} else {{ run(o.m{last}(n)) }}\nprint(run(0))"
     )
@@ -71,8 +77,13 @@ fn main() -> Outcome<()> {
     let path = |name: &str| format!("benches/programs/{name}.bow");
     writeln!(out, "| Program | Size | fbow | node | Ratio |\n|---|---|---|---|---|")?;
     for (name, size) in PROGRAMS.map(|(name, size)| (name, size.to_string())) {
-        let [ours, theirs] =
-            race([fbow(&[&path(name), &size]), command("node", &["benches/programs/twins.mjs", name, &size])], RUNS)?;
+        let [ours, theirs] = race(
+            [
+                fbow(&[&path(name), &size]),
+                command("node", &["benches/programs/twins.mjs", name, &size]),
+            ],
+            RUNS,
+        )?;
         writeln!(out, "| {name} | {size} | {ours:.2} s | {theirs:.2} s | {:.2} |", ours / theirs)?;
         times.push(ours / theirs);
     }
@@ -84,12 +95,19 @@ fn main() -> Outcome<()> {
     writeln!(out, "| expr_modular against expr_monolithic | {:.2} × |", modular / monolithic)?;
     let [many, few] = race([200, 2].map(|count| fbow(&["-e", &merged_traits(count)])), RUNS)?;
     writeln!(out, "| a call on a merge of 200 traits, against one of 2 | {:.2} × |", many / few)?;
-    for (name, size) in PROGRAMS.into_iter().filter(|(name, _)| ["objects", "orbit"].contains(name)) {
-        let [small, large] = [size, 10 * size].map(|size| peak_memory(fbow(&[&path(name), &size.to_string()])));
-        writeln!(out, "| peak memory of {name}, and at ten times the size | {:.0} MiB, {:.0} MiB |", small?, large?)?;
+    for (name, size) in PROGRAMS.into_iter().filter(|(name, _)| ["objects", "orbit"].contains(name))
+    {
+        let [small, large] =
+            [size, 10 * size].map(|size| peak_memory(fbow(&[&path(name), &size.to_string()])));
+        writeln!(
+            out,
+            "| peak memory of {name}, and at ten times the size | {:.0} MiB, {:.0} MiB |",
+            small?, large?
+        )?;
     }
     let one_line = "import \"std/list\"; print(list.length([1]))";
-    let [ours, theirs] = race([fbow(&["-e", one_line]), command("node", &["-e", "console.log('1')"])], 10 * RUNS)?;
+    let [ours, theirs] =
+        race([fbow(&["-e", one_line]), command("node", &["-e", "console.log('1')"])], 10 * RUNS)?;
     writeln!(
         out,
         "| one line that imports std/list, and node's start-up | {:.1} ms, {:.1} ms |",

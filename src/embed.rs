@@ -9,13 +9,15 @@ use crate::pipeline::{self, Checked, Engine, Goal};
 use crate::runtime::Host;
 use crate::source::{Decoded, Sources};
 
-/// Checks `source`, which messages call `name`. Its imports are relative to the folder in `name`, if there is one, and
-/// otherwise to the current folder. A program that is refused gives all its errors and warnings.
+/// Checks `source`, which messages call `name`. Its imports are relative to the folder in `name`,
+/// if there is one, and otherwise to the current folder. A program that is refused gives all its
+/// errors and warnings.
 pub fn check(name: &str, source: &str) -> Result<Program, Vec<Diagnostic>> {
     Program::new(&Entry::text(name, source))
 }
 
-/// Checks the file at `path`, as [`check`] does a text. A file that cannot be read gives the code `io`.
+/// Checks the file at `path`, as [`check`] does a text. A file that cannot be read gives the code
+/// `io`.
 pub fn check_file(path: impl AsRef<Path>) -> Result<Program, Vec<Diagnostic>> {
     Program::new(&Entry::File(path.as_ref().to_owned()))
 }
@@ -37,7 +39,8 @@ pub struct Run {
     pub status: Result<u8, Diagnostic>,
 }
 
-/// An error or a warning. It displays as `fbow check` shows it, with the source lines and without colour.
+/// An error or a warning. It displays as `fbow check` shows it, with the source lines and without
+/// colour.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -72,20 +75,30 @@ impl Program {
 
     /// What the checker found that does not stop the program.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.checked.diagnostics.iter().map(|found| Diagnostic::new(found, &self.checked.sources)).collect()
+        self.checked
+            .diagnostics
+            .iter()
+            .map(|found| Diagnostic::new(found, &self.checked.sources))
+            .collect()
     }
 
-    /// Runs the program from its start, with `args` for `io.args` and `input` as its standard input.
+    /// Runs the program from its start, with `args` for `io.args` and `input` as its standard
+    /// input.
     ///
     /// This is no sandbox: the program can read and write files, and runs for as long as it likes.
     pub fn run(&mut self, args: &[&str], input: &str) -> Run {
-        let (mut input, mut stdout, mut stderr) = (Decoded::new(input.as_bytes()), Vec::new(), Vec::new());
+        let (mut input, mut stdout, mut stderr) =
+            (Decoded::new(input.as_bytes()), Vec::new(), Vec::new());
         let args = args.iter().map(|&arg| arg.to_owned()).collect();
-        let ending =
-            self.checked.run(Engine::Fastest, &mut Host { args, ..Host::new(&mut input, &mut stdout, &mut stderr) });
-        let status =
-            ending.map(Option::unwrap_or_default).map_err(|failure| Diagnostic::new(&failure, &self.checked.sources));
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let ending = self.checked.run(
+            Engine::Fastest,
+            &mut Host { args, ..Host::new(&mut input, &mut stdout, &mut stderr) },
+        );
+        let status = ending
+            .map(Option::unwrap_or_default)
+            .map_err(|failure| Diagnostic::new(&failure, &self.checked.sources));
+        let [stdout, stderr] =
+            [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Run { stdout, stderr, status }
     }
 }
@@ -103,8 +116,15 @@ impl Diagnostic {
             let position = file.position(span.start);
             Place { file: file.name().to_owned(), line: position.line, column: position.column }
         });
-        let (code, rendered) = (found.code.as_str(), render(found, sources, Format::Human { color: false }));
-        Diagnostic { code, is_error: found.is_error(), message: found.message.clone(), place, rendered }
+        let (code, rendered) =
+            (found.code.as_str(), render(found, sources, Format::Human { color: false }));
+        Diagnostic {
+            code,
+            is_error: found.is_error(),
+            message: found.message.clone(),
+            place,
+            rendered,
+        }
     }
 }
 

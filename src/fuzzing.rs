@@ -11,7 +11,8 @@ use crate::pipeline::{self, Engine, Goal};
 use crate::runtime::Host;
 use crate::source::Sources;
 
-/// Any bytes parse, and what is formatted stays so. The formatter itself compares the trees before and after.
+/// Any bytes parse, and what is formatted stays so. The formatter itself compares the trees before
+/// and after.
 pub fn format(bytes: &[u8]) {
     let mut sources = Sources::default();
     let Ok(file) = admit("input", bytes, &mut sources) else { return };
@@ -27,11 +28,18 @@ pub fn format(bytes: &[u8]) {
 
 /// What the elaborator accepts passes the kernel's checker, and does not get stuck.
 pub fn check(bytes: &[u8]) {
-    let mut checked = pipeline::check(&Entry::Text { name: "input".to_owned(), bytes: bytes.to_vec() }, Goal::Program);
+    let mut checked = pipeline::check(
+        &Entry::Text { name: "input".to_owned(), bytes: bytes.to_vec() },
+        Goal::Program,
+    );
     checked.diagnostics.iter().for_each(|diagnostic| show(diagnostic, &checked.sources));
     // Only `std/io` can write files.
     if !checked.is_accepted()
-        || checked.modules.all.iter().any(|module| checked.sources.file(module.file).name() == "std/io.bow")
+        || checked
+            .modules
+            .all
+            .iter()
+            .any(|module| checked.sources.file(module.file).name() == "std/io.bow")
     {
         return;
     }
@@ -42,22 +50,31 @@ pub fn check(bytes: &[u8]) {
             interrupt.store(true, Ordering::Relaxed);
         });
         let (mut input, mut output, mut errors) = (io::empty(), io::sink(), io::sink());
-        let mut host =
-            Host { interrupt: Some(interrupt), max_heap: 64 << 20, ..Host::new(&mut input, &mut output, &mut errors) };
+        let mut host = Host {
+            interrupt: Some(interrupt),
+            max_heap: 64 << 20,
+            ..Host::new(&mut input, &mut output, &mut errors)
+        };
         let ending = checked.run(Engine::Reference, &mut host);
         drop(running);
         ending.err().into_iter().for_each(|failure| show(&failure, &checked.sources));
     });
 }
 
-/// A well-typed program that ends is accepted, and prints and fails alike on both engines. Gives what it prints.
+/// A well-typed program that ends is accepted, and prints and fails alike on both engines. Gives
+/// what it prints.
 pub fn engines(text: &str) -> String {
     let mut checked = pipeline::check(&Entry::text("input", text), Goal::Program);
     checked.diagnostics.iter().for_each(|diagnostic| show(diagnostic, &checked.sources));
     let first_error = checked.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
-    assert_eq!(first_error.map(|error| render(error, &checked.sources, Format::Short)), None, "it is refused");
+    assert_eq!(
+        first_error.map(|error| render(error, &checked.sources, Format::Short)),
+        None,
+        "it is refused"
+    );
     // The native engine goes first, so that it finds the types as `fbow run` leaves them.
-    let [native, reference] = [Engine::Native, Engine::Reference].map(|engine| observe(&mut checked, engine));
+    let [native, reference] =
+        [Engine::Native, Engine::Reference].map(|engine| observe(&mut checked, engine));
     assert_eq!(native, reference, "the engines differ");
     reference.output
 }
@@ -101,8 +118,8 @@ pub fn lab(bytes: &[u8]) {
 
 /// Every diagnostic can be shown, and none blames the toolchain.
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
-    let [human, ..] =
-        [Format::Human { color: false }, Format::Short, Format::Json].map(|format| render(diagnostic, sources, format));
+    let [human, ..] = [Format::Human { color: false }, Format::Short, Format::Json]
+        .map(|format| render(diagnostic, sources, format));
     assert!(diagnostic.code != Code::Internal, "{human}");
 }
 

@@ -1,7 +1,7 @@
 //! The toolchain of Bowtie, a language of merges, overloading and first-class traits.
 //!
-//! This crate is the `fbow` command, and a small API that embeds the language. [`check`] gives a [`Program`] or its
-//! [`Diagnostic`]s, and [`Program::run`] captures what the program prints.
+//! This crate is the `fbow` command, and a small API that embeds the language. [`check`] gives a
+//! [`Program`] or its [`Diagnostic`]s, and [`Program::run`] captures what the program prints.
 //!
 //! ```
 //! let source = r#"

@@ -1,6 +1,7 @@
 //! A program that grows one input at a time, for the REPL.
 //!
-//! Invariant: an input that is refused, fails or is interrupted declares nothing, and nothing ever runs twice.
+//! Invariant: an input that is refused, fails or is interrupted declares nothing, and nothing ever
+//! runs twice.
 
 use std::path::Path;
 
@@ -32,19 +33,24 @@ pub enum Reply {
 
 impl Session {
     pub fn new(host: &mut Host) -> Session {
-        let mut session = Session { checked: Checked::default(), globals: Globals::default(), clauses: None };
+        let mut session =
+            Session { checked: Checked::default(), globals: Globals::default(), clauses: None };
         // The prelude must be in place before any input that may be taken back.
         session.input("", host);
         session
     }
 
     pub fn input(&mut self, text: &str, host: &mut Host) -> Reply {
-        let (name, is_blank) =
-            self.peek(text, |checked| (only_function(statements(checked)), statements(checked).is_empty()));
-        // Clauses in a row overload a name, as in a file. One that clashes with the earlier ones replaces them.
+        let (name, is_blank) = self.peek(text, |checked| {
+            (only_function(statements(checked)), statements(checked).is_empty())
+        });
+        // Clauses in a row overload a name, as in a file. One that clashes with the earlier ones
+        // replaces them.
         let together = self.clauses.clone().filter(|(earlier, _)| Some(*earlier) == name);
         let together = together.map(|(_, earlier)| format!("{earlier}\n{text}"));
-        let text = together.filter(|text| self.peek(text, |checked| checked.is_accepted())).unwrap_or(text.to_owned());
+        let text = together
+            .filter(|text| self.peek(text, |checked| checked.is_accepted()))
+            .unwrap_or(text.to_owned());
         let reply = self.run(&input(&text), Goal::Input, host);
         if !is_blank && !self.checked.diagnostics.iter().any(Diagnostic::is_error) {
             self.clauses = name.map(|name| (name, text));
@@ -71,14 +77,19 @@ impl Session {
     }
 
     pub fn matrix(&mut self, text: &str) -> String {
-        self.checked.matrix(text).map(|matrix| matrix.text(&self.checked.sources)).unwrap_or_default()
+        self.checked
+            .matrix(text)
+            .map(|matrix| matrix.text(&self.checked.sources))
+            .unwrap_or_default()
     }
 
     /// The names in scope; or, after `holder`, its members.
     pub fn completions(&mut self, holder: Option<&str>) -> Vec<Name> {
         let Some(holder) = holder else { return self.checked.progress.context.names().collect() };
         self.checked.progress.context.exports(holder.into()).unwrap_or_else(|| {
-            self.peek(holder, |checked| checked.answer.map(|(_, ty)| checked.types.labels(ty)).unwrap_or_default())
+            self.peek(holder, |checked| {
+                checked.answer.map(|(_, ty)| checked.types.labels(ty)).unwrap_or_default()
+            })
         })
     }
 
@@ -115,15 +126,23 @@ impl Session {
     fn describe(&mut self, goal: Goal, host: &mut Host) -> Result<String, Stop> {
         let checked = &mut self.checked;
         if goal != Goal::Input {
-            let names = statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
+            let names = statements(checked)
+                .iter()
+                .flat_map(Statement::declared_names)
+                .map(|name| name.name);
             let names = indexmap::IndexSet::<Name>::from_iter(names);
             return Ok(format!("loaded {}\n", crate::diagnostics::listing(names)));
         }
         let mut text = declarations(checked);
-        if statements(checked).iter().any(|statement| matches!(statement.kind, StatementKind::Test(..))) {
+        if statements(checked)
+            .iter()
+            .any(|statement| matches!(statement.kind, StatementKind::Test(..)))
+        {
             text += "a test is only checked here; `fbow test` runs those in a file\n";
         }
-        if let Some((var, ty)) = checked.answer.filter(|&(_, ty)| checked.types.resolve(ty) != Type::UNIT) {
+        if let Some((var, ty)) =
+            checked.answer.filter(|&(_, ty)| checked.types.resolve(ty) != Type::UNIT)
+        {
             let mut value = self.globals.show(var, ty, &mut checked.types, host)?;
             if let Some((end, _)) = value.char_indices().nth(LONGEST_VALUE) {
                 value.replace_range(end.., "…");
@@ -143,15 +162,21 @@ fn statements(checked: &Checked) -> &[Statement] {
 }
 
 fn only_function(statements: &[Statement]) -> Option<Name> {
-    let name =
-        |statement: &Statement| if let StatementKind::Fn(name, _) = statement.kind { Some(name.name) } else { None };
-    name(statements.first()?).filter(|&first| statements.iter().all(|statement| name(statement) == Some(first)))
+    let name = |statement: &Statement| {
+        if let StatementKind::Fn(name, _) = statement.kind { Some(name.name) } else { None }
+    };
+    name(statements.first()?)
+        .filter(|&first| statements.iter().all(|statement| name(statement) == Some(first)))
 }
 
 /// A line for each value that the latest entry declares.
 fn declarations(checked: &mut Checked) -> String {
-    let names = statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
+    let names =
+        statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
     let typed = indexmap::IndexSet::<Name>::from_iter(names).into_iter();
     let typed = typed.filter_map(|name| Some((name, checked.progress.context.type_of(name)?)));
-    Vec::from_iter(typed).into_iter().map(|(name, ty)| format!("{name} : {}\n", checked.types.text(ty))).collect()
+    Vec::from_iter(typed)
+        .into_iter()
+        .map(|(name, ty)| format!("{name} : {}\n", checked.types.text(ty)))
+        .collect()
 }

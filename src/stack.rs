@@ -1,7 +1,7 @@
 //! Recursion that cannot overflow the machine's stack.
 //!
-//! Invariant: every function that recurses over a tree of the user's making goes through [`deeper`],
-//! and so does dropping such a tree.
+//! Invariant: every function that recurses over a tree of the user's making goes through
+//! [`deeper`], and so does dropping such a tree.
 
 /// Runs `work`, on a fresh stack segment if the current one is nearly full.
 pub fn deeper<R>(work: impl FnOnce() -> R) -> R {

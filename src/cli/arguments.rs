@@ -31,7 +31,9 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Check a program, then run it
-    #[command(override_usage = "fbow run [OPTIONS] <FILE> [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]...")]
+    #[command(
+        override_usage = "fbow run [OPTIONS] <FILE> [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]..."
+    )]
     Run(RunArguments),
     /// Check programs without running them
     Check {
@@ -96,7 +98,10 @@ pub enum Command {
         file: PathBuf,
     },
     /// Check, run and compare terms in eight calculi with a merge operator
-    #[command(subcommand, after_help = "Exit status: 0 success, 1 rejected, 2 wrong usage, 3 out of fuel.")]
+    #[command(
+        subcommand,
+        after_help = "Exit status: 0 success, 1 rejected, 2 wrong usage, 3 out of fuel."
+    )]
     Lab(LabCommand),
 }
 
@@ -140,8 +145,9 @@ pub struct LabTerm {
 }
 
 fn calculus() -> impl TypedValueParser<Value = &'static lab::Entry> {
-    PossibleValuesParser::new(lab::CALCULI.iter().map(|entry| entry.name))
-        .try_map(|name| lab::CALCULI.iter().find(|entry| entry.name == name).ok_or("no such calculus"))
+    PossibleValuesParser::new(lab::CALCULI.iter().map(|entry| entry.name)).try_map(|name| {
+        lab::CALCULI.iter().find(|entry| entry.name == name).ok_or("no such calculus")
+    })
 }
 
 #[derive(Args)]
@@ -193,7 +199,8 @@ fn heap_size(text: &str) -> Result<usize, &'static str> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&number: &f64| number > 0.0);
+    let number =
+        text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&number: &f64| number > 0.0);
     number
         .and_then(|number| Duration::try_from_secs_f64(number).ok())
         .ok_or("write a number of seconds, such as 10 or 0.5")

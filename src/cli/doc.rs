@@ -1,6 +1,7 @@
 //! `fbow doc`
 //!
-//! Invariant: nothing is printed or written unless every module is accepted, and nothing is written outside the folder.
+//! Invariant: nothing is printed or written unless every module is accepted, and nothing is written
+//! outside the folder.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -53,10 +54,15 @@ fn find(argument: &Path) -> Vec<Result<Found, Box<Diagnostic>>> {
     }
     let files = search(&[argument.to_owned()]);
     if files.is_empty() {
-        return vec![Err(Diagnostic::new(Code::Io, format!("`{}` has no `.bow` files", argument.display())).into())];
+        return vec![Err(Diagnostic::new(
+            Code::Io,
+            format!("`{}` has no `.bow` files", argument.display()),
+        )
+        .into())];
     }
     let unreadable = |(path, error): (PathBuf, io::Error)| {
-        let standard = standard_names().find(|name| path == Path::new(name)).map(|name| format!("std/{name}"));
+        let standard =
+            standard_names().find(|name| path == Path::new(name)).map(|name| format!("std/{name}"));
         let file = Some(path.with_added_extension("bow")).filter(|file| file.is_file());
         let meant = file.map(|file| file.display().to_string()).or(standard);
         Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error)))
@@ -71,40 +77,57 @@ fn find_standard(name: &Path) -> Result<Found, Box<Diagnostic>> {
     if let Some(known) = standard_names().find(|known| Path::new(known) == name) {
         return Ok(Found::Std(vec![known]));
     }
-    let under: Vec<&str> = standard_names().filter(|known| Path::new(known).starts_with(name)).collect();
+    let under: Vec<&str> =
+        standard_names().filter(|known| Path::new(known).starts_with(name)).collect();
     if !under.is_empty() {
         return Ok(Found::Std(under));
     }
     let stem = name.file_stem().unwrap_or_default();
-    let elsewhere = standard_names().find(|known| Path::new(known).ends_with(stem)).map(str::to_owned);
+    let elsewhere =
+        standard_names().find(|known| Path::new(known).ends_with(stem)).map(str::to_owned);
     let help = match elsewhere.or_else(|| closest(&name.to_string_lossy(), standard_names())) {
         Some(meant) => format!("did you mean `std/{meant}`?"),
         None => format!("its modules are {}", Vec::from_iter(standard_names()).join(", ")),
     };
-    Err(Diagnostic::new(Code::Import, format!("the standard library has no module `{}`", name.display()))
-        .help(help)
-        .into())
+    Err(Diagnostic::new(
+        Code::Import,
+        format!("the standard library has no module `{}`", name.display()),
+    )
+    .help(help)
+    .into())
 }
 
-fn add(found: Found, documentation: &mut Documentation, reporter: &mut Reporter) -> Result<(), Status> {
+fn add(
+    found: Found,
+    documentation: &mut Documentation,
+    reporter: &mut Reporter,
+) -> Result<(), Status> {
     let asked: Vec<Home> = match &found {
         Found::Std(names) => names.iter().map(|&name| Home::Std(name.to_owned())).collect(),
         Found::File(path) if path == Path::new("-") => vec![Home::StandardInput],
         Found::File(path) => vec![file_home(path)],
     };
     // What an earlier program imports has been checked already.
-    if !asked.iter().all(|home| documentation.programs.iter().any(|program| program.homes.contains(home))) {
+    if !asked
+        .iter()
+        .all(|home| documentation.programs.iter().any(|program| program.homes.contains(home)))
+    {
         let (entry, own) = match &found {
             Found::Std(names) => {
                 let imports = names.iter().filter(|&&name| name != PRELUDE);
-                let imports: String = imports.map(|name| format!("import \"std/{name}\" {{}}\n")).collect();
+                let imports: String =
+                    imports.map(|name| format!("import \"std/{name}\" {{}}\n")).collect();
                 (Ok(Entry::text("<imports>", &imports)), None)
             }
             Found::File(path) => (entry(path), asked.first().cloned()),
         };
         let checked = reporter.check(entry, Goal::Program)?;
         let imported = checked.modules.all.split_last().map_or(&[][..], |(_, imported)| imported);
-        let homes = imported.iter().map(|module| imported_home(checked.sources.file(module.file))).chain(own).collect();
+        let homes = imported
+            .iter()
+            .map(|module| imported_home(checked.sources.file(module.file)))
+            .chain(own)
+            .collect();
         documentation.programs.push(Program { checked, homes });
     }
     documentation.asked.extend(asked);
@@ -119,7 +142,11 @@ fn imported_home(file: &source::File) -> Home {
 }
 
 fn file_home(path: &Path) -> Home {
-    Home::File(path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned()))
+    Home::File(
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.to_owned()),
+    )
 }
 
 fn write(folder: &Path, documentation: Documentation, reporter: &mut Reporter) -> Status {

@@ -11,7 +11,8 @@ use crate::format::format;
 use crate::source::{Sources, Storage, read_source, replace, search};
 
 pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
-    let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) = paths.iter().cloned().partition(|path| path == Path::new("-"));
+    let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) =
+        paths.iter().cloned().partition(|path| path == Path::new("-"));
     let mut status = if dashes.is_empty() { SUCCESS } else { standard_input(check, reporter) };
     for found in search(&paths) {
         let opened = found.and_then(|path| match File::open(&path).and_then(read_source) {
@@ -20,7 +21,9 @@ pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
         });
         status = status.max(match opened {
             Ok((path, bytes)) => file(&path, &bytes, check, reporter),
-            Err((path, error)) => reporter.io_error(&format!("cannot read `{}`", path.display()), &error),
+            Err((path, error)) => {
+                reporter.io_error(&format!("cannot read `{}`", path.display()), &error)
+            }
         });
     }
     status
@@ -34,7 +37,9 @@ fn standard_input(check: bool, reporter: &mut Reporter) -> Status {
     };
     match formatted(NAME, &old, reporter) {
         None => REJECTED,
-        Some(new) if !check => reporter.after_writing(io::stdout().write_all(&new).and_then(|()| io::stdout().flush())),
+        Some(new) if !check => {
+            reporter.after_writing(io::stdout().write_all(&new).and_then(|()| io::stdout().flush()))
+        }
         Some(new) if new == old => SUCCESS,
         Some(_) => list(NAME, reporter),
     }
@@ -61,7 +66,10 @@ fn list(name: &str, reporter: &mut Reporter) -> Status {
 fn formatted(name: &str, bytes: &[u8], reporter: &mut Reporter) -> Option<Vec<u8>> {
     let mut sources = Sources::default();
     let file = admit(name, bytes, &mut sources).map_err(|error| vec![*error]);
-    let result =
-        file.and_then(|file| format(file, sources.file(file).text())).map(|new| Storage::of(bytes).encode(&new));
-    result.inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources))).ok()
+    let result = file
+        .and_then(|file| format(file, sources.file(file).text()))
+        .map(|new| Storage::of(bytes).encode(&new));
+    result
+        .inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources)))
+        .ok()
 }

@@ -19,7 +19,8 @@ enum Stop {
 }
 
 pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
-    let (mut sources, mut output, mut written) = (Sources::default(), BufWriter::new(io::stdout().lock()), Ok(()));
+    let (mut sources, mut output, mut written) =
+        (Sources::default(), BufWriter::new(io::stdout().lock()), Ok(()));
     let ending = answer(command, &mut sources, &mut |line| {
         if written.is_ok() {
             written = writeln!(output, "{line}");
@@ -32,7 +33,9 @@ pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
             let missing = Diagnostic::new(Code::Io, format!("cannot read `{name}`: no such file"));
             (missing.help("to give the term itself, put `-e` before it"), USAGE)
         }
-        Err(Stop::Unreadable(name, error)) => return reporter.io_error(&format!("cannot read `{name}`"), &error),
+        Err(Stop::Unreadable(name, error)) => {
+            return reporter.io_error(&format!("cannot read `{name}`"), &error);
+        }
         Err(Stop::Rejected(diagnostic)) => (*diagnostic, REJECTED),
         Err(Stop::OutOfFuel(exhausted)) => (exhausted.diagnostic(), FAILED),
     };
@@ -40,7 +43,11 @@ pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
     status
 }
 
-fn answer(command: LabCommand, sources: &mut Sources, write: &mut dyn FnMut(String)) -> Result<(), Stop> {
+fn answer(
+    command: LabCommand,
+    sources: &mut Sources,
+    write: &mut dyn FnMut(String),
+) -> Result<(), Stop> {
     match command {
         LabCommand::Check(arguments) => write(check(&arguments, sources)?.1.to_string()),
         LabCommand::Run(arguments) => {
@@ -53,20 +60,30 @@ fn answer(command: LabCommand, sources: &mut Sources, write: &mut dyn FnMut(Stri
         }
         LabCommand::Compare(term) => {
             let term = read(&term, sources)?;
-            lab::CALCULI.iter().for_each(|calculus| write(format!("{}: {}", calculus.name, calculus.summary(&term))));
+            lab::CALCULI.iter().for_each(|calculus| {
+                write(format!("{}: {}", calculus.name, calculus.summary(&term)))
+            });
         }
         LabCommand::Relate { calculus, a, b } => {
             let a = parse("<A>", a.as_bytes(), sources, lab::parse_type)?;
             let b = parse("<B>", b.as_bytes(), sources, lab::parse_type)?;
-            for (relation, holds) in calculus.relate(&a, &b).map_err(|refusal| Stop::Rejected(refusal.diagnostic))? {
-                write(format!("{relation}: {}", holds.map_or("n/a", |holds| if holds { "yes" } else { "no" })));
+            for (relation, holds) in
+                calculus.relate(&a, &b).map_err(|refusal| Stop::Rejected(refusal.diagnostic))?
+            {
+                write(format!(
+                    "{relation}: {}",
+                    holds.map_or("n/a", |holds| if holds { "yes" } else { "no" })
+                ));
             }
         }
     }
     Ok(())
 }
 
-fn check(LabArguments { calculus, term }: &LabArguments, sources: &mut Sources) -> Result<(Term, Type), Stop> {
+fn check(
+    LabArguments { calculus, term }: &LabArguments,
+    sources: &mut Sources,
+) -> Result<(Term, Type), Stop> {
     calculus.check(&read(term, sources)?).map_err(|refusal| Stop::Rejected(refusal.diagnostic))
 }
 
@@ -76,7 +93,12 @@ fn read(LabTerm { file, eval }: &LabTerm, sources: &mut Sources) -> Result<Term,
         Some(path) => (path.display().to_string(), File::open(path).and_then(read_source)),
         None => ("<term>".to_owned(), Ok(eval.clone().unwrap_or_default().into_bytes())),
     };
-    parse(&name, &bytes.map_err(|error| Stop::Unreadable(name.clone(), error))?, sources, lab::parse_term)
+    parse(
+        &name,
+        &bytes.map_err(|error| Stop::Unreadable(name.clone(), error))?,
+        sources,
+        lab::parse_term,
+    )
 }
 
 fn parse<T>(
@@ -85,5 +107,7 @@ fn parse<T>(
     sources: &mut Sources,
     parser: fn(FileId, &str) -> Result<T, Box<Diagnostic>>,
 ) -> Result<T, Stop> {
-    admit(name, bytes, sources).and_then(|file| parser(file, sources.file(file).text())).map_err(Stop::Rejected)
+    admit(name, bytes, sources)
+        .and_then(|file| parser(file, sources.file(file).text()))
+        .map_err(Stop::Rejected)
 }

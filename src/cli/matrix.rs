@@ -20,7 +20,9 @@ pub fn matrix(file: &Path, name: &str, format: MatrixFormat, reporter: &mut Repo
     }
     let matrix = checked.matrix(name);
     if let Some(error) = checked.diagnostics.first_mut().filter(|_| is_type_name(name.into())) {
-        error.help = Some("name a trait or an object; only the name of a type starts with a capital".to_owned());
+        error.help = Some(
+            "name a trait or an object; only the name of a type starts with a capital".to_owned(),
+        );
     }
     let status = status.max(reporter.report_all(&checked));
     let Some(matrix) = matrix else { return status.max(REJECTED) };

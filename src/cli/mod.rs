@@ -52,7 +52,9 @@ pub fn main() -> ExitCode {
         Command::Test(arguments) => test::test(&arguments, engine_name, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
         Command::Repl => repl::repl(&mut reporter),
-        Command::Matrix { file, name, format } => matrix::matrix(&file, &name, format, &mut reporter),
+        Command::Matrix { file, name, format } => {
+            matrix::matrix(&file, &name, format, &mut reporter)
+        }
         Command::Doc { modules, html } => doc::doc(&modules, html.as_deref(), &mut reporter),
         Command::Explain { code } => explain::explain(code.as_deref(), &mut reporter),
         Command::Lsp { .. } => lsp::lsp(&mut reporter),
@@ -76,7 +78,10 @@ pub fn main() -> ExitCode {
 fn check(files: &[PathBuf], reporter: &mut Reporter) -> Status {
     let (mut status, mut latest) = (SUCCESS, None);
     for file in files {
-        latest = reporter.check(entry(file), Goal::Program).inspect_err(|&worse| status = status.max(worse)).ok();
+        latest = reporter
+            .check(entry(file), Goal::Program)
+            .inspect_err(|&worse| status = status.max(worse))
+            .ok();
     }
     // The process is about to end, which frees it faster.
     std::mem::forget(latest);

@@ -17,10 +17,17 @@ const FILES: [(&str, &str); 4] = starter!["main.bow", "main.out", "numbers.bow",
 
 pub fn new(folder: &Path, reporter: &mut Reporter) -> Status {
     // Nothing is written unless all of it can be.
-    if let Some(taken) = FILES.iter().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok()) {
-        return reporter.io_error(&format!("cannot create `{}`", taken.display()), &ErrorKind::AlreadyExists.into());
+    if let Some(taken) =
+        FILES.iter().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok())
+    {
+        return reporter.io_error(
+            &format!("cannot create `{}`", taken.display()),
+            &ErrorKind::AlreadyExists.into(),
+        );
     }
-    let write = |(name, text): &(&str, &str)| File::create_new(folder.join(name))?.write_all(text.as_bytes());
+    let write = |(name, text): &(&str, &str)| {
+        File::create_new(folder.join(name))?.write_all(text.as_bytes())
+    };
     if let Err(error) = fs::create_dir_all(folder).and_then(|()| FILES.iter().try_for_each(write)) {
         return reporter.io_error(&format!("cannot create `{}`", folder.display()), &error);
     }

@@ -15,7 +15,11 @@ pub fn exit_with(process: u32, status: Status) -> io::Result<()> {
     exit_when(move || has_ended(process), Duration::from_millis(250), status)
 }
 
-fn exit_when(is_due: impl Fn() -> bool + Send + 'static, interval: Duration, status: Status) -> io::Result<()> {
+fn exit_when(
+    is_due: impl Fn() -> bool + Send + 'static,
+    interval: Duration,
+    status: Status,
+) -> io::Result<()> {
     let watch = move || {
         while !is_due() {
             std::thread::sleep(interval);
@@ -36,7 +40,8 @@ fn has_left(parent: u32) -> bool {
 fn has_ended(process: u32) -> bool {
     let Ok(number) = i32::try_from(process) else { return false };
     // With no signal to send, `kill` only looks the process up.
-    nix::sys::signal::kill(nix::unistd::Pid::from_raw(number), None) == Err(nix::errno::Errno::ESRCH)
+    nix::sys::signal::kill(nix::unistd::Pid::from_raw(number), None)
+        == Err(nix::errno::Errno::ESRCH)
 }
 
 #[cfg(not(unix))]

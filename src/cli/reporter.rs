@@ -46,8 +46,10 @@ impl Reporter {
 
     /// Checks a program and reports what there is to say.
     pub fn check(&mut self, entry: io::Result<Entry>, goal: Goal) -> Result<Checked, Status> {
-        let checked =
-            pipeline::check(&entry.map_err(|error| self.io_error("cannot read standard input", &error))?, goal);
+        let checked = pipeline::check(
+            &entry.map_err(|error| self.io_error("cannot read standard input", &error))?,
+            goal,
+        );
         match self.report_all(&checked) {
             SUCCESS => Ok(checked),
             status => Err(status),
@@ -58,7 +60,10 @@ impl Reporter {
     pub fn report_all(&mut self, checked: &Checked) -> Status {
         checked.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic, &checked.sources));
         let errors = checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        errors.map(|error| if error.code == Code::Io { USAGE } else { REJECTED }).max().unwrap_or(SUCCESS)
+        errors
+            .map(|error| if error.code == Code::Io { USAGE } else { REJECTED })
+            .max()
+            .unwrap_or(SUCCESS)
     }
 
     /// Lets a diagnostic be shown again.
@@ -72,7 +77,11 @@ impl Reporter {
 
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
         let text = render(diagnostic, sources, self.format);
-        let gap = if matches!(self.format, Format::Human { .. }) && !self.seen.is_empty() { "\n" } else { "" };
+        let gap = if matches!(self.format, Format::Human { .. }) && !self.seen.is_empty() {
+            "\n"
+        } else {
+            ""
+        };
         let written = match &self.mark {
             Some(mark) => mark.diagnostic(diagnostic, sources),
             None => format!("{gap}{text}"),
@@ -84,11 +93,15 @@ impl Reporter {
     }
 
     pub fn after_writing(&mut self, written: io::Result<()>) -> Status {
-        let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) else {
+        let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
+        else {
             return SUCCESS;
         };
         self.report(
-            &Diagnostic::new(Code::Runtime, format!("cannot write the output: {}", io_cause(&error))),
+            &Diagnostic::new(
+                Code::Runtime,
+                format!("cannot write the output: {}", io_cause(&error)),
+            ),
             &Sources::default(),
         );
         FAILED

@@ -18,7 +18,9 @@ use crate::testing::Mark;
 pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
     #[cfg(unix)]
     super::signals::before_ending(&super::signals::ENDING, Output::finish);
-    let Some(runner) = arguments.tested_by else { return check_and_run(arguments, engine, reporter) };
+    let Some(runner) = arguments.tested_by else {
+        return check_and_run(arguments, engine, reporter);
+    };
     let mark = Mark::new(runner);
     reporter.write_records(mark.clone());
     let status = match orphan::exit_with_parent(runner, FAILED) {
@@ -30,7 +32,8 @@ pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> 
 }
 
 fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
-    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, tested_by: _ } = arguments;
+    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, tested_by: _ } =
+        arguments;
     let mut output = Output;
     if let Some(Err(error)) = timeout.map(|limit| watch(limit, reporter.clone())) {
         return reporter.io_error("cannot keep the time", &error);
@@ -57,7 +60,10 @@ fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporte
     let status = match ending {
         // A test that exits has not reached its end, whatever its status.
         Ok(Some(status)) if test.is_some() => {
-            let _ = writeln!(io::stderr(), "the program exited with status {status} before the test ended");
+            let _ = writeln!(
+                io::stderr(),
+                "the program exited with status {status} before the test ended"
+            );
             FAILED
         }
         Ok(status) => status.unwrap_or(SUCCESS).max(reporter.after_writing(flushed)),

@@ -1,7 +1,8 @@
 //! Tidying up before a signal ends the process.
 //!
-//! The signals are blocked, and one thread waits for them. So no handler runs on the stack of compiled code, which need
-//! not look up from its work, and a signal that the caller ignores, as `nohup` does, stays ignored.
+//! The signals are blocked, and one thread waits for them. So no handler runs on the stack of
+//! compiled code, which need not look up from its work, and a signal that the caller ignores, as
+//! `nohup` does, stays ignored.
 //!
 //! Invariant: the process ends by the signal itself, so that a shell sees why.
 
@@ -18,7 +19,8 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 pub const ENDING: [Signal; 3] = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP];
 
-/// What [`settle`] sends to the waiting thread. Of pending signals the lowest is taken first, and this is above [`ENDING`].
+/// What [`settle`] sends to the waiting thread. Of pending signals the lowest is taken first, and
+/// this is above [`ENDING`].
 const ROLL_CALL: Signal = Signal::SIGVTALRM;
 
 /// The waiting thread's answers to [`ROLL_CALL`], once there is such a thread.

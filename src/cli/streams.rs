@@ -12,7 +12,8 @@ static BUFFER: LazyLock<Mutex<Buffer>> = LazyLock::new(|| {
     Mutex::new(BufWriter::with_capacity(size, io::stdout()))
 });
 
-/// Set while [`Output::finish`] waits for the lock, which a program that prints in a loop would otherwise keep taking.
+/// Set while [`Output::finish`] waits for the lock, which a program that prints in a loop would
+/// otherwise keep taking.
 static IS_WANTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Input;
@@ -20,7 +21,8 @@ pub struct Input;
 impl Read for Input {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let count = io::stdin().read(bytes)?;
-        // Ctrl-C ends the writer of a pipe too, and the program must not take that for the end of its input.
+        // Ctrl-C ends the writer of a pipe too, and the program must not take that for the end of
+        // its input.
         #[cfg(unix)]
         if count == 0 {
             super::signals::settle();

@@ -1,4 +1,5 @@
-//! The limit on time. Compiled code never looks up from its work, so another thread ends the process.
+//! The limit on time. Compiled code never looks up from its work, so another thread ends the
+//! process.
 
 use std::io;
 use std::sync::mpsc;
@@ -18,8 +19,12 @@ pub fn watch(limit: Duration, mut reporter: Reporter) -> io::Result<()> {
     let report = move || {
         thread::sleep(limit);
         let _output = Output::finish();
-        let message = format!("out of time: the program ran longer than the limit of {} s", limit.as_secs_f64());
-        let error = Diagnostic::new(Code::Runtime, message).help("`fbow run --timeout SECONDS` sets the limit");
+        let message = format!(
+            "out of time: the program ran longer than the limit of {} s",
+            limit.as_secs_f64()
+        );
+        let error = Diagnostic::new(Code::Runtime, message)
+            .help("`fbow run --timeout SECONDS` sets the limit");
         reporter.report(&error, &Sources::default());
         let _ = done.send(());
         // The lock is kept, so that nothing is printed after the message.

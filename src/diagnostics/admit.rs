@@ -10,8 +10,12 @@ pub fn admit(name: &str, bytes: &[u8], sources: &mut Sources) -> Result<FileId, 
     }
     if let [0, 1..0x80, ..] | [1..0x80, 0, ..] = bytes {
         let file = sources.add(name.to_owned(), "\u{fffd}", false);
-        let error = Diagnostic::new(Code::Syntax, "this file seems to be UTF-16 without a byte-order mark");
-        return Err(error.label(Span::new(file, 0, 3), "a zero byte is here").help("save it as UTF-8").into());
+        let error =
+            Diagnostic::new(Code::Syntax, "this file seems to be UTF-16 without a byte-order mark");
+        return Err(error
+            .label(Span::new(file, 0, 3), "a zero byte is here")
+            .help("save it as UTF-8")
+            .into());
     }
     decode(bytes).map(|text| sources.add(name.to_owned(), &text, false)).map_err(|(before, bad)| {
         let file = sources.add(name.to_owned(), &format!("{before}\u{fffd}"), false);

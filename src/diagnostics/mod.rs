@@ -1,4 +1,5 @@
-//! Errors and warnings as data. Every phase reports a [`Diagnostic`], and every front end renders the same value.
+//! Errors and warnings as data. Every phase reports a [`Diagnostic`], and every front end renders
+//! the same value.
 
 mod admit;
 mod render;
@@ -129,7 +130,10 @@ impl Diagnostic {
     }
 
     pub fn is_error(&self) -> bool {
-        !matches!(self.code, Code::Unreachable | Code::Impossible | Code::LostMembers | Code::KeywordMember)
+        !matches!(
+            self.code,
+            Code::Unreachable | Code::Impossible | Code::LostMembers | Code::KeywordMember
+        )
     }
 
     fn severity(&self) -> &'static str {

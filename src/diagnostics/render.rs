@@ -28,13 +28,17 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, format: Format) -> Str
 
 fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
     let accent = if diagnostic.is_error() { Color::Red } else { Color::Yellow };
-    let paint = |text: &str, with: Color| if color { text.fg(with).to_string() } else { text.to_owned() };
+    let paint =
+        |text: &str, with: Color| if color { text.fg(with).to_string() } else { text.to_owned() };
     let heading = format!("{}[{}]", diagnostic.severity(), diagnostic.code.as_str());
     let mut text = format!("{}: {}\n", paint(&heading, accent), diagnostic.message);
 
     let mut files = indexmap::IndexMap::<_, Vec<(&Label, Color)>>::new();
     for (index, label) in diagnostic.labels.iter().enumerate() {
-        files.entry(label.span.file).or_default().push((label, if index == 0 { accent } else { Color::Cyan }));
+        files
+            .entry(label.span.file)
+            .or_default()
+            .push((label, if index == 0 { accent } else { Color::Cyan }));
     }
     for labels in files.values() {
         match snippet(labels, sources, color) {
@@ -48,10 +52,12 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
         let _ = writeln!(text, "  in {} at {}", call.message, sources.place(call.span));
     }
     for note in &diagnostic.notes {
-        let _ = writeln!(text, "  {}: {}", paint("note", Color::Cyan), note.replace('\n', "\n    "));
+        let _ =
+            writeln!(text, "  {}: {}", paint("note", Color::Cyan), note.replace('\n', "\n    "));
     }
     if let Some(help) = &diagnostic.help {
-        let _ = writeln!(text, "  {}: {}", paint("help", Color::Green), help.replace('\n', "\n    "));
+        let _ =
+            writeln!(text, "  {}: {}", paint("help", Color::Green), help.replace('\n', "\n    "));
     }
     text
 }
@@ -71,29 +77,46 @@ fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option
     let config = Config::default().with_color(color).with_index_type(IndexType::Byte);
     let mut report = Report::build(ReportKind::Error, marked(first)?).with_config(config);
     let mut in_order = labels.to_vec();
-    in_order.sort_by_key(|(label, _)| (file.line_around(label.span.start).start, std::cmp::Reverse(label.span.start)));
+    in_order.sort_by_key(|(label, _)| {
+        (file.line_around(label.span.start).start, std::cmp::Reverse(label.span.start))
+    });
     for (order, (label, accent)) in in_order.into_iter().enumerate() {
-        let mark = ariadne::Label::new(marked(label.span)?).with_message(&label.message).with_order(order as i32);
+        let mark = ariadne::Label::new(marked(label.span)?)
+            .with_message(&label.message)
+            .with_order(order as i32);
         report.add_label(if color { mark.with_color(accent) } else { mark });
     }
     let mut bytes = Vec::new();
     report.finish().write((file.name(), file.snippets()), &mut bytes).ok()?;
     // The report's own heading gives way to ours.
-    Some(String::from_utf8_lossy(&bytes).lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect())
+    Some(
+        String::from_utf8_lossy(&bytes)
+            .lines()
+            .skip(1)
+            .flat_map(|line| [line.trim_end(), "\n"])
+            .collect(),
+    )
 }
 
 fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let message = diagnostic.message.replace('\n', "\\n");
     let placed = diagnostic.span().and_then(|span| {
-        let severity = if diagnostic.is_error() { codespan::Severity::Error } else { codespan::Severity::Warning };
+        let severity = if diagnostic.is_error() {
+            codespan::Severity::Error
+        } else {
+            codespan::Severity::Warning
+        };
         let report = codespan::Diagnostic::new(severity)
             .with_code(diagnostic.code.as_str())
             .with_message(&message)
             .with_label(codespan::Label::primary((), span.range()));
-        let config = term::Config { display_style: term::DisplayStyle::Short, ..Default::default() };
+        let config =
+            term::Config { display_style: term::DisplayStyle::Short, ..Default::default() };
         term::emit_into_string(&config, sources.file(span.file).lines(), &report).ok()
     });
-    placed.unwrap_or_else(|| format!("{}[{}]: {message}\n", diagnostic.severity(), diagnostic.code.as_str()))
+    placed.unwrap_or_else(|| {
+        format!("{}[{}]: {message}\n", diagnostic.severity(), diagnostic.code.as_str())
+    })
 }
 
 fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {

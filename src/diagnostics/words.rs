@@ -1,14 +1,21 @@
 //! Small pieces of English that messages share.
 
 /// The candidate that `typed` is most likely a misspelling of.
-pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+pub fn closest<S: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = S>,
+) -> Option<String> {
     let length = typed.chars().count();
     let allowed = if length < 2 { 0 } else { (length / 3).max(1) };
     let lowered = typed.to_lowercase();
     candidates
         .into_iter()
-        .filter(|candidate| candidate.as_ref() != typed && candidate.as_ref().len().abs_diff(typed.len()) <= 4)
-        .map(|candidate| (strsim::osa_distance(&lowered, &candidate.as_ref().to_lowercase()), candidate))
+        .filter(|candidate| {
+            candidate.as_ref() != typed && candidate.as_ref().len().abs_diff(typed.len()) <= 4
+        })
+        .map(|candidate| {
+            (strsim::osa_distance(&lowered, &candidate.as_ref().to_lowercase()), candidate)
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .map(|(distance, candidate)| (distance, candidate.as_ref().to_owned()))
         .min()
@@ -18,7 +25,8 @@ pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = 
 /// "`a`, `b` and `c`", cut short when there are many.
 pub fn listing<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     const SHOWN: usize = 8;
-    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{}`", item.as_ref())).collect();
+    let mut items: Vec<String> =
+        items.into_iter().map(|item| format!("`{}`", item.as_ref())).collect();
     if items.len() > SHOWN + 1 {
         let more = items.len() - SHOWN;
         items.truncate(SHOWN);
@@ -40,7 +48,8 @@ pub fn count(n: usize, noun: &str) -> String {
     }
 }
 
-/// For a character that editors and web pages put in place of a plain one: what it is, and the plain one.
+/// For a character that editors and web pages put in place of a plain one: what it is, and the
+/// plain one.
 pub fn lookalike(c: char) -> Option<(&'static str, &'static str)> {
     match c {
         '“' | '”' | '„' => Some(("a curly quote", "\"")),

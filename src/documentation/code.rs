@@ -33,7 +33,11 @@ impl Code {
     pub fn push(&mut self, text: &str, style: Style) {
         match self.pieces.last_mut() {
             Some(last) if last.style == style && last.link.is_none() => last.text += text,
-            _ => self.pieces.extend((!text.is_empty()).then(|| Piece { text: text.to_owned(), style, link: None })),
+            _ => self.pieces.extend((!text.is_empty()).then(|| Piece {
+                text: text.to_owned(),
+                style,
+                link: None,
+            })),
         }
     }
 
@@ -46,15 +50,21 @@ impl Code {
         link: impl Fn(Span) -> Option<String>,
     ) {
         let lexed = lex(file, text);
-        let mut styled: Vec<(Span, Style)> = lexed.comments.iter().map(|&span| (span, Style::Comment)).collect();
+        let mut styled: Vec<(Span, Style)> =
+            lexed.comments.iter().map(|&span| (span, Style::Comment)).collect();
         for (token, span) in &lexed.tokens {
-            let is_label = || text[..span.start as usize].ends_with('.') || text[span.end as usize..].starts_with(':');
+            let is_label = || {
+                text[..span.start as usize].ends_with('.')
+                    || text[span.end as usize..].starts_with(':')
+            };
             styled.push(match token {
                 Token::End | Token::Newline => continue,
                 _ if declared == Some(span.start as usize) => (*span, Style::Declared),
                 Token::Keyword(_) if !is_label() => (*span, Style::Keyword),
                 Token::TypeName(_) => (*span, Style::Type),
-                Token::Tag(_) | Token::Int(_) | Token::Float(_) | Token::Char(_) => (*span, Style::Literal),
+                Token::Tag(_) | Token::Int(_) | Token::Float(_) | Token::Char(_) => {
+                    (*span, Style::Literal)
+                }
                 Token::Text(_) | Token::Symbol("\"") => (*span, Style::Literal),
                 Token::Name(_) => (*span, Style::Plain),
                 _ => continue,
@@ -67,7 +77,9 @@ impl Code {
             self.push(gap, Style::Plain);
             match link(span).filter(|_| matches!(style, Style::Type | Style::Plain)) {
                 None => self.push(&text[span.range()], style),
-                link => self.pieces.push(Piece { text: text[span.range()].to_owned(), style, link }),
+                link => {
+                    self.pieces.push(Piece { text: text[span.range()].to_owned(), style, link })
+                }
             }
             done = span.end as usize;
         }

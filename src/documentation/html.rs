@@ -1,7 +1,7 @@
 //! Documentation as pages, which need no server and no network.
 //!
-//! Invariant: all that a user wrote goes through [`escape`], [`markdown`] or JSON. The ids that are not public
-//! names have a hyphen, which no name has.
+//! Invariant: all that a user wrote goes through [`escape`], [`markdown`] or JSON. The ids that are
+//! not public names have a hyphen, which no name has.
 
 use std::collections::BTreeMap;
 
@@ -15,8 +15,12 @@ use super::titles::INDEX;
 use super::{Declaration, Home, Item, Kind, Module, markdown};
 use crate::source::Name;
 
-const SECTIONS: [(Kind, &str); 4] =
-    [(Kind::Type, "Types"), (Kind::Trait, "Traits"), (Kind::Value, "Values"), (Kind::Function, "Functions")];
+const SECTIONS: [(Kind, &str); 4] = [
+    (Kind::Type, "Types"),
+    (Kind::Trait, "Traits"),
+    (Kind::Value, "Values"),
+    (Kind::Function, "Functions"),
+];
 
 struct Site<'m> {
     title: &'static str,
@@ -26,12 +30,18 @@ struct Site<'m> {
 
 pub fn site(modules: &BTreeMap<Home, Module>, asked: &IndexSet<Home>) -> Vec<(String, String)> {
     let shelf = |is_asked: bool| {
-        Vec::from_iter(modules.iter().filter(|(home, _)| asked.contains(*home) == is_asked).map(|(_, module)| module))
+        Vec::from_iter(
+            modules
+                .iter()
+                .filter(|(home, _)| asked.contains(*home) == is_asked)
+                .map(|(_, module)| module),
+        )
     };
     let mut shelves = vec![("Modules", shelf(true)), ("Imported modules", shelf(false))];
     shelves.retain(|(_, modules)| !modules.is_empty());
     let is_standard = asked.iter().all(|home| matches!(home, Home::Std(_)));
-    let site = Site { title: if is_standard { "The standard library" } else { "Documentation" }, shelves };
+    let site =
+        Site { title: if is_standard { "The standard library" } else { "Documentation" }, shelves };
     let mut files = vec![
         (INDEX.to_owned(), site.index()),
         ("style.css".to_owned(), include_str!("style.css").to_owned()),
@@ -50,7 +60,8 @@ impl Site<'_> {
             for Module { title, introduction, .. } in modules {
                 let summary = markdown::summary_html(introduction.as_deref().unwrap_or_default());
                 let name = escape(&title.name);
-                main += &format!("<dt><a href=\"{}\">{name}</a></dt><dd>{summary}</dd>\n", title.page);
+                main +=
+                    &format!("<dt><a href=\"{}\">{name}</a></dt><dd>{summary}</dd>\n", title.page);
             }
             main += "</dl>\n";
         }
@@ -58,20 +69,26 @@ impl Site<'_> {
     }
 
     fn module(&self, module: &Module) -> String {
-        let mut main = format!("<h1>{}</h1>\n{}", escape(&module.title.name), prose(module.introduction.as_deref()));
+        let mut main = format!(
+            "<h1>{}</h1>\n{}",
+            escape(&module.title.name),
+            prose(module.introduction.as_deref())
+        );
         if module.items.is_empty() {
             main += "<p class=\"faint\">This module has no public names.</p>\n";
         }
         let mut menu = String::new();
         for (kind, heading) in SECTIONS {
-            let mut items: Vec<&Item> = module.items.iter().filter(|item| item.kind == kind).collect();
+            let mut items: Vec<&Item> =
+                module.items.iter().filter(|item| item.kind == kind).collect();
             if items.is_empty() {
                 continue;
             }
             main += &format!("<h2>{heading}</h2>\n");
             main.extend(items.iter().copied().map(item));
             items.sort_by_key(|item| item.name);
-            let links = items.iter().map(|item| format!("<a href=\"#{0}\">{0}</a>", escape(&item.name)));
+            let links =
+                items.iter().map(|item| format!("<a href=\"#{0}\">{0}</a>", escape(&item.name)));
             menu += &menu_list(heading, links);
         }
         menu += &self.module_menu(&module.title.page);
@@ -83,17 +100,28 @@ impl Site<'_> {
             let current = if title.page == here { " aria-current=\"page\"" } else { "" };
             format!("<a href=\"{}\"{current}>{}</a>", title.page, escape(&title.name))
         };
-        self.shelves.iter().map(|(heading, modules)| menu_list(heading, modules.iter().map(link))).collect()
+        self.shelves
+            .iter()
+            .map(|(heading, modules)| menu_list(heading, modules.iter().map(link)))
+            .collect()
     }
 
     fn page(&self, title: &str, menu: &str, main: &str) -> String {
-        format!(include_str!("page.html"), title = escape(title), site = self.title, menu = menu, main = main)
+        format!(
+            include_str!("page.html"),
+            title = escape(title),
+            site = self.title,
+            menu = menu,
+            main = main
+        )
     }
 
     /// A script, since a page that is opened as a file may not fetch data.
     fn search_index(&self) -> String {
         let mut entries = Vec::new();
-        for Module { title, introduction, items } in self.shelves.iter().flat_map(|(_, modules)| modules) {
+        for Module { title, introduction, items } in
+            self.shelves.iter().flat_map(|(_, modules)| modules)
+        {
             let mut add = |name: &str, kind: &str, anchor: &str, comment: Option<&str>| {
                 let (module, link) = (&title.name, format!("{}{anchor}", title.page));
                 let summary = markdown::summary(comment.unwrap_or_default());
@@ -104,18 +132,23 @@ impl Site<'_> {
                 let anchor = format!("#{}", item.name);
                 add(&item.name, keyword(item.kind), &anchor, item.comment());
                 let mut members = IndexMap::<Name, Option<&str>>::new();
-                for member in item.declarations.iter().flat_map(|declaration| &declaration.members) {
+                for member in item.declarations.iter().flat_map(|declaration| &declaration.members)
+                {
                     let comment = members.entry(member.name).or_default();
                     *comment = comment.or(member.comment.as_deref());
                 }
                 for (member, comment) in members {
                     let name = format!("{}.{member}", item.name);
-                    let anchor = if item.kind == Kind::Type { &anchor } else { &format!("#{name}") };
+                    let anchor =
+                        if item.kind == Kind::Type { &anchor } else { &format!("#{name}") };
                     add(&name, "member", anchor, comment);
                 }
             }
         }
-        format!("window.searchIndex = {};\n", Value::from(entries).to_string().replace('<', "\\u003c"))
+        format!(
+            "window.searchIndex = {};\n",
+            Value::from(entries).to_string().replace('<', "\\u003c")
+        )
     }
 }
 
@@ -129,18 +162,28 @@ fn keyword(kind: Kind) -> &'static str {
 }
 
 fn menu_list(heading: &str, links: impl Iterator<Item = String>) -> String {
-    format!("<h2>{heading}</h2>\n<ul>\n{}</ul>\n", String::from_iter(links.map(|link| format!("<li>{link}</li>\n"))))
+    format!(
+        "<h2>{heading}</h2>\n<ul>\n{}</ul>\n",
+        String::from_iter(links.map(|link| format!("<li>{link}</li>\n")))
+    )
 }
 
 fn item(item: &Item) -> String {
     let (name, class) = (escape(&item.name), keyword(item.kind));
-    let mut html = format!("<section id=\"{name}\" class=\"{class}\">\n<h3><a href=\"#{name}\">{name}</a></h3>\n");
+    let mut html = format!(
+        "<section id=\"{name}\" class=\"{class}\">\n<h3><a href=\"#{name}\">{name}</a></h3>\n"
+    );
     let mut anchored = FxHashSet::default();
     for run in item.runs() {
         html += &described(run);
-        let members = run.iter().filter(|_| item.kind != Kind::Type).flat_map(|declaration| &declaration.members);
+        let members = run
+            .iter()
+            .filter(|_| item.kind != Kind::Type)
+            .flat_map(|declaration| &declaration.members);
         for member in members {
-            let id = anchored.insert(member.name).then(|| format!(" id=\"{name}.{}\"", escape(&member.name)));
+            let id = anchored
+                .insert(member.name)
+                .then(|| format!(" id=\"{name}.{}\"", escape(&member.name)));
             let text = described(std::slice::from_ref(member));
             html += &format!("<div class=\"member\"{}>{text}</div>\n", id.unwrap_or_default());
         }
@@ -153,13 +196,16 @@ fn item(item: &Item) -> String {
 
 /// Signatures, and under them their comment.
 fn described(run: &[Declaration]) -> String {
-    let signatures = Vec::from_iter(run.iter().map(|declaration| code(&declaration.signature))).join("\n");
+    let signatures =
+        Vec::from_iter(run.iter().map(|declaration| code(&declaration.signature))).join("\n");
     let comment = prose(run.iter().find_map(|declaration| declaration.comment.as_deref()));
     format!("<pre class=\"signature\"><code>{signatures}</code></pre>\n{comment}")
 }
 
 fn prose(comment: Option<&str>) -> String {
-    comment.map(|comment| format!("<div class=\"prose\">{}</div>\n", markdown::html(comment))).unwrap_or_default()
+    comment
+        .map(|comment| format!("<div class=\"prose\">{}</div>\n", markdown::html(comment)))
+        .unwrap_or_default()
 }
 
 fn code(code: &Code) -> String {

@@ -1,6 +1,7 @@
 //! The result types that an author left out, read from the type of the whole declaration.
 //!
-//! Invariant: a type that does not have the shape of the written frames gives nothing, rather than a guess.
+//! Invariant: a type that does not have the shape of the written frames gives nothing, rather than
+//! a guess.
 
 use crate::syntax::tree::{Clause, Frame, Trait};
 use crate::types::{Node, Type, Types};
@@ -30,7 +31,9 @@ pub fn result(ty: Type, frames: &[Frame], types: &Types) -> Option<Type> {
 pub fn member_result(ty: Type, owner: &Trait, member: &Clause, types: &mut Types) -> Option<Type> {
     let parts = types.as_trait(result(ty, &owner.frames, types)?)?;
     let provided = types.form(parts.first()?.result);
-    let own =
-        provided.arrows.iter().find(|arrow| arrow.origin.is_some_and(|origin| origin.span == member.head_span))?;
+    let own = provided
+        .arrows
+        .iter()
+        .find(|arrow| arrow.origin.is_some_and(|origin| origin.span == member.head_span))?;
     result(own.result, member.frames.get(1..)?, types)
 }

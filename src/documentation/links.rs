@@ -1,7 +1,7 @@
 //! Which names a module exports, and where the names in a signature lead.
 //!
-//! Invariant: a link leads to a public name, as the checker resolved it, so a type parameter or a private type that is
-//! spelled the same has none.
+//! Invariant: a link leads to a public name, as the checker resolved it, so a type parameter or a
+//! private type that is spelled the same has none.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,7 +18,10 @@ pub type Export<'t> = Vec<(Ident, &'t Statement)>;
 /// The clauses of one group are exported together, and a later declaration hides an earlier one.
 pub fn exports(module: &tree::Module) -> Vec<Export<'_>> {
     let is_grouped = |statement: &Statement| {
-        matches!(statement.kind, StatementKind::Fn(..) | StatementKind::Trait(..) | StatementKind::Type(_))
+        matches!(
+            statement.kind,
+            StatementKind::Fn(..) | StatementKind::Trait(..) | StatementKind::Type(_)
+        )
     };
     let mut exports = IndexMap::<Name, Export>::new();
     for group in module.statements.chunk_by(|a, b| is_grouped(a) && is_grouped(b)) {
@@ -27,10 +30,16 @@ pub fn exports(module: &tree::Module) -> Vec<Export<'_>> {
             for name in statement.declared_names() {
                 let export = declared.entry(name.name).or_default();
                 // Both sides of `p | q` mention the name.
-                export.extend((is_grouped(statement) || export.is_empty()).then_some((name, statement)));
+                export.extend(
+                    (is_grouped(statement) || export.is_empty()).then_some((name, statement)),
+                );
             }
         }
-        exports.extend(declared.into_iter().filter(|(_, all)| all.iter().any(|(_, statement)| statement.is_public)));
+        exports.extend(
+            declared
+                .into_iter()
+                .filter(|(_, all)| all.iter().any(|(_, statement)| statement.is_public)),
+        );
     }
     exports.into_values().collect()
 }
@@ -47,7 +56,8 @@ pub struct Links {
 impl Links {
     /// `titles` has one for each of the program's modules.
     pub fn new(checked: &Checked, titles: &[&Title]) -> Links {
-        let (mut links, mut targets) = (Links::default(), FxHashMap::<Span, (Name, String)>::default());
+        let (mut links, mut targets) =
+            (Links::default(), FxHashMap::<Span, (Name, String)>::default());
         for (position, (module, title)) in checked.modules.all.iter().zip(titles).enumerate() {
             for (Ident { name, span }, _) in exports(&module.tree).into_iter().flatten() {
                 let link = format!("{}#{name}", title.page);
@@ -58,7 +68,9 @@ impl Links {
             }
         }
         for used in &checked.names {
-            let Some((name, link)) = used.definition.and_then(|span| targets.get(&span)) else { continue };
+            let Some((name, link)) = used.definition.and_then(|span| targets.get(&span)) else {
+                continue;
+            };
             links.uses.insert((used.span.file, used.span.end), link.clone());
             if let Node::Alias(alias, _) = checked.types.node(used.ty)
                 && name.starts_with(char::is_uppercase)
@@ -75,7 +87,8 @@ impl Links {
 
     /// The links for the names in the text of `ty`. A name that two aliases in it share has `None`.
     pub fn in_type(&self, ty: Type, types: &Types) -> FxHashMap<Name, Option<&str>> {
-        let (mut found, mut seen, mut pending) = (FxHashMap::default(), FxHashSet::default(), vec![ty]);
+        let (mut found, mut seen, mut pending) =
+            (FxHashMap::default(), FxHashSet::default(), vec![ty]);
         while let Some(ty) = pending.pop() {
             if !seen.insert(ty) {
                 continue;

@@ -1,7 +1,7 @@
 //! Comments, from Markdown to HTML.
 //!
-//! Invariant: a comment can neither run nor load anything. HTML in it stays text, and so do images, and all links but
-//! those to the web, to a mail address or within the page.
+//! Invariant: a comment can neither run nor load anything. HTML in it stays text, and so do images,
+//! and all links but those to the web, to a mail address or within the page.
 
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, LinkType, Options, Parser, Tag, TagEnd};
 
@@ -20,16 +20,25 @@ pub fn html(comment: &str) -> String {
             endings.push(Event::End(TagEnd::Link));
             Some(event)
         }
-        Event::Start(Tag::Link { link_type, dest_url, .. } | Tag::Image { link_type, dest_url, .. }) => {
-            let address = if link_type == LinkType::Autolink { String::new() } else { format!(" ({dest_url})") };
+        Event::Start(
+            Tag::Link { link_type, dest_url, .. } | Tag::Image { link_type, dest_url, .. },
+        ) => {
+            let address = if link_type == LinkType::Autolink {
+                String::new()
+            } else {
+                format!(" ({dest_url})")
+            };
             endings.push(Event::Text(address.into()));
             None
         }
         Event::End(TagEnd::Link | TagEnd::Image) => endings.pop(),
         // The page's own headings take the levels above.
-        Event::Start(Tag::Heading { .. }) => {
-            Some(Event::Start(Tag::Heading { level: HeadingLevel::H4, id: None, classes: vec![], attrs: vec![] }))
-        }
+        Event::Start(Tag::Heading { .. }) => Some(Event::Start(Tag::Heading {
+            level: HeadingLevel::H4,
+            id: None,
+            classes: vec![],
+            attrs: vec![],
+        })),
         Event::End(TagEnd::Heading(_)) => Some(Event::End(TagEnd::Heading(HeadingLevel::H4))),
         other => Some(other),
     });
@@ -56,13 +65,25 @@ fn first_sentence(comment: &str) -> Vec<Event<'_>> {
     for event in parse(comment) {
         let has_ended = matches!(sentence.last(), Some(Event::Text(text)) if text.ends_with('.'));
         match event {
-            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => match text.split_once(". ") {
-                Some((end, _)) => return [sentence, vec![Event::Text(format!("{end}.").into())]].concat(),
-                None => sentence.push(Event::Text(text)),
-            },
+            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
+                match text.split_once(". ") {
+                    Some((end, _)) => {
+                        return [sentence, vec![Event::Text(format!("{end}.").into())]].concat();
+                    }
+                    None => sentence.push(Event::Text(text)),
+                }
+            }
             Event::Code(_) => sentence.push(event),
-            Event::SoftBreak | Event::HardBreak if !has_ended => sentence.push(Event::Text(" ".into())),
-            Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link | TagEnd::Image) => {}
+            Event::SoftBreak | Event::HardBreak if !has_ended => {
+                sentence.push(Event::Text(" ".into()))
+            }
+            Event::End(
+                TagEnd::Emphasis
+                | TagEnd::Strong
+                | TagEnd::Strikethrough
+                | TagEnd::Link
+                | TagEnd::Image,
+            ) => {}
             Event::SoftBreak | Event::HardBreak | Event::End(_) => break,
             _ => {}
         }
@@ -81,5 +102,7 @@ fn parse(comment: &str) -> Parser<'_> {
 }
 
 fn is_live(address: &str) -> bool {
-    LIVE.iter().any(|start| address.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start)))
+    LIVE.iter().any(|start| {
+        address.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start))
+    })
 }

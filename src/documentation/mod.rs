@@ -1,6 +1,7 @@
 //! The public face of modules, as text and as pages.
 //!
-//! Invariant: the output depends on the modules' texts and on where they lie relative to each other, and on nothing else.
+//! Invariant: the output depends on the modules' texts and on where they lie relative to each
+//! other, and on nothing else.
 
 mod code;
 mod html;
@@ -101,8 +102,10 @@ impl Item {
         self.declarations.iter().find_map(|declaration| declaration.comment.as_deref())
     }
 
-    /// The declarations in runs that share a comment: a clause with none goes with the one before it.
+    /// The declarations in runs that share a comment: a clause with none goes with the one before
+    /// it.
     fn runs(&self) -> impl Iterator<Item = &[Declaration]> {
-        self.declarations.chunk_by(|before, next| next.comment.is_none() && before.members.is_empty())
+        self.declarations
+            .chunk_by(|before, next| next.comment.is_none() && before.members.is_empty())
     }
 }

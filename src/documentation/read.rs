@@ -1,6 +1,7 @@
 //! From checked programs to the public names of their modules.
 //!
-//! Invariant: a signature is its author's text up to the body, with only the types added that were left to inference.
+//! Invariant: a signature is its author's text up to the body, with only the types added that were
+//! left to inference.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,13 +17,18 @@ use crate::matrix::Matrix;
 use crate::pipeline::Checked;
 use crate::source::{FileId, Name, Sources, Span};
 use crate::syntax::tree::{
-    self, Alias, Clause, Frame, Ident, Member, PatternKind, Statement, StatementKind, Trait, TypeKind,
+    self, Alias, Clause, Frame, Ident, Member, PatternKind, Statement, StatementKind, Trait,
+    TypeKind,
 };
 use crate::syntax::{Token, lex};
 use crate::types::{Type, Types};
 
-pub fn modules(programs: &mut [Program], is_wanted: impl Fn(&Home) -> bool) -> BTreeMap<Home, Module> {
-    let all = titles(&programs.iter().flat_map(|program| &program.homes).collect::<BTreeSet<&Home>>());
+pub fn modules(
+    programs: &mut [Program],
+    is_wanted: impl Fn(&Home) -> bool,
+) -> BTreeMap<Home, Module> {
+    let all =
+        titles(&programs.iter().flat_map(|program| &program.homes).collect::<BTreeSet<&Home>>());
     let mut modules = BTreeMap::new();
     for Program { checked, homes } in programs {
         let titles: Vec<&Title> = homes.iter().map(|home| &all[home]).collect();
@@ -35,18 +41,34 @@ pub fn modules(programs: &mut [Program], is_wanted: impl Fn(&Home) -> bool) -> B
             }
             let (file, tree, types) = (module.file, &module.tree, &mut checked.types);
             let text = sources.file(file).text();
-            let mut reader = Reader { file, tree, text, sources: &sources, links: &links, declared: &declared, types };
+            let mut reader = Reader {
+                file,
+                tree,
+                text,
+                sources: &sources,
+                links: &links,
+                declared: &declared,
+                types,
+            };
             let items = exports(tree).iter().filter_map(|export| reader.item(export)).collect();
-            modules.insert(home.clone(), Module { title: title.clone(), introduction: tree.introduction(text), items });
+            modules.insert(
+                home.clone(),
+                Module { title: title.clone(), introduction: tree.introduction(text), items },
+            );
         }
     }
     modules
 }
 
-/// The program's files under their modules' names, since a matrix cites files and a page is to hold no path.
+/// The program's files under their modules' names, since a matrix cites files and a page is to hold
+/// no path.
 fn retitled(checked: &Checked, titles: &[&Title]) -> Sources {
-    let names = titles.iter().map(|title| format!("{}.bow", title.name)).chain(std::iter::repeat(String::new()));
-    let files: BTreeMap<_, _> = checked.modules.all.iter().map(|module| module.file).zip(names).collect();
+    let names = titles
+        .iter()
+        .map(|title| format!("{}.bow", title.name))
+        .chain(std::iter::repeat(String::new()));
+    let files: BTreeMap<_, _> =
+        checked.modules.all.iter().map(|module| module.file).zip(names).collect();
     let mut sources = Sources::default();
     for (id, name) in files {
         let file = checked.sources.file(id);
@@ -70,9 +92,11 @@ impl Reader<'_> {
     fn item(&mut self, export: &Export) -> Option<Item> {
         let &(name, first) = export.first()?;
         let ty = self.declared.get(&name.span).copied();
-        let shares = ty.map_or(vec![None; export.len()], |ty| inferred::shares(ty, export.len(), self.types));
+        let shares = ty
+            .map_or(vec![None; export.len()], |ty| inferred::shares(ty, export.len(), self.types));
         let declarations = export.iter().zip(shares);
-        let declarations = declarations.filter_map(|(&(name, statement), ty)| self.declaration(name, statement, ty));
+        let declarations = declarations
+            .filter_map(|(&(name, statement), ty)| self.declaration(name, statement, ty));
         let declarations = declarations.collect();
         let kind = match first.kind {
             StatementKind::Type(_) => Kind::Type,
@@ -80,8 +104,9 @@ impl Reader<'_> {
             StatementKind::Fn(..) => Kind::Function,
             _ => Kind::Value,
         };
-        let matrix =
-            ty.filter(|_| matches!(kind, Kind::Trait | Kind::Value)).and_then(|ty| self.drawing(name.name, ty));
+        let matrix = ty
+            .filter(|_| matches!(kind, Kind::Trait | Kind::Value))
+            .and_then(|ty| self.drawing(name.name, ty));
         Some(Item { name: name.name, kind, declarations, matrix })
     }
 
@@ -90,12 +115,20 @@ impl Reader<'_> {
         let matrix = Matrix::of(ty, self.types)?;
         let table = matrix.has_cases().then(|| matrix.table(self.sources));
         let is_trait = self.types.labels(ty).is_empty();
-        (is_trait || table.is_some()).then(|| Drawing { table, svg: matrix.svg(&name, self.sources) })
+        (is_trait || table.is_some())
+            .then(|| Drawing { table, svg: matrix.svg(&name, self.sources) })
     }
 
-    fn declaration(&mut self, name: Ident, statement: &Statement, ty: Option<Type>) -> Option<Declaration> {
+    fn declaration(
+        &mut self,
+        name: Ident,
+        statement: &Statement,
+        ty: Option<Type>,
+    ) -> Option<Declaration> {
         let (signature, members) = match &statement.kind {
-            StatementKind::Type(alias) => (self.quote("type ", name.span.to(statement.span)), self.fields(alias)),
+            StatementKind::Type(alias) => {
+                (self.quote("type ", name.span.to(statement.span)), self.fields(alias))
+            }
             StatementKind::Fn(_, clause) => {
                 let result = ty.and_then(|ty| inferred::result(ty, &clause.frames, self.types));
                 (self.head("fn ", clause, result), vec![])
@@ -105,7 +138,9 @@ impl Reader<'_> {
                 (self.quote("trait ", heading), self.members(written, ty))
             }
             StatementKind::Let(pattern, _) => match &*pattern.kind {
-                PatternKind::Typed(inner, _) if inner.span == name.span => (self.quote("let ", pattern.span), vec![]),
+                PatternKind::Typed(inner, _) if inner.span == name.span => {
+                    (self.quote("let ", pattern.span), vec![])
+                }
                 _ => (self.annotated(self.quote("let ", name.span), ty), vec![]),
             },
             _ => return None,
@@ -114,26 +149,42 @@ impl Reader<'_> {
     }
 
     fn documented(&self, name: Ident, signature: Code, members: Vec<Declaration>) -> Declaration {
-        Declaration { name: name.name, signature, comment: self.tree.documentation(self.text, name.span), members }
+        Declaration {
+            name: name.name,
+            signature,
+            comment: self.tree.documentation(self.text, name.span),
+            members,
+        }
     }
 
     /// The members of the records that make up an alias.
     fn fields(&self, alias: &Alias) -> Vec<Declaration> {
-        let parts =
-            if let TypeKind::And(parts) = &*alias.body.kind { parts } else { std::slice::from_ref(&alias.body) };
+        let parts = if let TypeKind::And(parts) = &*alias.body.kind {
+            parts
+        } else {
+            std::slice::from_ref(&alias.body)
+        };
         let fields = parts.iter().flat_map(|part| match &*part.kind {
             TypeKind::Record(fields) => &fields[..],
             _ => &[],
         });
-        fields.map(|(label, ty)| self.documented(*label, self.quote("", label.span.to(ty.span)), vec![])).collect()
+        fields
+            .map(|(label, ty)| {
+                self.documented(*label, self.quote("", label.span.to(ty.span)), vec![])
+            })
+            .collect()
     }
 
     /// The members that have a comment; or all, if no `implements` tells what they are.
     fn members(&mut self, written: &Trait, ty: Option<Type>) -> Vec<Declaration> {
         let members = written.members.iter().filter_map(|member| {
             let (prefix, clause) = match member {
-                Member::Clause { is_override, clause } => (if *is_override { "override " } else { "" }, clause),
-                Member::Default { is_override, clause } => (if *is_override { "override _." } else { "_." }, clause),
+                Member::Clause { is_override, clause } => {
+                    (if *is_override { "override " } else { "" }, clause)
+                }
+                Member::Default { is_override, clause } => {
+                    (if *is_override { "override _." } else { "_." }, clause)
+                }
                 Member::Private(_) | Member::Broken => return None,
             };
             let Frame::Label(label) = clause.frames.first()? else { return None };
@@ -162,7 +213,8 @@ impl Reader<'_> {
             if depth == 0 && token == Token::Symbol("{") {
                 end = previous;
             }
-            depth = (depth + usize::from(token.closer().is_some())).saturating_sub(usize::from(token.is_closer()));
+            depth = (depth + usize::from(token.closer().is_some()))
+                .saturating_sub(usize::from(token.is_closer()));
             if token != Token::Newline {
                 previous = span.end;
             }
@@ -183,9 +235,14 @@ impl Reader<'_> {
 
     fn annotated(&mut self, mut code: Code, ty: Option<Type>) -> Code {
         let Some(ty) = ty else { return code };
-        let text = annotation(&self.types.full_text(ty), code.to_string().lines().last().map_or(0, str::width));
+        let text = annotation(
+            &self.types.full_text(ty),
+            code.to_string().lines().last().map_or(0, str::width),
+        );
         let links = self.links.in_type(ty, self.types);
-        let link = |name: Span| links.get(&Name::from(&text[name.range()])).copied().flatten().map(str::to_owned);
+        let link = |name: Span| {
+            links.get(&Name::from(&text[name.range()])).copied().flatten().map(str::to_owned)
+        };
         code.push_text(self.file, &text, None, link);
         code
     }

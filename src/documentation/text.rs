@@ -23,8 +23,11 @@ fn item(item: &Item) -> String {
     let mut blocks = Vec::new();
     for run in item.runs() {
         blocks.push(described(run));
-        let members = run.iter().filter(|_| item.kind != Kind::Type).map(|declaration| &declaration.members);
-        let members = members.flat_map(|members| members.chunk_by(|a, b| a.comment.is_none() && b.comment.is_none()));
+        let members =
+            run.iter().filter(|_| item.kind != Kind::Type).map(|declaration| &declaration.members);
+        let members = members.flat_map(|members| {
+            members.chunk_by(|a, b| a.comment.is_none() && b.comment.is_none())
+        });
         blocks.extend(members.map(|run| indented(&described(run))));
     }
     blocks.extend(item.matrix.as_ref().and_then(|matrix| matrix.table.as_deref()).map(indented));
@@ -34,11 +37,14 @@ fn item(item: &Item) -> String {
 /// Signatures, and under them their comment.
 fn described(run: &[Declaration]) -> String {
     let signatures = run.iter().map(|declaration| declaration.signature.to_string());
-    let comments = run.iter().filter_map(|declaration| declaration.comment.as_deref()).map(indented);
+    let comments =
+        run.iter().filter_map(|declaration| declaration.comment.as_deref()).map(indented);
     Vec::from_iter(signatures.chain(comments)).join("\n")
 }
 
 fn indented(text: &str) -> String {
-    let lines = text.lines().map(|line| if line.is_empty() { String::new() } else { format!("{INDENT}{line}") });
+    let lines = text
+        .lines()
+        .map(|line| if line.is_empty() { String::new() } else { format!("{INDENT}{line}") });
     Vec::from_iter(lines).join("\n")
 }

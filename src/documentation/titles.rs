@@ -1,7 +1,7 @@
 //! What modules and their pages are called.
 //!
-//! Invariant: no two modules share a name or a page, even where case is ignored, and a page's name is safe in a URL
-//! and as a file's name. Neither tells anything of the folders above the modules.
+//! Invariant: no two modules share a name or a page, even where case is ignored, and a page's name
+//! is safe in a URL and as a file's name. Neither tells anything of the folders above the modules.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -29,29 +29,40 @@ pub fn titles(homes: &BTreeSet<&Home>) -> BTreeMap<Home, Title> {
     }));
     let (mut names, mut pages) = (FxHashSet::default(), FxHashSet::from_iter([INDEX.to_owned()]));
     // The standard modules choose first, so that their pages are the same on every site.
-    let (standard, own): (Vec<&Home>, Vec<&Home>) = homes.iter().partition(|home| matches!(home, Home::Std(_)));
+    let (standard, own): (Vec<&Home>, Vec<&Home>) =
+        homes.iter().partition(|home| matches!(home, Home::Std(_)));
     let titles = standard.into_iter().chain(own).map(|home| {
         let name = match home {
             Home::StandardInput => "<stdin>".to_owned(),
             Home::File(path) => file_title(path, root),
             Home::Std(name) => format!("std/{name}"),
         };
-        let stem: String = name.trim_start_matches("./").chars().take(LONGEST_STEM).map(in_page_name).collect();
+        let stem: String =
+            name.trim_start_matches("./").chars().take(LONGEST_STEM).map(in_page_name).collect();
         let page = claim(&mut pages, format!("{stem}.html"), |n| format!("{stem}-{n}.html"));
-        (home.clone(), Title { name: claim(&mut names, name.clone(), |n| format!("{name} ({n})")), page })
+        (
+            home.clone(),
+            Title { name: claim(&mut names, name.clone(), |n| format!("{name} ({n})")), page },
+        )
     });
     titles.collect()
 }
 
-/// `None` if the folders share only the root of the file system, from which a path would be absolute.
+/// `None` if the folders share only the root of the file system, from which a path would be
+/// absolute.
 fn common_folder<'p>(mut folders: impl Iterator<Item = &'p Path>) -> Option<&'p Path> {
     let first = folders.next()?;
-    let common = folders.try_fold(first, |common, folder| common.ancestors().find(|above| folder.starts_with(above)));
+    let common = folders.try_fold(first, |common, folder| {
+        common.ancestors().find(|above| folder.starts_with(above))
+    });
     common.filter(|common| common.parent().is_some())
 }
 
 fn file_title(path: &Path, root: Option<&Path>) -> String {
-    let relative = root.or(path.parent()).and_then(|root| path.strip_prefix(root).ok()).unwrap_or(Path::new(""));
+    let relative = root
+        .or(path.parent())
+        .and_then(|root| path.strip_prefix(root).ok())
+        .unwrap_or(Path::new(""));
     let name = Vec::from_iter(relative.iter().map(|step| step.to_string_lossy())).join("/");
     let name = name.strip_suffix(".bow").filter(|stem| !stem.is_empty()).unwrap_or(&name);
     let name = name.replace(char::is_control, "\u{fffd}");
@@ -67,6 +78,14 @@ fn in_page_name(c: char) -> char {
 }
 
 /// `wanted` if it is free, or else the first that is of its `numbered` forms.
-fn claim(taken: &mut FxHashSet<String>, wanted: String, numbered: impl Fn(usize) -> String) -> String {
-    [wanted].into_iter().chain((2..).map(numbered)).find(|name| taken.insert(name.clone())).unwrap_or_default()
+fn claim(
+    taken: &mut FxHashSet<String>,
+    wanted: String,
+    numbered: impl Fn(usize) -> String,
+) -> String {
+    [wanted]
+        .into_iter()
+        .chain((2..).map(numbered))
+        .find(|name| taken.insert(name.clone()))
+        .unwrap_or_default()
 }

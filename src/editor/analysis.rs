@@ -1,6 +1,7 @@
 //! An [`Index`] whose files are checked too.
 //!
-//! Invariant: each version of a file is elaborated once, on its own. Nothing runs, so the kernel does not recheck it.
+//! Invariant: each version of a file is elaborated once, on its own. Nothing runs, so the kernel
+//! does not recheck it.
 
 use std::path::Path;
 
@@ -26,7 +27,8 @@ pub struct Analysis {
     /// Each trait that lacks members, by the place of its name, as a trait that requires them.
     pub incomplete: FxHashMap<Span, Type>,
     context: Context,
-    /// Whether the checker has given up on something, after which the answers that `types` keeps mean nothing.
+    /// Whether the checker has given up on something, after which the answers that `types` keeps
+    /// mean nothing.
     is_spoiled: bool,
     /// The buffers of the last update.
     buffers: Buffers,
@@ -64,10 +66,18 @@ impl Analysis {
 
     /// Checks the first module that is read and not checked, if there is one.
     pub fn check_next(&mut self) -> bool {
-        let (Index { sources, modules, files, .. }, position) = (&mut self.index, self.context.module_count());
+        let (Index { sources, modules, files, .. }, position) =
+            (&mut self.index, self.context.module_count());
         let Some(file) = files.get_mut(position) else { return false };
-        let found = elaborate(&modules.all[..=position], Goal::Program, &mut self.context, sources, &mut self.types);
-        self.is_spoiled |= found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
+        let found = elaborate(
+            &modules.all[..=position],
+            Goal::Program,
+            &mut self.context,
+            sources,
+            &mut self.types,
+        );
+        self.is_spoiled |=
+            found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
         self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));
         self.incomplete.extend(found.incomplete);
         file.diagnostics.extend(found.diagnostics);
@@ -82,8 +92,10 @@ impl Analysis {
 
     /// The places that declare `binding`: one for each clause, or each side of a pattern.
     pub fn declarations(&self, binding: Binding) -> Vec<Span> {
-        let names = self.index.module_of(binding.span).map(|module| &self.index.files[module].names);
-        let declared = names.into_iter().flat_map(|names| names.of(binding)).filter(|found| found.declares());
+        let names =
+            self.index.module_of(binding.span).map(|module| &self.index.files[module].names);
+        let declared =
+            names.into_iter().flat_map(|names| names.of(binding)).filter(|found| found.declares());
         let spans: Vec<Span> = declared.map(|found| found.span).collect();
         if spans.is_empty() { vec![binding.span] } else { spans }
     }

@@ -1,7 +1,7 @@
 //! Completion: members and exports after `.`, and the names in scope elsewhere.
 //!
-//! A line that is being typed seldom parses. It is finished in a draft, in the first way that does, and the answer is
-//! what the checker makes of that draft.
+//! A line that is being typed seldom parses. It is finished in a draft, in the first way that does,
+//! and the answer is what the checker makes of that draft.
 
 use std::ops::Range;
 use std::path::Path;
@@ -31,12 +31,16 @@ impl Workspace {
         let (index, cursor) = (&analysis.index, analysis.index.offset(module, point) as usize);
         let (written, text) = (&index.modules.all[module], index.file(module).text());
         let start = text[..cursor].trim_end_matches(unicode_ident::is_xid_continue).len();
-        let is_comment = |span: &Span| span.range().contains(&cursor.saturating_sub(1)) && cursor > 0;
+        let is_comment =
+            |span: &Span| span.range().contains(&cursor.saturating_sub(1)) && cursor > 0;
         if written.tree.comments.iter().any(is_comment) || text[..start].ends_with('#') {
             return None;
         }
         let closers = closers(&text[index.file(module).line_around(cursor as u32).start..cursor])?;
-        let is_read = index.files[module].names.at(start as u32).is_some_and(|found| found.span.start == start as u32);
+        let is_read = index.files[module]
+            .names
+            .at(start as u32)
+            .is_some_and(|found| found.span.start == start as u32);
         if !is_read {
             module = analysis.draft(path, &finished(written, text, start..cursor, &closers)?)?;
         }
@@ -56,7 +60,10 @@ impl Analysis {
         let Choices { table, site } = self.index.ask(module, &question).1?;
         let mut completions = Vec::new();
         for (&name, &binding) in &table {
-            if is_type_name(name) != (site == Site::Value) || site == Site::ImportList || binding.kind == Kind::Module {
+            if is_type_name(name) != (site == Site::Value)
+                || site == Site::ImportList
+                || binding.kind == Kind::Module
+            {
                 let ty = self.type_at(binding.span).filter(|_| name != "self" && name != "super");
                 completions.push(Completion {
                     name,
@@ -66,10 +73,13 @@ impl Analysis {
             }
         }
         let built_in = if site == Site::Type { Context::built_in_types() } else { vec![] };
-        completions.extend(built_in.into_iter().filter(|name| !table.contains_key(name)).map(|name| {
-            let description = Description { signature: format!("type {name}"), documentation: None };
-            Completion { name, kind: Kind::Alias, description }
-        }));
+        completions.extend(built_in.into_iter().filter(|name| !table.contains_key(name)).map(
+            |name| {
+                let description =
+                    Description { signature: format!("type {name}"), documentation: None };
+                Completion { name, kind: Kind::Alias, description }
+            },
+        ));
         Some(completions)
     }
 
@@ -78,25 +88,39 @@ impl Analysis {
         let labels = self.types.alternatives(holder).first().map(|&first| self.types.labels(first));
         let members = labels.into_iter().flatten().filter_map(|name| {
             let ty = self.types.project(holder, name)?;
-            Some(Completion { name, kind: Kind::Member, description: self.describe_member(holder, name, ty) })
+            Some(Completion {
+                name,
+                kind: Kind::Member,
+                description: self.describe_member(holder, name, ty),
+            })
         });
         members.collect()
     }
 }
 
-/// `text` with a name in the place of `word`, and with the rest of that line mended so that the name is parsed.
+/// `text` with a name in the place of `word`, and with the rest of that line mended so that the
+/// name is parsed.
 fn finished(module: &Module, text: &str, word: Range<usize>, closers: &str) -> Option<String> {
     let line_end = text[word.end..].find('\n').map_or(text.len(), |length| word.end + length);
     let rest = text[word.end..line_end].trim_start_matches(unicode_ident::is_xid_continue);
     let Range { start: from, end: to } = statement_around(module, word.start..line_end);
 
-    let names = if text[word.clone()].starts_with(char::is_uppercase) { ["X", "x"] } else { ["x", "X"] };
-    let tails = [rest.to_owned(), format!("{rest}{closers}"), format!("{rest},"), format!(" {{}}{closers}")];
+    let names =
+        if text[word.clone()].starts_with(char::is_uppercase) { ["X", "x"] } else { ["x", "X"] };
+    let tails = [
+        rest.to_owned(),
+        format!("{rest}{closers}"),
+        format!("{rest},"),
+        format!(" {{}}{closers}"),
+    ];
     let tails = tails.into_iter().chain(ENDINGS.map(|ending| format!("{closers}{ending}")));
     let mut lines = tails.flat_map(|tail| names.map(|name| format!("{name}{tail}")));
     let line = lines.find(|line| {
-        let (found, _) =
-            read(module, &[&text[from..word.start], line, &text[line_end..to]].concat(), word.start - from);
+        let (found, _) = read(
+            module,
+            &[&text[from..word.start], line, &text[line_end..to]].concat(),
+            word.start - from,
+        );
         found.is_some_and(|found| !found.declares())
     })?;
     Some([&text[..word.start], &line, &text[line_end..]].concat())

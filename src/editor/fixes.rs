@@ -1,6 +1,7 @@
 //! The quick fix for a trait that lacks members of its `implements`.
 //!
-//! Invariant: a fix is offered only after a draft with it has been checked, lacks nothing, and has no new error.
+//! Invariant: a fix is offered only after a draft with it has been checked, lacks nothing, and has
+//! no new error.
 
 use std::path::Path;
 
@@ -21,7 +22,8 @@ pub struct Fix {
     pub edit: Edit,
 }
 
-/// How much of each member the new clauses spell out, from the most natural to the most likely to check.
+/// How much of each member the new clauses spell out, from the most natural to the most likely to
+/// check.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     /// With types only on the parameters that tell overloads apart.
@@ -39,18 +41,31 @@ impl Workspace {
         let module = analysis.update(&self.buffers, path)?;
         let (buffer, index) = (self.buffers.0.get(path)?, &analysis.index);
         let (start, end) = (index.offset(module, range.start), index.offset(module, range.end));
-        let lacking = index.files[module].diagnostics.iter().filter(|found| found.code == Code::MissingMember);
+        let lacking = index.files[module]
+            .diagnostics
+            .iter()
+            .filter(|found| found.code == Code::MissingMember);
         let touched = lacking.filter_map(|diagnostic| {
             let name = diagnostic.span()?;
             let whole = *index.files[module].names.traits.get(&name)?;
             (whole.start <= end && start <= whole.end).then(|| (diagnostic.clone(), name, whole))
         });
-        let fixes = touched.collect::<Vec<_>>().into_iter().filter_map(|(diagnostic, name, whole)| {
-            let mut styles = [Style::Plain, Style::Typed, Style::Short].into_iter();
-            let (title, edit) = styles.find_map(|style| analysis.add_members(path, module, name, whole, style))?;
-            let places = diagnostic.labels.iter().map(|label| analysis.index.locate(label.span)).collect();
-            Some(Fix { title, fixes: Finding { diagnostic, places }, edit: edit.with_line_ends_of(buffer) })
-        });
+        let fixes =
+            touched.collect::<Vec<_>>().into_iter().filter_map(|(diagnostic, name, whole)| {
+                let mut styles = [Style::Plain, Style::Typed, Style::Short].into_iter();
+                let (title, edit) = styles
+                    .find_map(|style| analysis.add_members(path, module, name, whole, style))?;
+                let places = diagnostic
+                    .labels
+                    .iter()
+                    .map(|label| analysis.index.locate(label.span))
+                    .collect();
+                Some(Fix {
+                    title,
+                    fixes: Finding { diagnostic, places },
+                    edit: edit.with_line_ends_of(buffer),
+                })
+            });
         Some(fixes.collect())
     }
 }
@@ -79,7 +94,8 @@ impl Analysis {
         let draft = self.draft(path, &edited)?;
         let file = self.index.modules.all[draft].file;
         let errors = |module: usize, within: Span| {
-            let is_inside = |found: &&Diagnostic| found.span().is_some_and(|span| within.contains(span));
+            let is_inside =
+                |found: &&Diagnostic| found.span().is_some_and(|span| within.contains(span));
             let inside = self.index.files[module].diagnostics.iter().filter(is_inside);
             inside.filter(|found| found.is_error() && found.code != Code::MissingMember).count()
         };
@@ -125,7 +141,8 @@ impl Search<'_> {
         let has_labels = !self.types.labels(wanted).is_empty();
         let is_enough = self.style == Style::Short
             || head.frames >= MOST_FRAMES
-            || (has_labels && (head.is_cell || head.parameters == 0 && self.types.is_recursive(wanted)));
+            || (has_labels
+                && (head.is_cell || head.parameters == 0 && self.types.is_recursive(wanted)));
         match provided {
             None if !has_frames || is_enough => drop(self.heads.insert(head.text.clone())),
             _ if head.frames < 4 * MOST_FRAMES => self.parts(provided, wanted, head),
@@ -135,7 +152,9 @@ impl Search<'_> {
 
     fn parts(&mut self, provided: Option<Type>, wanted: Type, head: &Written) {
         let form = self.types.form(wanted);
-        if self.types.spend(1_000) || provided.is_some_and(|provided| self.types.subtype(provided, wanted)) {
+        if self.types.spend(1_000)
+            || provided.is_some_and(|provided| self.types.subtype(provided, wanted))
+        {
             return;
         }
         // A clause need not repeat type parameters.
@@ -154,8 +173,13 @@ impl Search<'_> {
                 None if head.text.is_empty() => continue,
                 None => {
                     let mut others = form.arrows.iter();
-                    let is_overloaded = others.any(|other| self.types.distinguishable(other.param, arrow.param));
-                    self.parameters(arrow.param, is_overloaded || self.style == Style::Typed, &mut next);
+                    let is_overloaded =
+                        others.any(|other| self.types.distinguishable(other.param, arrow.param));
+                    self.parameters(
+                        arrow.param,
+                        is_overloaded || self.style == Style::Typed,
+                        &mut next,
+                    );
                 }
             }
             self.member(answer, arrow.result, &next);
@@ -178,7 +202,8 @@ impl Search<'_> {
     }
 }
 
-/// What to replace, and with what, to put a clause for each of `heads` at the end of the trait `whole`.
+/// What to replace, and with what, to put a clause for each of `heads` at the end of the trait
+/// `whole`.
 fn insertion(text: &str, whole: Span, heads: &[String]) -> Option<(Span, String)> {
     let before = text.get(..whole.end as usize)?.strip_suffix('}')?;
     let indentation = |offset: usize| {
@@ -188,6 +213,7 @@ fn insertion(text: &str, whole: Span, heads: &[String]) -> Option<(Span, String)
     let (end, outer) = (before.trim_end().len(), indentation(whole.start as usize));
     let last = indentation(end);
     let inner = if last.starts_with('\t') && last.len() > outer.len() { "\t" } else { "  " };
-    let clauses: String = heads.iter().map(|head| format!("\n{outer}{inner}{head} = fail(\"todo\")")).collect();
+    let clauses: String =
+        heads.iter().map(|head| format!("\n{outer}{inner}{head} = fail(\"todo\")")).collect();
     Some((Span::new(whole.file, end, before.len()), format!("{clauses}\n{outer}")))
 }

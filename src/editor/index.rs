@@ -1,6 +1,8 @@
-//! Files that are parsed and have their names resolved, kept from one version of the buffers to the next.
+//! Files that are parsed and have their names resolved, kept from one version of the buffers to the
+//! next.
 //!
-//! Invariant: `files` has an entry for each of `modules`, including the earlier versions that nothing reaches any more.
+//! Invariant: `files` has an entry for each of `modules`, including the earlier versions that
+//! nothing reaches any more.
 
 use std::path::Path;
 
@@ -48,7 +50,12 @@ impl Index {
     }
 
     fn allowance(&self) -> usize {
-        CLUTTER + 2 * self.modules.current().map(|module| self.file(module).text().len() + OVERHEAD).sum::<usize>()
+        CLUTTER
+            + 2 * self
+                .modules
+                .current()
+                .map(|module| self.file(module).text().len() + OVERHEAD)
+                .sum::<usize>()
     }
 
     /// The position of the current version of a file.
@@ -62,7 +69,11 @@ impl Index {
     /// The position of `text`, as if it were at `path`. Nothing imports it.
     pub fn draft(&mut self, path: &Path, text: &str) -> Option<usize> {
         let (known, mut diagnostics) = (self.files.len(), Vec::new());
-        self.modules.load(&Entry::text(&path.to_string_lossy(), text), &mut self.sources, &mut diagnostics);
+        self.modules.load(
+            &Entry::text(&path.to_string_lossy(), text),
+            &mut self.sources,
+            &mut diagnostics,
+        );
         self.catch_up(diagnostics);
         (known..self.files.len()).last().filter(|&last| self.file(last).text() == text)
     }
@@ -70,17 +81,26 @@ impl Index {
     fn catch_up(&mut self, loading: Vec<Diagnostic>) {
         for position in self.files.len()..self.modules.all.len() {
             let module = &self.modules.all[position];
-            let is_here = |found: &&Diagnostic| found.span().is_some_and(|span| span.file == module.file);
-            let mut diagnostics: Vec<Diagnostic> = loading.iter().filter(is_here).cloned().collect();
+            let is_here =
+                |found: &&Diagnostic| found.span().is_some_and(|span| span.file == module.file);
+            let mut diagnostics: Vec<Diagnostic> =
+                loading.iter().filter(is_here).cloned().collect();
             for import in module.failed_imports() {
                 if diagnostics.iter().all(|found| found.span() != Some(import.path_span)) {
-                    let error = Diagnostic::new(Code::Import, format!("cannot import \"{}\"", import.path));
-                    diagnostics.push(error.label(import.path_span, "the file is not Unicode text, or is too large"));
+                    let error =
+                        Diagnostic::new(Code::Import, format!("cannot import \"{}\"", import.path));
+                    diagnostics.push(
+                        error.label(
+                            import.path_span,
+                            "the file is not Unicode text, or is too large",
+                        ),
+                    );
                 }
             }
             self.positions.insert(module.file, position);
             self.weight += self.file(position).text().len() + OVERHEAD;
-            self.files.push(Indexed { names: self.ask(position, &Question::default()).0, diagnostics });
+            self.files
+                .push(Indexed { names: self.ask(position, &Question::default()).0, diagnostics });
         }
     }
 

@@ -1,6 +1,7 @@
 //! Reading a name that a syntax error hides, from a draft in which the error is mended.
 //!
-//! Invariant: a draft differs from its file in one stretch of one line, and that stretch does not hold the name.
+//! Invariant: a draft differs from its file in one stretch of one line, and that stretch does not
+//! hold the name.
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,7 +17,8 @@ use crate::modules::Module;
 use crate::source::{File, Span};
 use crate::syntax::{self, Token};
 
-/// What may be lacking after the brackets of a line are closed: a block, a body, a comma, or an earlier bracket.
+/// What may be lacking after the brackets of a line are closed: a block, a body, a comma, or an
+/// earlier bracket.
 pub const ENDINGS: [&str; 7] = ["", " {}", " = 0", " => 0", ",", ")", "\n}"];
 
 /// How many of the errors nearest to a name are tried as the one that hides it.
@@ -41,10 +43,14 @@ type Patch = (Range<usize>, String);
 impl Sighting {
     /// The place in the file, for one that may be in the draft.
     pub fn written(&self, span: Span) -> Span {
-        let Some(Repair { old, new }) = self.repair.as_ref().filter(|repair| repair.new.file == span.file) else {
+        let Some(Repair { old, new }) =
+            self.repair.as_ref().filter(|repair| repair.new.file == span.file)
+        else {
             return span;
         };
-        let back = |offset: u32| offset.checked_sub(new.end).map_or(offset.min(old.start), |after| old.end + after);
+        let back = |offset: u32| {
+            offset.checked_sub(new.end).map_or(offset.min(old.start), |after| old.end + after)
+        };
         let end = if span.end <= new.start { span.end } else { back(span.end) };
         Span { file: old.file, start: back(span.start).min(end), end }
     }
@@ -63,8 +69,15 @@ impl Analysis {
         let old = Span::new(written.file, patch.0.start, patch.0.end);
 
         let draft = self.draft(path, &text)?;
-        let new = Span::new(self.index.modules.all[draft].file, patch.0.start, patch.0.start + patch.1.len());
-        Some(Sighting { found: self.index.files[draft].names.at(start as u32)?, repair: Some(Repair { old, new }) })
+        let new = Span::new(
+            self.index.modules.all[draft].file,
+            patch.0.start,
+            patch.0.start + patch.1.len(),
+        );
+        Some(Sighting {
+            found: self.index.files[draft].names.at(start as u32)?,
+            repair: Some(Repair { old, new }),
+        })
     }
 }
 
@@ -85,12 +98,20 @@ fn line_of(file: &File, offset: usize) -> Range<usize> {
     line.start..line.start + file.text()[line].trim_end_matches('\n').len()
 }
 
-/// The first patch that has `word` parsed and leaves fewer errors, or else the first that has it parsed.
-fn mended(module: &Module, file: &File, word: &Range<usize>, diagnostics: &[Diagnostic]) -> Option<Patch> {
+/// The first patch that has `word` parsed and leaves fewer errors, or else the first that has it
+/// parsed.
+fn mended(
+    module: &Module,
+    file: &File,
+    word: &Range<usize>,
+    diagnostics: &[Diagnostic],
+) -> Option<Patch> {
     let (text, line) = (file.text(), line_of(file, word.start));
     let statement = statement_around(module, word.start..line.end);
-    let errors = diagnostics.iter().filter(|found| found.code == Code::Syntax).filter_map(Diagnostic::span);
-    let mut errors: Vec<Span> = errors.filter(|error| statement.contains(&error.range().start)).collect();
+    let errors =
+        diagnostics.iter().filter(|found| found.code == Code::Syntax).filter_map(Diagnostic::span);
+    let mut errors: Vec<Span> =
+        errors.filter(|error| statement.contains(&error.range().start)).collect();
     errors.sort_by_key(|error| error.range().start.abs_diff(word.start));
     errors.first()?;
 
@@ -113,10 +134,12 @@ fn mended(module: &Module, file: &File, word: &Range<usize>, diagnostics: &[Diag
     second_best
 }
 
-/// From the least that may mend `error` to the most: a token more or less, an end to its line, and no line at all.
+/// From the least that may mend `error` to the most: a token more or less, an end to its line, and
+/// no line at all.
 fn patches(file: &File, error: Span) -> impl Iterator<Item = Patch> {
     let (text, line) = (file.text(), line_of(file, error.range().start));
-    let (start, end) = (error.range().start, error.range().end.min(line.end).max(error.range().start));
+    let (start, end) =
+        (error.range().start, error.range().end.min(line.end).max(error.range().start));
     let tokens = syntax::lex(error.file, &text[line.clone()]).tokens;
     let last = tokens.iter().rfind(|(token, _)| *token != Token::Newline);
     let code_end = line.start + last.map_or(0, |(_, span)| span.range().end);
@@ -129,24 +152,39 @@ fn patches(file: &File, error: Span) -> impl Iterator<Item = Patch> {
 /// The ways to end `line` at `cut`.
 fn cuts(text: &str, line: &Range<usize>, cut: usize) -> Vec<Patch> {
     let closers = text.get(line.start..cut).filter(|_| cut <= line.end).and_then(closers);
-    let endings = closers.iter().flat_map(|closers| ENDINGS.map(|ending| format!("{closers}{ending}")));
+    let endings =
+        closers.iter().flat_map(|closers| ENDINGS.map(|ending| format!("{closers}{ending}")));
     endings.map(|ending| (cut..line.end, ending)).collect()
 }
 
 /// The part of `text` that is `within`, with a patch, and where `offset` comes to be in that.
-fn patched(text: &str, within: Range<usize>, (stretch, new): &Patch, offset: usize) -> (String, usize) {
+fn patched(
+    text: &str,
+    within: Range<usize>,
+    (stretch, new): &Patch,
+    offset: usize,
+) -> (String, usize) {
     let moved = if stretch.end <= offset { offset - stretch.len() + new.len() } else { offset };
-    ([&text[within.start..stretch.start], new, &text[stretch.end..within.end]].concat(), moved - within.start)
+    (
+        [&text[within.start..stretch.start], new, &text[stretch.end..within.end]].concat(),
+        moved - within.start,
+    )
 }
 
-/// The top-level statement in which `stretch` starts, and all of `stretch`. Only that is parsed for each try.
+/// The top-level statement in which `stretch` starts, and all of `stretch`. Only that is parsed for
+/// each try.
 pub fn statement_around(module: &Module, stretch: Range<usize>) -> Range<usize> {
-    let around = module.tree.statements.iter().rfind(|statement| statement.span.range().start <= stretch.start);
+    let around = module
+        .tree
+        .statements
+        .iter()
+        .rfind(|statement| statement.span.range().start <= stretch.start);
     let around = around.map_or(0..0, |statement| statement.span.range());
     around.start..around.end.max(stretch.end)
 }
 
-/// The name or label that starts at `start` if `text` is all of `module`, and how many syntax errors that has.
+/// The name or label that starts at `start` if `text` is all of `module`, and how many syntax
+/// errors that has.
 pub fn read(module: &Module, text: &str, start: usize) -> (Option<Occurrence>, usize) {
     let (tree, errors) = syntax::parse(module.file, text);
     let alone = Module { file: module.file, path: None, tree, imports: FxHashMap::default() };
@@ -154,7 +192,8 @@ pub fn read(module: &Module, text: &str, start: usize) -> (Option<Occurrence>, u
     (names.at(start as u32).filter(|found| found.span.range().start == start), errors.len())
 }
 
-/// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a string.
+/// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a
+/// string.
 pub fn closers(line: &str) -> Option<String> {
     let (mut open, mut chars) = (Vec::new(), line.chars().peekable());
     while let Some(c) = chars.next() {

@@ -1,7 +1,7 @@
 //! What an editor asks about the files that it has open.
 //!
-//! Invariant: an answer is about the buffers and the disk as they are at the time, whatever errors they have. A file is
-//! checked again only if it, or something that it imports, has changed.
+//! Invariant: an answer is about the buffers and the disk as they are at the time, whatever errors
+//! they have. A file is checked again only if it, or something that it imports, has changed.
 
 mod analysis;
 mod completion;

@@ -1,6 +1,7 @@
 //! The names and labels of one file, and what each name refers to.
 //!
-//! Invariant: two names are the same variable or type exactly if their [`Binding`]s are equal, in whichever files.
+//! Invariant: two names are the same variable or type exactly if their [`Binding`]s are equal, in
+//! whichever files.
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +33,8 @@ pub enum Role {
     Declaration,
     /// `a` in the pattern `{ a }`, which is both a label and a declaration.
     Shorthand,
-    /// The path of an import, which declares the module's name unless the import gives or lists others.
+    /// The path of an import, which declares the module's name unless the import gives or lists
+    /// others.
     Path,
     Use,
     Label,

@@ -1,4 +1,5 @@
-//! The symbols of a file: what it declares at the top, and the members of its traits and record types.
+//! The symbols of a file: what it declares at the top, and the members of its traits and record
+//! types.
 
 use std::path::Path;
 
@@ -40,9 +41,10 @@ impl Outline<'_> {
                 children: written.members.iter().flat_map(|member| self.member(member)).collect(),
                 ..self.symbol(Kind::Trait, name.span, whole)
             },
-            StatementKind::Type(alias) => {
-                Symbol { children: self.fields(&alias.body), ..self.symbol(Kind::Alias, alias.name.span, whole) }
-            }
+            StatementKind::Type(alias) => Symbol {
+                children: self.fields(&alias.body),
+                ..self.symbol(Kind::Alias, alias.name.span, whole)
+            },
             StatementKind::Test(name, _) => {
                 Symbol { name: format!("test \"{name}\""), ..self.symbol(Kind::Test, whole, whole) }
             }
@@ -57,7 +59,11 @@ impl Outline<'_> {
     fn member(&self, member: &Member) -> Vec<Symbol> {
         match member {
             Member::Clause { clause, .. } | Member::Default { clause, .. } => {
-                vec![self.symbol(Kind::Member, clause.head_span, clause.head_span.to(clause.body.span))]
+                vec![self.symbol(
+                    Kind::Member,
+                    clause.head_span,
+                    clause.head_span.to(clause.body.span),
+                )]
             }
             Member::Private(statement) => self.statement(statement),
             Member::Broken => vec![],
@@ -66,16 +72,29 @@ impl Outline<'_> {
 
     /// The members of a record type, or of those in an intersection.
     fn fields(&self, ty: &TypeExpr) -> Vec<Symbol> {
-        let parts = if let TypeKind::And(parts) = &*ty.kind { &parts[..] } else { std::slice::from_ref(ty) };
+        let parts = if let TypeKind::And(parts) = &*ty.kind {
+            &parts[..]
+        } else {
+            std::slice::from_ref(ty)
+        };
         let records = parts.iter().filter_map(|part| match &*part.kind {
             TypeKind::Record(members) => Some(members),
             _ => None,
         });
-        records.flatten().map(|(label, ty)| self.symbol(Kind::Member, label.span, label.span.to(ty.span))).collect()
+        records
+            .flatten()
+            .map(|(label, ty)| self.symbol(Kind::Member, label.span, label.span.to(ty.span)))
+            .collect()
     }
 
     fn symbol(&self, kind: Kind, head: Span, whole: Span) -> Symbol {
         let [head_range, whole] = [head, whole].map(|span| self.index.range(self.module, span));
-        Symbol { name: self.index.sources.excerpt(head), kind, whole, head: head_range, children: vec![] }
+        Symbol {
+            name: self.index.sources.excerpt(head),
+            kind,
+            whole,
+            head: head_range,
+            children: vec![],
+        }
     }
 }

@@ -1,7 +1,8 @@
-//! The rules of scope, without types. They reach what the checker skips after an error, and are cheap enough to run
-//! over a whole workspace.
+//! The rules of scope, without types. They reach what the checker skips after an error, and are
+//! cheap enough to run over a whole workspace.
 //!
-//! Invariant: wherever the checker resolves a name, it finds the same declaration. `tests` compares the two.
+//! Invariant: wherever the checker resolves a name, it finds the same declaration. `tests` compares
+//! the two.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,8 +12,8 @@ use crate::modules::Module;
 use crate::source::{Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{
-    Bound, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, PatternKind, Statement, StatementKind, Trait,
-    TypeExpr, TypeKind, TypeParam,
+    Bound, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, PatternKind, Statement,
+    StatementKind, Trait, TypeExpr, TypeKind, TypeParam,
 };
 
 /// What to suppose or look out for while resolving.
@@ -58,9 +59,15 @@ struct Resolver<'a> {
 }
 
 /// `exports` gives those of the module at a position.
-pub fn resolve(module: &Module, exports: &dyn Fn(usize) -> Table, question: &Question) -> (Names, Option<Choices>) {
-    let mut resolver = Resolver { module, exports, question, found: Names::default(), choices: None };
-    resolver.block(&module.tree.statements, &Scope { names: exports(0), modules: Table::default() });
+pub fn resolve(
+    module: &Module,
+    exports: &dyn Fn(usize) -> Table,
+    question: &Question,
+) -> (Names, Option<Choices>) {
+    let mut resolver =
+        Resolver { module, exports, question, found: Names::default(), choices: None };
+    resolver
+        .block(&module.tree.statements, &Scope { names: exports(0), modules: Table::default() });
     resolver.found.occurrences.sort_by_key(|found| found.span);
     (resolver.found, resolver.choices)
 }
@@ -83,7 +90,8 @@ impl Resolver<'_> {
 
     fn declare(&mut self, name: Ident, role: Role, kind: Kind, group: &mut Group) -> Name {
         let spelling = self.spelling(name);
-        let binding = *group.entry(spelling).or_insert(Binding { span: name.span, kind, module: None });
+        let binding =
+            *group.entry(spelling).or_insert(Binding { span: name.span, kind, module: None });
         self.record(name, role, Some(binding));
         spelling
     }
@@ -107,7 +115,11 @@ impl Resolver<'_> {
             match &statement.kind {
                 StatementKind::Import(import) => self.import(import, true, &mut scope),
                 StatementKind::Type(_) | StatementKind::Broken(_) => {
-                    for name in statement.declared_names().into_iter().filter(|name| is_type_name(name.name)) {
+                    for name in statement
+                        .declared_names()
+                        .into_iter()
+                        .filter(|name| is_type_name(name.name))
+                    {
                         self.declare(name, Role::Declaration, Kind::Alias, &mut aliases);
                         self.found.aliases.insert(name.span, statement.span);
                     }
@@ -119,21 +131,31 @@ impl Resolver<'_> {
         runs(statements).for_each(|run| self.run(run, &mut scope));
     }
 
-    /// Brings in the types, which the whole file sees, or the values, which only the rest of it does.
+    /// Brings in the types, which the whole file sees, or the values, which only the rest of it
+    /// does.
     fn import(&mut self, import: &Import, is_type: bool, scope: &mut Scope) {
         let module = self.module.imports.get(&import.path_span).copied();
         let binding = |span: Span| Binding { span, kind: Kind::Module, module };
         if let Some(name) = module_name(import) {
             let table = if is_type { &mut scope.modules } else { &mut scope.names };
-            table.extend(Some((self.spelling(name), binding(name.span))).filter(|(name, _)| !is_type_name(*name)));
+            table.extend(
+                Some((self.spelling(name), binding(name.span)))
+                    .filter(|(name, _)| !is_type_name(*name)),
+            );
         }
         if is_type {
-            let path =
-                Ident { name: import.path.rsplit('/').next().unwrap_or_default().into(), span: import.path_span };
+            let path = Ident {
+                name: import.path.rsplit('/').next().unwrap_or_default().into(),
+                span: import.path_span,
+            };
             self.record(path, Role::Path, Some(binding(path.span)));
-            import.rename.iter().for_each(|&name| self.record(name, Role::Declaration, Some(binding(name.span))));
+            import
+                .rename
+                .iter()
+                .for_each(|&name| self.record(name, Role::Declaration, Some(binding(name.span))));
         }
-        for &name in import.names.iter().flatten().filter(|name| is_type_name(name.name) == is_type) {
+        for &name in import.names.iter().flatten().filter(|name| is_type_name(name.name) == is_type)
+        {
             match self.exported(module, name, Site::ImportList) {
                 Some(found) => scope.names.insert(self.spelling(name), found),
                 None => scope.names.remove(&self.spelling(name)),
@@ -149,7 +171,9 @@ impl Resolver<'_> {
                 StatementKind::Trait(..) => Kind::Trait,
                 _ => continue,
             };
-            for name in statement.declared_names().into_iter().filter(|name| !is_type_name(name.name)) {
+            for name in
+                statement.declared_names().into_iter().filter(|name| !is_type_name(name.name))
+            {
                 self.declare(name, Role::Declaration, kind, &mut group);
             }
         }
@@ -214,14 +238,24 @@ impl Resolver<'_> {
         self.types(written.requires.iter().chain(&written.implements), &scope);
         self.exprs(&written.extends, &scope);
         // Both lead to the trait's name. `super` takes none of it, which tells the two apart.
-        let at_name =
-            |end: u32| Binding { span: Span { end, ..written.name_span }, kind: Kind::Variable, module: None };
+        let at_name = |end: u32| Binding {
+            span: Span { end, ..written.name_span },
+            kind: Kind::Variable,
+            module: None,
+        };
         scope.names.insert("self".into(), at_name(written.name_span.end));
         scope.names.remove(&Name::from("super"));
-        scope.names.extend(written.extends.as_ref().map(|_| (Name::from("super"), at_name(written.name_span.start))));
+        scope.names.extend(
+            written
+                .extends
+                .as_ref()
+                .map(|_| (Name::from("super"), at_name(written.name_span.start))),
+        );
         for member in &written.members {
             match member {
-                Member::Clause { clause, .. } | Member::Default { clause, .. } => self.clause(clause, &scope),
+                Member::Clause { clause, .. } | Member::Default { clause, .. } => {
+                    self.clause(clause, &scope)
+                }
                 Member::Private(statement) => self.statement(statement, &mut scope),
                 Member::Broken => {}
             }
@@ -238,9 +272,13 @@ impl Resolver<'_> {
     fn pattern(&mut self, pattern: &Pattern, scope: &Scope, group: &mut Group) -> Vec<Name> {
         deeper(|| match &*pattern.kind {
             PatternKind::Wildcard | PatternKind::Literal(_) => vec![],
-            PatternKind::Name(name) => vec![self.declare(*name, Role::Declaration, Kind::Variable, group)],
+            PatternKind::Name(name) => {
+                vec![self.declare(*name, Role::Declaration, Kind::Variable, group)]
+            }
             PatternKind::Tag(_, inner) => self.pattern(inner, scope, group),
-            PatternKind::Tuple(items) => items.iter().flat_map(|item| self.pattern(item, scope, group)).collect(),
+            PatternKind::Tuple(items) => {
+                items.iter().flat_map(|item| self.pattern(item, scope, group)).collect()
+            }
             PatternKind::List(items, rest) => {
                 items.iter().chain(rest).flat_map(|item| self.pattern(item, scope, group)).collect()
             }
@@ -260,7 +298,9 @@ impl Resolver<'_> {
             }
             PatternKind::Or(sides) => {
                 let sides = sides.iter().map(|side| self.pattern(side, scope, group));
-                let common = |kept: Vec<Name>, side: Vec<Name>| kept.into_iter().filter(|a| side.contains(a)).collect();
+                let common = |kept: Vec<Name>, side: Vec<Name>| {
+                    kept.into_iter().filter(|a| side.contains(a)).collect()
+                };
                 sides.reduce(common).unwrap_or_default()
             }
             PatternKind::As(inner, name) => {
@@ -298,14 +338,19 @@ impl Resolver<'_> {
             TypeKind::Broken => {}
             TypeKind::Named { module, name, args } => {
                 match module.map(|module| self.look_up(module, &scope.modules, Site::Value)) {
-                    Some(holder) => self.exported(holder.and_then(|holder| holder.module), *name, Site::ExportedType),
+                    Some(holder) => self.exported(
+                        holder.and_then(|holder| holder.module),
+                        *name,
+                        Site::ExportedType,
+                    ),
                     None => self.look_up(*name, &scope.names, Site::Type),
                 };
                 self.types(args, scope);
             }
-            TypeKind::Tuple(items) | TypeKind::Tag(_, items) | TypeKind::And(items) | TypeKind::Or(items) => {
-                self.types(items, scope)
-            }
+            TypeKind::Tuple(items)
+            | TypeKind::Tag(_, items)
+            | TypeKind::And(items)
+            | TypeKind::Or(items) => self.types(items, scope),
             TypeKind::Record(members) => {
                 for (label, member) in members {
                     self.label(*label);
@@ -339,7 +384,9 @@ impl Resolver<'_> {
                 }
             }
             ExprKind::Block(statements) => self.block(statements, scope),
-            ExprKind::Lambda(clauses) => clauses.iter().for_each(|clause| self.clause(clause, scope)),
+            ExprKind::Lambda(clauses) => {
+                clauses.iter().for_each(|clause| self.clause(clause, scope))
+            }
             ExprKind::Trait(written) => self.trait_body(written, expr.span, scope),
             ExprKind::Ascribe(inner, ty) => {
                 self.expr(inner, scope);
@@ -357,9 +404,10 @@ impl Resolver<'_> {
                 self.expr(inner, scope);
                 self.label(*label);
             }
-            ExprKind::If(branches, otherwise) => {
-                self.exprs(branches.iter().flat_map(|(test, block)| [test, block]).chain(otherwise), scope)
-            }
+            ExprKind::If(branches, otherwise) => self.exprs(
+                branches.iter().flat_map(|(test, block)| [test, block]).chain(otherwise),
+                scope,
+            ),
             ExprKind::Match(subject, arms) => {
                 self.expr(subject, scope);
                 for arm in arms {

@@ -1,4 +1,5 @@
-//! What the protocol does not show: that `resolve` agrees with the checker, and what is kept between versions.
+//! What the protocol does not show: that `resolve` agrees with the checker, and what is kept
+//! between versions.
 
 use std::path::Path;
 
@@ -18,10 +19,17 @@ fn names_resolve_as_the_checker_resolves_them() {
     workspace.diagnostics(&real_path(&root.join("examples/lox/main.bow")));
     let analysis = &workspace.analysis;
     for found in analysis.index.files.iter().flat_map(|file| &file.names.occurrences) {
-        let Some(checked) = analysis.uses.get(&found.span).filter(|_| found.role == Role::Use) else { continue };
+        let Some(checked) = analysis.uses.get(&found.span).filter(|_| found.role == Role::Use)
+        else {
+            continue;
+        };
         let start = |span: crate::source::Span| (span.file, span.start);
         let place = analysis.index.sources.place(found.span);
-        assert_eq!(found.binding.map(|binding| start(binding.span)), checked.definition.map(start), "{place}");
+        assert_eq!(
+            found.binding.map(|binding| start(binding.span)),
+            checked.definition.map(start),
+            "{place}"
+        );
         compared += 1;
     }
     assert!(compared > 5_000, "only {compared} names were compared");
@@ -30,7 +38,8 @@ fn names_resolve_as_the_checker_resolves_them() {
 #[test]
 fn an_edit_checks_only_the_file_and_its_importers_again() {
     let folder = tempfile::tempdir().unwrap();
-    let [main, a, b] = ["main.bow", "a.bow", "b.bow"].map(|name| real_path(&folder.path().join(name)));
+    let [main, a, b] =
+        ["main.bow", "a.bow", "b.bow"].map(|name| real_path(&folder.path().join(name)));
     let mut workspace = Workspace::default();
     workspace.open(&main, "import \"./a\"\nimport \"./b\"\nimport \"std/list\"");
     [&a, &b].into_iter().for_each(|path| workspace.open(path, ""));
@@ -50,7 +59,12 @@ fn earlier_versions_do_not_pile_up() {
     let (path, mut workspace) = (real_path(&folder.path().join("main.bow")), Workspace::default());
     for version in 0..100 {
         workspace.open(&path, &format!("// {}\nmissing{version}", "-".repeat(50_000)));
-        assert!(workspace.diagnostics(&path)[0].1[0].diagnostic.message.contains(&format!("`missing{version}`")));
+        assert!(
+            workspace.diagnostics(&path)[0].1[0]
+                .diagnostic
+                .message
+                .contains(&format!("`missing{version}`"))
+        );
         assert!(workspace.analysis.index.files.len() < 30);
         (0..3).for_each(|_| workspace.tidy());
     }

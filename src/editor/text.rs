@@ -1,6 +1,7 @@
 //! Places in a text as editors count them, and edits.
 //!
-//! Invariant: any [`Point`] names a character boundary. One past the end of its line or text means that end.
+//! Invariant: any [`Point`] names a character boundary. One past the end of its line or text means
+//! that end.
 
 use similar::{Algorithm, DiffTag};
 
@@ -29,7 +30,8 @@ pub struct Edit {
 
 impl Point {
     pub(super) fn of(file: &File, offset: u32) -> Point {
-        let before = file.text().get(file.line_around(offset).start..offset as usize).unwrap_or_default();
+        let before =
+            file.text().get(file.line_around(offset).start..offset as usize).unwrap_or_default();
         Point { line: file.position(offset).line as u32 - 1, column: width(before) }
     }
 
@@ -61,7 +63,8 @@ fn width(text: &str) -> u32 {
     text.encode_utf16().count() as u32
 }
 
-/// Edits of whole lines that turn `old` into `new`, so that marks and cursors on the other lines stay put.
+/// Edits of whole lines that turn `old` into `new`, so that marks and cursors on the other lines
+/// stay put.
 pub fn difference(old: &str, new: &str) -> Vec<Edit> {
     const PATIENCE: std::time::Duration = std::time::Duration::from_millis(200);
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<&str>>());

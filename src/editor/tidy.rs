@@ -1,10 +1,10 @@
 //! Getting rid of earlier versions, in steps so short that an answer can come between any two.
 //!
-//! An analysis only grows, so a cluttered one is replaced. It goes on answering while its successor is made, a module at
-//! a time, and is then dropped a piece at a time.
+//! An analysis only grows, so a cluttered one is replaced. It goes on answering while its successor
+//! is made, a module at a time, and is then dropped a piece at a time.
 //!
-//! Invariant: a successor is made from the buffers as they were when it was begun, so typing cannot keep it from being
-//! finished. The first update after it takes over finds what has changed since.
+//! Invariant: a successor is made from the buffers as they were when it was begun, so typing cannot
+//! keep it from being finished. The first update after it takes over finds what has changed since.
 
 use std::any::Any;
 use std::collections::BTreeSet;
@@ -32,10 +32,14 @@ impl Workspace {
     /// Whether [`Workspace::tidy`] has anything to do.
     pub fn is_untidy(&self) -> bool {
         let Chores { successor, remains } = &self.chores;
-        successor.is_some() || !remains.is_empty() || self.analysis.index.is_cluttered() || self.searched.is_cluttered()
+        successor.is_some()
+            || !remains.is_empty()
+            || self.analysis.index.is_cluttered()
+            || self.searched.is_cluttered()
     }
 
-    /// Takes one step towards keeping only the current version of each file. No answer changes by it.
+    /// Takes one step towards keeping only the current version of each file. No answer changes by
+    /// it.
     pub fn tidy(&mut self) {
         if let Some(piece) = self.chores.remains.pop() {
             drop(piece);
@@ -55,7 +59,8 @@ impl Workspace {
     fn successor(&self) -> Successor {
         let index = &self.analysis.index;
         let path = |module: usize| index.modules.all[module].path.as_ref();
-        let is_open = |&module: &usize| path(module).is_some_and(|path| self.buffers.0.contains_key(path));
+        let is_open =
+            |&module: &usize| path(module).is_some_and(|path| self.buffers.0.contains_key(path));
         // An importer of the latest edit is out of date, and is as likely to be wanted next.
         let latest = (0..index.files.len()).rev().filter(is_open);
         let mut seen = BTreeSet::new();
@@ -80,7 +85,8 @@ impl Workspace {
 impl Successor {
     /// Checks a module or reads one, unless there is none left.
     fn advance(&mut self) -> bool {
-        self.analysis.check_next() || self.unread.pop().map(|path| self.analysis.index.reach(&path)).is_some()
+        self.analysis.check_next()
+            || self.unread.pop().map(|path| self.analysis.index.reach(&path)).is_some()
     }
 }
 

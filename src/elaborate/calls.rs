@@ -1,6 +1,7 @@
 //! Calls and projections, with the inference of their type arguments.
 //!
-//! Invariant: an argument whose type does not depend on the clause is elaborated once, however many are tried.
+//! Invariant: an argument whose type does not depend on the clause is elaborated once, however many
+//! are tried.
 
 use super::generics::Scheme;
 use super::overloads::Overloads;
@@ -32,7 +33,13 @@ struct Call<'c> {
 
 impl<'c> Call<'c> {
     fn overloads(&'c self, schemes: &'c [Scheme]) -> Overloads<'c> {
-        Overloads { function: &self.function, schemes, given: &self.given, span: self.span, scope: self.scope }
+        Overloads {
+            function: &self.function,
+            schemes,
+            given: &self.given,
+            span: self.span,
+            scope: self.scope,
+        }
     }
 }
 
@@ -42,7 +49,8 @@ struct Argument<'a> {
     span: Span,
     /// `None` until it is elaborated.
     value: Option<Typed>,
-    /// Whether it waits for what the other arguments say: an unannotated lambda, or a generic or overloaded function.
+    /// Whether it waits for what the other arguments say: an unannotated lambda, or a generic or
+    /// overloaded function.
     is_late: bool,
 }
 
@@ -59,24 +67,42 @@ impl<'a> Elaborator<'a> {
             return typed;
         }
         let (function, given) = match &*callee.kind {
-            ExprKind::Instantiate(generic, written) => self.partly_instantiated(generic, written, scope),
+            ExprKind::Instantiate(generic, written) => {
+                self.partly_instantiated(generic, written, scope)
+            }
             _ => (self.expr(callee, Want::Nothing, scope), vec![]),
         };
-        let args =
-            args.into_iter().map(|arg| Argument { expr: Some(arg), span: arg.span, value: None, is_late: false });
+        let args = args.into_iter().map(|arg| Argument {
+            expr: Some(arg),
+            span: arg.span,
+            value: None,
+            is_late: false,
+        });
         let call = Call { function, given, callee: callee.span, span, want, scope };
         self.apply(&call, args.collect()).unwrap_or_else(|argument| {
             let (callee, function) = (call.callee, call.function.ty);
             match self.schemes(function).is_empty() {
                 true => self.refuse(callee, &[function], CallProblem::NotCallable(function)),
-                false => self.refuse(span, &[function, argument], CallProblem::NoClause { callee, function, argument }),
+                false => self.refuse(
+                    span,
+                    &[function, argument],
+                    CallProblem::NoClause { callee, function, argument },
+                ),
             }
         })
     }
 
-    pub(super) fn project(&mut self, holder: &'a Expr, label: Ident, span: Span, want: Want, scope: &Scope) -> Typed {
+    pub(super) fn project(
+        &mut self,
+        holder: &'a Expr,
+        label: Ident,
+        span: Span,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         if let ExprKind::Name(name) = &*holder.kind
-            && let Some(Meaning::Module(module)) = scope.values.get(name).map(|declared| declared.meaning)
+            && let Some(Meaning::Module(module)) =
+                scope.values.get(name).map(|declared| declared.meaning)
         {
             return self
                 .exported_value(module, label)
@@ -90,27 +116,48 @@ impl<'a> Elaborator<'a> {
             want,
             scope,
         };
-        let (ty, value) = (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
+        let (ty, value) =
+            (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
         let types = &mut *self.types;
-        let first_clause =
-            || types.overlapping_clauses(ty, value.ty).iter().find_map(|clause| Some(clause.origin?.span));
+        let first_clause = || {
+            types
+                .overlapping_clauses(ty, value.ty)
+                .iter()
+                .find_map(|clause| Some(clause.origin?.span))
+        };
         let definition = *self.members.entry((ty, label.name)).or_insert_with(first_clause);
         let member = match self.types.dispatch(ty, value.ty) {
             Some(_) => self.finish(&call, call.function.clone(), value).ok(),
             None if self.types.form(ty).foralls.is_empty() => None,
             None => {
                 let mark = self.log.mark();
-                let member = self
-                    .apply(&call, vec![Argument { expr: None, span: label.span, value: Some(value), is_late: false }]);
+                let member = self.apply(
+                    &call,
+                    vec![Argument {
+                        expr: None,
+                        span: label.span,
+                        value: Some(value),
+                        is_late: false,
+                    }],
+                );
                 let has_failed = self.log.has_error_since(mark);
                 self.log.take_since(mark);
                 member.ok().filter(|_| !has_failed)
             }
         };
-        self.log.label(label.span, member.as_ref().map_or(Type::UNKNOWN, |member| member.ty), definition, Some(ty));
+        self.log.label(
+            label.span,
+            member.as_ref().map_or(Type::UNKNOWN, |member| member.ty),
+            definition,
+            Some(ty),
+        );
         member.unwrap_or_else(|| {
-            let problem =
-                CallProblem::NoMember { holder: Some(holder.span), ty, label: label.name, scope: scope.clone() };
+            let problem = CallProblem::NoMember {
+                holder: Some(holder.span),
+                ty,
+                label: label.name,
+                scope: scope.clone(),
+            };
             self.refuse(label.span, &[ty], problem)
         })
     }
@@ -143,26 +190,43 @@ impl<'a> Elaborator<'a> {
         let mut first_failure = None;
         for scheme in schemes.iter() {
             let (mark, probe) = (self.log.mark(), self.known_types(&args, Type::TOP));
-            let has_nothing_to_infer = scheme.vars.is_empty() && args.iter().all(|arg| !arg.is_late);
-            let mut clauses =
-                if has_nothing_to_infer { vec![] } else { self.types.overlapping_clauses(scheme.body, probe) };
+            let has_nothing_to_infer =
+                scheme.vars.is_empty() && args.iter().all(|arg| !arg.is_late);
+            let mut clauses = if has_nothing_to_infer {
+                vec![]
+            } else {
+                self.types.overlapping_clauses(scheme.body, probe)
+            };
             if self.types.is_empty(probe) {
                 clauses.clone_from(&self.types.form(scheme.body).arrows);
             }
             let mut solver = self.solver_for(scheme, &clauses, call);
-            let (finished, solutions) = self.infer(scheme, &clauses, &mut solver, &args, call.scope);
-            let (instance, argument) = (self.solved(scheme, &solutions), self.argument_tuple(&finished));
+            let (finished, solutions) =
+                self.infer(scheme, &clauses, &mut solver, &args, call.scope);
+            let (instance, argument) =
+                (self.solved(scheme, &solutions), self.argument_tuple(&finished));
             let accepted = self.types.dispatch(instance, argument.ty).map(|_| {
-                let function = self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
+                let function = self.instantiate_all(
+                    call.function.clone(),
+                    scheme,
+                    &solutions,
+                    call.span,
+                    call.scope,
+                );
                 self.finish(call, function, argument)
             });
             let shares_type_args = clauses.len() > 1 && !scheme.vars.is_empty();
             let alone = std::slice::from_ref(scheme);
             match accepted {
                 Some(Ok(shared)) if !self.log.has_error_since(mark) => {
-                    let is_better =
-                        |this: &mut Self, own: Type| this.improves(own, shared.ty, call.want) && this.types.refine();
-                    let own = if shares_type_args { self.try_apart(call, alone, &finished, is_better) } else { None };
+                    let is_better = |this: &mut Self, own: Type| {
+                        this.improves(own, shared.ty, call.want) && this.types.refine()
+                    };
+                    let own = if shares_type_args {
+                        self.try_apart(call, alone, &finished, is_better)
+                    } else {
+                        None
+                    };
                     return Ok(own.unwrap_or(shared));
                 }
                 Some(Ok(result)) if first_failure.is_none() => {
@@ -170,17 +234,23 @@ impl<'a> Elaborator<'a> {
                 }
                 _ => drop(self.log.take_since(mark)),
             }
-            if shares_type_args && let Some(own) = self.try_apart(call, alone, &args, |this, _| this.types.refine()) {
+            if shares_type_args
+                && let Some(own) = self.try_apart(call, alone, &args, |this, _| this.types.refine())
+            {
                 return Ok(own);
             }
         }
         // The alternatives of a union may need different numbers of type arguments.
         // And one with no values needs a clause too, which has had no say in the inference so far.
         let known = self.known_types(&args, Type::HOLE);
-        if schemes.len() > 1 || schemes.iter().any(|scheme| !self.clauses_for_empty(scheme, known).is_empty()) {
+        if schemes.len() > 1
+            || schemes.iter().any(|scheme| !self.clauses_for_empty(scheme, known).is_empty())
+        {
             let mark = self.log.mark();
             match self.apply_apart(call, &schemes, &args) {
-                Some(result) if first_failure.is_none() || !self.log.has_error_since(mark) => return Ok(result),
+                Some(result) if first_failure.is_none() || !self.log.has_error_since(mark) => {
+                    return Ok(result);
+                }
                 _ => drop(self.log.take_since(mark)),
             }
         }
@@ -191,26 +261,43 @@ impl<'a> Elaborator<'a> {
         Ok(result)
     }
 
-    /// Refuses `argument` as a call with only its first refused piece would be, since generic clauses may take the rest.
-    fn blame_piece(&mut self, call: &Call, schemes: &[Scheme], argument: Type) -> Result<Typed, Type> {
+    /// Refuses `argument` as a call with only its first refused piece would be, since generic
+    /// clauses may take the rest.
+    fn blame_piece(
+        &mut self,
+        call: &Call,
+        schemes: &[Scheme],
+        argument: Type,
+    ) -> Result<Typed, Type> {
         if schemes.iter().all(|scheme| scheme.vars.is_empty()) {
             return Err(argument);
         }
-        let piece =
-            self.refused_piece(call.overloads(schemes), argument).filter(|&piece| self.is_finer(piece, argument));
+        let piece = self
+            .refused_piece(call.overloads(schemes), argument)
+            .filter(|&piece| self.is_finer(piece, argument));
         let value = Typed::new(Term::unit(), piece.ok_or(argument)?);
         let mark = self.log.mark();
-        self.apply(call, vec![Argument { expr: None, span: call.span, value: Some(value), is_late: false }])?;
+        self.apply(
+            call,
+            vec![Argument { expr: None, span: call.span, value: Some(value), is_late: false }],
+        )?;
         if self.log.has_error_since(mark) { Ok(Typed::error()) } else { Err(argument) }
     }
 
-    /// The call with each clause at type arguments of its own, if they accept all of the argument between them.
-    fn apply_apart(&mut self, call: &Call, schemes: &[Scheme], given: &[Argument<'a>]) -> Option<Typed> {
+    /// The call with each clause at type arguments of its own, if they accept all of the argument
+    /// between them.
+    fn apply_apart(
+        &mut self,
+        call: &Call,
+        schemes: &[Scheme],
+        given: &[Argument<'a>],
+    ) -> Option<Typed> {
         let mark = self.log.mark();
         let overloads = call.overloads(schemes);
         let mut args = given.to_vec();
         if given.iter().any(|arg| arg.is_late) {
-            let (probe, known) = (self.known_types(given, Type::TOP), self.known_types(given, Type::HOLE));
+            let (probe, known) =
+                (self.known_types(given, Type::TOP), self.known_types(given, Type::HOLE));
             let (apart, mut solver) = self.clauses_apart(overloads, probe, known);
             let clauses = self.types.form(apart.body).arrows.clone();
             let solutions;
@@ -222,7 +309,11 @@ impl<'a> Elaborator<'a> {
             }
         }
         let argument = self.argument_tuple(&args);
-        let wanted = Arrow { param: argument.ty, result: call.want.ty().unwrap_or(Type::HOLE), origin: None };
+        let wanted = Arrow {
+            param: argument.ty,
+            result: call.want.ty().unwrap_or(Type::HOLE),
+            origin: None,
+        };
         let adapter = self.adapter(overloads, &[wanted])?;
         self.finish(call, adapter, argument).ok()
     }
@@ -238,7 +329,8 @@ impl<'a> Elaborator<'a> {
         let mark = self.log.mark();
         let earlier_calls = self.partial_calls.len();
         let result = self.apply_apart(call, schemes, args);
-        let result = result.filter(|result| !self.log.has_error_since(mark) && is_wanted(self, result.ty));
+        let result =
+            result.filter(|result| !self.log.has_error_since(mark) && is_wanted(self, result.ty));
         if result.is_none() {
             self.log.take_since(mark);
             self.partial_calls.truncate(earlier_calls);
@@ -249,15 +341,28 @@ impl<'a> Elaborator<'a> {
     /// Whether a result of type `own` is better than one of type `shared`.
     fn improves(&mut self, own: Type, shared: Type, want: Want) -> bool {
         match want {
-            Want::Type(expected, _) if !self.types.subtype(shared, expected) => self.types.subtype(own, expected),
+            Want::Type(expected, _) if !self.types.subtype(shared, expected) => {
+                self.types.subtype(own, expected)
+            }
             _ => self.is_finer(own, shared),
         }
     }
 
-    /// With one clause, each argument is checked against its own parameter, and is blamed if it does not fit.
-    fn apply_only_clause(&mut self, call: &Call, scheme: &Scheme, clause: Arrow, mut args: Vec<Argument<'a>>) -> Typed {
+    /// With one clause, each argument is checked against its own parameter, and is blamed if it
+    /// does not fit.
+    fn apply_only_clause(
+        &mut self,
+        call: &Call,
+        scheme: &Scheme,
+        clause: Arrow,
+        mut args: Vec<Argument<'a>>,
+    ) -> Typed {
         let (count, reason) = (args.len(), Reason::Parameter(call.callee));
-        let takes = if let Some(Head::Tuple(length)) = self.types.form(clause.param).head() { length } else { 1 };
+        let takes = if let Some(Head::Tuple(length)) = self.types.form(clause.param).head() {
+            length
+        } else {
+            1
+        };
         let mut solver = self.solver_for(scheme, &[clause], call);
         for position in 0..count {
             let param = self.parameter_at(&[clause], position, count);
@@ -266,7 +371,12 @@ impl<'a> Elaborator<'a> {
             } else {
                 let hint = solver.hint(param, &[], self.types);
                 let may_be_called = self.types.takes_arguments(param);
-                self.start_argument(&mut args[position], Want::Hint(hint), may_be_called, call.scope);
+                self.start_argument(
+                    &mut args[position],
+                    Want::Hint(hint),
+                    may_be_called,
+                    call.scope,
+                );
                 let known = self.known_types(&args, Type::HOLE);
                 solver.constrain(known, clause.param, self.types);
             }
@@ -276,7 +386,8 @@ impl<'a> Elaborator<'a> {
 
         let mark = self.log.mark();
         let result = self.attempt(call, scheme, clause, solver.clone(), &args, takes);
-        if !self.log.has_error_since(mark) || solver.solve(self.types) == cautious.solve(self.types) {
+        if !self.log.has_error_since(mark) || solver.solve(self.types) == cautious.solve(self.types)
+        {
             return result;
         }
         self.log.take_since(mark);
@@ -298,8 +409,11 @@ impl<'a> Elaborator<'a> {
         let (clauses, count, given) =
             (self.types.form(instance).arrows.clone(), args.len(), self.argument_tuple(&args).ty);
         if self.types.dispatch(instance, given).is_none() {
-            let is_one_tuple = count == 1 && self.types.form(given).head() == Some(Head::Tuple(takes));
-            if takes != count && !is_one_tuple && self.arguments_of(clause.param, Head::Tuple(count), count).is_empty()
+            let is_one_tuple =
+                count == 1 && self.types.form(given).head() == Some(Head::Tuple(takes));
+            if takes != count
+                && !is_one_tuple
+                && self.arguments_of(clause.param, Head::Tuple(count), count).is_empty()
             {
                 self.log.forgive_since(mark);
                 let problem = CallProblem::Arity {
@@ -314,7 +428,11 @@ impl<'a> Elaborator<'a> {
             for (position, arg) in args.iter_mut().enumerate() {
                 let param = self.parameter_at(&clauses, position, count);
                 if arg.value.as_ref().is_some_and(|value| !self.types.subtype(value.ty, param)) {
-                    self.elaborate_argument(arg, Want::Type(param, Reason::Parameter(call.callee)), call.scope);
+                    self.elaborate_argument(
+                        arg,
+                        Want::Type(param, Reason::Parameter(call.callee)),
+                        call.scope,
+                    );
                 }
             }
         }
@@ -322,7 +440,8 @@ impl<'a> Elaborator<'a> {
         if self.log.has_error_since(mark) && !scheme.vars.is_empty() {
             return Typed::error();
         }
-        let function = self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
+        let function =
+            self.instantiate_all(call.function.clone(), scheme, &solutions, call.span, call.scope);
         self.finish(call, function, argument).unwrap_or_else(|found| {
             let expected = clauses.first().map_or(Type::UNKNOWN, |clause| clause.param);
             self.refuse(
@@ -341,7 +460,8 @@ impl<'a> Elaborator<'a> {
         solver
     }
 
-    /// Elaborates the late arguments, again if their results widen their own parameters, and solves.
+    /// Elaborates the late arguments, again if their results widen their own parameters, and
+    /// solves.
     fn infer(
         &mut self,
         scheme: &Scheme,
@@ -354,8 +474,9 @@ impl<'a> Elaborator<'a> {
         self.constrain_arguments(solver, clauses, given);
         let (before, mark, mut args) = (solver.clone(), self.log.mark(), given.to_vec());
         let late = (0..given.len()).filter(|&position| given[position].is_late);
-        let late: Vec<(usize, Type)> =
-            late.map(|position| (position, self.parameter_at(clauses, position, given.len()))).collect();
+        let late: Vec<(usize, Type)> = late
+            .map(|position| (position, self.parameter_at(clauses, position, given.len())))
+            .collect();
         for round in 0..=RECHECKS {
             self.types.spend(128);
             let (mut waiting, mut hints) = (late.clone(), Vec::new());
@@ -367,23 +488,33 @@ impl<'a> Elaborator<'a> {
                     })
                 });
                 let (position, param) = waiting.remove(ready.unwrap_or(0));
-                let needed: Vec<TypeVar> =
-                    self.inputs(param).into_iter().flat_map(|ty| self.types.free_vars(ty).to_vec()).collect();
+                let needed: Vec<TypeVar> = self
+                    .inputs(param)
+                    .into_iter()
+                    .flat_map(|ty| self.types.free_vars(ty).to_vec())
+                    .collect();
                 let (hint, start) = (solver.hint(param, &needed, self.types), self.log.mark());
                 self.finish_argument(&mut args[position], hint, param, scope);
-                // A lambda that is given a function, as by `escape`, shows its type by what it passes to it.
+                // A lambda that is given a function, as by `escape`, shows its type by what it
+                // passes to it.
                 let mut passed = self.log.passed_for_never(start);
-                passed.retain(|&ty| self.types.free_vars(ty).iter().all(|var| scope.type_vars.contains(var)));
+                passed.retain(|&ty| {
+                    self.types.free_vars(ty).iter().all(|var| scope.type_vars.contains(var))
+                });
                 solver.raise(&needed, &passed, self.types);
                 self.constrain_arguments(solver, clauses, &args);
                 hints.push((param, needed, hint));
             }
-            let (solutions, argument) = (solver.solve(self.types), self.known_types(&args, Type::HOLE));
+            let (solutions, argument) =
+                (solver.solve(self.types), self.known_types(&args, Type::HOLE));
             let instance = self.solved(scheme, &solutions);
             solver.forget_errors(&before, self.types);
             if round == RECHECKS
-                || (self.types.dispatch(instance, argument).is_some() && !self.log.has_error_since(mark))
-                || hints.iter().all(|(param, needed, hint)| solver.hint(*param, needed, self.types) == *hint)
+                || (self.types.dispatch(instance, argument).is_some()
+                    && !self.log.has_error_since(mark))
+                || hints
+                    .iter()
+                    .all(|(param, needed, hint)| solver.hint(*param, needed, self.types) == *hint)
             {
                 return (args, solutions);
             }
@@ -397,8 +528,10 @@ impl<'a> Elaborator<'a> {
     /// The types that a function passed as `param` is given.
     fn inputs(&mut self, param: Type) -> Vec<Type> {
         let arrows = self.types.form(param).arrows.clone();
-        let members =
-            arrows.iter().filter(|arrow| self.types.as_label(arrow.param).is_some()).map(|arrow| arrow.result);
+        let members = arrows
+            .iter()
+            .filter(|arrow| self.types.as_label(arrow.param).is_some())
+            .map(|arrow| arrow.result);
         let members: Vec<Type> = members.collect();
         let inner = members.into_iter().flat_map(|member| self.types.form(member).arrows.clone());
         inner.chain(arrows).map(|arrow| arrow.param).collect()
@@ -411,10 +544,12 @@ impl<'a> Elaborator<'a> {
 
     /// What `clauses` ask of one of `count` arguments.
     fn parameter_at(&mut self, clauses: &[Arrow], position: usize, count: usize) -> Type {
-        let params = clauses.iter().map(|clause| match self.arguments_of(clause.param, Head::Tuple(count), count) {
-            _ if count == 1 => clause.param,
-            rows if rows.is_empty() => Type::HOLE,
-            rows => self.types.or(rows.iter().map(|row| row[position])),
+        let params = clauses.iter().map(|clause| {
+            match self.arguments_of(clause.param, Head::Tuple(count), count) {
+                _ if count == 1 => clause.param,
+                rows if rows.is_empty() => Type::HOLE,
+                rows => self.types.or(rows.iter().map(|row| row[position])),
+            }
         });
         let params: Vec<Type> = params.collect();
         if params.is_empty() { Type::UNKNOWN } else { self.types.and(params) }
@@ -427,15 +562,23 @@ impl<'a> Elaborator<'a> {
         };
     }
 
-    /// Elaborates an argument, unless it has to wait. An overloaded function waits only if it `may_be_called`.
-    fn start_argument(&mut self, arg: &mut Argument<'a>, want: Want, may_be_called: bool, scope: &Scope) {
+    /// Elaborates an argument, unless it has to wait. An overloaded function waits only if it
+    /// `may_be_called`.
+    fn start_argument(
+        &mut self,
+        arg: &mut Argument<'a>,
+        want: Want,
+        may_be_called: bool,
+        scope: &Scope,
+    ) {
         if arg.expr.is_some_and(Expr::has_untyped_parameter) {
             return arg.is_late = true;
         }
         self.elaborate_argument(arg, want, scope);
         let ty = arg.value.as_ref().map_or(Type::TOP, |value| value.ty);
         let form = self.types.form(ty);
-        let is_overloaded = may_be_called && form.arrows.len() > 1 && self.types.takes_arguments(ty);
+        let is_overloaded =
+            may_be_called && form.arrows.len() > 1 && self.types.takes_arguments(ty);
         arg.is_late = is_overloaded || !form.foralls.is_empty();
     }
 
@@ -455,8 +598,11 @@ impl<'a> Elaborator<'a> {
                 let inputs: Vec<Type> = inputs.collect();
                 let loose = self.types.and(inputs);
                 let is_generic_wanted = !self.types.form(hint).foralls.is_empty();
-                arg.value =
-                    Some(if is_generic_wanted { value } else { self.specialize(value, loose, arg.span, scope) });
+                arg.value = Some(if is_generic_wanted {
+                    value
+                } else {
+                    self.specialize(value, loose, arg.span, scope)
+                });
             }
             None => {
                 self.elaborate_argument(arg, Want::Hint(hint), scope);
@@ -467,13 +613,18 @@ impl<'a> Elaborator<'a> {
     /// The type of the arguments together, with `blank` for each that waits.
     fn known_types(&mut self, args: &[Argument], blank: Type) -> Type {
         let known = |arg: &Argument| {
-            arg.value.as_ref().filter(|_| !arg.is_late || blank == Type::TOP).map_or(blank, |value| value.ty)
+            arg.value
+                .as_ref()
+                .filter(|_| !arg.is_late || blank == Type::TOP)
+                .map_or(blank, |value| value.ty)
         };
         self.types.tuple(&args.iter().map(known).collect::<Vec<Type>>())
     }
 
     fn argument_tuple(&mut self, args: &[Argument]) -> Typed {
-        self.tuple_of(args.iter().map(|arg| arg.value.clone().unwrap_or_else(Typed::error)).collect())
+        self.tuple_of(
+            args.iter().map(|arg| arg.value.clone().unwrap_or_else(Typed::error)).collect(),
+        )
     }
 
     /// `function argument`, once there is nothing left to infer.
@@ -484,17 +635,26 @@ impl<'a> Elaborator<'a> {
             return Ok(Typed::error());
         }
         if has_clauses {
-            self.partial_calls.push(PartialCall { function: function.ty, argument: argument.ty, result });
+            self.partial_calls.push(PartialCall {
+                function: function.ty,
+                argument: argument.ty,
+                result,
+            });
         }
-        let place = self.place(call.span).map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
+        let place = self
+            .place(call.span)
+            .map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
         let term = Term::new(Kind::Apply(function.term, argument.term, place));
         if self.types.is_well_formed(result) {
             return Ok(Typed::new(term, result));
         }
-        let results: Vec<(Span, Type)> = self.types.alternatives(result).iter().map(|&ty| (call.span, ty)).collect();
+        let results: Vec<(Span, Type)> =
+            self.types.alternatives(result).iter().map(|&ty| (call.span, ty)).collect();
         let want = if let Want::Discard = call.want { Want::Discard } else { call.want.as_hint() };
         match call.want {
-            Want::Type(expected, _) if !self.types.subtype(result, expected) => Ok(Typed::new(term, result)),
+            Want::Type(expected, _) if !self.types.subtype(result, expected) => {
+                Ok(Typed::new(term, result))
+            }
             _ => Ok(Typed::new(term, self.joined(&results, want, call.span, Joining::Results))),
         }
     }

@@ -21,7 +21,9 @@ pub struct OpenClause<'a> {
 }
 
 /// How many clauses start with each label, or with none.
-pub fn first_frames<'c>(clauses: impl IntoIterator<Item = &'c Clause>) -> FxHashMap<Option<Name>, usize> {
+pub fn first_frames<'c>(
+    clauses: impl IntoIterator<Item = &'c Clause>,
+) -> FxHashMap<Option<Name>, usize> {
     let mut counts = FxHashMap::default();
     clauses.into_iter().for_each(|clause| *counts.entry(first_label(clause)).or_default() += 1);
     counts
@@ -35,7 +37,8 @@ impl<'a> Elaborator<'a> {
     pub(super) fn lambda(&mut self, clauses: &'a [Clause], want: Want, scope: &Scope) -> Typed {
         let counts = first_frames(clauses);
         let clauses = clauses.iter().map(|clause| {
-            let open = self.open_clause(clause, None, want, counts[&first_label(clause)] > 1, scope);
+            let open =
+                self.open_clause(clause, None, want, counts[&first_label(clause)] > 1, scope);
             self.close_clause(&open, scope)
         });
         let clauses = clauses.collect();
@@ -43,8 +46,14 @@ impl<'a> Elaborator<'a> {
         Typed::new(Term::new(Kind::Lambda(lambda)), ty)
     }
 
-    pub(super) fn lambda_of(&mut self, closed: Vec<Closed>, merging: Merging, scope: &Scope) -> (Lambda, Type) {
-        let sides: Vec<(Span, Type)> = closed.iter().map(|closed| (closed.span, closed.ty)).collect();
+    pub(super) fn lambda_of(
+        &mut self,
+        closed: Vec<Closed>,
+        merging: Merging,
+        scope: &Scope,
+    ) -> (Lambda, Type) {
+        let sides: Vec<(Span, Type)> =
+            closed.iter().map(|closed| (closed.span, closed.ty)).collect();
         let ty = self.merged_type(&sides, merging, scope);
         (Lambda::new(closed.into_iter().map(|closed| closed.clause).collect()), ty)
     }
@@ -58,7 +67,8 @@ impl<'a> Elaborator<'a> {
         is_shared: bool,
         scope: &Scope,
     ) -> OpenClause<'a> {
-        let origin = Origin { owner, case: first_label(clause), ..Origin::definition(clause.head_span) };
+        let origin =
+            Origin { owner, case: first_label(clause), ..Origin::definition(clause.head_span) };
         self.open_clause_after(Head::new(origin, want), clause, is_shared, scope)
     }
 
@@ -73,9 +83,14 @@ impl<'a> Elaborator<'a> {
         let mut shared = None;
         match (&clause.result, head.rest) {
             (Some(written), _) => {
-                head.rest = Want::Type(self.ty(written, &head.enter(scope)), Reason::Annotation(written.span))
+                head.rest = Want::Type(
+                    self.ty(written, &head.enter(scope)),
+                    Reason::Annotation(written.span),
+                )
             }
-            (None, Want::Type(ty, _)) if is_shared && self.types.is_negative(ty, &head.enter(scope).type_vars) => {
+            (None, Want::Type(ty, _))
+                if is_shared && self.types.is_negative(ty, &head.enter(scope).type_vars) =>
+            {
                 (head.rest, shared) = (Want::Hint(ty), Some(ty));
             }
             (None, _) => {}

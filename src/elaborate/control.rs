@@ -26,9 +26,11 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let (mut terms, mut branches) = (Vec::new(), Vec::new());
         let mut branch = |this: &mut Self, block: &'a Expr| {
-            let Typed { term, ty } = this.expr(block, if otherwise.is_some() { want } else { Want::Discard }, scope);
+            let Typed { term, ty } =
+                this.expr(block, if otherwise.is_some() { want } else { Want::Discard }, scope);
             branches.push((block.result_span(), ty));
-            // A block that gives `()` needs nothing after it, so a call at its end stays a tail call.
+            // A block that gives `()` needs nothing after it, so a call at its end stays a tail
+            // call.
             let is_dropped = otherwise.is_none() && !this.types.subtype(ty, Type::UNIT);
             if is_dropped { Term::block(vec![Binding::discard(term)], Term::unit()) } else { term }
         };
@@ -36,10 +38,15 @@ impl<'a> Elaborator<'a> {
             terms.push((self.condition(condition, scope), branch(self, block)));
         }
         let (last, ty) = match otherwise {
-            Some(block) => (branch(self, block), self.joined(&branches, want, span, Joining::Branches)),
+            Some(block) => {
+                (branch(self, block), self.joined(&branches, want, span, Joining::Branches))
+            }
             None => (Term::unit(), Type::UNIT),
         };
-        Typed::new(terms.into_iter().rev().fold(last, |rest, (test, body)| test.branch(body, rest, ty)), ty)
+        Typed::new(
+            terms.into_iter().rev().fold(last, |rest, (test, body)| test.branch(body, rest, ty)),
+            ty,
+        )
     }
 
     pub(super) fn condition(&mut self, condition: &'a Expr, scope: &Scope) -> Term {
@@ -47,16 +54,25 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The type of branches or items that were each elaborated against `want`.
-    pub(super) fn joined(&mut self, operands: &[(Span, Type)], want: Want, span: Span, joining: Joining) -> Type {
+    pub(super) fn joined(
+        &mut self,
+        operands: &[(Span, Type)],
+        want: Want,
+        span: Span,
+        joining: Joining,
+    ) -> Type {
         let types: Vec<Type> = operands.iter().map(|(_, ty)| *ty).collect();
         let hint = match want {
             Want::Type(ty, _) => return ty,
             Want::Discard => {
-                return if types.iter().all(|&ty| self.types.subtype(ty, Type::UNIT)) { Type::UNIT } else { Type::TOP };
+                return if types.iter().all(|&ty| self.types.subtype(ty, Type::UNIT)) {
+                    Type::UNIT
+                } else {
+                    Type::TOP
+                };
             }
-            Want::Hint(hint) => {
-                Some(hint).filter(|&hint| !self.types.has_hole(hint) && self.types.is_well_formed(hint))
-            }
+            Want::Hint(hint) => Some(hint)
+                .filter(|&hint| !self.types.has_hole(hint) && self.types.is_well_formed(hint)),
             Want::Nothing => None,
         };
         let joined = self.types.join(&types);
@@ -69,18 +85,31 @@ impl<'a> Elaborator<'a> {
         {
             self.joins.push(Join { span, operands: operands.to_vec(), result });
         }
-        hint.or(joined).unwrap_or_else(|| self.refuse(span, &types, TypeProblem::NoJoin(operands.to_vec(), joining)).ty)
+        hint.or(joined).unwrap_or_else(|| {
+            self.refuse(span, &types, TypeProblem::NoJoin(operands.to_vec(), joining)).ty
+        })
     }
 
     /// `letrec again = λ{() ↦ if condition { body; again () }} in again ()`
-    pub(super) fn while_loop(&mut self, condition: &'a Expr, body: &'a Expr, scope: &Scope) -> Typed {
+    pub(super) fn while_loop(
+        &mut self,
+        condition: &'a Expr,
+        body: &'a Expr,
+        scope: &Scope,
+    ) -> Typed {
         let condition = self.condition(condition, scope);
         let body = vec![Binding::discard(self.expr(body, Want::Discard, scope).term)];
         self.repeat(kernel::Pattern::Tuple(vec![]), Term::unit(), condition, body, Term::unit())
     }
 
     /// The same loop, over the positions of a list.
-    pub(super) fn for_loop(&mut self, pattern: &Pattern, list: &'a Expr, body: &'a Expr, scope: &Scope) -> Typed {
+    pub(super) fn for_loop(
+        &mut self,
+        pattern: &Pattern,
+        list: &'a Expr,
+        body: &'a Expr,
+        scope: &Scope,
+    ) -> Typed {
         let pattern = self.irrefutable(pattern, scope);
         let shape = self.shape(&pattern, Type::HOLE);
         let hint = self.types.list(shape);
@@ -96,8 +125,10 @@ impl<'a> Elaborator<'a> {
         });
 
         let (mut before, mut inside) = (Vec::new(), Vec::new());
-        let (items, position) = (Term::var(self.bind("items", value, &mut before)), self.fresh("position"));
-        let current = Term::primitive(Primitive::ListAt, &[item], vec![items.clone(), Term::var(position)]);
+        let (items, position) =
+            (Term::var(self.bind("items", value, &mut before)), self.fresh("position"));
+        let current =
+            Term::primitive(Primitive::ListAt, &[item], vec![items.clone(), Term::var(position)]);
         let names = self.destructure(&pattern, Typed::new(current, item), &mut inside);
         inside.push(Binding::discard(self.expr(body, Want::Discard, &scope.with(&names)).term));
 
@@ -105,7 +136,8 @@ impl<'a> Elaborator<'a> {
         let length = Term::primitive(Primitive::ListLength, &[item], vec![items]);
         let condition = Term::compare(Primitive::Less, Type::INT, Term::var(position), length);
         let next = Term::primitive(Primitive::IntAdd, &[], vec![Term::var(position), int(1)]);
-        self.repeat(kernel::Pattern::var(position, Type::INT), int(0), condition, inside, next).after(before)
+        self.repeat(kernel::Pattern::var(position, Type::INT), int(0), condition, inside, next)
+            .after(before)
     }
 
     fn repeat(
@@ -117,9 +149,17 @@ impl<'a> Elaborator<'a> {
         next: Term,
     ) -> Typed {
         let (again, param) = (self.fresh("again"), state.ty(self.types));
-        let step = condition.branch(Term::block(body, Term::var(again).apply(next)), Term::unit(), Type::UNIT);
-        let function =
-            (again, self.types.arrow(param, Type::UNIT, None), Lambda::new(vec![Clause::new(state, Type::UNIT, step)]));
-        Typed::new(Term::var(again).apply(first), Type::UNIT).after(vec![Binding::functions(vec![function])])
+        let step = condition.branch(
+            Term::block(body, Term::var(again).apply(next)),
+            Term::unit(),
+            Type::UNIT,
+        );
+        let function = (
+            again,
+            self.types.arrow(param, Type::UNIT, None),
+            Lambda::new(vec![Clause::new(state, Type::UNIT, step)]),
+        );
+        Typed::new(Term::var(again).apply(first), Type::UNIT)
+            .after(vec![Binding::functions(vec![function])])
     }
 }

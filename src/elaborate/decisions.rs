@@ -1,8 +1,9 @@
 //! Ordered patterns to a tree of unordered tests.
 //!
-//! Invariant: each step serves the first row that can still fit, and no path asks for the same thing twice. The cases
-//! of a [`Tree::Narrow`] are distinguishable, so they can be the clauses of one λ. A tree can be exponential in its
-//! patterns, so one that outgrows them is given up for a [`Chain`].
+//! Invariant: each step serves the first row that can still fit, and no path asks for the same
+//! thing twice. The cases of a [`Tree::Narrow`] are distinguishable, so they can be the clauses of
+//! one λ. A tree can be exponential in its patterns, so one that outgrows them is given up for a
+//! [`Chain`].
 
 use std::rc::Rc;
 
@@ -20,7 +21,8 @@ use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
 
-/// The work that a tree may take: this much, and more for each piece of its patterns. Looking at a test counts as one.
+/// The work that a tree may take: this much, and more for each piece of its patterns. Looking at a
+/// test counts as one.
 const ALLOWANCE: usize = 8192;
 const ALLOWANCE_PER_PIECE: usize = 64;
 const BRANCH_COST: usize = 8;
@@ -35,7 +37,8 @@ pub enum Tree {
     /// No value comes here.
     #[default]
     Absurd,
-    /// An arm, the position of this way among those that reach it, and what follows if its guard fails.
+    /// An arm, the position of this way among those that reach it, and what follows if its guard
+    /// fails.
     Arm(usize, usize, Option<Subtree>),
     Let(Binding, Subtree),
     Narrow(Var, Vec<(kernel::Pattern, Subtree)>),
@@ -149,7 +152,9 @@ impl Elaborator<'_> {
     fn tree(&mut self, mut rows: Rows, places: Places, found: &mut Decisions) -> Option<Tree> {
         let first = loop {
             let Some(row) = rows.pop_front() else {
-                if found.missing.len() < 64 && !places.iter().any(|place| self.types.is_empty(place.ty)) {
+                if found.missing.len() < 64
+                    && !places.iter().any(|place| self.types.is_empty(place.ty))
+                {
                     found.missing.extend(self.examples(&places));
                 }
                 return Some(Tree::Absurd);
@@ -176,17 +181,24 @@ impl Elaborator<'_> {
                 self.split_by_type(id, *tested, test.span, rows, places, found)
             }
             _ if !self.has_one_head(ty)
-                || self.types.alternatives(ty).iter().all(|&one| self.types.form(one).head() != head_of(&test)) =>
+                || self
+                    .types
+                    .alternatives(ty)
+                    .iter()
+                    .all(|&one| self.types.form(one).head() != head_of(&test)) =>
             {
                 self.split_by_head(id, test.span, rows, places, found)
             }
-            PatKind::Literal(literal) => Some(self.split_by_literal(id, literal, rows, places, found)),
+            PatKind::Literal(literal) => {
+                Some(self.split_by_literal(id, literal, rows, places, found))
+            }
             PatKind::Length(least, _) => self.split_by_length(id, *least, rows, places, found),
             _ => self.open(id, &test, rows, places, found),
         }
     }
 
-    /// `row` without the tests that `places` settle. A choice becomes several rows when it is next, or at `focus`.
+    /// `row` without the tests that `places` settle. A choice becomes several rows when it is next,
+    /// or at `focus`.
     fn advance(
         &mut self,
         row: Row,
@@ -195,7 +207,10 @@ impl Elaborator<'_> {
         found: &mut Decisions,
     ) -> Option<Vec<Row>> {
         let (mut done, mut rows) = (Vec::new(), Vec::new());
-        rows.push((row.tests.iter().rev().cloned().collect::<Vec<(PlaceId, Rc<Pat>)>>(), Row { tests: vec![], ..row }));
+        rows.push((
+            row.tests.iter().rev().cloned().collect::<Vec<(PlaceId, Rc<Pat>)>>(),
+            Row { tests: vec![], ..row },
+        ));
         'rows: while let Some((mut pending, mut row)) = rows.pop() {
             while let Some((id, test)) = pending.pop() {
                 if self.is_out_of_fuel(test.span) || found.spend(1) {
@@ -229,11 +244,17 @@ impl Elaborator<'_> {
                         }
                         continue;
                     }
-                    PatKind::Typed(_, ty, _) => self.types.distinguishable(place.ty, *ty).then_some(false),
+                    PatKind::Typed(_, ty, _) => {
+                        self.types.distinguishable(place.ty, *ty).then_some(false)
+                    }
                     PatKind::Literal(literal) if place.excluded.contains(literal) => Some(false),
-                    PatKind::Literal(literal) => place.literal.as_ref().map(|known| known == literal),
+                    PatKind::Literal(literal) => {
+                        place.literal.as_ref().map(|known| known == literal)
+                    }
                     &PatKind::Length(length, is_exact) => match place.lengths {
-                        (least, most) if most < length || (is_exact && least > length) => Some(false),
+                        (least, most) if most < length || (is_exact && least > length) => {
+                            Some(false)
+                        }
                         (least, most) if least < length || (is_exact && most > length) => None,
                         _ => self.types.form(place.ty).args(Head::List).map(|_| true),
                     },
@@ -246,14 +267,17 @@ impl Elaborator<'_> {
                     },
                     PatKind::Tag(..) | PatKind::Tuple(_) => match &place.opened {
                         Some((head, inner)) if Some(*head) == head_of(&test) => {
-                            pending.extend(inner.iter().copied().zip(test.children().iter().cloned()).rev());
+                            pending.extend(
+                                inner.iter().copied().zip(test.children().iter().cloned()).rev(),
+                            );
                             continue;
                         }
                         opened => opened.as_ref().map(|_| false),
                     },
                 };
                 match fits {
-                    Some(true) => pending.extend(test.children().iter().rev().map(|inner| (id, inner.clone()))),
+                    Some(true) => pending
+                        .extend(test.children().iter().rev().map(|inner| (id, inner.clone()))),
                     Some(false) => continue 'rows,
                     None => row.tests.push((id, test)),
                 }
@@ -263,7 +287,13 @@ impl Elaborator<'_> {
         Some(done)
     }
 
-    fn advance_all(&mut self, rows: Rows, focus: PlaceId, places: &Places, found: &mut Decisions) -> Option<Vec<Row>> {
+    fn advance_all(
+        &mut self,
+        rows: Rows,
+        focus: PlaceId,
+        places: &Places,
+        found: &mut Decisions,
+    ) -> Option<Vec<Row>> {
         let advanced = rows.into_iter().map(|row| self.advance(row, Some(focus), places, found));
         Some(advanced.collect::<Option<Vec<Vec<Row>>>>()?.concat())
     }
@@ -272,12 +302,20 @@ impl Elaborator<'_> {
         let way = row.bound.iter().map(|&(name, id, annotation)| {
             let value = self.value_at(&places, id);
             let original = annotation.unwrap_or(places[id].original);
-            Reaching { name, value: Typed { ty: annotation.unwrap_or(value.ty), ..value }, original }
+            Reaching {
+                name,
+                value: Typed { ty: annotation.unwrap_or(value.ty), ..value },
+                original,
+            }
         });
         found.reached_sides.extend(&row.sides);
         let position = found.ways[row.arm].len();
         found.ways[row.arm].push(way.collect());
-        Tree::Arm(row.arm, position, found.is_guarded[row.arm].then(|| self.subtree(rest, places, found)))
+        Tree::Arm(
+            row.arm,
+            position,
+            found.is_guarded[row.arm].then(|| self.subtree(rest, places, found)),
+        )
     }
 
     /// Rows that wait for a value of `Never` are not to blame for it.
@@ -286,7 +324,8 @@ impl Elaborator<'_> {
         Tree::Absurd
     }
 
-    /// Whether `ty` needs no narrowing before it is opened. The alternatives under one tag open together.
+    /// Whether `ty` needs no narrowing before it is opened. The alternatives under one tag open
+    /// together.
     fn has_one_head(&mut self, ty: Type) -> bool {
         let alternatives = self.types.alternatives(ty);
         let first = alternatives.first().and_then(|&first| self.types.form(first).head());
@@ -295,7 +334,13 @@ impl Elaborator<'_> {
                 && alternatives.iter().all(|&one| self.types.form(one).head() == first))
     }
 
-    fn narrow(&mut self, id: PlaceId, cases: Vec<(Type, Rows)>, places: &Places, found: &mut Decisions) -> Tree {
+    fn narrow(
+        &mut self,
+        id: PlaceId,
+        cases: Vec<(Type, Rows)>,
+        places: &Places,
+        found: &mut Decisions,
+    ) -> Tree {
         let cases = cases.into_iter().map(|(ty, rows)| {
             let var = self.fresh(places[id].var.name);
             let narrowed = places.update(id, Place { var, ty, ..places[id].clone() });
@@ -350,13 +395,17 @@ impl Elaborator<'_> {
             for head in heads {
                 match (cases.get_mut(&head), head) {
                     (Some((_, own)), _) if own.last() != Some(&position) => own.push(position),
-                    (None, Head::Tag(name)) => found.strays[row.arm] = Some((name, places[id].original)),
+                    (None, Head::Tag(name)) => {
+                        found.strays[row.arm] = Some((name, places[id].original))
+                    }
                     _ => {}
                 }
             }
         }
         // Each case gets its own copy of the rows that fit any.
-        if found.spend(cases.values().filter(|(_, own)| !own.is_empty()).count() * anywhere.len() / 4) {
+        if found
+            .spend(cases.values().filter(|(_, own)| !own.is_empty()).count() * anywhere.len() / 4)
+        {
             return None;
         }
         let rows_at = |own: &[usize]| {
@@ -369,7 +418,9 @@ impl Elaborator<'_> {
             match head {
                 _ if own.is_empty() => others.extend(alternatives),
                 Head::Tag(_) => narrowed.push((self.types.or(alternatives), rows_at(&own))),
-                _ => narrowed.extend(alternatives.into_iter().map(|alternative| (alternative, rows_at(&own)))),
+                _ => narrowed.extend(
+                    alternatives.into_iter().map(|alternative| (alternative, rows_at(&own))),
+                ),
             }
         }
         narrowed.extend((!others.is_empty()).then(|| (self.types.or(others), rows_at(&[]))));
@@ -389,8 +440,16 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Gives places to the arguments of a tag or a tuple. Tests of its type come first, while it is still whole.
-    fn open(&mut self, id: PlaceId, test: &Pat, rows: Rows, mut places: Places, found: &mut Decisions) -> Option<Tree> {
+    /// Gives places to the arguments of a tag or a tuple. Tests of its type come first, while it is
+    /// still whole.
+    fn open(
+        &mut self,
+        id: PlaceId,
+        test: &Pat,
+        rows: Rows,
+        mut places: Places,
+        found: &mut Decisions,
+    ) -> Option<Tree> {
         let (head, _) = constructor(test)?;
         let rows = self.advance_all(rows, id, &places, found)?;
         let typed = rows.iter().flat_map(|row| &row.tests).find_map(|(at, test)| match test.kind {
@@ -408,7 +467,11 @@ impl Elaborator<'_> {
         }
         places[id].opened = Some((head, (first..places.len()).collect()));
         let inner = kernel::Pattern::tuple(patterns);
-        let pattern = if let Head::Tag(name) = head { kernel::Pattern::Tag(name, Box::new(inner)) } else { inner };
+        let pattern = if let Head::Tag(name) = head {
+            kernel::Pattern::Tag(name, Box::new(inner))
+        } else {
+            inner
+        };
         let binding = Binding::Let(pattern, Term::var(places[id].var));
         Some(Tree::Let(binding, self.subtree(rows.into(), places, found)))
     }
@@ -443,11 +506,24 @@ impl Elaborator<'_> {
     ) -> Option<Tree> {
         let Place { var, ty, lengths: (least, most), .. } = places[id];
         let bound = if least < wanted { wanted } else { wanted + 1 };
-        let length = Term::primitive(Primitive::ListLength, &[self.types.list_item(ty)?], vec![Term::var(var)]);
-        let test = Term::compare(Primitive::Less, Type::INT, length, Term::literal(Literal::Int(bound as i64)));
+        let length = Term::primitive(
+            Primitive::ListLength,
+            &[self.types.list_item(ty)?],
+            vec![Term::var(var)],
+        );
+        let test = Term::compare(
+            Primitive::Less,
+            Type::INT,
+            length,
+            Term::literal(Literal::Int(bound as i64)),
+        );
         let (mut shorter, mut longer) = (places.clone(), places);
         (shorter[id].lengths, longer[id].lengths) = ((least, bound - 1), (bound, most));
-        Some(Tree::If(test, self.subtree(rows.clone(), shorter, found), self.subtree(rows, longer, found)))
+        Some(Tree::If(
+            test,
+            self.subtree(rows.clone(), shorter, found),
+            self.subtree(rows, longer, found),
+        ))
     }
 
     fn take_part(
@@ -477,15 +553,29 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn refuse_member(&mut self, span: Span, ty: Type, label: Name) {
-        self.refuse(span, &[ty], CallProblem::NoMember { holder: None, ty, label, scope: Scope::default() });
+        self.refuse(
+            span,
+            &[ty],
+            CallProblem::NoMember { holder: None, ty, label, scope: Scope::default() },
+        );
     }
 
     /// No pattern can look inside `alternative`, or tell whether it has the type `tested`.
-    pub(super) fn refuse_test(&mut self, span: Span, alternative: Type, tested: Option<Type>, found: &Decisions) {
+    pub(super) fn refuse_test(
+        &mut self,
+        span: Span,
+        alternative: Type,
+        tested: Option<Type>,
+        found: &Decisions,
+    ) {
         let involved = [alternative, tested.unwrap_or(Type::TOP)];
         match tested.filter(|_| found.must_cover) {
             Some(expected) => {
-                let problem = TypeProblem::Mismatch { found: alternative, expected, reason: Reason::Unstated };
+                let problem = TypeProblem::Mismatch {
+                    found: alternative,
+                    expected,
+                    reason: Reason::Unstated,
+                };
                 self.refuse(span, &involved, problem)
             }
             None => self.refuse(span, &involved, MatchProblem::Untestable { alternative, tested }),

@@ -16,7 +16,8 @@ use crate::types::{Origin, Type};
 #[derive(Default)]
 pub struct Sites<'a> {
     pub lacking: Vec<OpenClause<'a>>,
-    /// A place that has a clause already. If none lacks one, the body is checked there, so that its errors show.
+    /// A place that has a clause already. If none lacks one, the body is checked there, so that its
+    /// errors show.
     spare: Option<OpenClause<'a>>,
 }
 
@@ -28,7 +29,8 @@ struct Search<'s> {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The members of the trait's interface, `guide`, where `clause` applies, given those that are `present`.
+    /// The members of the trait's interface, `guide`, where `clause` applies, given those that are
+    /// `present`.
     pub(super) fn default_sites(
         &mut self,
         clause: &'a Clause,
@@ -37,7 +39,8 @@ impl<'a> Elaborator<'a> {
         present: Type,
         scope: &Scope,
     ) -> Sites<'a> {
-        let (Some(label), interface) = (first_label(clause), guide.ty().unwrap_or(Type::TOP)) else {
+        let (Some(label), interface) = (first_label(clause), guide.ty().unwrap_or(Type::TOP))
+        else {
             return Sites::default();
         };
         let mut sites = Sites::default();
@@ -49,7 +52,8 @@ impl<'a> Elaborator<'a> {
                 guide.part(Some(member)),
             );
             head.push(Pattern::label(case));
-            let (mut search, present) = (Search { label, scope, found: vec![] }, self.types.project(present, case));
+            let (mut search, present) =
+                (Search { label, scope, found: vec![] }, self.types.project(present, case));
             self.find_sites(head, present.unwrap_or(Type::TOP), distance, &mut search);
             for (head, is_answered) in search.found {
                 match is_answered {
@@ -86,7 +90,9 @@ impl<'a> Elaborator<'a> {
                     return Some(distance);
                 }
                 level.extend(
-                    form.foralls.iter().map(|&(var, body)| self.types.after_descriptor(var, body).unwrap_or(body)),
+                    form.foralls
+                        .iter()
+                        .map(|&(var, body)| self.types.after_descriptor(var, body).unwrap_or(body)),
                 );
                 next.extend(form.arrows.iter().map(|arrow| arrow.result));
             }
@@ -101,14 +107,20 @@ impl<'a> Elaborator<'a> {
     /// A function of any argument does not count as having every member.
     fn has_member(&mut self, ty: Type, label: Name) -> bool {
         let label = self.types.label(label);
-        self.types
-            .overlapping_clauses(ty, label)
-            .iter()
-            .any(|clause| self.types.subtype(label, clause.param) && !self.types.subtype(Type::TOP, clause.param))
+        self.types.overlapping_clauses(ty, label).iter().any(|clause| {
+            self.types.subtype(label, clause.param) && !self.types.subtype(Type::TOP, clause.param)
+        })
     }
 
-    /// Follows each way of `distance` frames from `head`, beside what is `present` after the same frames.
-    fn find_sites(&mut self, mut head: Head, mut present: Type, distance: usize, search: &mut Search) {
+    /// Follows each way of `distance` frames from `head`, beside what is `present` after the same
+    /// frames.
+    fn find_sites(
+        &mut self,
+        mut head: Head,
+        mut present: Type,
+        distance: usize,
+        search: &mut Search,
+    ) {
         let mut scope = head.enter(search.scope);
         let outer = scope.type_vars.len();
         self.push_expected_params(&mut head, &mut scope);
@@ -136,7 +148,9 @@ impl<'a> Elaborator<'a> {
             let (mut param, mut result) = (arrow.param, arrow.result);
             let mut place = ways.len();
             // The wider parameter may overlap ways that neither of the two did.
-            while let Some(at) = ways.iter().position(|&(other, _)| !self.types.distinguishable(other, param)) {
+            while let Some(at) =
+                ways.iter().position(|&(other, _)| !self.types.distinguishable(other, param))
+            {
                 let (other_param, other_result) = ways.remove(at);
                 param = self.types.join(&[other_param, param]).unwrap_or(Type::TOP);
                 result = self.types.and([other_result, result]);

@@ -27,9 +27,11 @@ impl<'a> Elaborator<'a> {
         let typed = self.specialize(typed, expected, span, scope);
         match self.types.subtype(typed.ty, expected) {
             true => typed,
-            false => {
-                self.refuse(span, &[typed.ty, expected], TypeProblem::Mismatch { found: typed.ty, expected, reason })
-            }
+            false => self.refuse(
+                span,
+                &[typed.ty, expected],
+                TypeProblem::Mismatch { found: typed.ty, expected, reason },
+            ),
         }
     }
 
@@ -47,7 +49,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `expr` at the type `ty`, which is written at `span`.
-    pub(super) fn ascribed(&mut self, expr: &'a Expr, ty: Type, span: Span, scope: &Scope) -> Typed {
+    pub(super) fn ascribed(
+        &mut self,
+        expr: &'a Expr,
+        ty: Type,
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
         let value = self.expr(expr, Want::Type(ty, Reason::Annotation(span)), scope);
         Typed::new(value.term, self.types.credit(ty, value.ty, None))
     }
@@ -57,7 +65,9 @@ impl<'a> Elaborator<'a> {
         let keyword = |word: &str| Span { end: span.start + word.len() as u32, ..span };
         match &*expr.kind {
             ExprKind::Broken => Typed::error(),
-            ExprKind::Literal(literal) => Typed::new(Term::literal(literal.clone()), Type::of(literal)),
+            ExprKind::Literal(literal) => {
+                Typed::new(Term::literal(literal.clone()), Type::of(literal))
+            }
             ExprKind::Bool(truth) => Typed::new(Term::truth(*truth), Type::BOOL),
             ExprKind::Interpolation(parts) => self.interpolation(parts, scope),
             ExprKind::Name(name) => match scope.values.get(name) {
@@ -75,32 +85,49 @@ impl<'a> Elaborator<'a> {
                 let Typed { term, ty } = self.annotated(inner, Some(ty), want, scope);
                 Typed::new(Term::new(Kind::Annotate(term, ty)), ty)
             }
-            ExprKind::Call(callee, args) => self.call(callee, args.iter().collect(), span, want, scope),
+            ExprKind::Call(callee, args) => {
+                self.call(callee, args.iter().collect(), span, want, scope)
+            }
             ExprKind::Instantiate(callee, args) => self.type_call(callee, args, want, scope),
             ExprKind::Project(holder, label) => self.project(holder, *label, span, want, scope),
             ExprKind::Unary(operator, inner) => self.unary(*operator, inner, span, want, scope),
-            ExprKind::Binary(operator, at, left, right) => self.binary((*operator, *at), left, right, want, scope),
+            ExprKind::Binary(operator, at, left, right) => {
+                self.binary((*operator, *at), left, right, want, scope)
+            }
             ExprKind::Without(inner, label) => self.without(inner, *label, scope),
-            ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise.as_ref(), keyword("if"), want, scope),
-            ExprKind::Match(subject, arms) => self.matching(subject, arms, keyword("match"), want, scope),
+            ExprKind::If(arms, otherwise) => {
+                self.conditional(arms, otherwise.as_ref(), keyword("if"), want, scope)
+            }
+            ExprKind::Match(subject, arms) => {
+                self.matching(subject, arms, keyword("match"), want, scope)
+            }
             ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
             ExprKind::For(pattern, list, body) => self.for_loop(pattern, list, body, scope),
         }
     }
 
-    pub(super) fn value(&mut self, Ident { name, span }: Ident, declared: &Declared<Meaning>) -> Typed {
+    pub(super) fn value(
+        &mut self,
+        Ident { name, span }: Ident,
+        declared: &Declared<Meaning>,
+    ) -> Typed {
         let typed = match declared.meaning {
             Meaning::Value(var, ty) => Typed::new(Term::var(var), ty),
-            Meaning::Cell(var, ty) => Typed::new(Term::primitive(Primitive::CellGet, &[ty], vec![Term::var(var)]), ty),
+            Meaning::Cell(var, ty) => {
+                Typed::new(Term::primitive(Primitive::CellGet, &[ty], vec![Term::var(var)]), ty)
+            }
             Meaning::Definition(id) => self.definition(id, span),
-            Meaning::Module(_) | Meaning::Primitives => self.refuse(span, &[], NameProblem::ModuleAsValue(name)),
+            Meaning::Module(_) | Meaning::Primitives => {
+                self.refuse(span, &[], NameProblem::ModuleAsValue(name))
+            }
             Meaning::Broken => Typed::error(),
         };
         self.log.name(span, typed.ty, declared.span);
         typed
     }
 
-    /// What is expected of each argument of `head`. Only where there is one way to fit is that more than a hint.
+    /// What is expected of each argument of `head`. Only where there is one way to fit is that more
+    /// than a hint.
     fn wants_inside(&mut self, want: Want, head: Head, arity: usize) -> Vec<Want> {
         let rows = want.ty().map(|ty| self.arguments_of(ty, head, arity)).unwrap_or_default();
         let column = |position: usize| match &rows[..] {
@@ -111,7 +138,14 @@ impl<'a> Elaborator<'a> {
         (0..arity).map(column).collect()
     }
 
-    fn tag(&mut self, name: Name, items: &'a [Expr], span: Span, want: Want, scope: &Scope) -> Typed {
+    fn tag(
+        &mut self,
+        name: Name,
+        items: &'a [Expr],
+        span: Span,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         let inner = self.wants_inside(want, Head::Tag(name), 1)[0];
         let payload = self.tuple(items, inner, scope);
         if self.is_out_of_fuel(span) {
@@ -125,12 +159,14 @@ impl<'a> Elaborator<'a> {
             return self.expr(only, want, scope);
         }
         let wants = self.wants_inside(want, Head::Tuple(items.len()), items.len());
-        let items = items.iter().zip(wants).map(|(item, want)| self.expr(item, want, scope)).collect();
+        let items =
+            items.iter().zip(wants).map(|(item, want)| self.expr(item, want, scope)).collect();
         self.tuple_of(items)
     }
 
     pub(super) fn tuple_of(&mut self, items: Vec<Typed>) -> Typed {
-        let (terms, types): (Vec<Term>, Vec<Type>) = items.into_iter().map(|item| (item.term, item.ty)).unzip();
+        let (terms, types): (Vec<Term>, Vec<Type>) =
+            items.into_iter().map(|item| (item.term, item.ty)).unzip();
         Typed::new(Term::tuple(terms), self.types.tuple(&types))
     }
 
@@ -153,12 +189,19 @@ impl<'a> Elaborator<'a> {
             return Typed::unit();
         }
         let mut seen = FxHashSet::default();
-        let repeated: FxHashSet<Name> =
-            fields.iter().map(|field| field.label.name).filter(|&label| !seen.insert(label)).collect();
+        let repeated: FxHashSet<Name> = fields
+            .iter()
+            .map(|field| field.label.name)
+            .filter(|&label| !seen.insert(label))
+            .collect();
         let (mut bindings, mut clauses) = (Vec::new(), Vec::new());
         for Field { label, ty, value } in fields {
-            let member = want.ty().filter(|&ty| ty != Type::NEVER).and_then(|ty| self.types.project(ty, label.name));
-            let want = if repeated.contains(&label.name) { want.as_hint() } else { want }.part(member);
+            let member = want
+                .ty()
+                .filter(|&ty| ty != Type::NEVER)
+                .and_then(|ty| self.types.project(ty, label.name));
+            let want =
+                if repeated.contains(&label.name) { want.as_hint() } else { want }.part(member);
             let value = self.annotated(value, ty.as_ref(), want, scope);
             let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
             let origin = Origin::definition(label.span);
@@ -189,7 +232,11 @@ impl<'a> Elaborator<'a> {
                 None => term,
             },
         });
-        let text = texts.reduce(|left, right| Term::primitive(Primitive::StringConcat, &[], vec![left, right]));
-        Typed::new(text.unwrap_or_else(|| Term::literal(crate::source::Literal::String("".into()))), Type::STRING)
+        let text = texts
+            .reduce(|left, right| Term::primitive(Primitive::StringConcat, &[], vec![left, right]));
+        Typed::new(
+            text.unwrap_or_else(|| Term::literal(crate::source::Literal::String("".into()))),
+            Type::STRING,
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! Type application, written or inferred, with the constraints and `Data` descriptors that go with it.
+//! Type application, written or inferred, with the constraints and `Data` descriptors that go with
+//! it.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -25,19 +26,27 @@ impl Scheme {
     /// `given` has the arguments that are written out.
     pub fn solver(&self, given: &[Option<Type>]) -> Solver {
         Solver::new(
-            self.vars.iter().enumerate().map(|(position, (var, _))| (*var, given.get(position).copied().flatten())),
+            self.vars
+                .iter()
+                .enumerate()
+                .map(|(position, (var, _))| (*var, given.get(position).copied().flatten())),
         )
     }
 
     /// `ty` with a hole for each variable.
     pub fn shape(&self, ty: Type, types: &mut Types) -> Type {
-        let blanks: Vec<(TypeVar, Type)> = self.vars.iter().map(|&(var, _)| (var, Type::HOLE)).collect();
+        let blanks: Vec<(TypeVar, Type)> =
+            self.vars.iter().map(|&(var, _)| (var, Type::HOLE)).collect();
         types.substitute(ty, &blanks)
     }
 
     /// Each variable with the type that `solutions` give it.
     pub fn arguments(&self, solutions: &[Solution], types: &Types) -> Vec<(TypeVar, Type)> {
-        self.vars.iter().zip(solutions).map(|(&(var, _), solution)| (var, solution.or_default(var, types))).collect()
+        self.vars
+            .iter()
+            .zip(solutions)
+            .map(|(&(var, _), solution)| (var, solution.or_default(var, types)))
+            .collect()
     }
 }
 
@@ -52,12 +61,17 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let (function, given) = self.partly_instantiated(callee, args, scope);
         let schemes = self.openings(function.ty);
-        let Some(scheme) = schemes.iter().find(|scheme| scheme.vars.len() == given.len()).filter(|_| !given.is_empty())
+        let Some(scheme) = schemes
+            .iter()
+            .find(|scheme| scheme.vars.len() == given.len())
+            .filter(|_| !given.is_empty())
         else {
             return function;
         };
         let mut solver = scheme.solver(&given);
-        want.ty().into_iter().for_each(|expected| solver.constrain(scheme.body, expected, self.types));
+        want.ty()
+            .into_iter()
+            .for_each(|expected| solver.constrain(scheme.body, expected, self.types));
         let solutions = solver.solve(self.types);
         self.instantiate_all(function, scheme, &solutions, callee.span, scope)
     }
@@ -73,8 +87,10 @@ impl<'a> Elaborator<'a> {
         let (whole, mut later) = (function.ty, Vec::new());
         let most = self.openings(whole).last().map_or(0, |scheme| scheme.vars.len());
         for (accepted, written) in args.iter().enumerate() {
-            let (argument, span) =
-                (written.as_ref().map(|ty| self.ty(ty, scope)), written.as_ref().map_or(callee.span, |ty| ty.span));
+            let (argument, span) = (
+                written.as_ref().map(|ty| self.ty(ty, scope)),
+                written.as_ref().map_or(callee.span, |ty| ty.span),
+            );
             match argument {
                 _ if accepted >= most && !self.types.is_never(whole) => {
                     return (
@@ -86,7 +102,9 @@ impl<'a> Elaborator<'a> {
                         vec![],
                     );
                 }
-                Some(argument) if later.is_empty() => function = self.instantiate(function, argument, span, scope),
+                Some(argument) if later.is_empty() => {
+                    function = self.instantiate(function, argument, span, scope)
+                }
                 _ => later.push(argument),
             }
         }
@@ -104,19 +122,24 @@ impl<'a> Elaborator<'a> {
         let instance = Typed::new(Term::new(Kind::TypeApply(function.term, argument)), ty);
         let Some((described, others)) = self.after_descriptor(ty) else { return instance };
         if others == Type::TOP {
-            let Some(descriptor) = self.describe(argument, span, scope) else { return Typed::error() };
+            let Some(descriptor) = self.describe(argument, span, scope) else {
+                return Typed::error();
+            };
             return Typed::new(instance.term.apply(descriptor), described);
         }
-        // Of a merge, only some sides may want `Data`. The others are there even if `argument` is not.
+        // Of a merge, only some sides may want `Data`. The others are there even if `argument` is
+        // not.
         let mark = self.log.mark();
-        let descriptor =
-            self.describe(argument, span, scope).filter(|_| self.types.mergeable(described, others, &scope.type_vars));
+        let descriptor = self
+            .describe(argument, span, scope)
+            .filter(|_| self.types.mergeable(described, others, &scope.type_vars));
         self.log.take_since(mark);
         let Some(descriptor) = descriptor else { return Typed::new(instance.term, others) };
         let mut bindings = Vec::new();
         let both = Term::var(self.bind("instance", instance, &mut bindings));
         let sides = vec![(both.clone().apply(descriptor), described), (both, others)];
-        Typed::new(Term::new(Kind::Merge(sides)), self.types.and([described, others])).after(bindings)
+        Typed::new(Term::new(Kind::Merge(sides)), self.types.and([described, others]))
+            .after(bindings)
     }
 
     /// If some parts of `ty` take a descriptor: what they give, and the other parts.
@@ -125,7 +148,9 @@ impl<'a> Elaborator<'a> {
         let (mut results, mut others) = (Vec::new(), Vec::new());
         for &part in &form.parts {
             match self.types.node(part).clone() {
-                Node::Arrow(arrow) if self.types.form(arrow.param).head() == Some(Head::Descriptor) => {
+                Node::Arrow(arrow)
+                    if self.types.form(arrow.param).head() == Some(Head::Descriptor) =>
+                {
                     results.push(arrow.result);
                 }
                 _ => others.push(part),
@@ -143,16 +168,24 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> bool {
         let Some(constraint) = constraint else { return true };
-        let Some(clash) = self.types.clash(&[argument, constraint], &scope.type_vars) else { return true };
+        let Some(clash) = self.types.clash(&[argument, constraint], &scope.type_vars) else {
+            return true;
+        };
         let param = self.types.var_name(var);
-        self.refuse(span, &[argument, constraint], TypeProblem::Constraint { param, argument, constraint, clash });
+        self.refuse(
+            span,
+            &[argument, constraint],
+            TypeProblem::Constraint { param, argument, constraint, clash },
+        );
         false
     }
 
     /// The descriptor of `ty`, which must be `Data`.
     pub(super) fn describe(&mut self, ty: Type, span: Span, scope: &Scope) -> Option<Term> {
         let descriptors = self.types.data_vars(ty).and_then(|vars| {
-            let held = |var: TypeVar| scope.descriptors.get(&var).map(|&held| (var, held)).ok_or(NotData::Var(var));
+            let held = |var: TypeVar| {
+                scope.descriptors.get(&var).map(|&held| (var, held)).ok_or(NotData::Var(var))
+            };
             vars.into_iter().map(held).collect::<Result<Vec<_>, NotData>>()
         });
         match descriptors {
@@ -166,7 +199,9 @@ impl<'a> Elaborator<'a> {
 
     /// A join that values are compared or shown at must not hide a member of any of them.
     pub(super) fn keeps_members(&mut self, operands: &[Type], joined: Type, span: Span) -> bool {
-        let dropped = operands.iter().find_map(|&from| Some((from, self.types.dropped_member(from, joined)?)));
+        let dropped = operands
+            .iter()
+            .find_map(|&from| Some((from, self.types.dropped_member(from, joined)?)));
         if let Some((from, label)) = dropped {
             let to = operands.iter().copied().find(|&other| other != from).unwrap_or(joined);
             self.refuse(span, &[from, joined], TypeProblem::DroppedMember { label, from, to });
@@ -189,17 +224,26 @@ impl<'a> Elaborator<'a> {
         if let Some(known) = self.schemes.get(&function) {
             return known.clone();
         }
-        let (mut schemes, mut pending) = (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
-        while let Some(scheme) = pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS) {
+        let (mut schemes, mut pending) =
+            (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
+        while let Some(scheme) =
+            pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS)
+        {
             for bound in self.types.distinct_quantifiers(scheme.body) {
                 self.types.spend(8 + scheme.vars.len());
-                let var = self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
+                let var =
+                    self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
                 let Some(body) = self.types.open_at(scheme.body, var) else { continue };
                 let (body, is_data) = match self.after_descriptor(body) {
-                    Some((described, others)) => (self.types.and([described, others]), others == Type::TOP),
+                    Some((described, others)) => {
+                        (self.types.and([described, others]), others == Type::TOP)
+                    }
                     None => (body, false),
                 };
-                pending.push_back(Scheme { vars: [&scheme.vars[..], &[(var, is_data)]].concat(), body });
+                pending.push_back(Scheme {
+                    vars: [&scheme.vars[..], &[(var, is_data)]].concat(),
+                    body,
+                });
             }
             schemes.push(scheme);
         }
@@ -228,7 +272,10 @@ impl<'a> Elaborator<'a> {
                         self.refuse(
                             span,
                             bounds,
-                            TypeProblem::Incomparable([(span, bounds[0]), (span, bounds[bounds.len() - 1])]),
+                            TypeProblem::Incomparable([
+                                (span, bounds[0]),
+                                (span, bounds[bounds.len() - 1]),
+                            ]),
                         );
                     }
                     return Typed::error();
@@ -238,21 +285,37 @@ impl<'a> Elaborator<'a> {
                     return self.refuse(
                         span,
                         bounds,
-                        TypeProblem::NoJoin(operands, Joining::TypeArgument(self.types.var_name(var))),
+                        TypeProblem::NoJoin(
+                            operands,
+                            Joining::TypeArgument(self.types.var_name(var)),
+                        ),
                     );
                 }
                 Solution::Found(ty, given) if is_data && !self.keeps_members(given, *ty, span) => {
                     return Typed::error();
                 }
                 _ if function.ty == Type::UNKNOWN => break,
-                _ => function = self.instantiate(function, solution.or_default(var, self.types), span, scope),
+                _ => {
+                    function = self.instantiate(
+                        function,
+                        solution.or_default(var, self.types),
+                        span,
+                        scope,
+                    )
+                }
             }
         }
         function
     }
 
     /// Infers the type arguments of a generic value that meets a plain function type.
-    pub(super) fn specialize(&mut self, value: Typed, expected: Type, span: Span, scope: &Scope) -> Typed {
+    pub(super) fn specialize(
+        &mut self,
+        value: Typed,
+        expected: Type,
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
         let wanted = self.types.form(expected);
         if self.types.form(value.ty).foralls.is_empty()
             || wanted.arrows.is_empty()
@@ -273,8 +336,10 @@ impl<'a> Elaborator<'a> {
             if !scheme.vars.is_empty()
                 && self.types.form(scheme.body).arrows.len() > 1
                 && (!fits || self.types.has_hole(expected))
-                && let Some(own) =
-                    self.adapted(Overloads { schemes: std::slice::from_ref(scheme), ..overloads }, expected)
+                && let Some(own) = self.adapted(
+                    Overloads { schemes: std::slice::from_ref(scheme), ..overloads },
+                    expected,
+                )
                 && (!fits || self.has_finer_results(own.ty, shared, &wanted.arrows))
                 && self.types.refine()
             {
@@ -291,13 +356,16 @@ impl<'a> Elaborator<'a> {
     /// An adapter that has the type `expected`.
     fn adapted(&mut self, overloads: Overloads, expected: Type) -> Option<Typed> {
         let wanted = self.types.form(expected);
-        self.adapter(overloads, &wanted.arrows).filter(|adapter| self.types.subtype(adapter.ty, expected))
+        self.adapter(overloads, &wanted.arrows)
+            .filter(|adapter| self.types.subtype(adapter.ty, expected))
     }
 
     /// Whether the function `own` has finer results than `shared`, for the parameters of `wanted`.
     fn has_finer_results(&mut self, own: Type, shared: Type, wanted: &[Arrow]) -> bool {
         let [own, shared] = [own, shared].map(|function| {
-            let results = wanted.iter().map(|arrow| self.types.dispatch(function, arrow.param).unwrap_or(Type::TOP));
+            let results = wanted
+                .iter()
+                .map(|arrow| self.types.dispatch(function, arrow.param).unwrap_or(Type::TOP));
             let results: Vec<Type> = results.collect();
             self.types.tuple(&results)
         });

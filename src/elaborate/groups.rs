@@ -1,7 +1,8 @@
 //! Recursive groups of `fn` and `trait` declarations.
 //!
-//! Invariant: a definition is opened and checked once, when it is first needed. Its body is checked early only if its
-//! annotations do not give its type, so `needs-annotation` means a cycle in which nothing does.
+//! Invariant: a definition is opened and checked once, when it is first needed. Its body is checked
+//! early only if its annotations do not give its type, so `needs-annotation` means a cycle in which
+//! nothing does.
 
 use indexmap::IndexMap;
 
@@ -47,7 +48,15 @@ impl Definition<'_> {
 impl From<Finished> for Definition<'_> {
     fn from(Finished { name, var, ty }: Finished) -> Self {
         let (scope, log) = Default::default();
-        Definition { name, var, scope, state: State::Busy, ty: Some(ty), untyped: (None, true), log }
+        Definition {
+            name,
+            var,
+            scope,
+            state: State::Busy,
+            ty: Some(ty),
+            untyped: (None, true),
+            log,
+        }
     }
 }
 
@@ -69,7 +78,11 @@ enum OpenPart<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn group(&mut self, statements: &'a [Statement], scope: &mut Scope) -> Option<Binding> {
+    pub(super) fn group(
+        &mut self,
+        statements: &'a [Statement],
+        scope: &mut Scope,
+    ) -> Option<Binding> {
         let (mut parts, mut broken) = (IndexMap::<Name, (Ident, Vec<Part>)>::new(), Vec::new());
         for statement in statements {
             let (name, part) = match &statement.kind {
@@ -84,7 +97,10 @@ impl<'a> Elaborator<'a> {
             parts.entry(name.name).or_insert((name, vec![])).1.push(part);
         }
         let ids = self.definitions.len()..self.definitions.len() + parts.len();
-        parts.values().zip(ids.clone()).for_each(|((name, _), id)| scope.declare(*name, Meaning::Definition(id)));
+        parts
+            .values()
+            .zip(ids.clone())
+            .for_each(|((name, _), id)| scope.declare(*name, Meaning::Definition(id)));
         broken.into_iter().for_each(|name| scope.declare(name, Meaning::Broken));
         for (name, parts) in parts.into_values() {
             let (var, state, log) = (self.fresh(name.name), State::Declared(parts), Log::default());
@@ -107,8 +123,12 @@ impl<'a> Elaborator<'a> {
             self.log.append(std::mem::take(&mut definition.log));
             self.log.name(definition.name.span, ty, Some(definition.name.span));
             if let State::Checked(lambda) = std::mem::replace(&mut definition.state, State::Busy) {
-                self.library
-                    .extend(self.sources.file(definition.name.span.file).is_std.then_some((definition.var, ty)));
+                self.library.extend(
+                    self.sources
+                        .file(definition.name.span.file)
+                        .is_std
+                        .then_some((definition.var, ty)),
+                );
                 functions.push((definition.var, ty, lambda));
             }
         }
@@ -121,7 +141,11 @@ impl<'a> Elaborator<'a> {
         let Definition { name, var, ty, untyped: (clause, is_trait), .. } = self.definitions[id];
         match ty {
             Some(ty) => Typed::new(Term::var(var), ty),
-            None => self.refuse(span, &[], TypeProblem::UntypedRecursion { name: name.name, clause, is_trait }),
+            None => self.refuse(
+                span,
+                &[],
+                TypeProblem::UntypedRecursion { name: name.name, clause, is_trait },
+            ),
         }
     }
 
@@ -129,16 +153,22 @@ impl<'a> Elaborator<'a> {
     fn force(&mut self, id: usize, needs_more: fn(&Definition) -> bool) {
         while needs_more(&self.definitions[id]) {
             let (mark, scope) = (self.log.mark(), self.definitions[id].scope.clone());
-            self.definitions[id].state = match std::mem::replace(&mut self.definitions[id].state, State::Busy) {
-                State::Declared(parts) => State::Open(self.open_definition(id, parts, &scope)),
-                State::Open(parts) => State::Checked(self.check_definition(id, parts, &scope)),
-                finished => return self.definitions[id].state = finished,
-            };
+            self.definitions[id].state =
+                match std::mem::replace(&mut self.definitions[id].state, State::Busy) {
+                    State::Declared(parts) => State::Open(self.open_definition(id, parts, &scope)),
+                    State::Open(parts) => State::Checked(self.check_definition(id, parts, &scope)),
+                    finished => return self.definitions[id].state = finished,
+                };
             self.definitions[id].log.append(self.log.take_since(mark));
         }
     }
 
-    fn open_definition(&mut self, id: usize, parts: Vec<Part<'a>>, scope: &Scope) -> Vec<OpenPart<'a>> {
+    fn open_definition(
+        &mut self,
+        id: usize,
+        parts: Vec<Part<'a>>,
+        scope: &Scope,
+    ) -> Vec<OpenPart<'a>> {
         let owner = Some(self.definitions[id].name.name);
         let (mut opened, mut signatures) = (Vec::new(), Vec::new());
         for part in parts {
@@ -150,7 +180,8 @@ impl<'a> Elaborator<'a> {
                 }
                 Part::Trait(declared) => {
                     let mut open = self.open_trait(declared, owner, Want::Nothing, scope);
-                    let signature = self.trait_signature(&mut open).map_err(|member| (Some(member), true));
+                    let signature =
+                        self.trait_signature(&mut open).map_err(|member| (Some(member), true));
                     (OpenPart::Trait(Box::new(open)), signature)
                 }
             };

@@ -74,7 +74,9 @@ impl Elaborator<'_> {
                     self.push_expected_params(head, &mut scope);
                     head.labels.push((head.steps.len(), label.span, head.rest.ty()));
                     head.push(kernel::Pattern::label(label.name));
-                    head.rest = head.rest.part(head.rest.ty().and_then(|ty| self.types.project(ty, label.name)));
+                    head.rest = head
+                        .rest
+                        .part(head.rest.ty().and_then(|ty| self.types.project(ty, label.name)));
                 }
                 Frame::Value(pattern) => {
                     self.push_expected_params(head, &mut scope);
@@ -84,14 +86,24 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The name of the quantifier that is expected next, and its constraint and `Data` bound. Of several quantifiers,
-    /// these are the bounds that all have.
-    fn expected_bound(&mut self, want: Want) -> Option<(crate::source::Name, (Option<Type>, bool))> {
+    /// The name of the quantifier that is expected next, and its constraint and `Data` bound. Of
+    /// several quantifiers, these are the bounds that all have.
+    fn expected_bound(
+        &mut self,
+        want: Want,
+    ) -> Option<(crate::source::Name, (Option<Type>, bool))> {
         let form = self.types.form(want.ty()?);
         let &(var, _) = form.foralls.first()?;
-        let is_shared = form.foralls.iter().all(|&(other, _)| self.types.same_constraint(var, other));
-        let constraint = self.types.constraint(var).filter(|&constraint| is_shared && !self.types.has_hole(constraint));
-        let is_data = form.foralls.iter().all(|&(var, body)| self.types.after_descriptor(var, body).is_some());
+        let is_shared =
+            form.foralls.iter().all(|&(other, _)| self.types.same_constraint(var, other));
+        let constraint = self
+            .types
+            .constraint(var)
+            .filter(|&constraint| is_shared && !self.types.has_hole(constraint));
+        let is_data = form
+            .foralls
+            .iter()
+            .all(|&(var, body)| self.types.after_descriptor(var, body).is_some());
         Some((self.types.var_name(var), (constraint, is_data)))
     }
 
@@ -109,7 +121,10 @@ impl Elaborator<'_> {
 
     fn push_type_param(&mut self, head: &mut Head, param: TypeParam) {
         let pass_on = |this: &mut Self, ty: Type| this.types.form(ty).is_unknown.then_some(ty);
-        let mut rest = head.rest.ty().and_then(|ty| self.types.open_at(ty, param.var).or_else(|| pass_on(self, ty)));
+        let mut rest = head
+            .rest
+            .ty()
+            .and_then(|ty| self.types.open_at(ty, param.var).or_else(|| pass_on(self, ty)));
         head.type_params.push(param);
         head.steps.push((Copattern::Type(param.var), vec![]));
         if let Some(var) = param.descriptor {
@@ -120,9 +135,19 @@ impl Elaborator<'_> {
         head.rest = head.rest.part(rest);
     }
 
-    fn push_parameters(&mut self, head: &mut Head, written: &tree::Pattern, later: &[Frame], scope: &Scope) {
+    fn push_parameters(
+        &mut self,
+        head: &mut Head,
+        written: &tree::Pattern,
+        later: &[Frame],
+        scope: &Scope,
+    ) {
         let pattern = self.irrefutable(written, scope);
-        let candidates = head.rest.ty().map(|expected| self.candidates(expected, &pattern, later)).unwrap_or_default();
+        let candidates = head
+            .rest
+            .ty()
+            .map(|expected| self.candidates(expected, &pattern, later))
+            .unwrap_or_default();
         let params: Vec<Type> = candidates.iter().map(|arrow| arrow.param).collect();
         let mut hint = match (&params[..], head.rest.ty()) {
             ([], Some(ty)) if ty == Type::UNKNOWN || self.types.is_never(ty) => Some(ty),
@@ -138,7 +163,14 @@ impl Elaborator<'_> {
             && params.is_empty()
             && written.has_untyped_name()
         {
-            hint = Some(self.refuse(written.span, &[expected], TypeProblem::UnexpectedClause { expected, reason }).ty);
+            hint = Some(
+                self.refuse(
+                    written.span,
+                    &[expected],
+                    TypeProblem::UnexpectedClause { expected, reason },
+                )
+                .ty,
+            );
         }
 
         let mut bindings = Vec::new();
@@ -146,24 +178,33 @@ impl Elaborator<'_> {
         let param = parameter.ty(self.types);
         head.steps.push((Copattern::Value(parameter), bindings));
 
-        // The clause must give what each function asks whose place it takes, or else each that it has a share in.
-        let whole: Vec<&Arrow> = candidates.iter().filter(|arrow| self.types.subtype(arrow.param, param)).collect();
+        // The clause must give what each function asks whose place it takes, or else each that it
+        // has a share in.
+        let whole: Vec<&Arrow> =
+            candidates.iter().filter(|arrow| self.types.subtype(arrow.param, param)).collect();
         let served = if whole.is_empty() { candidates.iter().collect() } else { whole };
-        let result = (!served.is_empty()).then(|| self.types.and(served.iter().map(|arrow| arrow.result)));
-        head.rest = if hint == Some(Type::UNKNOWN) { Want::ANYTHING } else { head.rest.part(result) };
+        let result =
+            (!served.is_empty()).then(|| self.types.and(served.iter().map(|arrow| arrow.result)));
+        head.rest =
+            if hint == Some(Type::UNKNOWN) { Want::ANYTHING } else { head.rest.part(result) };
     }
 
-    /// The functions in `expected` that a clause with `pattern` and the `later` frames may be meant for.
+    /// The functions in `expected` that a clause with `pattern` and the `later` frames may be meant
+    /// for.
     fn candidates(&mut self, expected: Type, pattern: &Pat, later: &[Frame]) -> Vec<Arrow> {
         let shape = self.shape(pattern, Type::TOP);
         let mut arrows = match self.types.form(expected).arrows[..] {
             [only] if self.types.is_empty(only.param) => vec![only],
             _ => self.types.overlapping_clauses(expected, shape),
         };
-        // Where only some quantifiers of `expected` are `Data`, their descriptors stand among the parameters.
-        arrows.retain(|arrow| self.types.form(arrow.param).head() != Some(crate::types::Head::Descriptor));
+        // Where only some quantifiers of `expected` are `Data`, their descriptors stand among the
+        // parameters.
+        arrows.retain(|arrow| {
+            self.types.form(arrow.param).head() != Some(crate::types::Head::Descriptor)
+        });
         let mut prefer = |test: &mut dyn FnMut(&Arrow) -> bool| {
-            let preferred: Vec<Arrow> = arrows.iter().copied().filter(|arrow| test(arrow)).collect();
+            let preferred: Vec<Arrow> =
+                arrows.iter().copied().filter(|arrow| test(arrow)).collect();
             if !preferred.is_empty() {
                 arrows = preferred;
             }
@@ -174,7 +215,9 @@ impl Elaborator<'_> {
         if let PatKind::Tuple(_) = pattern.kind {
             arrows.retain(|arrow| {
                 let form = self.types.form(arrow.param);
-                !form.positives.is_empty() || form.is_unknown || form.arrows.is_empty() && form.vars.is_empty()
+                !form.positives.is_empty()
+                    || form.is_unknown
+                    || form.arrows.is_empty() && form.vars.is_empty()
             });
         }
         arrows
@@ -189,18 +232,24 @@ impl Elaborator<'_> {
         }
         deeper(|| match frame {
             Frame::Types(_) => self.leads(ty, later),
-            _ if form.arrows.is_empty() && !form.foralls.is_empty() => form
-                .foralls
-                .iter()
-                .any(|&(var, body)| self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)),
-            Frame::Label(label) => self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later)),
+            _ if form.arrows.is_empty() && !form.foralls.is_empty() => {
+                form.foralls.iter().any(|&(var, body)| {
+                    self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)
+                })
+            }
+            Frame::Label(label) => {
+                self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later))
+            }
             Frame::Value(_) => form.arrows.iter().any(|arrow| self.leads(arrow.result, later)),
         })
     }
 
     /// The type of a clause with this head, if its body has type `result`.
     pub(super) fn head_type(&mut self, head: &Head, result: Type) -> Type {
-        head.steps.iter().rev().fold(result, |result, (copattern, _)| self.step_type(copattern, result, head.origin))
+        head.steps
+            .iter()
+            .rev()
+            .fold(result, |result, (copattern, _)| self.step_type(copattern, result, head.origin))
     }
 
     fn step_type(&mut self, copattern: &Copattern, result: Type, origin: Origin) -> Type {

@@ -30,14 +30,24 @@ enum Item {
 }
 
 impl<'a> Elaborator<'a> {
-    /// Gives the scope at the module's end. One that continues an `earlier` scope also gives its last expression.
-    pub(super) fn module(&mut self, module: &'a Module, earlier: Option<&Scope>) -> (Scope, Option<(Var, Type)>) {
+    /// Gives the scope at the module's end. One that continues an `earlier` scope also gives its
+    /// last expression.
+    pub(super) fn module(
+        &mut self,
+        module: &'a Module,
+        earlier: Option<&Scope>,
+    ) -> (Scope, Option<(Var, Type)>) {
         let mark = self.log.mark();
         let statements = &module.tree.statements;
-        let (mut scope, mut answer) = (self.prelude(module.file).under(earlier.cloned().unwrap_or_default()), None);
+        let (mut scope, mut answer) =
+            (self.prelude(module.file).under(earlier.cloned().unwrap_or_default()), None);
         for statement in statements {
             if let StatementKind::Import(import) = &statement.kind {
-                self.import_types(import, module.imports.get(&import.path_span).copied(), &mut scope);
+                self.import_types(
+                    import,
+                    module.imports.get(&import.path_span).copied(),
+                    &mut scope,
+                );
             }
         }
         self.declare_aliases(statements, &mut scope);
@@ -52,11 +62,12 @@ impl<'a> Elaborator<'a> {
                     self.import_values(import, position, &mut scope);
                     checked.items.extend(position.map(Item::Import));
                 }
-                StatementKind::Test(_, body) => {
-                    checked.items.push(Item::Test(Binding::discard(self.expr(body, Want::Discard, &scope).term)))
-                }
+                StatementKind::Test(_, body) => checked.items.push(Item::Test(Binding::discard(
+                    self.expr(body, Want::Discard, &scope).term,
+                ))),
                 StatementKind::Expr(last)
-                    if earlier.is_some() && run.as_ptr_range().end == statements.as_ptr_range().end =>
+                    if earlier.is_some()
+                        && run.as_ptr_range().end == statements.as_ptr_range().end =>
                 {
                     let value = self.expr(last, Want::Nothing, &scope);
                     let ty = value.ty;
@@ -82,7 +93,9 @@ impl<'a> Elaborator<'a> {
             scope.types.extend(prelude.types.clone());
         }
         if self.sources.file(file).is_std {
-            scope.values.insert("primitive".into(), Declared { meaning: Meaning::Primitives, span: None });
+            scope
+                .values
+                .insert("primitive".into(), Declared { meaning: Meaning::Primitives, span: None });
         }
         scope
     }
@@ -92,33 +105,51 @@ impl<'a> Elaborator<'a> {
         scope.modules.extend(module_name(import).map(|name| (name.name, module)));
         for &name in import.names.iter().flatten().filter(|name| is_type_name(name.name)) {
             let unknown = Declared { meaning: TypeMeaning::Is(Type::UNKNOWN), span: None };
-            scope
-                .types
-                .insert(name.name, module.and_then(|module| self.exported_type(module, name)).unwrap_or(unknown));
+            scope.types.insert(
+                name.name,
+                module.and_then(|module| self.exported_type(module, name)).unwrap_or(unknown),
+            );
         }
     }
 
     fn import_values(&mut self, import: &Import, module: Option<usize>, scope: &mut Scope) {
         match module_name(import) {
             Some(name) => scope.declare(name, module.map_or(Meaning::Broken, Meaning::Module)),
-            None => self
-                .partly_imported
-                .extend(import.path.rsplit('/').next().map(|name| (import.path_span.file, name.into()))),
+            None => self.partly_imported.extend(
+                import.path.rsplit('/').next().map(|name| (import.path_span.file, name.into())),
+            ),
         }
         for &name in import.names.iter().flatten().filter(|name| !is_type_name(name.name)) {
             let broken = Declared { meaning: Meaning::Broken, span: None };
-            scope
-                .values
-                .insert(name.name, module.and_then(|module| self.exported_value(module, name)).unwrap_or(broken));
+            scope.values.insert(
+                name.name,
+                module.and_then(|module| self.exported_value(module, name)).unwrap_or(broken),
+            );
         }
     }
 
-    pub(super) fn exported_value(&mut self, module: usize, name: Ident) -> Option<Declared<Meaning>> {
-        self.modules[module].values.get(&name.name).cloned().or_else(|| self.not_exported(module, name))
+    pub(super) fn exported_value(
+        &mut self,
+        module: usize,
+        name: Ident,
+    ) -> Option<Declared<Meaning>> {
+        self.modules[module]
+            .values
+            .get(&name.name)
+            .cloned()
+            .or_else(|| self.not_exported(module, name))
     }
 
-    pub(super) fn exported_type(&mut self, module: usize, name: Ident) -> Option<Declared<TypeMeaning>> {
-        self.modules[module].types.get(&name.name).cloned().or_else(|| self.not_exported(module, name))
+    pub(super) fn exported_type(
+        &mut self,
+        module: usize,
+        name: Ident,
+    ) -> Option<Declared<TypeMeaning>> {
+        self.modules[module]
+            .types
+            .get(&name.name)
+            .cloned()
+            .or_else(|| self.not_exported(module, name))
     }
 
     fn not_exported<T>(&mut self, module: usize, Ident { name, span }: Ident) -> Option<T> {
@@ -162,9 +193,11 @@ impl Checked {
             if !statement.is_public {
                 self.private.insert(name.name, name.span);
             } else if is_type_name(name.name) {
-                self.types.extend(scope.types.get(&name.name).map(|found| (name.name, found.clone())));
+                self.types
+                    .extend(scope.types.get(&name.name).map(|found| (name.name, found.clone())));
             } else {
-                self.values.extend(scope.values.get(&name.name).map(|found| (name.name, found.clone())));
+                self.values
+                    .extend(scope.values.get(&name.name).map(|found| (name.name, found.clone())));
             }
         }
     }
@@ -173,7 +206,8 @@ impl Checked {
 /// The name that an import gives to the module itself.
 pub fn module_name(import: &Import) -> Option<Ident> {
     let last = import.path.rsplit('/').next().filter(|_| import.names.is_none());
-    import.rename.or(last.map(|name| Ident { name: name.trim_end_matches(".bow").into(), span: import.path_span }))
+    import.rename.or(last
+        .map(|name| Ident { name: name.trim_end_matches(".bow").into(), span: import.path_span }))
 }
 
 pub fn is_type_name(name: Name) -> bool {

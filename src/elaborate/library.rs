@@ -8,21 +8,29 @@ use crate::syntax::tree::{Expr, ExprKind};
 use crate::types::{Arrow, Head, Type};
 
 impl<'a> Elaborator<'a> {
-    /// Whether `function` is one of the library's that has no function or record among its parameters' types.
+    /// Whether `function` is one of the library's that has no function or record among its
+    /// parameters' types.
     pub(super) fn is_leaf(&mut self, function: &Typed) -> bool {
         let mut head = &function.term;
         while let Kind::TypeApply(inner, _) | Kind::Apply(inner, _, None) = head.kind() {
             head = inner;
         }
-        let Some(&ty) = (if let Kind::Var(var) = head.kind() { self.library.get(var) } else { None }) else {
+        let Some(&ty) =
+            (if let Kind::Var(var) = head.kind() { self.library.get(var) } else { None })
+        else {
             return false;
         };
-        let clauses: Vec<Arrow> =
-            self.schemes(ty).iter().flat_map(|scheme| self.types.form(scheme.body).arrows.clone()).collect();
+        let clauses: Vec<Arrow> = self
+            .schemes(ty)
+            .iter()
+            .flat_map(|scheme| self.types.form(scheme.body).arrows.clone())
+            .collect();
         let mut params: Vec<Type> = clauses.iter().map(|clause| clause.param).collect();
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(param) = params.pop() {
-            for &alternative in self.types.alternatives(param).iter().filter(|&&one| seen.insert(one)) {
+            for &alternative in
+                self.types.alternatives(param).iter().filter(|&&one| seen.insert(one))
+            {
                 let form = self.types.form(alternative);
                 if !form.arrows.is_empty() || !form.foralls.is_empty() {
                     return false;
@@ -34,7 +42,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `primitive.name[Types](args)`, in the standard library. Descriptors are supplied here.
-    pub(super) fn primitive_call(&mut self, callee: &'a Expr, args: &[&'a Expr], scope: &Scope) -> Option<Typed> {
+    pub(super) fn primitive_call(
+        &mut self,
+        callee: &'a Expr,
+        args: &[&'a Expr],
+        scope: &Scope,
+    ) -> Option<Typed> {
         let (head, written) = if let ExprKind::Instantiate(head, written) = &*callee.kind {
             (head, &written[..])
         } else {
@@ -49,12 +62,20 @@ impl<'a> Elaborator<'a> {
         let Some((primitive, (params, result))) =
             primitive.and_then(|known| Some((known, known.signature(&type_args, self.types)?)))
         else {
-            return Some(self.refuse(label.span, &[], NameProblem::UnknownValue(label.name, Scope::default())));
+            return Some(self.refuse(
+                label.span,
+                &[],
+                NameProblem::UnknownValue(label.name, Scope::default()),
+            ));
         };
         let mut args = args.iter();
-        let terms = params.into_iter().filter_map(|param| match self.types.form(param).args(Head::Descriptor) {
-            Some(described) => self.describe(described[0], callee.span, scope),
-            None => Some(self.expr(args.next()?, Want::Type(param, Reason::Unstated), scope).term),
+        let terms = params.into_iter().filter_map(|param| {
+            match self.types.form(param).args(Head::Descriptor) {
+                Some(described) => self.describe(described[0], callee.span, scope),
+                None => {
+                    Some(self.expr(args.next()?, Want::Type(param, Reason::Unstated), scope).term)
+                }
+            }
         });
         let terms = terms.collect();
         Some(Typed::new(Term::primitive(primitive, &type_args, terms), result))

@@ -20,7 +20,9 @@ impl Elaborator<'_> {
     /// Only a negative type merges with anything.
     pub(super) fn lint_constraint(&mut self, param: Name, constraint: Type, span: Span) {
         let alternatives = self.types.alternatives(constraint);
-        if alternatives.is_empty() || alternatives.iter().any(|&one| self.types.form(one).head().is_some()) {
+        if alternatives.is_empty()
+            || alternatives.iter().any(|&one| self.types.form(one).head().is_some())
+        {
             self.refuse(span, &[constraint], Lint::UnmetConstraint { param, constraint });
         }
     }
@@ -40,10 +42,13 @@ impl Elaborator<'_> {
             }
         }
         for (label, holders) in by_label.into_iter().filter(|(_, holders)| holders.len() > 1) {
-            let mut members: Vec<Type> = holders.iter().filter_map(|&ty| self.types.project(ty, label)).collect();
+            let mut members: Vec<Type> =
+                holders.iter().filter_map(|&ty| self.types.project(ty, label)).collect();
             members.retain(|&member| !self.types.is_empty(member));
             let Some((&first, others)) = members.split_first() else { continue };
-            if let Some(&other) = others.iter().find(|&&other| self.types.distinguishable(first, other)) {
+            if let Some(&other) =
+                others.iter().find(|&&other| self.types.distinguishable(first, other))
+            {
                 return Some((label, [first, other]));
             }
             if depth > 1
@@ -56,14 +61,28 @@ impl Elaborator<'_> {
     }
 
     /// `old with new` hides all that a type variable in `new` might have, whether or not it has it.
-    pub(super) fn lint_update(&mut self, old: Type, kept: Type, new: Type, span: Span, scope: &Scope) {
+    pub(super) fn lint_update(
+        &mut self,
+        old: Type,
+        kept: Type,
+        new: Type,
+        span: Span,
+        scope: &Scope,
+    ) {
         let [old, kept, new] = [old, kept, new].map(|ty| self.types.members(ty));
         if let Some(lint) = self.lost_members(old, kept, new, DEPTH, scope) {
             self.refuse(span, &[old, new], lint);
         }
     }
 
-    fn lost_members(&mut self, old: Type, kept: Type, new: Type, depth: usize, scope: &Scope) -> Option<Lint> {
+    fn lost_members(
+        &mut self,
+        old: Type,
+        kept: Type,
+        new: Type,
+        depth: usize,
+        scope: &Scope,
+    ) -> Option<Lint> {
         if self.types.free_vars(new).is_empty() || !self.types.is_negative(new, &scope.type_vars) {
             return None;
         }
@@ -71,7 +90,8 @@ impl Elaborator<'_> {
         let Some(&var) = vars.first() else {
             let depth = depth.checked_sub(1)?;
             return self.types.labels(new).into_iter().find_map(|label| {
-                let (old, new) = self.types.project(old, label).zip(self.types.project(new, label))?;
+                let (old, new) =
+                    self.types.project(old, label).zip(self.types.project(new, label))?;
                 let kept = self.types.project(kept, label).unwrap_or(Type::TOP);
                 self.lost_members(old, kept, new, depth, scope)
             });
@@ -90,10 +110,12 @@ impl Elaborator<'_> {
         (!lost.is_empty()).then(|| Lint::LostMembers { var, lost: self.types.and(lost) })
     }
 
-    /// A `with` does nothing if what it has `kept` of its left side is all that the expected type shows.
+    /// A `with` does nothing if what it has `kept` of its left side is all that the expected type
+    /// shows.
     pub(super) fn lint_idle_update(&mut self, kept: Type, new: Type, want: Want, span: Span) {
         let Want::Type(expected, reason) = want else { return };
-        let is_stated = matches!(reason, Reason::Annotation(_) | Reason::Variable(_) | Reason::Parameter(_));
+        let is_stated =
+            matches!(reason, Reason::Annotation(_) | Reason::Variable(_) | Reason::Parameter(_));
         if is_stated
             && !self.types.has_hole(expected)
             && self.hides_all(expected, new, DEPTH)
@@ -117,18 +139,32 @@ impl Elaborator<'_> {
                 if self.types.overlapping_clauses(expected, clause.param).is_empty() {
                     return true;
                 }
-                let shown = self.types.as_label(clause.param).and_then(|label| self.types.project(expected, label));
-                depth > 1 && shown.is_some_and(|shown| self.hides_all(shown, clause.result, depth - 1))
+                let shown = self
+                    .types
+                    .as_label(clause.param)
+                    .and_then(|label| self.types.project(expected, label));
+                depth > 1
+                    && shown.is_some_and(|shown| self.hides_all(shown, clause.result, depth - 1))
             })
     }
 
-    /// In a trait, `let (a, b) = e` is a member named `let`. The names in its body have been logged since `mark`.
+    /// In a trait, `let (a, b) = e` is a member named `let`. The names in its body have been logged
+    /// since `mark`.
     pub(super) fn lint_member(&mut self, clause: &Clause, declared: Type, mark: Mark) {
-        let ([Frame::Label(label), Frame::Value(pattern)], None) = (&clause.frames[..], &clause.result) else { return };
-        let Some(keyword) = first_label(clause).filter(|&name| name == "let" || name == "var") else { return };
-        let is_spaced = self.sources.text(clause.head_span)[keyword.len()..].starts_with(char::is_whitespace);
+        let ([Frame::Label(label), Frame::Value(pattern)], None) =
+            (&clause.frames[..], &clause.result)
+        else {
+            return;
+        };
+        let Some(keyword) = first_label(clause).filter(|&name| name == "let" || name == "var")
+        else {
+            return;
+        };
+        let is_spaced =
+            self.sources.text(clause.head_span)[keyword.len()..].starts_with(char::is_whitespace);
         let is_parameter = |place: Span| pattern.span.contains(place);
-        let uses_parameter = self.log.names_since(mark).iter().any(|used| used.definition.is_some_and(is_parameter));
+        let uses_parameter =
+            self.log.names_since(mark).iter().any(|used| used.definition.is_some_and(is_parameter));
         if self.types.project(declared, keyword).is_none() && (is_spaced || !uses_parameter) {
             self.report(label.span, Lint::KeywordMember(keyword));
         }

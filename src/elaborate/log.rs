@@ -53,19 +53,23 @@ impl Log {
 
     /// The types of the arguments that were refused because their parameter is `Never`.
     pub fn passed_for_never(&self, mark: Mark) -> Vec<Type> {
-        let passed = self.problems[mark.problems..].iter().filter_map(|(_, problem)| match problem {
-            Problem::Type(TypeProblem::Mismatch { found, expected: Type::NEVER, reason: Reason::Parameter(_) }) => {
-                Some(*found)
-            }
-            _ => None,
-        });
+        let passed =
+            self.problems[mark.problems..].iter().filter_map(|(_, problem)| match problem {
+                Problem::Type(TypeProblem::Mismatch {
+                    found,
+                    expected: Type::NEVER,
+                    reason: Reason::Parameter(_),
+                }) => Some(*found),
+                _ => None,
+            });
         passed.collect()
     }
 
     pub fn incomplete(&self) -> Vec<(Span, Type)> {
         let lacking = self.problems.iter().filter_map(|(span, problem)| match problem {
             Problem::Trait(
-                TraitProblem::MissingMember { whole, .. } | TraitProblem::MissingRequirement { whole, .. },
+                TraitProblem::MissingMember { whole, .. }
+                | TraitProblem::MissingRequirement { whole, .. },
             ) => Some((*span, *whole)),
             _ => None,
         });
@@ -73,7 +77,10 @@ impl Log {
     }
 
     pub fn take_since(&mut self, mark: Mark) -> Log {
-        Log { problems: self.problems.split_off(mark.problems), names: self.names.split_off(mark.names) }
+        Log {
+            problems: self.problems.split_off(mark.problems),
+            names: self.names.split_off(mark.names),
+        }
     }
 
     /// Takes back the problems, and keeps what is known of the names.

@@ -1,6 +1,7 @@
 //! `match`, and the patterns of `let`, `for` and parameters, as kernel terms.
 //!
-//! Invariant: the body and the guard of an arm occur once in the term. An arm that several paths reach is a function.
+//! Invariant: the body and the guard of an arm occur once in the term. An arm that several paths
+//! reach is a function.
 
 use std::rc::Rc;
 
@@ -40,8 +41,10 @@ impl<'a> Elaborator<'a> {
         let (value, mut bindings) = (self.expr(subject, Want::Nothing, scope), Vec::new());
         let subject_type = value.ty;
         let var = self.bind("subject", value, &mut bindings);
-        let patterns: Vec<(Rc<Pat>, bool)> =
-            written.iter().map(|arm| (self.pattern(&arm.pattern, scope), arm.guard.is_some())).collect();
+        let patterns: Vec<(Rc<Pat>, bool)> = written
+            .iter()
+            .map(|arm| (self.pattern(&arm.pattern, scope), arm.guard.is_some()))
+            .collect();
         let (plan, found) = self.decide(var, subject_type, &patterns, false);
         self.report_missing(&found, span.to(subject.span), subject_type, true);
 
@@ -57,10 +60,9 @@ impl<'a> Elaborator<'a> {
                     inner.one_sided.insert(written.name, written.span);
                 }
             });
-            let guard = arm
-                .guard
-                .as_ref()
-                .map(|guard| self.expr(guard, Want::Type(Type::BOOL, Reason::Condition), &inner).term);
+            let guard = arm.guard.as_ref().map(|guard| {
+                self.expr(guard, Want::Type(Type::BOOL, Reason::Condition), &inner).term
+            });
             let body = self.expr(&arm.body, want, &inner);
             branches.push((arm.body.span, body.ty));
             arms.push(Arm { names, guard, body: body.term, ways });
@@ -76,14 +78,16 @@ impl<'a> Elaborator<'a> {
                     guard: guard.clone(),
                     body: body.clone(),
                 });
-                return Typed::new(self.emit_chain(&chain, var, links.collect(), result), result).after(bindings);
+                return Typed::new(self.emit_chain(&chain, var, links.collect(), result), result)
+                    .after(bindings);
             }
         };
         for arm in arms.iter_mut().filter(|arm| arm.ways.len() > 1) {
             let parameter = names_pattern(&arm.names);
             let mut share = |term: &mut Term, result: Type| {
                 let param = parameter.ty(self.types);
-                let lambda = Term::lambda(vec![Clause::new(parameter.clone(), result, term.clone())]);
+                let lambda =
+                    Term::lambda(vec![Clause::new(parameter.clone(), result, term.clone())]);
                 let function = Typed::new(lambda, self.types.arrow(param, result, None));
                 *term = Term::var(self.bind("arm", function, &mut bindings));
             };
@@ -94,12 +98,19 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Adds the bindings that take `value` apart by a pattern that must cover it.
-    pub(super) fn destructure(&mut self, pattern: &Rc<Pat>, mut value: Typed, bindings: &mut Vec<Binding>) -> Names {
+    pub(super) fn destructure(
+        &mut self,
+        pattern: &Rc<Pat>,
+        mut value: Typed,
+        bindings: &mut Vec<Binding>,
+    ) -> Names {
         let annotation = pattern.annotation().map(|(ty, _)| ty);
-        if let Some(name) = plain_name(pattern).filter(|_| annotation.is_none_or(|ty| self.types.subtype(value.ty, ty)))
+        if let Some(name) = plain_name(pattern)
+            .filter(|_| annotation.is_none_or(|ty| self.types.subtype(value.ty, ty)))
         {
             value.ty = annotation.map_or(value.ty, |ty| self.types.credit(ty, value.ty, None));
-            let (ty, var) = (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
+            let (ty, var) =
+                (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
             name.iter().for_each(|name| self.log.name(name.span, ty, Some(name.span)));
             return name.into_iter().map(|name| (name, var, ty)).collect();
         }
@@ -116,7 +127,10 @@ impl<'a> Elaborator<'a> {
                 let body = Term::tuple(names.iter().map(|&(_, var, _)| Term::var(var)).collect());
                 let result = whole.ty(self.types);
                 let link = Link { arm: 0, names: &names, guard: None, body };
-                bindings.push(Binding::Let(whole, self.emit_chain(&chain, subject, vec![link], result)));
+                bindings.push(Binding::Let(
+                    whole,
+                    self.emit_chain(&chain, subject, vec![link], result),
+                ));
                 return names;
             }
         };
@@ -137,19 +151,30 @@ impl<'a> Elaborator<'a> {
         names
     }
 
-    /// Warns of an arm that no value reaches, or else of each side of a `p | q` in it that none takes.
+    /// Warns of an arm that no value reaches, or else of each side of a `p | q` in it that none
+    /// takes.
     fn report_unreached(&mut self, pattern: &Pat, found: &Decisions, arm: usize, subject: Type) {
         let stray = found.strays[arm];
         if found.ways[arm].is_empty() {
-            self.refuse(pattern.span, &[subject], MatchProblem::Unreachable { stray, is_whole_arm: true });
+            self.refuse(
+                pattern.span,
+                &[subject],
+                MatchProblem::Unreachable { stray, is_whole_arm: true },
+            );
             return;
         }
         let mut pending = vec![pattern];
         while let Some(pattern) = pending.pop() {
             for child in pattern.children() {
-                if matches!(pattern.kind, PatKind::Or(_)) && !found.reached_sides.contains(&child.span) {
+                if matches!(pattern.kind, PatKind::Or(_))
+                    && !found.reached_sides.contains(&child.span)
+                {
                     let stray = stray.filter(|&(tag, _)| child.mentions(tag));
-                    self.refuse(child.span, &[subject], MatchProblem::Unreachable { stray, is_whole_arm: false });
+                    self.refuse(
+                        child.span,
+                        &[subject],
+                        MatchProblem::Unreachable { stray, is_whole_arm: false },
+                    );
                 } else {
                     pending.push(child);
                 }
@@ -159,19 +184,32 @@ impl<'a> Elaborator<'a> {
 
     fn report_missing(&mut self, found: &Decisions, span: Span, subject: Type, is_match: bool) {
         if !found.missing.is_empty() && !found.is_broken {
-            self.refuse(span, &[subject], MatchProblem::NotExhaustive { examples: found.missing.clone(), is_match });
+            self.refuse(
+                span,
+                &[subject],
+                MatchProblem::NotExhaustive { examples: found.missing.clone(), is_match },
+            );
         }
     }
 
-    /// The variables of an arm, each at the join of the types that reach it, and their values on each way.
-    fn variables(&mut self, pattern: &Pat, found: &Decisions, arm: usize) -> (Names, Vec<Vec<Term>>) {
+    /// The variables of an arm, each at the join of the types that reach it, and their values on
+    /// each way.
+    fn variables(
+        &mut self,
+        pattern: &Pat,
+        found: &Decisions,
+        arm: usize,
+    ) -> (Names, Vec<Vec<Term>>) {
         let (mut names, mut ways) = (Vec::new(), vec![Vec::new(); found.ways[arm].len()]);
-        let by_name = found.ways[arm].iter().map(|way| way.iter().rev().map(|one| (one.name, one)).collect());
+        let by_name =
+            found.ways[arm].iter().map(|way| way.iter().rev().map(|one| (one.name, one)).collect());
         let by_name: Vec<FxHashMap<Name, &Reaching>> = by_name.collect();
         for name in pattern.names() {
-            let reaching: Vec<&Reaching> = by_name.iter().filter_map(|way| way.get(&name.name).copied()).collect();
+            let reaching: Vec<&Reaching> =
+                by_name.iter().filter_map(|way| way.get(&name.name).copied()).collect();
             ways.iter_mut().zip(&reaching).for_each(|(way, one)| way.push(one.value.term.clone()));
-            let ty = if found.is_broken { Type::UNKNOWN } else { self.variable_type(name, &reaching) };
+            let ty =
+                if found.is_broken { Type::UNKNOWN } else { self.variable_type(name, &reaching) };
             self.log.name(name.span, ty, Some(name.span));
             names.push((name, self.fresh(name.name), ty));
         }
@@ -181,20 +219,32 @@ impl<'a> Elaborator<'a> {
     fn variable_type(&mut self, name: Ident, reaching: &[&Reaching]) -> Type {
         let types: Vec<Type> = reaching.iter().map(|one| one.value.ty).collect();
         let original = reaching.first().map(|first| first.original);
-        let original = original.filter(|&original| types.iter().all(|&ty| self.types.subtype(ty, original)));
+        let original =
+            original.filter(|&original| types.iter().all(|&ty| self.types.subtype(ty, original)));
         match (self.types.join(&types), original) {
-            (Some(joined), Some(original)) if joined != original && self.types.subtype(original, joined) => original,
+            (Some(joined), Some(original))
+                if joined != original && self.types.subtype(original, joined) =>
+            {
+                original
+            }
             (Some(ty), _) | (None, Some(ty)) => ty,
             (None, None) => {
                 let operands = types.iter().map(|&ty| (name.span, ty)).collect();
-                self.refuse(name.span, &types, TypeProblem::NoJoin(operands, Joining::Variable(name.name))).ty
+                self.refuse(
+                    name.span,
+                    &types,
+                    TypeProblem::NoJoin(operands, Joining::Variable(name.name)),
+                )
+                .ty
             }
         }
     }
 }
 
 pub fn names_pattern(names: &Names) -> kernel::Pattern {
-    kernel::Pattern::tuple(names.iter().map(|&(_, var, ty)| kernel::Pattern::var(var, ty)).collect())
+    kernel::Pattern::tuple(
+        names.iter().map(|&(_, var, ty)| kernel::Pattern::var(var, ty)).collect(),
+    )
 }
 
 /// Stands where no value comes.
@@ -214,8 +264,13 @@ fn emit(tree: &Subtree, arms: &[Arm], result: Type) -> Term {
     emit_with(tree, result, &|arm, way, otherwise| {
         let Arm { names, guard, body, ways } = &arms[arm];
         let is_shared = ways.len() > 1;
-        let enter =
-            |term: &Term| if is_shared { term.clone().apply(Term::tuple(ways[way].clone())) } else { term.clone() };
+        let enter = |term: &Term| {
+            if is_shared {
+                term.clone().apply(Term::tuple(ways[way].clone()))
+            } else {
+                term.clone()
+            }
+        };
         let term = match guard.as_ref().zip(otherwise) {
             Some((guard, otherwise)) => enter(guard).branch(enter(body), otherwise, result),
             None => enter(body),
@@ -225,7 +280,11 @@ fn emit(tree: &Subtree, arms: &[Arm], result: Type) -> Term {
 }
 
 /// `leaf` makes the term for an arm, a way to it, and what follows if its guard fails.
-fn emit_with(tree: &Subtree, result: Type, leaf: &dyn Fn(usize, usize, Option<Term>) -> Term) -> Term {
+fn emit_with(
+    tree: &Subtree,
+    result: Type,
+    leaf: &dyn Fn(usize, usize, Option<Term>) -> Term,
+) -> Term {
     let inner = |tree: &Subtree| deeper(|| emit_with(tree, result, leaf));
     match &*tree.0 {
         Tree::Absurd => absurd(),
@@ -233,7 +292,9 @@ fn emit_with(tree: &Subtree, result: Type, leaf: &dyn Fn(usize, usize, Option<Te
         Tree::Let(binding, rest) => Term::block(vec![binding.clone()], inner(rest)),
         Tree::If(test, yes, no) => test.clone().branch(inner(yes), inner(no), result),
         Tree::Narrow(var, cases) => {
-            let clauses = cases.iter().map(|(pattern, case)| Clause::new(pattern.clone(), result, inner(case)));
+            let clauses = cases
+                .iter()
+                .map(|(pattern, case)| Clause::new(pattern.clone(), result, inner(case)));
             Term::lambda(clauses.collect()).apply(Term::var(*var))
         }
     }

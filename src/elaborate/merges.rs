@@ -19,34 +19,62 @@ pub struct Update {
 
 impl<'a> Elaborator<'a> {
     /// A chain of `||` is one merge, so that its cost is that of its sides.
-    pub(super) fn merge(&mut self, mut left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
+    pub(super) fn merge(
+        &mut self,
+        mut left: &'a Expr,
+        right: &'a Expr,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         let mut operands = vec![right];
         while let ExprKind::Binary(Binary::Merge, _, earlier, last) = &*left.kind {
             operands.push(last);
             left = earlier;
         }
         operands.push(left);
-        let sides = operands.into_iter().rev().map(|side| (side.span, self.expr(side, want.as_hint(), scope)));
+        let sides = operands
+            .into_iter()
+            .rev()
+            .map(|side| (side.span, self.expr(side, want.as_hint(), scope)));
         let sides = sides.collect();
         self.merge_of(sides, Merging::Operator, scope)
     }
 
-    pub(super) fn merge_of(&mut self, sides: Vec<(Span, Typed)>, merging: Merging, scope: &Scope) -> Typed {
+    pub(super) fn merge_of(
+        &mut self,
+        sides: Vec<(Span, Typed)>,
+        merging: Merging,
+        scope: &Scope,
+    ) -> Typed {
         let types: Vec<(Span, Type)> = sides.iter().map(|(span, side)| (*span, side.ty)).collect();
         let sides = sides.into_iter().map(|(_, side)| (side.term, side.ty)).collect();
         Typed::new(Term::new(Kind::Merge(sides)), self.merged_type(&types, merging, scope))
     }
 
     /// The intersection of `sides`, which must be mergeable.
-    pub(super) fn merged_type(&mut self, sides: &[(Span, Type)], merging: Merging, scope: &Scope) -> Type {
+    pub(super) fn merged_type(
+        &mut self,
+        sides: &[(Span, Type)],
+        merging: Merging,
+        scope: &Scope,
+    ) -> Type {
         let types: Vec<Type> = sides.iter().map(|(_, ty)| *ty).collect();
-        let Some(clash) = self.types.clash(&types, &scope.type_vars) else { return self.types.and(types) };
+        let Some(clash) = self.types.clash(&types, &scope.type_vars) else {
+            return self.types.and(types);
+        };
         let [first, second] = clash.sides.map(|side| sides[side.side]);
-        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first, second], merging)).ty
+        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first, second], merging))
+            .ty
     }
 
     /// `left with right`
-    pub(super) fn update(&mut self, left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
+    pub(super) fn update(
+        &mut self,
+        left: &'a Expr,
+        right: &'a Expr,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         let old = self.expr(left, want.as_hint(), scope);
         let mut new = self.expr(right, Want::Hint(old.ty), scope);
         if self.types.has_unknown(old.ty) || self.types.has_unknown(new.ty) {
@@ -62,22 +90,41 @@ impl<'a> Elaborator<'a> {
             let visible = self.types.and([satisfied, others]);
             new.ty = self.types.credit(visible, new.ty, Some(old.ty));
         }
-        let merged =
-            self.merge_of(vec![(left.span, Typed::new(old.term, kept)), (right.span, new)], Merging::With, scope);
+        let merged = self.merge_of(
+            vec![(left.span, Typed::new(old.term, kept)), (right.span, new)],
+            Merging::With,
+            scope,
+        );
         let is_same = merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty);
         if kept != old.ty && !is_same {
-            self.updates.push(Update { keyword: "with", left: left.span, old: old.ty, new: merged.ty });
+            self.updates.push(Update {
+                keyword: "with",
+                left: left.span,
+                old: old.ty,
+                new: merged.ty,
+            });
         }
-        if is_same { Typed::new(merged.term, self.types.credit(old.ty, merged.ty, None)) } else { merged }
+        if is_same {
+            Typed::new(merged.term, self.types.credit(old.ty, merged.ty, None))
+        } else {
+            merged
+        }
     }
 
     pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {
         let Typed { term, ty } = self.expr(inner, Want::Nothing, scope);
-        let provided = self.types.as_trait(ty).map(|parts| self.types.and(parts.iter().map(|part| part.result)));
+        let provided = self
+            .types
+            .as_trait(ty)
+            .map(|parts| self.types.and(parts.iter().map(|part| part.result)));
         let record = provided.unwrap_or(ty);
         if ty == Type::UNKNOWN || self.types.project(record, label.name).is_none() {
-            let problem =
-                CallProblem::NoMember { holder: Some(inner.span), ty: record, label: label.name, scope: scope.clone() };
+            let problem = CallProblem::NoMember {
+                holder: Some(inner.span),
+                ty: record,
+                label: label.name,
+                scope: scope.clone(),
+            };
             return self.refuse(label.span, &[ty], problem);
         }
         // No member merges with one of a positive type.

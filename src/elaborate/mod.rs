@@ -1,7 +1,8 @@
 //! Surface to kernel: names, inference, and the desugaring of clauses, traits and `match`.
 //!
-//! Invariant: an error never stops the work. What has one gets the type `UNKNOWN`, which fits everywhere, and a problem
-//! that involves that type goes unreported. If nothing is reported, the kernel's checker accepts the program.
+//! Invariant: an error never stops the work. What has one gets the type `UNKNOWN`, which fits
+//! everywhere, and a problem that involves that type goes unreported. If nothing is reported, the
+//! kernel's checker accepts the program.
 
 mod aliases;
 mod calls;
@@ -76,14 +77,20 @@ pub struct Elaborated {
 
 impl Elaborated {
     fn error_places(&self) -> FxHashSet<Option<Span>> {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(Diagnostic::span).collect()
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error())
+            .map(Diagnostic::span)
+            .collect()
     }
 }
 
-/// Elaborates those of `modules` that `context` has not seen. The first is the prelude and the last is the entry.
+/// Elaborates those of `modules` that `context` has not seen. The first is the prelude and the last
+/// is the entry.
 ///
-/// A program may count on a coarse type, as when it shows a list of records whose methods differ. So if the fine types
-/// give errors, and the coarse ones take some away and add none, those are used.
+/// A program may count on a coarse type, as when it shows a list of records whose methods differ.
+/// So if the fine types give errors, and the coarse ones take some away and add none, those are
+/// used.
 pub fn elaborate(
     modules: &[Module],
     goal: Goal,
@@ -147,7 +154,8 @@ fn elaborate_once(
     elaborator.types.refuel(u64::MAX);
     let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
     let definitions = definitions.iter().map(groups::Definition::finished).collect();
-    *context = Context { var_count, modules, definitions, library, scope: scope.under(entry_scope) };
+    *context =
+        Context { var_count, modules, definitions, library, scope: scope.under(entry_scope) };
     Elaborated { program, diagnostics, names: log.names, answer, incomplete }
 }
 
@@ -166,11 +174,13 @@ struct Elaborator<'a> {
     schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,
     /// While an alias is being declared, the intersections to check again at its arguments.
     intersections: Option<Vec<Vec<Type>>>,
-    /// The calls that may have reached only some clauses, which explain a member that is missing later.
+    /// The calls that may have reached only some clauses, which explain a member that is missing
+    /// later.
     partial_calls: Vec<calls::PartialCall>,
     /// The type of each `new`, in which to show a missing cell.
     objects: Vec<Type>,
-    /// Each `with` or `override` that has hidden something, which explains a clause that is missing later.
+    /// Each `with` or `override` that has hidden something, which explains a clause that is missing
+    /// later.
     updates: Vec<merges::Update>,
     /// The joins of unlike types, which explain a member that is missing later.
     joins: Vec<control::Join>,

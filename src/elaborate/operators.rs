@@ -9,11 +9,22 @@ use crate::syntax::tree::{Arithmetic, Binary, Comparison, Expr, ExprKind, Unary}
 use crate::types::Type;
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn unary(&mut self, operator: Unary, inner: &'a Expr, span: Span, want: Want, scope: &Scope) -> Typed {
+    pub(super) fn unary(
+        &mut self,
+        operator: Unary,
+        inner: &'a Expr,
+        span: Span,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         match operator {
             Unary::New => self.instance(inner, span, want, scope),
             Unary::Not => Typed::new(
-                self.condition(inner, scope).branch(Term::truth(false), Term::truth(true), Type::BOOL),
+                self.condition(inner, scope).branch(
+                    Term::truth(false),
+                    Term::truth(true),
+                    Type::BOOL,
+                ),
                 Type::BOOL,
             ),
             Unary::Negate => self.negate(inner, span, scope),
@@ -32,27 +43,42 @@ impl<'a> Elaborator<'a> {
         match operator {
             Binary::Assign => self.assign(left, right, scope),
             Binary::Pipe => match &*right.kind {
-                ExprKind::Call(callee, args) => {
-                    self.call(callee, [left].into_iter().chain(args).collect(), right.span, want, scope)
-                }
+                ExprKind::Call(callee, args) => self.call(
+                    callee,
+                    [left].into_iter().chain(args).collect(),
+                    right.span,
+                    want,
+                    scope,
+                ),
                 _ => self.call(right, vec![left], right.span, want, scope),
             },
             Binary::Merge => self.merge(left, right, want, scope),
             Binary::With => self.update(left, right, want, scope),
             Binary::Or | Binary::And => {
                 let (left, right) = (self.condition(left, scope), self.condition(right, scope));
-                let (yes, no) =
-                    if operator == Binary::Or { (Term::truth(true), right) } else { (right, Term::truth(false)) };
+                let (yes, no) = if operator == Binary::Or {
+                    (Term::truth(true), right)
+                } else {
+                    (right, Term::truth(false))
+                };
                 Typed::new(left.branch(yes, no, Type::BOOL), Type::BOOL)
             }
-            Binary::Compare(comparison) => Typed { ty: Type::BOOL, ..self.compare(comparison, at, left, right, scope) },
+            Binary::Compare(comparison) => {
+                Typed { ty: Type::BOOL, ..self.compare(comparison, at, left, right, scope) }
+            }
             Binary::Concat => self.concat(at, left, right, want, scope),
-            Binary::Arithmetic(operator) => self.arithmetic(operator, (at, span), left, right, scope),
+            Binary::Arithmetic(operator) => {
+                self.arithmetic(operator, (at, span), left, right, scope)
+            }
         }
     }
 
     fn assign(&mut self, target: &'a Expr, value: &'a Expr, scope: &Scope) -> Typed {
-        let declared = if let ExprKind::Name(name) = &*target.unwrapped().kind { scope.values.get(name) } else { None };
+        let declared = if let ExprKind::Name(name) = &*target.unwrapped().kind {
+            scope.values.get(name)
+        } else {
+            None
+        };
         let span = declared.and_then(|declared| declared.span);
         if let Some(Meaning::Cell(cell, ty)) = declared.map(|declared| declared.meaning) {
             self.log.name(target.span, ty, span);
@@ -70,22 +96,31 @@ impl<'a> Elaborator<'a> {
     fn negate(&mut self, inner: &'a Expr, span: Span, scope: &Scope) -> Typed {
         let (value, place) = (self.expr(inner, Want::Nothing, scope), self.place(span));
         let kinds = [(Type::INT, Primitive::IntNegate), (Type::FLOAT, Primitive::FloatNegate)];
-        let negated =
-            |primitive: Primitive, term: Term| Term::new(Kind::Primitive(primitive, vec![], vec![term], place));
+        let negated = |primitive: Primitive, term: Term| {
+            Term::new(Kind::Primitive(primitive, vec![], vec![term], place))
+        };
         if value.ty == Type::UNKNOWN || self.types.is_never(value.ty) {
             return value;
         }
-        if let Some((ty, primitive)) = kinds.into_iter().find(|&(ty, _)| self.types.subtype(value.ty, ty)) {
+        if let Some((ty, primitive)) =
+            kinds.into_iter().find(|&(ty, _)| self.types.subtype(value.ty, ty))
+        {
             return Typed::new(negated(primitive, value.term), ty);
         }
         let number = self.types.or([Type::INT, Type::FLOAT]);
         if !self.types.subtype(value.ty, number) {
-            let (operator, operands) = (Span { end: span.start + 1, ..span }, vec![(inner.span, value.ty)]);
-            return self.refuse(operator, &[value.ty], CallProblem::Operands { operator, operands });
+            let (operator, operands) =
+                (Span { end: span.start + 1, ..span }, vec![(inner.span, value.ty)]);
+            return self.refuse(
+                operator,
+                &[value.ty],
+                CallProblem::Operands { operator, operands },
+            );
         }
         let var = self.fresh("number");
-        let clauses =
-            kinds.map(|(ty, primitive)| Clause::new(Pattern::var(var, ty), ty, negated(primitive, Term::var(var))));
+        let clauses = kinds.map(|(ty, primitive)| {
+            Clause::new(Pattern::var(var, ty), ty, negated(primitive, Term::var(var)))
+        });
         Typed::new(Term::lambda(clauses.into()).apply(value.term), number)
     }
 
@@ -104,17 +139,27 @@ impl<'a> Elaborator<'a> {
             Arithmetic::Divide => (Primitive::IntDivide, Some(Primitive::FloatDivide)),
             Arithmetic::Remainder => (Primitive::IntRemainder, None),
         };
-        let want = if on_floats.is_some() { Want::Nothing } else { Want::Type(Type::INT, Reason::Parameter(at)) };
+        let want = if on_floats.is_some() {
+            Want::Nothing
+        } else {
+            Want::Type(Type::INT, Reason::Parameter(at))
+        };
         let (a, b) = (self.expr(left, want, scope), self.expr(right, want, scope));
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
-        for (ty, primitive) in
-            [(Type::INT, on_ints)].into_iter().chain(on_floats.map(|primitive| (Type::FLOAT, primitive)))
+        for (ty, primitive) in [(Type::INT, on_ints)]
+            .into_iter()
+            .chain(on_floats.map(|primitive| (Type::FLOAT, primitive)))
         {
             if self.types.subtype(a.ty, ty) && self.types.subtype(b.ty, ty) {
                 return Typed::new(
-                    Term::new(Kind::Primitive(primitive, vec![], vec![a.term, b.term], self.place(span))),
+                    Term::new(Kind::Primitive(
+                        primitive,
+                        vec![],
+                        vec![a.term, b.term],
+                        self.place(span),
+                    )),
                     ty,
                 );
             }
@@ -139,7 +184,14 @@ impl<'a> Elaborator<'a> {
         )
     }
 
-    fn concat(&mut self, at: Span, left: &'a Expr, right: &'a Expr, want: Want, scope: &Scope) -> Typed {
+    fn concat(
+        &mut self,
+        at: Span,
+        left: &'a Expr,
+        right: &'a Expr,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         let item = self.item_want(want).as_hint();
         let hint = item.ty().map_or(Want::Nothing, |item| Want::Hint(self.types.list(item)));
         let a = self.expr(left, hint, scope);
@@ -148,16 +200,31 @@ impl<'a> Elaborator<'a> {
             return settled;
         }
         if self.types.subtype(a.ty, Type::STRING) && self.types.subtype(b.ty, Type::STRING) {
-            return Typed::new(Term::primitive(Primitive::StringConcat, &[], vec![a.term, b.term]), Type::STRING);
+            return Typed::new(
+                Term::primitive(Primitive::StringConcat, &[], vec![a.term, b.term]),
+                Type::STRING,
+            );
         }
-        let Some((first, second)) = self.types.list_item(a.ty).zip(self.types.list_item(b.ty)) else {
+        let Some((first, second)) = self.types.list_item(a.ty).zip(self.types.list_item(b.ty))
+        else {
             return self.wrong_operands(at, [(left.span, a.ty), (right.span, b.ty)]);
         };
-        let item = self.joined(&[(left.span, first), (right.span, second)], item, at, Joining::Items);
-        Typed::new(Term::primitive(Primitive::ListConcat, &[item], vec![a.term, b.term]), self.types.list(item))
+        let item =
+            self.joined(&[(left.span, first), (right.span, second)], item, at, Joining::Items);
+        Typed::new(
+            Term::primitive(Primitive::ListConcat, &[item], vec![a.term, b.term]),
+            self.types.list(item),
+        )
     }
 
-    fn compare(&mut self, comparison: Comparison, at: Span, left: &'a Expr, right: &'a Expr, scope: &Scope) -> Typed {
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        at: Span,
+        left: &'a Expr,
+        right: &'a Expr,
+        scope: &Scope,
+    ) -> Typed {
         let a = self.expr(left, Want::Nothing, scope);
         let b = self.expr(right, Want::Hint(a.ty), scope);
         let (sides, types) = ([(left.span, a.ty), (right.span, b.ty)], [a.ty, b.ty]);
@@ -167,22 +234,31 @@ impl<'a> Elaborator<'a> {
             if self.describe(ty, span, scope).is_some() {
                 continue;
             }
-            let is_constant = self.types.as_label(other).is_some() || self.types.list_item(other) == Some(Type::NEVER);
-            let is_testable = self.types.alternatives(ty).iter().all(|&one| self.types.form(one).head().is_some());
+            let is_constant = self.types.as_label(other).is_some()
+                || self.types.list_item(other) == Some(Type::NEVER);
+            let is_testable = self
+                .types
+                .alternatives(ty)
+                .iter()
+                .all(|&one| self.types.form(one).head().is_some());
             if is_equality && is_constant && !self.types.distinguishable(ty, other) && is_testable {
                 for (_, problem) in self.log.problems_since(mark) {
                     if let Problem::Type(TypeProblem::NotData { ty, part }) = *problem {
-                        *problem = TypeProblem::NeedlessComparison { ty, part, constant: other }.into();
+                        *problem =
+                            TypeProblem::NeedlessComparison { ty, part, constant: other }.into();
                     }
                 }
             }
             return Typed::error();
         }
-        let is_apart = self.types.distinguishable(a.ty, b.ty) && !types.iter().any(|&ty| self.types.is_empty(ty));
+        let is_apart = self.types.distinguishable(a.ty, b.ty)
+            && !types.iter().any(|&ty| self.types.is_empty(ty));
         let Some(ty) = self.types.join(&types).filter(|_| !is_apart) else {
             return self.refuse(at, &types, TypeProblem::Incomparable(sides));
         };
-        let Some(descriptor) = self.describe(ty, at, scope).filter(|_| self.keeps_members(&types, ty, at)) else {
+        let Some(descriptor) =
+            self.describe(ty, at, scope).filter(|_| self.keeps_members(&types, ty, at))
+        else {
             return Typed::error();
         };
         let primitive = match comparison {

@@ -1,8 +1,8 @@
 //! Generic clauses, each at type arguments of its own.
 //!
-//! A type frame goes to all the generic clauses of a function at once, and to none of the plain ones. Where that will
-//! not do, the function is wrapped in an *adapter*, which sends each piece of the argument its own way:
-//! `let f = e in λ{(x : #none) ↦ f x, (x : #some Int) ↦ f [Int] x}`.
+//! A type frame goes to all the generic clauses of a function at once, and to none of the plain
+//! ones. Where that will not do, the function is wrapped in an *adapter*, which sends each piece of
+//! the argument its own way: `let f = e in λ{(x : #none) ↦ f x, (x : #some Int) ↦ f [Int] x}`.
 //! Invariant: an adapter is a plain overloaded function, and making one reports nothing.
 
 use super::generics::Scheme;
@@ -42,7 +42,8 @@ struct Forward {
 impl Elaborator<'_> {
     /// An adapter that accepts each parameter of `wanted`. Their results are hints.
     pub(super) fn adapter(&mut self, overloads: Overloads, wanted: &[Arrow]) -> Option<Typed> {
-        let is_known = self.is_known(overloads.function.ty) && wanted.iter().all(|arrow| self.is_known(arrow.param));
+        let is_known = self.is_known(overloads.function.ty)
+            && wanted.iter().all(|arrow| self.is_known(arrow.param));
         if !is_known {
             return None;
         }
@@ -77,7 +78,8 @@ impl Elaborator<'_> {
         !self.types.has_unknown(ty) && !self.types.has_hole(ty)
     }
 
-    /// Adds each piece of `argument` to `forwards` at the first scheme that accepts it, and gives those that none does.
+    /// Adds each piece of `argument` to `forwards` at the first scheme that accepts it, and gives
+    /// those that none does.
     fn forward_all(
         &mut self,
         overloads: Overloads,
@@ -102,7 +104,8 @@ impl Elaborator<'_> {
         forwards: &mut Vec<Forward>,
     ) -> Vec<Type> {
         let clauses = self.types.form(scheme.body).arrows.clone();
-        let shapes: Vec<Type> = clauses.iter().map(|clause| scheme.shape(clause.param, self.types)).collect();
+        let shapes: Vec<Type> =
+            clauses.iter().map(|clause| scheme.shape(clause.param, self.types)).collect();
         let pieces = self.pieces_for(arguments, &shapes);
 
         let mut routes: Vec<Vec<Route>> = pieces.iter().map(|_| Vec::new()).collect();
@@ -110,7 +113,8 @@ impl Elaborator<'_> {
             if self.types.is_exhausted() {
                 break;
             }
-            let own: Vec<usize> = (0..pieces.len()).filter(|&at| self.types.subtype(pieces[at], shape)).collect();
+            let own: Vec<usize> =
+                (0..pieces.len()).filter(|&at| self.types.subtype(pieces[at], shape)).collect();
             if own.is_empty() {
                 continue;
             }
@@ -140,7 +144,9 @@ impl Elaborator<'_> {
         let mut refused = Vec::new();
         for (piece, routes) in pieces.into_iter().zip(routes) {
             let count = forwards.len();
-            forwards.extend(routes.iter().filter_map(|route| self.forward(overloads, scheme, piece, route)));
+            forwards.extend(
+                routes.iter().filter_map(|route| self.forward(overloads, scheme, piece, route)),
+            );
             if forwards.len() == count {
                 refused.push(piece);
             }
@@ -150,30 +156,48 @@ impl Elaborator<'_> {
 
     /// `arguments`, split as far as parameters of these `shapes` tell their alternatives apart.
     fn pieces_for(&mut self, arguments: &[Type], shapes: &[Type]) -> Vec<Type> {
-        let clauses: Vec<Type> = shapes.iter().map(|&shape| self.types.arrow(shape, Type::TOP, None)).collect();
+        let clauses: Vec<Type> =
+            shapes.iter().map(|&shape| self.types.arrow(shape, Type::TOP, None)).collect();
         let function = self.types.and(clauses);
-        arguments.iter().flat_map(|&argument| self.types.dispatched_pieces(function, argument)).collect()
+        arguments
+            .iter()
+            .flat_map(|&argument| self.types.dispatched_pieces(function, argument))
+            .collect()
     }
 
     /// `(x : piece) ↦ f [A₁] … [Aₙ] x`, unless the type arguments break their bounds.
-    fn forward(&mut self, overloads: Overloads, scheme: &Scheme, piece: Type, route: &Route) -> Option<Forward> {
+    fn forward(
+        &mut self,
+        overloads: Overloads,
+        scheme: &Scheme,
+        piece: Type,
+        route: &Route,
+    ) -> Option<Forward> {
         let Overloads { function, span, scope, .. } = overloads;
         let mark = self.log.mark();
-        let instance = self.instantiate_all(function.clone(), scheme, &route.solutions, span, scope);
+        let instance =
+            self.instantiate_all(function.clone(), scheme, &route.solutions, span, scope);
         self.log.take_since(mark);
 
         let result = self.types.and(route.results.iter().copied());
         let ty = self.types.arrow(piece, result, route.origin);
-        if self.types.has_unknown(instance.ty) || !self.types.subtype(instance.ty, ty) || !self.types.is_well_formed(ty)
+        if self.types.has_unknown(instance.ty)
+            || !self.types.subtype(instance.ty, ty)
+            || !self.types.is_well_formed(ty)
         {
             return None;
         }
         let argument = self.fresh("argument");
-        let clause = Clause::new(Pattern::var(argument, piece), result, instance.term.apply(Term::var(argument)));
+        let clause = Clause::new(
+            Pattern::var(argument, piece),
+            result,
+            instance.term.apply(Term::var(argument)),
+        );
         Some(Forward { clause, ty })
     }
 
-    /// The clauses of `scheme` that `argument` reaches only by alternatives with no values, such as `#ok(Never)`.
+    /// The clauses of `scheme` that `argument` reaches only by alternatives with no values, such as
+    /// `#ok(Never)`.
     pub(super) fn clauses_for_empty(&mut self, scheme: &Scheme, argument: Type) -> Vec<Arrow> {
         let mut clauses = self.types.form(scheme.body).arrows.clone();
         clauses.retain(|clause| {
@@ -183,9 +207,14 @@ impl Elaborator<'_> {
         clauses
     }
 
-    /// One scheme for the clauses that an argument reaches, in which no two share a variable, and its solver.
-    /// Where the argument waits, `probe` has `Top` and `known` has a hole.
-    pub(super) fn clauses_apart(&mut self, overloads: Overloads, probe: Type, known: Type) -> (Scheme, Solver) {
+    /// One scheme for the clauses that an argument reaches, in which no two share a variable, and
+    /// its solver. Where the argument waits, `probe` has `Top` and `known` has a hole.
+    pub(super) fn clauses_apart(
+        &mut self,
+        overloads: Overloads,
+        probe: Type,
+        known: Type,
+    ) -> (Scheme, Solver) {
         let mut vars = Vec::new();
         let mut unknowns = Vec::new();
         let mut clauses = Vec::new();
@@ -195,7 +224,10 @@ impl Elaborator<'_> {
             for clause in reached {
                 let mut renaming: Vec<(TypeVar, Type)> = Vec::new();
                 for (position, &(shared, is_data)) in scheme.vars.iter().enumerate() {
-                    let constraint = self.types.constraint(shared).map(|ty| self.types.substitute(ty, &renaming));
+                    let constraint = self
+                        .types
+                        .constraint(shared)
+                        .map(|ty| self.types.substitute(ty, &renaming));
                     let own = self.types.fresh_var(self.types.var_name(shared), constraint);
                     renaming.push((shared, self.types.var(own)));
                     vars.push((own, is_data));

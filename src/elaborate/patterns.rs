@@ -61,9 +61,10 @@ impl Pat {
     pub fn children(&self) -> &[Rc<Pat>] {
         match &self.kind {
             PatKind::Any | PatKind::Literal(_) | PatKind::Length(..) => &[],
-            PatKind::Bind(_, inner) | PatKind::Typed(inner, ..) | PatKind::Tag(_, inner) | PatKind::Part(_, inner) => {
-                std::slice::from_ref(inner)
-            }
+            PatKind::Bind(_, inner)
+            | PatKind::Typed(inner, ..)
+            | PatKind::Tag(_, inner)
+            | PatKind::Part(_, inner) => std::slice::from_ref(inner),
             PatKind::Tuple(items) | PatKind::Or(items) | PatKind::All(items) => items,
         }
     }
@@ -122,7 +123,8 @@ impl Elaborator<'_> {
     fn lower(&mut self, written: &Pattern, is_match: bool, scope: &Scope) -> Rc<Pat> {
         let span = written.span;
         let here = |kind: PatKind| Rc::new(Pat { kind, span });
-        let lower = |this: &mut Self, inner: &Pattern| deeper(|| this.lower(inner, is_match, scope));
+        let lower =
+            |this: &mut Self, inner: &Pattern| deeper(|| this.lower(inner, is_match, scope));
         let pattern = here(match &*written.kind {
             PatternKind::Wildcard => PatKind::Any,
             PatternKind::Name(name) => PatKind::Bind(*name, here(PatKind::Any)),
@@ -130,21 +132,38 @@ impl Elaborator<'_> {
             PatternKind::Literal(literal) => PatKind::Literal(literal.clone()),
             PatternKind::Tag(name, payload) => PatKind::Tag(*name, lower(self, payload)),
             PatternKind::Tuple(items) if items.len() == 1 => return lower(self, &items[0]),
-            PatternKind::Tuple(items) => PatKind::Tuple(items.iter().map(|item| lower(self, item)).collect()),
-            PatternKind::Typed(inner, ty) => PatKind::Typed(lower(self, inner), self.ty(ty, scope), ty.span),
-            PatternKind::Or(sides) => PatKind::Or(sides.iter().map(|side| lower(self, side)).collect()),
+            PatternKind::Tuple(items) => {
+                PatKind::Tuple(items.iter().map(|item| lower(self, item)).collect())
+            }
+            PatternKind::Typed(inner, ty) => {
+                PatKind::Typed(lower(self, inner), self.ty(ty, scope), ty.span)
+            }
+            PatternKind::Or(sides) => {
+                PatKind::Or(sides.iter().map(|side| lower(self, side)).collect())
+            }
             PatternKind::Record(fields) => {
                 let member = |(label, inner): &(Ident, Pattern)| {
-                    Rc::new(Pat { kind: PatKind::Part(Part::Member(label.name), lower(self, inner)), span: label.span })
+                    Rc::new(Pat {
+                        kind: PatKind::Part(Part::Member(label.name), lower(self, inner)),
+                        span: label.span,
+                    })
                 };
                 PatKind::All(fields.iter().map(member).collect())
             }
             PatternKind::List(items, rest) => {
-                let parts = items.iter().enumerate().map(|(position, item)| (Part::Item(position), item));
+                let parts =
+                    items.iter().enumerate().map(|(position, item)| (Part::Item(position), item));
                 let parts = parts.chain(rest.iter().map(|rest| (Part::After(items.len()), rest)));
-                let parts = parts.filter(|(_, inner)| !matches!(*inner.kind, PatternKind::Wildcard));
-                let tests = parts.map(|(part, inner)| here(PatKind::Part(part, lower(self, inner))));
-                PatKind::All([here(PatKind::Length(items.len(), rest.is_none()))].into_iter().chain(tests).collect())
+                let parts =
+                    parts.filter(|(_, inner)| !matches!(*inner.kind, PatternKind::Wildcard));
+                let tests =
+                    parts.map(|(part, inner)| here(PatKind::Part(part, lower(self, inner))));
+                PatKind::All(
+                    [here(PatKind::Length(items.len(), rest.is_none()))]
+                        .into_iter()
+                        .chain(tests)
+                        .collect(),
+                )
             }
         });
         match (&*written.kind, &pattern.kind) {
@@ -154,7 +173,8 @@ impl Elaborator<'_> {
                 return here(PatKind::Typed(pattern, Type::UNKNOWN, span));
             }
             (_, PatKind::Or(sides)) => {
-                let shapes: Vec<Type> = sides.iter().map(|side| self.shape(side, Type::TOP)).collect();
+                let shapes: Vec<Type> =
+                    sides.iter().map(|side| self.shape(side, Type::TOP)).collect();
                 if let Some((a, b)) = self.types.overlapping_pair(&shapes) {
                     self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b));
                     return here(PatKind::Typed(pattern, Type::UNKNOWN, span));
@@ -170,7 +190,8 @@ impl Elaborator<'_> {
         if let PatKind::Typed(_, ty, _) = pattern.kind {
             return ty;
         }
-        let inner: Vec<Type> = pattern.children().iter().map(|child| deeper(|| self.shape(child, blank))).collect();
+        let inner: Vec<Type> =
+            pattern.children().iter().map(|child| deeper(|| self.shape(child, blank))).collect();
         match pattern.kind {
             PatKind::Bind(..) => inner[0],
             PatKind::Tag(name, _) => self.types.tag(name, inner[0]),
@@ -182,7 +203,8 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The kernel pattern of a parameter. What the kernel cannot match is a variable, which `bindings` take apart.
+    /// The kernel pattern of a parameter. What the kernel cannot match is a variable, which
+    /// `bindings` take apart.
     pub(super) fn parameter(
         &mut self,
         pattern: &Rc<Pat>,
@@ -192,10 +214,16 @@ impl Elaborator<'_> {
     ) -> kernel::Pattern {
         if let Some((head, items)) = constructor(pattern) {
             let hints = self.hints_inside(hint, head, items.len());
-            let items =
-                items.iter().zip(hints).map(|(item, hint)| deeper(|| self.parameter(item, hint, names, bindings)));
+            let items = items
+                .iter()
+                .zip(hints)
+                .map(|(item, hint)| deeper(|| self.parameter(item, hint, names, bindings)));
             let items = kernel::Pattern::tuple(items.collect());
-            return if let Head::Tag(name) = head { kernel::Pattern::Tag(name, Box::new(items)) } else { items };
+            return if let Head::Tag(name) = head {
+                kernel::Pattern::Tag(name, Box::new(items))
+            } else {
+                items
+            };
         }
         let ty = self.parameter_type(pattern, hint);
         match plain_name(pattern) {
@@ -216,10 +244,13 @@ impl Elaborator<'_> {
 
     fn parameter_type(&mut self, pattern: &Pat, hint: Option<Type>) -> Type {
         let known = hint.filter(|&ty| !self.types.has_hole(ty));
-        let inside = |this: &mut Self, inner: &Pat, hint: Option<Type>| deeper(|| this.parameter_type(inner, hint));
+        let inside = |this: &mut Self, inner: &Pat, hint: Option<Type>| {
+            deeper(|| this.parameter_type(inner, hint))
+        };
         if let Some((head, items)) = constructor(pattern) {
             let hints = self.hints_inside(hint, head, items.len());
-            let items: Vec<Type> = items.iter().zip(hints).map(|(item, hint)| inside(self, item, hint)).collect();
+            let items: Vec<Type> =
+                items.iter().zip(hints).map(|(item, hint)| inside(self, item, hint)).collect();
             return self.types.positive(head, &items);
         }
         match (&pattern.kind, known) {
@@ -234,7 +265,8 @@ impl Elaborator<'_> {
             }
             (_, Some(known)) => known,
             (PatKind::All(fields), None) => {
-                let members: Vec<Type> = fields.iter().map(|field| inside(self, field, hint)).collect();
+                let members: Vec<Type> =
+                    fields.iter().map(|field| inside(self, field, hint)).collect();
                 self.types.and(members)
             }
             (PatKind::Part(Part::Member(label), inner), None) => {

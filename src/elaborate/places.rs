@@ -33,7 +33,16 @@ pub struct Place {
 impl Place {
     pub fn new(var: Var, ty: Type) -> Place {
         let (parts, excluded) = Default::default();
-        Place { var, ty, original: ty, opened: None, parts, literal: None, excluded, lengths: (0, usize::MAX) }
+        Place {
+            var,
+            ty,
+            original: ty,
+            opened: None,
+            parts,
+            literal: None,
+            excluded,
+            lengths: (0, usize::MAX),
+        }
     }
 }
 
@@ -66,7 +75,9 @@ impl Elaborator<'_> {
     /// The type of each argument of `head`, over all the alternatives of `ty`.
     pub(super) fn argument_types(&mut self, ty: Type, head: Head) -> Vec<Type> {
         let alternatives = self.arguments_of(ty, head, head.arity());
-        (0..head.arity()).map(|position| self.types.or(alternatives.iter().map(|args| args[position]))).collect()
+        (0..head.arity())
+            .map(|position| self.types.or(alternatives.iter().map(|args| args[position])))
+            .collect()
     }
 
     pub(super) fn part_type(&mut self, holder: Type, part: Part) -> Option<Type> {
@@ -81,36 +92,51 @@ impl Elaborator<'_> {
     pub(super) fn part_term(&mut self, holder: Var, ty: Type, part: Part, span: Span) -> Term {
         let (primitive, position) = match part {
             Part::Member(label) => {
-                return Term::new(Kind::Apply(Term::var(holder), Term::label(label), self.call_at(span)));
+                return Term::new(Kind::Apply(
+                    Term::var(holder),
+                    Term::label(label),
+                    self.call_at(span),
+                ));
             }
             Part::Item(position) => (Primitive::ListAt, position),
             Part::After(count) => (Primitive::ListDrop, count),
         };
         let item = self.types.list_item(ty).unwrap_or(Type::UNKNOWN);
-        Term::primitive(primitive, &[item], vec![Term::var(holder), Term::literal(Literal::Int(position as i64))])
+        Term::primitive(
+            primitive,
+            &[item],
+            vec![Term::var(holder), Term::literal(Literal::Int(position as i64))],
+        )
     }
 
-    /// The value at `id`. If tests have narrowed its insides, it is built again, so that its type shows that.
+    /// The value at `id`. If tests have narrowed its insides, it is built again, so that its type
+    /// shows that.
     pub(super) fn value_at(&mut self, places: &Places, id: PlaceId) -> Typed {
         let place = &places[id];
         let whole = Typed::new(Term::var(place.var), place.ty);
         let Some((head, inner)) = &place.opened else { return whole };
-        let values: Vec<Typed> = inner.iter().map(|&child| deeper(|| self.value_at(places, child))).collect();
+        let values: Vec<Typed> =
+            inner.iter().map(|&child| deeper(|| self.value_at(places, child))).collect();
         let is_constructor_alone = self.types.form(place.ty).parts.len() <= 1;
-        if !is_constructor_alone || inner.iter().zip(&values).all(|(&child, value)| value.ty == places[child].original)
+        if !is_constructor_alone
+            || inner.iter().zip(&values).all(|(&child, value)| value.ty == places[child].original)
         {
             return whole;
         }
-        let (terms, types): (Vec<Term>, Vec<Type>) = values.into_iter().map(|value| (value.term, value.ty)).unzip();
+        let (terms, types): (Vec<Term>, Vec<Type>) =
+            values.into_iter().map(|value| (value.term, value.ty)).unzip();
         let items = Term::tuple(terms);
-        let term = if let Head::Tag(name) = head { Term::new(Kind::Tag(*name, items)) } else { items };
+        let term =
+            if let Head::Tag(name) = head { Term::new(Kind::Tag(*name, items)) } else { items };
         Typed::new(term, self.types.positive(*head, &types))
     }
 
     /// Patterns for some of the values that the subject may still be.
     pub(super) fn examples(&mut self, places: &Places) -> Vec<String> {
         match places[0].opened {
-            None if !self.types.form(places[0].ty).is_single && places[0].ty != places[0].original => {
+            None if !self.types.form(places[0].ty).is_single
+                && places[0].ty != places[0].original =>
+            {
                 self.alternative_examples(places[0].ty)
             }
             _ => vec![self.example(places, 0, 6)],
@@ -122,8 +148,10 @@ impl Elaborator<'_> {
         let place = &places[id];
         let Some(depth) = depth.checked_sub(1) else { return "…".to_owned() };
         let list = |items: &mut dyn Iterator<Item = String>| {
-            let items =
-                items.take(WIDTH + 1).enumerate().map(|(i, item)| if i < WIDTH { item } else { "…".to_owned() });
+            let items = items
+                .take(WIDTH + 1)
+                .enumerate()
+                .map(|(i, item)| if i < WIDTH { item } else { "…".to_owned() });
             items.collect::<Vec<String>>().join(", ")
         };
         if let Some((head, inner)) = &place.opened {
@@ -135,16 +163,19 @@ impl Elaborator<'_> {
             };
         }
         if place.lengths != (0, usize::MAX) {
-            let mut items = (0..place.lengths.0).map(|position| match place.parts.get(&Part::Item(position)) {
-                Some(&item) => self.example(places, item, depth),
-                None => "_".to_owned(),
-            });
+            let mut items =
+                (0..place.lengths.0).map(|position| match place.parts.get(&Part::Item(position)) {
+                    Some(&item) => self.example(places, item, depth),
+                    None => "_".to_owned(),
+                });
             let rest = if place.lengths.1 == usize::MAX { ", ..._" } else { "" };
             return format!("[{}{rest}]", list(&mut items));
         }
         if !place.parts.is_empty() {
             let mut members = place.parts.iter().filter_map(|(part, &member)| match part {
-                Part::Member(label) => Some(format!("{label} = {}", self.example(places, member, depth))),
+                Part::Member(label) => {
+                    Some(format!("{label} = {}", self.example(places, member, depth)))
+                }
                 _ => None,
             });
             return format!("{{ {} }}", list(&mut members));
@@ -152,7 +183,11 @@ impl Elaborator<'_> {
         match place.literal.clone().or_else(|| other_literal(&place.excluded)) {
             Some(literal) => literal.to_string(),
             None if place.ty == place.original && id != 0 => "_".to_owned(),
-            None => self.alternative_examples(place.ty).into_iter().next().unwrap_or_else(|| "_".to_owned()),
+            None => self
+                .alternative_examples(place.ty)
+                .into_iter()
+                .next()
+                .unwrap_or_else(|| "_".to_owned()),
         }
     }
 
@@ -164,7 +199,9 @@ impl Elaborator<'_> {
                 _ if self.types.is_empty(alternative) => continue,
                 (_, Some(label)) => tagged(label, "()"),
                 (Some((Head::Tag(name), payload)), _) => match self.types.form(payload[0]).head() {
-                    Some(Head::Tuple(length)) if length <= 8 => tagged(*name, &vec!["_"; length].join(", ")),
+                    Some(Head::Tuple(length)) if length <= 8 => {
+                        tagged(*name, &vec!["_"; length].join(", "))
+                    }
                     _ => tagged(*name, "_"),
                 },
                 _ => format!("_: {}", self.types.text(alternative)),

@@ -1,6 +1,7 @@
 //! What to say when one place in a program needs the fine types and another the coarse ones.
 //!
-//! Without it, a line that was accepted is blamed once an unrelated line is added, and nothing says why.
+//! Without it, a line that was accepted is blamed once an unrelated line is added, and nothing says
+//! why.
 
 use super::Elaborated;
 use crate::diagnostics::{Code, Diagnostic};
@@ -12,24 +13,47 @@ const WHY: &str = "this is accepted with less precise types, such as a list of r
 const REMEDY: &str = "a type annotation on a value makes that choice for the one value";
 
 /// Marks each error of `fine` that `coarse` is free of with a place that only `coarse` refuses.
-pub fn explain_conflict(fine: &mut Elaborated, coarse: &Elaborated, sources: &Sources, types: &Types) {
+pub fn explain_conflict(
+    fine: &mut Elaborated,
+    coarse: &Elaborated,
+    sources: &Sources,
+    types: &Types,
+) {
     // A check that was cut short says nothing of the places that it did not reach.
-    if fine.diagnostics.iter().chain(&coarse.diagnostics).any(|diagnostic| diagnostic.code == Code::Limit) {
+    if fine
+        .diagnostics
+        .iter()
+        .chain(&coarse.diagnostics)
+        .any(|diagnostic| diagnostic.code == Code::Limit)
+    {
         return;
     }
     let fine_errors = fine.error_places();
-    let coarse_errors: Vec<Span> =
-        coarse.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).filter_map(Diagnostic::span).collect();
-    let Some(&needs_fine) = coarse_errors.iter().find(|&&span| !fine_errors.contains(&Some(span))) else { return };
+    let coarse_errors: Vec<Span> = coarse
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error())
+        .filter_map(Diagnostic::span)
+        .collect();
+    let Some(&needs_fine) = coarse_errors.iter().find(|&&span| !fine_errors.contains(&Some(span)))
+    else {
+        return;
+    };
 
-    // An error silences those that depend on it. So a place is accepted only if no error has left its mark near it.
-    let spoilt_names = coarse.names.iter().filter(|name| types.has_unknown(name.ty)).map(|name| name.span);
+    // An error silences those that depend on it. So a place is accepted only if no error has left
+    // its mark near it.
+    let spoilt_names =
+        coarse.names.iter().filter(|name| types.has_unknown(name.ty)).map(|name| name.span);
     let marks: Vec<Span> = spoilt_names.chain(coarse_errors).collect();
     for error in fine.diagnostics.iter_mut().filter(|diagnostic| diagnostic.is_error()) {
         let Some(span) = error.span() else { continue };
         let lines = whole_lines(span, sources);
         if !marks.iter().any(|&mark| overlap(mark, lines)) {
-            *error = error.clone().label(needs_fine, "this needs the precise types").note(WHY).note(REMEDY);
+            *error = error
+                .clone()
+                .label(needs_fine, "this needs the precise types")
+                .note(WHY)
+                .note(REMEDY);
         }
     }
 }

@@ -58,7 +58,8 @@ pub enum TypeProblem {
         ty: Type,
         part: NotData,
     },
-    /// One side of `==` or `!=` is not `Data`, and the other is a `constant` that a pattern could test for.
+    /// One side of `==` or `!=` is not `Data`, and the other is a `constant` that a pattern could
+    /// test for.
     NeedlessComparison {
         ty: Type,
         part: NotData,

@@ -1,4 +1,5 @@
-//! What names mean at one point of a program. A scope is persistent, so extending it leaves the original as it was.
+//! What names mean at one point of a program. A scope is persistent, so extending it leaves the
+//! original as it was.
 
 use std::rc::Rc;
 
@@ -13,7 +14,8 @@ type Map<K, V> = im::GenericHashMap<K, V, rustc_hash::FxBuildHasher, im::shared_
 pub struct Scope {
     pub values: Map<Name, Declared<Meaning>>,
     pub types: Map<Name, Declared<TypeMeaning>>,
-    /// For `module.Type`, which a value of the same name does not hide. `None` is an import that failed.
+    /// For `module.Type`, which a value of the same name does not hide. `None` is an import that
+    /// failed.
     pub modules: Map<Name, Option<usize>>,
     pub type_vars: Rc<[TypeVar]>,
     /// The variable that holds the descriptor of each `Data` variable.
@@ -87,11 +89,14 @@ impl Scope {
             ("Top", Type::TOP),
             ("Never", Type::NEVER),
         ];
-        let collections = [("List", Head::List, 1), ("Map", Head::Map, 2), ("Array", Head::Array, 1)];
+        let collections =
+            [("List", Head::List, 1), ("Map", Head::Map, 2), ("Array", Head::Array, 1)];
         let plain = plain.into_iter().map(|(name, ty)| (name, TypeMeaning::Is(ty)));
-        let collections = collections.map(|(name, head, arity)| (name, TypeMeaning::Collection(head, arity)));
-        let types =
-            plain.chain(collections).map(|(name, meaning)| (Name::from(name), Declared { meaning, span: None }));
+        let collections =
+            collections.map(|(name, head, arity)| (name, TypeMeaning::Collection(head, arity)));
+        let types = plain
+            .chain(collections)
+            .map(|(name, meaning)| (Name::from(name), Declared { meaning, span: None }));
         Scope { types: types.collect(), ..Scope::default() }
     }
 

@@ -1,7 +1,7 @@
 //! Finding type arguments from the bounds that a call puts on them.
 //!
-//! Invariant: the solver only proposes. It ignores whatever it cannot use, and its caller checks the proposal with the
-//! real relations.
+//! Invariant: the solver only proposes. It ignores whatever it cannot use, and its caller checks
+//! the proposal with the real relations.
 
 use std::rc::Rc;
 
@@ -14,7 +14,8 @@ use crate::types::{Arrow, Form, Head, Node, Type, TypeVar, Types};
 pub struct Solver {
     unknowns: Vec<Unknown>,
     seen: FxHashSet<(Type, Type, bool)>,
-    /// Whether the bounds being gathered come from the expected type, and give way to those of the arguments.
+    /// Whether the bounds being gathered come from the expected type, and give way to those of the
+    /// arguments.
     is_soft: bool,
     /// Whether an upper bound is taken even when there are lower ones.
     pub prefers_upper: bool,
@@ -56,7 +57,12 @@ impl Solver {
             upper: vec![],
             remainders: vec![],
         });
-        Solver { unknowns: unknowns.collect(), seen: FxHashSet::default(), is_soft: false, prefers_upper: false }
+        Solver {
+            unknowns: unknowns.collect(),
+            seen: FxHashSet::default(),
+            is_soft: false,
+            prefers_upper: false,
+        }
     }
 
     pub fn is_open(&self, ty: Type, types: &Types) -> bool {
@@ -80,7 +86,8 @@ impl Solver {
         }
     }
 
-    /// Drops `Never` from the lower bounds of the constrained unknowns. It asks nothing, and meets no constraint.
+    /// Drops `Never` from the lower bounds of the constrained unknowns. It asks nothing, and meets
+    /// no constraint.
     pub fn ignore_never_if_constrained(&mut self, types: &mut Types) {
         for unknown in &mut self.unknowns {
             if types.constraint(unknown.var).is_some() {
@@ -90,21 +97,28 @@ impl Solver {
         }
     }
 
-    /// Drops the bounds found since `earlier` that come from errors, which a second check would not report again.
+    /// Drops the bounds found since `earlier` that come from errors, which a second check would not
+    /// report again.
     pub fn forget_errors(&mut self, earlier: &Solver, types: &Types) {
         for (now, then) in self.unknowns.iter_mut().zip(&earlier.unknowns) {
             let found = now.lower.split_off(then.lower.len());
             now.lower.extend(found.into_iter().filter(|bound| !types.has_unknown(bound.ty)));
             let found = now.remainders.split_off(then.remainders.len());
-            now.remainders.extend(found.into_iter().filter(|&(whole, _)| !types.has_unknown(whole)));
-            now.upper.retain(|bound| !types.has_unknown(bound.ty) || then.upper.iter().any(|old| old.ty == bound.ty));
+            now.remainders
+                .extend(found.into_iter().filter(|&(whole, _)| !types.has_unknown(whole)));
+            now.upper.retain(|bound| {
+                !types.has_unknown(bound.ty) || then.upper.iter().any(|old| old.ty == bound.ty)
+            });
         }
     }
 
     /// Starts again from `earlier`, keeping the lower bounds found since.
     pub fn widen_from(&mut self, earlier: &Solver) {
         self.seen.clone_from(&earlier.seen);
-        self.unknowns.iter_mut().zip(&earlier.unknowns).for_each(|(now, then)| now.upper.clone_from(&then.upper));
+        self.unknowns
+            .iter_mut()
+            .zip(&earlier.unknowns)
+            .for_each(|(now, then)| now.upper.clone_from(&then.upper));
     }
 
     /// Gathers the bounds that `a ≤ b` needs. Only one of the two has unknowns.
@@ -124,13 +138,18 @@ impl Solver {
         if a == Type::UNKNOWN || b == Type::UNKNOWN {
             let vars = types.free_vars(if a == Type::UNKNOWN { b } else { a });
             let affected = self.unknowns.iter_mut().filter(|unknown| vars.contains(&unknown.var));
-            return affected.for_each(|unknown| unknown.lower.push(Bound { ty: Type::UNKNOWN, is_soft: self.is_soft }));
+            return affected.for_each(|unknown| {
+                unknown.lower.push(Bound { ty: Type::UNKNOWN, is_soft: self.is_soft })
+            });
         }
         deeper(|| {
             for &alternative in types.alternatives(a).iter() {
                 let is_union = !types.form(b).is_single;
                 for wanted in types.alternatives_near(b, alternative) {
-                    if !is_union || !types.distinguishable(alternative, wanted) || types.is_empty(alternative) {
+                    if !is_union
+                        || !types.distinguishable(alternative, wanted)
+                        || types.is_empty(alternative)
+                    {
                         self.constrain_parts(alternative, wanted, types);
                     }
                 }
@@ -143,24 +162,42 @@ impl Solver {
         for (index, &part) in right.parts.iter().enumerate() {
             if let Some(position) = self.position(part, types) {
                 let var = self.unknowns[position].var;
-                let others =
-                    types.and(right.parts.iter().enumerate().filter(|(i, _)| *i != index).map(|(_, &other)| other));
+                let others = types.and(
+                    right
+                        .parts
+                        .iter()
+                        .enumerate()
+                        .filter(|(i, _)| *i != index)
+                        .map(|(_, &other)| other),
+                );
                 match types.constraint(var) {
                     Some(_) if types.has_hole(a) || self.is_soft && others != Type::TOP => {}
-                    Some(_) if others != Type::TOP && !self.is_earlier_rest(position, &right.vars, types) => {
+                    Some(_)
+                        if others != Type::TOP
+                            && !self.is_earlier_rest(position, &right.vars, types) =>
+                    {
                         self.unknowns[position].remainders.push((a, others));
                     }
                     _ => self.add(position, a, true, types),
                 }
                 continue;
             }
-            // In `T & R ≤ B`, `R` must give the parts of `B` that `T` does not. Of several, it is the last declared.
-            if let Some(position) = left.parts.iter().filter_map(|&own| self.position(own, types)).max() {
-                let others: Vec<Type> =
-                    left.parts.iter().copied().filter(|&own| self.position(own, types).is_none()).collect();
+            // In `T & R ≤ B`, `R` must give the parts of `B` that `T` does not. Of several, it is
+            // the last declared.
+            if let Some(position) =
+                left.parts.iter().filter_map(|&own| self.position(own, types)).max()
+            {
+                let others: Vec<Type> = left
+                    .parts
+                    .iter()
+                    .copied()
+                    .filter(|&own| self.position(own, types).is_none())
+                    .collect();
                 let others = types.and(others);
-                let others =
-                    types.substitute(others, &self.unknowns.iter().map(|u| (u.var, Type::HOLE)).collect::<Vec<_>>());
+                let others = types.substitute(
+                    others,
+                    &self.unknowns.iter().map(|u| (u.var, Type::HOLE)).collect::<Vec<_>>(),
+                );
                 if !types.subtype(others, part) {
                     self.add(position, part, false, types);
                 }
@@ -177,11 +214,15 @@ impl Solver {
                 }
                 Node::Arrow(arrow) => self.constrain_function(a, arrow, types),
                 Node::Forall(var, body) if !left.foralls.is_empty() => {
-                    // A constraint with unknowns in it matches none yet, and then any quantifier may be the one.
+                    // A constraint with unknowns in it matches none yet, and then any quantifier
+                    // may be the one.
                     let found = types.open_at(a, var).unwrap_or_else(|| {
                         let argument = types.var(var);
-                        let bodies: Vec<Type> =
-                            left.foralls.iter().map(|&forall| types.instantiate(forall, argument)).collect();
+                        let bodies: Vec<Type> = left
+                            .foralls
+                            .iter()
+                            .map(|&forall| types.instantiate(forall, argument))
+                            .collect();
                         types.and(bodies)
                     });
                     self.constrain(found, body, types);
@@ -191,7 +232,8 @@ impl Solver {
         }
     }
 
-    /// Of two constrained unknowns in one intersection, the later is what remains after the earlier.
+    /// Of two constrained unknowns in one intersection, the later is what remains after the
+    /// earlier.
     fn is_earlier_rest(&self, position: usize, vars: &[TypeVar], types: &Types) -> bool {
         self.unknowns[position + 1..]
             .iter()
@@ -206,8 +248,9 @@ impl Solver {
         if clauses.len() > 1 && !self.is_open(function, types) {
             // What is known of the argument chooses among the clauses.
             let argument = self.hint(wanted.param, &[], types);
-            if let Some(result) =
-                Some(argument).filter(|&ty| !types.has_hole(ty)).and_then(|ty| types.dispatch(function, ty))
+            if let Some(result) = Some(argument)
+                .filter(|&ty| !types.has_hole(ty))
+                .and_then(|ty| types.dispatch(function, ty))
             {
                 return self.constrain(result, wanted.result, types);
             }
@@ -217,10 +260,12 @@ impl Solver {
         }
         let params: Vec<Type> = clauses.iter().map(|arrow| arrow.param).collect();
         let results = clauses.iter().map(|arrow| arrow.result);
-        // An argument goes to one of several clauses that exclude each other, and otherwise to them all.
+        // An argument goes to one of several clauses that exclude each other, and otherwise to them
+        // all.
         let (param, result) = if types.has_distinguishable_pair(&params) {
             let param = types.or(params);
-            let exact = if self.is_open(function, types) { None } else { types.dispatch(function, param) };
+            let exact =
+                if self.is_open(function, types) { None } else { types.dispatch(function, param) };
             (param, exact.unwrap_or_else(|| types.or(results)))
         } else {
             (types.and(params), types.and(results))
@@ -242,7 +287,8 @@ impl Solver {
         bounds.extend(ty.map(|ty| Bound { ty, is_soft: self.is_soft }));
     }
 
-    /// `ty` with what is known so far. An unknown with no bounds is a hole, unless it is among those `needed` now.
+    /// `ty` with what is known so far. An unknown with no bounds is a hole, unless it is among
+    /// those `needed` now.
     pub fn hint(&self, ty: Type, needed: &[TypeVar], types: &mut Types) -> Type {
         if !self.is_open(ty, types) {
             return ty;
@@ -296,11 +342,15 @@ impl Solver {
         }
         for (lower, upper) in [(&all_lower, &all_upper), (&given, &needed)] {
             let ceiling = meet(upper, types);
-            let joined = Some(lower).filter(|lower| !lower.is_empty()).and_then(|lower| types.join(lower));
+            let joined =
+                Some(lower).filter(|lower| !lower.is_empty()).and_then(|lower| types.join(lower));
             let joined = joined.filter(|&joined| types.subtype(joined, ceiling));
-            let ceiling = Some(ceiling)
-                .filter(|&ceiling| !upper.is_empty() && lower.iter().all(|&ty| types.subtype(ty, ceiling)));
-            if let Some(found) = if self.prefers_upper { ceiling.or(joined) } else { joined.or(ceiling) } {
+            let ceiling = Some(ceiling).filter(|&ceiling| {
+                !upper.is_empty() && lower.iter().all(|&ty| types.subtype(ty, ceiling))
+            });
+            if let Some(found) =
+                if self.prefers_upper { ceiling.or(joined) } else { joined.or(ceiling) }
+            {
                 return Solution::Found(found, given.clone());
             }
         }
@@ -324,8 +374,9 @@ impl Solution {
     }
 }
 
-/// The arguments of `head` in `form`. `Array[A] & Array[Int]` has two rows of them, of which inference can use one:
-/// the one with the fewest variables, and then the first as text, whichever was written first.
+/// The arguments of `head` in `form`. `Array[A] & Array[Int]` has two rows of them, of which
+/// inference can use one: the one with the fewest variables, and then the first as text, whichever
+/// was written first.
 fn arguments_under(form: &Form, head: Head, types: &mut Types) -> Option<Rc<[Type]>> {
     if form.head() != Some(head) || form.positives.len() == 1 || !types.refine() {
         return form.args(head);

@@ -18,11 +18,18 @@ fn is_in_group(statement: &Statement) -> bool {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn block(&mut self, statements: &'a [Statement], want: Want, scope: &Scope) -> Typed {
+    pub(super) fn block(
+        &mut self,
+        statements: &'a [Statement],
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
         let (mut scope, mut bindings) = (scope.clone(), Vec::new());
         self.declare_aliases(statements, &mut scope);
         let (leading, last) = match statements {
-            [leading @ .., Statement { kind: StatementKind::Expr(last), .. }] => (leading, Some(last)),
+            [leading @ .., Statement { kind: StatementKind::Expr(last), .. }] => {
+                (leading, Some(last))
+            }
             _ => (statements, None),
         };
         runs(leading).for_each(|run| self.run(run, &mut scope, &mut bindings));
@@ -35,19 +42,34 @@ impl<'a> Elaborator<'a> {
     }
 
     /// One of the [`runs`].
-    pub(super) fn run(&mut self, run: &'a [Statement], scope: &mut Scope, bindings: &mut Vec<Binding>) {
+    pub(super) fn run(
+        &mut self,
+        run: &'a [Statement],
+        scope: &mut Scope,
+        bindings: &mut Vec<Binding>,
+    ) {
         for name in run.iter().flat_map(Statement::declared_names) {
             self.declared.insert((name.span.file, name.name), name.span);
         }
         match &run[0].kind {
-            StatementKind::Expr(expr) => bindings.push(Binding::discard(self.expr(expr, Want::Discard, scope).term)),
+            StatementKind::Expr(expr) => {
+                bindings.push(Binding::discard(self.expr(expr, Want::Discard, scope).term))
+            }
             StatementKind::Let(pattern, value) => self.constant(pattern, value, scope, bindings),
-            StatementKind::Var(name, ty, value) => self.variable(*name, ty.as_ref(), value, scope, bindings),
+            StatementKind::Var(name, ty, value) => {
+                self.variable(*name, ty.as_ref(), value, scope, bindings)
+            }
             _ => bindings.extend(self.group(run, scope)),
         }
     }
 
-    fn constant(&mut self, pattern: &Pattern, value: &'a Expr, scope: &mut Scope, bindings: &mut Vec<Binding>) {
+    fn constant(
+        &mut self,
+        pattern: &Pattern,
+        value: &'a Expr,
+        scope: &mut Scope,
+        bindings: &mut Vec<Binding>,
+    ) {
         let pattern = self.irrefutable(pattern, scope);
         let value = match pattern.annotation() {
             Some((ty, span)) => self.ascribed(value, ty, span, scope),
@@ -68,8 +90,10 @@ impl<'a> Elaborator<'a> {
         bindings: &mut Vec<Binding>,
     ) {
         let Typed { term, ty } = self.annotated(value, ty, Want::Nothing, scope);
-        let cell =
-            Typed::new(Term::primitive(Primitive::CellMake, &[ty], vec![term]), self.types.positive(Head::Cell, &[ty]));
+        let cell = Typed::new(
+            Term::primitive(Primitive::CellMake, &[ty], vec![term]),
+            self.types.positive(Head::Cell, &[ty]),
+        );
         let var = self.bind(name.name, cell, bindings);
         self.log.name(name.span, ty, Some(name.span));
         scope.declare(name, Meaning::Cell(var, ty));

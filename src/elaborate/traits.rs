@@ -1,7 +1,8 @@
 //! Traits and `new`.
 //!
-//! `trait extends base { ms }` is `λ{#self(self : R) ↦ let super = base (#self self) in (super : kept) ‖ λ{ms}}`.
-//! Invariant: what a trait requires is settled before any body is checked, so it never depends on inference.
+//! `trait extends base { ms }` is
+//! `λ{#self(self : R) ↦ let super = base (#self self) in (super : kept) ‖ λ{ms}}`. Invariant: what
+//! a trait requires is settled before any body is checked, so it never depends on inference.
 
 use std::rc::Rc;
 
@@ -82,7 +83,8 @@ impl<'a> Elaborator<'a> {
         want: Want,
         outer: &Scope,
     ) -> OpenTrait<'a> {
-        let mut head = Head::new(Origin { owner: name, ..Origin::definition(written.name_span) }, want);
+        let mut head =
+            Head::new(Origin { owner: name, ..Origin::definition(written.name_span) }, want);
         self.extend_head(&mut head, &written.frames, outer);
         let mut scope = head.enter(outer);
         self.push_expected_params(&mut head, &mut scope);
@@ -97,11 +99,13 @@ impl<'a> Elaborator<'a> {
         };
         let clauses = self.open_members(written, name, guide, inherited, &scope);
 
-        let mut required: Vec<Type> = written.requires.iter().map(|ty| self.ty(ty, &scope)).collect();
+        let mut required: Vec<Type> =
+            written.requires.iter().map(|ty| self.ty(ty, &scope)).collect();
         required.extend(base.as_ref().map(|base| base.requires));
         if written.mentions_self() {
             let (mut annotated, mut overrides) = (Vec::new(), Vec::new());
-            for ((is_override, _), open) in written_clauses(written).zip(&clauses).filter(|(_, open)| open.is_annotated)
+            for ((is_override, _), open) in
+                written_clauses(written).zip(&clauses).filter(|(_, open)| open.is_annotated)
             {
                 annotated.extend(self.signature(open));
                 overrides.extend(annotated.last().filter(|_| is_override));
@@ -112,12 +116,17 @@ impl<'a> Elaborator<'a> {
             required.extend(annotated);
             let is_open_to_hint = written.requires.is_none() && interface.is_none();
             required.extend(
-                expected.map(|(_, requires)| requires).filter(|&ty| is_open_to_hint && !self.types.has_hole(ty)),
+                expected
+                    .map(|(_, requires)| requires)
+                    .filter(|&ty| is_open_to_hint && !self.types.has_hole(ty)),
             );
             required.extend(written.is_broken().then_some(Type::UNKNOWN));
         }
         let this = (self.fresh("self"), self.types.and(required));
-        head.push(kernel::Pattern::Tag("self".into(), Box::new(kernel::Pattern::var(this.0, this.1))));
+        head.push(kernel::Pattern::Tag(
+            "self".into(),
+            Box::new(kernel::Pattern::var(this.0, this.1)),
+        ));
         OpenTrait { written, head, scope, this, base, guide, clauses, layout: None }
     }
 
@@ -151,14 +160,18 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Vec<OpenClause<'a>> {
         let counts = first_frames(written_clauses(written).map(|(_, clause)| clause));
-        let has_defaults = written.members.iter().any(|member| matches!(member, Member::Default { .. }));
+        let has_defaults =
+            written.members.iter().any(|member| matches!(member, Member::Default { .. }));
         let open = |(is_override, clause): (bool, &'a Clause)| {
             let label = first_label(clause);
             let is_guided = guide.ty().is_some_and(|ty| self.leads(ty, &clause.frames));
-            let is_inherited = label.is_some_and(|label| self.types.project(inherited, label).is_some());
+            let is_inherited =
+                label.is_some_and(|label| self.types.project(inherited, label).is_some());
             let want = match is_override {
                 true if !is_inherited => Want::ANYTHING,
-                true if !is_guided || !matches!(guide, Want::Type(..)) => Want::Type(inherited, Reason::Unstated),
+                true if !is_guided || !matches!(guide, Want::Type(..)) => {
+                    Want::Type(inherited, Reason::Unstated)
+                }
                 _ => guide,
             };
             let is_shared = counts[&label] > 1 || (!is_override && (is_inherited || has_defaults));
@@ -171,8 +184,14 @@ impl<'a> Elaborator<'a> {
 
     /// The type of a trait if that is known without its bodies, or else a member that has no type.
     pub(super) fn trait_signature(&mut self, open: &mut OpenTrait<'a>) -> Result<Type, Span> {
-        let signature = |this: &mut Self, clause: &OpenClause| this.signature(clause).ok_or(clause.head.origin.span);
-        let mut own = open.clauses.iter().map(|clause| signature(self, clause)).collect::<Result<Vec<Type>, Span>>()?;
+        let signature = |this: &mut Self, clause: &OpenClause| {
+            this.signature(clause).ok_or(clause.head.origin.span)
+        };
+        let mut own = open
+            .clauses
+            .iter()
+            .map(|clause| signature(self, clause))
+            .collect::<Result<Vec<Type>, Span>>()?;
         let layout = self.layout(open, &own);
         let layout = &*open.layout.insert(layout);
         for default in layout.defaults.iter().flat_map(|sites| &sites.lacking) {
@@ -184,15 +203,24 @@ impl<'a> Elaborator<'a> {
     }
 
     fn layout(&mut self, open: &OpenTrait<'a>, own: &[Type]) -> Layout<'a> {
-        let (inherited, vars) = (open.base.as_ref().map(|base| base.provides), &open.scope.type_vars);
+        let (inherited, vars) =
+            (open.base.as_ref().map(|base| base.provides), &open.scope.type_vars);
         let mut overrides = Vec::new();
-        for ((_, clause), &ty) in open.written_clauses().zip(own).filter(|((is_override, _), _)| *is_override) {
+        for ((_, clause), &ty) in
+            open.written_clauses().zip(own).filter(|((is_override, _), _)| *is_override)
+        {
             let label = first_label(clause);
-            let is_inherited =
-                inherited.zip(label).is_some_and(|(base, label)| self.types.project(base, label).is_some());
+            let is_inherited = inherited
+                .zip(label)
+                .is_some_and(|(base, label)| self.types.project(base, label).is_some());
             if !is_inherited || inherited.is_some_and(|base| self.types.mergeable(base, ty, vars)) {
-                let involved = [inherited.unwrap_or(Type::TOP), if is_inherited { ty } else { Type::TOP }];
-                self.refuse(clause.head_span, &involved, TraitProblem::BadOverride { label, inherited });
+                let involved =
+                    [inherited.unwrap_or(Type::TOP), if is_inherited { ty } else { Type::TOP }];
+                self.refuse(
+                    clause.head_span,
+                    &involved,
+                    TraitProblem::BadOverride { label, inherited },
+                );
             }
             overrides.push(ty);
         }
@@ -200,7 +228,11 @@ impl<'a> Elaborator<'a> {
         let (owner, own) = (open.head.origin.owner, self.types.and(own.iter().copied()));
         let (mut defaults, mut replacing) = (Vec::new(), Vec::new());
         for (is_override, clause) in written_defaults(open.written) {
-            let sites = if is_override { self.overriding_sites(open, clause, own) } else { Sites::default() };
+            let sites = if is_override {
+                self.overriding_sites(open, clause, own)
+            } else {
+                Sites::default()
+            };
             replacing.extend(sites.lacking.iter().filter_map(|site| self.signature(site)));
             defaults.push(sites);
         }
@@ -215,16 +247,29 @@ impl<'a> Elaborator<'a> {
         Layout { kept, defaults }
     }
 
-    /// `override _.label = e` stands for every member that has `label` and lacks a clause for it among the trait's `own`.
-    fn overriding_sites(&mut self, open: &OpenTrait<'a>, clause: &'a Clause, own: Type) -> Sites<'a> {
+    /// `override _.label = e` stands for every member that has `label` and lacks a clause for it
+    /// among the trait's `own`.
+    fn overriding_sites(
+        &mut self,
+        open: &OpenTrait<'a>,
+        clause: &'a Clause,
+        own: Type,
+    ) -> Sites<'a> {
         let inherited = open.base.as_ref().map(|base| base.provides);
         let base = inherited.unwrap_or(Type::TOP);
-        let guide = if open.written.implements.is_some() { open.guide } else { Want::Type(base, Reason::Unstated) };
+        let guide = if open.written.implements.is_some() {
+            open.guide
+        } else {
+            Want::Type(base, Reason::Unstated)
+        };
         let mark = self.log.mark();
         let mut sites = self.default_sites(clause, open.head.origin.owner, guide, own, &open.scope);
         let mut replaces_something = false;
         for site in &mut sites.lacking {
-            if self.signature(site).is_some_and(|ty| !self.types.mergeable(base, ty, &open.scope.type_vars)) {
+            if self
+                .signature(site)
+                .is_some_and(|ty| !self.types.mergeable(base, ty, &open.scope.type_vars))
+            {
                 site.head.origin.replaces = inherited;
                 replaces_something = true;
             }
@@ -232,31 +277,43 @@ impl<'a> Elaborator<'a> {
         if !replaces_something && !self.log.has_error_since(mark) {
             self.log.forgive_since(mark);
             let involved = [base, guide.ty().unwrap_or(Type::TOP)];
-            self.refuse(clause.head_span, &involved, TraitProblem::BadOverride { label: None, inherited });
+            self.refuse(
+                clause.head_span,
+                &involved,
+                TraitProblem::BadOverride { label: None, inherited },
+            );
         }
         sites
     }
 
-    /// What a trait with the members `whole` provides. It is `None` if they fall short of `implements`.
+    /// What a trait with the members `whole` provides. It is `None` if they fall short of
+    /// `implements`.
     fn provided(&mut self, open: &OpenTrait, whole: Type) -> Option<Type> {
         match open.guide {
             _ if open.written.is_broken() => Some(Type::UNKNOWN),
-            Want::Type(interface, _) if open.written.implements.is_some() => match self.types.subtype(whole, interface)
-            {
-                _ if self.types.has_unknown(interface) => Some(Type::UNKNOWN),
-                true if self.types.subtype(interface, whole) => Some(self.types.shown(interface, whole)),
-                true => Some(whole),
-                false => None,
-            },
+            Want::Type(interface, _) if open.written.implements.is_some() => {
+                match self.types.subtype(whole, interface) {
+                    _ if self.types.has_unknown(interface) => Some(Type::UNKNOWN),
+                    true if self.types.subtype(interface, whole) => {
+                        Some(self.types.shown(interface, whole))
+                    }
+                    true => Some(whole),
+                    false => None,
+                }
+            }
             _ => Some(whole),
         }
     }
 
     pub(super) fn close_trait(&mut self, mut open: OpenTrait<'a>) -> Closed {
-        let (mut scope, mut bindings, (this, required)) = (open.scope.clone(), Vec::new(), open.this);
+        let (mut scope, mut bindings, (this, required)) =
+            (open.scope.clone(), Vec::new(), open.this);
         let named = |name: &str| Ident { name: name.into(), span: open.written.name_span };
         scope.declare(named("self"), Meaning::Value(this, required));
-        scope.siblings = open.written_clauses().filter_map(|(_, clause)| first_label(clause)).collect::<Rc<[Name]>>();
+        scope.siblings = open
+            .written_clauses()
+            .filter_map(|(_, clause)| first_label(clause))
+            .collect::<Rc<[Name]>>();
         scope.values.remove(&Name::from("super"));
         let parent = open.base.as_ref().map(|base| {
             let value = Typed::new(base.term.clone().apply(self_argument(this)), base.provides);
@@ -265,8 +322,11 @@ impl<'a> Elaborator<'a> {
             (base.span, Term::var(parent))
         });
 
-        let declared = self.types.and(open.guide.ty().into_iter().chain(open.base.as_ref().map(|base| base.provides)));
-        let (mut closed, mut clauses, mut default_scopes) = (Vec::new(), open.clauses.iter(), Vec::new());
+        let declared = self
+            .types
+            .and(open.guide.ty().into_iter().chain(open.base.as_ref().map(|base| base.provides)));
+        let (mut closed, mut clauses, mut default_scopes) =
+            (Vec::new(), open.clauses.iter(), Vec::new());
         for member in &open.written.members {
             match member {
                 Member::Clause { clause: written, .. } => {
@@ -275,7 +335,9 @@ impl<'a> Elaborator<'a> {
                     self.lint_member(written, declared, mark);
                 }
                 Member::Default { .. } => default_scopes.push(scope.clone()),
-                Member::Private(statement) => self.run(std::slice::from_ref(statement), &mut scope, &mut bindings),
+                Member::Private(statement) => {
+                    self.run(std::slice::from_ref(statement), &mut scope, &mut bindings)
+                }
                 Member::Broken => {}
             }
         }
@@ -289,14 +351,21 @@ impl<'a> Elaborator<'a> {
         let (lambda, ty) = self.lambda_of(closed, Merging::Clauses, &scope);
         let members = Typed::new(Term::new(Kind::Lambda(lambda)), ty);
         let object = match parent.map(|(span, parent)| (span, Typed::new(parent, layout.kept))) {
-            Some(parent) if has_members => {
-                self.merge_of(vec![parent, (open.written.name_span, members)], Merging::Inherited, &scope)
-            }
+            Some(parent) if has_members => self.merge_of(
+                vec![parent, (open.written.name_span, members)],
+                Merging::Inherited,
+                &scope,
+            ),
             Some((_, parent)) => parent,
             None => members,
         };
         if let Some(base) = open.base.as_ref().filter(|base| base.provides != layout.kept) {
-            self.updates.push(Update { keyword: "override", left: base.span, old: base.provides, new: object.ty });
+            self.updates.push(Update {
+                keyword: "override",
+                left: base.span,
+                old: base.provides,
+                new: object.ty,
+            });
         }
         let provided = self.provided(&open, object.ty).unwrap_or_else(|| {
             if let Want::Type(interface, Reason::Annotation(promised)) = open.guide {
@@ -315,11 +384,24 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `new t` is `letrec self : P = t (#self self) in self`.
-    pub(super) fn instance(&mut self, written: &'a Expr, span: Span, want: Want, scope: &Scope) -> Typed {
-        let hint = want.ty().filter(|&ty| ty != Type::HOLE).map(|ty| self.types.trait_type(ty, Type::HOLE, None));
+    pub(super) fn instance(
+        &mut self,
+        written: &'a Expr,
+        span: Span,
+        want: Want,
+        scope: &Scope,
+    ) -> Typed {
+        let hint = want
+            .ty()
+            .filter(|&ty| ty != Type::HOLE)
+            .map(|ty| self.types.trait_type(ty, Type::HOLE, None));
         let Typed { term, ty } = self.expr(written, Want::Nothing.part(hint), scope);
         let Some(parts) = self.types.as_trait(ty) else {
-            return self.refuse(written.span, &[ty], TraitProblem::NotATrait { keyword: "new", ty });
+            return self.refuse(
+                written.span,
+                &[ty],
+                TraitProblem::NotATrait { keyword: "new", ty },
+            );
         };
         let provided = self.types.and(parts.iter().map(|part| part.result));
         if !self.types.is_negative(provided, &scope.type_vars) {

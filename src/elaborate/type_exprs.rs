@@ -31,8 +31,16 @@ impl Elaborator<'_> {
             TypeKind::Broken => Type::UNKNOWN,
             TypeKind::Named { module, name, args } => {
                 let args = all(self, args);
-                let Some(declared) = self.type_named(*module, *name, scope) else { return Type::UNKNOWN };
-                let ty = self.applied(pass, &declared.meaning, Ident { span: written.span, ..*name }, args, scope);
+                let Some(declared) = self.type_named(*module, *name, scope) else {
+                    return Type::UNKNOWN;
+                };
+                let ty = self.applied(
+                    pass,
+                    &declared.meaning,
+                    Ident { span: written.span, ..*name },
+                    args,
+                    scope,
+                );
                 self.log.name(name.span, ty, declared.span);
                 ty
             }
@@ -47,7 +55,8 @@ impl Elaborator<'_> {
             }
             TypeKind::Record(members) => {
                 let mut labels = rustc_hash::FxHashSet::default();
-                let has_repeated_label = !members.iter().all(|(label, _)| labels.insert(label.name));
+                let has_repeated_label =
+                    !members.iter().all(|(label, _)| labels.insert(label.name));
                 let members = members.iter().map(|(label, member)| {
                     let member = self.type_in(pass, member, scope);
                     self.log.name(label.span, member, Some(label.span));
@@ -61,7 +70,8 @@ impl Elaborator<'_> {
                 self.types.and(members)
             }
             TypeKind::Arrow(param, result) => {
-                let (param, result) = (self.type_in(pass, param, scope), self.type_in(pass, result, scope));
+                let (param, result) =
+                    (self.type_in(pass, param, scope), self.type_in(pass, result, scope));
                 self.types.arrow(param, result, None)
             }
             TypeKind::Generic(params, body) => self.generic_type(pass, params, body, scope),
@@ -79,7 +89,12 @@ impl Elaborator<'_> {
         })
     }
 
-    fn type_named(&mut self, module: Option<Ident>, name: Ident, scope: &Scope) -> Option<Declared<TypeMeaning>> {
+    fn type_named(
+        &mut self,
+        module: Option<Ident>,
+        name: Ident,
+        scope: &Scope,
+    ) -> Option<Declared<TypeMeaning>> {
         let Some(module) = module else {
             let found = scope.types.get(&name.name).cloned();
             if found.is_none() {
@@ -94,14 +109,22 @@ impl Elaborator<'_> {
         self.exported_type(position?, name)
     }
 
-    fn applied(&mut self, pass: Pass, meaning: &TypeMeaning, name: Ident, args: Vec<Type>, scope: &Scope) -> Type {
+    fn applied(
+        &mut self,
+        pass: Pass,
+        meaning: &TypeMeaning,
+        name: Ident,
+        args: Vec<Type>,
+        scope: &Scope,
+    ) -> Type {
         let (least, most) = match meaning {
             TypeMeaning::Is(Type::UNKNOWN) => return Type::UNKNOWN,
             TypeMeaning::Is(_) | TypeMeaning::Unfinished => (0, 0),
             TypeMeaning::Collection(_, arity) => (*arity, *arity),
-            TypeMeaning::Alias(alias) => {
-                (alias.defaults.iter().rposition(Option::is_none).map_or(0, |last| last + 1), alias.params.len())
-            }
+            TypeMeaning::Alias(alias) => (
+                alias.defaults.iter().rposition(Option::is_none).map_or(0, |last| last + 1),
+                alias.params.len(),
+            ),
         };
         let problem = match meaning {
             TypeMeaning::Unfinished => TypeProblem::CyclicParameter(name.name),
@@ -117,18 +140,29 @@ impl Elaborator<'_> {
     }
 
     /// An alias at its arguments, where it is checked again.
-    fn alias_at(&mut self, pass: Pass, alias: &Alias, mut args: Vec<Type>, span: Span, scope: &Scope) -> Type {
+    fn alias_at(
+        &mut self,
+        pass: Pass,
+        alias: &Alias,
+        mut args: Vec<Type>,
+        span: Span,
+        scope: &Scope,
+    ) -> Type {
         let mut map: Vec<(TypeVar, Type)> = Vec::new();
         for (position, param) in alias.params.iter().enumerate() {
             if position == args.len() {
-                args.push(self.types.substitute(alias.defaults[position].unwrap_or(Type::UNKNOWN), &map));
+                args.push(
+                    self.types.substitute(alias.defaults[position].unwrap_or(Type::UNKNOWN), &map),
+                );
             }
             let argument = args[position];
             if pass == Pass::Check {
-                let constraint = self.types.constraint(param.var).map(|ty| self.types.substitute(ty, &map));
+                let constraint =
+                    self.types.constraint(param.var).map(|ty| self.types.substitute(ty, &map));
                 let constraint = constraint.map(|ty| self.types.erase(ty));
                 if !self.meets_constraint(param.var, constraint, argument, span, scope)
-                    || (param.descriptor.is_some() && self.describe(argument, span, scope).is_none())
+                    || (param.descriptor.is_some()
+                        && self.describe(argument, span, scope).is_none())
                 {
                     return Type::UNKNOWN;
                 }
@@ -136,7 +170,8 @@ impl Elaborator<'_> {
             map.push((param.var, argument));
         }
         for parts in alias.intersections.iter().filter(|_| pass == Pass::Check) {
-            let parts: Vec<Type> = parts.iter().map(|&part| self.types.substitute(part, &map)).collect();
+            let parts: Vec<Type> =
+                parts.iter().map(|&part| self.types.substitute(part, &map)).collect();
             if !self.may_intersect(&parts, span) {
                 return Type::UNKNOWN;
             }
@@ -146,7 +181,13 @@ impl Elaborator<'_> {
         if alias.is_broken { Type::UNKNOWN } else { ty }
     }
 
-    fn generic_type(&mut self, pass: Pass, params: &[tree::TypeParam], body: &TypeExpr, scope: &Scope) -> Type {
+    fn generic_type(
+        &mut self,
+        pass: Pass,
+        params: &[tree::TypeParam],
+        body: &TypeExpr,
+        scope: &Scope,
+    ) -> Type {
         let mut scope = scope.clone();
         self.check_type_params(params, false);
         let params: Vec<TypeParam> =
@@ -161,9 +202,15 @@ impl Elaborator<'_> {
         })
     }
 
-    pub(super) fn check_type_params(&mut self, params: &[tree::TypeParam], may_have_defaults: bool) {
+    pub(super) fn check_type_params(
+        &mut self,
+        params: &[tree::TypeParam],
+        may_have_defaults: bool,
+    ) {
         self.check_distinct(params.iter().map(|param| param.name));
-        for default in params.iter().filter_map(|param| param.default.as_ref()).filter(|_| !may_have_defaults) {
+        for default in
+            params.iter().filter_map(|param| param.default.as_ref()).filter(|_| !may_have_defaults)
+        {
             self.report(default.span, FormProblem::DefaultOutsideAlias);
         }
     }
@@ -177,7 +224,8 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Declares a type parameter. One with no bound takes the constraint and `Data` bound that are `inherited`.
+    /// Declares a type parameter. One with no bound takes the constraint and `Data` bound that are
+    /// `inherited`.
     pub(super) fn type_param(
         &mut self,
         pass: Pass,
@@ -196,7 +244,10 @@ impl Elaborator<'_> {
             }
             Bound::Data => (None, true),
         };
-        let declared = TypeParam { name: Some(param.name), ..self.unnamed_param(param.name.name, constraint, is_data) };
+        let declared = TypeParam {
+            name: Some(param.name),
+            ..self.unnamed_param(param.name.name, constraint, is_data)
+        };
         scope.declare_param(declared);
         declared
     }
@@ -226,7 +277,9 @@ impl Elaborator<'_> {
             if (form.is_single && form.positives.is_empty()) || self.types.is_never(part) {
                 continue;
             }
-            if let Some(&other) = positive.iter().find(|&&other| self.types.distinguishable(other, part)) {
+            if let Some(&other) =
+                positive.iter().find(|&&other| self.types.distinguishable(other, part))
+            {
                 self.refuse(span, &[other, part], TypeProblem::EmptyIntersection(other, part));
                 return false;
             }
@@ -240,8 +293,8 @@ impl Elaborator<'_> {
         if parts.iter().any(|&part| self.types.has_unknown(part)) {
             return Type::UNKNOWN;
         }
-        self.types
-            .union(parts)
-            .unwrap_or_else(|(a, b)| self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b)).ty)
+        self.types.union(parts).unwrap_or_else(|(a, b)| {
+            self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b)).ty
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! The comparison operators, on values that may hold records.
 //!
-//! Invariant: the two values are read in step, a part of the left and then that of the right, and no further than the
-//! first difference. So a getter runs at the same moments on every engine.
+//! Invariant: the two values are read in step, a part of the left and then that of the right, and
+//! no further than the first difference. So a getter runs at the same moments on every engine.
 
 use std::cmp::Ordering;
 
@@ -29,12 +29,26 @@ struct Cursor<'p> {
 
 impl<'p> Machine<'p, '_, '_> {
     /// The order of two values of `ty`. A NaN leaves them unordered.
-    pub fn compare(&mut self, a: &Value<'p>, b: &Value<'p>, ty: Type) -> Result<Option<Ordering>, Stop> {
-        self.compare_operands(Operand { value: a.clone(), ty: Some(ty) }, Operand { value: b.clone(), ty: Some(ty) })
+    pub fn compare(
+        &mut self,
+        a: &Value<'p>,
+        b: &Value<'p>,
+        ty: Type,
+    ) -> Result<Option<Ordering>, Stop> {
+        self.compare_operands(
+            Operand { value: a.clone(), ty: Some(ty) },
+            Operand { value: b.clone(), ty: Some(ty) },
+        )
     }
 
-    fn compare_operands(&mut self, a: Operand<'p>, b: Operand<'p>) -> Result<Option<Ordering>, Stop> {
-        let (Some(left), Some(right)) = (a.ty, b.ty) else { return Ok(compare_snapshots(&a.value, &b.value)) };
+    fn compare_operands(
+        &mut self,
+        a: Operand<'p>,
+        b: Operand<'p>,
+    ) -> Result<Option<Ordering>, Stop> {
+        let (Some(left), Some(right)) = (a.ty, b.ty) else {
+            return Ok(compare_snapshots(&a.value, &b.value));
+        };
         if self.types.is_self_describing(left) && self.types.is_self_describing(right) {
             return Ok(compare_snapshots(&a.value, &b.value));
         }
@@ -62,7 +76,9 @@ impl<'p> Machine<'p, '_, '_> {
     #[inline(never)]
     fn part(&mut self, whole: &mut Cursor<'p>, position: usize) -> Result<Operand<'p>, Stop> {
         let value = match (&whole.layout, &whole.value) {
-            (DataLayout::Members(members), record) => Some(self.member(record, members[position].0)?),
+            (DataLayout::Members(members), record) => {
+                Some(self.member(record, members[position].0)?)
+            }
             (_, Value::List(items)) => items.get(position).cloned(),
             (_, Value::Map(entries)) if position.is_multiple_of(2) => {
                 use std::ops::Bound::{Excluded, Unbounded};
@@ -70,7 +86,9 @@ impl<'p> Machine<'p, '_, '_> {
                 whole.key = entries.range((after, Unbounded)).next().map(|(key, _)| key.clone());
                 whole.key.as_ref().map(|key| key.0.clone())
             }
-            (_, Value::Map(entries)) => whole.key.as_ref().and_then(|key| Some(entries.get(key)?.1.clone())),
+            (_, Value::Map(entries)) => {
+                whole.key.as_ref().and_then(|key| Some(entries.get(key)?.1.clone()))
+            }
             (_, other) => other.inside().get(position).cloned(),
         };
         Ok(Operand { value: value.ok_or_else(|| self.stuck())?, ty: whole.layout.part(position) })

@@ -1,6 +1,7 @@
 //! Showing and sorting `Data`.
 //!
-//! Invariant: both work on a snapshot, which holds just what the static type shows. Hidden members stay hidden.
+//! Invariant: both work on a snapshot, which holds just what the static type shows. Hidden members
+//! stay hidden.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Write};
@@ -33,9 +34,14 @@ impl<'p> Machine<'p, '_, '_> {
     // These are not inlined, since a deep value has a frame of `snapshot` for each level.
     #[inline(never)]
     pub fn layout(&mut self, value: &Value<'p>, ty: Type) -> Result<DataLayout, Stop> {
-        let alternatives = self.types.alternatives_for_value(ty, |path| heads_at(value, path)).into_iter().enumerate();
+        let alternatives = self
+            .types
+            .alternatives_for_value(ty, |path| heads_at(value, path))
+            .into_iter()
+            .enumerate();
         let rows = alternatives.map(|(owner, param)| Row { owner, param, result: param }).collect();
-        let alternative = narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
+        let alternative =
+            narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
         Ok(self.types.data_layout(alternative))
     }
 
@@ -46,7 +52,9 @@ impl<'p> Machine<'p, '_, '_> {
             parts.push(self.snapshot(part, ty)?);
         }
         Ok(match value {
-            Value::Label(name) | Value::Tag(name, _) => Value::tag(*name, parts.pop().unwrap_or_default()),
+            Value::Label(name) | Value::Tag(name, _) => {
+                Value::tag(*name, parts.pop().unwrap_or_default())
+            }
             Value::Tuple(_) => Value::tuple(parts),
             _ => value.clone(),
         })
@@ -56,11 +64,13 @@ impl<'p> Machine<'p, '_, '_> {
     fn read_items(&mut self, value: &Value<'p>, args: &[Type]) -> Result<Value<'p>, Stop> {
         let mut at = |value: &Value<'p>, position: usize| self.snapshot(value, args[position]);
         Ok(match value {
-            Value::List(items) => {
-                Value::List(Shared::new(items.iter().map(|item| at(item, 0)).collect::<Result<_, _>>()?))
-            }
+            Value::List(items) => Value::List(Shared::new(
+                items.iter().map(|item| at(item, 0)).collect::<Result<_, _>>()?,
+            )),
             Value::Map(entries) => {
-                let entries = entries.iter().map(|(key, (_, value))| Ok((key.clone(), (key.0.clone(), at(value, 1)?))));
+                let entries = entries
+                    .iter()
+                    .map(|(key, (_, value))| Ok((key.clone(), (key.0.clone(), at(value, 1)?))));
                 Value::Map(Shared::new(entries.collect::<Result<_, Stop>>()?))
             }
             _ => value.clone(),
@@ -68,7 +78,11 @@ impl<'p> Machine<'p, '_, '_> {
     }
 
     #[inline(never)]
-    fn read_members(&mut self, record: &Value<'p>, members: &[(Name, Type)]) -> Result<Value<'p>, Stop> {
+    fn read_members(
+        &mut self,
+        record: &Value<'p>,
+        members: &[(Name, Type)],
+    ) -> Result<Value<'p>, Stop> {
         let mut snapshots = Vec::with_capacity(members.len());
         for &(label, ty) in members {
             let member = self.member(record, label)?;
@@ -82,7 +96,8 @@ impl<'p> Machine<'p, '_, '_> {
     }
 }
 
-/// A snapshot in the total order that sorting and maps use, where NaN comes after every other float.
+/// A snapshot in the total order that sorting and maps use, where NaN comes after every other
+/// float.
 #[derive(Clone)]
 pub struct Key<'p>(pub Value<'p>);
 
@@ -132,14 +147,20 @@ type Parts<'v, 'p> = Box<dyn Iterator<Item = &'v Value<'p>> + 'v>;
 fn parts<'v, 'p>(snapshot: &'v Value<'p>) -> Parts<'v, 'p> {
     match snapshot {
         Value::List(items) => Box::new(items.iter()),
-        Value::Map(entries) => Box::new(entries.iter().flat_map(|(key, (_, value))| [&key.0, value])),
+        Value::Map(entries) => {
+            Box::new(entries.iter().flat_map(|(key, (_, value))| [&key.0, value]))
+        }
         Value::Record(members) => Box::new(members.iter().map(|(_, member)| member)),
         _ => Box::new(snapshot.inside().iter()),
     }
 }
 
 /// Lexicographic order.
-fn in_turn<'v, 'p>(mut a: Parts<'v, 'p>, mut b: Parts<'v, 'p>, floats: FloatOrder) -> Option<Ordering> {
+fn in_turn<'v, 'p>(
+    mut a: Parts<'v, 'p>,
+    mut b: Parts<'v, 'p>,
+    floats: FloatOrder,
+) -> Option<Ordering> {
     loop {
         match (a.next(), b.next()) {
             (Some(a), Some(b)) => match deeper(|| compare_by(a, b, floats)) {
@@ -178,7 +199,9 @@ fn write_value(value: &Value, text: &mut String, limit: usize) -> fmt::Result {
         Value::List(_) => write_all(text, ["[", "]"], parts(value), write),
         Value::Map(entries) => {
             let pairs = Box::new(entries.iter().map(|(key, (_, value))| [&key.0, value]));
-            write_all(text, ["map[", "]"], pairs, |pair, text| write_all(text, ["(", ")"], pair, write))
+            write_all(text, ["map[", "]"], pairs, |pair, text| {
+                write_all(text, ["(", ")"], pair, write)
+            })
         }
         Value::Record(members) if !members.is_empty() => {
             let write_member = |(label, value): &(Name, Value), text: &mut String| {
@@ -201,8 +224,9 @@ fn outline_to(value: &Value, depth: usize) -> String {
     const LONGEST_STRING: usize = 40;
     let all = |items: &mut dyn Iterator<Item = &Value>| {
         let shown = items.take(if depth == 0 { 1 } else { WIDTH + 1 }).enumerate();
-        let texts =
-            shown.map(|(i, item)| if depth > 0 && i < WIDTH { outline_to(item, depth - 1) } else { "…".into() });
+        let texts = shown.map(|(i, item)| {
+            if depth > 0 && i < WIDTH { outline_to(item, depth - 1) } else { "…".into() }
+        });
         Vec::from_iter(texts).join(", ")
     };
     match value {
@@ -217,7 +241,9 @@ fn outline_to(value: &Value, depth: usize) -> String {
         Value::List(items) => format!("[{}]", all(&mut items.iter())),
         Value::Array(items) => format!("array[{}]", all(&mut items.borrow().iter())),
         Value::Map(_) => "map[…]".to_owned(),
-        Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Cell(_) => "<…>".to_owned(),
+        Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Cell(_) => {
+            "<…>".to_owned()
+        }
         _ => {
             let mut text = String::new();
             let _ = write_value(value, &mut text, usize::MAX);

@@ -1,7 +1,8 @@
 //! Sending a frame to a value: (co)pattern matching (Fig. 4), with suspended dispatch.
 //!
-//! Invariant: when several clauses match, none runs until a later frame matches it alone. A negative pattern matches
-//! any value, so one of them may be a clause whose parameter type the argument does not have.
+//! Invariant: when several clauses match, none runs until a later frame matches it alone. A
+//! negative pattern matches any value, so one of them may be a clause whose parameter type the
+//! argument does not have.
 
 use super::env::Env;
 use super::machine::{Context, Machine, State, Step, bind};
@@ -29,7 +30,9 @@ impl<'p> Machine<'p, '_, '_> {
                 let state = suspension.borrow().clone();
                 let work = match state {
                     Suspension::Done(value) => return Ok(State::Send(value, frame)),
-                    Suspension::Failed(Stop::Escape(_)) => return Err(self.fail(Fault::Abandoned, None)),
+                    Suspension::Failed(Stop::Escape(_)) => {
+                        return Err(self.fail(Fault::Abandoned, None));
+                    }
                     Suspension::Failed(stop) => return Err(stop),
                     Suspension::Running(place) => return Err(self.fail(Fault::NeedsItself, place)),
                     Suspension::Clause(clause, env, earlier) => enter(clause, env, earlier),
@@ -37,7 +40,9 @@ impl<'p> Machine<'p, '_, '_> {
                 };
                 suspension.replace(Suspension::Running(None));
                 self.push(Context::Send(frame));
-                if let Some(pending) = self.swap_pending(Pending::resumed(matches!(work, State::Send(..)))) {
+                if let Some(pending) =
+                    self.swap_pending(Pending::resumed(matches!(work, State::Send(..))))
+                {
                     self.push(Context::Traced(Box::new(pending)));
                 }
                 self.push(Context::Memoise(suspension.clone()));
@@ -49,16 +54,29 @@ impl<'p> Machine<'p, '_, '_> {
     }
 
     /// `λ{q₁ ↪ B₁ ↦ e₁, …} f`
-    fn send_to_clauses(&mut self, clauses: &'p [Clause], env: &Env<'p>, frame: Frame<'p>) -> Step<'p> {
+    fn send_to_clauses(
+        &mut self,
+        clauses: &'p [Clause],
+        env: &Env<'p>,
+        frame: Frame<'p>,
+    ) -> Step<'p> {
         let is_alone = clauses.len() == 1;
-        let mut matching: Vec<&Clause> =
-            clauses.iter().filter(|clause| is_alone || may_answer(clause, &frame, self.types)).collect();
+        let mut matching: Vec<&Clause> = clauses
+            .iter()
+            .filter(|clause| is_alone || may_answer(clause, &frame, self.types))
+            .collect();
         if let ([_, _, ..], Frame::Value(value)) = (&matching[..], &frame) {
-            let rows = matching.iter().enumerate().filter_map(|(owner, clause)| match &clause.copattern {
-                Copattern::Value(pattern) => Some(Row { owner, param: pattern.ty(self.types), result: clause.result }),
-                Copattern::Type(_) => None,
-            });
-            matching = narrow(rows.collect(), value, self.types).iter().map(|row| matching[row.owner]).collect();
+            let rows =
+                matching.iter().enumerate().filter_map(|(owner, clause)| match &clause.copattern {
+                    Copattern::Value(pattern) => {
+                        Some(Row { owner, param: pattern.ty(self.types), result: clause.result })
+                    }
+                    Copattern::Type(_) => None,
+                });
+            matching = narrow(rows.collect(), value, self.types)
+                .iter()
+                .map(|row| matching[row.owner])
+                .collect();
         }
         self.trace_clauses(&matching, &frame)?;
         match matching[..] {
@@ -72,7 +90,10 @@ impl<'p> Machine<'p, '_, '_> {
                         }
                         _ => self.close(clause.result, env),
                     };
-                    (result, Value::suspended(Suspension::Clause(clause, env.clone(), frame.clone())))
+                    (
+                        result,
+                        Value::suspended(Suspension::Clause(clause, env.clone(), frame.clone())),
+                    )
                 });
                 Ok(State::Return(Value::Merge(Shared::new(shares.collect()))))
             }
@@ -85,13 +106,22 @@ impl<'p> Machine<'p, '_, '_> {
         for (owner, (ty, _)) in sides.iter().enumerate() {
             match &frame {
                 Frame::Value(value) => {
-                    let arrows = self.types.clauses_for_value(*ty, |path| heads_at(value, path)).into_iter();
+                    let arrows =
+                        self.types.clauses_for_value(*ty, |path| heads_at(value, path)).into_iter();
                     let arrows = arrows.filter(|arrow| fits(value, arrow.param, 0, self.types));
-                    rows.extend(arrows.map(|arrow| Row { owner, param: arrow.param, result: arrow.result }));
+                    rows.extend(arrows.map(|arrow| Row {
+                        owner,
+                        param: arrow.param,
+                        result: arrow.result,
+                    }));
                 }
                 Frame::Type(argument) => {
                     for &forall in &self.types.form(*ty).foralls {
-                        rows.push(Row { owner, param: *argument, result: self.types.instantiate(forall, *argument) });
+                        rows.push(Row {
+                            owner,
+                            param: *argument,
+                            result: self.types.instantiate(forall, *argument),
+                        });
                     }
                 }
             }
@@ -126,8 +156,8 @@ fn enter<'p>(clause: &'p Clause, env: Env<'p>, frame: Frame<'p>) -> State<'p> {
     State::Eval(&clause.body, env)
 }
 
-/// The rows that `value` fits. Recursive types are unfolded only until no two owners can be told apart, so the test
-/// never reads a whole value.
+/// The rows that `value` fits. Recursive types are unfolded only until no two owners can be told
+/// apart, so the test never reads a whole value.
 pub fn narrow(mut rows: Vec<Row>, value: &Value, types: &mut Types) -> Vec<Row> {
     for unfoldings in 1.. {
         if rows.iter().all(|row| row.owner == rows[0].owner) {
@@ -156,14 +186,17 @@ fn may_match(pattern: &Pattern, value: &Value, types: &mut Types) -> bool {
     }
 }
 
-/// Whether `value` matches the pattern `_ : ty`, as far as `unfoldings` of recursive types can tell.
-/// Variables and negative types match anything.
+/// Whether `value` matches the pattern `_ : ty`, as far as `unfoldings` of recursive types can
+/// tell. Variables and negative types match anything.
 fn fits(value: &Value, ty: Type, unfoldings: usize, types: &mut Types) -> bool {
-    let Some(unfoldings) = unfoldings.checked_sub(usize::from(types.enters_cycle(ty))) else { return true };
+    let Some(unfoldings) = unfoldings.checked_sub(usize::from(types.enters_cycle(ty))) else {
+        return true;
+    };
     let fits_alternative = |alternative: Type, types: &mut Types| {
         types.form(alternative).positives.iter().all(|(head, args)| {
             let mut inside = value.inside().iter().zip(args.iter());
-            value.head() == Some(*head) && inside.all(|(value, &arg)| deeper(|| fits(value, arg, unfoldings, types)))
+            value.head() == Some(*head)
+                && inside.all(|(value, &arg)| deeper(|| fits(value, arg, unfoldings, types)))
         })
     };
     if types.form(ty).is_single {

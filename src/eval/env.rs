@@ -23,7 +23,8 @@ enum Entry<'p> {
     Many(Vec<(Var, Value<'p>)>),
     /// Every variable of the chain, by id.
     Index(im::OrdMap<u32, Value<'p>>),
-    /// Recursive λs, with what they close over. Their closures are made at lookup, so that they form no cycle.
+    /// Recursive λs, with what they close over. Their closures are made at lookup, so that they
+    /// form no cycle.
     Functions(&'p Functions, Env<'p>),
 }
 
@@ -65,7 +66,9 @@ impl<'p> Env<'p> {
                 Entry::One(var, _) => vars.push(*var),
                 Entry::Many(entries) => vars.extend(entries.iter().map(|(var, _)| *var)),
                 Entry::Index(older) => index = older.clone(),
-                Entry::Functions(group, _) => vars.extend(group.definitions.iter().map(|(var, ..)| *var)),
+                Entry::Functions(group, _) => {
+                    vars.extend(group.definitions.iter().map(|(var, ..)| *var))
+                }
             }
         }
         index.extend(vars.into_iter().filter_map(|var| Some((var.id, self.get(var)?))));
@@ -81,14 +84,21 @@ impl<'p> Env<'p> {
         while let Some(link) = &env.0 {
             let found = match &link.entry {
                 Entry::One(var, value) => (var.id == wanted.id).then(|| value.clone()),
-                Entry::Many(entries) => {
-                    entries.iter().find(|(var, _)| var.id == wanted.id).map(|(_, value)| value.clone())
-                }
+                Entry::Many(entries) => entries
+                    .iter()
+                    .find(|(var, _)| var.id == wanted.id)
+                    .map(|(_, value)| value.clone()),
                 Entry::Index(index) => index.get(&wanted.id).cloned(),
-                Entry::Functions(group, closed) => (group.definitions.iter().find(|(var, ..)| var.id == wanted.id))
-                    .map(|(.., lambda)| {
-                        Value::Closure(lambda, closed.clone().link(Entry::Functions(group, closed.clone())))
-                    }),
+                Entry::Functions(group, closed) => {
+                    (group.definitions.iter().find(|(var, ..)| var.id == wanted.id)).map(
+                        |(.., lambda)| {
+                            Value::Closure(
+                                lambda,
+                                closed.clone().link(Entry::Functions(group, closed.clone())),
+                            )
+                        },
+                    )
+                }
             };
             if found.is_some() {
                 return found;
@@ -100,7 +110,9 @@ impl<'p> Env<'p> {
 
     pub fn get_type(&self, wanted: TypeVar) -> Option<Type> {
         let first = self.0.as_ref()?.types.as_deref();
-        std::iter::successors(first, |link| link.2.as_deref()).find(|link| link.0 == wanted).map(|link| link.1)
+        std::iter::successors(first, |link| link.2.as_deref())
+            .find(|link| link.0 == wanted)
+            .map(|link| link.1)
     }
 
     fn types(&self) -> Option<Rc<TypeLink>> {

@@ -1,6 +1,8 @@
-//! The limit on memory. Values are counted references, with no heap of their own, so the process is what is measured.
+//! The limit on memory. Values are counted references, with no heap of their own, so the process is
+//! what is measured.
 //!
-//! Invariant: whatever can allocate without bound is charged first, at no less than a small share of what it takes.
+//! Invariant: whatever can allocate without bound is charged first, at no less than a small share
+//! of what it takes.
 
 use memory_stats::{MemoryStats, memory_stats};
 
@@ -33,7 +35,8 @@ impl Gauge {
         Ok(())
     }
 
-    /// The process may grow by twice the limit, as it does under the native engine's copying collector.
+    /// The process may grow by twice the limit, as it does under the native engine's copying
+    /// collector.
     #[cold]
     fn measure(&mut self, bytes: usize) -> Result<(), Fault> {
         self.credit = INTERVAL;

@@ -73,7 +73,11 @@ pub enum Context<'p> {
 }
 
 impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
-    pub fn new(globals: &'m mut [Option<Value<'p>>], types: &'m mut Types, host: &'m mut Host<'h>) -> Self {
+    pub fn new(
+        globals: &'m mut [Option<Value<'p>>],
+        types: &'m mut Types,
+        host: &'m mut Host<'h>,
+    ) -> Self {
         let gauge = Gauge::new(host.max_heap);
         types.allow_for_running();
         Machine {
@@ -95,7 +99,10 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             Binding::Let(pattern, term) => {
                 let value = self.run(State::Eval(term, Env::default()))?;
                 let env = bind(pattern, value, Env::default());
-                pattern.vars().into_iter().for_each(|(var, _)| self.globals[var.id as usize] = env.get(var));
+                pattern
+                    .vars()
+                    .into_iter()
+                    .for_each(|(var, _)| self.globals[var.id as usize] = env.get(var));
             }
             Binding::Functions(group) => {
                 for (var, _, lambda) in &group.definitions {
@@ -131,26 +138,38 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
                 return self.operands(term, env, vec![]);
             }
             Kind::Apply(function, argument, call) => match function.kind() {
-                // A λ that is applied on the spot, as `if` and `match` are, does not outlive its environment.
-                Kind::Lambda(lambda) => self.under(Context::Case(Value::Closure(lambda, env.clone())), argument, env),
+                // A λ that is applied on the spot, as `if` and `match` are, does not outlive its
+                // environment.
+                Kind::Lambda(lambda) => {
+                    self.under(Context::Case(Value::Closure(lambda, env.clone())), argument, env)
+                }
                 _ => self.under(Context::Argument(argument, env.clone(), *call), function, env),
             },
             Kind::TypeApply(function, ty) => {
                 let frame = Frame::Type(self.close(*ty, &env));
                 self.under(Context::Send(frame), function, env)
             }
-            // Only a merge can tell what an annotation hides, and a merge has annotations of its own.
+            // Only a merge can tell what an annotation hides, and a merge has annotations of its
+            // own.
             Kind::Annotate(inner, _) => State::Eval(inner, env),
-            Kind::Lambda(lambda) => State::Return(Value::Closure(lambda, env.only(lambda.free_vars()))),
+            Kind::Lambda(lambda) => {
+                State::Return(Value::Closure(lambda, env.only(lambda.free_vars())))
+            }
             Kind::Block(bindings, result) => self.block(bindings, result, env),
             Kind::Knot(var, _, value, span) => {
                 let knot = Shared::new(RefCell::new(Suspension::Running(Some(*span))));
-                self.under(Context::Memoise(knot.clone()), value, env.with(*var, Value::Suspended(knot)))
+                self.under(
+                    Context::Memoise(knot.clone()),
+                    value,
+                    env.with(*var, Value::Suspended(knot)),
+                )
             }
             Kind::Describe(ty, descriptors) => {
                 let mut described = Vec::new();
                 for &(var, descriptor) in descriptors {
-                    let Value::Descriptor(ty) = self.lookup(descriptor, &env)? else { return Err(self.stuck()) };
+                    let Value::Descriptor(ty) = self.lookup(descriptor, &env)? else {
+                        return Err(self.stuck());
+                    };
                     described.push((var, ty));
                 }
                 State::Return(Value::Descriptor(self.substitute(*ty, &described)))
@@ -160,7 +179,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
 
     fn resume(&mut self, context: Context<'p>, value: Value<'p>) -> Step<'p> {
         Ok(match context {
-            Context::Argument(argument, env, call) => self.under(Context::Call(value, call), argument, env),
+            Context::Argument(argument, env, call) => {
+                self.under(Context::Call(value, call), argument, env)
+            }
             Context::Call(function, call) => {
                 self.enter(call)?;
                 if self.tracer.is_some() {
@@ -192,7 +213,12 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         })
     }
 
-    fn block(&mut self, mut bindings: &'p [Binding], result: &'p Term, mut env: Env<'p>) -> State<'p> {
+    fn block(
+        &mut self,
+        mut bindings: &'p [Binding],
+        result: &'p Term,
+        mut env: Env<'p>,
+    ) -> State<'p> {
         while let [Binding::Functions(group), rest @ ..] = bindings {
             (env, bindings) = (env.with_functions(group), rest);
         }
@@ -200,7 +226,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             env = env.indexed();
         }
         match bindings {
-            [Binding::Let(_, value), ..] => self.under(Context::Bind(bindings, result, env.clone()), value, env),
+            [Binding::Let(_, value), ..] => {
+                self.under(Context::Bind(bindings, result, env.clone()), value, env)
+            }
             _ => State::Eval(result, env),
         }
     }
@@ -210,7 +238,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         let next = match term.kind() {
             Kind::Tag(_, payload) => values.is_empty().then_some(payload),
             Kind::Merge(sides) => sides.get(values.len()).map(|(side, _)| side),
-            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => items.get(values.len()),
+            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
+                items.get(values.len())
+            }
             _ => None,
         };
         if let Some(next) = next {
@@ -222,9 +252,15 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             Kind::Merge(sides) => {
                 let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
                 // Flattening drops the sides that are wholly hidden, which a trace names.
-                Value::Merge(Shared::new(if self.tracer.is_some() { sides } else { self.flatten(sides) }))
+                Value::Merge(Shared::new(if self.tracer.is_some() {
+                    sides
+                } else {
+                    self.flatten(sides)
+                }))
             }
-            Kind::Primitive(primitive, _, _, place) => return self.primitive(*primitive, &values, *place),
+            Kind::Primitive(primitive, _, _, place) => {
+                return self.primitive(*primitive, &values, *place);
+            }
             _ => Value::tuple(values),
         }))
     }
@@ -246,7 +282,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
 
     /// Notes a call for traces, unless it is a tail call.
     fn enter(&mut self, call: Option<Call>) -> Result<(), Stop> {
-        if call.is_some_and(|call| call.is_leaf) || !matches!(self.stack.last(), Some(Context::Returns(_))) {
+        if call.is_some_and(|call| call.is_leaf)
+            || !matches!(self.stack.last(), Some(Context::Returns(_)))
+        {
             self.calls += usize::from(call.is_some());
             self.push(Context::Returns(call.map(|call| call.span)));
         }
@@ -268,7 +306,10 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     }
 
     pub fn catches(&self, escape: i64) -> bool {
-        self.stack.iter().rev().any(|context| matches!(context, Context::Catch(own) if *own == escape))
+        self.stack
+            .iter()
+            .rev()
+            .any(|context| matches!(context, Context::Catch(own) if *own == escape))
     }
 
     /// Drops contexts up to the nearest one that catches `stop`.
@@ -276,7 +317,9 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         while let Some(context) = self.pop_above(base) {
             match (context, &stop) {
                 // A share runs at most once, even if it fails.
-                (Context::Memoise(suspension), _) => drop(suspension.replace(Suspension::Failed(stop.clone()))),
+                (Context::Memoise(suspension), _) => {
+                    drop(suspension.replace(Suspension::Failed(stop.clone())))
+                }
                 (Context::Catch(own), Stop::Escape(escape)) if own == *escape => {
                     return Ok(State::Return(Value::option(None)));
                 }
@@ -311,7 +354,8 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     pub fn close(&mut self, ty: Type, env: &Env<'p>) -> Type {
         let erased = self.types.erase(ty);
         let free = self.types.free_vars(erased).iter();
-        let arguments: Vec<(TypeVar, Type)> = free.filter_map(|&var| Some((var, env.get_type(var)?))).collect();
+        let arguments: Vec<(TypeVar, Type)> =
+            free.filter_map(|&var| Some((var, env.get_type(var)?))).collect();
         self.substitute(erased, &arguments)
     }
 
@@ -319,7 +363,10 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         if arguments.is_empty() {
             return ty;
         }
-        *self.closed.entry((ty, arguments.to_vec())).or_insert_with(|| self.types.substitute(ty, arguments))
+        *self
+            .closed
+            .entry((ty, arguments.to_vec()))
+            .or_insert_with(|| self.types.substitute(ty, arguments))
     }
 }
 
@@ -331,5 +378,10 @@ pub fn bind<'p>(pattern: &Pattern, value: Value<'p>, env: Env<'p>) -> Env<'p> {
         Pattern::Tag(_, payload) => std::slice::from_ref(&**payload),
         Pattern::Tuple(items) => items,
     };
-    deeper(|| inner.iter().zip(value.inside()).fold(env, |env, (pattern, value)| bind(pattern, value.clone(), env)))
+    deeper(|| {
+        inner
+            .iter()
+            .zip(value.inside())
+            .fold(env, |env, (pattern, value)| bind(pattern, value.clone(), env))
+    })
 }

@@ -1,6 +1,7 @@
 //! Keeping merges shallow, and keeping a suspension from being one of its own sides.
 //!
-//! Invariant: neither changes what a program does, except that an endless forwarding of a frame becomes a failure.
+//! Invariant: neither changes what a program does, except that an endless forwarding of a frame
+//! becomes a failure.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -28,7 +29,10 @@ impl<'p> Machine<'p, '_, '_> {
             if outline.iter().all(|side| side.inner.is_none()) {
                 break;
             }
-            let plan = self.plans.entry(outline).or_insert_with_key(|outline| Rc::from(self.types.flatten(outline)));
+            let plan = self
+                .plans
+                .entry(outline)
+                .or_insert_with_key(|outline| Rc::from(self.types.flatten(outline)));
             let flat = plan.iter().map(|side| match (&sides[side.outer].1, side.inner) {
                 (Value::Merge(inner), Some(position)) => (side.ty, inner[position].1.clone()),
                 (value, _) => (side.ty, value.clone()),
@@ -39,7 +43,8 @@ impl<'p> Machine<'p, '_, '_> {
     }
 }
 
-/// Gives `suspension` its value. If that is the suspension itself, it stays running, and so needs itself.
+/// Gives `suspension` its value. If that is the suspension itself, it stays running, and so needs
+/// itself.
 pub fn memoise<'p>(suspension: &Shared<RefCell<Suspension<'p>>>, value: &Value<'p>) {
     let value = value.settled();
     if !value.is_suspension(suspension) {
@@ -48,9 +53,14 @@ pub fn memoise<'p>(suspension: &Shared<RefCell<Suspension<'p>>>, value: &Value<'
     }
 }
 
-/// If `own` is a side of `value`, at any depth: a copy in which that side needs itself. A frame that came there would
-/// have come from `own` with no clause having run, and so would go round for ever.
-fn without_cycle<'p>(value: &Value<'p>, own: &Shared<RefCell<Suspension<'p>>>, fuel: &mut usize) -> Option<Value<'p>> {
+/// If `own` is a side of `value`, at any depth: a copy in which that side needs itself. A frame
+/// that came there would have come from `own` with no clause having run, and so would go round for
+/// ever.
+fn without_cycle<'p>(
+    value: &Value<'p>,
+    own: &Shared<RefCell<Suspension<'p>>>,
+    fuel: &mut usize,
+) -> Option<Value<'p>> {
     let value = value.settled();
     if value.is_suspension(own) {
         return Some(Value::suspended(Suspension::Running(None)));

@@ -1,6 +1,8 @@
-//! The reference evaluator: the semantics of *A Bowtie for a Beast*, Figs. 3 and 4, as an environment machine.
+//! The reference evaluator: the semantics of *A Bowtie for a Beast*, Figs. 3 and 4, as an
+//! environment machine.
 //!
-//! Invariant: the machine's stack is a vector on the heap. A tail call leaves it no longer than it was.
+//! Invariant: the machine's stack is a vector on the heap. A tail call leaves it no longer than it
+//! was.
 
 mod compare;
 mod data;
@@ -20,7 +22,12 @@ use crate::types::{Type, Types};
 use machine::Machine;
 
 /// With `traced`, each dispatch is written to the host's errors, with its places in those sources.
-pub fn run(program: &Program, traced: Option<&Sources>, types: &mut Types, host: &mut Host) -> Result<(), Stop> {
+pub fn run(
+    program: &Program,
+    traced: Option<&Sources>,
+    types: &mut Types,
+    host: &mut Host,
+) -> Result<(), Stop> {
     let mut globals = vec![None; program.var_count];
     let mut machine = Machine::new(&mut globals, types, host);
     machine.tracer = traced.map(trace::Tracer::new);
@@ -32,7 +39,12 @@ pub fn run(program: &Program, traced: Option<&Sources>, types: &mut Types, host:
 pub struct Globals<'p>(Vec<Option<value::Value<'p>>>);
 
 impl<'p> Globals<'p> {
-    pub fn run(&mut self, piece: &'p Program, types: &mut Types, host: &mut Host) -> Result<(), Stop> {
+    pub fn run(
+        &mut self,
+        piece: &'p Program,
+        types: &mut Types,
+        host: &mut Host,
+    ) -> Result<(), Stop> {
         self.0.resize(piece.var_count, None);
         let mut machine = Machine::new(&mut self.0, types, host);
         piece.statements.iter().try_for_each(|(_, binding)| machine.define(binding))
@@ -49,7 +61,13 @@ impl<'p> Globals<'p> {
     }
 
     /// The text of `var`, which has type `ty`. What is not `Data` is shown in outline.
-    pub fn show(&mut self, var: Var, ty: Type, types: &mut Types, host: &mut Host) -> Result<String, Stop> {
+    pub fn show(
+        &mut self,
+        var: Var,
+        ty: Type,
+        types: &mut Types,
+        host: &mut Host,
+    ) -> Result<String, Stop> {
         let value = self.0.get(var.id as usize).cloned().flatten().unwrap_or_default();
         if types.data_vars(ty).is_err() {
             return Ok(match value.head() {

@@ -26,7 +26,9 @@ impl<'p> Machine<'p, '_, '_> {
                 self.push(Context::Returns(None));
                 return Ok(State::Send(work.clone(), Frame::Value(Unit)));
             }
-            (P::Throw, [Int(escape)]) if self.catches(*escape) => return Err(Stop::Escape(*escape)),
+            (P::Throw, [Int(escape)]) if self.catches(*escape) => {
+                return Err(Stop::Escape(*escape));
+            }
             (P::Exit, [Int(status @ 0..=255)]) => return Err(Stop::Exit(*status as u8)),
 
             (_, [Descriptor(ty), rest @ ..]) => match (primitive, rest) {
@@ -34,23 +36,25 @@ impl<'p> Machine<'p, '_, '_> {
                     Value::String(text) if primitive == P::Show => Value::String(text),
                     Char(c) if primitive == P::Show => Value::string(&c.to_string()),
                     other => {
-                        let text = inspect(&other, self.host).map_err(|fault| self.fail(fault, place))?;
+                        let text =
+                            inspect(&other, self.host).map_err(|fault| self.fail(fault, place))?;
                         self.charge(text.len(), place)?;
                         Value::string(&text)
                     }
                 },
                 (P::ListSort, [List(items)]) => {
-                    let keyed = items.iter().map(|item| Ok((Key(self.snapshot(item, *ty)?), item.clone())));
+                    let keyed =
+                        items.iter().map(|item| Ok((Key(self.snapshot(item, *ty)?), item.clone())));
                     let mut keyed = keyed.collect::<Result<Vec<(Key, Value)>, Stop>>()?;
                     keyed.sort_by(|(a, _), (b, _)| a.cmp(b));
                     Value::list(keyed.into_iter().map(|(_, item)| item))
                 }
-                (P::MapInsert, [Map(entries), key, value]) => {
-                    Map(Shared::new(entries.update(Key(self.snapshot(key, *ty)?), (key.clone(), value.clone()))))
-                }
-                (P::MapGet, [Map(entries), key]) => {
-                    Value::option(entries.get(&Key(self.snapshot(key, *ty)?)).map(|(_, value)| value.clone()))
-                }
+                (P::MapInsert, [Map(entries), key, value]) => Map(Shared::new(
+                    entries.update(Key(self.snapshot(key, *ty)?), (key.clone(), value.clone())),
+                )),
+                (P::MapGet, [Map(entries), key]) => Value::option(
+                    entries.get(&Key(self.snapshot(key, *ty)?)).map(|(_, value)| value.clone()),
+                ),
                 (P::MapRemove, [Map(entries), key]) => {
                     Map(Shared::new(entries.without(&Key(self.snapshot(key, *ty)?))))
                 }
@@ -58,7 +62,8 @@ impl<'p> Machine<'p, '_, '_> {
                 _ => return Err(self.stuck()),
             },
             _ => {
-                let value = compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?;
+                let value =
+                    compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?;
                 self.charge(text_size(&value), place)?;
                 value
             }
@@ -66,11 +71,14 @@ impl<'p> Machine<'p, '_, '_> {
     }
 }
 
-/// About how many bytes a primitive needs for the collection that it makes. A string is charged once it is made.
+/// About how many bytes a primitive needs for the collection that it makes. A string is charged
+/// once it is made.
 fn cost(primitive: P, args: &[Value]) -> usize {
     let items = match (primitive, args) {
         (P::StringChars, [Value::String(text)]) => text.len(),
-        (P::StringSplit, [Value::String(text), Value::String(separator)]) => 2 * text::split(text, separator).count(),
+        (P::StringSplit, [Value::String(text), Value::String(separator)]) => {
+            2 * text::split(text, separator).count()
+        }
         (P::ListSort, [_, List(items)]) => 4 * items.len(),
         (P::ArrayFromList, [List(items)]) => items.len(),
         (P::MapEntries, [Map(entries)]) => 4 * entries.len(),
@@ -137,27 +145,39 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
             Unit
         }
 
-        (P::StringConcat, [Text(a), Text(b)]) => Value::string(&text::join([&**a, &**b].into_iter(), "", host)?),
+        (P::StringConcat, [Text(a), Text(b)]) => {
+            Value::string(&text::join([&**a, &**b].into_iter(), "", host)?)
+        }
         (P::StringLength, [Text(s)]) => count(s.chars().count()),
         (P::StringChars, [Text(s)]) => Value::list(s.chars().map(Char)),
         (P::StringFromChars, [List(chars)]) => {
             host.allows_text(chars.len())?;
             Value::string(
-                &chars.iter().filter_map(|c| if let Char(c) = c { Some(*c) } else { None }).collect::<String>(),
+                &chars
+                    .iter()
+                    .filter_map(|c| if let Char(c) = c { Some(*c) } else { None })
+                    .collect::<String>(),
             )
         }
         (P::StringJoin, [List(parts), Text(separator)]) => {
-            let parts = parts.iter().filter_map(|part| if let Text(s) = part { Some(&**s) } else { None });
+            let parts =
+                parts.iter().filter_map(|part| if let Text(s) = part { Some(&**s) } else { None });
             Value::string(&text::join(parts, separator, host)?)
         }
-        (P::StringSplit, [Text(s), Text(separator)]) => Value::list(text::split(s, separator).map(Value::string)),
-        (P::StringSlice, [Text(s), Int(from), Int(below)]) => Value::string(text::slice(s, *from, *below)),
+        (P::StringSplit, [Text(s), Text(separator)]) => {
+            Value::list(text::split(s, separator).map(Value::string))
+        }
+        (P::StringSlice, [Text(s), Int(from), Int(below)]) => {
+            Value::string(text::slice(s, *from, *below))
+        }
         (P::StringFind, [Text(s), Text(part)]) => Value::option(text::find(s, part).map(Int)),
         (P::StringUpper, [Text(s)]) => Value::string(&s.to_uppercase()),
         (P::StringLower, [Text(s)]) => Value::string(&s.to_lowercase()),
         (P::ParseInt, [Text(s)]) => Value::option(s.parse().ok().map(Int)),
         (P::ParseFloat, [Text(s)]) => Value::option(s.parse().ok().map(Float)),
-        (P::FormatFloat, [Float(a), Int(decimals)]) => Value::string(&text::format_float(*a, *decimals)),
+        (P::FormatFloat, [Float(a), Int(decimals)]) => {
+            Value::string(&text::format_float(*a, *decimals))
+        }
         (P::CharCode, [Char(c)]) => Int(i64::from(u32::from(*c))),
         (P::CharFromCode, [Int(code)]) => Value::option(text::char_from_code(*code).map(Char)),
         (P::CharIsLetter, [Char(c)]) => Value::bool(c.is_alphabetic()),
@@ -182,15 +202,19 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
 
         (P::MapEmpty, []) => Map(Shared::default()),
         (P::MapSize, [Map(entries)]) => count(entries.len()),
-        (P::MapEntries, [Map(entries)]) => {
-            Value::list(entries.values().map(|(key, value)| Value::tuple(vec![key.clone(), value.clone()])))
-        }
+        (P::MapEntries, [Map(entries)]) => Value::list(
+            entries.values().map(|(key, value)| Value::tuple(vec![key.clone(), value.clone()])),
+        ),
 
         (P::ArrayMake, [Int(length), item]) => {
             Array(Shared::new(RefCell::new(vec![item.clone(); runtime::length(*length)?])))
         }
-        (P::ArrayFromList, [List(items)]) => Array(Shared::new(RefCell::new(items.iter().cloned().collect()))),
-        (P::ArrayGet, [Array(items), Int(index)]) => items.borrow()[position(*index, items.borrow().len())?].clone(),
+        (P::ArrayFromList, [List(items)]) => {
+            Array(Shared::new(RefCell::new(items.iter().cloned().collect())))
+        }
+        (P::ArrayGet, [Array(items), Int(index)]) => {
+            items.borrow()[position(*index, items.borrow().len())?].clone()
+        }
         (P::ArraySet, [Array(items), Int(index), item]) => {
             let index = position(*index, items.borrow().len())?;
             items.borrow_mut()[index] = item.clone();
@@ -212,11 +236,16 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
     })
 }
 
-/// Appending trees leaves them ragged, which is slow if done once for each item, so a short side is pushed.
-fn concat<'p>(front: &im::Vector<Value<'p>>, back: &im::Vector<Value<'p>>) -> Result<Value<'p>, Fault> {
+/// Appending trees leaves them ragged, which is slow if done once for each item, so a short side is
+/// pushed.
+fn concat<'p>(
+    front: &im::Vector<Value<'p>>,
+    back: &im::Vector<Value<'p>>,
+) -> Result<Value<'p>, Fault> {
     const FEW: usize = 64;
     runtime::length((front.len() + back.len()) as i64)?;
-    let mut items = if back.len() > FEW && front.len() <= FEW { back.clone() } else { front.clone() };
+    let mut items =
+        if back.len() > FEW && front.len() <= FEW { back.clone() } else { front.clone() };
     match (front.len(), back.len()) {
         (_, ..=FEW) => items.extend(back.iter().cloned()),
         (..=FEW, _) => front.iter().rev().for_each(|item| items.push_front(item.clone())),

@@ -1,6 +1,8 @@
-//! `fbow run --trace`: each frame, the clauses that it matches, and those that a merge hides from it.
+//! `fbow run --trace`: each frame, the clauses that it matches, and those that a merge hides from
+//! it.
 //!
-//! Invariant: tracing only looks. It forces no suspension, so a traced program does what it does untraced.
+//! Invariant: tracing only looks. It forces no suspension, so a traced program does what it does
+//! untraced.
 
 use std::fmt::Write;
 
@@ -58,16 +60,28 @@ impl<'p> Machine<'p, '_, '_> {
         if self.tracer.is_none() {
             return Ok(());
         }
-        self.write_dispatch(matching.iter().filter_map(|clause| clause.place).collect(), matching.len() > 1, frame)
+        self.write_dispatch(
+            matching.iter().filter_map(|clause| clause.place).collect(),
+            matching.len() > 1,
+            frame,
+        )
     }
 
     /// A frame that reaches one side is written when it meets that side's clauses.
-    pub fn trace_sides(&mut self, sides: &[(Type, Value<'p>)], rows: &[Row], frame: &Frame<'p>) -> Result<(), Stop> {
+    pub fn trace_sides(
+        &mut self,
+        sides: &[(Type, Value<'p>)],
+        rows: &[Row],
+        frame: &Frame<'p>,
+    ) -> Result<(), Stop> {
         let Some(tracer) = &mut self.tracer else { return Ok(()) };
         let mut matched = Vec::new();
         for (owner, (_, side)) in sides.iter().enumerate() {
-            let found =
-                if rows.iter().any(|row| row.owner == owner) { &mut matched } else { &mut tracer.pending.hidden };
+            let found = if rows.iter().any(|row| row.owner == owner) {
+                &mut matched
+            } else {
+                &mut tracer.pending.hidden
+            };
             Look { types: self.types, found, visits: 0 }.value(side, std::slice::from_ref(frame));
         }
         match rows.iter().all(|row| row.owner == rows[0].owner) {
@@ -76,14 +90,21 @@ impl<'p> Machine<'p, '_, '_> {
         }
     }
 
-    fn write_dispatch(&mut self, matched: Vec<Span>, is_shared: bool, frame: &Frame) -> Result<(), Stop> {
+    fn write_dispatch(
+        &mut self,
+        matched: Vec<Span>,
+        is_shared: bool,
+        frame: &Frame,
+    ) -> Result<(), Stop> {
         let Some(Tracer { sources, pending }) = &mut self.tracer else { return Ok(()) };
         let Pending { call, is_resumed, hidden } = std::mem::take(pending);
         let mut text = match frame {
             _ if matched.is_empty() && hidden.is_empty() => return Ok(()),
             Frame::Value(Value::Descriptor(_)) => return Ok(()),
             Frame::Type(ty) => format!("[{}]", self.types.text(*ty)),
-            Frame::Value(Value::Label(name)) if *name != "true" && *name != "false" => format!(".{name}"),
+            Frame::Value(Value::Label(name)) if *name != "true" && *name != "false" => {
+                format!(".{name}")
+            }
             Frame::Value(value @ (Value::Unit | Value::Tuple(_))) => outline(value),
             Frame::Value(value) => format!("({})", outline(value)),
         };
@@ -93,14 +114,20 @@ impl<'p> Machine<'p, '_, '_> {
         text.push('\n');
         for (word, places) in [("matched", matched), ("hidden ", hidden)] {
             for place in indexmap::IndexSet::<Span>::from_iter(places) {
-                let _ = writeln!(text, "  {word} `{}` at {}", sources.excerpt(place), sources.place(place));
+                let _ = writeln!(
+                    text,
+                    "  {word} `{}` at {}",
+                    sources.excerpt(place),
+                    sources.place(place)
+                );
             }
         }
         self.host.write_error(&text).map_err(|fault| self.fail(fault, None))
     }
 }
 
-/// A search for the clauses that would answer the last of some frames, as far as that shows without running anything.
+/// A search for the clauses that would answer the last of some frames, as far as that shows without
+/// running anything.
 struct Look<'l> {
     types: &'l mut Types,
     found: &'l mut Vec<Span>,
@@ -114,7 +141,9 @@ impl Look<'_> {
             Value::Merge(sides) => sides.iter().for_each(|(_, side)| look.value(side, frames)),
             Value::Suspended(suspension) => match &*suspension.borrow() {
                 Suspension::Done(value) => look.value(value, frames),
-                Suspension::Side(side, earlier) => look.value(side, &[std::slice::from_ref(earlier), frames].concat()),
+                Suspension::Side(side, earlier) => {
+                    look.value(side, &[std::slice::from_ref(earlier), frames].concat())
+                }
                 Suspension::Clause(clause, ..) => look.term(&clause.body, frames),
                 Suspension::Running(_) | Suspension::Failed(_) => {}
             },

@@ -1,6 +1,7 @@
 //! Values.
 //!
-//! Invariant: dropping a value takes no more of the machine's stack than there is, however deep the value.
+//! Invariant: dropping a value takes no more of the machine's stack than there is, however deep the
+//! value.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -138,7 +139,9 @@ impl<'p> Value<'p> {
             Value::Array(_) => Head::Array,
             Value::Cell(_) => Head::Cell,
             Value::Descriptor(_) => Head::Descriptor,
-            Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Record(_) => return None,
+            Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Record(_) => {
+                return None;
+            }
         })
     }
 
@@ -189,7 +192,8 @@ impl<T: Default> Drop for Shared<T> {
     }
 }
 
-/// What a tag holds. Long chains of tags and tuples are common, so they are dropped in a loop, which needs no stack.
+/// What a tag holds. Long chains of tags and tuples are common, so they are dropped in a loop,
+/// which needs no stack.
 #[derive(Clone)]
 pub struct Payload<'p>(Shared<Value<'p>>);
 
@@ -209,7 +213,9 @@ impl Drop for Payload<'_> {
             loop {
                 match &mut value {
                     Value::Tag(_, Payload(inner)) => pending.extend(inner.take_if_last()),
-                    Value::Tuple(items) => pending.extend(items.take_if_last().into_iter().flatten()),
+                    Value::Tuple(items) => {
+                        pending.extend(items.take_if_last().into_iter().flatten())
+                    }
                     _ => {}
                 }
                 let Some(next) = pending.pop() else { break };

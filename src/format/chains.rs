@@ -1,7 +1,8 @@
 //! The layout of chains: an expression, and the members, arguments or `without`s that follow it.
 //!
-//! A frame starts on the line where its head ends, so a chain can break only after a `.` or a `without`, or between
-//! brackets. That reads worse than any other break, so a chain is *wrapped* only if its line would pass the margin.
+//! A frame starts on the line where its head ends, so a chain can break only after a `.` or a
+//! `without`, or between brackets. That reads worse than any other break, so a chain is *wrapped*
+//! only if its line would pass the margin.
 
 use super::document::{Piece, Shape};
 use super::writer::{Items, Writer};
@@ -9,7 +10,8 @@ use crate::syntax::tree::{Expr, ExprKind};
 
 #[derive(Clone, Copy)]
 pub struct Chain {
-    /// Its position among the chains of the file, which is the same each time that the file is written.
+    /// Its position among the chains of the file, which is the same each time that the file is
+    /// written.
     pub number: usize,
     pub is_wrapped: bool,
 }
@@ -41,7 +43,8 @@ impl Writer<'_> {
     }
 
     fn link(&mut self, chain: Chain, link: &Expr) {
-        let is_after_call = receiver(link).is_some_and(|inner| matches!(*inner.kind, ExprKind::Call(..)));
+        let is_after_call =
+            receiver(link).is_some_and(|inner| matches!(*inner.kind, ExprKind::Call(..)));
         match &*link.kind {
             ExprKind::Call(_, args) if args.is_empty() && is_after_call && !self.has_comment(1) => {
                 self.word();

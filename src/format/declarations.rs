@@ -77,7 +77,8 @@ impl Writer<'_> {
 
     /// A trait from its name on, or from its keyword if it has no name.
     pub(super) fn named_trait(&mut self, declared: &Trait) {
-        let has_private = declared.members.iter().any(|member| matches!(member, Member::Private(_)));
+        let has_private =
+            declared.members.iter().any(|member| matches!(member, Member::Private(_)));
         self.word();
         self.group(Shape::Plain, |w| {
             w.group(Shape::Solid, |w| {

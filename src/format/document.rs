@@ -1,7 +1,8 @@
 //! Text with places where it may break, and the choice of which do.
 //!
-//! Invariant: rendering is linear and does not recurse. A document is a flat list, each group decides once from sums
-//! that are worked out beforehand, and a break that must happen counts as text too wide for any line.
+//! Invariant: rendering is linear and does not recurse. A document is a flat list, each group
+//! decides once from sums that are worked out beforehand, and a break that must happen counts as
+//! text too wide for any line.
 
 use std::ops::Range;
 
@@ -27,7 +28,8 @@ pub enum Piece<'t> {
     },
     /// A space, or a line end between the steps of a [`Shape::Ladder`].
     Step,
-    /// A line end whatever the group does, perhaps with an empty line after it, or one more indent for the next line.
+    /// A line end whatever the group does, perhaps with an empty line after it, or one more indent
+    /// for the next line.
     Newline {
         is_blank: bool,
         is_continued: bool,
@@ -47,13 +49,16 @@ pub enum Shape {
     Plain,
     /// The same, but what comes before it on the line breaks first.
     Solid,
-    /// It stays flat and lets its part break, as in `f(a, fn(x) => {`, if the start of the part fits.
+    /// It stays flat and lets its part break, as in `f(a, fn(x) => {`, if the start of the part
+    /// fits.
     Hug,
     /// The same, unless the part would fit on a line of its own.
     LooseHug,
-    /// A loose hug for what follows `=`, where the part may also break sooner than it would like to.
+    /// A loose hug for what follows `=`, where the part may also break sooner than it would like
+    /// to.
     Hang,
-    /// It puts each part on a line if they all fit, and otherwise takes all its breaks but no [`Piece::Step`].
+    /// It puts each part on a line if they all fit, and otherwise takes all its breaks but no
+    /// [`Piece::Step`].
     Ladder,
     /// It stays flat all the same, as a string must.
     Unbroken,
@@ -156,8 +161,11 @@ struct Widths {
 impl Widths {
     fn of(document: &Document) -> Widths {
         let count = document.entries.len();
-        let mut widths =
-            Widths { before: vec![0; count + 1], to_break: vec![0; count + 1], to_hug: vec![0; count + 1] };
+        let mut widths = Widths {
+            before: vec![0; count + 1],
+            to_break: vec![0; count + 1],
+            to_hug: vec![0; count + 1],
+        };
         for (at, entry) in document.entries.iter().enumerate() {
             widths.before[at + 1] = widths.before[at]
                 + match entry {
@@ -178,12 +186,18 @@ impl Widths {
                 Entry::Piece(Piece::Force) => (widths.to_break[at + 1], widths.to_hug[at + 1]),
                 Entry::Open(group) => match &document.groups[group] {
                     Group { shape: Shape::Unbroken, entries, .. } => up_to(entries.end),
-                    Group { shape: Shape::Solid, entries, .. } if widths.flat(entries.clone()) <= WIDTH => {
+                    Group { shape: Shape::Solid, entries, .. }
+                        if widths.flat(entries.clone()) <= WIDTH =>
+                    {
                         up_to(entries.end)
                     }
                     Group { shape, parts, .. } => match (shape, &parts[..]) {
-                        (Shape::LooseHug, [part]) if widths.flat(part.clone()) <= WIDTH => up_to(at + 1),
-                        (Shape::Hug | Shape::LooseHug, [part]) => (widths.to_break[at + 1], up_to(part.start).1),
+                        (Shape::LooseHug, [part]) if widths.flat(part.clone()) <= WIDTH => {
+                            up_to(at + 1)
+                        }
+                        (Shape::Hug | Shape::LooseHug, [part]) => {
+                            (widths.to_break[at + 1], up_to(part.start).1)
+                        }
                         _ => up_to(at + 1),
                     },
                 },
@@ -206,10 +220,14 @@ impl Widths {
             return Mode::Flat;
         }
         match (group.shape, &group.parts[..]) {
-            (Shape::Ladder, steps) if page.is_at_line_start() && steps.iter().all(|step| fits(column, step)) => {
+            (Shape::Ladder, steps)
+                if page.is_at_line_start() && steps.iter().all(|step| fits(column, step)) =>
+            {
                 Mode::Stepped
             }
-            (Shape::Hug | Shape::LooseHug | Shape::Hang, [part]) if self.flat(part.end..group.entries.end) <= WIDTH => {
+            (Shape::Hug | Shape::LooseHug | Shape::Hang, [part])
+                if self.flat(part.end..group.entries.end) <= WIDTH =>
+            {
                 let here = column + self.flat(group.entries.start..part.start);
                 let below = page.margin(1);
                 let hugs = if group.shape != Shape::Hug && fits(below, part) {
@@ -226,7 +244,8 @@ impl Widths {
     }
 }
 
-/// The text so far. A line is begun by its first text, so it has the indentation that holds by then.
+/// The text so far. A line is begun by its first text, so it has the indentation that holds by
+/// then.
 #[derive(Default)]
 struct Page {
     text: String,
@@ -258,7 +277,8 @@ impl Page {
             Piece::Indent if mode != Mode::Hugging => self.depth += 1,
             Piece::Dedent if mode != Mode::Hugging => self.depth -= 1,
             Piece::Joint(chain) if mode != Mode::Flat => self.chains.push(chain),
-            Piece::IfBroken(_) | Piece::Joint(_) | Piece::Force | Piece::Indent | Piece::Dedent => {}
+            Piece::IfBroken(_) | Piece::Joint(_) | Piece::Force | Piece::Indent | Piece::Dedent => {
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! The layout of expressions.
 //!
-//! Invariant: a line breaks before an operator only if that operator continues a line, and never before a frame.
+//! Invariant: a line breaks before an operator only if that operator continues a line, and never
+//! before a frame.
 
 use super::document::Shape;
 use super::writer::{Items, Writer};
@@ -8,7 +9,8 @@ use crate::source::Literal;
 use crate::stack::deeper;
 use crate::syntax::tree::{Arithmetic, Arm, Binary, Clause, Expr, ExprKind, Frame, Unary};
 
-/// How far into an expression to look for the bracket that it ends with. The bound keeps formatting linear.
+/// How far into an expression to look for the bracket that it ends with. The bound keeps formatting
+/// linear.
 const LOOKAHEAD: usize = 6;
 
 impl Writer<'_> {
@@ -33,12 +35,21 @@ impl Writer<'_> {
                     self.arguments(items);
                 }
             }
-            ExprKind::Tuple(items) => self.brackets(Items::tuple(items.len(), hug(items)), items, Self::item),
+            ExprKind::Tuple(items) => {
+                self.brackets(Items::tuple(items.len(), hug(items)), items, Self::item)
+            }
             ExprKind::List(items) => {
                 let is_short = |item: &Expr| {
-                    matches!(*item.kind, ExprKind::Literal(Literal::Int(_) | Literal::Float(_) | Literal::Char(_)))
+                    matches!(
+                        *item.kind,
+                        ExprKind::Literal(Literal::Int(_) | Literal::Float(_) | Literal::Char(_))
+                    )
                 };
-                self.list(if items.iter().all(is_short) { Items::Filled } else { Items::PLAIN }, items, Self::item);
+                self.list(
+                    if items.iter().all(is_short) { Items::Filled } else { Items::PLAIN },
+                    items,
+                    Self::item,
+                );
             }
             ExprKind::Record(fields) => self.group(Shape::Plain, |w| {
                 w.braces(", ", fields, |w, field| {
@@ -53,13 +64,20 @@ impl Writer<'_> {
             ExprKind::Lambda(clauses) => self.lambda(clauses, false),
             ExprKind::Trait(declared) => self.named_trait(declared),
             ExprKind::Ascribe(inner, ty) => {
-                self.brackets(Items::Single(hug(std::slice::from_ref(inner))), &[inner], |w, inner| {
-                    w.expr(inner);
-                    w.space();
-                    w.declared_type(Some(ty));
-                });
+                self.brackets(
+                    Items::Single(hug(std::slice::from_ref(inner))),
+                    &[inner],
+                    |w, inner| {
+                        w.expr(inner);
+                        w.space();
+                        w.declared_type(Some(ty));
+                    },
+                );
             }
-            ExprKind::Call(..) | ExprKind::Instantiate(..) | ExprKind::Project(..) | ExprKind::Without(..) => {
+            ExprKind::Call(..)
+            | ExprKind::Instantiate(..)
+            | ExprKind::Project(..)
+            | ExprKind::Without(..) => {
                 self.suffixed(expr);
             }
             ExprKind::Unary(op, operand) => {
@@ -120,7 +138,8 @@ impl Writer<'_> {
         self.brackets(Items::Commas(hug(args)), args, Self::item);
     }
 
-    /// An expression between brackets, where a lambda keeps the opening bracket of its body on its line.
+    /// An expression between brackets, where a lambda keeps the opening bracket of its body on its
+    /// line.
     fn item(&mut self, item: &Expr) {
         match &*item.kind {
             ExprKind::Lambda(clauses) => self.lambda(clauses, ends_open(item, LOOKAHEAD)),
@@ -138,7 +157,10 @@ impl Writer<'_> {
                 self.group(Shape::Solid, |w| w.head(clause));
                 self.space();
                 self.word();
-                self.body(&clause.body, is_hugged || matches!(*clause.body.kind, ExprKind::Block(_)));
+                self.body(
+                    &clause.body,
+                    is_hugged || matches!(*clause.body.kind, ExprKind::Block(_)),
+                );
             }
             _ => {
                 self.space();
@@ -165,7 +187,13 @@ impl Writer<'_> {
         };
         self.group(shape, |w| {
             w.group(Shape::Solid, |w| w.expr(first));
-            w.indented(|w| w.each(&rest, |w, index| w.operator(leads(rest[index].0)), |w, (_, right)| w.expr(right)));
+            w.indented(|w| {
+                w.each(
+                    &rest,
+                    |w, index| w.operator(leads(rest[index].0)),
+                    |w, (_, right)| w.expr(right),
+                )
+            });
         });
     }
 
@@ -179,7 +207,9 @@ impl Writer<'_> {
     fn branches(&mut self, branches: &[(Expr, Expr)], otherwise: Option<&Expr>) {
         let conditional = branches.iter().map(|(condition, block)| (Some(condition), block));
         self.group(Shape::Ladder, |w| {
-            for (index, (condition, block)) in conditional.chain(otherwise.map(|block| (None, block))).enumerate() {
+            for (index, (condition, block)) in
+                conditional.chain(otherwise.map(|block| (None, block))).enumerate()
+            {
                 if index > 0 {
                     w.step();
                 }
@@ -220,25 +250,33 @@ fn is_same_level(a: Binary, b: Binary) -> bool {
     }
 }
 
-/// Whether the expression is a head and one pair of braces, which read well when they open on the line of that head.
+/// Whether the expression is a head and one pair of braces, which read well when they open on the
+/// line of that head.
 fn is_braced(expr: &Expr) -> bool {
     match &*expr.kind {
         ExprKind::Record(fields) => !fields.is_empty(),
         ExprKind::If(branches, otherwise) => branches.len() == 1 && otherwise.is_none(),
         ExprKind::Lambda(clauses) => clauses.len() > 1,
-        ExprKind::Block(_) | ExprKind::Trait(_) | ExprKind::Match(..) | ExprKind::While(..) | ExprKind::For(..) => true,
+        ExprKind::Block(_)
+        | ExprKind::Trait(_)
+        | ExprKind::Match(..)
+        | ExprKind::While(..)
+        | ExprKind::For(..) => true,
         _ => false,
     }
 }
 
-/// Whether the expression ends in braces or a list, inside at most `depth` calls, lambdas and operators.
+/// Whether the expression ends in braces or a list, inside at most `depth` calls, lambdas and
+/// operators.
 fn ends_open(expr: &Expr, depth: usize) -> bool {
     let inner = match &*expr.kind {
         _ if is_braced(expr) => return true,
         ExprKind::List(items) => return !items.is_empty(),
         ExprKind::Lambda(clauses) => clauses.last().map(|clause| &clause.body),
         ExprKind::Call(_, items) | ExprKind::Tag(_, items) | ExprKind::Tuple(items) => items.last(),
-        ExprKind::Unary(_, last) | ExprKind::Binary(Binary::With | Binary::Assign, _, _, last) => Some(last),
+        ExprKind::Unary(_, last) | ExprKind::Binary(Binary::With | Binary::Assign, _, _, last) => {
+            Some(last)
+        }
         _ => None,
     };
     depth > 0 && inner.is_some_and(|inner| ends_open(inner, depth - 1))
@@ -246,9 +284,13 @@ fn ends_open(expr: &Expr, depth: usize) -> bool {
 
 /// The shape of brackets around these items.
 fn hug(items: &[Expr]) -> Shape {
-    let Some(last) = items.last().filter(|last| ends_open(last, LOOKAHEAD)) else { return Shape::Plain };
+    let Some(last) = items.last().filter(|last| ends_open(last, LOOKAHEAD)) else {
+        return Shape::Plain;
+    };
     match &*last.kind {
-        ExprKind::Lambda(clauses) if clauses.iter().all(|clause| is_braced(&clause.body)) => Shape::Hug,
+        ExprKind::Lambda(clauses) if clauses.iter().all(|clause| is_braced(&clause.body)) => {
+            Shape::Hug
+        }
         ExprKind::Record(_) | ExprKind::List(_) if items.len() == 1 => Shape::Hug,
         ExprKind::Block(_) | ExprKind::Trait(_) => Shape::Hug,
         _ => Shape::LooseHug,
@@ -261,10 +303,14 @@ fn hang(mut value: &Expr) -> Shape {
         value = operand;
     }
     match &*value.kind {
-        ExprKind::Lambda(_) | ExprKind::Trait(_) | ExprKind::While(..) | ExprKind::For(..) => Shape::Hug,
+        ExprKind::Lambda(_) | ExprKind::Trait(_) | ExprKind::While(..) | ExprKind::For(..) => {
+            Shape::Hug
+        }
         ExprKind::If(..) if is_braced(value) => Shape::Hang,
         ExprKind::If(..) => Shape::Plain,
-        ExprKind::Binary(op, _, _, last) if !leads(*op) && !ends_open(last, LOOKAHEAD) => Shape::Plain,
+        ExprKind::Binary(op, _, _, last) if !leads(*op) && !ends_open(last, LOOKAHEAD) => {
+            Shape::Plain
+        }
         _ => Shape::Hang,
     }
 }

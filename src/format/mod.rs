@@ -1,7 +1,8 @@
-//! Source text in the one style: `words` finds the tokens and the comments between them, `writer` and the grammar's
-//! files describe the possible layouts, and `document` chooses among them.
+//! Source text in the one style: `words` finds the tokens and the comments between them, `writer`
+//! and the grammar's files describe the possible layouts, and `document` chooses among them.
 //!
-//! Invariant: a result has been parsed again, has the tree and the comments of the input, and formats to itself.
+//! Invariant: a result has been parsed again, has the tree and the comments of the input, and
+//! formats to itself.
 
 mod chains;
 mod declarations;
@@ -19,10 +20,12 @@ use crate::source::{FileId, MAX_FILE_SIZE, Span};
 use crate::syntax::{self, tree::Module};
 use writer::Writer;
 
-/// Some line breaks of the input are kept, so one that formatting adds can change the choices around it.
+/// Some line breaks of the input are kept, so one that formatting adds can change the choices
+/// around it.
 const MAX_ROUNDS: usize = 8;
 
-/// Wrapping a chain indents the chains in its arguments, which may then pass the margin in their turn.
+/// Wrapping a chain indents the chains in its arguments, which may then pass the margin in their
+/// turn.
 const MAX_WRAPPINGS: usize = 4;
 
 /// Formats `text`, whose lines end with `\n`, or gives its syntax errors.
@@ -40,7 +43,10 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
             return Ok(next);
         }
         if next.len() > MAX_FILE_SIZE {
-            let message = format!("formatted, this file would be larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+            let message = format!(
+                "formatted, this file would be larger than the limit of {} MiB",
+                MAX_FILE_SIZE >> 20
+            );
             return Err(vec![Diagnostic::new(Code::Limit, message).label(start, "left as it is")]);
         }
         let (reread, errors) = syntax::parse(file, &next);
@@ -49,8 +55,12 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
             return Err(vec![Diagnostic::new(Code::Limit, message).label(start, "left as it is")]);
         }
         if !errors.is_empty() || reread.statements != original.statements {
-            let changed = original.statements.iter().zip(&reread.statements).find(|(old, new)| old != new);
-            return Err(fault("formatting would change the program", changed.map_or(start, |(old, _)| old.span)));
+            let changed =
+                original.statements.iter().zip(&reread.statements).find(|(old, new)| old != new);
+            return Err(fault(
+                "formatting would change the program",
+                changed.map_or(start, |(old, _)| old.span),
+            ));
         }
         if !comments(&reread, &next).eq(comments(&original, text)) {
             return Err(fault("formatting would change the comments", start));

@@ -16,7 +16,9 @@ impl Writer<'_> {
                     self.parameters(payload);
                 }
             }
-            PatternKind::Tuple(items) => self.brackets(Items::tuple(items.len(), Shape::Plain), items, Self::pattern),
+            PatternKind::Tuple(items) => {
+                self.brackets(Items::tuple(items.len(), Shape::Plain), items, Self::pattern)
+            }
             PatternKind::Record(fields) => self.group(Shape::Plain, |w| {
                 w.braces(", ", fields, |w, (label, inner)| {
                     if inner.span != label.span {
@@ -53,11 +55,16 @@ impl Writer<'_> {
         let PatternKind::Tuple(items) = &*tuple.kind else { return self.pattern(tuple) };
         let is_record = |item: &Pattern| match &*item.kind {
             PatternKind::Typed(inner, ty) => {
-                matches!(*inner.kind, PatternKind::Record(_)) || matches!(*ty.kind, TypeKind::Record(_))
+                matches!(*inner.kind, PatternKind::Record(_))
+                    || matches!(*ty.kind, TypeKind::Record(_))
             }
             other => matches!(other, PatternKind::Record(_)),
         };
-        let shape = if matches!(&items[..], [only] if is_record(only)) { Shape::LooseHug } else { Shape::Plain };
+        let shape = if matches!(&items[..], [only] if is_record(only)) {
+            Shape::LooseHug
+        } else {
+            Shape::Plain
+        };
         self.brackets(Items::Commas(shape), items, Self::pattern);
     }
 

@@ -16,10 +16,14 @@ impl Writer<'_> {
                 }
                 self.word();
                 if self.is_within(ty.span) {
-                    self.group(Shape::Solid, |w| w.brackets(Items::Commas(hug(args)), args, Self::ty));
+                    self.group(Shape::Solid, |w| {
+                        w.brackets(Items::Commas(hug(args)), args, Self::ty)
+                    });
                 }
             }
-            TypeKind::Tuple(items) => self.brackets(Items::tuple(items.len(), hug(items)), items, Self::ty),
+            TypeKind::Tuple(items) => {
+                self.brackets(Items::tuple(items.len(), hug(items)), items, Self::ty)
+            }
             TypeKind::Tag(_, items) => {
                 self.word();
                 if self.is_within(ty.span) {
@@ -66,7 +70,9 @@ impl Writer<'_> {
 
     /// The type after `=` or `->`. A union that breaks there has a `|` before every alternative.
     pub(super) fn defined_type(&mut self, ty: &TypeExpr) {
-        let TypeKind::Or(alternatives) = &*ty.kind else { return self.hanging(Shape::Hang, |w| w.ty(ty)) };
+        let TypeKind::Or(alternatives) = &*ty.kind else {
+            return self.hanging(Shape::Hang, |w| w.ty(ty));
+        };
         self.hanging(Shape::Plain, |w| {
             w.push(Piece::IfBroken("| "));
             for (index, alternative) in alternatives.iter().enumerate() {

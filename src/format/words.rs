@@ -1,8 +1,9 @@
 //! The tokens that formatting copies, each with the comments before it.
 //!
-//! Invariant: every comment is in one word's gap, or inside a string. Each stretch of a string between its pieces of
-//! code is a word, as `"a ${` and `}."` are, but a string with a comment in it is one word. Separators, and the `|` that
-//! may lead a union, are no words: the layout decides where they are written.
+//! Invariant: every comment is in one word's gap, or inside a string. Each stretch of a string
+//! between its pieces of code is a word, as `"a ${` and `}."` are, but a string with a comment in
+//! it is one word. Separators, and the `|` that may lead a union, are no words: the layout decides
+//! where they are written.
 
 use std::ops::Range;
 
@@ -64,7 +65,10 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
                 continue;
             }
             Token::Symbol("|") if starts_type(last) => continue,
-            Token::Symbol("\"") if strings.is_empty() && has_comment(tokens.clone(), range.start, &lexed.comments) => {
+            Token::Symbol("\"")
+                if strings.is_empty()
+                    && has_comment(tokens.clone(), range.start, &lexed.comments) =>
+            {
                 range.end = string_end(&mut tokens).unwrap_or(range.end);
             }
             Token::Symbol("{") => strings.last_mut().into_iter().for_each(|braces| *braces += 1),
@@ -75,7 +79,9 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
                 if token.is_closer() {
                     strings.pop();
                 }
-                if let Some((stop, span)) = tokens.find(|(token, _)| !matches!(token, Token::Text(_))) {
+                if let Some((stop, span)) =
+                    tokens.find(|(token, _)| !matches!(token, Token::Text(_)))
+                {
                     strings.extend(stop.closer().map(|_| 0));
                     range.end = span.range().end;
                 }
@@ -83,7 +89,9 @@ pub fn words(file: FileId, text: &str) -> Vec<Word<'_>> {
             Token::End => range = text.len()..text.len(),
             _ => {}
         }
-        let before: Vec<_> = std::iter::from_fn(|| comments.next_if(|comment| comment.start < range.start)).collect();
+        let before: Vec<_> =
+            std::iter::from_fn(|| comments.next_if(|comment| comment.start < range.start))
+                .collect();
         while comments.next_if(|inside| inside.start < range.end).is_some() {}
         let closes = token.is_closer() || *token == Token::End;
         let gap = gap(text, end..range.start, &before, separator.take(), closes);
@@ -106,14 +114,24 @@ fn string_end<'l>(tokens: &mut impl Iterator<Item = &'l (Token, Span)>) -> Optio
 }
 
 /// Whether one of `comments` is in the string that opens at `start` and goes on with `tokens`.
-fn has_comment<'l>(mut tokens: impl Iterator<Item = &'l (Token, Span)>, start: usize, comments: &[Span]) -> bool {
+fn has_comment<'l>(
+    mut tokens: impl Iterator<Item = &'l (Token, Span)>,
+    start: usize,
+    comments: &[Span],
+) -> bool {
     let next = comments.get(comments.partition_point(|comment| comment.range().start < start));
-    next.is_some_and(|comment| string_end(&mut tokens).is_some_and(|end| comment.range().start < end))
+    next.is_some_and(|comment| {
+        string_end(&mut tokens).is_some_and(|end| comment.range().start < end)
+    })
 }
 
 /// Whether a `|` after `token` leads a union.
 fn starts_type(token: &Token) -> bool {
-    matches!(token, Token::Symbol("=" | ":" | "(" | "[" | "," | "->" | "*") | Token::Keyword("requires" | "implements"))
+    matches!(
+        token,
+        Token::Symbol("=" | ":" | "(" | "[" | "," | "->" | "*")
+            | Token::Keyword("requires" | "implements")
+    )
 }
 
 fn gap<'t>(
@@ -124,13 +142,16 @@ fn gap<'t>(
     closes: bool,
 ) -> Gap<'t> {
     let (mut gap, mut at) = (Gap::default(), between.start);
-    let line_ends = || text[between.clone()].match_indices('\n').map(|(offset, _)| between.start + offset);
+    let line_ends =
+        || text[between.clone()].match_indices('\n').map(|(offset, _)| between.start + offset);
     let (first_line_end, last_line_end) = (line_ends().next(), line_ends().next_back());
     for comment in comments {
-        let (before, spelling) = (space(&text[at..comment.start]), text[comment.clone()].trim_end());
+        let (before, spelling) =
+            (space(&text[at..comment.start]), text[comment.clone()].trim_end());
         let is_on_first_line = first_line_end.is_none_or(|end| comment.end <= end);
         let is_on_last_line = last_line_end.is_none_or(|end| end < comment.start);
-        let is_enclosed = separator.is_some_and(|at| comment.end <= at && first_line_end.is_none_or(|end| at < end));
+        let is_enclosed = separator
+            .is_some_and(|at| comment.end <= at && first_line_end.is_none_or(|end| at < end));
         if is_on_first_line
             && between.start > 0
             && spelling.starts_with("/*")
@@ -152,6 +173,7 @@ fn gap<'t>(
 /// Of text with no word or comment in it.
 fn space(text: &str) -> Space {
     let Some((_, rest)) = text.split_once('\n') else { return Space::Inline };
-    let is_blank = rest.split_inclusive('\n').any(|line| line.ends_with('\n') && line.trim().is_empty());
+    let is_blank =
+        rest.split_inclusive('\n').any(|line| line.ends_with('\n') && line.trim().is_empty());
     if is_blank { Space::Blank } else { Space::LineEnd }
 }

@@ -1,7 +1,8 @@
-//! Copies words into a document, with spaces, breaks and comments between them. The tree only says how they group.
+//! Copies words into a document, with spaces, breaks and comments between them. The tree only says
+//! how they group.
 //!
-//! Invariant: each word and each gap is written once, in order. A comment that ended a line still does, between the
-//! same two words, where a line end is therefore known to be harmless.
+//! Invariant: each word and each gap is written once, in order. A comment that ended a line still
+//! does, between the same two words, where a line end is therefore known to be harmless.
 
 use rustc_hash::FxHashSet;
 
@@ -55,7 +56,14 @@ impl<'t> Writer<'t> {
     pub fn new(file: FileId, text: &'t str, wrapped: &'t FxHashSet<usize>) -> Writer<'t> {
         let mut words = words(file, text);
         words.reverse();
-        Writer { words, previous: "", is_apart: false, document: Document::default(), chains: 0, wrapped }
+        Writer {
+            words,
+            previous: "",
+            is_apart: false,
+            document: Document::default(),
+            chains: 0,
+            wrapped,
+        }
     }
 
     pub fn module(mut self, module: &Module) -> Rendered {
@@ -181,14 +189,21 @@ impl<'t> Writer<'t> {
         }
     }
 
-    /// Writes the gap's comments, up to those that lead the next word. If they or an empty line call for a line end, it
-    /// writes that too, after `separator`, and says so.
+    /// Writes the gap's comments, up to those that lead the next word. If they or an empty line
+    /// call for a line end, it writes that too, after `separator`, and says so.
     fn comments(&mut self, between: Between, separator: &'static str, is_continued: bool) -> bool {
         self.is_apart = true;
-        let Some(Word { gap: Gap { clinging, ending, space, .. }, .. }) = self.words.last_mut() else { return false };
+        let Some(Word { gap: Gap { clinging, ending, space, .. }, .. }) = self.words.last_mut()
+        else {
+            return false;
+        };
         let (clinging, ending, space) = (std::mem::take(clinging), std::mem::take(ending), *space);
         for (index, comment) in clinging.into_iter().enumerate() {
-            self.push(Piece::Aside(if index == 0 && matches!(self.previous, "(" | "[") { "" } else { " " }));
+            self.push(Piece::Aside(if index == 0 && matches!(self.previous, "(" | "[") {
+                ""
+            } else {
+                " "
+            }));
             self.push(Piece::Aside(comment));
         }
         if ending.is_empty() && (between != Between::Items || space != Space::Blank) {
@@ -198,7 +213,10 @@ impl<'t> Writer<'t> {
         let mut may_be_blank = matches!(between, Between::Items | Between::ItemAndCloser);
         for (index, (before, comment)) in ending.into_iter().enumerate() {
             if before != Space::Inline {
-                self.push(Piece::Newline { is_blank: may_be_blank && before == Space::Blank, is_continued });
+                self.push(Piece::Newline {
+                    is_blank: may_be_blank && before == Space::Blank,
+                    is_continued,
+                });
                 may_be_blank = true;
             } else if index > 0 || !self.previous.is_empty() {
                 self.push(Piece::Aside(" "));
@@ -238,7 +256,8 @@ impl<'t> Writer<'t> {
         });
     }
 
-    /// Operands with an operator between them that may start a line. The shape's part is the last operand.
+    /// Operands with an operator between them that may start a line. The shape's part is the last
+    /// operand.
     pub fn chain<T>(&mut self, shape: Shape, operands: &[T], write: impl Fn(&mut Self, &T)) {
         self.group(shape, |w| {
             let Some((first, rest)) = operands.split_first() else { return };
@@ -249,7 +268,8 @@ impl<'t> Writer<'t> {
         });
     }
 
-    /// A binary operator, with a break before it if it `leads` and else after it, or wherever a comment has put one.
+    /// A binary operator, with a break before it if it `leads` and else after it, or wherever a
+    /// comment has put one.
     pub fn operator(&mut self, leads: bool) {
         let (before, after) = (self.is_cut_off(0), self.is_cut_off(1));
         if before || leads && !after {
@@ -266,7 +286,12 @@ impl<'t> Writer<'t> {
     }
 
     /// Writes each item after its gap, and makes the last a part.
-    pub fn each<T>(&mut self, items: &[T], gap: impl Fn(&mut Self, usize), write: impl Fn(&mut Self, &T)) {
+    pub fn each<T>(
+        &mut self,
+        items: &[T],
+        gap: impl Fn(&mut Self, usize),
+        write: impl Fn(&mut Self, &T),
+    ) {
         for (index, item) in items.iter().enumerate() {
             gap(self, index);
             if index + 1 == items.len() {
@@ -287,7 +312,13 @@ impl<'t> Writer<'t> {
         self.enclosed(layout, true, items, write);
     }
 
-    fn enclosed<T>(&mut self, layout: Items, stays_open: bool, items: &[T], write: impl Fn(&mut Self, &T)) {
+    fn enclosed<T>(
+        &mut self,
+        layout: Items,
+        stays_open: bool,
+        items: &[T],
+        write: impl Fn(&mut Self, &T),
+    ) {
         let (shape, last_comma) = match layout {
             Items::Commas(shape) => (shape, ","),
             Items::Filled => (Shape::Plain, ","),
@@ -299,7 +330,9 @@ impl<'t> Writer<'t> {
         let padding = if self.peek() == "{" { " " } else { "" };
         let gap = |w: &mut Self, index: usize| match index {
             0 => w.line(Between::OpenerAndItem, padding, ""),
-            _ if layout == Items::Filled => w.group(Shape::Plain, |w| w.line(Between::Items, ", ", ",")),
+            _ if layout == Items::Filled => {
+                w.group(Shape::Plain, |w| w.line(Between::Items, ", ", ","))
+            }
             _ => w.line(Between::Items, ", ", ","),
         };
         self.word();
@@ -315,8 +348,14 @@ impl<'t> Writer<'t> {
         });
     }
 
-    /// Items between braces, which break with the group around them, and stay open if an item is on a new line.
-    pub fn braces<T>(&mut self, separator: &'static str, items: &[T], write: impl Fn(&mut Self, &T)) {
+    /// Items between braces, which break with the group around them, and stay open if an item is on
+    /// a new line.
+    pub fn braces<T>(
+        &mut self,
+        separator: &'static str,
+        items: &[T],
+        write: impl Fn(&mut Self, &T),
+    ) {
         if items.is_empty() {
             return self.empty("");
         }
@@ -326,7 +365,11 @@ impl<'t> Writer<'t> {
                 w.keep_line_end();
                 match index {
                     0 => w.line(Between::OpenerAndItem, " ", ""),
-                    _ => w.line(Between::Items, separator, if w.would_continue_line() { "," } else { "" }),
+                    _ => w.line(
+                        Between::Items,
+                        separator,
+                        if w.would_continue_line() { "," } else { "" },
+                    ),
                 }
                 write(w, item);
             }
@@ -335,7 +378,8 @@ impl<'t> Writer<'t> {
         self.word();
     }
 
-    /// Whether the next item starts with a keyword as its label, in such a way that a line end does not separate it.
+    /// Whether the next item starts with a keyword as its label, in such a way that a line end does
+    /// not separate it.
     fn would_continue_line(&self) -> bool {
         let is_declared = self.ahead(1).is_some_and(|word| matches!(word.text, "=" | ":"));
         match self.peek() {
@@ -348,7 +392,8 @@ impl<'t> Writer<'t> {
     /// Two brackets with only `filler` and comments between them.
     pub fn empty(&mut self, filler: &'static str) {
         self.word();
-        let is_padded = !filler.is_empty() || self.ahead(0).is_some_and(|word| !word.gap.clinging.is_empty());
+        let is_padded =
+            !filler.is_empty() || self.ahead(0).is_some_and(|word| !word.gap.clinging.is_empty());
         self.push(Piece::Text(filler));
         // The group around the brackets may be hugging, and then indents nothing.
         self.group(Shape::Plain, |w| {

@@ -1,6 +1,7 @@
 //! The kernel's type checker (*A Bowtie for a Beast*, Fig. 8), with one arm for each rule.
 //!
-//! Invariant: it infers nothing and trusts nothing, so what it accepts cannot get stuck, whatever the elaborator did.
+//! Invariant: it infers nothing and trusts nothing, so what it accepts cannot get stuck, whatever
+//! the elaborator did.
 
 use rustc_hash::FxHashMap;
 
@@ -34,13 +35,25 @@ type Verdict<T> = Result<T, Refusal>;
 pub type Assumptions = FxHashMap<Var, Type>;
 
 /// Checks each statement in turn, adding to `vars`, and gives the first refusal with its file.
-pub fn check(program: &Program, vars: &mut Assumptions, types: &mut Types) -> Result<(), (FileId, Refusal)> {
+pub fn check(
+    program: &Program,
+    vars: &mut Assumptions,
+    types: &mut Types,
+) -> Result<(), (FileId, Refusal)> {
     let mut checker = Checker { types, vars, bound: vec![], type_vars: vec![] };
-    program.statements.iter().try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
+    program
+        .statements
+        .iter()
+        .try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
 }
 
 /// `Γ ⊢ e ⇒ A`, where `Γ` is `vars` and `type_vars`.
-pub fn synthesize(term: &Term, vars: &mut Assumptions, type_vars: Vec<TypeVar>, types: &mut Types) -> Verdict<Type> {
+pub fn synthesize(
+    term: &Term,
+    vars: &mut Assumptions,
+    type_vars: Vec<TypeVar>,
+    types: &mut Types,
+) -> Verdict<Type> {
     Checker { types, vars, bound: vec![], type_vars }.synthesize(term)
 }
 
@@ -68,7 +81,10 @@ impl Checker<'_> {
             }
             // T-Tuple:  eᵢ ⇒ Aᵢ  ⟹  (e₁, …, eₙ) ⇒ (A₁, …, Aₙ)
             Kind::Tuple(items) => {
-                let items = items.iter().map(|item| self.synthesize(item)).collect::<Verdict<Vec<Type>>>()?;
+                let items = items
+                    .iter()
+                    .map(|item| self.synthesize(item))
+                    .collect::<Verdict<Vec<Type>>>()?;
                 Ok(self.types.tuple(&items))
             }
             // T-List:  eᵢ ⇐ A  ⟹  [e₁, …, eₙ] ⇒ List A
@@ -82,23 +98,31 @@ impl Checker<'_> {
                 let function = self.synthesize(function)?;
                 let argument = self.synthesize(argument)?;
                 let result = self.types.dispatch(function, argument);
-                result.ok_or_else(|| Refusal::new("T-App", "{} does not accept {}", &[function, argument]))
+                result.ok_or_else(|| {
+                    Refusal::new("T-App", "{} does not accept {}", &[function, argument])
+                })
             }
             // T-TApp:  e ⇒ A,  disp(A, [B]) ⇒ C  ⟹  e [B] ⇒ C
             Kind::TypeApply(function, argument) => {
                 self.well_formed(*argument)?;
                 let function = self.synthesize(function)?;
                 let result = self.types.dispatch_type(function, *argument, &self.type_vars);
-                result.ok_or_else(|| Refusal::new("T-TApp", "{} does not accept the type {}", &[function, *argument]))
+                result.ok_or_else(|| {
+                    Refusal::new("T-TApp", "{} does not accept the type {}", &[function, *argument])
+                })
             }
             // T-Ann:  e ⇐ A  ⟹  (e : A) ⇒ A
             Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
             // T-Merge:  eᵢ ⇐ Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  (e₁ : A₁) ‖ … ‖ (eₙ : Aₙ) ⇒ A₁ ⊓ … ⊓ Aₙ
             Kind::Merge(sides) => {
-                let sides = sides.iter().map(|(side, ty)| self.annotated(side, *ty)).collect::<Verdict<Vec<Type>>>()?;
+                let sides = sides
+                    .iter()
+                    .map(|(side, ty)| self.annotated(side, *ty))
+                    .collect::<Verdict<Vec<Type>>>()?;
                 // With the extensions, only negative types are mergeable. The paper has to ask.
                 if !self.types.has_extensions()
-                    && let Some(&side) = sides.iter().find(|&&side| !self.types.is_negative(side, &[]))
+                    && let Some(&side) =
+                        sides.iter().find(|&&side| !self.types.is_negative(side, &[]))
                 {
                     return Err(Refusal::new("T-Merge", "{} is not a negative type", &[side]));
                 }
@@ -119,9 +143,12 @@ impl Checker<'_> {
             // T-Prim:  p : ∀ᾱ. (A₁, …, Aₙ) → B,  eᵢ ⇐ Aᵢ[C̄/ᾱ]  ⟹  p [C̄] (e₁, …, eₙ) ⇒ B[C̄/ᾱ]
             Kind::Primitive(primitive, type_args, args, _) => {
                 type_args.iter().try_for_each(|&ty| self.well_formed(ty))?;
-                let signature = primitive.signature(type_args, self.types).filter(|(all, _)| all.len() == args.len());
-                let (params, result) = signature
-                    .ok_or_else(|| Refusal::new("T-Prim", format!("wrong arity for {}", primitive.name()), &[]))?;
+                let signature = primitive
+                    .signature(type_args, self.types)
+                    .filter(|(all, _)| all.len() == args.len());
+                let (params, result) = signature.ok_or_else(|| {
+                    Refusal::new("T-Prim", format!("wrong arity for {}", primitive.name()), &[])
+                })?;
                 args.iter().zip(params).try_for_each(|(arg, param)| self.check(arg, param))?;
                 Ok(result)
             }
@@ -129,7 +156,9 @@ impl Checker<'_> {
             Kind::Describe(ty, descriptors) => {
                 self.well_formed(*ty)?;
                 let needed = self.types.data_vars(*ty).ok();
-                if needed.is_none_or(|needed| !needed.iter().eq(descriptors.iter().map(|(described, _)| described))) {
+                if needed.is_none_or(|needed| {
+                    !needed.iter().eq(descriptors.iter().map(|(described, _)| described))
+                }) {
                     return Err(Refusal::new("T-Data", "{} is not Data", &[*ty]));
                 }
                 for &(described, descriptor) in descriptors {
@@ -150,7 +179,8 @@ impl Checker<'_> {
 
     /// T-Abs:  each clause has Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  λ{…} ⇒ A₁ ⊓ … ⊓ Aₙ
     fn lambda(&mut self, lambda: &Lambda) -> Verdict<Type> {
-        let clauses = lambda.clauses.iter().map(|clause| self.scoped(|checker| checker.clause(clause)));
+        let clauses =
+            lambda.clauses.iter().map(|clause| self.scoped(|checker| checker.clause(clause)));
         let clauses = clauses.collect::<Verdict<Vec<Type>>>()?;
         self.merge("T-Abs", clauses)
     }
@@ -167,7 +197,9 @@ impl Checker<'_> {
             }
             // T-TClause:  Γ, α * T ⊢ e ⇐ B  ⟹  [α * T] ↪ B ↦ e : ∀(α * T). B
             Copattern::Type(var) => {
-                self.types.constraint(*var).map_or(Ok(()), |constraint| self.in_scope(constraint))?;
+                self.types
+                    .constraint(*var)
+                    .map_or(Ok(()), |constraint| self.in_scope(constraint))?;
                 if self.type_vars.contains(var) {
                     return Err(Refusal::new("T-TClause", "a type variable is bound twice", &[]));
                 }
@@ -212,7 +244,11 @@ impl Checker<'_> {
     }
 
     fn merge(&mut self, rule: &'static str, sides: Vec<Type>) -> Verdict<Type> {
-        match self.types.clash(&sides, &self.type_vars).map(|clash| clash.sides.map(|side| sides[side.side])) {
+        match self
+            .types
+            .clash(&sides, &self.type_vars)
+            .map(|clash| clash.sides.map(|side| sides[side.side]))
+        {
             Some(pair) => Err(Refusal::new(rule, "{} is not mergeable with {}", &pair)),
             None => Ok(self.types.combine(sides, true)),
         }
@@ -223,21 +259,30 @@ impl Checker<'_> {
         self.in_scope(ty)?;
         match self.types.ill_formed_part(ty).map(|part| (part, self.types.node(part))) {
             None => Ok(()),
-            Some((part, Node::And(_))) => Err(Refusal::new("WF-And", "the sides of {} are not mergeable", &[part])),
-            Some((part, _)) => Err(Refusal::new("WF-Or", "the sides of {} are not distinguishable", &[part])),
+            Some((part, Node::And(_))) => {
+                Err(Refusal::new("WF-And", "the sides of {} are not mergeable", &[part]))
+            }
+            Some((part, _)) => {
+                Err(Refusal::new("WF-Or", "the sides of {} are not distinguishable", &[part]))
+            }
         }
     }
 
     fn in_scope(&mut self, ty: Type) -> Verdict<()> {
         let is_placeholder = self.types.has_unknown(ty) || self.types.has_hole(ty);
-        match !is_placeholder && self.types.free_vars(ty).iter().all(|var| self.type_vars.contains(var)) {
+        match !is_placeholder
+            && self.types.free_vars(ty).iter().all(|var| self.type_vars.contains(var))
+        {
             true => Ok(()),
             false => Err(Refusal::new("WF-Var", "{} has an unbound part", &[ty])),
         }
     }
 
     fn lookup(&self, var: Var) -> Verdict<Type> {
-        self.vars.get(&var).copied().ok_or_else(|| Refusal::new("T-Var", format!("`{}` is unbound", var.name), &[]))
+        self.vars
+            .get(&var)
+            .copied()
+            .ok_or_else(|| Refusal::new("T-Var", format!("`{}` is unbound", var.name), &[]))
     }
 
     fn bind_pattern(&mut self, pattern: &Pattern) -> Verdict<()> {

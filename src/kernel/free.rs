@@ -49,11 +49,15 @@ impl Occurrences {
         deeper(|| match term.kind() {
             Kind::Var(var) => self.used.extend([*var]),
             Kind::Literal(_) => {}
-            Kind::Tag(_, inner) | Kind::TypeApply(inner, _) | Kind::Annotate(inner, _) => self.term(inner),
+            Kind::Tag(_, inner) | Kind::TypeApply(inner, _) | Kind::Annotate(inner, _) => {
+                self.term(inner)
+            }
             Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
                 items.iter().for_each(|item| self.term(item));
             }
-            Kind::Apply(function, argument, _) => [function, argument].into_iter().for_each(|part| self.term(part)),
+            Kind::Apply(function, argument, _) => {
+                [function, argument].into_iter().for_each(|part| self.term(part))
+            }
             Kind::Merge(sides) => sides.iter().for_each(|(side, _)| self.term(side)),
             Kind::Lambda(lambda) => self.used.extend(lambda.free_vars()),
             Kind::Block(bindings, result) => {
@@ -64,7 +68,9 @@ impl Occurrences {
                 self.bound.insert(*var);
                 self.term(value);
             }
-            Kind::Describe(_, descriptors) => self.used.extend(descriptors.iter().map(|(_, var)| *var)),
+            Kind::Describe(_, descriptors) => {
+                self.used.extend(descriptors.iter().map(|(_, var)| *var))
+            }
         });
     }
 

@@ -1,4 +1,5 @@
-//! The terms of F⋈ (*A Bowtie for a Beast*, Fig. 1) with the extensions that Bowtie needs, their checker and printer.
+//! The terms of F⋈ (*A Bowtie for a Beast*, Fig. 1) with the extensions that Bowtie needs, their
+//! checker and printer.
 //!
 //! Invariant: a [`Var`] is never bound inside its own scope, so no pass has to rename.
 
@@ -61,8 +62,8 @@ pub enum Kind {
 #[derive(Clone, Copy)]
 pub struct Call {
     pub span: Span,
-    /// Whether it goes to a library function that calls nothing of the user's. It is then never made a tail call, so
-    /// that a failure in there has a place.
+    /// Whether it goes to a library function that calls nothing of the user's. It is then never
+    /// made a tail call, so that a failure in there has a place.
     pub is_leaf: bool,
 }
 
@@ -146,20 +147,28 @@ impl Term {
 
     /// A tuple, or the only item.
     pub fn tuple(items: Vec<Term>) -> Term {
-        <[Term; 1]>::try_from(items).map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)
+        <[Term; 1]>::try_from(items)
+            .map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)
     }
 
-    /// A very long list is joined from pieces, each in a λ of its own, so that no engine has to compile it in one go.
+    /// A very long list is joined from pieces, each in a λ of its own, so that no engine has to
+    /// compile it in one go.
     pub fn list(item: Type, items: Vec<Term>, types: &mut Types) -> Term {
         const PIECE: usize = 4096;
-        if items.len() <= PIECE || items.iter().all(|item| matches!(item.kind(), Kind::Literal(_))) {
+        if items.len() <= PIECE || items.iter().all(|item| matches!(item.kind(), Kind::Literal(_)))
+        {
             return Term::new(Kind::List(item, items));
         }
         let list = types.list(item);
         let maker = types.arrow(Type::UNIT, list, None);
         items.chunks(PIECE).fold(Term::new(Kind::List(item, vec![])), |before, piece| {
-            let clause = Clause::new(Pattern::Tuple(vec![]), list, Term::new(Kind::List(item, piece.to_vec())));
-            let piece = Term::new(Kind::Annotate(Term::lambda(vec![clause]), maker)).apply(Term::unit());
+            let clause = Clause::new(
+                Pattern::Tuple(vec![]),
+                list,
+                Term::new(Kind::List(item, piece.to_vec())),
+            );
+            let piece =
+                Term::new(Kind::Annotate(Term::lambda(vec![clause]), maker)).apply(Term::unit());
             Term::primitive(Primitive::ListConcat, &[item], vec![before, piece])
         })
     }
@@ -184,7 +193,8 @@ impl Term {
 
     /// `λ{#true ↦ yes, #false ↦ no} self`
     pub fn branch(self, yes: Term, no: Term, result: Type) -> Term {
-        let clause = |truth: &str, body: Term| Clause::new(Pattern::label(truth.into()), result, body);
+        let clause =
+            |truth: &str, body: Term| Clause::new(Pattern::label(truth.into()), result, body);
         Term::lambda(vec![clause("true", yes), clause("false", no)]).apply(self)
     }
 }

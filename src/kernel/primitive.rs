@@ -1,4 +1,5 @@
-//! The primitives and their signatures. The standard library calls them as `primitive.name[Types](arguments)`.
+//! The primitives and their signatures. The standard library calls them as
+//! `primitive.name[Types](arguments)`.
 
 use std::cmp::Ordering;
 
@@ -172,8 +173,9 @@ impl Primitive {
     /// The parameter and result types at `args`, unless those are too few or too many.
     pub fn signature(self, args: &[Type], types: &mut Types) -> Option<(Vec<Type>, Type)> {
         let (arity, params, result) = self.shapes();
-        (arity == args.len())
-            .then(|| (params.iter().map(|param| param.at(args, types)).collect(), result.at(args, types)))
+        (arity == args.len()).then(|| {
+            (params.iter().map(|param| param.at(args, types)).collect(), result.at(args, types))
+        })
     }
 }
 
@@ -184,7 +186,8 @@ impl Primitive {
         matches!(self, Primitive::MapInsert | Primitive::MapGet | Primitive::MapRemove)
     }
 
-    /// If this is a comparison: whether it holds of two values in this order. A NaN leaves them in none.
+    /// If this is a comparison: whether it holds of two values in this order. A NaN leaves them in
+    /// none.
     pub fn holds(self, order: Option<Ordering>) -> Option<bool> {
         Some(match self {
             Primitive::Equal => order.is_some_and(Ordering::is_eq),

@@ -30,7 +30,9 @@ impl Printer<'_> {
     fn binding(&mut self, binding: &Binding) {
         match binding {
             Binding::Let(Pattern::Var(None, Type::TOP), value) => self.put("do ").term(value),
-            Binding::Let(pattern, value) => self.put("let ").pattern(pattern).put(" = ").term(value),
+            Binding::Let(pattern, value) => {
+                self.put("let ").pattern(pattern).put(" = ").term(value)
+            }
             Binding::Functions(group) => {
                 for (position, (var, ty, lambda)) in group.definitions.iter().enumerate() {
                     if position == 0 {
@@ -58,17 +60,25 @@ impl Printer<'_> {
             Kind::Apply(function, argument, _) => self.term(function).argument(argument),
             Kind::TypeApply(function, ty) => self.term(function).put("[").ty(*ty).put("]"),
             Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
-            Kind::Merge(sides) => {
-                self.put("(").each(sides, " ‖ ", |printer, (side, ty)| printer.annotated(side, *ty)).put(")")
-            }
+            Kind::Merge(sides) => self
+                .put("(")
+                .each(sides, " ‖ ", |printer, (side, ty)| printer.annotated(side, *ty))
+                .put(")"),
             Kind::Lambda(lambda) => self.lambda(lambda),
             Kind::Block(bindings, result) => self.braced(|printer| {
                 bindings.iter().for_each(|binding| printer.line().binding(binding));
                 printer.line().term(result);
             }),
-            Kind::Knot(var, ty, value, _) => {
-                self.put("(letrec ").var(*var).put(": ").ty(*ty).put(" = ").term(value).put(" in ").var(*var).put(")")
-            }
+            Kind::Knot(var, ty, value, _) => self
+                .put("(letrec ")
+                .var(*var)
+                .put(": ")
+                .ty(*ty)
+                .put(" = ")
+                .term(value)
+                .put(" in ")
+                .var(*var)
+                .put(")"),
             Kind::Primitive(primitive, types, args, _) => {
                 self.put("%").put(primitive.name());
                 if !types.is_empty() {
@@ -85,7 +95,11 @@ impl Printer<'_> {
     }
 
     fn argument(&mut self, term: &Term) -> &mut Self {
-        if matches!(term.kind(), Kind::Tuple(_)) { self.term(term) } else { self.put("(").term(term).put(")") }
+        if matches!(term.kind(), Kind::Tuple(_)) {
+            self.term(term)
+        } else {
+            self.put("(").term(term).put(")")
+        }
     }
 
     fn annotated(&mut self, term: &Term, ty: Type) -> &mut Self {
@@ -99,7 +113,9 @@ impl Printer<'_> {
         self.put("λ").braced(|printer| {
             for clause in &lambda.clauses {
                 match &clause.copattern {
-                    Copattern::Value(pattern @ Pattern::Var(..)) => printer.line().put("(").pattern(pattern).put(")"),
+                    Copattern::Value(pattern @ Pattern::Var(..)) => {
+                        printer.line().put("(").pattern(pattern).put(")")
+                    }
                     Copattern::Value(pattern) => printer.line().pattern(pattern),
                     Copattern::Type(var) => {
                         let binder = printer.types.binder_text(*var);

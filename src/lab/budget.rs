@@ -1,6 +1,7 @@
 //! A bound on the work of one request, so that the rules need not count their own.
 //!
-//! Invariant: once the budget is spent every recursion returns at once, and what it returns means nothing.
+//! Invariant: once the budget is spent every recursion returns at once, and what it returns means
+//! nothing.
 
 use std::cell::Cell;
 

@@ -1,4 +1,5 @@
-//! What a calculus must say, and the rules that all of them share: sugar, evaluation contexts and primitives.
+//! What a calculus must say, and the rules that all of them share: sugar, evaluation contexts and
+//! primitives.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -37,7 +38,8 @@ pub trait Calculus {
         is_plain_value(term)
     }
 
-    /// The evaluation contexts: the part whose steps are all the steps of `term`, until that part is a value.
+    /// The evaluation contexts: the part whose steps are all the steps of `term`, until that part
+    /// is a value.
     fn focus(&self, term: &Term) -> Option<usize> {
         first_unevaluated(term, |part| self.is_value(part))
     }
@@ -62,7 +64,10 @@ pub trait Calculus {
 /// Literals, lambdas, and merges, records and constructors of values.
 pub fn is_plain_value(term: &Term) -> bool {
     descend(|| match term.view() {
-        (Form::Literal(_) | Form::Bool(_) | Form::Unit | Form::Lambda(..) | Form::Clauses(_), _) => true,
+        (
+            Form::Literal(_) | Form::Bool(_) | Form::Unit | Form::Lambda(..) | Form::Clauses(_),
+            _,
+        ) => true,
         (Form::Merge | Form::Record(_) | Form::Con(_), parts) => parts.iter().all(is_plain_value),
         _ => false,
     })
@@ -89,7 +94,11 @@ pub fn steps(calculus: &(impl Calculus + ?Sized), term: &Term) -> Vec<Step> {
     })
 }
 
-pub fn steps_inside(calculus: &(impl Calculus + ?Sized), term: &Term, position: usize) -> Vec<Step> {
+pub fn steps_inside(
+    calculus: &(impl Calculus + ?Sized),
+    term: &Term,
+    position: usize,
+) -> Vec<Step> {
     let inner = steps(calculus, &term.parts()[position]).into_iter();
     inner.map(|(rule, part)| (rule, term.with_part(position, part))).collect()
 }
@@ -98,14 +107,22 @@ fn primitive_steps(calculus: &(impl Calculus + ?Sized), term: &Term) -> Vec<Step
     let results: Vec<Term> = match term.view() {
         (Form::If, [condition, yes, no]) => {
             let truths = calculus.operand(condition, Base::Bool).into_iter();
-            truths.map(|truth| if truth == Form::Bool(true) { yes.clone() } else { no.clone() }).collect()
+            truths
+                .map(|truth| if truth == Form::Bool(true) { yes.clone() } else { no.clone() })
+                .collect()
         }
         (Form::Primitive(operator), operands) => {
-            let choices = operands.iter().map(|operand| calculus.operand(operand, operator.signature().1));
+            let choices =
+                operands.iter().map(|operand| calculus.operand(operand, operator.signature().1));
             let rows = choices.fold(vec![vec![]], |rows, choices| {
-                pairings(&rows, &choices, |row: &Vec<Form>, choice| row.iter().chain([choice]).cloned().collect())
+                pairings(&rows, &choices, |row: &Vec<Form>, choice| {
+                    row.iter().chain([choice]).cloned().collect()
+                })
             });
-            rows.iter().filter_map(|row| operator.fire(row)).map(|result| calculus.literal(result)).collect()
+            rows.iter()
+                .filter_map(|row| operator.fire(row))
+                .map(|result| calculus.literal(result))
+                .collect()
         }
         _ => vec![],
     };
@@ -117,16 +134,23 @@ pub fn by(rule: &'static str, results: impl IntoIterator<Item = Term>) -> Vec<St
 }
 
 /// What `combine` makes of each of `left` with each of `right`, without repeats.
-pub fn pairings<A, B, C: Eq + std::hash::Hash>(left: &[A], right: &[B], combine: impl Fn(&A, &B) -> C) -> Vec<C> {
+pub fn pairings<A, B, C: Eq + std::hash::Hash>(
+    left: &[A],
+    right: &[B],
+    combine: impl Fn(&A, &B) -> C,
+) -> Vec<C> {
     let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
     distinct(pairs.take_while(|_| !spend(1)).map(|(a, b)| combine(a, b)))
 }
 
 pub fn distinct<T: Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    Vec::from_iter(items.into_iter().take_while(|_| !spend(1)).collect::<IndexSet<T, FxBuildHasher>>())
+    Vec::from_iter(
+        items.into_iter().take_while(|_| !spend(1)).collect::<IndexSet<T, FxBuildHasher>>(),
+    )
 }
 
-/// `term` without sugar, and with the annotations that it omits. Its types have been expanded already.
+/// `term` without sugar, and with the annotations that it omits. Its types have been expanded
+/// already.
 pub fn desugar(calculus: &(impl Calculus + ?Sized), env: &Env, term: &Term) -> Verdict<Term> {
     judge(|| {
         if let Some(expanded) = calculus.expand(env, term)? {
@@ -138,15 +162,18 @@ pub fn desugar(calculus: &(impl Calculus + ?Sized), env: &Env, term: &Term) -> V
             false => Ok(ty.clone()),
         };
         match term.view() {
-            (Form::Var(name), _) => match Operator::NAMED.iter().find(|operator| *name == operator.name()) {
-                Some(operator) if !env.vars.contains_key(name) => {
-                    let ((_, a, b), x) = (operator.signature(), "x".into());
-                    let [a, b] = [a, b].map(|base| calculus.expand_type(&Type::base(base)));
-                    let body = term.becomes(Form::Primitive(*operator), [term.becomes(Form::Var(x), [])]);
-                    inner(env, &term.becomes(Form::Lambda(x, a, b), [body]))
+            (Form::Var(name), _) => {
+                match Operator::NAMED.iter().find(|operator| *name == operator.name()) {
+                    Some(operator) if !env.vars.contains_key(name) => {
+                        let ((_, a, b), x) = (operator.signature(), "x".into());
+                        let [a, b] = [a, b].map(|base| calculus.expand_type(&Type::base(base)));
+                        let body = term
+                            .becomes(Form::Primitive(*operator), [term.becomes(Form::Var(x), [])]);
+                        inner(env, &term.becomes(Form::Lambda(x, a, b), [body]))
+                    }
+                    _ => Ok(term.clone()),
                 }
-                _ => Ok(term.clone()),
-            },
+            }
             (Form::Lambda(x, a, b), [body]) => {
                 let env = env.with(*x, a);
                 let body = inner(&env, body)?;
@@ -155,11 +182,18 @@ pub fn desugar(calculus: &(impl Calculus + ?Sized), env: &Env, term: &Term) -> V
             (Form::Let(x, a), [value, body]) => {
                 let value = inner(env, value)?;
                 let lambda = Form::Lambda(*x, stated_or(a, env, &value)?, Type::omitted());
-                Ok(term.becomes(Form::Apply, [inner(env, &term.becomes(lambda, [body.clone()]))?, value]))
+                Ok(term.becomes(
+                    Form::Apply,
+                    [inner(env, &term.becomes(lambda, [body.clone()]))?, value],
+                ))
             }
             (Form::Fix(x, a), [body]) => Ok(term.with_part(0, inner(&env.with(*x, a), body)?)),
             (Form::Switch([(x, a), (y, b)]), [subject, left, right]) => {
-                let parts = [inner(env, subject)?, inner(&env.with(*x, a), left)?, inner(&env.with(*y, b), right)?];
+                let parts = [
+                    inner(env, subject)?,
+                    inner(&env.with(*x, a), left)?,
+                    inner(&env.with(*y, b), right)?,
+                ];
                 Ok(term.becomes(term.label().clone(), parts))
             }
             (Form::Fields(labels), values) => {
@@ -171,7 +205,8 @@ pub fn desugar(calculus: &(impl Calculus + ?Sized), env: &Env, term: &Term) -> V
                 inner(env, &merge.unwrap_or_else(|| term.becomes(Form::Unit, [])))
             }
             (form, parts) => {
-                let parts = parts.iter().map(|part| inner(env, part)).collect::<Verdict<Vec<Term>>>()?;
+                let parts =
+                    parts.iter().map(|part| inner(env, part)).collect::<Verdict<Vec<Term>>>()?;
                 Ok(term.becomes(form.clone(), parts))
             }
         }

@@ -1,4 +1,5 @@
-//! The lab: the calculi of five papers on the merge operator, each checked and run by its own published rules.
+//! The lab: the calculi of five papers on the merge operator, each checked and run by its own
+//! published rules.
 //!
 //! Invariant: nothing outside this folder depends on it, apart from its command.
 
@@ -38,7 +39,11 @@ impl Entry {
     pub fn check(&self, term: &Term) -> Verdict<(Term, Type)> {
         self.check_forms(term)?;
         bounded(|| {
-            let term = desugar(self.rules, &Env::default(), &term.map_types(None, &|ty| self.rules.expand_type(ty)))?;
+            let term = desugar(
+                self.rules,
+                &Env::default(),
+                &term.map_types(None, &|ty| self.rules.expand_type(ty)),
+            )?;
             self.rules.synthesize(&Env::default(), &term).map(|ty| (term, ty))
         })
     }
@@ -46,7 +51,8 @@ impl Entry {
     /// The outcomes of a checked term.
     pub fn run(&self, term: &Term) -> Result<BTreeSet<String>, Exhausted> {
         match self.is_deterministic {
-            true => search::leftmost(self.rules, term, search::BUDGET, |_, _| ()).map(|outcome| [outcome].into()),
+            true => search::leftmost(self.rules, term, search::BUDGET, |_, _| ())
+                .map(|outcome| [outcome].into()),
             false => search::outcomes(self.rules, term),
         }
     }
@@ -71,9 +77,12 @@ impl Entry {
         let lent: &[Feature] = if is_untyped { &[Feature::Unions] } else { &[] };
         [a, b].into_iter().try_for_each(|ty| self.check_shapes(ty, lent))?;
         bounded(|| {
-            let [a, b] = [a, b].map(|ty| if is_untyped { ty.clone() } else { self.rules.expand_type(ty) });
-            let order =
-                [("subtype", Some(self.rules.subtype(&a, &b))), ("supertype", Some(self.rules.subtype(&b, &a)))];
+            let [a, b] =
+                [a, b].map(|ty| if is_untyped { ty.clone() } else { self.rules.expand_type(ty) });
+            let order = [
+                ("subtype", Some(self.rules.subtype(&a, &b))),
+                ("supertype", Some(self.rules.subtype(&b, &a))),
+            ];
             Ok(order.into_iter().chain(self.rules.disjointness(&a, &b)).collect())
         })
     }
@@ -93,8 +102,12 @@ impl Entry {
 impl Exhausted {
     pub fn diagnostic(self) -> Diagnostic {
         let cause = match self {
-            Exhausted::Fuel => format!("a reduction is longer than {} steps, or never ends", search::FUEL),
-            Exhausted::Budget => "the terms grow too large, or the reductions too many, to follow".to_owned(),
+            Exhausted::Fuel => {
+                format!("a reduction is longer than {} steps, or never ends", search::FUEL)
+            }
+            Exhausted::Budget => {
+                "the terms grow too large, or the reductions too many, to follow".to_owned()
+            }
         };
         Diagnostic::new(Code::Limit, format!("out of fuel: {cause}"))
     }

@@ -1,4 +1,5 @@
-//! The operators that every calculus is given. No paper has them, so they all go by the rule `PRIM`.
+//! The operators that every calculus is given. No paper has them, so they all go by the rule
+//! `PRIM`.
 
 use super::syntax::{Base, Form};
 use crate::source::Literal::{Char, Float, Int, String};
@@ -26,8 +27,8 @@ pub enum Operator {
 }
 
 use Operator::{
-    Add, AddFloats, Concat, Equal, IntToDigit, IsDigit, Multiply, Not, Pred, ReadBool, ReadInt, ShowBool, ShowInt,
-    Subtract, Succ, ToFloat,
+    Add, AddFloats, Concat, Equal, IntToDigit, IsDigit, Multiply, Not, Pred, ReadBool, ReadInt,
+    ShowBool, ShowInt, Subtract, Succ, ToFloat,
 };
 
 impl Operator {
@@ -70,7 +71,9 @@ impl Operator {
             (Multiply, [Literal(Int(a)), Literal(Int(b))]) => Literal(Int(a.wrapping_mul(*b))),
             (Equal, [Literal(Int(a)), Literal(Int(b))]) => Bool(a == b),
             (AddFloats, [Literal(Float(a)), Literal(Float(b))]) => Literal(Float(a + b)),
-            (Concat, [Literal(String(a)), Literal(String(b))]) => Literal(String(format!("{a}{b}").into())),
+            (Concat, [Literal(String(a)), Literal(String(b))]) => {
+                Literal(String(format!("{a}{b}").into()))
+            }
             (Succ, [Literal(Int(n))]) => Literal(Int(n.wrapping_add(1))),
             (Pred, [Literal(Int(n))]) => Literal(Int(n.wrapping_sub(1))),
             (Not, [Bool(truth)]) => Bool(!truth),
@@ -81,7 +84,9 @@ impl Operator {
                 Literal(Int(text.parse().ok().filter(|_| !text.starts_with('+')).unwrap_or(0)))
             }
             (ReadBool, [Literal(String(text))]) => Bool(**text == *"true"),
-            (IntToDigit, [Literal(Int(n))]) => Literal(Char(char::from(b'0' + (n.unsigned_abs() % 10) as u8))),
+            (IntToDigit, [Literal(Int(n))]) => {
+                Literal(Char(char::from(b'0' + (n.unsigned_abs() % 10) as u8)))
+            }
             (IsDigit, [Literal(Char(c))]) => Bool(c.is_ascii_digit()),
             _ => return None,
         })

@@ -28,7 +28,8 @@ impl Env {
     /// The type of the variable `name`, which `term` is.
     pub fn lookup(&self, rule: &'static str, name: Name, term: &Term) -> Verdict<Type> {
         self.vars.get(&name).cloned().ok_or_else(|| {
-            let known = self.vars.keys().map(|name| &**name).chain(Operator::NAMED.map(Operator::name));
+            let known =
+                self.vars.keys().map(|name| &**name).chain(Operator::NAMED.map(Operator::name));
             let refusal = Refusal::new(rule, Code::UnknownName, format!("`{name}` is not bound"));
             refusal
                 .at(term.span(), "not in scope")
@@ -39,11 +40,18 @@ impl Env {
 
 impl Refusal {
     pub fn new(rule: &'static str, code: Code, reason: impl std::fmt::Display) -> Refusal {
-        Refusal { rule, diagnostic: Diagnostic::new(code, format!("rejected by {rule}: {reason}")).into() }
+        Refusal {
+            rule,
+            diagnostic: Diagnostic::new(code, format!("rejected by {rule}: {reason}")).into(),
+        }
     }
 
     pub fn over_budget() -> Refusal {
-        Refusal::new("limit", Code::Limit, "checking this takes more work, or larger types, than the limit allows")
+        Refusal::new(
+            "limit",
+            Code::Limit,
+            "checking this takes more work, or larger types, than the limit allows",
+        )
     }
 
     /// `term` has type `found`, where `rule` asks for `expected`.
@@ -55,30 +63,39 @@ impl Refusal {
             .operand(found, expected)
     }
 
-    /// Adds a help, if this is about an operand of the type `found` that was meant for another operator.
+    /// Adds a help, if this is about an operand of the type `found` that was meant for another
+    /// operator.
     pub fn operand(self, found: &Type, expected: &Type) -> Refusal {
         let help = match found.label() {
             _ if self.rule != PRIM || *expected.label() != Shape::Base(Base::Int) => None,
             Shape::Base(Base::Float) => Some("this operator takes `Int`s; `+.` adds `Float`s"),
             Shape::Base(Base::String) => Some("this operator takes `Int`s; `++` joins `String`s"),
-            Shape::Arrow => Some("an argument with an operator or a sign needs parentheses, as in `succ (-4)`"),
+            Shape::Arrow => {
+                Some("an argument with an operator or a sign needs parentheses, as in `succ (-4)`")
+            }
             _ => None,
         };
         self.help(help)
     }
 
     /// No part of `function`, of type `f`, takes `argument`, of type `a`.
-    pub fn not_accepted(rule: &'static str, (function, f): (&Term, &Type), (argument, a): (&Term, &Type)) -> Refusal {
+    pub fn not_accepted(
+        rule: &'static str,
+        (function, f): (&Term, &Type),
+        (argument, a): (&Term, &Type),
+    ) -> Refusal {
         match f.view() {
             // This may be the lambda that `let` or an annotation stands for, which nobody wrote.
             (Shape::Arrow, [input, _]) => Refusal::mismatch(rule, argument, a, input),
-            _ => Refusal::unusable(rule, function, f, &format!("does not accept {}", a.quoted())).typed(argument, a),
+            _ => Refusal::unusable(rule, function, f, &format!("does not accept {}", a.quoted()))
+                .typed(argument, a),
         }
     }
 
     /// `term` has type `found`, which cannot be used as `rule` would use it.
     pub fn unusable(rule: &'static str, term: &Term, found: &Type, complaint: &str) -> Refusal {
-        Refusal::new(rule, Code::NoClause, format!("{} {complaint}", found.quoted())).typed(term, found)
+        Refusal::new(rule, Code::NoClause, format!("{} {complaint}", found.quoted()))
+            .typed(term, found)
     }
 
     pub fn typed(self, term: &Term, ty: &Type) -> Refusal {
@@ -87,7 +104,9 @@ impl Refusal {
 
     /// Adds a label, unless its place is taken or was made up by sugar.
     pub fn at(mut self, span: Option<Span>, label: &str) -> Refusal {
-        if let Some(span) = span.filter(|span| self.diagnostic.labels.iter().all(|label| label.span != *span)) {
+        if let Some(span) =
+            span.filter(|span| self.diagnostic.labels.iter().all(|label| label.span != *span))
+        {
             *self.diagnostic = self.diagnostic.label(span, label);
         }
         self

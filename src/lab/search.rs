@@ -1,6 +1,7 @@
 //! Following reductions: one path, or all of them.
 //!
-//! Invariant: a term is held as its evaluation context and its focus, so a step costs the same at any depth.
+//! Invariant: a term is held as its evaluation context and its focus, so a step costs the same at
+//! any depth.
 
 use std::collections::BTreeSet;
 
@@ -50,7 +51,10 @@ impl State {
             (context, focus) = (outer.first().cloned(), plugged);
         }
         while let Some(position) = calculus.focus(&focus) {
-            context = Some(Tree::new(Layer(focus.with_part(position, Term::leaf(Form::Unit)), position), context));
+            context = Some(Tree::new(
+                Layer(focus.with_part(position, Term::leaf(Form::Unit)), position),
+                context,
+            ));
             focus = focus.parts()[position].clone();
         }
         State { context, focus }
@@ -58,11 +62,14 @@ impl State {
 
     pub fn term(&self) -> Term {
         let layers = self.context.iter().flat_map(Tree::nodes).map(Tree::label);
-        layers.fold(self.focus.clone(), |inner, Layer(around, position)| around.with_part(*position, inner))
+        layers.fold(self.focus.clone(), |inner, Layer(around, position)| {
+            around.with_part(*position, inner)
+        })
     }
 
     pub fn value(&self, calculus: &dyn Calculus) -> Option<Term> {
-        (self.context.is_none() && calculus.is_value(&self.focus)).then(|| calculus.shown(&self.focus))
+        (self.context.is_none() && calculus.is_value(&self.focus))
+            .then(|| calculus.shown(&self.focus))
     }
 
     fn outcome(&self, calculus: &dyn Calculus) -> String {
@@ -121,7 +128,8 @@ fn explore(calculus: &dyn Calculus, term: &Term) -> Result<BTreeSet<String>, Exh
             Some((Some(Some(longest)), _)) => longest,
             Some((None, _)) if path.len() > FUEL => return Err(Exhausted::Fuel),
             Some((None, state)) => {
-                let untried = distinct(steps(calculus, &state.focus).into_iter().map(|(_, next)| next).rev());
+                let untried =
+                    distinct(steps(calculus, &state.focus).into_iter().map(|(_, next)| next).rev());
                 outcomes.extend(untried.is_empty().then(|| state.outcome(calculus)));
                 known.insert(state.clone(), None);
                 path.push(Visit { state, untried, longest: 0 });
@@ -141,7 +149,9 @@ fn explore(calculus: &dyn Calculus, term: &Term) -> Result<BTreeSet<String>, Exh
         if path.len() + longest > FUEL {
             return Err(Exhausted::Fuel);
         }
-        path.last_mut().into_iter().for_each(|parent| parent.longest = parent.longest.max(longest + 1));
+        path.last_mut()
+            .into_iter()
+            .for_each(|parent| parent.longest = parent.longest.max(longest + 1));
     }
     Ok(outcomes)
 }

@@ -104,17 +104,23 @@ impl<L: Label> Tree<L> {
     /// This tree with `label`, and with each part changed.
     pub fn map(&self, label: L, mut change: impl FnMut(usize, &Tree<L>) -> Tree<L>) -> Tree<L> {
         let parts = self.parts().iter().enumerate();
-        descend_or(|| self.clone(), || self.becomes(label, parts.map(|(position, part)| change(position, part))))
+        descend_or(
+            || self.clone(),
+            || self.becomes(label, parts.map(|(position, part)| change(position, part))),
+        )
     }
 
-    /// `self[name ↦ value]`. No binder in `self` may bind a variable of `value`; reduction puts in only closed ones.
+    /// `self[name ↦ value]`. No binder in `self` may bind a variable of `value`; reduction puts in
+    /// only closed ones.
     pub fn substitute(&self, name: Name, value: &Tree<L>) -> Tree<L> {
         match self.label().variable() {
             _ if !self.free().contains(&name) => self.clone(),
             Some(_) => value.clone(),
-            None => self.map(self.label().clone(), |position, part| match self.label().binds(position, name) {
-                true => part.clone(),
-                false => part.substitute(name, value),
+            None => self.map(self.label().clone(), |position, part| {
+                match self.label().binds(position, name) {
+                    true => part.clone(),
+                    false => part.substitute(name, value),
+                }
             }),
         }
     }
@@ -123,7 +129,9 @@ impl<L: Label> Tree<L> {
     pub fn free_occurrence(&self, name: Name) -> &Tree<L> {
         let inner = |tree: &Tree<L>| {
             let is_open = |&position: &usize| !tree.label().binds(position, name);
-            (0..tree.parts().len()).filter(is_open).find(|&position| tree.parts()[position].free().contains(&name))
+            (0..tree.parts().len())
+                .filter(is_open)
+                .find(|&position| tree.parts()[position].free().contains(&name))
         };
         let mut tree = self;
         while let Some(position) = inner(tree) {
@@ -135,7 +143,9 @@ impl<L: Label> Tree<L> {
     /// Every node, parents first and from left to right.
     pub fn nodes(&self) -> impl Iterator<Item = &Tree<L>> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|node| pending.extend(node.parts().iter().rev())))
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|node| pending.extend(node.parts().iter().rev()))
+        })
     }
 }
 

@@ -28,9 +28,13 @@ impl Matrix {
         };
         let cells = self.rows.iter().flat_map(|(case, cells)| {
             let operations = self.operations.iter().zip(cells);
-            operations.map(|(operation, one)| cell(&[("case", case), ("operation", operation)], one))
+            operations
+                .map(|(operation, one)| cell(&[("case", case), ("operation", operation)], one))
         });
-        let unmet = self.unmet.iter().map(|one| json!({ "member": one.path, "type": one.ty, "by": supplier(&one.by) }));
+        let unmet = self
+            .unmet
+            .iter()
+            .map(|one| json!({ "member": one.path, "type": one.ty, "by": supplier(&one.by) }));
         json!({
             "name": name,
             "cases": Value::from_iter(self.rows.iter().map(|(case, _)| &**case)),

@@ -1,6 +1,8 @@
-//! A composition as the table of the Expression Problem: a row for each case and a column for each operation.
+//! A composition as the table of the Expression Problem: a row for each case and a column for each
+//! operation.
 //!
-//! Invariant: the table is read from a type and its origins alone, so it shows what the checker knows, and nothing runs.
+//! Invariant: the table is read from a type and its origins alone, so it shows what the checker
+//! knows, and nothing runs.
 
 mod json;
 mod read;
@@ -78,17 +80,26 @@ impl Matrix {
         suppliers.any(|supplier| supplier.span == Some(clause))
     }
 
-    /// A part that is small enough for a message, with this cell marked as required. There is none unless it is a hole.
+    /// A part that is small enough for a message, with this cell marked as required. There is none
+    /// unless it is a hole.
     pub fn around(mut self, case: Name, operation: Name) -> Option<Matrix> {
         const MOST: (usize, usize) = (8, 4);
-        let row = self.rows.iter().position(|(known, _)| *known == case).filter(|_| self.lacks(case, operation))?;
-        let column = self.operations.iter().position(|&known| known == operation).unwrap_or_else(|| {
-            self.operations.push(operation);
-            self.rows.iter_mut().for_each(|(_, cells)| cells.push(Cell::default()));
-            self.operations.len() - 1
-        });
+        let row = self
+            .rows
+            .iter()
+            .position(|(known, _)| *known == case)
+            .filter(|_| self.lacks(case, operation))?;
+        let column =
+            self.operations.iter().position(|&known| known == operation).unwrap_or_else(|| {
+                self.operations.push(operation);
+                self.rows.iter_mut().for_each(|(_, cells)| cells.push(Cell::default()));
+                self.operations.len() - 1
+            });
         self.rows[row].1[column].is_required = true;
-        self.omitted = (keep_near(&mut self.rows, row, MOST.0), keep_near(&mut self.operations, column, MOST.1));
+        self.omitted = (
+            keep_near(&mut self.rows, row, MOST.0),
+            keep_near(&mut self.operations, column, MOST.1),
+        );
         for (_, cells) in &mut self.rows {
             keep_near(cells, column, MOST.1);
         }
@@ -111,7 +122,8 @@ fn keep_near<T>(items: &mut Vec<T>, position: usize, most: usize) -> usize {
 /// Lists of names, each under its key.
 type Groups = Vec<(String, Vec<String>)>;
 
-/// What the suppliers of one matrix are called. A name that several files use is preceded by its module's.
+/// What the suppliers of one matrix are called. A name that several files use is preceded by its
+/// module's.
 struct Naming<'s> {
     sources: &'s Sources,
     ambiguous: Vec<Name>,
@@ -119,10 +131,15 @@ struct Naming<'s> {
 
 impl<'s> Naming<'s> {
     fn new(matrix: &Matrix, sources: &'s Sources) -> Naming<'s> {
-        let cells = matrix.rows.iter().flat_map(|(_, cells)| cells).chain(matrix.members.iter().map(|(_, cell)| cell));
+        let cells = matrix
+            .rows
+            .iter()
+            .flat_map(|(_, cells)| cells)
+            .chain(matrix.members.iter().map(|(_, cell)| cell));
         let suppliers = cells.flat_map(|cell| cell.suppliers.iter().chain(&cell.overridden));
         let suppliers = suppliers.chain(matrix.unmet.iter().map(|unmet| &unmet.by));
-        let mut homes: Vec<_> = suppliers.filter_map(|one| Some((one.name?, one.span?.file))).collect();
+        let mut homes: Vec<_> =
+            suppliers.filter_map(|one| Some((one.name?, one.span?.file))).collect();
         homes.sort_unstable();
         homes.dedup();
         let shared = homes.chunk_by(|a, b| a.0 == b.0).filter(|files| files.len() > 1);
@@ -142,7 +159,8 @@ impl<'s> Naming<'s> {
     }
 
     fn names(&self, suppliers: &[Supplier]) -> String {
-        let names: indexmap::IndexSet<String> = suppliers.iter().map(|supplier| self.name(supplier)).collect();
+        let names: indexmap::IndexSet<String> =
+            suppliers.iter().map(|supplier| self.name(supplier)).collect();
         Vec::from_iter(names).join(", ")
     }
 
@@ -151,19 +169,29 @@ impl<'s> Naming<'s> {
             (true, _) if cell.is_required => "✗ required".to_owned(),
             (true, _) => "· hole".to_owned(),
             (false, []) => self.names(&cell.suppliers),
-            (false, overridden) => format!("{} (overrides {})", self.names(&cell.suppliers), self.names(overridden)),
+            (false, overridden) => {
+                format!("{} (overrides {})", self.names(&cell.suppliers), self.names(overridden))
+            }
         }
     }
 
-    /// The lines under the table: the other members by supplier, and the unmet requirements by trait.
+    /// The lines under the table: the other members by supplier, and the unmet requirements by
+    /// trait.
     fn footnotes(&self, matrix: &Matrix) -> [(&'static str, Groups); 2] {
         let grouped = |pairs: &mut dyn Iterator<Item = (String, String)>| {
             let mut groups = indexmap::IndexMap::<String, Vec<String>>::new();
             pairs.for_each(|(key, item)| groups.entry(key).or_default().push(item));
             Vec::from_iter(groups)
         };
-        let members = grouped(&mut matrix.members.iter().map(|(name, cell)| (self.cell(cell), name.to_string())));
-        let unmet = grouped(&mut matrix.unmet.iter().map(|unmet| (self.name(&unmet.by), unmet.path.clone())));
-        [(if matrix.has_cases() { "Other members" } else { "Members" }, members), ("Unmet requirements", unmet)]
+        let members = grouped(
+            &mut matrix.members.iter().map(|(name, cell)| (self.cell(cell), name.to_string())),
+        );
+        let unmet = grouped(
+            &mut matrix.unmet.iter().map(|unmet| (self.name(&unmet.by), unmet.path.clone())),
+        );
+        [
+            (if matrix.has_cases() { "Other members" } else { "Members" }, members),
+            ("Unmet requirements", unmet),
+        ]
     }
 }

@@ -17,7 +17,8 @@ struct Results {
     labels: IndexSet<Name>,
     /// How many frames come before those.
     frames: usize,
-    /// Whether a clause goes on to a label, as `lit(n).eval` does, or several clauses make up the record.
+    /// Whether a clause goes on to a label, as `lit(n).eval` does, or several clauses make up the
+    /// record.
     is_spelled_out: bool,
 }
 
@@ -32,11 +33,16 @@ impl Matrix {
         if types.has_unknown(object) && types.labels(object).is_empty() {
             return None;
         }
-        let members: IndexMap<Name, Results> =
-            types.labels(object).into_iter().map(|label| (label, member_results(object, label, types))).collect();
+        let members: IndexMap<Name, Results> = types
+            .labels(object)
+            .into_iter()
+            .map(|label| (label, member_results(object, label, types)))
+            .collect();
         let mut operations = operations(&members);
-        let is_case = |results: &Results| results.labels.iter().any(|label| operations.contains(label));
-        let (cases, others): (Vec<_>, Vec<_>) = members.iter().partition(|(_, results)| is_case(results));
+        let is_case =
+            |results: &Results| results.labels.iter().any(|label| operations.contains(label));
+        let (cases, others): (Vec<_>, Vec<_>) =
+            members.iter().partition(|(_, results)| is_case(results));
         operations.extend(cases.iter().flat_map(|(_, results)| &results.labels));
 
         let (mut unmet, mut required) = (Vec::new(), IndexSet::new());
@@ -56,13 +62,22 @@ impl Matrix {
         let rows = cases.iter().map(|&(&case, has)| {
             let cells = operations.iter().map(|&operation| match has.labels.contains(&operation) {
                 true => cell(object, case, Some((has.frames, operation)), types),
-                false => Cell { is_required: required.contains(&(case, operation)), ..Cell::default() },
+                false => {
+                    Cell { is_required: required.contains(&(case, operation)), ..Cell::default() }
+                }
             });
             (case, cells.collect())
         });
         let rows = rows.collect();
-        let members = others.iter().map(|&(&label, _)| (label, cell(object, label, None, types))).collect();
-        Some(Matrix { operations: Vec::from_iter(operations), rows, members, unmet, omitted: (0, 0) })
+        let members =
+            others.iter().map(|&(&label, _)| (label, cell(object, label, None, types))).collect();
+        Some(Matrix {
+            operations: Vec::from_iter(operations),
+            rows,
+            members,
+            unmet,
+            omitted: (0, 0),
+        })
     }
 }
 
@@ -82,7 +97,8 @@ fn after_frame(ty: Type, types: &mut Types) -> Option<Type> {
     let form = types.form(ty);
     match form.foralls.first() {
         Some(&(var, _)) => types.open_at(ty, var),
-        None => (!form.arrows.is_empty()).then(|| types.and(form.arrows.iter().map(|arrow| arrow.result))),
+        None => (!form.arrows.is_empty())
+            .then(|| types.and(form.arrows.iter().map(|arrow| arrow.result))),
     }
 }
 
@@ -93,7 +109,8 @@ fn after_frames(ty: Type, frames: usize, types: &mut Types) -> Type {
 /// The labels of a record. A function that takes some tags among other things has none.
 fn record_labels(ty: Type, types: &mut Types) -> Vec<Name> {
     let labels = types.labels(ty);
-    let is_function = types.takes_arguments(ty) || labels.iter().any(|label| *label == "true" || *label == "false");
+    let is_function = types.takes_arguments(ty)
+        || labels.iter().any(|label| *label == "true" || *label == "false");
     if is_function { vec![] } else { labels }
 }
 
@@ -120,8 +137,8 @@ fn member_results(object: Type, member: Name, types: &mut Types) -> Results {
     Results::default()
 }
 
-/// The labels that are surely operations: those that a clause spells out, or else those of a trait whose members all
-/// make records.
+/// The labels that are surely operations: those that a clause spells out, or else those of a trait
+/// whose members all make records.
 fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
     let is_algebra = members.values().all(|results| results.frames > 0);
     let cases = members.values().filter(|results| results.is_spelled_out || is_algebra);
@@ -129,7 +146,8 @@ fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
 }
 
 fn cell(object: Type, member: Name, operation: Option<(usize, Name)>, types: &mut Types) -> Cell {
-    let mut search = Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
+    let mut search =
+        Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
     search.visit(object, false, types);
     let Cell { suppliers, overridden, .. } = &mut search.cell;
     suppliers.dedup();
@@ -179,7 +197,11 @@ fn supplier(origin: Option<Origin>) -> Supplier {
 
 fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types) -> Unmet {
     let difference = types.difference(object, wanted);
-    let end = difference.path.iter().rposition(|step| matches!(step, Step::Member(_))).map_or(0, |last| last + 1);
+    let end = difference
+        .path
+        .iter()
+        .rposition(|step| matches!(step, Step::Member(_)))
+        .map_or(0, |last| last + 1);
     let path = match &difference.path[..end] {
         [] => types.text(wanted),
         path if difference.found.is_some() => match lacking_cell(object, wanted, types) {
@@ -191,11 +213,13 @@ fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types)
     Unmet { by: supplier(by), path, ty: types.text(wanted) }
 }
 
-/// The path to an operation that `wanted` asks of a case and the case lacks, whatever arguments it takes.
+/// The path to an operation that `wanted` asks of a case and the case lacks, whatever arguments it
+/// takes.
 fn lacking_cell(object: Type, wanted: Type, types: &mut Types) -> Option<Vec<Step>> {
     let case = *types.labels(wanted).first()?;
     let (has, asked) = (member_results(object, case, types), member_results(wanted, case, types));
-    let operation = *asked.labels.difference(&has.labels).next().filter(|_| !has.labels.is_empty())?;
+    let operation =
+        *asked.labels.difference(&has.labels).next().filter(|_| !has.labels.is_empty())?;
     let (mut path, mut ty) = (vec![Step::Member(case)], types.project(wanted, case)?);
     for _ in 0..asked.frames {
         path.extend(types.form(ty).arrows.first().map(|arrow| Step::Call(arrow.param)));

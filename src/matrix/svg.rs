@@ -1,6 +1,7 @@
 //! A matrix as a picture, in which each trait has a colour.
 //!
-//! Invariant: all text goes through [`Picture::text`] or [`escape`], so no name or path can become markup.
+//! Invariant: all text goes through [`Picture::text`] or [`escape`], so no name or path can become
+//! markup.
 
 use indexmap::IndexSet;
 use unicode_width::UnicodeWidthStr;
@@ -15,7 +16,8 @@ const MARGIN: usize = 16;
 const ROW: usize = 34;
 const LINE: usize = 19;
 const GAP: usize = 4;
-const FILLS: [&str; 8] = ["#cfe3fb", "#d3eed0", "#fbe9b7", "#e5d8f7", "#c7edec", "#fbdcc4", "#f6d5ea", "#e2e8b8"];
+const FILLS: [&str; 8] =
+    ["#cfe3fb", "#d3eed0", "#fbe9b7", "#e5d8f7", "#c7edec", "#fbdcc4", "#f6d5ea", "#e2e8b8"];
 const INK: &str = "#1f2430";
 const FAINT: &str = "#69707d";
 const ALARM: &str = "#c0262d";
@@ -35,11 +37,19 @@ impl Matrix {
             let cases = self.rows.iter().map(|(case, _)| &**case);
             let mut x = MARGIN + 16 + CHARACTER * cases.clone().map(str::width).max().unwrap_or(0);
             for (row, case) in cases.enumerate() {
-                picture.text((MARGIN, y + ROW * (row + 1) + 20), case, INK, " font-weight=\"bold\"");
+                picture.text(
+                    (MARGIN, y + ROW * (row + 1) + 20),
+                    case,
+                    INK,
+                    " font-weight=\"bold\"",
+                );
             }
             for (column, operation) in self.operations.iter().enumerate() {
                 let cells = self.rows.iter().map(|(_, cells)| &cells[column]);
-                let widest = cells.clone().map(|cell| naming.cell(cell).width()).fold(operation.width(), usize::max);
+                let widest = cells
+                    .clone()
+                    .map(|cell| naming.cell(cell).width())
+                    .fold(operation.width(), usize::max);
                 let width = CHARACTER * widest + 24;
                 picture.text((x + 12, y + 21), operation, INK, " font-weight=\"bold\"");
                 for (row, cell) in cells.enumerate() {
@@ -52,11 +62,19 @@ impl Matrix {
         for ((heading, groups), (colour, class)) in
             naming.footnotes(self).into_iter().zip([(FAINT, ""), (ALARM, " class=\"unmet\"")])
         {
-            let lines = groups.iter().flat_map(|(key, items)| wrap(key, items)).map(|line| format!("  {line}"));
+            let lines = groups
+                .iter()
+                .flat_map(|(key, items)| wrap(key, items))
+                .map(|line| format!("  {line}"));
             for line in (!groups.is_empty()).then(|| heading.to_owned()).into_iter().chain(lines) {
                 y += LINE;
                 let indent = line.len() - line.trim_start().len();
-                picture.text((MARGIN + CHARACTER * indent, y - 5), line.trim_start(), colour, class);
+                picture.text(
+                    (MARGIN + CHARACTER * indent, y - 5),
+                    line.trim_start(),
+                    colour,
+                    class,
+                );
             }
         }
         if picture.body.is_empty() {
@@ -83,13 +101,16 @@ impl Picture {
                 (format!("fill=\"none\" stroke=\"{colour}\" stroke-dasharray=\"4 3\""), colour)
             }
             false => {
-                let fill = FILLS[self.coloured.insert_full(naming.names(&cell.suppliers)).0 % FILLS.len()];
+                let fill =
+                    FILLS[self.coloured.insert_full(naming.names(&cell.suppliers)).0 % FILLS.len()];
                 let stroke = if cell.overridden.is_empty() { "none" } else { INK };
                 (format!("fill=\"{fill}\" stroke=\"{stroke}\""), INK)
             }
         };
-        let places = cell.suppliers.iter().filter_map(|supplier| Some(naming.sources.place(supplier.span?)));
-        let (tip, state, height) = (escape(&Vec::from_iter(places).join(", ")), cell.state(), ROW - GAP);
+        let places =
+            cell.suppliers.iter().filter_map(|supplier| Some(naming.sources.place(supplier.span?)));
+        let (tip, state, height) =
+            (escape(&Vec::from_iter(places).join(", ")), cell.state(), ROW - GAP);
         self.body += &format!(
             "<g class=\"{state}\"><title>{tip}</title>\
              <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"5\" {paint}/>"
@@ -100,7 +121,10 @@ impl Picture {
     }
 
     fn text(&mut self, (x, y): (usize, usize), text: &str, colour: &str, style: &str) {
-        self.body += &format!("<text x=\"{x}\" y=\"{y}\" fill=\"{colour}\"{style}>{}</text>\n", escape(text));
+        self.body += &format!(
+            "<text x=\"{x}\" y=\"{y}\" fill=\"{colour}\"{style}>{}</text>\n",
+            escape(text)
+        );
         self.width = self.width.max(x + CHARACTER * text.width());
     }
 }

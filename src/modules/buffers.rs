@@ -1,6 +1,7 @@
 //! Files that are being edited: their unsaved text, and which modules a change puts out of date.
 //!
-//! Invariant: a module keeps its position. One that is out of date can no longer be reached, and nor can its importers.
+//! Invariant: a module keeps its position. One that is out of date can no longer be reached, and
+//! nor can its importers.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -37,20 +38,24 @@ impl Buffers {
         Some(real_path(path)).filter(|real| self.0.contains_key(real))
     }
 
-    /// Whether `path` is a buffer among the sources of the standard library, which may use its primitives.
+    /// Whether `path` is a buffer among the sources of the standard library, which may use its
+    /// primitives.
     pub(super) fn is_editing_library(&self, path: &Path) -> bool {
-        let is_library = |folder: &Path| folder.ends_with("stdlib") && folder.join("prelude.bow").is_file();
+        let is_library =
+            |folder: &Path| folder.ends_with("stdlib") && folder.join("prelude.bow").is_file();
         !self.0.is_empty()
-            && self
-                .unsaved(path)
-                .is_some_and(|real| real.ancestors().take_while(|folder| !folder.ends_with("tests")).any(is_library))
+            && self.unsaved(path).is_some_and(|real| {
+                real.ancestors().take_while(|folder| !folder.ends_with("tests")).any(is_library)
+            })
     }
 }
 
 impl Module {
     pub fn failed_imports(&self) -> impl Iterator<Item = &Import> {
         self.tree.statements.iter().filter_map(|statement| match &statement.kind {
-            StatementKind::Import(import) if !self.imports.contains_key(&import.path_span) => Some(import),
+            StatementKind::Import(import) if !self.imports.contains_key(&import.path_span) => {
+                Some(import)
+            }
             _ => None,
         })
     }
@@ -58,7 +63,12 @@ impl Module {
 
 impl Modules {
     /// The position of the file at `real`, which is loaded unless it is up to date.
-    pub fn reach(&mut self, real: &Path, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<usize> {
+    pub fn reach(
+        &mut self,
+        real: &Path,
+        sources: &mut Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<usize> {
         let identity = Identity::File(real.to_owned());
         self.positions.get(&identity).copied().or_else(|| {
             let bytes = self.buffers.read(real).ok()?;
@@ -66,8 +76,8 @@ impl Modules {
         })
     }
 
-    /// Reads from `buffers` from now on, and lets go of what has changed there or on the disk. Failed imports are tried
-    /// again if anything has, or if told to `retry`.
+    /// Reads from `buffers` from now on, and lets go of what has changed there or on the disk.
+    /// Failed imports are tried again if anything has, or if told to `retry`.
     pub fn refresh(&mut self, buffers: &Buffers, retry: bool, sources: &Sources) {
         let mut current: Vec<usize> = self.current().collect();
         current.sort_unstable();
@@ -89,6 +99,9 @@ impl Modules {
 
     /// The positions of the files that are up to date, in no order.
     pub fn current(&self) -> impl Iterator<Item = usize> {
-        self.positions.iter().filter(|(identity, _)| **identity != Identity::Text).map(|(_, position)| *position)
+        self.positions
+            .iter()
+            .filter(|(identity, _)| **identity != Identity::Text)
+            .map(|(_, position)| *position)
     }
 }

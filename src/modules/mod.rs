@@ -1,7 +1,7 @@
 //! Finding, reading and parsing the files of a program.
 //!
-//! Invariant: each file is loaded once, however it is reached, and comes after all that it imports. The prelude is
-//! the first module and the entry is the last.
+//! Invariant: each file is loaded once, however it is reached, and comes after all that it imports.
+//! The prelude is the first module and the entry is the last.
 
 mod buffers;
 mod library;
@@ -21,7 +21,8 @@ pub use library::files as std_files;
 /// Where a program starts.
 pub enum Entry {
     File(PathBuf),
-    /// Text with no file. Its imports are relative to the folder in its name, or else to the current one.
+    /// Text with no file. Its imports are relative to the folder in its name, or else to the
+    /// current one.
     Text {
         name: String,
         bytes: Vec<u8>,
@@ -39,7 +40,8 @@ pub struct Module {
     /// Its real path, unless it is embedded or has no file.
     pub path: Option<PathBuf>,
     pub tree: tree::Module,
-    /// The position of the module that each import names, by the span of its path. Failed imports are absent.
+    /// The position of the module that each import names, by the span of its path. Failed imports
+    /// are absent.
     pub imports: FxHashMap<Span, usize>,
 }
 
@@ -70,7 +72,12 @@ struct Loader<'a> {
 
 impl Modules {
     /// Adds `entry` and what it imports. Nothing is added if it cannot be read.
-    pub fn load(&mut self, entry: &Entry, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) {
+    pub fn load(
+        &mut self,
+        entry: &Entry,
+        sources: &mut Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         let (identity, path, bytes) = match entry {
             Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
             Entry::File(path) => {
@@ -78,10 +85,12 @@ impl Modules {
                 match read(&path) {
                     Ok(bytes) => (Identity::File(real_path(&path)), path, bytes),
                     Err(error) => {
-                        let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
+                        let message =
+                            format!("cannot read `{}`: {}", path.display(), io_cause(&error));
                         let help = neighbour(&path).filter(|_| !path.is_file());
                         let help = help.map(|meant| format!("did you mean `{meant}.bow`?"));
-                        return diagnostics.push(Diagnostic::new(Code::Io, message).maybe_help(help));
+                        return diagnostics
+                            .push(Diagnostic::new(Code::Io, message).maybe_help(help));
                     }
                 }
             }
@@ -94,7 +103,11 @@ impl Modules {
     }
 
     /// A loader that has the prelude.
-    fn loader<'a>(&'a mut self, sources: &'a mut Sources, diagnostics: &'a mut Vec<Diagnostic>) -> Loader<'a> {
+    fn loader<'a>(
+        &'a mut self,
+        sources: &'a mut Sources,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Loader<'a> {
         let Modules { all: modules, positions: loaded, buffers } = self;
         let mut loader = Loader { sources, diagnostics, modules, loaded, buffers, open: vec![] };
         if loader.modules.is_empty() {
@@ -163,15 +176,24 @@ impl Loader<'_> {
         self.modules.len() - 1
     }
 
-    fn import(&mut self, import: &tree::Import, folder: &Path) -> Result<Option<usize>, Box<Diagnostic>> {
+    fn import(
+        &mut self,
+        import: &tree::Import,
+        folder: &Path,
+    ) -> Result<Option<usize>, Box<Diagnostic>> {
         let written = import.path.as_str();
-        let error =
-            |message: String, label: &str| Diagnostic::new(Code::Import, message).label(import.path_span, label);
+        let error = |message: String, label: &str| {
+            Diagnostic::new(Code::Import, message).label(import.path_span, label)
+        };
         if let Some(name) = written.strip_prefix("std/") {
-            let Some(&(name, text)) = library::MODULES.iter().find(|(known, _)| *known == name) else {
+            let Some(&(name, text)) = library::MODULES.iter().find(|(known, _)| *known == name)
+            else {
                 let meant = closest(name, library::MODULES.iter().map(|(known, _)| known));
-                let error = error(format!("the standard library has no module `{name}`"), "unknown module");
-                return Err(error.maybe_help(meant.map(|meant| format!("did you mean \"std/{meant}\"?"))).into());
+                let error =
+                    error(format!("the standard library has no module `{name}`"), "unknown module");
+                return Err(error
+                    .maybe_help(meant.map(|meant| format!("did you mean \"std/{meant}\"?")))
+                    .into());
             };
             return Ok(Some(self.known(&Identity::Std(name), import)?.unwrap_or_else(|| {
                 let file = self.sources.add(format!("std/{name}.bow"), text, true);
@@ -181,8 +203,12 @@ impl Loader<'_> {
         if !written.starts_with("./") && !written.starts_with("../") {
             let written = written.strip_suffix(".bow").unwrap_or(written);
             let is_std = library::MODULES.iter().any(|(known, _)| *known == written);
-            let meant = format!("{}/{}", if is_std { "std" } else { "." }, written.trim_start_matches('/'));
-            let error = error("an import path starts with `std/`, `./` or `../`".to_owned(), "this one does not");
+            let meant =
+                format!("{}/{}", if is_std { "std" } else { "." }, written.trim_start_matches('/'));
+            let error = error(
+                "an import path starts with `std/`, `./` or `../`".to_owned(),
+                "this one does not",
+            );
             return Err(error.help(format!("write \"{meant}\"")).into());
         }
         let path = as_stored(&tidy(&folder.join(format!("{written}.bow"))));
@@ -194,19 +220,33 @@ impl Loader<'_> {
                     format!("did you mean \"{folder}/{meant}\"?")
                 }),
             };
-            error(format!("cannot import `{}`: {}", path.display(), io_cause(&problem)), "imported here")
-                .maybe_help(help)
+            error(
+                format!("cannot import `{}`: {}", path.display(), io_cause(&problem)),
+                "imported here",
+            )
+            .maybe_help(help)
         };
-        let real = path.canonicalize().or_else(|error| self.buffers.unsaved(&path).ok_or(error)).map_err(unreadable)?;
+        let real = path
+            .canonicalize()
+            .or_else(|error| self.buffers.unsaved(&path).ok_or(error))
+            .map_err(unreadable)?;
         let identity = Identity::File(real.clone());
         match self.known(&identity, import)? {
             Some(position) => Ok(Some(position)),
-            None => Ok(self.user_module(identity, &path, &self.buffers.read(&real).map_err(unreadable)?)),
+            None => Ok(self.user_module(
+                identity,
+                &path,
+                &self.buffers.read(&real).map_err(unreadable)?,
+            )),
         }
     }
 
     /// The position of a module that is loaded already, or the error for one that is being loaded.
-    fn known(&self, identity: &Identity, import: &tree::Import) -> Result<Option<usize>, Box<Diagnostic>> {
+    fn known(
+        &self,
+        identity: &Identity,
+        import: &tree::Import,
+    ) -> Result<Option<usize>, Box<Diagnostic>> {
         let Some(start) = self.open.iter().position(|(open, _)| open == identity) else {
             return Ok(self.loaded.get(identity).copied());
         };
@@ -226,7 +266,9 @@ fn tidy(path: &Path) -> PathBuf {
     for component in path.components() {
         match component {
             Component::CurDir => {}
-            Component::ParentDir if tidied.file_name().is_some() && !tidied.is_symlink() => drop(tidied.pop()),
+            Component::ParentDir if tidied.file_name().is_some() && !tidied.is_symlink() => {
+                drop(tidied.pop())
+            }
             other => tidied.push(other),
         }
     }
@@ -235,8 +277,14 @@ fn tidy(path: &Path) -> PathBuf {
 
 /// The stem of the source file in the same folder whose name is closest to that of `path`.
 fn neighbour(path: &Path) -> Option<String> {
-    let names = Path::new(".").join(path.parent()?).read_dir().ok()?.flatten().map(|entry| entry.file_name());
-    let stems: Vec<String> = names.filter_map(|name| Some(name.to_str()?.strip_suffix(".bow")?.to_owned())).collect();
+    let names = Path::new(".")
+        .join(path.parent()?)
+        .read_dir()
+        .ok()?
+        .flatten()
+        .map(|entry| entry.file_name());
+    let stems: Vec<String> =
+        names.filter_map(|name| Some(name.to_str()?.strip_suffix(".bow")?.to_owned())).collect();
     let stem = path.file_stem()?.to_str()?;
     stems.iter().find(|own| *own == stem).cloned().or_else(|| closest(stem, &stems))
 }

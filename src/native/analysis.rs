@@ -9,7 +9,8 @@ use crate::types::{Type, TypeVar, Types};
 
 #[derive(Default)]
 pub struct Facts {
-    /// Local functions that are only ever called last: loops, and the shared arms of a `match`. They become blocks.
+    /// Local functions that are only ever called last: loops, and the shared arms of a `match`.
+    /// They become blocks.
     pub joins: FxHashSet<Var>,
     /// Cells that no closure captures. They become registers.
     pub registers: FxHashSet<Var>,
@@ -43,7 +44,9 @@ pub fn analyse(program: &Program, types: &mut Types) -> Facts {
     }
     let mut pending: Vec<TypeVar> = facts.routing.iter().copied().collect();
     while let Some(var) = pending.pop() {
-        pending.extend(flows.get(&var).into_iter().flatten().filter(|&&source| facts.routing.insert(source)));
+        pending.extend(
+            flows.get(&var).into_iter().flatten().filter(|&&source| facts.routing.insert(source)),
+        );
     }
     facts
 }
@@ -109,7 +112,10 @@ impl<'p> Walk<'p, '_> {
                 match function.kind() {
                     Kind::Var(var) if self.contexts.get(var) == Some(&context) => {}
                     Kind::Lambda(lambda) if is_case(lambda, self.types) => {
-                        lambda.clauses.iter().for_each(|clause| self.term(&clause.body, context, around));
+                        lambda
+                            .clauses
+                            .iter()
+                            .for_each(|clause| self.term(&clause.body, context, around));
                     }
                     _ => self.operand(function, around),
                 }
@@ -172,8 +178,11 @@ impl<'p> Walk<'p, '_> {
                 group.definitions.iter().for_each(|(.., lambda)| self.lambda(lambda, None, &around))
             }
             (None, Binding::Let(pattern, value)) => {
-                if let (Pattern::Var(Some(var), _), Kind::Primitive(Primitive::CellMake, ..), Some(_)) =
-                    (pattern, value.kind(), place)
+                if let (
+                    Pattern::Var(Some(var), _),
+                    Kind::Primitive(Primitive::CellMake, ..),
+                    Some(_),
+                ) = (pattern, value.kind(), place)
                 {
                     self.cells.insert(*var, around.len());
                 }
@@ -187,7 +196,8 @@ impl<'p> Walk<'p, '_> {
         self.facts.routing.extend(self.types.free_vars(erased));
     }
 
-    /// The λ that `term` gives, if it is a named function after some frames that only lead to further λs.
+    /// The λ that `term` gives, if it is a named function after some frames that only lead to
+    /// further λs.
     fn known_lambda(&self, term: &'p Term) -> Option<&'p Lambda> {
         match term.kind() {
             Kind::Var(var) => self.functions.get(var).copied(),
@@ -208,7 +218,8 @@ impl<'p> Walk<'p, '_> {
     }
 }
 
-/// The name and the λ of a binding that has the form of a join: one clause, whose pattern is only variables.
+/// The name and the λ of a binding that has the form of a join: one clause, whose pattern is only
+/// variables.
 pub fn join_of(binding: &Binding) -> Option<(Var, &Lambda)> {
     let (var, lambda) = match binding {
         Binding::Let(Pattern::Var(Some(var), _), value) => {
@@ -218,7 +229,9 @@ pub fn join_of(binding: &Binding) -> Option<(Var, &Lambda)> {
                 return None;
             }
         }
-        Binding::Functions(group) if group.definitions.len() == 1 => (group.definitions[0].0, &group.definitions[0].2),
+        Binding::Functions(group) if group.definitions.len() == 1 => {
+            (group.definitions[0].0, &group.definitions[0].2)
+        }
         _ => return None,
     };
     let is_var = |pattern: &Pattern| matches!(pattern, Pattern::Var(..));
@@ -249,7 +262,9 @@ pub fn size(term: &Term) -> usize {
             Kind::Apply(function, argument, _) => {
                 pending.push(argument);
                 match function.kind() {
-                    Kind::Lambda(lambda) => pending.extend(lambda.clauses.iter().map(|clause| &clause.body)),
+                    Kind::Lambda(lambda) => {
+                        pending.extend(lambda.clauses.iter().map(|clause| &clause.body))
+                    }
                     _ => pending.push(function),
                 }
             }

@@ -1,8 +1,9 @@
 //! Everything that compiled code refers to by number: shapes, selectors, units of code, and places.
 //!
-//! A [`Form`] is what is known of a value when code is compiled, with a slot for each part that is not. A *shape* is the
-//! form of an object, whose fields are its slots. A *selector* is something to do to an object of any shape, with the
-//! forms of its arguments. Each pair of the two that occurs gets its own code.
+//! A [`Form`] is what is known of a value when code is compiled, with a slot for each part that is
+//! not. A *shape* is the form of an object, whose fields are its slots. A *selector* is something
+//! to do to an object of any shape, with the forms of its arguments. Each pair of the two that
+//! occurs gets its own code.
 
 use std::hash::Hash;
 use std::rc::Rc;
@@ -82,8 +83,9 @@ impl Shape {
 impl Form {
     fn side_slots(&self) -> Vec<usize> {
         let Form::Merge(sides) = self else { return vec![] };
-        let slots =
-            |(_, side): &(Type, Form)| if let Form::Slot(slot) = side { vec![*slot] } else { side.side_slots() };
+        let slots = |(_, side): &(Type, Form)| {
+            if let Form::Slot(slot) = side { vec![*slot] } else { side.side_slots() }
+        };
         sides.iter().flat_map(slots).collect()
     }
 }
@@ -99,7 +101,8 @@ pub enum Class {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Task {
     Send(Vec<Frame<Form>>),
-    /// Has whatever effect taking this member has, and gives an object from which it can be taken without any.
+    /// Has whatever effect taking this member has, and gives an object from which it can be taken
+    /// without any.
     Prepare(Name),
     /// Goes on with a merge of these sides, with the object in the place of the one at `position`.
     Merge {
@@ -114,8 +117,8 @@ pub enum Task {
 pub enum MergeStage {
     /// The shapes of the operands of `||`. Their types were checked, so they are objects.
     Operands,
-    /// The shapes of members that two records both have. Either may come of a share that its argument did not fit,
-    /// and so may be any word.
+    /// The shapes of members that two records both have. Either may come of a share that its
+    /// argument did not fit, and so may be any word.
     Members,
     /// Whether a side that flattening has left is a merge too, at most this many more times.
     Leaves(usize),
@@ -155,7 +158,8 @@ pub struct Code<'p> {
     pub variants: usize,
 }
 
-/// A chain of calls that ends at a span, as a position in `sites` plus one. Zero is the empty chain.
+/// A chain of calls that ends at a span, as a position in `sites` plus one. Zero is the empty
+/// chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Site(pub u32);
 
@@ -200,10 +204,15 @@ impl Default for Catalog<'_> {
     fn default() -> Self {
         use Head::{Array, Cell, Char, Descriptor, Float, Int, List, Map, String, Tag, Tuple};
         // In the order of the constants of `Id`.
-        let heads = [Int, Float, Char, String, List, Map, Array, Cell, Descriptor, Tuple(0), Tuple(2)];
+        let heads =
+            [Int, Float, Char, String, List, Map, Array, Cell, Descriptor, Tuple(0), Tuple(2)];
         let tags = ["true", "false", "none", "some", "ok", "err"].map(|name| Tag(name.into()));
-        let classes =
-            heads.into_iter().chain(tags).map(Class::Positive).chain([Class::Suspension, Class::Buffer]).collect();
+        let classes = heads
+            .into_iter()
+            .chain(tags)
+            .map(Class::Positive)
+            .chain([Class::Suspension, Class::Buffer])
+            .collect();
         let (codes, selectors, units, descriptions, sites, reps, records) = Default::default();
         Catalog { classes, codes, selectors, units, descriptions, sites, reps, records }
     }
@@ -240,12 +249,14 @@ impl Catalog<'_> {
 
     /// The spans of a chain, innermost first.
     pub fn spans(&self, site: Site) -> impl Iterator<Item = Span> {
-        let link = |site: Site| site.0.checked_sub(1).map(|number| *self.sites.get(number as usize));
+        let link =
+            |site: Site| site.0.checked_sub(1).map(|number| *self.sites.get(number as usize));
         std::iter::successors(link(site), move |(_, outer)| link(*outer)).map(|(span, _)| span)
     }
 }
 
-/// A descriptor holds its type, and in its lowest bit whether values of that type can be read without it.
+/// A descriptor holds its type, and in its lowest bit whether values of that type can be read
+/// without it.
 #[derive(Clone, Copy)]
 pub struct Descriptor {
     pub ty: Type,
@@ -257,10 +268,12 @@ impl Descriptor {
         Immediate::new(Id::DESCRIPTOR, ty.number() << 1 | u32::from(types.is_self_describing(ty)))
     }
 
-    /// `None` for any other immediate, which is what a share that its argument does not fit may be given.
+    /// `None` for any other immediate, which is what a share that its argument does not fit may be
+    /// given.
     pub fn decode(immediate: Immediate) -> Option<Descriptor> {
         let bits = immediate.payload();
-        let descriptor = Descriptor { ty: Type::numbered(bits >> 1), is_self_describing: bits & 1 == 1 };
+        let descriptor =
+            Descriptor { ty: Type::numbered(bits >> 1), is_self_describing: bits & 1 == 1 };
         (immediate.id() == Id::DESCRIPTOR).then_some(descriptor)
     }
 }

@@ -1,6 +1,7 @@
 //! The values that exist while a unit is compiled, and what the specialiser may assume of them.
 //!
-//! Code is compiled once, and runs across any number of collections. So it may rest only on what never changes:
+//! Code is compiled once, and runs across any number of collections. So it may rest only on what
+//! never changes:
 //!
 //! | Of | It may assume |
 //! |---|---|
@@ -10,8 +11,9 @@
 //! | a suspension that has its value | what it may of that value |
 //! | any other suspension | nothing, since a collection may put its value in its place |
 //!
-//! Invariant: the specialiser sees the heap through this alone. Each answer comes from the value's own header and never
-//! from a type, since a share that its argument does not fit holds values of the wrong types.
+//! Invariant: the specialiser sees the heap through this alone. Each answer comes from the value's
+//! own header and never from a type, since a share that its argument does not fit holds values of
+//! the wrong types.
 
 use std::cell::{Cell, RefCell};
 
@@ -84,7 +86,8 @@ impl<'h> Constants<'h> {
 
     /// The list of `items`, if they are all constant words.
     pub fn list(&self, items: &[Operand]) -> Option<Operand> {
-        let items: Vec<Value> = items.iter().map(|&item| self.value(item)).collect::<Option<_>>()?;
+        let items: Vec<Value> =
+            items.iter().map(|&item| self.value(item)).collect::<Option<_>>()?;
         Some(self.made(self.heap.list(&items)))
     }
 

@@ -1,6 +1,8 @@
-//! The code of one unit: blocks of instructions on unboxed values, with no types, frames or merges left.
+//! The code of one unit: blocks of instructions on unboxed values, with no types, frames or merges
+//! left.
 //!
-//! Invariant: a temporary is defined once, before its uses. What crosses a join goes through a local.
+//! Invariant: a temporary is defined once, before its uses. What crosses a join goes through a
+//! local.
 
 use std::fmt;
 
@@ -15,7 +17,8 @@ pub enum Operand {
     /// The bits of a float.
     Float(u64),
     Immediate(Immediate),
-    /// An object that exists already, by its number among the unit's [`Constants`](super::constants::Constants).
+    /// An object that exists already, by its number among the unit's
+    /// [`Constants`](super::constants::Constants).
     Object(u32),
 }
 
@@ -155,14 +158,19 @@ impl Service {
             P::Throw => Service::Throw,
             P::Exit => Service::Exit,
             P::Show | P::Inspect | P::ListSort => Service::OnData(primitive),
-            _ if primitive.takes_key() || primitive.holds(None).is_some() => Service::OnData(primitive),
+            _ if primitive.takes_key() || primitive.holds(None).is_some() => {
+                Service::OnData(primitive)
+            }
             _ => Service::Primitive(primitive),
         }
     }
 
     pub fn takes_values(self) -> bool {
         use Service::{BoxFloat, BoxInt, Collect, DivisionByZero, Index, Overflow, Stuck, TooDeep};
-        !matches!(self, Collect | BoxInt | BoxFloat | Overflow | DivisionByZero | Index | TooDeep | Stuck)
+        !matches!(
+            self,
+            Collect | BoxInt | BoxFloat | Overflow | DivisionByZero | Index | TooDeep | Stuck
+        )
     }
 }
 
@@ -207,7 +215,9 @@ impl End {
     pub fn operands(&self) -> &[Operand] {
         match self {
             End::Stuck | End::Jump(_) => &[],
-            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => std::slice::from_ref(operand),
+            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => {
+                std::slice::from_ref(operand)
+            }
             End::TailCall(_, args) => args,
         }
     }
@@ -215,7 +225,9 @@ impl End {
     pub fn operands_mut(&mut self) -> &mut [Operand] {
         match self {
             End::Stuck | End::Jump(_) => &mut [],
-            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => std::slice::from_mut(operand),
+            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => {
+                std::slice::from_mut(operand)
+            }
             End::TailCall(_, args) => args,
         }
     }
@@ -225,7 +237,9 @@ impl End {
             End::Stuck | End::Return(_) | End::TailCall(..) => vec![],
             End::Jump(block) => vec![*block],
             End::Branch(_, yes, no) => vec![*yes, *no],
-            End::Switch(_, cases, default) => cases.iter().map(|(_, block)| *block).chain([*default]).collect(),
+            End::Switch(_, cases, default) => {
+                cases.iter().map(|(_, block)| *block).chain([*default]).collect()
+            }
         }
     }
 }
@@ -240,7 +254,13 @@ impl Function {
     pub fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.blocks.len()];
         for id in self.block_order().into_iter().rev() {
-            heights[id] = 1 + self.blocks[id].end.successors().into_iter().map(|next| heights[next]).max().unwrap_or(0);
+            heights[id] = 1 + self.blocks[id]
+                .end
+                .successors()
+                .into_iter()
+                .map(|next| heights[next])
+                .max()
+                .unwrap_or(0);
         }
         heights
     }
@@ -279,7 +299,9 @@ impl fmt::Display for Operand {
 
 impl fmt::Display for Function {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let list = |operands: &[Operand]| operands.iter().map(Operand::to_string).collect::<Vec<String>>().join(", ");
+        let list = |operands: &[Operand]| {
+            operands.iter().map(Operand::to_string).collect::<Vec<String>>().join(", ")
+        };
         writeln!(f, "{:?} -> {:?}", self.params, self.result)?;
         for id in self.block_order() {
             writeln!(f, "  b{id}:")?;
@@ -290,7 +312,9 @@ impl fmt::Display for Function {
                 End::Stuck => writeln!(f, "    stuck"),
                 End::Jump(block) => writeln!(f, "    jump b{block}"),
                 End::Branch(test, yes, no) => writeln!(f, "    if {test} b{yes} else b{no}"),
-                End::Switch(id, cases, default) => writeln!(f, "    switch {id} {cases:?} else b{default}"),
+                End::Switch(id, cases, default) => {
+                    writeln!(f, "    switch {id} {cases:?} else b{default}")
+                }
                 End::Return(value) => writeln!(f, "    return {value}"),
                 End::TailCall(callee, args) => writeln!(f, "    tail {callee:?} {}", list(args)),
             }?;

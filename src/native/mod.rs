@@ -1,7 +1,9 @@
-//! The native engine: kernel terms to machine code, in process, one unit at a time as each is first called.
+//! The native engine: kernel terms to machine code, in process, one unit at a time as each is first
+//! called.
 //!
-//! The passes are `analysis`, `specialize` (to `ir`), `prune`, `spill` and `codegen`. `machine` runs the result over `memory`.
-//! Invariant: a program has the same output, order of effects and exit status here as on the reference evaluator.
+//! The passes are `analysis`, `specialize` (to `ir`), `prune`, `spill` and `codegen`. `machine`
+//! runs the result over `memory`. Invariant: a program has the same output, order of effects and
+//! exit status here as on the reference evaluator.
 
 #![expect(unsafe_code, reason = "running generated code, and a moving collector")]
 
@@ -38,17 +40,23 @@ struct Options {
 
 /// `None` if the system will not give the memory that this needs, in which case nothing has run.
 pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Option<Result<(), Stop>> {
-    let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(0);
+    let setting =
+        |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(0);
     let options = Options {
         max_heap: host.max_heap,
         forced_collections: setting("FBOW_COLLECT"),
         shows_ir: setting("FBOW_IR") > 0,
     };
-    let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| Some(size / 2).filter(|&size| size > STACK_RESERVE));
+    let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| {
+        Some(size / 2).filter(|&size| size > STACK_RESERVE)
+    });
     let size = sizes.find(|&size| Region::data(4 * size).is_some())?;
     stacker::grow(size, || {
         let (resources, world) = (Resources::new(options)?, specialize::World::new(program, types));
-        Some(Machine::new(resources, world, host, stack_position() - size + STACK_RESERVE, options).run())
+        Some(
+            Machine::new(resources, world, host, stack_position() - size + STACK_RESERVE, options)
+                .run(),
+        )
     })
 }
 

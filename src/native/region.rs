@@ -25,7 +25,8 @@ impl Region {
 
     fn new(size: usize, protection: i32) -> Option<Region> {
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping, at an address of the system's choosing, overlaps nothing.
+        // SAFETY: a new anonymous mapping, at an address of the system's choosing, overlaps
+        // nothing.
         let start = unsafe { libc::mmap(std::ptr::null_mut(), size, protection, flags, -1, 0) };
         (start != libc::MAP_FAILED).then(|| Region { start: start as usize, size })
     }
@@ -70,7 +71,13 @@ impl Region {
         let (from, below) = (offsets.start.next_multiple_of(PAGE), offsets.end.min(self.size));
         if below > from + 256 * PAGE {
             // SAFETY: the range is inside the mapping, which stays valid.
-            unsafe { libc::madvise((self.start + from) as *mut libc::c_void, below - from, libc::MADV_DONTNEED) };
+            unsafe {
+                libc::madvise(
+                    (self.start + from) as *mut libc::c_void,
+                    below - from,
+                    libc::MADV_DONTNEED,
+                )
+            };
         }
     }
 }
@@ -84,8 +91,8 @@ impl CodeRegion {
         self.0.start..self.0.end()
     }
 
-    /// Makes the pages of `patches` writable, applies them in order, and makes the pages executable. `None` if one does
-    /// not fit, or if the system refuses.
+    /// Makes the pages of `patches` writable, applies them in order, and makes the pages
+    /// executable. `None` if one does not fit, or if the system refuses.
     ///
     /// # Safety
     ///
@@ -103,8 +110,11 @@ impl CodeRegion {
         });
         self.protect(&runs, libc::PROT_READ | libc::PROT_WRITE)?;
         for Patch { address, bytes } in patches {
-            // SAFETY: the range is inside the mapping and writable, as `protect` has seen to. No reference points there.
-            unsafe { std::ptr::copy_nonoverlapping(bytes.as_ptr(), *address as *mut u8, bytes.len()) }
+            // SAFETY: the range is inside the mapping and writable, as `protect` has seen to. No
+            // reference points there.
+            unsafe {
+                std::ptr::copy_nonoverlapping(bytes.as_ptr(), *address as *mut u8, bytes.len())
+            }
         }
         self.protect(&runs, libc::PROT_READ | libc::PROT_EXEC)
     }
@@ -114,7 +124,9 @@ impl CodeRegion {
             return None;
         }
         // SAFETY: each range is inside the mapping, and no code runs there until `write` returns.
-        let change = |run: &Range<usize>| unsafe { libc::mprotect(run.start as *mut _, run.len(), protection) };
+        let change = |run: &Range<usize>| unsafe {
+            libc::mprotect(run.start as *mut _, run.len(), protection)
+        };
         runs.iter().all(|run| change(run) == 0).then_some(())
     }
 }

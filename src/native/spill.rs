@@ -1,7 +1,7 @@
 //! Moves the long-lived values of a crowded unit to an array of its own.
 //!
-//! Stack maps and the building of SSA form take time and room by the product of a unit's length and its live values.
-//! Invariant: afterwards that product is small, or grows only with the length.
+//! Stack maps and the building of SSA form take time and room by the product of a unit's length and
+//! its live values. Invariant: afterwards that product is small, or grows only with the length.
 
 use rustc_hash::FxHashMap;
 
@@ -27,7 +27,8 @@ pub fn spill(function: &mut Function) {
     if lives.values().map(|(first, last)| last - first).sum::<usize>() <= CROWDED {
         return;
     }
-    // Making the array may collect, and so put a value in the place of a suspension that is about to be forced.
+    // Making the array may collect, and so put a value in the place of a suspension that is about
+    // to be forced.
     if function.blocks.iter().flat_map(|block| &block.insts).any(|inst| inst.op == Op::Force) {
         return;
     }
@@ -35,7 +36,8 @@ pub fn spill(function: &mut Function) {
     let slots: FxHashMap<Holder, usize> = long.map(|(holder, _)| holder).zip(0..).collect();
     let length = Operand::Int(slots.len() as i64);
     let mut writer = Writer { slots, array: Operand::UNIT, temps: function.temps, insts: vec![] };
-    writer.array = writer.emit(Op::Inline(Primitive::ArrayMake), vec![length, Operand::UNIT], Rep::Word);
+    writer.array =
+        writer.emit(Op::Inline(Primitive::ArrayMake), vec![length, Operand::UNIT], Rep::Word);
     function.params.iter().zip(0..).for_each(|(&rep, temp)| writer.keep(Operand::Temp(temp, rep)));
     for id in function.block_order() {
         let block = &mut function.blocks[id];
@@ -46,19 +48,27 @@ pub fn spill(function: &mut Function) {
     function.temps = writer.temps;
 }
 
-/// The positions of the first and the last mention of each. SSA form keeps a table for a local from the very start.
+/// The positions of the first and the last mention of each. SSA form keeps a table for a local from
+/// the very start.
 fn lives(function: &Function) -> FxHashMap<Holder, (usize, usize)> {
     let (mut lives, mut position) = (FxHashMap::default(), 0);
-    let mut mention =
-        |holder: Holder, position: usize| lives.entry(holder).or_insert((position, position)).1 = position;
+    let mut mention = |holder: Holder, position: usize| {
+        lives.entry(holder).or_insert((position, position)).1 = position
+    };
     (0..function.params.len() as u32).for_each(|temp| mention(Holder::Temp(temp), 0));
     for id in function.block_order() {
         let block = &function.blocks[id];
         for inst in &block.insts {
             position += 1;
-            inst.args.iter().chain([&inst.result]).filter_map(holder).for_each(|temp| mention(temp, position));
+            inst.args
+                .iter()
+                .chain([&inst.result])
+                .filter_map(holder)
+                .for_each(|temp| mention(temp, position));
             if let Op::Get(local) | Op::Set(local) = inst.op {
-                [0, position].into_iter().for_each(|position| mention(Holder::Local(local), position));
+                [0, position]
+                    .into_iter()
+                    .for_each(|position| mention(Holder::Local(local), position));
             }
         }
         block.end.operands().iter().filter_map(holder).for_each(|temp| mention(temp, position));
@@ -112,7 +122,11 @@ impl Writer {
     }
 
     fn store(&mut self, slot: usize, value: Operand) {
-        let word = if value.rep() == Rep::Word { value } else { self.emit(Op::Convert, vec![value], Rep::Word) };
+        let word = if value.rep() == Rep::Word {
+            value
+        } else {
+            self.emit(Op::Convert, vec![value], Rep::Word)
+        };
         self.emit(Op::Store(slot), vec![self.array, word], Rep::Word);
     }
 

@@ -8,17 +8,21 @@ use crate::source::Span;
 use crate::types::Type;
 
 impl Checked {
-    /// `expression` is in the scope at the end of the program. If it has no matrix, the diagnostics tell why, unless
-    /// an earlier error is the cause.
+    /// `expression` is in the scope at the end of the program. If it has no matrix, the diagnostics
+    /// tell why, unless an earlier error is the cause.
     pub fn matrix(&mut self, expression: &str) -> Option<Matrix> {
         let (progress, earlier) = (self.progress.clone(), self.incomplete.len());
         self.extend(&Entry::text("<name>", expression), Goal::Input);
         self.restore(progress);
 
         // What was refused for a missing piece is shown with that piece marked.
-        let is_name = expression.trim().chars().all(|c| c == '.' || unicode_ident::is_xid_continue(c));
+        let is_name =
+            expression.trim().chars().all(|c| c == '.' || unicode_ident::is_xid_continue(c));
         let declaration = self.names.last().filter(|_| is_name).and_then(|name| name.definition);
-        let refused = self.incomplete[earlier..].last().map(|(_, ty)| *ty).or_else(|| self.incomplete_in(declaration?));
+        let refused = self.incomplete[earlier..]
+            .last()
+            .map(|(_, ty)| *ty)
+            .or_else(|| self.incomplete_in(declaration?));
         let ty = self.answer.map_or(Type::UNIT, |(_, ty)| ty);
         let ty = refused.filter(|_| self.types.has_unknown(ty)).unwrap_or(ty);
         let matrix = Matrix::of(ty, &mut self.types);

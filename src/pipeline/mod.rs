@@ -48,13 +48,15 @@ pub fn check(entry: &Entry, goal: Goal) -> Checked {
 impl Checked {
     /// Checks one more entry.
     pub fn extend(&mut self, entry: &Entry, goal: Goal) {
-        let (Checked { sources, modules, types, progress, .. }, mut diagnostics) = (&mut *self, Vec::new());
+        let (Checked { sources, modules, types, progress, .. }, mut diagnostics) =
+            (&mut *self, Vec::new());
         modules.load(entry, sources, &mut diagnostics);
         let Elaborated { program, diagnostics: found, names, answer, incomplete } =
             elaborate::elaborate(&modules.all, goal, &mut progress.context, sources, types);
         diagnostics.extend(found);
         let order = |file: FileId| modules.all.iter().position(|module| module.file == file);
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (order(span.file), span.start)));
+        diagnostics
+            .sort_by_key(|diagnostic| diagnostic.span().map(|span| (order(span.file), span.start)));
 
         progress.has_error |= diagnostics.iter().any(Diagnostic::is_error);
         if !progress.has_error {
@@ -79,22 +81,34 @@ impl Checked {
 
     /// The kernel terms of the program's own files.
     pub fn core(&mut self) -> Option<String> {
-        let own = self.program.as_ref()?.statements.iter().filter(|(file, _)| !self.sources.file(*file).is_std);
+        let own = self
+            .program
+            .as_ref()?
+            .statements
+            .iter()
+            .filter(|(file, _)| !self.sources.file(*file).is_std);
         Some(kernel::print(own.map(|(_, binding)| binding), &mut self.types))
     }
 }
 
 /// Why the kernel's checker does not accept `program`.
-fn recheck(program: &Program, vars: &mut Assumptions, types: &mut Types, sources: &Sources) -> Option<Diagnostic> {
+fn recheck(
+    program: &Program,
+    vars: &mut Assumptions,
+    types: &mut Types,
+    sources: &Sources,
+) -> Option<Diagnostic> {
     types.allow_for(sources.size());
     let verdict = kernel::check(program, vars, types);
     let shortage = types.shortage();
     types.refuel(u64::MAX);
     shortage.map(elaborate::word_shortage).or_else(|| {
         let (file, refusal) = verdict.err()?;
-        let message = format!("the kernel refused what was made of `{}`", sources.file(file).name());
+        let message =
+            format!("the kernel refused what was made of `{}`", sources.file(file).name());
         let reason = refusal.reason(|ty| format!("`{}`", types.text(ty)));
-        let error = Diagnostic::new(Code::Internal, message).note(format!("{}: {reason}", refusal.rule));
+        let error =
+            Diagnostic::new(Code::Internal, message).note(format!("{}: {reason}", refusal.rule));
         Some(error.help("this is a fault in fbow; please report it with the program"))
     })
 }

@@ -36,7 +36,8 @@ fn no_native_engine(reason: &str) -> Diagnostic {
 }
 
 impl Checked {
-    /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends early.
+    /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends
+    /// early.
     pub fn run(&mut self, engine: Engine, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
         let (Some(program), types) = (&self.program, &mut self.types) else { return Ok(None) };
         let compiled = match engine {
@@ -45,7 +46,11 @@ impl Checked {
             _ => None,
         };
         if compiled.is_none() && matches!(engine, Engine::Native) {
-            let refusal = || no_native_engine("the system refuses the address space or the executable memory for it");
+            let refusal = || {
+                no_native_engine(
+                    "the system refuses the address space or the executable memory for it",
+                )
+            };
             return Err(engine.absence().unwrap_or_else(refusal).into());
         }
         let traced = matches!(engine, Engine::Tracing).then_some(&self.sources);
@@ -64,7 +69,8 @@ impl Checked {
     fn word_failure(&self, failure: &Failure) -> Diagnostic {
         const CALLS_SHOWN: usize = 8;
         let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
-        let help = (failure.cause == Cause::Exhausted).then_some("`fbow run --max-heap SIZE` sets the limit");
+        let help = (failure.cause == Cause::Exhausted)
+            .then_some("`fbow run --max-heap SIZE` sets the limit");
         let mut error = Diagnostic::new(code, &failure.message).maybe_help(help.map(str::to_owned));
         if failure.cause == Cause::Circular {
             error = error
@@ -76,13 +82,16 @@ impl Checked {
         let mut hidden = failure.omitted;
         for (position, same) in calls.chunk_by(|a, b| a == b).enumerate() {
             if position < CALLS_SHOWN {
-                error.trace.push(Label { span: same[0], message: format!("`{}`", self.sources.excerpt(same[0])) });
+                error.trace.push(Label {
+                    span: same[0],
+                    message: format!("`{}`", self.sources.excerpt(same[0])),
+                });
             }
             hidden += same.len() - usize::from(position < CALLS_SHOWN);
         }
-        error.notes.extend(
-            (hidden > 0).then(|| format!("the trace leaves out {}", crate::diagnostics::count(hidden, "call"))),
-        );
+        error.notes.extend((hidden > 0).then(|| {
+            format!("the trace leaves out {}", crate::diagnostics::count(hidden, "call"))
+        }));
         error.label(place, "failed here")
     }
 }

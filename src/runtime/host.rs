@@ -22,7 +22,11 @@ pub struct Host<'h> {
 }
 
 impl<'h> Host<'h> {
-    pub fn new(input: &'h mut dyn BufRead, output: &'h mut dyn Write, errors: &'h mut dyn Write) -> Host<'h> {
+    pub fn new(
+        input: &'h mut dyn BufRead,
+        output: &'h mut dyn Write,
+        errors: &'h mut dyn Write,
+    ) -> Host<'h> {
         Host { args: vec![], input, output, errors, max_heap: super::DEFAULT_HEAP, interrupt: None }
     }
 
@@ -32,7 +36,10 @@ impl<'h> Host<'h> {
 
     /// What was printed before comes out first.
     pub fn write_error(&mut self, text: &str) -> Result<(), Fault> {
-        self.output.flush().and_then(|()| self.errors.write_all(text.as_bytes())).map_err(output_fault)
+        self.output
+            .flush()
+            .and_then(|()| self.errors.write_all(text.as_bytes()))
+            .map_err(output_fault)
     }
 
     pub fn read_line(&mut self) -> Result<Option<String>, Fault> {
@@ -53,8 +60,10 @@ impl<'h> Host<'h> {
 
     pub fn read_file(&self, path: &str) -> Result<String, String> {
         let file = open_text(&as_stored(Path::new(path))).map_err(|error| io_cause(&error));
-        file.and_then(|mut file| read_at_most(self.longest_text(), &mut file, |file, text| file.read_to_string(text)))
-            .map_err(|cause| format!("cannot read `{path}`: {cause}"))
+        file.and_then(|mut file| {
+            read_at_most(self.longest_text(), &mut file, |file, text| file.read_to_string(text))
+        })
+        .map_err(|cause| format!("cannot read `{path}`: {cause}"))
     }
 
     /// The most bytes that a string can have, under the limit on the heap too.
@@ -69,7 +78,12 @@ impl<'h> Host<'h> {
 
     pub fn write_file(&self, path: &str, text: &str, appends: bool) -> Result<(), String> {
         let stored = as_stored(Path::new(path));
-        let file = std::fs::OpenOptions::new().create(true).write(true).append(appends).truncate(!appends).open(stored);
+        let file = std::fs::OpenOptions::new()
+            .create(true)
+            .write(true)
+            .append(appends)
+            .truncate(!appends)
+            .open(stored);
         let written = file.and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|error| format!("cannot write `{path}`: {}", io_cause(&error)))
     }
@@ -85,7 +99,9 @@ type Reading = fn(&mut dyn BufRead, &mut String) -> io::Result<usize>;
 fn read_at_most(limit: usize, input: &mut dyn BufRead, read: Reading) -> Result<String, String> {
     let (mut input, mut text) = (input.take(limit as u64 + 1), String::new());
     match read(&mut input, &mut text) {
-        _ if input.limit() == 0 => Err(format!("it is longer than the limit of {}", super::size(limit))),
+        _ if input.limit() == 0 => {
+            Err(format!("it is longer than the limit of {}", super::size(limit)))
+        }
         Ok(_) => Ok(text),
         Err(error) => Err(io_cause(&error)),
     }

@@ -1,4 +1,5 @@
-//! What every engine shares: the world that a program runs in, the ways it can stop, and the primitives on text.
+//! What every engine shares: the world that a program runs in, the ways it can stop, and the
+//! primitives on text.
 
 mod host;
 pub mod text;
@@ -24,7 +25,8 @@ const MAX_TEXT: usize = 256 << 20;
 /// How many calls a failure remembers.
 pub const TRACE_LENGTH: usize = 64;
 
-/// How many nested merges are searched for the suspension whose value they are. Beyond them a cycle is an endless loop.
+/// How many nested merges are searched for the suspension whose value they are. Beyond them a cycle
+/// is an endless loop.
 pub const MERGES_SEARCHED: usize = 64;
 
 /// Why a program, or a part of it, ended early.
@@ -136,7 +138,10 @@ impl Fault {
 
 /// `index`, if it is a position in a sequence of `length` items.
 pub fn position(index: i64, length: usize) -> Result<usize, Fault> {
-    usize::try_from(index).ok().filter(|&index| index < length).ok_or(Fault::Index { index, length })
+    usize::try_from(index)
+        .ok()
+        .filter(|&index| index < length)
+        .ok_or(Fault::Index { index, length })
 }
 
 /// `length`, if a sequence may have it.
@@ -145,7 +150,11 @@ pub fn length(length: i64) -> Result<usize, Fault> {
 }
 
 pub fn truncate(float: f64) -> Result<i64, Fault> {
-    if (i64::MIN as f64..i64::MAX as f64).contains(&float) { Ok(float as i64) } else { Err(Fault::NoInt(float)) }
+    if (i64::MIN as f64..i64::MAX as f64).contains(&float) {
+        Ok(float as i64)
+    } else {
+        Err(Fault::NoInt(float))
+    }
 }
 
 pub fn text_length(length: usize) -> Result<usize, Fault> {

@@ -21,7 +21,12 @@ impl Undecodable {
 
 impl fmt::Display for Undecodable {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "line {} is not valid {}", self.line, if self.encoding == UTF_8 { "UTF-8" } else { "UTF-16" })
+        write!(
+            f,
+            "line {} is not valid {}",
+            self.line,
+            if self.encoding == UTF_8 { "UTF-8" } else { "UTF-16" }
+        )
     }
 }
 
@@ -59,8 +64,10 @@ impl Decoder {
         let room = self.inner.max_utf8_buffer_length_without_replacement(bytes.len());
         let mut raw = String::with_capacity(room.unwrap_or_default());
         let (result, _) = self.inner.decode_to_string_without_replacement(bytes, &mut raw, is_last);
-        let text = with_newlines(raw.strip_prefix('\n').filter(|_| self.is_after_return).unwrap_or(&raw));
-        self.is_after_return = raw.chars().next_back().map_or(self.is_after_return, |last| last == '\r');
+        let text =
+            with_newlines(raw.strip_prefix('\n').filter(|_| self.is_after_return).unwrap_or(&raw));
+        self.is_after_return =
+            raw.chars().next_back().map_or(self.is_after_return, |last| last == '\r');
         self.line += text.bytes().filter(|&byte| byte == b'\n').count();
         let bad = Undecodable { line: self.line, encoding: self.inner.encoding() };
         (text, (result != DecoderResult::InputEmpty).then_some(bad))
@@ -129,17 +136,25 @@ impl Storage {
         let (text, ..) = UTF_8.decode(bytes);
         let rest = text.find(['\r', '\n']).map_or("", |at| &text[at..]);
         let line_end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end));
-        Storage { marked: Encoding::for_bom(bytes).map(|(encoding, _)| encoding), line_end: line_end.unwrap_or("\n") }
+        Storage {
+            marked: Encoding::for_bom(bytes).map(|(encoding, _)| encoding),
+            line_end: line_end.unwrap_or("\n"),
+        }
     }
 
     /// The bytes of `text`, whose lines end with `\n`.
     pub fn encode(self, text: &str) -> Vec<u8> {
         // Without a mark before it, a first U+FEFF would be read as one, and lost.
         let needs_mark = self.marked.is_some() || text.starts_with('\u{feff}');
-        let text = [if needs_mark { "\u{feff}" } else { "" }, &text.replace('\n', self.line_end)].concat();
+        let text =
+            [if needs_mark { "\u{feff}" } else { "" }, &text.replace('\n', self.line_end)].concat();
         match self.marked {
-            Some(encoding) if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            Some(encoding) if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            Some(encoding) if encoding == UTF_16LE => {
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+            }
+            Some(encoding) if encoding == UTF_16BE => {
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+            }
             _ => text.into_bytes(),
         }
     }
@@ -152,13 +167,19 @@ mod tests {
     #[test]
     fn a_stream_gives_the_same_text_however_it_is_cut() {
         let text = "é🎀\n\nlast";
-        for stored in
-            ["\n", "\r\n", "\r", "\u{feff}\r\n"].map(str::as_bytes).into_iter().chain([&b"\xff\xfe\r\0\n\0"[..]])
+        for stored in ["\n", "\r\n", "\r", "\u{feff}\r\n"]
+            .map(str::as_bytes)
+            .into_iter()
+            .chain([&b"\xff\xfe\r\0\n\0"[..]])
         {
             let bytes = Storage::of(stored).encode(text);
             for size in 1..=bytes.len() {
                 let stream = Decoded::new(io::BufReader::with_capacity(size, &bytes[..]));
-                assert_eq!(io::read_to_string(stream).unwrap(), text, "{bytes:?} in pieces of {size}");
+                assert_eq!(
+                    io::read_to_string(stream).unwrap(),
+                    text,
+                    "{bytes:?} in pieces of {size}"
+                );
             }
         }
     }

@@ -16,8 +16,8 @@ pub fn open_text(path: &Path) -> io::Result<Decoded<BufReader<File>>> {
     File::open(path).map(BufReader::new).map(Decoded::new)
 }
 
-/// Renames a finished copy over the file, or over the one that it links to. So at every moment the file holds either all
-/// of its old bytes or all of its new ones.
+/// Renames a finished copy over the file, or over the one that it links to. So at every moment the
+/// file holds either all of its old bytes or all of its new ones.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = path.canonicalize()?;
     let old = path.metadata()?;
@@ -30,14 +30,16 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     {
         use std::os::unix::fs::{MetadataExt, fchown};
         // Not everyone may give a file away, and it is replaced all the same.
-        let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
+        let _ = fchown(&draft, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(&draft, None, Some(old.gid())));
     }
     draft.as_file().set_permissions(old.permissions())?;
     draft.as_file().sync_all()?;
     draft.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
-/// Gives a finished copy the name `path`, or the one that it links to. So the file appears whole or not at all.
+/// Gives a finished copy the name `path`, or the one that it links to. So the file appears whole or
+/// not at all.
 pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let beside = |name: &Path| path.with_file_name("").join(name);
     let path = path.read_link().map_or(path.to_owned(), |target| beside(&target));

@@ -1,6 +1,7 @@
 //! Source text: files, places in them, names and literals.
 //!
-//! Invariant: the text of a [`File`] is UTF-8 with `\n` line ends, and a [`Span`] lies on its character boundaries.
+//! Invariant: the text of a [`File`] is UTF-8 with `\n` line ends, and a [`Span`] lies on its
+//! character boundaries.
 
 mod decode;
 mod disk;
@@ -106,7 +107,11 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: &str, is_std: bool) -> FileId {
-        self.files.push(File { lines: SimpleFile::new(name, with_newlines(text)), snippets: OnceLock::new(), is_std });
+        self.files.push(File {
+            lines: SimpleFile::new(name, with_newlines(text)),
+            snippets: OnceLock::new(),
+            is_std,
+        });
         FileId(self.files.len() as u32 - 1)
     }
 

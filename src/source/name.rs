@@ -1,4 +1,5 @@
-//! Interned names. The interning crates reserve megabytes at first use, which would be half of a short program's time.
+//! Interned names. The interning crates reserve megabytes at first use, which would be half of a
+//! short program's time.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -18,7 +19,8 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 #[derive(Clone, Copy)]
 pub struct Name(&'static (Box<str>, usize));
 
-static NAMES: Mutex<HashMap<&str, Name, FxBuildHasher>> = Mutex::new(HashMap::with_hasher(FxBuildHasher));
+static NAMES: Mutex<HashMap<&str, Name, FxBuildHasher>> =
+    Mutex::new(HashMap::with_hasher(FxBuildHasher));
 
 impl<S: AsRef<str> + ?Sized> From<&S> for Name {
     fn from(text: &S) -> Name {

@@ -19,25 +19,29 @@ pub enum Misuse {
 
 impl Misuse {
     pub fn word(self, span: Span) -> Diagnostic {
-        let error = |message: &str, label: &str| Diagnostic::new(Code::Syntax, message).label(span, label);
+        let error =
+            |message: &str, label: &str| Diagnostic::new(Code::Syntax, message).label(span, label);
         match self {
-            Misuse::IntOutOfRange => error("this number is out of range", "does not fit in 64 bits").help(format!(
-                "an `Int` is between {} and {}",
-                i64::MIN,
-                i64::MAX
-            )),
+            Misuse::IntOutOfRange => error(
+                "this number is out of range",
+                "does not fit in 64 bits",
+            )
+            .help(format!("an `Int` is between {} and {}", i64::MIN, i64::MAX)),
             Misuse::ChainedComparison => {
                 error("comparisons do not chain", "two comparisons").help("write `a < b and b < c`")
             }
-            Misuse::AscribedItems => {
-                error("an ascription takes one expression", "not one").help("for a tuple, write `((a, b) : T)`")
-            }
+            Misuse::AscribedItems => error("an ascription takes one expression", "not one")
+                .help("for a tuple, write `((a, b) : T)`"),
             Misuse::RestNotLast => error("`...` comes last in a list pattern", "in this pattern"),
             Misuse::UnknownBound => error("the only bound after `:` is `Data`", "not `Data`")
                 .help("to ask for members, give the parameter the type `A & { … }`"),
-            Misuse::NotAtTop(word) => error(&format!("`{word}` belongs at the top of a file"), "inside a block"),
-            Misuse::NotExportable => error("only `let`, `fn`, `trait` and `type` can be `pub`", "cannot be exported")
-                .help("to share a `var`, export functions that read and assign it"),
+            Misuse::NotAtTop(word) => {
+                error(&format!("`{word}` belongs at the top of a file"), "inside a block")
+            }
+            Misuse::NotExportable => {
+                error("only `let`, `fn`, `trait` and `type` can be `pub`", "cannot be exported")
+                    .help("to share a `var`, export functions that read and assign it")
+            }
             Misuse::RepeatedHeading { word, joiner } => {
                 let [first, second] = if word == "extends" { ["a", "b"] } else { ["A", "B"] };
                 error(&format!("a trait has one `{word}`"), "a second one")
@@ -73,7 +77,11 @@ pub fn foreign_symbol(rest: &str) -> Option<Foreign> {
             Token::Broken,
             "count with `list.range(from, below)`, from \"std/list\"; the rest of a list pattern is `...rest`",
         ),
-        ("?", Token::Broken, "choose with `if c { a } else { b }`; a value that may be absent is an `Option`"),
+        (
+            "?",
+            Token::Broken,
+            "choose with `if c { a } else { b }`; a value that may be absent is an `Option`",
+        ),
     ];
     let (text, read_as, help) = habits.into_iter().find(|(text, ..)| rest.starts_with(text))?;
     Some(Foreign { text, read_as, help })
@@ -88,16 +96,25 @@ pub fn stray_character(c: char, span: Span) -> Diagnostic {
         _ => None,
     };
     if let Some((cause, plain)) = lookalike(c) {
-        let error = Diagnostic::new(Code::Syntax, format!("`{c}` is {cause}")).label(span, "not part of Bowtie");
+        let error = Diagnostic::new(Code::Syntax, format!("`{c}` is {cause}"))
+            .label(span, "not part of Bowtie");
         return error.help(format!("write `{plain}`")).maybe_help(help);
     }
-    let shown = if c.is_ascii_graphic() { format!("`{c}`") } else { format!("U+{:04X}", u32::from(c)) };
+    let shown =
+        if c.is_ascii_graphic() { format!("`{c}`") } else { format!("U+{:04X}", u32::from(c)) };
     let error = Diagnostic::new(Code::Syntax, format!("unexpected character {shown}"));
     error.label(span, "not part of Bowtie").maybe_help(help)
 }
 
-/// The parser wanted one of `expected` at token `at`. Gives nothing if the cause has been reported already.
-pub fn unexpected(tokens: &[Token], spans: &[Span], text: &str, at: usize, expected: &[&str]) -> Option<Diagnostic> {
+/// The parser wanted one of `expected` at token `at`. Gives nothing if the cause has been reported
+/// already.
+pub fn unexpected(
+    tokens: &[Token],
+    spans: &[Span],
+    text: &str,
+    at: usize,
+    expected: &[&str],
+) -> Option<Diagnostic> {
     let at = at.min(tokens.len() - 1);
     let (before, after) = tokens.split_at(at);
     let found = match &after[0] {
@@ -105,25 +122,34 @@ pub fn unexpected(tokens: &[Token], spans: &[Span], text: &str, at: usize, expec
         Token::Newline => "the end of the line".to_owned(),
         Token::End => "the end of the file".to_owned(),
         Token::Symbol("\"") | Token::Text(_) => "a string".to_owned(),
-        Token::Keyword(word) | Token::Label(word) if RESERVED.contains(word) => format!("the reserved word `{word}`"),
+        Token::Keyword(word) | Token::Label(word) if RESERVED.contains(word) => {
+            format!("the reserved word `{word}`")
+        }
         Token::Keyword(word) | Token::Label(word) => format!("the keyword `{word}`"),
         _ => format!("`{}`", text[spans[at].range()].chars().take(40).collect::<String>()),
     };
     let wanted = wanted(expected);
     let label = if matches!(after[0], Token::Newline | Token::End) { "after this" } else { "here" };
     let error = Diagnostic::new(Code::Syntax, format!("expected {wanted}, found {found}"));
-    let line = &before[before.iter().rposition(|token| *token == Token::Newline).map_or(0, |end| end + 1)..];
-    Some(error.label(spans[at], format!("expected {wanted} {label}")).maybe_help(habit(line, after, expected, before)))
+    let line = &before
+        [before.iter().rposition(|token| *token == Token::Newline).map_or(0, |end| end + 1)..];
+    Some(
+        error
+            .label(spans[at], format!("expected {wanted} {label}"))
+            .maybe_help(habit(line, after, expected, before)),
+    )
 }
 
-/// The few expectations that are worth naming: what would finish the phrase, and not all that could extend it.
+/// The few expectations that are worth naming: what would finish the phrase, and not all that could
+/// extend it.
 fn wanted(expected: &[&str]) -> String {
     const PHRASES: [&str; 5] = ["a statement", "an expression", "a pattern", "a type", "a member"];
     const ENDINGS: [&str; 9] = ["=>", "=", "in", "{", ",", ";", ")", "]", "}"];
     if let Some(phrase) = PHRASES.iter().find(|phrase| expected.contains(phrase)) {
         return (*phrase).to_owned();
     }
-    let mut chosen: Vec<&str> = ENDINGS.into_iter().filter(|ending| expected.contains(ending)).collect();
+    let mut chosen: Vec<&str> =
+        ENDINGS.into_iter().filter(|ending| expected.contains(ending)).collect();
     if chosen.is_empty() || expected.contains(&"a name") || expected.contains(&"a label") {
         chosen = expected.to_vec();
         chosen.sort_by_key(|word| std::cmp::Reverse(word.len()));
@@ -144,47 +170,70 @@ fn wanted(expected: &[&str]) -> String {
 fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -> Option<String> {
     use Token::{Keyword, Label, Name, Newline, Symbol, TypeName};
     /// The operators that cannot start a line.
-    const INFIX: [&str; 13] = ["*", "/", "%", "==", "!=", "<", "<=", ">", ">=", ":=", "and", "or", "with"];
+    const INFIX: [&str; 13] =
+        ["*", "/", "%", "==", "!=", "<", "<=", ">", ">=", ":=", "and", "or", "with"];
     let wants = |what: &str| expected.contains(&what);
     let wants_value = wants("an expression") || wants("a statement") || wants("a pattern");
     let advice = match (line, after) {
-        (_, [Label(word), ..]) | ([.., Keyword("let" | "var" | "fn" | "trait")], [Keyword(word), ..]) => {
-            return Some(format!("`{word}` can be a label or a tag, but not a name; try `{word}_`"));
+        (_, [Label(word), ..])
+        | ([.., Keyword("let" | "var" | "fn" | "trait")], [Keyword(word), ..]) => {
+            return Some(format!(
+                "`{word}` can be a label or a tag, but not a name; try `{word}_`"
+            ));
         }
-        (_, [Keyword("return"), ..]) => "a function gives the value of its last expression, so leave `return` out",
+        (_, [Keyword("return"), ..]) => {
+            "a function gives the value of its last expression, so leave `return` out"
+        }
         (_, [Keyword("break" | "continue"), ..]) => {
             "put the test in the `while` condition, or write a recursive function"
         }
         (_, [Keyword("throw"), ..]) => "stop with `fail(\"message\")`, or give an `#err(…)`",
         (_, [Keyword("try"), ..]) => "`attempt(fn() => …)` turns a failure into a `Result`",
-        ([.., Keyword("let"), Name(word)], _) if *word == "mut" => "a variable that can be assigned is a `var`",
+        ([.., Keyword("let"), Name(word)], _) if *word == "mut" => {
+            "a variable that can be assigned is a `var`"
+        }
         ([.., Keyword("let")], [Symbol("{") | Token::Tag(_), ..]) => {
             "a trait takes no pattern after `let`; bind one name at a time: `let name = …`"
         }
-        ([.., Name(word)], [Name(_) | TypeName(_) | Keyword("let" | "fn" | "trait" | "type"), ..])
-            if foreign_keyword(word).is_some() =>
-        {
+        (
+            [.., Name(word)],
+            [Name(_) | TypeName(_) | Keyword("let" | "fn" | "trait" | "type"), ..],
+        ) if foreign_keyword(word).is_some() => foreign_keyword(word)?,
+        ([.., Symbol("}")], [Name(word), ..]) if foreign_keyword(word).is_some() => {
             foreign_keyword(word)?
         }
-        ([.., Symbol("}")], [Name(word), ..]) if foreign_keyword(word).is_some() => foreign_keyword(word)?,
-        ([.., Keyword("fn")], [Name(_), ..]) if wants("=") => "a member has no `fn`: write `name(x: Int) = …`",
-        ([.., Keyword("pub")], [Name(_), ..]) if wants("=") => "members are always public, so leave `pub` out",
-        (_, [Symbol("="), ..]) if wants("=>") => "a lambda, its clauses and the arms of a `match` take `=>`",
+        ([.., Keyword("fn")], [Name(_), ..]) if wants("=") => {
+            "a member has no `fn`: write `name(x: Int) = …`"
+        }
+        ([.., Keyword("pub")], [Name(_), ..]) if wants("=") => {
+            "members are always public, so leave `pub` out"
+        }
+        (_, [Symbol("="), ..]) if wants("=>") => {
+            "a lambda, its clauses and the arms of a `match` take `=>`"
+        }
         (_, [Symbol("=>"), ..]) if wants("=") => "a declaration or a member takes `=`",
-        (_, [Symbol("=>"), ..]) if wants("an operator") => "a function is written `fn(x: Int) => x`",
+        (_, [Symbol("=>"), ..]) if wants("an operator") => {
+            "a function is written `fn(x: Int) => x`"
+        }
         (_, [Symbol("="), ..]) if wants("{") && wants("an operator") => "compare with `==`",
         (_, [Symbol("="), ..]) if wants(")") && wants("an operator") => {
             "compare with `==`; to name arguments, pass a record: `f({ a = 1 })`"
         }
-        ([.., Symbol("."), _], [Symbol("="), ..]) => "records do not change; `r with { a = 1 }` makes an updated one",
+        ([.., Symbol("."), _], [Symbol("="), ..]) => {
+            "records do not change; `r with { a = 1 }` makes an updated one"
+        }
         ([.., Name(name)], [Symbol("="), ..]) if wants("an operator") => {
-            return Some(format!("assign to a `var` with `{name} := …`, or declare a name with `let {name} = …`"));
+            return Some(format!(
+                "assign to a `var` with `{name} := …`, or declare a name with `let {name} = …`"
+            ));
         }
         ([.., Symbol("{" | ","), Name(name)] | [Name(name)], [Symbol(","), ..])
         | ([.., Symbol(","), Name(name)], [Symbol("}") | Newline, ..])
             if wants("=") && !wants("parameters") =>
         {
-            return Some(format!("a field needs its value, even one of the same name: write `{name} = {name}`"));
+            return Some(format!(
+                "a field needs its value, even one of the same name: write `{name} = {name}`"
+            ));
         }
         (_, [Symbol(":="), ..]) if wants("=") => "a declaration takes `=`; `:=` assigns afterwards",
         (_, [Symbol("->"), ..]) if wants("=") || wants("=>") && wants("parameters") => {
@@ -196,33 +245,52 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., TypeName(_)] | [.., Keyword("fn"), Name(_)], [Symbol("<"), ..]) => {
             "type arguments and parameters go in square brackets, as in `List[Int]`"
         }
-        ([.., Name(_) | Symbol(")"), Symbol("[")], _) | ([.., Name(_) | Symbol(")"), Symbol("["), Name(_)], _)
-            if !line.contains(&Keyword("fn")) && !line.contains(&Keyword("trait")) && !wants_value =>
+        ([.., Name(_) | Symbol(")"), Symbol("[")], _)
+        | ([.., Name(_) | Symbol(")"), Symbol("["), Name(_)], _)
+            if !line.contains(&Keyword("fn"))
+                && !line.contains(&Keyword("trait"))
+                && !wants_value =>
         {
             "square brackets pass types; read an item with `list.get(xs, i)` or `array.get(a, i)`, from \"std/list\" or \"std/array\""
         }
-        ([.., Symbol("{" | ","), Name(_), Symbol(":")] | [Name(_), Symbol(":")], _) if wants("a type") => {
+        ([.., Symbol("{" | ","), Name(_), Symbol(":")] | [Name(_), Symbol(":")], _)
+            if wants("a type") =>
+        {
             "a field takes its value after `=`, as in `{ a = 1 }`"
         }
         ([.., Symbol(":" | "->" | "[" | "="), Name(_)], _) if expected == ["."] => {
             "type names start with a capital; a field takes its value after `=`"
         }
-        ([.., Symbol(".")], [Token::Int(_), ..]) => "take a tuple apart with a pattern: `let (a, b) = pair`",
+        ([.., Symbol(".")], [Token::Int(_), ..]) => {
+            "take a tuple apart with a pattern: `let (a, b) = pair`"
+        }
         ([.., Symbol("++")], _) if wants_value => "write it out, as in `x := x + 1`",
         (_, [TypeName(name), ..]) if wants_value || wants("a name") => {
             let lower = name.to_lowercase();
             return Some(match name.as_ref() {
                 "True" | "False" => format!("write `{lower}`"),
-                _ if matches!(line.last(), Some(Keyword("let" | "var" | "fn" | "trait" | "new" | "extends"))) => {
+                _ if matches!(
+                    line.last(),
+                    Some(Keyword("let" | "var" | "fn" | "trait" | "new" | "extends"))
+                ) =>
+                {
                     format!("only types start with a capital; write `{lower}`")
                 }
-                _ => format!("only types start with a capital; a constructor is a tag, such as `#{lower}`"),
+                _ => format!(
+                    "only types start with a capital; a constructor is a tag, such as `#{lower}`"
+                ),
             });
         }
         (_, [Name(_), ..]) if wants("a type name") => "type names start with a capital",
-        (_, [Symbol("..."), ..]) if wants_value => "join lists with `++`, and update a record with `with`",
-        (_, [Symbol("|"), ..]) if wants("an operator") => "write `or` for Booleans, or `||` to merge",
-        (_, [Symbol("&"), ..]) if wants("an operator") => "write `and` for Booleans, or `||` to merge",
+        (_, [Symbol("..."), ..]) if wants_value => {
+            "join lists with `++`, and update a record with `with`"
+        }
+        (_, [Symbol("|"), ..]) if wants("an operator") => {
+            "write `or` for Booleans, or `||` to merge"
+        }
+        (_, [Symbol("&"), ..]) if wants("an operator") => {
+            "write `and` for Booleans, or `||` to merge"
+        }
         ([], [Symbol("."), ..]) | (_, [Newline, Symbol("."), ..]) => {
             "a `.label` starts on the line where its head ends; `|>` can start a line"
         }
@@ -233,7 +301,11 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         }
         (_, [Newline, Symbol("{"), ..]) if wants("{") => "put the `{` on the same line",
         (_, [Newline, ..]) if wants(")") || wants("]") => "is a `,` missing?",
-        _ if wants("{") && line.iter().any(|token| matches!(token, Keyword("if" | "while" | "for" | "else"))) => {
+        _ if wants("{")
+            && line
+                .iter()
+                .any(|token| matches!(token, Keyword("if" | "while" | "for" | "else"))) =>
+        {
             "the body goes in braces, as in `if c { a } else { b }`"
         }
         _ if (wants("=") || wants(",")) && is_in_record(before) => {
@@ -248,7 +320,9 @@ fn foreign_keyword(word: &str) -> Option<&'static str> {
     Some(match word {
         "def" | "function" | "func" | "fun" => "a function is declared as `fn name(x: Int) = …`",
         "const" | "val" => "declare a name with `let`",
-        "class" | "object" | "impl" => "objects are made from traits: `trait name { … }`, then `new name`",
+        "class" | "object" | "impl" => {
+            "objects are made from traits: `trait name { … }`, then `new name`"
+        }
         "struct" | "interface" => "a record type is declared as `type Name = { a: Int }`",
         "enum" | "data" => "a union is declared as `type Name = #a | #b(Int)`",
         "elif" | "elsif" | "elseif" => "write `else if`",

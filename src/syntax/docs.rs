@@ -1,6 +1,7 @@
 //! Which comment documents what.
 //!
-//! Invariant: a `///` comment documents only what starts right after it. A blank line sets it apart.
+//! Invariant: a `///` comment documents only what starts right after it. A blank line sets it
+//! apart.
 
 use super::tree::{Module, StatementKind};
 use crate::source::Span;
@@ -9,8 +10,9 @@ use crate::source::Span;
 const INTRODUCERS: [&str; 9] = [".", "_", "override", "fn", "let", "var", "trait", "type", "pub"];
 
 impl Module {
-    /// The `///` comment, without its slashes, of the declaration, trait member or member of a record type at `span`.
-    /// `span` may be the whole of it, its name or its clause's head. `text` is the text that was parsed.
+    /// The `///` comment, without its slashes, of the declaration, trait member or member of a
+    /// record type at `span`. `span` may be the whole of it, its name or its clause's head. `text`
+    /// is the text that was parsed.
     pub fn documentation(&self, text: &str, span: Span) -> Option<String> {
         let mut start = self.declaration_start(text, span)?;
         let earlier = self.comments.partition_point(|comment| comment.end as usize <= start);
@@ -20,7 +22,10 @@ impl Module {
             if !gap.trim().is_empty() || gap.matches('\n').count() > 1 {
                 break;
             }
-            let line = text.get(comment.range())?.strip_prefix("///").filter(|line| !line.starts_with('/'));
+            let line = text
+                .get(comment.range())?
+                .strip_prefix("///")
+                .filter(|line| !line.starts_with('/'));
             lines.extend(line.map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end()));
             start = comment.start as usize;
         }
@@ -28,7 +33,8 @@ impl Module {
         Some(lines.join("\n")).filter(|comment| !comment.trim().is_empty())
     }
 
-    /// The comment that `text` opens with, up to a blank line or to the `///` comment of the first declaration.
+    /// The comment that `text` opens with, up to a blank line or to the `///` comment of the first
+    /// declaration.
     pub fn introduction(&self, text: &str) -> Option<String> {
         let first = self.statements.first().filter(|first| !first.declared_names().is_empty());
         let (mut opening, mut end) = (Vec::new(), 0);
@@ -47,7 +53,8 @@ impl Module {
             opening.retain(|comment| !comment.starts_with("///"));
         }
         let introduction = Vec::from_iter(opening.into_iter().flat_map(unmarked)).join("\n");
-        Some(introduction.trim_matches('\n').to_owned()).filter(|introduction| !introduction.is_empty())
+        Some(introduction.trim_matches('\n').to_owned())
+            .filter(|introduction| !introduction.is_empty())
     }
 
     fn declaration_start(&self, text: &str, span: Span) -> Option<usize> {
@@ -74,12 +81,23 @@ fn unmarked(comment: &str) -> Vec<&str> {
         let line = line.strip_prefix('!').unwrap_or(line);
         return vec![line.strip_prefix(' ').unwrap_or(line).trim_end()];
     };
-    let mut lines = block.strip_suffix("*/").unwrap_or(block).trim_start_matches('*').lines().map(str::trim_end);
+    let mut lines = block
+        .strip_suffix("*/")
+        .unwrap_or(block)
+        .trim_start_matches('*')
+        .lines()
+        .map(str::trim_end);
     let (first, rest) = (lines.next().unwrap_or_default().trim_start(), Vec::from_iter(lines));
     let filled = rest.iter().filter(|line| !line.is_empty());
-    let has_stars = filled.clone().all(|line| line.trim_start() == "*" || line.trim_start().starts_with("* "));
-    let margin = filled.map(|line| line.len() - line.trim_start_matches([' ', '\t']).len()).min().unwrap_or(0);
-    let rest = rest.iter().map(|line| if has_stars { line.trim_start().get(2..) } else { line.get(margin..) });
+    let has_stars =
+        filled.clone().all(|line| line.trim_start() == "*" || line.trim_start().starts_with("* "));
+    let margin = filled
+        .map(|line| line.len() - line.trim_start_matches([' ', '\t']).len())
+        .min()
+        .unwrap_or(0);
+    let rest = rest
+        .iter()
+        .map(|line| if has_stars { line.trim_start().get(2..) } else { line.get(margin..) });
     [first].into_iter().chain(rest.map(Option::unwrap_or_default)).collect()
 }
 
@@ -109,9 +127,12 @@ mod tests {
 
     #[test]
     fn other_comments_document_nothing() {
-        for text in
-            ["// No.\nlet it = 1", "//// No.\nlet it = 1", "/// No.\n\nlet it = 1", "/// No.\nfn f(it: Int) = 1"]
-        {
+        for text in [
+            "// No.\nlet it = 1",
+            "//// No.\nlet it = 1",
+            "/// No.\n\nlet it = 1",
+            "/// No.\nfn f(it: Int) = 1",
+        ] {
             assert_eq!(comment(text), None, "{text}");
         }
     }

@@ -1,7 +1,7 @@
 //! Decides which line ends separate items and which keywords are labels, and pairs the brackets.
 //!
-//! Invariant: the brackets of the result are balanced, so the parser can skip a broken item by counting them. Text that
-//! nests too deep, or is mostly errors, gives no tokens.
+//! Invariant: the brackets of the result are balanced, so the parser can skip a broken item by
+//! counting them. Text that nests too deep, or is mostly errors, gives no tokens.
 
 use super::limits::{MOST_ERRORS, Nesting};
 use super::token::Token;
@@ -26,7 +26,8 @@ struct Open {
 struct Layout<'a> {
     out: LaidOut,
     open: Vec<Open>,
-    /// A brace that was closed further left than it was opened: the likely culprit, should one stay open.
+    /// A brace that was closed further left than it was opened: the likely culprit, should one stay
+    /// open.
     outdented: Option<Span>,
     text: &'a str,
     errors: &'a mut Vec<Diagnostic>,
@@ -60,7 +61,8 @@ pub fn lay_out(tokens: &[(Token, Span)], text: &str, errors: &mut Vec<Diagnostic
 impl Layout<'_> {
     fn labelled(&self, token: &Token, next: &Token) -> Token {
         let Token::Keyword(word) = token else { return token.clone() };
-        let is_after = matches!(self.out.tokens.last(), Some(Token::Symbol(".") | Token::Keyword("without")));
+        let is_after =
+            matches!(self.out.tokens.last(), Some(Token::Symbol(".") | Token::Keyword("without")));
         // No label is declared directly inside parentheses, where `(self : T)` is an ascription.
         let is_before = matches!(next, Token::Symbol("=" | ":")) && !self.in_parentheses();
         if is_after || is_before { Token::Label(word) } else { token.clone() }
@@ -76,10 +78,15 @@ impl Layout<'_> {
             Token::Keyword("fn" | "trait") => matches!(second, Token::Name(_)),
             _ => false,
         };
-        while is_declaration && self.in_parentheses() && self.open.last().is_some_and(|open| indent <= open.indent) {
+        while is_declaration
+            && self.in_parentheses()
+            && self.open.last().is_some_and(|open| indent <= open.indent)
+        {
             self.abandon();
         }
-        let (Some(last), Some(&span)) = (self.out.tokens.last(), self.out.spans.last()) else { return };
+        let (Some(last), Some(&span)) = (self.out.tokens.last(), self.out.spans.last()) else {
+            return;
+        };
         let separates = match self.in_parentheses() {
             // Not even here may a frame start on a new line.
             true => matches!(first, Token::Symbol("(" | "[" | ".")) && can_take_frame(last),
@@ -101,16 +108,22 @@ impl Layout<'_> {
                 self.abandon();
             }
         } else if token.is_closer() {
-            let Some(depth) = self.open.iter().rposition(|open| token == Token::Symbol(open.closer)) else {
+            let Some(depth) =
+                self.open.iter().rposition(|open| token == Token::Symbol(open.closer))
+            else {
                 let message = format!("this `{}` closes nothing", &self.text[span.range()]);
-                self.errors.push(Diagnostic::new(Code::Syntax, message).label(span, "no bracket to match it"));
+                self.errors.push(
+                    Diagnostic::new(Code::Syntax, message).label(span, "no bracket to match it"),
+                );
                 self.out.is_balanced = false;
                 return self.push(Token::Broken, span);
             };
             while self.open.len() > depth + 1 {
                 self.abandon();
             }
-            if let Some(open) = self.open.pop().filter(|open| open.closer == "}" && indent < open.indent) {
+            if let Some(open) =
+                self.open.pop().filter(|open| open.closer == "}" && indent < open.indent)
+            {
                 self.outdented.get_or_insert(open.span);
             }
         }
@@ -120,12 +133,16 @@ impl Layout<'_> {
     /// Reports the innermost open bracket, and closes it.
     fn abandon(&mut self) {
         let Some(open) = self.open.pop() else { return };
-        let inner = self.outdented.take_if(|inner| open.closer == "}" && inner.start > open.span.start);
+        let inner =
+            self.outdented.take_if(|inner| open.closer == "}" && inner.start > open.span.start);
         let span = inner.unwrap_or(open.span);
         let end = self.out.spans.last().copied().unwrap_or(span);
         // A broken token, such as an open string, may have swallowed the closing bracket.
         if self.out.tokens.last() != Some(&Token::Broken) {
-            let error = Diagnostic::new(Code::Syntax, format!("this `{}` is never closed", &self.text[span.range()]));
+            let error = Diagnostic::new(
+                Code::Syntax,
+                format!("this `{}` is never closed", &self.text[span.range()]),
+            );
             self.errors.push(error.label(span, format!("no `{}` matches it", open.closer)));
         }
         self.out.is_balanced = false;
@@ -140,7 +157,8 @@ impl Layout<'_> {
 }
 
 fn can_take_frame(token: &Token) -> bool {
-    token.is_closer() || matches!(token, Token::Name(_) | Token::Label(_) | Token::Keyword("self" | "super"))
+    token.is_closer()
+        || matches!(token, Token::Name(_) | Token::Label(_) | Token::Keyword("self" | "super"))
 }
 
 pub fn can_end_item(token: &Token) -> bool {

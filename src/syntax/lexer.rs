@@ -1,4 +1,5 @@
-//! Text to tokens, with every line end and comment kept. Text that passes a limit, or is mostly errors, gives none.
+//! Text to tokens, with every line end and comment kept. Text that passes a limit, or is mostly
+//! errors, gives none.
 
 use super::complaints::{foreign_symbol, stray_character};
 use super::limits::{self, MAX_NAME, MAX_TOKENS, MOST_ERRORS};
@@ -79,21 +80,29 @@ impl<'t> Lexer<'t> {
     fn punctuation(&mut self, c: char) {
         let start = self.at;
         let symbol = SYMBOLS.into_iter().find(|symbol| self.rest().starts_with(symbol));
-        let foreign = foreign_symbol(self.rest()).filter(|habit| habit.text.len() > symbol.map_or(0, str::len));
+        let foreign = foreign_symbol(self.rest())
+            .filter(|habit| habit.text.len() > symbol.map_or(0, str::len));
         if let Some(habit) = foreign {
             self.symbol(habit.read_as, habit.text.len());
-            self.error(start, format!("Bowtie has no `{}`", habit.text), "not an operator", habit.help);
+            self.error(
+                start,
+                format!("Bowtie has no `{}`", habit.text),
+                "not an operator",
+                habit.help,
+            );
         } else if let Some(symbol) = symbol {
             self.symbol(Token::Symbol(symbol), symbol.len());
         } else {
-            // The rest of the line is likely more of the same: a comment or a string of another language.
+            // The rest of the line is likely more of the same: a comment or a string of another
+            // language.
             self.symbol(Token::Broken, c.len_utf8());
             let span = self.span(start);
             self.out.errors.push(stray_character(c, span));
             match c {
                 '#' => drop(self.take_while(|c| c != '\n')),
                 '“' | '‘' | '`' => {
-                    let mut line = self.rest().char_indices().take(1_000).take_while(|&(_, c)| c != '\n');
+                    let mut line =
+                        self.rest().char_indices().take(1_000).take_while(|&(_, c)| c != '\n');
                     let close = line.find(|(_, c)| "”’`\"".contains(*c));
                     self.at += close.map_or(0, |(offset, c)| offset + c.len_utf8());
                 }
@@ -119,7 +128,8 @@ impl<'t> Lexer<'t> {
             self.at += 1;
             self.take_while(word);
         }
-        let has_signed_exponent = self.rest().strip_prefix(['+', '-']).is_some_and(|rest| rest.starts_with(digit));
+        let has_signed_exponent =
+            self.rest().strip_prefix(['+', '-']).is_some_and(|rest| rest.starts_with(digit));
         if !is_hex && self.text[..self.at].ends_with(['e', 'E']) && has_signed_exponent {
             self.at += 1;
             self.take_while(word);
@@ -132,9 +142,12 @@ impl<'t> Lexer<'t> {
             _ if digits.chars().all(digit) => Token::Int(digits.parse().unwrap_or(u64::MAX)),
             _ => match digits.parse::<f64>() {
                 Ok(x) if x.is_finite() => Token::Float(x),
-                Ok(_) => {
-                    self.error(start, "this number is out of range", "too large", "a `Float` reaches about 1.8e308")
-                }
+                Ok(_) => self.error(
+                    start,
+                    "this number is out of range",
+                    "too large",
+                    "a `Float` reaches about 1.8e308",
+                ),
                 Err(_) => self.error(
                     start,
                     "this is not a number",
@@ -168,11 +181,14 @@ impl<'t> Lexer<'t> {
     }
 
     fn string(&mut self) {
-        let (start, first_token, first_error) = (self.at, self.out.tokens.len(), self.out.errors.len());
+        let (start, first_token, first_error) =
+            (self.at, self.out.tokens.len(), self.out.errors.len());
         self.symbol(Token::Symbol("\""), 1);
         loop {
             let (text_start, mut text) = (self.at, String::new());
-            while let Some(c) = self.peek().filter(|c| !matches!(c, '"' | '\n') && !self.rest().starts_with("${")) {
+            while let Some(c) =
+                self.peek().filter(|c| !matches!(c, '"' | '\n') && !self.rest().starts_with("${"))
+            {
                 text.push(self.text_character(c));
             }
             if !text.is_empty() {
@@ -185,13 +201,15 @@ impl<'t> Lexer<'t> {
                 _ => break,
             }
         }
-        let opened = self.out.tokens.drain(first_token..).any(|(token, _)| token == Token::Symbol("${"));
+        let opened =
+            self.out.tokens.drain(first_token..).any(|(token, _)| token == Token::Symbol("${"));
         self.out.errors.truncate(first_error);
         let help = match opened {
             true => "close each `${` with `}` and the string with `\"`, on the same line",
             false => "a string ends on its line; write `\\n` for a line break",
         };
-        let token = self.error(start, "this string is not closed", "no closing `\"` on this line", help);
+        let token =
+            self.error(start, "this string is not closed", "no closing `\"` on this line", help);
         self.push(token, start);
     }
 
@@ -245,7 +263,8 @@ impl<'t> Lexer<'t> {
         let start = self.at;
         let mut open = 0;
         while let Some(c) = self.peek() {
-            let change = i32::from(self.rest().starts_with("/*")) - i32::from(self.rest().starts_with("*/"));
+            let change =
+                i32::from(self.rest().starts_with("/*")) - i32::from(self.rest().starts_with("*/"));
             self.at += if change == 0 { c.len_utf8() } else { 2 };
             open += change;
             if open == 0 {
@@ -254,8 +273,12 @@ impl<'t> Lexer<'t> {
         }
         self.out.comments.push(self.span(start));
         if open > 0 {
-            let token =
-                self.error(start, "this comment is not closed", "opened here", "comments nest: each `/*` needs a `*/`");
+            let token = self.error(
+                start,
+                "this comment is not closed",
+                "opened here",
+                "comments nest: each `/*` needs a `*/`",
+            );
             self.push(token, start);
         } else if self.text[start..self.at].contains('\n') {
             self.push(Token::Newline, start);
@@ -300,9 +323,17 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn error(&mut self, start: usize, message: impl Into<String>, label: &str, help: &str) -> Token {
+    fn error(
+        &mut self,
+        start: usize,
+        message: impl Into<String>,
+        label: &str,
+        help: &str,
+    ) -> Token {
         if self.out.errors.len() <= MOST_ERRORS {
-            self.out.errors.push(Diagnostic::new(Code::Syntax, message).label(self.span(start), label).help(help));
+            self.out.errors.push(
+                Diagnostic::new(Code::Syntax, message).label(self.span(start), label).help(help),
+            );
         }
         Token::Broken
     }

@@ -1,4 +1,5 @@
-//! How large a text may be. The parser's time and memory are linear in its tokens, and its stack in their nesting.
+//! How large a text may be. The parser's time and memory are linear in its tokens, and its stack in
+//! their nesting.
 
 use super::token::Token;
 use crate::diagnostics::{Code, Diagnostic};
@@ -8,21 +9,27 @@ pub const MAX_NESTING: usize = 2_000;
 pub const MAX_TOKENS: usize = 3_000_000;
 /// In characters.
 pub const MAX_NAME: usize = 1_000;
-/// A text with more errors than this before it is parsed is taken for something other than a program.
+/// A text with more errors than this before it is parsed is taken for something other than a
+/// program.
 pub const MOST_ERRORS: usize = 1_000;
 
 pub fn long_name(span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Limit, format!("this name is longer than the limit of {MAX_NAME} characters"))
-        .label(span, "too long")
+    Diagnostic::new(
+        Code::Limit,
+        format!("this name is longer than the limit of {MAX_NAME} characters"),
+    )
+    .label(span, "too long")
 }
 
 pub fn many_tokens(span: Span) -> Diagnostic {
-    let message = format!("this file is longer than the limit of {} million tokens", MAX_TOKENS / 1_000_000);
+    let message =
+        format!("this file is longer than the limit of {} million tokens", MAX_TOKENS / 1_000_000);
     let error = Diagnostic::new(Code::Limit, message).label(span, "the limit is reached here");
     error.help("split it into modules, or keep data in a file for `io.read_file`")
 }
 
-/// How many brackets are open, and how many phrases that have none, such as the body of `fn(x) => …`.
+/// How many brackets are open, and how many phrases that have none, such as the body of
+/// `fn(x) => …`.
 #[derive(Default)]
 pub struct Nesting {
     outer: Vec<Item>,
@@ -50,7 +57,10 @@ impl Nesting {
         tokens[self.count..].iter().for_each(|token| self.read(token));
         self.count = tokens.len();
         self.is_too_deep().then(|| {
-            let error = Diagnostic::new(Code::Limit, format!("this nests deeper than the limit of {MAX_NESTING}"));
+            let error = Diagnostic::new(
+                Code::Limit,
+                format!("this nests deeper than the limit of {MAX_NESTING}"),
+            );
             error.label(span, "too deep").help("name the inner parts with `let` or `type`")
         })
     }
@@ -62,12 +72,15 @@ impl Nesting {
     fn read(&mut self, token: &Token) {
         let prefixes = std::mem::take(&mut self.inner.prefixes);
         match token {
-            Token::Symbol("-") | Token::Keyword("not" | "new") => self.inner.prefixes = prefixes + 1,
+            Token::Symbol("-") | Token::Keyword("not" | "new") => {
+                self.inner.prefixes = prefixes + 1
+            }
             Token::Symbol("=>" | "->" | ":=") => self.inner.tails += 1,
             Token::Keyword("if" | "match" | "while" | "for" | "trait") => self.inner.heads += 1,
             Token::Symbol("," | ";") | Token::Newline => self.inner = Item::default(),
             _ if token.closer().is_some() => {
-                self.inner.heads = self.inner.heads.saturating_sub(usize::from(*token == Token::Symbol("{")));
+                self.inner.heads =
+                    self.inner.heads.saturating_sub(usize::from(*token == Token::Symbol("{")));
                 self.depth += self.inner.depth();
                 self.outer.push(std::mem::take(&mut self.inner));
             }

@@ -1,6 +1,7 @@
 //! Text to surface tree: `lexer`, then `layout`, then `parser`.
 //!
-//! Invariant: any text gives a tree. What cannot be parsed is a `Broken` node, and has a diagnostic.
+//! Invariant: any text gives a tree. What cannot be parsed is a `Broken` node, and has a
+//! diagnostic.
 
 mod complaints;
 mod docs;

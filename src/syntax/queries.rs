@@ -1,7 +1,8 @@
 //! Questions that the tree can answer without types.
 
 use super::tree::{
-    Binary, Clause, Expr, ExprKind, Frame, Ident, Member, Pattern, PatternKind, Statement, StatementKind, Trait,
+    Binary, Clause, Expr, ExprKind, Frame, Ident, Member, Pattern, PatternKind, Statement,
+    StatementKind, Trait,
 };
 use crate::source::Span;
 use crate::stack::deeper;
@@ -10,7 +11,9 @@ impl Pattern {
     fn children(&self) -> Vec<&Pattern> {
         match &*self.kind {
             PatternKind::Wildcard | PatternKind::Name(_) | PatternKind::Literal(_) => vec![],
-            PatternKind::Tag(_, inner) | PatternKind::Typed(inner, _) | PatternKind::As(inner, _) => vec![inner],
+            PatternKind::Tag(_, inner)
+            | PatternKind::Typed(inner, _)
+            | PatternKind::As(inner, _) => vec![inner],
             PatternKind::Tuple(items) | PatternKind::Or(items) => items.iter().collect(),
             PatternKind::Record(fields) => fields.iter().map(|(_, inner)| inner).collect(),
             PatternKind::List(items, rest) => items.iter().chain(rest).collect(),
@@ -39,7 +42,9 @@ impl Pattern {
 
 impl Clause {
     fn has_untyped_parameter(&self) -> bool {
-        self.frames.iter().any(|frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name()))
+        self.frames
+            .iter()
+            .any(|frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name()))
             || self.body.has_untyped_parameter()
     }
 }
@@ -61,9 +66,11 @@ impl Expr {
         }
     }
 
-    /// Whether this is a function, or a value with one in it, that takes a parameter's type from its surroundings.
+    /// Whether this is a function, or a value with one in it, that takes a parameter's type from
+    /// its surroundings.
     pub fn has_untyped_parameter(&self) -> bool {
-        deeper(|| match &*self.kind {
+        deeper(|| {
+            match &*self.kind {
             ExprKind::Lambda(clauses) => clauses.iter().any(Clause::has_untyped_parameter),
             ExprKind::Tag(_, items) | ExprKind::Tuple(items) | ExprKind::List(items) => {
                 items.iter().any(Expr::has_untyped_parameter)
@@ -89,6 +96,7 @@ impl Expr {
                 matches!(statements.last(), Some(Statement { kind: StatementKind::Expr(last), .. }) if last.has_untyped_parameter())
             }
             _ => false,
+        }
         })
     }
 
@@ -116,10 +124,12 @@ impl Expr {
                 a.mentions_self() || b.mentions_self()
             }
             ExprKind::If(branches, otherwise) => {
-                branches.iter().any(|(a, b)| a.mentions_self() || b.mentions_self()) || any(otherwise.as_slice())
+                branches.iter().any(|(a, b)| a.mentions_self() || b.mentions_self())
+                    || any(otherwise.as_slice())
             }
             ExprKind::Match(subject, arms) => {
-                subject.mentions_self() || arms.iter().any(|arm| any(arm.guard.as_slice()) || arm.body.mentions_self())
+                subject.mentions_self()
+                    || arms.iter().any(|arm| any(arm.guard.as_slice()) || arm.body.mentions_self())
             }
         })
     }
@@ -129,7 +139,9 @@ impl Statement {
     pub fn declared_names(&self) -> Vec<Ident> {
         match &self.kind {
             StatementKind::Let(pattern, _) => pattern.names(),
-            StatementKind::Var(name, ..) | StatementKind::Fn(name, _) | StatementKind::Trait(name, _) => vec![*name],
+            StatementKind::Var(name, ..)
+            | StatementKind::Fn(name, _)
+            | StatementKind::Trait(name, _) => vec![*name],
             StatementKind::Type(alias) => vec![alias.name],
             StatementKind::Broken(names) => names.clone(),
             StatementKind::Expr(_) | StatementKind::Import(_) | StatementKind::Test(..) => vec![],
@@ -143,7 +155,9 @@ impl Statement {
             | StatementKind::Var(_, _, expr)
             | StatementKind::Test(_, expr) => expr.mentions_self(),
             StatementKind::Fn(_, clause) => clause.body.mentions_self(),
-            StatementKind::Trait(_, inner) => inner.extends.as_ref().is_some_and(Expr::mentions_self),
+            StatementKind::Trait(_, inner) => {
+                inner.extends.as_ref().is_some_and(Expr::mentions_self)
+            }
             StatementKind::Type(_) | StatementKind::Import(_) | StatementKind::Broken(_) => false,
         }
     }
@@ -157,7 +171,9 @@ impl Trait {
 
     pub fn mentions_self(&self) -> bool {
         self.members.iter().any(|member| match member {
-            Member::Clause { clause, .. } | Member::Default { clause, .. } => clause.body.mentions_self(),
+            Member::Clause { clause, .. } | Member::Default { clause, .. } => {
+                clause.body.mentions_self()
+            }
             Member::Private(statement) => statement.mentions_self(),
             Member::Broken => false,
         })

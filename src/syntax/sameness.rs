@@ -1,7 +1,7 @@
 //! Equality of trees, for the nodes that hold spans. The others derive it.
 //!
-//! Invariant: two nodes are equal if they differ only in their places. Structs are taken apart by name, so that a new
-//! field cannot be forgotten here.
+//! Invariant: two nodes are equal if they differ only in their places. Structs are taken apart by
+//! name, so that a new field cannot be forgotten here.
 
 use super::tree::{Clause, Expr, ExprKind, Ident, Import, Pattern, Statement, Trait, TypeExpr};
 use crate::stack::deeper;
@@ -9,9 +9,10 @@ use crate::stack::deeper;
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
         deeper(|| match (&*self.kind, &*other.kind) {
-            (ExprKind::Binary(op, _, left, right), ExprKind::Binary(other_op, _, other_left, other_right)) => {
-                (op, left, right) == (other_op, other_left, other_right)
-            }
+            (
+                ExprKind::Binary(op, _, left, right),
+                ExprKind::Binary(other_op, _, other_left, other_right),
+            ) => (op, left, right) == (other_op, other_left, other_right),
             (kind, other) => kind == other,
         })
     }

@@ -15,7 +15,8 @@ pub enum Token {
     /// A keyword in a place where it can only be a label.
     Label(&'static str),
     Keyword(&'static str),
-    /// An operator, a bracket or other punctuation. A string is `"`, text and `${ … }` parts, and `"` again.
+    /// An operator, a bracket or other punctuation. A string is `"`, text and `${ … }` parts, and
+    /// `"` again.
     Symbol(&'static str),
     /// The magnitude of an integer, whose range depends on its sign.
     Int(u64),
@@ -36,12 +37,13 @@ pub const RESERVED: [&str; 5] = ["break", "continue", "return", "throw", "try"];
 
 /// Longer symbols come before their prefixes.
 pub const SYMBOLS: [&str; 32] = [
-    "...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++", "(", ")", "[", "]", "{", "}", ",", ";", ":",
-    ".", "=", "<", ">", "+", "-", "*", "/", "%", "|", "&", "_",
+    "...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++", "(", ")", "[", "]", "{",
+    "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "%", "|", "&", "_",
 ];
 
 pub fn keyword(word: &str) -> Option<&'static str> {
-    static ALL: LazyLock<FxHashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').chain(RESERVED).collect());
+    static ALL: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| KEYWORDS.split(' ').chain(RESERVED).collect());
     ALL.get(word).copied()
 }
 

@@ -1,4 +1,5 @@
-//! The surface tree. It keeps parentheses, sugar and every span, so that the text can be printed again from it.
+//! The surface tree. It keeps parentheses, sugar and every span, so that the text can be printed
+//! again from it.
 
 use crate::source::{Literal, Name, Span};
 use crate::stack::drop_deep;

@@ -20,7 +20,11 @@ pub fn ending(text: &str) -> Ending {
     let file = Sources::default().add(String::new(), "", false);
     // A word on a further line is swallowed only by an open comment.
     let probed = format!("{text}\nx");
-    if lex(file, &probed).comments.last().is_some_and(|comment| comment.end as usize == probed.len()) {
+    if lex(file, &probed)
+        .comments
+        .last()
+        .is_some_and(|comment| comment.end as usize == probed.len())
+    {
         return Ending::Open;
     }
     let lexed = lex(file, text);
@@ -33,7 +37,9 @@ pub fn ending(text: &str) -> Ending {
         return Ending::Open;
     }
     let is_whole = |text: &str| parse(file, text).1.is_empty();
-    let lacks_more = || tokens.last().is_some_and(|last| !can_end_item(last)) || is_whole(&format!("{text}\n{{}}"));
+    let lacks_more = || {
+        tokens.last().is_some_and(|last| !can_end_item(last)) || is_whole(&format!("{text}\n{{}}"))
+    };
     if !is_whole(text) && lacks_more() { Ending::Dangling } else { Ending::Finished }
 }
 
@@ -45,5 +51,8 @@ pub fn continues(line: &str) -> bool {
 }
 
 fn words<T>(tokens: &[(Token, T)]) -> impl Iterator<Item = &Token> {
-    tokens.iter().map(|(token, _)| token).filter(|token| !matches!(token, Token::Newline | Token::End))
+    tokens
+        .iter()
+        .map(|(token, _)| token)
+        .filter(|token| !matches!(token, Token::Newline | Token::End))
 }

@@ -1,10 +1,11 @@
 //! Whether a golden file describes a run.
 //!
-//! Invariant: all that the program says is compared: its output, its standard error and what it gives to `fail`. Of our
-//! diagnostics only the code and the place are, so that a later release can reword them, or add warnings.
+//! Invariant: all that the program says is compared: its output, its standard error and what it
+//! gives to `fail`. Of our diagnostics only the code and the place are, so that a later release can
+//! reword them, or add warnings.
 //!
-//! A golden file holds, in order: standard output, warnings, the program's standard error, and errors. A program that is
-//! refused says nothing itself, and its warnings are among its errors.
+//! A golden file holds, in order: standard output, warnings, the program's standard error, and
+//! errors. A program that is refused says nothing itself, and its warnings are among its errors.
 
 use super::stored::{Drawing, Stored};
 use super::transcript::{Reported, Transcript};
@@ -52,8 +53,8 @@ fn is_ending(text: &str, own: &str, diagnostics: &[&Reported]) -> bool {
 /// Removes the diagnostic that `stored` stands for, and gives the drawing that is stored with it.
 fn take_match<'t>(stored: &Stored<'t>, unmatched: &mut Vec<&Reported>) -> Option<Drawing<'t>> {
     let mut candidates = unmatched.iter().enumerate();
-    let (position, drawing) =
-        candidates.find_map(|(position, reported)| Some((position, matching(stored, reported)?)))?;
+    let (position, drawing) = candidates
+        .find_map(|(position, reported)| Some((position, matching(stored, reported)?)))?;
     unmatched.remove(position);
     Some(drawing)
 }

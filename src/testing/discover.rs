@@ -8,18 +8,26 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::source::{Sources, decode, io_cause, search};
 use crate::syntax::{self, tree::StatementKind};
 
-/// The tests in order of their paths, or why a path has none. With `update`, a file that is named is golden.
+/// The tests in order of their paths, or why a path has none. With `update`, a file that is named
+/// is golden.
 pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagnostic>> {
     let is_output = |path: &Path| path.is_file() && has_extension(path, "out");
-    let named: Vec<PathBuf> =
-        paths.iter().map(|path| if is_output(path) { path.with_extension("bow") } else { path.clone() }).collect();
+    let named: Vec<PathBuf> = paths
+        .iter()
+        .map(|path| if is_output(path) { path.with_extension("bow") } else { path.clone() })
+        .collect();
     for path in &named {
-        if path.exists() && !path.is_dir() && !has_extension(path, "bow") && (update || !is_script(path)) {
+        if path.exists()
+            && !path.is_dir()
+            && !has_extension(path, "bow")
+            && (update || !is_script(path))
+        {
             return Err(not_a_program(path).into());
         }
     }
     // The search may meet a file in its folder first, under another spelling.
-    let real_names: Vec<PathBuf> = named.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let real_names: Vec<PathBuf> =
+        named.iter().filter_map(|path| path.canonicalize().ok()).collect();
     let is_named = |path: &Path| path.canonicalize().is_ok_and(|real| real_names.contains(&real));
 
     let mut tests = Vec::new();
@@ -27,7 +35,9 @@ pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
         let path = found.map_err(|(path, error)| unreadable(&path, &error))?;
         let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
         let is_golden = path.with_extension("out").exists() || (update && is_named(&path));
-        tests.extend(kinds(&bytes, is_golden).into_iter().map(|kind| Test { file: path.clone(), kind }));
+        tests.extend(
+            kinds(&bytes, is_golden).into_iter().map(|kind| Test { file: path.clone(), kind }),
+        );
     }
     Ok(tests)
 }
@@ -36,12 +46,15 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension == wanted)
 }
 
-/// Whether a file with another name is Bowtie all the same, and not the input of a program beside it.
+/// Whether a file with another name is Bowtie all the same, and not the input of a program beside
+/// it.
 fn is_script(path: &Path) -> bool {
     if !path.is_file() || path.with_extension("bow").exists() {
         return false;
     }
-    let Some(text) = std::fs::read(path).ok().and_then(|bytes| decode(&bytes).ok()) else { return false };
+    let Some(text) = std::fs::read(path).ok().and_then(|bytes| decode(&bytes).ok()) else {
+        return false;
+    };
     let mut sources = Sources::default();
     let file = sources.add(String::new(), &text, false);
     let (_, errors) = syntax::parse(file, sources.file(file).text());
@@ -55,7 +68,8 @@ fn not_a_program(path: &Path) -> Diagnostic {
     } else {
         "name a .bow file, its golden .out file, or a folder".to_owned()
     };
-    Diagnostic::new(Code::Io, format!("cannot test `{}`: it is not a .bow file", path.display())).help(help)
+    Diagnostic::new(Code::Io, format!("cannot test `{}`: it is not a .bow file", path.display()))
+        .help(help)
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
@@ -63,8 +77,8 @@ fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
 }
 
 fn kinds(bytes: &[u8], is_golden: bool) -> Vec<Kind> {
-    let (text, is_text) =
-        decode(bytes).map_or_else(|_| (String::from_utf8_lossy(bytes).into_owned(), false), |text| (text, true));
+    let (text, is_text) = decode(bytes)
+        .map_or_else(|_| (String::from_utf8_lossy(bytes).into_owned(), false), |text| (text, true));
     let mut sources = Sources::default();
     let file = sources.add(String::new(), &text, false);
     let text = sources.file(file).text();
@@ -77,7 +91,8 @@ fn kinds(bytes: &[u8], is_golden: bool) -> Vec<Kind> {
         });
         kinds.extend(names.enumerate().map(|(position, name)| Kind::Block(position, name)));
         // A syntax error may have hidden a test, which must not pass for a file with none.
-        let seems_tested = !kinds.is_empty() || text.lines().any(|line| line.trim_start().starts_with("test "));
+        let seems_tested =
+            !kinds.is_empty() || text.lines().any(|line| line.trim_start().starts_with("test "));
         if seems_tested && !(is_text && errors.is_empty()) {
             kinds = if is_golden && kinds.is_empty() { vec![] } else { vec![Kind::Broken] };
         }

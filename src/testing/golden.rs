@@ -15,7 +15,9 @@ use crate::diagnostics::Code;
 use crate::source::{Storage, create, decode, io_cause, replace, with_newlines};
 
 pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, String> {
-    let trouble = |verb: &str, error: io::Error| format!("cannot {verb} `{}`: {}", path.display(), io_cause(&error));
+    let trouble = |verb: &str, error: io::Error| {
+        format!("cannot {verb} `{}`: {}", path.display(), io_cause(&error))
+    };
     let old = match std::fs::read(path) {
         Ok(bytes) => Some(bytes),
         Err(error) if update && error.kind() == ErrorKind::NotFound => None,
@@ -24,18 +26,27 @@ pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, Str
     if let Some(bytes) = &old {
         match decode(bytes) {
             Ok(golden) if describes(&golden, run) => return Ok(Outcome::Passed),
-            // What was read as a byte-order mark may be the program's first character, saved by `fbow run … > a.out`.
-            Ok(_) if str::from_utf8(bytes).is_ok_and(|whole| describes(whole, run)) => return Ok(Outcome::Passed),
+            // What was read as a byte-order mark may be the program's first character, saved by
+            // `fbow run … > a.out`.
+            Ok(_) if str::from_utf8(bytes).is_ok_and(|whole| describes(whole, run)) => {
+                return Ok(Outcome::Passed);
+            }
             Ok(golden) if !update => return Err(difference(path, &golden, run)),
             Err((_, bad)) if !update => return Err(trouble("read", bad.into())),
             // `a.out` is also what a C compiler calls its work.
-            Err(_) if bytes.contains(&0) => return Err(format!("`{}` is not text, so it is kept", path.display())),
+            Err(_) if bytes.contains(&0) => {
+                return Err(format!("`{}` is not text, so it is kept", path.display()));
+            }
             _ => {}
         }
     }
     let is_our_trouble = |code: &str| code == Code::Io.as_str() || code == Code::Internal.as_str();
     if run.diagnostics.iter().any(|reported| is_our_trouble(&reported.code)) {
-        return Err(format!("`{}` is not updated, since fbow could not run the program\n{}", path.display(), run.text));
+        return Err(format!(
+            "`{}` is not updated, since fbow could not run the program\n{}",
+            path.display(),
+            run.text
+        ));
     }
     store(path, old.as_deref(), &run.text).map_err(|error| trouble("write", error))?;
     Ok(Outcome::Updated)

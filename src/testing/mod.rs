@@ -58,8 +58,13 @@ impl Test {
     }
 
     fn run(&self, settings: &Settings) -> Result<Outcome, String> {
-        // In the file's own folder, no message has a path that depends on where the tests were started.
-        let folder = self.file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+        // In the file's own folder, no message has a path that depends on where the tests were
+        // started.
+        let folder = self
+            .file
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(".".as_ref());
         let mut command = Command::new(&settings.runner);
         command.current_dir(folder).arg("run").arg(format!("--tested-by={}", std::process::id()));
         if let Some(engine) = &settings.engine {
@@ -69,13 +74,18 @@ impl Test {
             command.arg(format!("--only-test={position}"));
         }
         command.arg("--").arg(self.file.file_name().unwrap_or_default());
-        let input =
-            matches!(self.kind, Kind::Golden).then(|| self.file.with_extension("in")).filter(|input| input.exists());
+        let input = matches!(self.kind, Kind::Golden)
+            .then(|| self.file.with_extension("in"))
+            .filter(|input| input.exists());
         let finished = process::run(command, input.as_deref(), settings.timeout)?;
         let mark = Mark::new(std::process::id());
-        let run = Transcript::read(&finished.stdout, &finished.stderr, &mark, |text| portable(text, folder));
+        let run = Transcript::read(&finished.stdout, &finished.stderr, &mark, |text| {
+            portable(text, folder)
+        });
         match self.kind {
-            _ if !run.is_complete => Err(format!("fbow crashed, with status {}\n{}", finished.status, run.text)),
+            _ if !run.is_complete => {
+                Err(format!("fbow crashed, with status {}\n{}", finished.status, run.text))
+            }
             Kind::Golden => golden::judge(&self.file.with_extension("out"), &run, settings.update),
             Kind::Block(..) if finished.status == 0 => Ok(Outcome::Passed),
             _ if run.text.is_empty() => Err(format!("it exited with status {}", finished.status)),
@@ -87,7 +97,9 @@ impl Test {
 /// `text` without the path of the program's `folder`, which a link among its imports can bring in.
 fn portable(text: &str, folder: &Path) -> String {
     match folder.canonicalize() {
-        Ok(real) if real.parent().is_some() => text.replace(&format!("{}{MAIN_SEPARATOR}", real.display()), ""),
+        Ok(real) if real.parent().is_some() => {
+            text.replace(&format!("{}{MAIN_SEPARATOR}", real.display()), "")
+        }
         _ => text.to_owned(),
     }
 }
@@ -101,7 +113,10 @@ pub fn run_all(tests: &[Test], settings: &Settings, mut report: impl FnMut(&Test
             threads.spawn(move || {
                 let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
                 for position in taken.take_while(|&position| position < tests.len()) {
-                    let _ = sender.send((position, tests[position].run(settings).unwrap_or_else(Outcome::Failed)));
+                    let _ = sender.send((
+                        position,
+                        tests[position].run(settings).unwrap_or_else(Outcome::Failed),
+                    ));
                 }
             });
         }

@@ -18,10 +18,21 @@ pub struct Finished {
 }
 
 /// Gives the reason if the process did not come to an end of its own.
-pub fn run(mut command: Command, input: Option<&Path>, timeout: Duration) -> Result<Finished, String> {
+pub fn run(
+    mut command: Command,
+    input: Option<&Path>,
+    timeout: Duration,
+) -> Result<Finished, String> {
     let trouble = |error: std::io::Error| format!("cannot run it: {}", io_cause(&error));
-    let input = input.map_or(Ok(Stdio::null()), |path| std::fs::File::open(path).map(Stdio::from)).map_err(trouble)?;
-    let mut child = command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(trouble)?;
+    let input = input
+        .map_or(Ok(Stdio::null()), |path| std::fs::File::open(path).map(Stdio::from))
+        .map_err(trouble)?;
+    let mut child = command
+        .stdin(input)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .map_err(trouble)?;
     let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
     let (status, streams) = std::thread::scope(|threads| {
         let readers = [threads.spawn(|| drain(stdout)), threads.spawn(|| drain(stderr))];
@@ -35,10 +46,13 @@ pub fn run(mut command: Command, input: Option<&Path>, timeout: Duration) -> Res
         _ if streams.iter().any(|stream| stream.len() as u64 > MAX_OUTPUT) => {
             Err(format!("it printed more than {} MiB", MAX_OUTPUT >> 20))
         }
-        None => Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs_f64())),
+        None => {
+            Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs_f64()))
+        }
         Some(None) => Err("it was killed by a signal".to_owned()),
         Some(Some(status)) => {
-            let [stdout, stderr] = streams.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            let [stdout, stderr] =
+                streams.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
             Ok(Finished { status, stdout, stderr })
         }
     }

@@ -1,6 +1,7 @@
 //! Reading a diagnostic back from a golden file.
 //!
-//! Invariant: the human format of every release can be read here, since users keep it in their files.
+//! Invariant: the human format of every release can be read here, since users keep it in their
+//! files.
 
 use crate::modules::std_files;
 
@@ -22,7 +23,8 @@ pub struct Drawing<'t> {
 #[derive(PartialEq)]
 pub struct Place<'t> {
     file: &'t str,
-    /// `LINE:COLUMN`. It is left out in the standard library, whose lines move from one release to the next.
+    /// `LINE:COLUMN`. It is left out in the standard library, whose lines move from one release to
+    /// the next.
     position: Option<&'t str>,
 }
 
@@ -36,7 +38,8 @@ impl<'t> Stored<'t> {
         Some(Stored { is_error: error.is_some(), code, body: rest.strip_prefix("]: ")? })
     }
 
-    /// The drawing, under a message of ours. That may have several lines, if it quotes a name with a line end in it.
+    /// The drawing, under a message of ours. That may have several lines, if it quotes a name with
+    /// a line end in it.
     pub fn drawing(&self) -> Drawing<'t> {
         let after_heading = next_line(self.body);
         let mut rest = after_heading;
@@ -69,8 +72,9 @@ impl<'t> Drawing<'t> {
         rest
     }
 
-    /// What follows the drawing, for each line that it may end with, where the program's own standard error can follow.
-    /// Outside a box, a line must be of a kind that we write, or an indented line of the program's could go missing.
+    /// What follows the drawing, for each line that it may end with, where the program's own
+    /// standard error can follow. Outside a box, a line must be of a kind that we write, or an
+    /// indented line of the program's could go missing.
     pub fn possible_rests(&self) -> Vec<&'t str> {
         let (mut rest, mut rests) = (self.details, vec![self.details]);
         let mut is_in_box = !is_remark(first_line(rest));
@@ -93,7 +97,8 @@ impl<'t> Drawing<'t> {
 }
 
 impl<'t> Place<'t> {
-    /// Reads a line such as `╭─[ a.bow:1:2 ]`, or `at a.bow:1:2: …`, which stands for source that is too long to show.
+    /// Reads a line such as `╭─[ a.bow:1:2 ]`, or `at a.bow:1:2: …`, which stands for source that
+    /// is too long to show.
     fn read(line: &'t str) -> Option<Place<'t>> {
         if !is_drawn(line) || is_remark(line) {
             return None;
@@ -118,9 +123,11 @@ fn after_number(text: &str) -> Option<&str> {
     (rest.len() < text.len()).then_some(rest)
 }
 
-/// Whether `text` starts as a line of a drawing does: with a margin, a rule, or the number of a source line.
+/// Whether `text` starts as a line of a drawing does: with a margin, a rule, or the number of a
+/// source line.
 fn is_drawn(text: &str) -> bool {
-    let is_numbered = after_number(text).is_some_and(|rest| rest.starts_with(" │") || rest.starts_with(" |"));
+    let is_numbered =
+        after_number(text).is_some_and(|rest| rest.starts_with(" │") || rest.starts_with(" |"));
     is_numbered || text.starts_with(|c| c == ' ' || is_box_piece(c))
 }
 

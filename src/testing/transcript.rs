@@ -1,7 +1,7 @@
 //! What a test's process printed, with the program's own words kept apart from our diagnostics.
 //!
-//! The process writes each diagnostic to standard error as a record: a [`Mark`], then a line of JSON. So nothing that
-//! a program prints is taken for a diagnostic, whatever it looks like.
+//! The process writes each diagnostic to standard error as a record: a [`Mark`], then a line of
+//! JSON. So nothing that a program prints is taken for a diagnostic, whatever it looks like.
 
 use serde_json::{Value, json};
 
@@ -60,8 +60,14 @@ const END: &str = "end";
 
 impl Transcript {
     /// `clean` is applied to every piece of text.
-    pub fn read(stdout: &str, stderr: &str, mark: &Mark, clean: impl Fn(&str) -> String) -> Transcript {
-        let mut transcript = Transcript { stdout: clean(stdout), text: clean(stdout), ..Transcript::default() };
+    pub fn read(
+        stdout: &str,
+        stderr: &str,
+        mark: &Mark,
+        clean: impl Fn(&str) -> String,
+    ) -> Transcript {
+        let mut transcript =
+            Transcript { stdout: clean(stdout), text: clean(stdout), ..Transcript::default() };
         let mut pieces = stderr.split(&mark.0);
         transcript.add_stderr(&clean(pieces.next().unwrap_or_default()));
         for piece in pieces {

@@ -1,8 +1,9 @@
 //! The limits on the checker's work and on the size of its types.
 //!
-//! Invariant: both are counted and not measured, so a program meets them at the same point on every machine. Once
-//! either is passed, the relations answer at once, and their answers mean nothing. Whatever can be larger than the types
-//! that it is made from is paid for before it is made, and a loop that makes such things stops when it cannot pay.
+//! Invariant: both are counted and not measured, so a program meets them at the same point on every
+//! machine. Once either is passed, the relations answer at once, and their answers mean nothing.
+//! Whatever can be larger than the types that it is made from is paid for before it is made, and a
+//! loop that makes such things stops when it cannot pay.
 
 use super::{Caches, Types};
 
@@ -10,7 +11,8 @@ use super::{Caches, Types};
 const STEPS: u64 = 20_000_000;
 const STEPS_PER_BYTE: u64 = 100;
 
-/// The bytes that the types of a program, and what is known of them, may take up: this many, and more likewise.
+/// The bytes that the types of a program, and what is known of them, may take up: this many, and
+/// more likewise.
 const ROOM: u64 = 640 << 20;
 const ROOM_PER_BYTE: u64 = 100;
 
@@ -37,10 +39,14 @@ impl Budget {
 impl Types {
     /// Allows what checking this much source may take.
     pub fn allow_for(&mut self, bytes: usize) {
-        self.grant(Budget::new(STEPS + STEPS_PER_BYTE * bytes as u64, ROOM + ROOM_PER_BYTE * bytes as u64));
+        self.grant(Budget::new(
+            STEPS + STEPS_PER_BYTE * bytes as u64,
+            ROOM + ROOM_PER_BYTE * bytes as u64,
+        ));
     }
 
-    /// Allows a run any number of steps, since it may go on for ever, but no more room than a check has.
+    /// Allows a run any number of steps, since it may go on for ever, but no more room than a check
+    /// has.
     pub fn allow_for_running(&mut self) {
         self.grant(Budget::new(u64::MAX, ROOM));
     }
@@ -67,7 +73,11 @@ impl Types {
 
     pub fn shortage(&self) -> Option<Shortage> {
         let Budget { room, granted, .. } = self.budget;
-        self.is_exhausted().then_some(if room == 0 { Shortage::Room(granted.1) } else { Shortage::Steps(granted.0) })
+        self.is_exhausted().then_some(if room == 0 {
+            Shortage::Room(granted.1)
+        } else {
+            Shortage::Steps(granted.0)
+        })
     }
 
     /// Takes `steps`, and tells whether a limit has been passed.

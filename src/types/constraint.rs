@@ -1,7 +1,8 @@
 //! What the constraint `α * T` says of `α`.
 //!
-//! Invariant: a result in `T` that has a constructor merges with nothing, so it counts as ⊥: what merges with
-//! `{ a: Int }` has no `a` at all. The constraint itself stays as it was written, for messages.
+//! Invariant: a result in `T` that has a constructor merges with nothing, so it counts as ⊥: what
+//! merges with `{ a: Int }` has no `a` at all. The constraint itself stays as it was written, for
+//! messages.
 
 use super::{Node, Type, TypeVar, Types};
 use crate::stack::deeper;
@@ -62,7 +63,8 @@ impl Types {
     }
 
     fn as_empty_result(&mut self, result: Type) -> Type {
-        let has_constructor = self.alternatives(result).iter().all(|&one| self.form(one).head().is_some());
+        let has_constructor =
+            self.alternatives(result).iter().all(|&one| self.form(one).head().is_some());
         if has_constructor { Type::NEVER } else { self.with_empty_results(result) }
     }
 }

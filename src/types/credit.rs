@@ -1,6 +1,7 @@
 //! Which clauses supply a member, even through annotations and `with`.
 //!
-//! Invariant: crediting changes origins alone, so the result is equivalent to the type that was given.
+//! Invariant: crediting changes origins alone, so the result is equivalent to the type that was
+//! given.
 
 use super::{Node, Origin, Type, Types};
 use crate::source::Name;
@@ -15,12 +16,14 @@ pub struct Supply {
 }
 
 impl Types {
-    /// `ty`, which describes a trait or an object of type `actual`, with its members traced to the clauses of that.
-    /// These take the place of `replaced`. The types of plain records are left as they are.
+    /// `ty`, which describes a trait or an object of type `actual`, with its members traced to the
+    /// clauses of that. These take the place of `replaced`. The types of plain records are left as
+    /// they are.
     pub fn credit(&mut self, ty: Type, actual: Type, replaced: Option<Type>) -> Type {
         let members = self.members(actual);
         let is_clause = |origin: Origin| origin.case.is_some() || origin.supplied_by.is_some();
-        let has_clauses = self.form(members).arrows.iter().any(|arrow| arrow.origin.is_some_and(is_clause));
+        let has_clauses =
+            self.form(members).arrows.iter().any(|arrow| arrow.origin.is_some_and(is_clause));
         if !has_clauses || self.has_unknown(ty) || self.has_unknown(actual) {
             return ty;
         }
@@ -29,7 +32,13 @@ impl Types {
         self.with_origins(ty, is_trait, members, replaces)
     }
 
-    fn with_origins(&mut self, ty: Type, is_trait: bool, members: Type, replaces: Option<Type>) -> Type {
+    fn with_origins(
+        &mut self,
+        ty: Type,
+        is_trait: bool,
+        members: Type,
+        replaces: Option<Type>,
+    ) -> Type {
         let form = self.form(ty);
         if !form.is_single {
             return ty;
@@ -40,7 +49,11 @@ impl Types {
                 self.arrow(arrow.param, provided, arrow.origin)
             }
             Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
-                let origin = arrow.origin.map(|origin| Origin { supplied_by: Some(members), replaces, ..origin });
+                let origin = arrow.origin.map(|origin| Origin {
+                    supplied_by: Some(members),
+                    replaces,
+                    ..origin
+                });
                 self.arrow(arrow.param, arrow.result, origin)
             }
             _ => part,
@@ -63,7 +76,8 @@ impl Types {
         arrows.map(|arrow| Supply { origin: arrow.origin, result: arrow.result }).collect()
     }
 
-    /// The clauses behind the member `label` of `object`. Where none is known, it is the member of a written type.
+    /// The clauses behind the member `label` of `object`. Where none is known, it is the member of
+    /// a written type.
     pub fn suppliers(&mut self, object: Type, label: Name) -> Vec<Supply> {
         let (mut found, mut followed) = (Vec::new(), Vec::new());
         for supply in self.stated(object, label) {

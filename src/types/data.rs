@@ -69,14 +69,16 @@ impl Types {
         Ok(())
     }
 
-    /// Whether a `Data` value of `ty` can be read without its type: there is no record and no `Top` in it.
+    /// Whether a `Data` value of `ty` can be read without its type: there is no record and no `Top`
+    /// in it.
     pub fn is_self_describing(&mut self, ty: Type) -> bool {
         if let Some(&known) = self.caches.self_describing.get(&ty) {
             return known;
         }
-        // Each type that is reached, with the one that it was reached from. The walk settles them too, or a run that
-        // asks at each level of a deep type would be quadratic.
-        let (mut pending, mut reached) = (vec![(ty, None)], FxHashMap::<Type, Option<Type>>::default());
+        // Each type that is reached, with the one that it was reached from. The walk settles them
+        // too, or a run that asks at each level of a deep type would be quadratic.
+        let (mut pending, mut reached) =
+            (vec![(ty, None)], FxHashMap::<Type, Option<Type>>::default());
         while let Some((next, from)) = pending.pop() {
             let known = self.caches.self_describing.get(&next).copied();
             if known == Some(true) || reached.contains_key(&next) {
@@ -113,11 +115,15 @@ impl Types {
                     }
                     for (head, args) in &form.positives {
                         let theirs = self.form(other).args(*head);
-                        pending.extend((0..args.len()).map(|i| (args[i], theirs.as_ref().map_or(Type::TOP, |t| t[i]))));
+                        pending.extend(
+                            (0..args.len())
+                                .map(|i| (args[i], theirs.as_ref().map_or(Type::TOP, |t| t[i]))),
+                        );
                     }
                     for label in self.labels(alternative) {
                         let Some(kept) = self.project(other, label) else { return Some(label) };
-                        pending.extend(self.project(alternative, label).map(|member| (member, kept)));
+                        pending
+                            .extend(self.project(alternative, label).map(|member| (member, kept)));
                     }
                 }
             }

@@ -1,6 +1,7 @@
 //! Type-level dispatch, `disp(A, B) ⇒ C` (Fig. 9).
 //!
-//! Invariant: a union in the argument is split only when some clause can tell its alternatives apart.
+//! Invariant: a union in the argument is split only when some clause can tell its alternatives
+//! apart.
 
 use rustc_hash::FxHashSet;
 
@@ -15,8 +16,9 @@ impl Types {
         if let Some(&known) = self.caches.subtypes.dispatched.get(&goal) {
             return known;
         }
-        let result =
-            self.for_each_alternative(function, |types, form| types.answer(form, goal.1, &FxHashSet::default()));
+        let result = self.for_each_alternative(function, |types, form| {
+            types.answer(form, goal.1, &FxHashSet::default())
+        });
         self.caches.subtypes.dispatched.insert(goal, result);
         self.caches.subtypes.provisional.push(goal);
         result
@@ -29,11 +31,19 @@ impl Types {
     }
 
     /// `disp(A, [B])`: every quantifier whose constraint `argument` meets, instantiated.
-    pub fn dispatch_type(&mut self, function: Type, argument: Type, scope: &[TypeVar]) -> Option<Type> {
+    pub fn dispatch_type(
+        &mut self,
+        function: Type,
+        argument: Type,
+        scope: &[TypeVar],
+    ) -> Option<Type> {
         self.for_each_alternative(function, |types, form| {
             let mut instances = Vec::new();
             for &(var, body) in &form.foralls {
-                if types.constraint(var).is_none_or(|constraint| types.mergeable(argument, constraint, scope)) {
+                if types
+                    .constraint(var)
+                    .is_none_or(|constraint| types.mergeable(argument, constraint, scope))
+                {
                     instances.push(types.instantiate((var, body), argument));
                 }
             }
@@ -67,35 +77,43 @@ impl Types {
         let params: Vec<Type> = others.iter().map(|&row| form.arrows[row].param).collect();
         if let Some(pieces) = self.split_for(argument, &params) {
             let counted = counted.iter().copied().chain(accepting).collect();
-            let answers = pieces.into_iter().map(|piece| deeper(|| self.answer(form, piece, &counted)));
+            let answers =
+                pieces.into_iter().map(|piece| deeper(|| self.answer(form, piece, &counted)));
             let answers: Option<Vec<Type>> = answers.collect();
             results.extend(answers.map(|answers| self.or(answers)));
         }
         (!results.is_empty()).then(|| self.and(results))
     }
 
-    /// Whether some piece of `argument` is below `param`. Unlike overlap, this counts the pieces that have no values.
+    /// Whether some piece of `argument` is below `param`. Unlike overlap, this counts the pieces
+    /// that have no values.
     pub fn reaches(&mut self, argument: Type, param: Type) -> bool {
         self.subtype(argument, param) || self.split(argument, param).is_some()
     }
 
     /// `argument`, split as far as the clauses of `function` tell its alternatives apart.
     ///
-    /// `#ok(Never)` overlaps no clause, but it is not ⊥, so dispatch wants a clause for it as for any other piece.
+    /// `#ok(Never)` overlaps no clause, but it is not ⊥, so dispatch wants a clause for it as for
+    /// any other piece.
     pub fn dispatched_pieces(&mut self, function: Type, argument: Type) -> Vec<Type> {
         let form = self.form(function);
-        let mut params: Vec<Type> =
-            self.clauses_near(&form, argument).into_iter().map(|row| form.arrows[row].param).collect();
+        let mut params: Vec<Type> = self
+            .clauses_near(&form, argument)
+            .into_iter()
+            .map(|row| form.arrows[row].param)
+            .collect();
         params.retain(|&param| !self.subtype(argument, param));
         match params.into_iter().find_map(|param| self.split(argument, param)) {
-            Some(pieces) => {
-                pieces.into_iter().flat_map(|piece| deeper(|| self.dispatched_pieces(function, piece))).collect()
-            }
+            Some(pieces) => pieces
+                .into_iter()
+                .flat_map(|piece| deeper(|| self.dispatched_pieces(function, piece)))
+                .collect(),
             None => vec![argument],
         }
     }
 
-    /// One union split of `ty` that helps `params` to cover it, given that none of them does so alone.
+    /// One union split of `ty` that helps `params` to cover it, given that none of them does so
+    /// alone.
     pub(super) fn split_for(&mut self, ty: Type, params: &[Type]) -> Option<Vec<Type>> {
         if params.len() < 2 {
             return None;
@@ -108,15 +126,17 @@ impl Types {
         self.split_under(ty, param, &mut Vec::new())
     }
 
-    /// `above` holds the parameter types passed on the way down, so that recursive ones are entered only once.
+    /// `above` holds the parameter types passed on the way down, so that recursive ones are entered
+    /// only once.
     fn split_under(&mut self, ty: Type, param: Type, above: &mut Vec<Type>) -> Option<Vec<Type>> {
         if self.spend(2 + above.len() / 16) {
             return None;
         }
         let alternatives = self.alternatives(ty);
         if alternatives.len() > 1 {
-            let mut reaches =
-                |&piece: &Type| self.subtype(piece, param) || self.split_under(piece, param, above).is_some();
+            let mut reaches = |&piece: &Type| {
+                self.subtype(piece, param) || self.split_under(piece, param, above).is_some()
+            };
             return alternatives.iter().any(&mut reaches).then(|| alternatives.to_vec());
         }
         if above.contains(&param) {
@@ -125,8 +145,10 @@ impl Types {
         above.push(param);
         let pieces = self.alternatives_near(param, ty).into_iter().find_map(|wanted| {
             let parts = self.form(wanted).parts.clone();
-            let unmet: Vec<Type> = parts.into_iter().filter(|&part| !self.subtype(ty, part)).collect();
-            let splits = unmet.into_iter().map(|part| deeper(|| self.split_inside(ty, part, above)));
+            let unmet: Vec<Type> =
+                parts.into_iter().filter(|&part| !self.subtype(ty, part)).collect();
+            let splits =
+                unmet.into_iter().map(|part| deeper(|| self.split_inside(ty, part, above)));
             splits.collect::<Option<Vec<Vec<Type>>>>()?.into_iter().next()
         });
         above.pop();
@@ -139,9 +161,13 @@ impl Types {
         let pieces: Vec<Type> = match self.node(part).clone() {
             Node::Positive(head, wanted) if head.is_transparent() => {
                 let mut args = form.args(head)?.to_vec();
-                let unmet: Vec<usize> = (0..args.len()).filter(|&i| !self.subtype(args[i], wanted[i])).collect();
-                let splits = unmet.into_iter().map(|i| Some((i, self.split_under(args[i], wanted[i], above)?)));
-                let (position, pieces) = splits.collect::<Option<Vec<(usize, Vec<Type>)>>>()?.into_iter().next()?;
+                let unmet: Vec<usize> =
+                    (0..args.len()).filter(|&i| !self.subtype(args[i], wanted[i])).collect();
+                let splits = unmet
+                    .into_iter()
+                    .map(|i| Some((i, self.split_under(args[i], wanted[i], above)?)));
+                let (position, pieces) =
+                    splits.collect::<Option<Vec<(usize, Vec<Type>)>>>()?.into_iter().next()?;
                 let rebuilt = pieces.into_iter().map(|piece| {
                     args[position] = piece;
                     self.positive(head, &args)
@@ -151,13 +177,23 @@ impl Types {
             Node::Forall(var, body) => {
                 let shared = self.shared_var(var, &[ty]);
                 let argument = self.var(shared);
-                let (found, wanted) = (self.open_at(ty, shared)?, self.instantiate((var, body), argument));
-                self.split_under(found, wanted, above)?.into_iter().map(|piece| self.forall(shared, piece)).collect()
+                let (found, wanted) =
+                    (self.open_at(ty, shared)?, self.instantiate((var, body), argument));
+                self.split_under(found, wanted, above)?
+                    .into_iter()
+                    .map(|piece| self.forall(shared, piece))
+                    .collect()
             }
             _ => return None,
         };
-        let others: Vec<Type> = form.parts.iter().copied().filter(|&other| !self.is_same_kind(other, part)).collect();
-        Some(pieces.into_iter().map(|piece| self.and(others.iter().copied().chain([piece]))).collect())
+        let others: Vec<Type> =
+            form.parts.iter().copied().filter(|&other| !self.is_same_kind(other, part)).collect();
+        Some(
+            pieces
+                .into_iter()
+                .map(|piece| self.and(others.iter().copied().chain([piece])))
+                .collect(),
+        )
     }
 
     fn is_same_kind(&mut self, a: Type, b: Type) -> bool {
@@ -173,8 +209,13 @@ impl Types {
         let form = self.form(function);
         loop {
             let near = self.clauses_near(&form, argument);
-            let pieces = near.into_iter().find_map(|row| self.split(argument, form.arrows[row].param));
-            match pieces.into_iter().flatten().find(|&piece| self.dispatch(function, piece).is_none()) {
+            let pieces =
+                near.into_iter().find_map(|row| self.split(argument, form.arrows[row].param));
+            match pieces
+                .into_iter()
+                .flatten()
+                .find(|&piece| self.dispatch(function, piece).is_none())
+            {
                 Some(piece) => argument = piece,
                 None => return argument,
             }

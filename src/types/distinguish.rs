@@ -1,7 +1,7 @@
 //! Distinguishability, `A ◇ B` (Fig. 6), and the well-formed unions that rest on it (Fig. 7).
 //!
-//! Invariant: the relation is inductive, so a repeated goal fails. Whenever it holds, a pattern tells the two types
-//! apart within a fixed depth of any value.
+//! Invariant: the relation is inductive, so a repeated goal fails. Whenever it holds, a pattern
+//! tells the two types apart within a fixed depth of any value.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +10,12 @@ use super::{Node, Type, Types};
 impl Types {
     pub fn distinguishable(&mut self, a: Type, b: Type) -> bool {
         let goal = (self.bare(a), self.bare(b));
-        self.decide(|types| &mut types.caches.distinguishable, goal, false, Types::distinguishable_rule)
+        self.decide(
+            |types| &mut types.caches.distinguishable,
+            goal,
+            false,
+            Types::distinguishable_rule,
+        )
     }
 
     /// Whether `ty` plainly has no values, as with `#err(Never)` or `Int & String`.
@@ -22,28 +27,45 @@ impl Types {
         let (left, right) = (self.form(a), self.form(b));
         if !left.is_single || !right.is_single {
             // Every pair of alternatives; ⊥ has none.
-            let (few, many) = if self.alternatives(a).len() <= self.alternatives(b).len() { (a, b) } else { (b, a) };
+            let (few, many) = if self.alternatives(a).len() <= self.alternatives(b).len() {
+                (a, b)
+            } else {
+                (b, a)
+            };
             return self.alternatives(few).iter().all(|&one| {
-                self.alternatives_near(many, one).into_iter().all(|other| self.distinguishable(one, other))
+                self.alternatives_near(many, one)
+                    .into_iter()
+                    .all(|other| self.distinguishable(one, other))
             });
         }
         // Any pair of parts: different constructors, or equal ones over distinguishable arguments.
-        let pairs = || left.positives.iter().flat_map(|one| right.positives.iter().map(move |other| (one, other)));
+        let pairs = || {
+            left.positives
+                .iter()
+                .flat_map(|one| right.positives.iter().map(move |other| (one, other)))
+        };
         pairs().any(|((one, _), (other, _))| one != other)
             || pairs().any(|((head, args), (_, others))| {
-                head.is_transparent() && args.iter().zip(others.iter()).any(|(&a, &b)| self.distinguishable(a, b))
+                head.is_transparent()
+                    && args.iter().zip(others.iter()).any(|(&a, &b)| self.distinguishable(a, b))
             })
     }
 
-    /// The union of `operands`, less the alternatives that others include; or two alternatives that overlap.
+    /// The union of `operands`, less the alternatives that others include; or two alternatives that
+    /// overlap.
     pub fn union(&mut self, operands: &[Type]) -> Result<Type, (Type, Type)> {
         let whole = self.or(operands.iter().copied());
         let all = self.alternatives(whole);
         let index = self.index(&all);
         let mut is_kept = vec![true; all.len()];
         let overlapping = |types: &mut Types, row: usize, is_kept: &[bool]| -> Vec<Type> {
-            let near = types.query(&index, all[row]).into_iter().filter(|&other| other != row && is_kept[other]);
-            near.map(|other| all[other]).filter(|&other| !types.distinguishable(all[row], other)).collect()
+            let near = types
+                .query(&index, all[row])
+                .into_iter()
+                .filter(|&other| other != row && is_kept[other]);
+            near.map(|other| all[other])
+                .filter(|&other| !types.distinguishable(all[row], other))
+                .collect()
         };
         for row in (0..all.len()).rev() {
             let others = overlapping(self, row, &is_kept);
@@ -60,27 +82,40 @@ impl Types {
         let mut unclaimed: FxHashSet<Type> =
             (0..all.len()).filter(|&row| is_kept[row]).map(|row| self.bare(all[row])).collect();
         let mut kept = Vec::new();
-        for operand in operands.iter().flat_map(|&operand| self.union_operands(operand)).collect::<Vec<Type>>() {
+        for operand in
+            operands.iter().flat_map(|&operand| self.union_operands(operand)).collect::<Vec<Type>>()
+        {
             let own = self.alternatives(operand);
-            let claimed: Vec<Type> = own.iter().copied().filter(|&one| unclaimed.remove(&self.bare(one))).collect();
-            kept.extend(if claimed.len() == own.len() && !own.is_empty() { vec![operand] } else { claimed });
+            let claimed: Vec<Type> =
+                own.iter().copied().filter(|&one| unclaimed.remove(&self.bare(one))).collect();
+            kept.extend(if claimed.len() == own.len() && !own.is_empty() {
+                vec![operand]
+            } else {
+                claimed
+            });
         }
         Ok(self.or(kept))
     }
 
-    /// Whether looking deeper into a value could rule out one of `types`, all of which its head fits.
+    /// Whether looking deeper into a value could rule out one of `types`, all of which its head
+    /// fits.
     pub fn can_tell_apart(&mut self, types: &[Type]) -> bool {
         let mut seen = FxHashSet::default();
         let testable = |&ty: &Type| seen.insert(ty) && self.has_constructor_over_more(ty);
         let types: Vec<Type> = types.iter().copied().filter(testable).collect();
-        types.iter().enumerate().any(|(i, &a)| types[..=i].iter().any(|&b| self.distinguishable(a, b)))
+        types
+            .iter()
+            .enumerate()
+            .any(|(i, &a)| types[..=i].iter().any(|&b| self.distinguishable(a, b)))
     }
 
-    /// A constructor around negative types, as each trait's `#self(R)` is, has been seen whole at first glance.
+    /// A constructor around negative types, as each trait's `#self(R)` is, has been seen whole at
+    /// first glance.
     fn has_constructor_over_more(&mut self, ty: Type) -> bool {
         let form = self.form(ty);
-        let is_opaque =
-            |types: &mut Types, arg: Type| types.form(arg).is_single && types.form(arg).positives.is_empty();
+        let is_opaque = |types: &mut Types, arg: Type| {
+            types.form(arg).is_single && types.form(arg).positives.is_empty()
+        };
         match &form.positives[..] {
             [] => !form.is_single,
             [(_, args)] => self.enters_cycle(ty) || !args.iter().all(|&arg| is_opaque(self, arg)),
@@ -92,10 +127,12 @@ impl Types {
     pub fn has_distinguishable_pair(&mut self, types: &[Type]) -> bool {
         let mut heads = FxHashSet::default();
         heads.extend(types.iter().filter_map(|&ty| self.form(ty).head()));
-        // Those that are seen whole at first glance differ in their heads or not at all, which spares their pairs.
+        // Those that are seen whole at first glance differ in their heads or not at all, which
+        // spares their pairs.
         heads.len() > 1
             || types.iter().any(|&a| {
-                self.has_constructor_over_more(a) && types.iter().any(|&b| a != b && self.distinguishable(a, b))
+                self.has_constructor_over_more(a)
+                    && types.iter().any(|&b| a != b && self.distinguishable(a, b))
             })
     }
 
@@ -104,7 +141,10 @@ impl Types {
         let index = self.index(types);
         (0..types.len()).find_map(|row| {
             let mut later = self.query(&index, types[row]).into_iter().filter(|&other| other > row);
-            Some((types[row], types[later.find(|&other| !self.distinguishable(types[row], types[other]))?]))
+            Some((
+                types[row],
+                types[later.find(|&other| !self.distinguishable(types[row], types[other]))?],
+            ))
         })
     }
 
@@ -115,11 +155,14 @@ impl Types {
     /// Whether the alternatives at the top of `ty` are distinguishable from each other.
     pub fn has_distinct_alternatives(&mut self, ty: Type) -> bool {
         self.alternatives(ty).iter().all(|&one| {
-            self.alternatives_near(ty, one).into_iter().all(|other| other == one || self.distinguishable(one, other))
+            self.alternatives_near(ty, one)
+                .into_iter()
+                .all(|other| other == one || self.distinguishable(one, other))
         })
     }
 
-    /// `Γ ⊢ A` (Fig. 7), as the intersection or union that breaks it. With the extensions, intersections need no premise.
+    /// `Γ ⊢ A` (Fig. 7), as the intersection or union that breaks it. With the extensions,
+    /// intersections need no premise.
     pub fn ill_formed_part(&mut self, ty: Type) -> Option<Type> {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(next) = pending.pop() {
@@ -130,14 +173,23 @@ impl Types {
             match self.node(next).clone() {
                 Node::Alias(..) => pending.push(self.unfold(next)),
                 Node::Forall(_, body) => pending.push(body),
-                Node::And(parts) if !self.has_extensions && self.clash(&parts, &[]).is_some() => return Some(next),
-                Node::Or(parts) if !self.has_extensions && self.overlapping_pair(&parts).is_some() => {
+                Node::And(parts) if !self.has_extensions && self.clash(&parts, &[]).is_some() => {
                     return Some(next);
                 }
-                Node::Or(_) if self.has_extensions && !self.has_distinct_alternatives(next) => return Some(next),
-                Node::Or(_) if self.has_extensions => pending.extend(self.alternatives(next).iter()),
+                Node::Or(parts)
+                    if !self.has_extensions && self.overlapping_pair(&parts).is_some() =>
+                {
+                    return Some(next);
+                }
+                Node::Or(_) if self.has_extensions && !self.has_distinct_alternatives(next) => {
+                    return Some(next);
+                }
+                Node::Or(_) if self.has_extensions => {
+                    pending.extend(self.alternatives(next).iter())
+                }
                 Node::And(parts) if self.has_extensions => {
-                    // A run needs these alternatives too, and has no limit to stop it if they explode.
+                    // A run needs these alternatives too, and has no limit to stop it if they
+                    // explode.
                     self.alternatives(next);
                     pending.extend(parts.iter());
                 }

@@ -31,39 +31,69 @@ const DEPTH: usize = 8;
 
 impl Types {
     pub fn difference(&mut self, found: Type, expected: Type) -> Difference {
-        let mut at = Difference { path: vec![], found: Some(found), expected, holder: found, origin: None };
+        let mut at =
+            Difference { path: vec![], found: Some(found), expected, holder: found, origin: None };
         while let Some(found) = at.found.filter(|_| at.path.len() < 2 * DEPTH) {
-            let Some((step, inner, expected, origin)) = self.differing_part(found, at.expected) else { break };
+            let Some((step, inner, expected, origin)) = self.differing_part(found, at.expected)
+            else {
+                break;
+            };
             at.path.push(step);
-            at = Difference { path: at.path, found: inner, expected, holder: found, origin: origin.or(at.origin) };
+            at = Difference {
+                path: at.path,
+                found: inner,
+                expected,
+                holder: found,
+                origin: origin.or(at.origin),
+            };
         }
         at
     }
 
-    fn differing_part(&mut self, found: Type, expected: Type) -> Option<(Step, Option<Type>, Type, Option<Origin>)> {
-        let found = self.alternatives(found).iter().copied().find(|&one| !self.subtype(one, expected))?;
+    fn differing_part(
+        &mut self,
+        found: Type,
+        expected: Type,
+    ) -> Option<(Step, Option<Type>, Type, Option<Origin>)> {
+        let found =
+            self.alternatives(found).iter().copied().find(|&one| !self.subtype(one, expected))?;
         let form = self.form(found);
         let expected = match self.alternatives(expected)[..] {
             [only] => only,
             ref several => {
-                match several.iter().filter(|&&one| self.form(one).head() == form.head()).collect::<Vec<_>>()[..] {
+                match several
+                    .iter()
+                    .filter(|&&one| self.form(one).head() == form.head())
+                    .collect::<Vec<_>>()[..]
+                {
                     [&only] => only,
                     _ => return None,
                 }
             }
         };
-        let part = self.form(expected).parts.iter().copied().find(|&part| !self.subtype(found, part))?;
+        let part =
+            self.form(expected).parts.iter().copied().find(|&part| !self.subtype(found, part))?;
         match self.node(part).clone() {
             Node::Positive(head, wanted) => {
                 let args = form.args(head)?;
                 let position = (0..args.len()).find(|&i| !self.subtype(args[i], wanted[i]))?;
                 Some((Step::Inside(head, position), Some(args[position]), wanted[position], None))
             }
-            Node::Arrow(arrow) => match (self.as_label(arrow.param), self.dispatch(found, arrow.param)) {
-                (Some(_), None) if !form.positives.is_empty() || self.takes_arguments(found) => None,
-                (Some(label), result) => Some((Step::Member(label), result, arrow.result, arrow.origin)),
-                (None, result) => Some((Step::Call(arrow.param), Some(result?), arrow.result, arrow.origin)),
-            },
+            Node::Arrow(arrow) => {
+                match (self.as_label(arrow.param), self.dispatch(found, arrow.param)) {
+                    (Some(_), None)
+                        if !form.positives.is_empty() || self.takes_arguments(found) =>
+                    {
+                        None
+                    }
+                    (Some(label), result) => {
+                        Some((Step::Member(label), result, arrow.result, arrow.origin))
+                    }
+                    (None, result) => {
+                        Some((Step::Call(arrow.param), Some(result?), arrow.result, arrow.origin))
+                    }
+                }
+            }
             _ => None,
         }
     }
@@ -90,13 +120,16 @@ impl Types {
 
     fn value_text(&mut self, a: Type, b: Type, depth: usize, budget: &mut usize) -> String {
         *budget = budget.saturating_sub(1);
-        let Some((a, b)) = self.overlap(a, b).filter(|_| depth > 0 && *budget > 0) else { return "…".to_owned() };
+        let Some((a, b)) = self.overlap(a, b).filter(|_| depth > 0 && *budget > 0) else {
+            return "…".to_owned();
+        };
         let (left, right) = (self.form(a), self.form(b));
         if let Some((head, args)) = left.positives.first().or(right.positives.first()) {
             let others = right.args(*head).unwrap_or_else(|| args.clone());
             let arity = if head.is_transparent() { args.len().min(DEPTH) } else { 0 };
-            let mut items: Vec<String> =
-                (0..arity).map(|i| self.value_text(args[i], others[i], depth - 1, budget)).collect();
+            let mut items: Vec<String> = (0..arity)
+                .map(|i| self.value_text(args[i], others[i], depth - 1, budget))
+                .collect();
             items.extend((arity == DEPTH && args.len() > DEPTH).then(|| "…".to_owned()));
             return match head {
                 Head::Int => "0".to_owned(),
@@ -118,7 +151,8 @@ impl Types {
         let mut fields = Vec::new();
         for &label in labels.iter().take(DEPTH) {
             let member = self.project(both, label).unwrap_or(Type::NEVER);
-            fields.push(format!("{label} = {}", self.value_text(member, member, depth - 1, budget)));
+            fields
+                .push(format!("{label} = {}", self.value_text(member, member, depth - 1, budget)));
         }
         fields.extend((labels.len() > DEPTH).then(|| "…".to_owned()));
         if fields.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", fields.join(", ")) }

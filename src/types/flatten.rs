@@ -1,11 +1,14 @@
-//! Putting the sides of an inner merge in its place, so that a value that is updated a million times is no deeper.
+//! Putting the sides of an inner merge in its place, so that a value that is updated a million
+//! times is no deeper.
 //!
-//! At run time an annotation only says which runs of frames a side answers. An inner side is reached by the runs that
-//! both its own annotation and the outer one answer, so it can stand beside the outer sides with a type that answers
-//! just those. All types here are closed and erased.
+//! At run time an annotation only says which runs of frames a side answers. An inner side is
+//! reached by the runs that both its own annotation and the outer one answer, so it can stand
+//! beside the outer sides with a type that answers just those. All types here are closed and
+//! erased.
 //!
-//! Invariant: a frame reaches the same clauses with or without this, and at the same moment. A side that no frame can
-//! reach alone still matters, if it is all that keeps another side's share suspended.
+//! Invariant: a frame reaches the same clauses with or without this, and at the same moment. A side
+//! that no frame can reach alone still matters, if it is all that keeps another side's share
+//! suspended.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -45,13 +48,18 @@ enum Restriction {
 type Restrictions = FxHashMap<(Type, Type), Restriction>;
 
 impl Types {
-    /// The sides of a merge that answers as `sides` do. They are sorted, so that the order of updates leaves no trace.
+    /// The sides of a merge that answers as `sides` do. They are sorted, so that the order of
+    /// updates leaves no trace.
     pub fn flatten(&mut self, sides: &[MergeSide]) -> Vec<FlatSide> {
         let mut flat = Vec::new();
         for (outer, side) in sides.iter().enumerate() {
             match side.inner.as_ref().and_then(|inner| self.divide(side.ty, inner)) {
                 Some(parts) => {
-                    flat.extend(parts.into_iter().zip(0..).map(|(ty, at)| FlatSide { ty, outer, inner: Some(at) }));
+                    flat.extend(parts.into_iter().zip(0..).map(|(ty, at)| FlatSide {
+                        ty,
+                        outer,
+                        inner: Some(at),
+                    }));
                 }
                 None => flat.push(FlatSide { ty: self.bare(side.ty), outer, inner: None }),
             }
@@ -74,7 +82,8 @@ impl Types {
         }
         let mut parts = Vec::new();
         for &ty in inner {
-            // A recursive answer is a new alias. Unless it is kept, each update would have a new type.
+            // A recursive answer is a new alias. Unless it is kept, each update would have a new
+            // type.
             let goal = (self.bare(ty), self.bare(outer));
             if !self.caches.restricted.contains_key(&goal) {
                 let part = self.restrict(goal.0, goal.1, &mut Restrictions::default());
@@ -96,7 +105,9 @@ impl Types {
             return Some(goal.0);
         }
         match goals.get(&goal) {
-            Some(&(Restriction::Done(known) | Restriction::Open(Some(known)))) => return Some(known),
+            Some(&(Restriction::Done(known) | Restriction::Open(Some(known)))) => {
+                return Some(known);
+            }
             Some(Restriction::Open(None)) => {
                 let knot = self.knot(inner, &[inner, outer]);
                 goals.insert(goal, Restriction::Open(Some(knot)));
@@ -113,7 +124,12 @@ impl Types {
         Some(result)
     }
 
-    fn restrict_parts(&mut self, inner: Type, outer: Type, goals: &mut Restrictions) -> Option<Type> {
+    fn restrict_parts(
+        &mut self,
+        inner: Type,
+        outer: Type,
+        goals: &mut Restrictions,
+    ) -> Option<Type> {
         let own = self.form(inner);
         let shown = self.form(outer);
         // What a variable answers depends on its argument.
@@ -154,8 +170,8 @@ impl Types {
         }
     }
 
-    /// Drops each side that has nothing to give, if two others answer all that it does. With only one other, that one's
-    /// share would run at once, where now it waits to be needed.
+    /// Drops each side that has nothing to give, if two others answer all that it does. With only
+    /// one other, that one's share would run at once, where now it waits to be needed.
     fn drop_idle_sides(&mut self, sides: &mut Vec<FlatSide>) {
         for position in (0..sides.len()).rev() {
             let ty = sides[position].ty;
@@ -198,14 +214,16 @@ impl Types {
         let form = self.form(ty);
         for arrow in &form.arrows {
             for &argument in self.alternatives(arrow.param).iter() {
-                let results: Vec<Type> = others.iter().filter_map(|&other| self.sure_result(other, argument)).collect();
+                let results: Vec<Type> =
+                    others.iter().filter_map(|&other| self.sure_result(other, argument)).collect();
                 if !self.is_answered_twice(arrow.result, &results, depth - 1) {
                     return false;
                 }
             }
         }
         form.foralls.iter().all(|&(var, body)| {
-            let bodies: Vec<Type> = others.iter().filter_map(|&other| self.open_at(other, var)).collect();
+            let bodies: Vec<Type> =
+                others.iter().filter_map(|&other| self.open_at(other, var)).collect();
             self.is_answered_twice(body, &bodies, depth - 1)
         })
     }
@@ -217,7 +235,8 @@ impl Types {
         (!clauses.is_empty()).then(|| self.and(clauses.iter().map(|clause| clause.result)))
     }
 
-    /// Whether the pattern `wide` matches all that `narrow` does. A negative pattern matches anything.
+    /// Whether the pattern `wide` matches all that `narrow` does. A negative pattern matches
+    /// anything.
     fn matches_all(&mut self, wide: Type, narrow: Type, depth: usize) -> bool {
         if self.subtype(narrow, wide) {
             return true;
@@ -228,6 +247,7 @@ impl Types {
         }
         let Some((head, args)) = pattern.positives.first() else { return true };
         let Some(found) = self.form(narrow).args(*head) else { return false };
-        !head.is_transparent() || args.iter().zip(found.iter()).all(|(&a, &b)| self.matches_all(a, b, depth - 1))
+        !head.is_transparent()
+            || args.iter().zip(found.iter()).all(|(&a, &b)| self.matches_all(a, b, depth - 1))
     }
 }

@@ -1,6 +1,7 @@
 //! Taking parts out of a type: what `with`, `without` and `override` keep.
 //!
-//! Invariant: each result is a supertype of the type that it came from, so an annotation is all it takes to hide.
+//! Invariant: each result is a supertype of the type that it came from, so an annotation is all it
+//! takes to hide.
 
 use rustc_hash::FxHashMap;
 
@@ -14,12 +15,18 @@ struct Hiding {
 }
 
 impl Types {
-    /// `a`, less the parts that are not mergeable with `b`, at any depth. Variables at the top stay.
+    /// `a`, less the parts that are not mergeable with `b`, at any depth. Variables at the top
+    /// stay.
     pub fn hide(&mut self, a: Type, b: Type, scope: &[TypeVar]) -> Type {
         if !self.form(a).is_single {
             return a;
         }
-        self.hide_parts(a, b, true, &mut Hiding { scope: scope.to_vec(), open: FxHashMap::default() })
+        self.hide_parts(
+            a,
+            b,
+            true,
+            &mut Hiding { scope: scope.to_vec(), open: FxHashMap::default() },
+        )
     }
 
     fn hide_parts(&mut self, a: Type, b: Type, is_top: bool, hiding: &mut Hiding) -> Type {
@@ -31,12 +38,15 @@ impl Types {
             match self.node(part).clone() {
                 Node::Var(_) if !is_top && !self.mergeable(part, b, &hiding.scope) => {}
                 Node::Arrow(_) | Node::Forall(..)
-                    if !rival.vars.is_empty() && !self.mergeable(part, rival_vars, &hiding.scope) => {}
+                    if !rival.vars.is_empty()
+                        && !self.mergeable(part, rival_vars, &hiding.scope) => {}
                 Node::Arrow(arrow) => {
                     let pieces = self.pieces_against(arrow.param, b);
                     let results: Vec<Option<Type>> = (pieces.iter())
                         .map(|(_, theirs)| {
-                            theirs.map_or(Some(arrow.result), |theirs| self.hide_below(arrow.result, theirs, hiding))
+                            theirs.map_or(Some(arrow.result), |theirs| {
+                                self.hide_below(arrow.result, theirs, hiding)
+                            })
                         })
                         .collect();
                     if results.iter().all(|&result| result == Some(arrow.result)) {
@@ -52,7 +62,8 @@ impl Types {
                         let shared = self.shared_var(var, &[b]);
                         hiding.scope.push(shared);
                         let bodies = self.open_at(part, shared).zip(self.open_at(b, shared));
-                        let body = bodies.and_then(|(mine, theirs)| self.hide_below(mine, theirs, hiding));
+                        let body =
+                            bodies.and_then(|(mine, theirs)| self.hide_below(mine, theirs, hiding));
                         hiding.scope.pop();
                         kept.extend(body.map(|body| self.forall(shared, body)));
                     }
@@ -65,7 +76,10 @@ impl Types {
 
     /// What is left of a result, if anything.
     fn hide_below(&mut self, a: Type, b: Type, hiding: &mut Hiding) -> Option<Type> {
-        if !self.is_negative(a, &hiding.scope) || !self.is_negative(b, &hiding.scope) || self.spend(8) {
+        if !self.is_negative(a, &hiding.scope)
+            || !self.is_negative(b, &hiding.scope)
+            || self.spend(8)
+        {
             return None;
         }
         if self.mergeable(a, b, &hiding.scope) {
@@ -76,10 +90,12 @@ impl Types {
             *is_repeated = true;
             return Some(*stand_in).filter(|&ty| ty != Type::TOP);
         }
-        // First see whether anything is left apart from the cycle. If so, what is left is recursive too.
+        // First see whether anything is left apart from the cycle. If so, what is left is recursive
+        // too.
         hiding.open.insert(goal, (Type::TOP, false));
         let mut left = deeper(|| self.hide_parts(a, b, false, hiding));
-        if left != Type::TOP && hiding.open.get(&goal).is_some_and(|(_, is_repeated)| *is_repeated) {
+        if left != Type::TOP && hiding.open.get(&goal).is_some_and(|(_, is_repeated)| *is_repeated)
+        {
             let knot = self.knot(a, &[a, b]);
             hiding.open.insert(goal, (knot, false));
             let body = deeper(|| self.hide_parts(a, b, false, hiding));
@@ -97,9 +113,10 @@ impl Types {
             false => self.split(param, clause.param),
         });
         match split {
-            Some(pieces) => {
-                pieces.into_iter().flat_map(|piece| deeper(|| self.pieces_against(piece, function))).collect()
-            }
+            Some(pieces) => pieces
+                .into_iter()
+                .flat_map(|piece| deeper(|| self.pieces_against(piece, function)))
+                .collect(),
             None if clauses.is_empty() => vec![(param, None)],
             None => vec![(param, Some(self.and(clauses.iter().map(|clause| clause.result))))],
         }
@@ -110,7 +127,13 @@ impl Types {
         self.satisfied_below(a, b, scope, &mut Vec::new())
     }
 
-    fn satisfied_below(&mut self, a: Type, b: Type, scope: &[TypeVar], above: &mut Vec<(Type, Type)>) -> Type {
+    fn satisfied_below(
+        &mut self,
+        a: Type,
+        b: Type,
+        scope: &[TypeVar],
+        above: &mut Vec<(Type, Type)>,
+    ) -> Type {
         if self.spend(8 + above.len() / 16) || above.contains(&(a, b)) {
             return Type::TOP;
         }
@@ -135,7 +158,9 @@ impl Types {
                         }
                     }
                 }
-                Node::Forall(..) if self.subtype(b, part) && !self.mergeable(part, b, scope) => found.push(part),
+                Node::Forall(..) if self.subtype(b, part) && !self.mergeable(part, b, scope) => {
+                    found.push(part)
+                }
                 _ => {}
             }
         }
@@ -146,9 +171,9 @@ impl Types {
     /// The `R` of `whole ≤ known & R`: what remains of `whole` after hiding `known`.
     pub fn remainder(&mut self, whole: Type, known: Type) -> Type {
         let (form, taken) = (self.form(whole), self.form(known));
-        let is_taken =
-            |types: &Types, part: Type| matches!(types.node(part), Node::Var(var) if taken.vars.contains(var));
-        let parts: Vec<Type> = form.parts.iter().copied().filter(|&part| !is_taken(self, part)).collect();
+        let is_taken = |types: &Types, part: Type| matches!(types.node(part), Node::Var(var) if taken.vars.contains(var));
+        let parts: Vec<Type> =
+            form.parts.iter().copied().filter(|&part| !is_taken(self, part)).collect();
         let rest = if parts.len() == form.parts.len() { whole } else { self.and(parts) };
         let scope = [self.free_vars(whole), self.free_vars(known)].concat();
         self.hide(rest, known, &scope)

@@ -1,6 +1,8 @@
-//! A discrimination tree over a list of types: the clauses of a function, or the alternatives of a union.
+//! A discrimination tree over a list of types: the clauses of a function, or the alternatives of a
+//! union.
 //!
-//! Invariant: a row that a query leaves out is distinguishable from the query, and no piece of the query is below it.
+//! Invariant: a row that a query leaves out is distinguishable from the query, and no piece of the
+//! query is below it.
 
 use std::collections::VecDeque;
 
@@ -15,7 +17,11 @@ pub type Path = [(Head, usize)];
 
 pub enum Index {
     Rows(Vec<usize>),
-    Split { path: Vec<(Head, usize)>, by_head: IndexMap<Head, Index, FxBuildHasher>, anywhere: Box<Index> },
+    Split {
+        path: Vec<(Head, usize)>,
+        by_head: IndexMap<Head, Index, FxBuildHasher>,
+        anywhere: Box<Index>,
+    },
 }
 
 /// Reads the heads that a query may have at a path, or gives `None` if it may have any.
@@ -35,9 +41,10 @@ impl Index {
             Index::Rows(here) => rows.extend(here),
             Index::Split { path, by_head, anywhere } => {
                 match probe(path) {
-                    Some(heads) => {
-                        heads.iter().filter_map(|head| by_head.get(head)).for_each(|i| i.collect(probe, rows))
-                    }
+                    Some(heads) => heads
+                        .iter()
+                        .filter_map(|head| by_head.get(head))
+                        .for_each(|i| i.collect(probe, rows)),
                     None => by_head.values().for_each(|inner| inner.collect(probe, rows)),
                 }
                 anywhere.collect(probe, rows);
@@ -53,7 +60,8 @@ impl Types {
             Index::Rows(rows) => vec![rows.clone()],
             Index::Split { by_head, anywhere, .. } => {
                 let shared = anywhere.find(&mut |_| None);
-                let mut groups: Vec<Vec<usize>> = by_head.values().flat_map(|inner| self.groups(inner)).collect();
+                let mut groups: Vec<Vec<usize>> =
+                    by_head.values().flat_map(|inner| self.groups(inner)).collect();
                 if self.spend(groups.len() * shared.len() / 2) {
                     return vec![];
                 }
@@ -86,7 +94,8 @@ impl Types {
         self.query(index, ty).into_iter().map(|row| alternatives[row]).collect()
     }
 
-    /// The clauses that may accept a value, of which `heads_at` reads the heads at a path, if it can.
+    /// The clauses that may accept a value, of which `heads_at` reads the heads at a path, if it
+    /// can.
     pub fn clauses_for_value(
         &mut self,
         function: Type,
@@ -109,7 +118,9 @@ impl Types {
     }
 
     fn clause_index<'f>(&mut self, form: &'f Form) -> &'f Index {
-        form.index.get_or_init(|| self.kept_index(&form.arrows.iter().map(|arrow| arrow.param).collect::<Vec<Type>>()))
+        form.index.get_or_init(|| {
+            self.kept_index(&form.arrows.iter().map(|arrow| arrow.param).collect::<Vec<Type>>())
+        })
     }
 
     fn union_index<'a>(&mut self, alternatives: &'a Alternatives) -> &'a Index {
@@ -146,17 +157,31 @@ impl Types {
             let mut anywhere = Vec::new();
             for &row in &rows {
                 match self.heads_at(types[row], &path) {
-                    Some(heads) => heads.into_iter().for_each(|head| buckets.entry(head).or_default().push(row)),
+                    Some(heads) => heads
+                        .into_iter()
+                        .for_each(|head| buckets.entry(head).or_default().push(row)),
                     None => anywhere.push(row),
                 }
             }
-            if buckets.values().map(Vec::len).max().is_some_and(|largest| largest + anywhere.len() < rows.len()) {
-                // Rows that are wide unions land in many buckets; splitting those again would multiply them.
+            if buckets
+                .values()
+                .map(Vec::len)
+                .max()
+                .is_some_and(|largest| largest + anywhere.len() < rows.len())
+            {
+                // Rows that are wide unions land in many buckets; splitting those again would
+                // multiply them.
                 let is_spread = buckets.values().map(Vec::len).sum::<usize>() > 4 * rows.len();
                 let levels = if is_spread { 0 } else { levels - 1 };
-                let by_head =
-                    buckets.into_iter().map(|(head, rows)| (head, self.build_index(types, rows, levels))).collect();
-                return Index::Split { path, by_head, anywhere: Box::new(self.build_index(types, anywhere, levels)) };
+                let by_head = buckets
+                    .into_iter()
+                    .map(|(head, rows)| (head, self.build_index(types, rows, levels)))
+                    .collect();
+                return Index::Split {
+                    path,
+                    by_head,
+                    anywhere: Box::new(self.build_index(types, anywhere, levels)),
+                };
             }
             for &head in buckets.keys().take(PATHS_TRIED) {
                 let arity = head.arity().min(PATHS_TRIED);
@@ -173,7 +198,9 @@ impl Types {
         let mut heads = Vec::new();
         for &alternative in alternatives.iter() {
             let form = self.form(alternative);
-            let ([(head, args)], false) = (&form.positives[..], form.is_unknown) else { return None };
+            let ([(head, args)], false) = (&form.positives[..], form.is_unknown) else {
+                return None;
+            };
             match path.split_first() {
                 Some(((through, position), rest)) if through == head => {
                     heads.extend(self.heads_at(args[*position], rest)?)

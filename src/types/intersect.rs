@@ -1,7 +1,8 @@
 //! Distributing an intersection over the unions in it.
 //!
-//! Invariant: with the extensions, no alternative has two different constructors. Such a one is ⊥, and is dropped
-//! before it can multiply. No relation is consulted, since they all wait for these alternatives.
+//! Invariant: with the extensions, no alternative has two different constructors. Such a one is ⊥,
+//! and is dropped before it can multiply. No relation is consulted, since they all wait for these
+//! alternatives.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,7 +32,8 @@ impl Types {
                 ref choices => products = self.multiply_all(&products, choices)?,
             }
         }
-        let intersection = |product: Product| (!self.is_exhausted()).then(|| self.and(product.factors));
+        let intersection =
+            |product: Product| (!self.is_exhausted()).then(|| self.and(product.factors));
         products.into_iter().map(intersection).collect()
     }
 
@@ -57,7 +59,8 @@ impl Types {
                 }
                 let mut product = product.clone();
                 self.multiply(&mut product, choice, true);
-                let spelling: Vec<Type> = product.factors.iter().map(|&factor| self.bare(factor)).collect();
+                let spelling: Vec<Type> =
+                    product.factors.iter().map(|&factor| self.bare(factor)).collect();
                 if seen.insert(spelling) {
                     extended.push(product);
                 }
@@ -66,8 +69,8 @@ impl Types {
         Some(extended)
     }
 
-    /// Adds `factor` to `product`, and tells whether that is still not ⊥. One that has siblings is kept in its shortest
-    /// spelling, so that repeats show.
+    /// Adds `factor` to `product`, and tells whether that is still not ⊥. One that has siblings is
+    /// kept in its shortest spelling, so that repeats show.
     fn multiply(&mut self, product: &mut Product, factor: Type, has_siblings: bool) -> bool {
         match (product.built, self.constructor(factor)) {
             (Some((head, _)), Some(other)) if head != other => return false,
@@ -110,7 +113,10 @@ impl Types {
         match resolved.map(|ty| self.node(ty).clone()) {
             [Node::Positive(head, _), Node::Positive(other, _)] if head != other => Type::NEVER,
             [Node::Positive(head, args), Node::Positive(_, others)] if head.is_transparent() => {
-                let met = args.iter().zip(others.iter()).map(|(&a, &b)| self.meet_within(a, b, depth - 1));
+                let met = args
+                    .iter()
+                    .zip(others.iter())
+                    .map(|(&a, &b)| self.meet_within(a, b, depth - 1));
                 let met: Vec<Type> = met.collect();
                 self.positive(head, &met)
             }

@@ -1,7 +1,7 @@
 //! Joins: the one type that inference gives to several branches, items or bounds.
 //!
-//! Invariant: a join is well formed, and above each of its operands. A join that comes back to itself is a recursive
-//! type, which no relation may see until it is tied.
+//! Invariant: a join is well formed, and above each of its operands. A join that comes back to
+//! itself is a recursive type, which no relation may see until it is tied.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -45,12 +45,17 @@ impl Types {
 
     pub(super) fn join_below(&mut self, operands: &[Type], joins: &mut Joins) -> Option<Type> {
         let mut seen = FxHashSet::default();
-        let operands: Vec<Type> = operands.iter().copied().filter(|&ty| seen.insert(self.bare(ty))).collect();
+        let operands: Vec<Type> =
+            operands.iter().copied().filter(|&ty| seen.insert(self.bare(ty))).collect();
         if operands.iter().any(|&ty| self.has_unknown(ty)) {
             return Some(Type::UNKNOWN);
         }
-        let largest = operands.iter().fold(Type::NEVER, |best, &ty| if self.subtype(ty, best) { best } else { ty });
-        if let Some(largest) = self.bound_among([largest].iter().chain(&operands).take(2), &operands) {
+        let largest = operands
+            .iter()
+            .fold(Type::NEVER, |best, &ty| if self.subtype(ty, best) { best } else { ty });
+        if let Some(largest) =
+            self.bound_among([largest].iter().chain(&operands).take(2), &operands)
+        {
             return Some(largest);
         }
         if self.spend(8 * operands.len() + joins.depth / 8) {
@@ -71,7 +76,12 @@ impl Types {
         }
     }
 
-    fn join_afresh(&mut self, key: Vec<Type>, operands: &[Type], joins: &mut Joins) -> Option<Type> {
+    fn join_afresh(
+        &mut self,
+        key: Vec<Type>,
+        operands: &[Type],
+        joins: &mut Joins,
+    ) -> Option<Type> {
         let (position, _) = joins.goals.insert_full(key, Goal::Open);
         joins.depth += 1;
         let mut joined = deeper(|| self.join_unrelated(operands, joins));
@@ -93,8 +103,14 @@ impl Types {
     }
 
     /// The first of `candidates` that is above all `operands`.
-    fn bound_among<'a>(&mut self, mut candidates: impl Iterator<Item = &'a Type>, operands: &[Type]) -> Option<Type> {
-        candidates.find(|&&candidate| operands.iter().all(|&ty| self.subtype(ty, candidate))).copied()
+    fn bound_among<'a>(
+        &mut self,
+        mut candidates: impl Iterator<Item = &'a Type>,
+        operands: &[Type],
+    ) -> Option<Type> {
+        candidates
+            .find(|&&candidate| operands.iter().all(|&ty| self.subtype(ty, candidate)))
+            .copied()
     }
 
     fn join_unrelated(&mut self, operands: &[Type], joins: &mut Joins) -> Option<Type> {
@@ -104,9 +120,9 @@ impl Types {
             groups.entry(self.form(alternative).head()).or_default().push(alternative);
         }
         if groups.contains_key(&None) {
-            return self
-                .join_aliases(operands, joins)
-                .or_else(|| self.shared_parts(&groups.into_values().flatten().collect::<Vec<Type>>(), joins));
+            return self.join_aliases(operands, joins).or_else(|| {
+                self.shared_parts(&groups.into_values().flatten().collect::<Vec<Type>>(), joins)
+            });
         }
         if let Ok(union) = self.union(operands) {
             return Some(union);
@@ -134,7 +150,10 @@ impl Types {
         let (alias, first) = instances.first()?;
         let mut args = Vec::new();
         for position in 0..first.len() {
-            let column = instances.iter().filter(|(other, _)| other == alias).map(|(_, args)| args[position]);
+            let column = instances
+                .iter()
+                .filter(|(other, _)| other == alias)
+                .map(|(_, args)| args[position]);
             args.push(self.join_below(&column.collect::<Vec<Type>>(), joins)?);
         }
         if joins.untied > 0 {
@@ -151,7 +170,9 @@ impl Types {
         for position in 0..rows[0].len() {
             let column: Vec<Type> = rows.iter().map(|row| row[position]).collect();
             args.push(match head.is_invariant_in(position) {
-                true => column.iter().all(|&ty| self.equivalent(ty, column[0])).then_some(column[0])?,
+                true => {
+                    column.iter().all(|&ty| self.equivalent(ty, column[0])).then_some(column[0])?
+                }
                 false => self.join_below(&column, joins)?,
             });
         }

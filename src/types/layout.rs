@@ -21,8 +21,8 @@ impl DataLayout {
         }
     }
 
-    /// The type of the part at `position`. The parts of a map are its keys and values in turn, and a key has no type
-    /// here, since the map keeps a snapshot of it.
+    /// The type of the part at `position`. The parts of a map are its keys and values in turn, and
+    /// a key has no type here, since the map keeps a snapshot of it.
     pub fn part(&self, position: usize) -> Option<Type> {
         match self {
             DataLayout::Members(members) => Some(members[position].1),
@@ -44,7 +44,9 @@ impl Types {
             None => {
                 let mut labels = self.labels(alternative);
                 labels.sort_unstable();
-                let members = labels.into_iter().filter_map(|label| Some((label, self.project(alternative, label)?)));
+                let members = labels
+                    .into_iter()
+                    .filter_map(|label| Some((label, self.project(alternative, label)?)));
                 DataLayout::Members(members.collect())
             }
         };

@@ -1,7 +1,8 @@
 //! Mergeability, `A ⋈ B` (Fig. 6), with wide merges and constrained variables.
 //!
-//! Invariant: the order of the sides never changes the verdict. The evaluator counts on it, since no side of a merge
-//! takes priority. All sides are judged at once, so a chain of merges costs about as much as its parts.
+//! Invariant: the order of the sides never changes the verdict. The evaluator counts on it, since
+//! no side of a merge takes priority. All sides are judged at once, so a chain of merges costs
+//! about as much as its parts.
 
 use std::borrow::Cow;
 
@@ -44,7 +45,12 @@ impl Types {
 
     /// Decides `A₁ ⋈ … ⋈ Aₙ`, which means pairwise.
     pub fn clash(&mut self, sides: &[Type], scope: &[TypeVar]) -> Option<Clash> {
-        let items = sides.iter().enumerate().map(|(side, &ty)| ClashSide { side, ty, origin: None, item: side });
+        let items = sides.iter().enumerate().map(|(side, &ty)| ClashSide {
+            side,
+            ty,
+            origin: None,
+            item: side,
+        });
         let mut search = Search { scope: scope.to_vec(), assumed: IndexSet::default() };
         let mut clash = self.clash_among(&items.collect::<Vec<ClashSide>>(), &mut search)?;
         clash.path.reverse();
@@ -59,27 +65,33 @@ impl Types {
             && (self.has_extensions || !self.has_never_operand(ty))
             && alternatives.iter().all(|&alternative| {
                 let form = self.form(alternative);
-                form.positives.is_empty() && form.vars.iter().all(|&var| self.is_negative_var(var, scope))
+                form.positives.is_empty()
+                    && form.vars.iter().all(|&var| self.is_negative_var(var, scope))
             })
     }
 
     /// The paper goes by how a type is written, so that `A ⊔ ⊥` is not negative.
     fn has_never_operand(&self, ty: Type) -> bool {
         match self.node(ty) {
-            Node::And(parts) | Node::Or(parts) => parts.iter().any(|&part| deeper(|| self.has_never_operand(part))),
+            Node::And(parts) | Node::Or(parts) => {
+                parts.iter().any(|&part| deeper(|| self.has_never_operand(part)))
+            }
             _ => ty == Type::NEVER,
         }
     }
 
     /// Whether `ty` is made of ⊤ alone.
     fn is_trivial(&mut self, ty: Type) -> bool {
-        self.is_negative(ty, &[]) && self.alternatives(ty).iter().all(|&alternative| self.is_top(alternative))
+        self.is_negative(ty, &[])
+            && self.alternatives(ty).iter().all(|&alternative| self.is_top(alternative))
     }
 
     /// A variable is negative if it has a constraint, or is a part of one that is in scope.
     fn is_negative_var(&mut self, var: TypeVar, scope: &[TypeVar]) -> bool {
         self.constraint(var).is_some()
-            || scope.iter().any(|&other| self.constraint(other).is_some_and(|ty| self.form(ty).vars.contains(&var)))
+            || scope.iter().any(|&other| {
+                self.constraint(other).is_some_and(|ty| self.form(ty).vars.contains(&var))
+            })
     }
 
     /// Items of one side need not merge with each other, as its type may be a free intersection.
@@ -92,7 +104,8 @@ impl Types {
         if items.iter().all(|item| item.side == items[0].side) || self.spend(4 * items.len()) {
             return None;
         }
-        let mut goal: Vec<(usize, Type)> = items.iter().map(|item| (item.side, self.bare(item.ty))).collect();
+        let mut goal: Vec<(usize, Type)> =
+            items.iter().map(|item| (item.side, self.bare(item.ty))).collect();
         goal.sort_unstable();
         goal.dedup();
         let mark = search.assumed.len();
@@ -134,7 +147,11 @@ impl Types {
             let ty = self.var(var);
             for &(other, part) in parts.iter().filter(|(other, _)| other.side != item.side) {
                 let is_covered = self.constraint_covers(var, part)
-                    || self.form(part).vars.first().is_some_and(|&theirs| self.constraint_covers(theirs, ty));
+                    || self
+                        .form(part)
+                        .vars
+                        .first()
+                        .is_some_and(|&theirs| self.constraint_covers(theirs, ty));
                 if !is_covered {
                     return here(ClashSide { ty, ..item }, ClashSide { ty: part, ..other });
                 }
@@ -145,18 +162,26 @@ impl Types {
     }
 
     /// ∀α.A ⋈ ∀α.B when their constraints are the same and A ⋈ B.
-    fn clash_of_foralls(&mut self, foralls: &[(ClashSide, (TypeVar, Type))], search: &mut Search) -> Option<Clash> {
+    fn clash_of_foralls(
+        &mut self,
+        foralls: &[(ClashSide, (TypeVar, Type))],
+        search: &mut Search,
+    ) -> Option<Clash> {
         let &(first, (var, _)) = foralls.first()?;
         let &(rival, (rival_var, _)) = foralls.iter().find(|(item, _)| item.side != first.side)?;
         for &(item, (bound, _)) in foralls {
-            let (other, other_var) = if item.side == first.side { (rival, rival_var) } else { (first, var) };
+            let (other, other_var) =
+                if item.side == first.side { (rival, rival_var) } else { (first, var) };
             if !self.same_constraint(bound, other_var) {
                 return Some(Clash { path: vec![], sides: [item, other] });
             }
         }
-        let shared = self.shared_var(var, &foralls.iter().map(|(item, _)| item.ty).collect::<Vec<Type>>());
+        let shared =
+            self.shared_var(var, &foralls.iter().map(|(item, _)| item.ty).collect::<Vec<Type>>());
         let argument = self.var(shared);
-        let bodies = foralls.iter().map(|&(item, forall)| ClashSide { ty: self.instantiate(forall, argument), ..item });
+        let bodies = foralls
+            .iter()
+            .map(|&(item, forall)| ClashSide { ty: self.instantiate(forall, argument), ..item });
         let bodies: Vec<ClashSide> = bodies.collect();
         search.scope.push(shared);
         let clash = self.clash_among(&bodies, search);
@@ -165,12 +190,18 @@ impl Types {
     }
 
     /// A → B ⋈ A' → B' when A ◇ A' or B ⋈ B'. In the paper, the second also needs A ≡ A'.
-    fn clash_of_arrows(&mut self, arrows: &[(ClashSide, Arrow)], search: &mut Search) -> Option<Clash> {
+    fn clash_of_arrows(
+        &mut self,
+        arrows: &[(ClashSide, Arrow)],
+        search: &mut Search,
+    ) -> Option<Clash> {
         let params: Vec<Type> = arrows.iter().map(|(_, arrow)| arrow.param).collect();
         let result = |row: usize| {
             let (item, arrow) = arrows[row];
             // A definition is a better place to point at than a member of a written type.
-            let is_better = |new: &Origin| new.is_definition || !item.origin.is_some_and(|old| old.is_definition);
+            let is_better = |new: &Origin| {
+                new.is_definition || !item.origin.is_some_and(|old| old.is_definition)
+            };
             ClashSide {
                 side: item.side,
                 ty: arrow.result,
@@ -182,8 +213,10 @@ impl Types {
         let mut clash = self.groups(&index).into_iter().find_map(|group| {
             if self.has_extensions {
                 // Usually all the results merge, whatever the parameters are.
-                let clash =
-                    self.clash_among(&group.iter().map(|&row| result(row)).collect::<Vec<ClashSide>>(), search)?;
+                let clash = self.clash_among(
+                    &group.iter().map(|&row| result(row)).collect::<Vec<ClashSide>>(),
+                    search,
+                )?;
                 if !self.distinguishable(params[clash.sides[0].item], params[clash.sides[1].item]) {
                     return Some(clash);
                 }
@@ -193,7 +226,8 @@ impl Types {
                     break;
                 }
                 for &a in &group[..position] {
-                    let clash = match arrows[a].0.side == arrows[b].0.side || self.distinguishable(params[a], params[b])
+                    let clash = match arrows[a].0.side == arrows[b].0.side
+                        || self.distinguishable(params[a], params[b])
                     {
                         true => None,
                         false if !self.has_extensions && !self.equivalent(params[a], params[b]) => {

@@ -1,7 +1,7 @@
 //! Interned types and the relations between them (*A Bowtie for a Beast*, Figs. 5 to 7 and 9).
 //!
-//! Invariant: a [`Type`] never changes, and every relation respects equivalence: aliases, display names and origins
-//! matter to messages alone.
+//! Invariant: a [`Type`] never changes, and every relation respects equivalence: aliases, display
+//! names and origins matter to messages alone.
 
 mod budget;
 mod constraint;
@@ -52,7 +52,8 @@ pub struct Type(u32);
 impl Type {
     pub const TOP: Type = Type(0);
     pub const NEVER: Type = Type(1);
-    /// The type of whatever has an error. It fits everywhere, so that one mistake gives one message.
+    /// The type of whatever has an error. It fits everywhere, so that one mistake gives one
+    /// message.
     pub const UNKNOWN: Type = Type(2);
     /// In a hint, the part that inference has yet to find. No term has it.
     pub const HOLE: Type = Type(3);
@@ -135,7 +136,10 @@ impl Head {
     }
 
     pub fn is_invariant_in(self, position: usize) -> bool {
-        matches!((self, position), (Head::Map, 0) | (Head::Array | Head::Cell | Head::Descriptor, _))
+        matches!(
+            (self, position),
+            (Head::Map, 0) | (Head::Array | Head::Cell | Head::Descriptor, _)
+        )
     }
 }
 
@@ -163,7 +167,14 @@ pub struct Origin {
 
 impl Origin {
     pub fn definition(span: Span) -> Origin {
-        Origin { span, owner: None, case: None, is_definition: true, supplied_by: None, replaces: None }
+        Origin {
+            span,
+            owner: None,
+            case: None,
+            is_definition: true,
+            supplied_by: None,
+            replaces: None,
+        }
     }
 }
 
@@ -215,7 +226,8 @@ pub struct Types {
     aliases: Vec<AliasInfo>,
     caches: Caches,
     budget: Budget,
-    /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are written.
+    /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are
+    /// written.
     has_extensions: bool,
     precision: Precision,
     has_refined: bool,
@@ -329,7 +341,8 @@ impl Types {
         self.intern(if is_and { Node::And([a, b].into()) } else { Node::Or([a, b].into()) })
     }
 
-    /// An intersection or union that the program itself has, rather than one that a relation works with.
+    /// An intersection or union that the program itself has, rather than one that a relation works
+    /// with.
     pub fn combine(&mut self, parts: Vec<Type>, is_and: bool) -> Type {
         match parts.split_first() {
             Some((&first, rest)) if !self.has_extensions => {
@@ -340,7 +353,8 @@ impl Types {
     }
 
     fn lattice(&mut self, parts: impl IntoIterator<Item = Type>, is_and: bool) -> Type {
-        let (neutral, absorbing) = if is_and { (Type::TOP, Type::NEVER) } else { (Type::NEVER, Type::TOP) };
+        let (neutral, absorbing) =
+            if is_and { (Type::TOP, Type::NEVER) } else { (Type::NEVER, Type::TOP) };
         let mut flat = Vec::new();
         for part in parts {
             match (self.node(part), is_and) {
@@ -384,7 +398,12 @@ impl Types {
     }
 
     /// An alias whose body is unknown until it is defined.
-    pub fn declare_alias(&mut self, name: Name, params: &[TypeVar], defaults: &[Option<Type>]) -> AliasId {
+    pub fn declare_alias(
+        &mut self,
+        name: Name,
+        params: &[TypeVar],
+        defaults: &[Option<Type>],
+    ) -> AliasId {
         let (params, defaults) = (params.into(), defaults.into());
         self.aliases.push(AliasInfo {
             name,
@@ -445,7 +464,9 @@ impl Types {
     pub fn children(&self, ty: Type) -> Vec<Type> {
         match self.node(ty) {
             Node::Top | Node::Never | Node::Unknown | Node::Hole | Node::Var(_) => vec![],
-            Node::Positive(_, args) | Node::And(args) | Node::Or(args) | Node::Alias(_, args) => args.to_vec(),
+            Node::Positive(_, args) | Node::And(args) | Node::Or(args) | Node::Alias(_, args) => {
+                args.to_vec()
+            }
             Node::Arrow(arrow) => vec![arrow.param, arrow.result],
             Node::Forall(var, body) => self.constraint(*var).into_iter().chain([*body]).collect(),
             Node::Shown { name, real } => vec![*name, *real],
@@ -457,7 +478,11 @@ impl Types {
     }
 
     fn intern(&mut self, node: Node) -> Type {
-        if let Node::Positive(_, parts) | Node::And(parts) | Node::Or(parts) | Node::Alias(_, parts) = &node {
+        if let Node::Positive(_, parts)
+        | Node::And(parts)
+        | Node::Or(parts)
+        | Node::Alias(_, parts) = &node
+        {
             self.spend(parts.len() / 16);
         }
         let (index, is_new) = self.nodes.insert_full(node);
@@ -466,7 +491,8 @@ impl Types {
             return ty;
         }
         let children = self.children(ty);
-        let mut free: Vec<TypeVar> = children.iter().flat_map(|&child| self.free_vars(child)).copied().collect();
+        let mut free: Vec<TypeVar> =
+            children.iter().flat_map(|&child| self.free_vars(child)).copied().collect();
         match self.node(ty) {
             Node::Var(var) => free.push(*var),
             Node::Forall(bound, _) => free.retain(|var| var != bound),
@@ -475,7 +501,8 @@ impl Types {
         self.occupy(256 + 4 * (children.len() + free.len()));
         free.sort_unstable();
         free.dedup();
-        let has_unknown = ty == Type::UNKNOWN || children.iter().any(|&child| self.has_unknown(child));
+        let has_unknown =
+            ty == Type::UNKNOWN || children.iter().any(|&child| self.has_unknown(child));
         let has_hole = ty == Type::HOLE || children.iter().any(|&child| self.has_hole(child));
         self.facts.push(Facts { bare: ty, free: free.into(), has_unknown, has_hole });
 
@@ -486,9 +513,11 @@ impl Types {
             Node::And(parts) => Node::And(all(parts)),
             Node::Or(parts) => Node::Or(all(parts)),
             Node::Alias(alias, args) => Node::Alias(*alias, all(args)),
-            Node::Arrow(a) => {
-                Node::Arrow(Arrow { param: self.bare(a.param), result: self.bare(a.result), origin: None })
-            }
+            Node::Arrow(a) => Node::Arrow(Arrow {
+                param: self.bare(a.param),
+                result: self.bare(a.result),
+                origin: None,
+            }),
             Node::Forall(var, body) => Node::Forall(*var, self.bare(*body)),
             Node::Shown { real, .. } => self.node(self.bare(*real)).clone(),
         };

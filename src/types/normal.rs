@@ -1,7 +1,7 @@
 //! The normal form that the relations work on: a flat union of flat intersections, one level deep.
 //!
-//! Invariant: only the top of a type is normalised. Unions under tags and tuples stay put until a clause needs them
-//! apart, which is what keeps wide types cheap.
+//! Invariant: only the top of a type is normalised. Unions under tags and tuples stay put until a
+//! clause needs them apart, which is what keeps wide types cheap.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -43,8 +43,9 @@ pub struct Form {
     pub is_unknown: bool,
     /// Every part, in the order written. `Top` has none.
     pub parts: Vec<Type>,
-    /// `c A & c B` counts as the one entry `c (A & B)`. An invariant argument has an entry for each of its spellings,
-    /// which agree on the other arguments. With the extensions, all entries have the same head.
+    /// `c A & c B` counts as the one entry `c (A & B)`. An invariant argument has an entry for each
+    /// of its spellings, which agree on the other arguments. With the extensions, all entries have
+    /// the same head.
     pub positives: Vec<(Head, Rc<[Type]>)>,
     pub vars: Vec<TypeVar>,
     pub arrows: Vec<Arrow>,
@@ -63,7 +64,8 @@ impl Form {
 
     /// The constructor, if the type asks nothing else of a value. Not every `#x` is an `A & #x`.
     fn only_constructor(&self) -> Option<(Head, Rc<[Type]>)> {
-        let asks_more = !self.vars.is_empty() || !self.arrows.is_empty() || !self.foralls.is_empty();
+        let asks_more =
+            !self.vars.is_empty() || !self.arrows.is_empty() || !self.foralls.is_empty();
         match &self.positives[..] {
             [only] if !asks_more => Some(only.clone()),
             _ => None,
@@ -96,7 +98,8 @@ impl Types {
         }
         let info = &mut self.aliases[alias.0 as usize];
         info.was_unfolded = true;
-        let (body, map): (Type, Vec<_>) = (info.body, info.params.iter().copied().zip(args.iter().copied()).collect());
+        let (body, map): (Type, Vec<_>) =
+            (info.body, info.params.iter().copied().zip(args.iter().copied()).collect());
         let body = self.substitute(body, &map);
         self.caches.unfolded.insert(ty, body);
         body
@@ -122,8 +125,10 @@ impl Types {
         let list = match self.node(resolved).clone() {
             Node::Never => vec![],
             Node::Or(_) => {
-                // Nested unions are walked here, so that a tall stack of aliases is not flattened at every level.
-                let (mut list, mut seen, mut pending) = (vec![], FxHashSet::default(), vec![resolved]);
+                // Nested unions are walked here, so that a tall stack of aliases is not flattened
+                // at every level.
+                let (mut list, mut seen, mut pending) =
+                    (vec![], FxHashSet::default(), vec![resolved]);
                 while let Some(next) = pending.pop() {
                     let inner = self.resolve(next);
                     match self.node(inner) {
@@ -171,7 +176,9 @@ impl Types {
                     pending.extend(parts.iter().rev());
                     continue;
                 }
-                Node::Top | Node::Never | Node::Or(_) | Node::Alias(..) | Node::Shown { .. } => continue,
+                Node::Top | Node::Never | Node::Or(_) | Node::Alias(..) | Node::Shown { .. } => {
+                    continue;
+                }
                 Node::Unknown | Node::Hole => form.is_unknown = true,
                 Node::Var(var) => form.vars.push(var),
                 Node::Arrow(arrow) => form.arrows.push(arrow),
@@ -186,11 +193,13 @@ impl Types {
         form
     }
 
-    /// All the parts with one head describe the same value, so what it holds has the covariant arguments of each.
+    /// All the parts with one head describe the same value, so what it holds has the covariant
+    /// arguments of each.
     fn add_positives(&mut self, form: &mut Form, head: Head, mut rows: Vec<Rc<[Type]>>) {
         if rows.len() > 1 {
             let met = |position: usize| {
-                (!head.is_invariant_in(position)).then(|| self.and(rows.iter().map(|row| row[position])))
+                (!head.is_invariant_in(position))
+                    .then(|| self.and(rows.iter().map(|row| row[position])))
             };
             let met: Vec<Option<Type>> = (0..rows[0].len()).map(met).collect();
             if !head.is_invariant_in(0) {
@@ -217,8 +226,8 @@ impl Types {
     /// The name of `ty`, if it is one tag with no payload.
     pub fn as_label(&mut self, ty: Type) -> Option<Name> {
         let (Head::Tag(name), payload) = self.form(ty).only_constructor()? else { return None };
-        let is_unit =
-            payload[0] == Type::UNIT || matches!(self.form(payload[0]).only_constructor(), Some((Head::Tuple(0), _)));
+        let is_unit = payload[0] == Type::UNIT
+            || matches!(self.form(payload[0]).only_constructor(), Some((Head::Tuple(0), _)));
         is_unit.then_some(name)
     }
 
@@ -250,7 +259,10 @@ impl Types {
         if form.arrows.is_empty() || form.arrows.len() != form.parts.len() {
             return None;
         }
-        form.arrows.iter().map(|arrow| Some(Arrow { param: self.requirement(arrow.param)?, ..*arrow })).collect()
+        form.arrows
+            .iter()
+            .map(|arrow| Some(Arrow { param: self.requirement(arrow.param)?, ..*arrow }))
+            .collect()
     }
 
     /// `Trait[provided, required]`

@@ -1,4 +1,5 @@
-//! Figure 9 of *A Bowtie for a Beast*, followed literally, and the property tests that hold the fast relations to it.
+//! Figure 9 of *A Bowtie for a Beast*, followed literally, and the property tests that hold the
+//! fast relations to it.
 //!
 //! The language adds one rule, in [`met`]: an intersection of different constructors is ⊥.
 
@@ -35,7 +36,8 @@ fn split_under(ty: &T, split: fn(&T) -> Split) -> Split {
     match ty {
         Forall(a) => both(split(a), Forall),
         Con(c, a) => both(split(a), |a| Con(*c, a)),
-        Pair(a, b) => both(split(a), |a| Pair(a, b.clone())).or_else(|| both(split(b), |b| Pair(a.clone(), b))),
+        Pair(a, b) => both(split(a), |a| Pair(a, b.clone()))
+            .or_else(|| both(split(b), |b| Pair(a.clone(), b))),
         _ => None,
     }
 }
@@ -43,7 +45,8 @@ fn split_under(ty: &T, split: fn(&T) -> Split) -> Split {
 fn split_u(ty: &T) -> Split {
     match ty {
         Or(a, b) => Some((*a.clone(), *b.clone())),
-        And(a, b) => both(split_u(a), |a| And(a, b.clone())).or_else(|| both(split_u(b), |b| And(a.clone(), b))),
+        And(a, b) => both(split_u(a), |a| And(a, b.clone()))
+            .or_else(|| both(split_u(b), |b| And(a.clone(), b))),
         _ => split_under(ty, split_u),
     }
 }
@@ -52,14 +55,19 @@ fn split_i(ty: &T) -> Split {
     match ty {
         And(a, b) => Some((*a.clone(), *b.clone())),
         // The paper has no tuples. Ours meet position by position.
-        Pair(a, b) if **a != Top && **b != Top => Some((Pair(a.clone(), Top.into()), Pair(Top.into(), b.clone()))),
-        Arrow(a, b) => both(split_i(b), |b| Arrow(a.clone(), b)).or_else(|| both(split_u(a), |a| Arrow(a, b.clone()))),
-        Or(a, b) => both(split_i(a), |a| Or(a, b.clone())).or_else(|| both(split_i(b), |b| Or(a.clone(), b))),
+        Pair(a, b) if **a != Top && **b != Top => {
+            Some((Pair(a.clone(), Top.into()), Pair(Top.into(), b.clone())))
+        }
+        Arrow(a, b) => both(split_i(b), |b| Arrow(a.clone(), b))
+            .or_else(|| both(split_u(a), |a| Arrow(a, b.clone()))),
+        Or(a, b) => both(split_i(a), |a| Or(a, b.clone()))
+            .or_else(|| both(split_i(b), |b| Or(a.clone(), b))),
         _ => split_under(ty, split_i),
     }
 }
 
-/// `ty`, which does not split as a union, with its parts that have one constructor or a quantifier made into one.
+/// `ty`, which does not split as a union, with its parts that have one constructor or a quantifier
+/// made into one.
 fn met(ty: &T) -> T {
     let and = |a: &T, b: &T| Box::new(And(a.clone().into(), b.clone().into()));
     let (mut positive, mut generic, mut others) = (Top, Top, Top);
@@ -77,12 +85,20 @@ fn met(ty: &T) -> T {
                 }
             }
             Forall(body) => {
-                generic = if let Forall(earlier) = &generic { Forall(and(earlier, body)) } else { part.clone() }
+                generic = if let Forall(earlier) = &generic {
+                    Forall(and(earlier, body))
+                } else {
+                    part.clone()
+                }
             }
             _ => others = if others == Top { part.clone() } else { *and(&others, part) },
         }
     }
-    [positive, generic, others].into_iter().filter(|part| *part != Top).reduce(|a, b| *and(&a, &b)).unwrap_or(Top)
+    [positive, generic, others]
+        .into_iter()
+        .filter(|part| *part != Top)
+        .reduce(|a, b| *and(&a, &b))
+        .unwrap_or(Top)
 }
 
 /// The two invertible rules come first.
@@ -177,7 +193,8 @@ fn intern(ty: &T, var: TypeVar, types: &mut Types) -> Type {
 
 fn any_type() -> impl Strategy<Value = T> {
     let label = (0..3u8).prop_map(|c| Con(c, Top.into()));
-    let leaf = prop_oneof![1 => Just(Top), 1 => Just(Bot), 3 => Just(Int), 1 => Just(Var), 6 => label];
+    let leaf =
+        prop_oneof![1 => Just(Top), 1 => Just(Bot), 3 => Just(Int), 1 => Just(Var), 6 => label];
     leaf.prop_recursive(3, 10, 2, |inner| {
         let two = |make: fn(Box<T>, Box<T>) -> T| {
             (inner.clone(), inner.clone()).prop_map(move |(a, b)| make(a.into(), b.into()))
@@ -196,17 +213,20 @@ fn any_type() -> impl Strategy<Value = T> {
 /// An overloaded function, wide enough to have an index.
 fn any_function() -> impl Strategy<Value = T> {
     let arrow = (any_type(), any_type()).prop_map(|(a, b)| Arrow(a.into(), b.into()));
-    prop::collection::vec(arrow, 1..6).prop_map(|arrows| arrows.into_iter().fold(Top, |a, b| And(a.into(), b.into())))
+    prop::collection::vec(arrow, 1..6)
+        .prop_map(|arrows| arrows.into_iter().fold(Top, |a, b| And(a.into(), b.into())))
 }
 
 /// A type and a regrouping of it, which random pairs would rarely be.
 fn related_pair() -> impl Strategy<Value = (T, T)> {
-    (any_type(), any_type(), 0..5u8).prop_map(|(a, other, how)| match (how, split_u(&a), split_i(&a)) {
-        (0, Some((a1, a2)), _) => (a, Or(a2.into(), a1.into())),
-        (1, _, Some((a1, a2))) => (And(a2.into(), a1.into()), a),
-        (2, Some((a1, _)), _) => (a, Or(a1.into(), other.into())),
-        (3, _, Some((a1, _))) => (And(a1.into(), other.into()), a),
-        _ => (a, other),
+    (any_type(), any_type(), 0..5u8).prop_map(|(a, other, how)| {
+        match (how, split_u(&a), split_i(&a)) {
+            (0, Some((a1, a2)), _) => (a, Or(a2.into(), a1.into())),
+            (1, _, Some((a1, a2))) => (And(a2.into(), a1.into()), a),
+            (2, Some((a1, _)), _) => (a, Or(a1.into(), other.into())),
+            (3, _, Some((a1, _))) => (And(a1.into(), other.into()), a),
+            _ => (a, other),
+        }
     })
 }
 
@@ -221,7 +241,8 @@ fn interned<const N: usize>(written: [&T; N]) -> (Types, [Type; N]) {
 fn recursive(own: Type, both: Type, types: &mut Types) -> Type {
     let knot = types.named_knot("R".into(), &[]);
     let members = [("next", knot), ("own", own), ("both", both)].map(|(label, ty)| {
-        let map: Vec<(TypeVar, Type)> = types.free_vars(ty).iter().map(|&var| (var, knot)).collect();
+        let map: Vec<(TypeVar, Type)> =
+            types.free_vars(ty).iter().map(|&var| (var, knot)).collect();
         let member = types.substitute(ty, &map);
         types.member(label.into(), member, None)
     });

@@ -1,7 +1,8 @@
 //! Whether inference looks for the finer of two types that are both right.
 //!
-//! Invariant: no relation depends on it. A finer type serves more uses but not all: a record that keeps a method is
-//! not `Data`, and a `var` of it takes fewer values. So the elaborator may check a program at each precision.
+//! Invariant: no relation depends on it. A finer type serves more uses but not all: a record that
+//! keeps a method is not `Data`, and a `var` of it takes fewer values. So the elaborator may check
+//! a program at each precision.
 
 use super::Types;
 

@@ -50,7 +50,9 @@ impl Types {
     /// If the body of `∀var` starts by taking the descriptor of `var`, the rest of it.
     pub fn after_descriptor(&self, var: TypeVar, body: Type) -> Option<Type> {
         let Node::Arrow(arrow) = self.node(body) else { return None };
-        let Node::Positive(Head::Descriptor, described) = self.node(arrow.param) else { return None };
+        let Node::Positive(Head::Descriptor, described) = self.node(arrow.param) else {
+            return None;
+        };
         (*self.node(described[0]) == Node::Var(var)).then_some(arrow.result)
     }
 }
@@ -72,7 +74,9 @@ impl Printer<'_> {
             Node::Unknown | Node::Hole => self.word("_"),
             Node::Var(var) => self.word(&self.types.var_name(var)),
             Node::Shown { name, .. } => return self.unbracketed(name),
-            Node::Positive(Head::Tuple(_), items) => format!("({})", self.list(&items, ", ", Level::Arrow)),
+            Node::Positive(Head::Tuple(_), items) => {
+                format!("({})", self.list(&items, ", ", Level::Arrow))
+            }
             Node::Positive(Head::Tag(name), payload) => match self.types.node(payload[0]).clone() {
                 Node::Positive(Head::Tuple(0), _) => self.word(&format!("#{name}")),
                 Node::Positive(Head::Tuple(_), items) => {
@@ -84,9 +88,12 @@ impl Printer<'_> {
             Node::Alias(alias, args) => {
                 let info = &self.types.aliases[alias.0 as usize];
                 let (name, defaults) = (info.name, info.defaults.clone());
-                let map: Vec<(TypeVar, Type)> = info.params.iter().copied().zip(args.iter().copied()).collect();
-                let needed = (0..defaults.len())
-                    .rposition(|i| defaults[i].is_none_or(|default| self.types.substitute(default, &map) != args[i]));
+                let map: Vec<(TypeVar, Type)> =
+                    info.params.iter().copied().zip(args.iter().copied()).collect();
+                let needed = (0..defaults.len()).rposition(|i| {
+                    defaults[i]
+                        .is_none_or(|default| self.types.substitute(default, &map) != args[i])
+                });
                 self.applied(&name, &args[..needed.map_or(0, |last| last + 1)])
             }
             Node::Arrow(arrow) if self.member(arrow).is_some() => return self.intersection(&[ty]),
@@ -94,7 +101,11 @@ impl Printer<'_> {
                 Some(required) if required == result => self.applied("Trait", &[result]),
                 Some(required) => self.applied("Trait", &[result, required]),
                 None => {
-                    let text = format!("{} -> {}", self.print(param, Level::Or), self.print(result, Level::Arrow));
+                    let text = format!(
+                        "{} -> {}",
+                        self.print(param, Level::Or),
+                        self.print(result, Level::Arrow)
+                    );
                     return (text, Level::Arrow);
                 }
             },
@@ -108,7 +119,9 @@ impl Printer<'_> {
     /// The label, if this arrow reads as a member. Clauses on `true` and `false` do not.
     fn member(&mut self, arrow: Arrow) -> Option<Name> {
         let is_written_as_tag = matches!(self.types.node(arrow.param), Node::Positive(..));
-        self.types.as_label(arrow.param).filter(|label| is_written_as_tag && *label != "true" && *label != "false")
+        self.types
+            .as_label(arrow.param)
+            .filter(|label| is_written_as_tag && *label != "true" && *label != "false")
     }
 
     /// The members make one record, in the place of the first.
@@ -131,10 +144,14 @@ impl Printer<'_> {
         let text = self.separated(&pieces, " & ", |printer, piece| match piece {
             Some(part) => printer.print(*part, Level::Atom),
             None => {
-                let fields = printer.separated(&members.iter().collect::<Vec<_>>(), ", ", |printer, (label, types)| {
-                    let ty = printer.types.and(types.iter().copied());
-                    format!("{}: {}", printer.word(label), printer.print(ty, Level::Arrow))
-                });
+                let fields = printer.separated(
+                    &members.iter().collect::<Vec<_>>(),
+                    ", ",
+                    |printer, (label, types)| {
+                        let ty = printer.types.and(types.iter().copied());
+                        format!("{}: {}", printer.word(label), printer.print(ty, Level::Arrow))
+                    },
+                );
                 format!("{{ {fields} }}")
             }
         });
@@ -161,14 +178,23 @@ impl Printer<'_> {
 
     fn applied(&mut self, name: &str, args: &[Type]) -> String {
         let name = self.word(name);
-        if args.is_empty() { name } else { format!("{name}[{}]", self.list(args, ", ", Level::Arrow)) }
+        if args.is_empty() {
+            name
+        } else {
+            format!("{name}[{}]", self.list(args, ", ", Level::Arrow))
+        }
     }
 
     fn list(&mut self, items: &[Type], separator: &str, level: Level) -> String {
         self.separated(items, separator, |printer, &item| printer.print(item, level))
     }
 
-    fn separated<T>(&mut self, items: &[T], separator: &str, mut each: impl FnMut(&mut Self, &T) -> String) -> String {
+    fn separated<T>(
+        &mut self,
+        items: &[T],
+        separator: &str,
+        mut each: impl FnMut(&mut Self, &T) -> String,
+    ) -> String {
         let mut texts = Vec::new();
         for item in items {
             if self.room == 0 && !texts.is_empty() {

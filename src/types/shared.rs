@@ -1,6 +1,7 @@
 //! What records and functions have in common, which is their join.
 //!
-//! Invariant: no relation is asked of a joined result, since it may lean on a cycle that is not tied yet.
+//! Invariant: no relation is asked of a joined result, since it may lean on a cycle that is not
+//! tied yet.
 
 use rustc_hash::FxHashSet;
 
@@ -9,9 +10,11 @@ use super::{Node, Origin, Type, TypeVar, Types};
 use crate::source::Name;
 
 impl Types {
-    /// The frames that all of `types` answer, each at the join of the results, and any other part that all are below.
+    /// The frames that all of `types` answer, each at the join of the results, and any other part
+    /// that all are below.
     pub(super) fn shared_parts(&mut self, types: &[Type], joins: &mut Joins) -> Option<Type> {
-        let has_functions = types.iter().any(|&ty| self.takes_arguments(ty) || !self.form(ty).foralls.is_empty());
+        let has_functions =
+            types.iter().any(|&ty| self.takes_arguments(ty) || !self.form(ty).foralls.is_empty());
         let joins_functions = has_functions && self.refine();
         // What plain records share, the first has. A function can answer a label without naming it.
         let sources = if joins_functions { types } else { &types[..1] };
@@ -56,30 +59,50 @@ impl Types {
         origin: Option<Origin>,
         joins: &mut Joins,
     ) -> Option<Type> {
-        let members = types.iter().map(|&ty| self.project(ty, label)).collect::<Option<Vec<Type>>>()?;
+        let members =
+            types.iter().map(|&ty| self.project(ty, label)).collect::<Option<Vec<Type>>>()?;
         let joined = self.join_below(&members, joins)?;
         Some(self.member(label, joined, origin))
     }
 
     /// `param -> R`, where `R` joins what each of `types` gives, unless `known` says as much.
-    fn shared_clause(&mut self, types: &[Type], param: Type, known: Type, joins: &mut Joins) -> Option<Type> {
-        let results = types.iter().map(|&ty| self.dispatch(ty, param)).collect::<Option<Vec<Type>>>()?;
+    fn shared_clause(
+        &mut self,
+        types: &[Type],
+        param: Type,
+        known: Type,
+        joins: &mut Joins,
+    ) -> Option<Type> {
+        let results =
+            types.iter().map(|&ty| self.dispatch(ty, param)).collect::<Option<Vec<Type>>>()?;
         let known = self.dispatch(known, param);
         let joined = self.joined_results(&results, known, joins)?;
         Some(self.arrow(param, joined, None))
     }
 
     /// The same for a type frame with the constraint of `var`.
-    fn shared_quantifier(&mut self, types: &[Type], var: TypeVar, known: Type, joins: &mut Joins) -> Option<Type> {
+    fn shared_quantifier(
+        &mut self,
+        types: &[Type],
+        var: TypeVar,
+        known: Type,
+        joins: &mut Joins,
+    ) -> Option<Type> {
         let shared = self.shared_var(var, types);
-        let bodies = types.iter().map(|&ty| self.open_at(ty, shared)).collect::<Option<Vec<Type>>>()?;
+        let bodies =
+            types.iter().map(|&ty| self.open_at(ty, shared)).collect::<Option<Vec<Type>>>()?;
         let known = self.open_at(known, shared);
         let joined = self.joined_results(&bodies, known, joins)?;
         Some(self.forall(shared, joined))
     }
 
     /// The join of `results`, unless their bound `known` is one of them, and so is least already.
-    fn joined_results(&mut self, results: &[Type], known: Option<Type>, joins: &mut Joins) -> Option<Type> {
+    fn joined_results(
+        &mut self,
+        results: &[Type],
+        known: Option<Type>,
+        joins: &mut Joins,
+    ) -> Option<Type> {
         if known.is_some_and(|known| results.iter().any(|&result| self.subtype(known, result))) {
             return None;
         }
@@ -129,13 +152,18 @@ impl Types {
     }
 
     fn parameters(&mut self, function: Type) -> Vec<Type> {
-        // `new` meets all the requirements of a merged trait at once, so one arrow does for all its parts.
+        // `new` meets all the requirements of a merged trait at once, so one arrow does for all its
+        // parts.
         if let Some(parts) = self.as_trait(function) {
             let required = self.and(parts.iter().map(|part| part.param));
             return vec![self.tag("self".into(), required)];
         }
         let form = self.form(function);
-        form.arrows.iter().map(|arrow| arrow.param).filter(|&param| self.as_label(param).is_none()).collect()
+        form.arrows
+            .iter()
+            .map(|arrow| arrow.param)
+            .filter(|&param| self.as_label(param).is_none())
+            .collect()
     }
 
     /// The type of what fits both `a` and `b`, unless plainly nothing does.

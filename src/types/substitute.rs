@@ -1,6 +1,7 @@
 //! Substitution, instantiation and erasure.
 //!
-//! Invariant: a constraint is erased when it is written and after every substitution, since `fresh_var` makes them all.
+//! Invariant: a constraint is erased when it is written and after every substitution, since
+//! `fresh_var` makes them all.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +15,12 @@ impl Types {
         self.substitute_in(ty, map, &mut FxHashMap::default())
     }
 
-    fn substitute_in(&mut self, ty: Type, map: &[(TypeVar, Type)], done: &mut FxHashMap<Type, Type>) -> Type {
+    fn substitute_in(
+        &mut self,
+        ty: Type,
+        map: &[(TypeVar, Type)],
+        done: &mut FxHashMap<Type, Type>,
+    ) -> Type {
         let free = self.free_vars(ty);
         if !map.iter().any(|(var, _)| free.contains(var)) {
             return ty;
@@ -28,10 +34,15 @@ impl Types {
         let result = deeper(|| match *self.node(ty) {
             Node::Var(var) => map.iter().find(|(from, _)| *from == var).map_or(ty, |(_, to)| *to),
             Node::Forall(var, body) => {
-                let constraint = self.constraint(var).map(|constraint| self.substitute_in(constraint, map, done));
-                let mut inner: Vec<(TypeVar, Type)> = map.iter().copied().filter(|(from, _)| *from != var).collect();
+                let constraint = self
+                    .constraint(var)
+                    .map(|constraint| self.substitute_in(constraint, map, done));
+                let mut inner: Vec<(TypeVar, Type)> =
+                    map.iter().copied().filter(|(from, _)| *from != var).collect();
                 let mut bound = var;
-                if constraint != self.constraint(var) || inner.iter().any(|(_, to)| self.depends_on(*to, var)) {
+                if constraint != self.constraint(var)
+                    || inner.iter().any(|(_, to)| self.depends_on(*to, var))
+                {
                     bound = self.fresh_var(self.var_name(var), constraint);
                     inner.push((var, self.var(bound)));
                 }
@@ -45,14 +56,24 @@ impl Types {
     }
 
     /// `ty` with each type directly inside it changed. A quantifier keeps its variable.
-    pub(super) fn rebuild(&mut self, ty: Type, mut change: impl FnMut(&mut Types, Type) -> Type) -> Type {
+    pub(super) fn rebuild(
+        &mut self,
+        ty: Type,
+        mut change: impl FnMut(&mut Types, Type) -> Type,
+    ) -> Type {
         if let Node::Forall(var, body) = *self.node(ty) {
             let body = change(self, body);
             return self.forall(var, body);
         }
-        let new: Vec<Type> = self.children(ty).into_iter().map(|child| change(self, child)).collect();
+        let new: Vec<Type> =
+            self.children(ty).into_iter().map(|child| change(self, child)).collect();
         match *self.node(ty) {
-            Node::Top | Node::Never | Node::Unknown | Node::Hole | Node::Var(_) | Node::Forall(..) => ty,
+            Node::Top
+            | Node::Never
+            | Node::Unknown
+            | Node::Hole
+            | Node::Var(_)
+            | Node::Forall(..) => ty,
             Node::Positive(head, _) => self.positive(head, &new),
             Node::Arrow(arrow) => self.arrow(new[0], new[1], arrow.origin),
             Node::And(_) => self.combine(new, true),
@@ -87,7 +108,8 @@ impl Types {
         instance
     }
 
-    /// A variable like `var` under which the quantifiers of `types` can be compared: `var` itself, unless it is taken.
+    /// A variable like `var` under which the quantifiers of `types` can be compared: `var` itself,
+    /// unless it is taken.
     pub(super) fn shared_var(&mut self, var: TypeVar, types: &[Type]) -> TypeVar {
         match types.iter().any(|&ty| self.depends_on(ty, var)) {
             true => self.fresh_var(self.var_name(var), self.constraint(var)),
@@ -106,7 +128,8 @@ impl Types {
         distinct
     }
 
-    /// The intersection of the bodies of the quantifiers of `ty` that are related to `var`, at `var`.
+    /// The intersection of the bodies of the quantifiers of `ty` that are related to `var`, at
+    /// `var`.
     pub fn open_at(&mut self, ty: Type, var: TypeVar) -> Option<Type> {
         let argument = self.var(var);
         let mut bodies = Vec::new();
@@ -118,7 +141,8 @@ impl Types {
         (!bodies.is_empty()).then(|| self.and(bodies))
     }
 
-    /// `ty` as the run sees it: each variable left of an arrow is ⊤, since as a pattern it matches any value.
+    /// `ty` as the run sees it: each variable left of an arrow is ⊤, since as a pattern it matches
+    /// any value.
     pub fn erase(&mut self, ty: Type) -> Type {
         self.erase_in(ty, false)
     }
@@ -139,7 +163,8 @@ impl Types {
                 self.rebuild(ty, |types, part| types.erase_in(part, is_argument))
             }
             (Node::Arrow(arrow), false) => {
-                let (param, result) = (self.erase_in(arrow.param, true), self.erase_in(arrow.result, false));
+                let (param, result) =
+                    (self.erase_in(arrow.param, true), self.erase_in(arrow.result, false));
                 self.arrow(param, result, arrow.origin)
             }
             (Node::Shown { real, .. }, _) => self.erase_in(real, is_argument),
@@ -152,7 +177,9 @@ impl Types {
             }
             (Node::Alias(..), _) => {
                 let body = self.unfold(ty);
-                Some(self.erase_in(body, is_argument)).filter(|&erased| erased != body).unwrap_or(ty)
+                Some(self.erase_in(body, is_argument))
+                    .filter(|&erased| erased != body)
+                    .unwrap_or(ty)
             }
             _ => ty,
         });
@@ -160,7 +187,8 @@ impl Types {
         erased
     }
 
-    /// A stand-in for a recursive type that is being derived from `model`, over the free variables of `sources`.
+    /// A stand-in for a recursive type that is being derived from `model`, over the free variables
+    /// of `sources`.
     pub(super) fn knot(&mut self, model: Type, sources: &[Type]) -> Type {
         let name = match self.node(model) {
             Node::Alias(alias, _) => format!("{}'", self.aliases[alias.0 as usize].name),
@@ -170,7 +198,8 @@ impl Types {
     }
 
     pub(super) fn named_knot(&mut self, name: Name, sources: &[Type]) -> Type {
-        let mut params: Vec<TypeVar> = sources.iter().flat_map(|&source| self.free_vars(source)).copied().collect();
+        let mut params: Vec<TypeVar> =
+            sources.iter().flat_map(|&source| self.free_vars(source)).copied().collect();
         params.sort_unstable();
         params.dedup();
         let alias = self.declare_alias(name, &params, &[]);

@@ -1,7 +1,8 @@
-//! Subtyping, `A ≤ B` (Fig. 5), decided on normal forms. `oracle` holds it to the algorithm of Fig. 9.
+//! Subtyping, `A ≤ B` (Fig. 5), decided on normal forms. `oracle` holds it to the algorithm of Fig.
+//! 9.
 //!
-//! Invariant: the relation is coinductive, and a goal can recur only under a constructor or an arrow, because the
-//! steps between those move to strictly smaller parts of a normal form.
+//! Invariant: the relation is coinductive, and a goal can recur only under a constructor or an
+//! arrow, because the steps between those move to strictly smaller parts of a normal form.
 
 use std::rc::Rc;
 
@@ -31,7 +32,8 @@ pub struct Goals {
 }
 
 impl Types {
-    /// Decides `goal` by `rule`, at most once. If the assumption proves wrong, what leant on it is forgotten.
+    /// Decides `goal` by `rule`, at most once. If the assumption proves wrong, what leant on it is
+    /// forgotten.
     pub(super) fn decide(
         &mut self,
         goals: fn(&mut Types) -> &mut Goals,
@@ -63,7 +65,8 @@ impl Types {
         } else if matches!(was, Some(State::Open(true))) {
             for stale in table.provisional.drain(mark..) {
                 table.dispatched.remove(&stale);
-                if matches!(table.states.get(&stale), Some(State::Closed(kept)) if *kept == assumed) {
+                if matches!(table.states.get(&stale), Some(State::Closed(kept)) if *kept == assumed)
+                {
                     table.states.remove(&stale);
                 }
             }
@@ -76,7 +79,9 @@ impl Types {
 
     pub fn subtype(&mut self, a: Type, b: Type) -> bool {
         let (a, b) = (self.bare(a), self.bare(b));
-        a == b || b == Type::TOP || self.decide(|types| &mut types.caches.subtypes, (a, b), true, Types::subtype_rule)
+        a == b
+            || b == Type::TOP
+            || self.decide(|types| &mut types.caches.subtypes, (a, b), true, Types::subtype_rule)
     }
 
     pub fn equivalent(&mut self, a: Type, b: Type) -> bool {
@@ -102,13 +107,17 @@ impl Types {
     fn is_covered(&mut self, a: Type, union: Type) -> bool {
         let near = self.alternatives_near(union, a);
         near.iter().any(|&alternative| self.subtype(a, alternative))
-            || self.split_for(a, &near).is_some_and(|pieces| pieces.into_iter().all(|piece| self.subtype(piece, union)))
+            || self
+                .split_for(a, &near)
+                .is_some_and(|pieces| pieces.into_iter().all(|piece| self.subtype(piece, union)))
     }
 
     fn below_part(&mut self, a: Type, left: &Form, part: Type) -> bool {
         const FEW_PARTS: usize = 8;
         if left.parts.len() > FEW_PARTS {
-            let parts = left.bare_parts.get_or_init(|| left.parts.iter().map(|&part| self.bare(part)).collect());
+            let parts = left
+                .bare_parts
+                .get_or_init(|| left.parts.iter().map(|&part| self.bare(part)).collect());
             if parts.contains(&self.bare(part)) {
                 return true;
             }
@@ -117,14 +126,18 @@ impl Types {
             Node::Var(var) => left.vars.contains(&var),
             Node::Positive(head, wanted) => left.positives.iter().any(|(found, args)| {
                 *found == head
-                    && args.iter().zip(wanted.iter()).enumerate().all(|(position, (&arg, &wanted))| {
-                        self.subtype(arg, wanted) && (!head.is_invariant_in(position) || self.subtype(wanted, arg))
-                    })
+                    && args.iter().zip(wanted.iter()).enumerate().all(
+                        |(position, (&arg, &wanted))| {
+                            self.subtype(arg, wanted)
+                                && (!head.is_invariant_in(position) || self.subtype(wanted, arg))
+                        },
+                    )
             }),
             // Lemma 4.1: A ≤ B → C exactly when disp(A, B) ≤ C.
             Node::Arrow(Arrow { param, result, .. }) => {
                 let is_crowded = left.arrows.len() > FEW_PARTS && self.as_label(param).is_none();
-                let function = if is_crowded { self.clauses_towards(left, result).unwrap_or(a) } else { a };
+                let function =
+                    if is_crowded { self.clauses_towards(left, result).unwrap_or(a) } else { a };
                 self.dispatch(function, param).is_some_and(|found| self.subtype(found, result))
             }
             Node::Forall(var, body) => {
@@ -137,15 +150,18 @@ impl Types {
         }
     }
 
-    /// The clauses whose results can help to show `… ≤ wanted`, if the others can be ruled out by their labels.
-    /// With one clause from each of a thousand traits, this spares trying them all for each requirement.
+    /// The clauses whose results can help to show `… ≤ wanted`, if the others can be ruled out by
+    /// their labels. With one clause from each of a thousand traits, this spares trying them all
+    /// for each requirement.
     fn clauses_towards(&mut self, form: &Form, wanted: Type) -> Option<Type> {
         let labels = self.labels_ahead(wanted)?;
         let rows = form.by_label_ahead.get_or_init(|| {
             let mut rows = FxHashMap::<Option<Name>, Vec<usize>>::default();
             for (row, arrow) in form.arrows.iter().enumerate() {
                 match self.labels_ahead(arrow.result) {
-                    Some(labels) => labels.iter().for_each(|&label| rows.entry(Some(label)).or_default().push(row)),
+                    Some(labels) => labels
+                        .iter()
+                        .for_each(|&label| rows.entry(Some(label)).or_default().push(row)),
                     None => rows.entry(None).or_default().push(row),
                 }
             }
@@ -153,11 +169,13 @@ impl Types {
         });
         let keys = labels.iter().copied().map(Some).chain([None]);
         let arrows = keys.filter_map(|key| rows.get(&key)).flatten().map(|&row| form.arrows[row]);
-        let parts: Vec<Type> = arrows.map(|arrow| self.arrow(arrow.param, arrow.result, None)).collect();
+        let parts: Vec<Type> =
+            arrows.map(|arrow| self.arrow(arrow.param, arrow.result, None)).collect();
         Some(self.and(parts))
     }
 
-    /// The first labels on the ways through `ty`, if every way passes only plain arguments and then a label.
+    /// The first labels on the ways through `ty`, if every way passes only plain arguments and then
+    /// a label.
     fn labels_ahead(&mut self, ty: Type) -> Option<Rc<[Name]>> {
         if let Some(known) = self.caches.labels_ahead.get(&ty) {
             return known.clone();
@@ -170,9 +188,12 @@ impl Types {
         let mut labels = Vec::new();
         for arrow in &form.arrows {
             match (self.as_label(arrow.param), self.form(arrow.param).head()) {
-                (Some(label), _) if !self.distinguishable(arrow.param, arrow.param) => labels.push(label),
+                (Some(label), _) if !self.distinguishable(arrow.param, arrow.param) => {
+                    labels.push(label)
+                }
                 (None, Some(head))
-                    if !matches!(head, super::Head::Tag(_)) && self.form(arrow.param).positives.len() == 1 =>
+                    if !matches!(head, super::Head::Tag(_))
+                        && self.form(arrow.param).positives.len() == 1 =>
                 {
                     labels.extend(deeper(|| self.labels_ahead(arrow.result))?.iter());
                 }

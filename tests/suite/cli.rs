@@ -11,7 +11,8 @@ const ECHO: &str = "import \"std/io\"\nprint(io.args())";
 #[test]
 fn the_example_in_the_readme_runs() {
     let run = fbow(root(), &["run", "examples/expression_problem/main.bow"], "");
-    let golden = std::fs::read_to_string(root().join("examples/expression_problem/main.out")).unwrap();
+    let golden =
+        std::fs::read_to_string(root().join("examples/expression_problem/main.out")).unwrap();
     assert_eq!((run.status, run.stdout, run.stderr), (0, golden, String::new()));
 }
 
@@ -20,13 +21,22 @@ fn a_program_comes_from_a_file_a_text_or_standard_input() {
     let folder = folder(&[("echo.bow", ECHO)]);
     for (args, input) in [(&["echo.bow"][..], ""), (&["-e", ECHO], ""), (&["-"], ECHO)] {
         let run = fbow(folder.path(), &[&["run"], args, &["a", "--help", "-e"]].concat(), input);
-        assert_eq!((run.status, run.stdout.as_str()), (0, "[\"a\", \"--help\", \"-e\"]\n"), "{}", run.stderr);
+        assert_eq!(
+            (run.status, run.stdout.as_str()),
+            (0, "[\"a\", \"--help\", \"-e\"]\n"),
+            "{}",
+            run.stderr
+        );
     }
 }
 
 #[test]
 fn flags_after_the_file_belong_to_the_program() {
-    let run = fbow(folder(&[("echo.bow", ECHO)]).path(), &["run", "echo.bow", "--message-format", "-1"], "");
+    let run = fbow(
+        folder(&[("echo.bow", ECHO)]).path(),
+        &["run", "echo.bow", "--message-format", "-1"],
+        "",
+    );
     assert_eq!(run.stdout, "[\"--message-format\", \"-1\"]\n");
 }
 
@@ -39,8 +49,11 @@ fn a_program_reads_standard_input_and_files() {
 
 #[test]
 fn the_exit_status_tells_what_happened() {
-    let folder =
-        folder(&[("good.bow", "print(1)"), ("bad.bow", "print(1)\nnope"), ("fails.bow", "print(1)\nfail(\"no\")")]);
+    let folder = folder(&[
+        ("good.bow", "print(1)"),
+        ("bad.bow", "print(1)\nnope"),
+        ("fails.bow", "print(1)\nfail(\"no\")"),
+    ]);
     let expectations = [
         ("run good.bow", 0, "1\n"),
         ("run bad.bow", 1, ""),
@@ -56,21 +69,28 @@ fn the_exit_status_tells_what_happened() {
     ];
     for (line, status, stdout) in expectations {
         let run = fbow(folder.path(), &line.split(' ').collect::<Vec<_>>(), "");
-        assert_eq!((run.status, run.stdout.as_str(), run.stderr.is_empty()), (status, stdout, status == 0), "{line}");
+        assert_eq!(
+            (run.status, run.stdout.as_str(), run.stderr.is_empty()),
+            (status, stdout, status == 0),
+            "{line}"
+        );
     }
 }
 
 #[test]
 fn an_error_in_a_shared_module_is_shown_once() {
-    let folder = folder(&[("a.bow", "import \"./c\""), ("b.bow", "import \"./c\""), ("c.bow", "nope")]);
+    let folder =
+        folder(&[("a.bow", "import \"./c\""), ("b.bow", "import \"./c\""), ("c.bow", "nope")]);
     let run = fbow(folder.path(), &["check", "--message-format", "short", "a.bow", "b.bow"], "");
     assert_eq!(run.stderr, "c.bow:1:1: error[unknown-name]: unknown name `nope`\n");
 }
 
 #[test]
 fn json_has_one_object_a_line() {
-    let run = fbow(root(), &["--message-format", "json", "run", "-e", "let é = 1; é + prnt\nnope"], "");
-    let lines: Vec<Value> = run.stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let run =
+        fbow(root(), &["--message-format", "json", "run", "-e", "let é = 1; é + prnt\nnope"], "");
+    let lines: Vec<Value> =
+        run.stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(lines.len(), 2);
     insta::assert_snapshot!(serde_json::to_string_pretty(&lines[0]).unwrap());
 }
@@ -107,10 +127,13 @@ fn a_program_writes_files_and_standard_error_and_chooses_its_status() {
 
 #[test]
 fn installing_from_git_finds_only_one_package() {
-    let is_searched =
-        |path: &std::path::Path| !path.iter().any(|part| part == "target" || part.as_encoded_bytes()[0] == b'.');
+    let is_searched = |path: &std::path::Path| {
+        !path.iter().any(|part| part == "target" || part.as_encoded_bytes()[0] == b'.')
+    };
     let all = crate::support::files("", "toml");
-    let visible =
-        all.iter().map(|path| path.strip_prefix(crate::support::root()).unwrap()).filter(|path| is_searched(path));
+    let visible = all
+        .iter()
+        .map(|path| path.strip_prefix(crate::support::root()).unwrap())
+        .filter(|path| is_searched(path));
     assert_eq!(Vec::from_iter(visible.filter(|path| path.ends_with("Cargo.toml"))), ["Cargo.toml"]);
 }

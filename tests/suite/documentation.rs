@@ -64,23 +64,29 @@ fn site(from: &Path, modules: &[&str]) -> Site {
     let out = folder(&[]);
     text(from, &[modules, &["--html", out.path().to_str().unwrap()]].concat());
     let paths = out.path().read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let read = |path: &Path| (path.file_name().unwrap().display().to_string(), std::fs::read_to_string(path).unwrap());
+    let read = |path: &Path| {
+        (path.file_name().unwrap().display().to_string(), std::fs::read_to_string(path).unwrap())
+    };
     let site: Site = paths.map(|path| read(&path)).collect();
 
     let resolve = |page: &str, link: &str| {
         let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
         let target = site.get(if file.is_empty() { page } else { file });
-        let found = target.is_some_and(|html| anchor.is_empty() || attributes(html, "id").contains(&anchor));
+        let found = target
+            .is_some_and(|html| anchor.is_empty() || attributes(html, "id").contains(&anchor));
         assert!(found, "`{link}` in {page} leads nowhere");
     };
     for (page, html) in site.iter().filter(|(name, _)| name.ends_with(".html")) {
-        let links = attributes(html, "href").into_iter().filter(|link| !link.starts_with("https://"));
+        let links =
+            attributes(html, "href").into_iter().filter(|link| !link.starts_with("https://"));
         links.chain(attributes(html, "src")).for_each(|link| resolve(page, link));
         let mut ids = attributes(html, "id");
         ids.sort_unstable();
         assert!(ids.is_sorted_by(|a, b| a < b), "{page} repeats an id");
     }
-    search_index(&site).iter().for_each(|entry| resolve("index.html", entry["link"].as_str().unwrap()));
+    search_index(&site)
+        .iter()
+        .for_each(|entry| resolve("index.html", entry["link"].as_str().unwrap()));
     site
 }
 
@@ -92,7 +98,10 @@ fn attributes<'h>(html: &'h str, name: &str) -> Vec<&'h str> {
 }
 
 fn search_index(site: &Site) -> Vec<Value> {
-    serde_json::from_str(site["search-index.js"].split_once(" = ").unwrap().1.trim_end_matches(";\n")).unwrap()
+    serde_json::from_str(
+        site["search-index.js"].split_once(" = ").unwrap().1.trim_end_matches(";\n"),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -102,7 +111,8 @@ fn text_has_public_signatures_and_comments() {
 
 #[test]
 fn a_long_inferred_type_is_wrapped_and_reads_back() {
-    let fields = Vec::from_iter((0..12).map(|n| format!("field_{n} = ({n}, [\"text\"])"))).join(", ");
+    let fields =
+        Vec::from_iter((0..12).map(|n| format!("field_{n} = ({n}, [\"text\"])"))).join(", ");
     let value = format!("trait {{ {fields} }} || trait {{ other = 1 }}");
     let shown = text(folder(&[("a.bow", &format!("pub let wide = {value}"))]).path(), &["a.bow"]);
     assert!(shown.lines().all(|line| line.len() <= 100) && shown.contains("field_11"), "{shown}");
@@ -122,17 +132,31 @@ fn the_opening_comment_is_the_introduction() {
     ] {
         let shown = fbow(root(), &["doc", "-"], &format!("{opening}pub let x = 1")).stdout;
         let introduction = if is_introduction { "    About.\n\n" } else { "" };
-        assert!(shown.starts_with(&format!("module <stdin>\n\n{introduction}let x: Int\n")), "{opening}\n{shown}");
+        assert!(
+            shown.starts_with(&format!("module <stdin>\n\n{introduction}let x: Int\n")),
+            "{opening}\n{shown}"
+        );
     }
 }
 
 #[test]
 fn arguments_are_files_folders_and_standard_modules() {
-    let folder = folder(&[("src/a.bow", "print(1)"), ("src/in/b.bow", "import \"../a\""), ("src/.no/c.bow", "(")]);
+    let folder = folder(&[
+        ("src/a.bow", "print(1)"),
+        ("src/in/b.bow", "import \"../a\""),
+        ("src/.no/c.bow", "("),
+    ]);
     let shown = text(folder.path(), &["std/prelude", "src", "src/a.bow", "std/traits", "std/lang"]);
-    let modules = Vec::from_iter(shown.lines().filter_map(|line| line.strip_prefix("module "))).join(" ");
-    assert_eq!(modules, "std/prelude a in/b std/traits/collection std/traits/operation std/traits/ordered std/lang");
-    assert_eq!(text(folder.path(), &["src/a.bow"]), "module a\n\n    This module has no public names.\n");
+    let modules =
+        Vec::from_iter(shown.lines().filter_map(|line| line.strip_prefix("module "))).join(" ");
+    assert_eq!(
+        modules,
+        "std/prelude a in/b std/traits/collection std/traits/operation std/traits/ordered std/lang"
+    );
+    assert_eq!(
+        text(folder.path(), &["src/a.bow"]),
+        "module a\n\n    This module has no public names.\n"
+    );
 }
 
 #[test]
@@ -149,7 +173,11 @@ fn mistakes_are_reported_and_nothing_is_written() {
     ] {
         let run = fbow(folder.path(), &["doc", "std/set", module, "--html", "out"], "");
         assert_eq!((run.status, &*run.stdout), (status, ""), "{module}");
-        assert!(run.stderr.contains(message) && !folder.path().join("out").exists(), "{}", run.stderr);
+        assert!(
+            run.stderr.contains(message) && !folder.path().join("out").exists(),
+            "{}",
+            run.stderr
+        );
     }
     assert_eq!(fbow(folder.path(), &["doc", "std/set", "--html", "bad.bow"], "").status, 2);
 }
@@ -158,7 +186,9 @@ fn mistakes_are_reported_and_nothing_is_written() {
 fn every_public_name_of_the_library_has_a_comment() {
     let site = site(root(), &["std"]);
     let entries = search_index(&site);
-    let sources = files("stdlib", "bow").into_iter().filter(|path| !path.starts_with(root().join("stdlib/tests")));
+    let sources = files("stdlib", "bow")
+        .into_iter()
+        .filter(|path| !path.starts_with(root().join("stdlib/tests")));
     assert_eq!(entries.iter().filter(|entry| entry["kind"] == "module").count(), sources.count());
     assert!(entries.iter().any(|entry| entry["link"] == "std.list.html#fold"));
     let bare = entries.iter().filter(|entry| entry["kind"] != "member" && entry["summary"] == "");
@@ -183,7 +213,8 @@ fn names_lead_to_their_definitions_and_traits_have_matrices() {
     assert_eq!(attributes(section("describe"), "href"), ["std.prelude.html#Option"]);
     assert_eq!(attributes(section("keep"), "href"), ["std.set.html#Set"; 2]);
     assert_eq!(attributes(section("same"), "href"), [""; 0]);
-    let drawn = ["measuring", "greeter", "shapes", "origin", "keep"].map(|name| section(name).contains("<svg"));
+    let drawn = ["measuring", "greeter", "shapes", "origin", "keep"]
+        .map(|name| section(name).contains("<svg"));
     assert_eq!(drawn, [true, true, true, false, false]);
     assert!(site["shapes.html"].contains("<em>areas</em>"));
     assert!(site.values().all(|file| !file.contains("helper") && !file.contains("secret")));
@@ -206,32 +237,47 @@ fn what_users_write_stays_text() {
     let site = site(folder.path(), &["."]);
     for (file, content) in site.iter().filter(|(file, _)| *file != "search.js") {
         assert!(!content.contains("<blink") && !content.contains("<img"), "{file}");
-        assert_eq!(content.matches("</script").count(), if file.ends_with(".html") { 2 } else { 0 }, "{file}");
+        assert_eq!(
+            content.matches("</script").count(),
+            if file.ends_with(".html") { 2 } else { 0 },
+            "{file}"
+        );
     }
     let entry = search_index(&site).into_iter().find(|entry| entry["name"] == name).unwrap();
     assert!(entry["summary"].as_str().unwrap().starts_with("</script><blink>"));
     let page = &site[entry["link"].as_str().unwrap()];
-    let remote = Vec::from_iter(attributes(page, "href").into_iter().filter(|link| link.contains(':')));
+    let remote =
+        Vec::from_iter(attributes(page, "href").into_iter().filter(|link| link.contains(':')));
     assert_eq!(remote, ["https://example.com/e"]);
-    assert!(page.contains("b (javascript:x)") && page.contains("<title>a&lt;blink&gt; &amp; \"é\""));
+    assert!(
+        page.contains("b (javascript:x)") && page.contains("<title>a&lt;blink&gt; &amp; \"é\"")
+    );
     assert!(!text(folder.path(), &["."]).contains('\u{1b}'));
 }
 
 #[test]
 fn modules_never_share_a_page() {
     let names = ["a/util", "b/util", "a.util", "a util", "a_util", "index", "std/prelude"];
-    let sources = names.map(|name| (format!("{name}.bow"), format!("/// In {name}.\npub let x = 1")));
-    let site = site(folder(&sources.each_ref().map(|(name, text)| (&**name, &**text))).path(), &["."]);
+    let sources =
+        names.map(|name| (format!("{name}.bow"), format!("/// In {name}.\npub let x = 1")));
+    let site =
+        site(folder(&sources.each_ref().map(|(name, text)| (&**name, &**text))).path(), &["."]);
     for name in names {
         let pages = site.iter().filter(|(_, html)| html.contains(&format!("<p>In {name}.</p>")));
         assert_eq!(pages.count(), 1, "{name}");
     }
-    assert!(site["std.prelude.html"].contains("id=\"print\"") && site["index.html"].contains(">./std/prelude<"));
+    assert!(
+        site["std.prelude.html"].contains("id=\"print\"")
+            && site["index.html"].contains(">./std/prelude<")
+    );
 }
 
 #[test]
 fn pages_are_the_same_wherever_the_project_is() {
-    let sources = [("app/main.bow", "import \"../shapes\"\npub let all = shapes.measuring"), ("shapes.bow", SHAPES)];
+    let sources = [
+        ("app/main.bow", "import \"../shapes\"\npub let all = shapes.measuring"),
+        ("shapes.bow", SHAPES),
+    ];
     let (here, there) = (folder(&sources), folder(&sources));
     let relative = site(&here.path().join("app"), &["main.bow"]);
     assert!(relative["app.main.html"].contains("<title>shapes.bow:"));

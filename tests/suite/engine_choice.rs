@@ -24,7 +24,10 @@ fn only_the_default_falls_back() {
     let folder = folder(&[("a.bow", "print(1)"), ("a.out", "1\n")]);
     let outcome = |args: &[&str]| {
         let output = without_native(folder.path(), args);
-        (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+        (
+            output.status.code().unwrap(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
     };
     assert_eq!(outcome(&["run", "a.bow"]), (0, "1\n".to_owned()));
     assert_eq!(outcome(&["test"]).0, 0);
@@ -39,6 +42,10 @@ fn only_the_default_falls_back() {
 
 #[test]
 fn a_trace_is_given_whatever_the_engine() {
-    let run = fbow(folder(&[]).path(), &["run", "--engine=native", "--trace", "-e", "print({ a = 1 }.a)"], "");
+    let run = fbow(
+        folder(&[]).path(),
+        &["run", "--engine=native", "--trace", "-e", "print({ a = 1 }.a)"],
+        "",
+    );
     assert!(run.status == 0 && run.stdout == "1\n" && !run.stderr.is_empty(), "{}", run.stderr);
 }

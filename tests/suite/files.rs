@@ -23,7 +23,8 @@ fn storages(text: &str) -> Vec<(String, Vec<u8>)> {
 
 /// Standard output, then standard error.
 fn said(folder: &Path, line: &str) -> String {
-    let run = fbow(folder, &[vec!["--message-format=short"], line.split(' ').collect()].concat(), "");
+    let run =
+        fbow(folder, &[vec!["--message-format=short"], line.split(' ').collect()].concat(), "");
     run.stdout + &run.stderr
 }
 
@@ -31,7 +32,9 @@ fn said(folder: &Path, line: &str) -> String {
 fn programs_modules_and_terms_mean_the_same_however_they_are_stored() {
     let folder = folder(&[]);
     let main = storages("import \"./thé\"\n// a note\nif true {\n\tprint(thé.crème\u{a0}+ 1)\n}");
-    let others = storages("/// €\npub let crème =\n  2\n").into_iter().zip(storages("(succ\n\t,,\u{a0}not)\n1"));
+    let others = storages("/// €\npub let crème =\n  2\n")
+        .into_iter()
+        .zip(storages("(succ\n\t,,\u{a0}not)\n1"));
     for ((form, main), ((_, module), (_, term))) in main.into_iter().zip(others) {
         for (name, bytes) in [("main.bow", main), ("thé.bow", module), ("term", term)] {
             write(folder.path().join(name), bytes).unwrap();
@@ -56,7 +59,8 @@ fn places_are_the_same_however_a_file_is_stored() {
 
 #[test]
 fn data_input_and_golden_files_hold_the_same_text_however_they_are_stored() {
-    let program = "import \"std/io\"\nprint(io.read_file(\"a.in\"))\nprint((io.read_line(), io.read_all()))";
+    let program =
+        "import \"std/io\"\nprint(io.read_file(\"a.in\"))\nprint((io.read_line(), io.read_all()))";
     let folder = folder(&[("a.bow", program)]);
     let golden = storages("#ok(\"é\\n\\nb\")\n(#some(\"é\"), \"\\nb\")");
     for ((form, input), (_, golden)) in storages("é\n\nb").into_iter().zip(golden) {
@@ -73,8 +77,14 @@ fn the_repl_reads_any_such_file() {
     for (form, bytes) in storages("let é = [\n1]\né\n") {
         let path = folder.path().join("input");
         write(&path, bytes).unwrap();
-        let output = command(folder.path(), &["repl"]).stdin(std::fs::File::open(path).unwrap()).output().unwrap();
-        assert!(output.stderr.is_empty() && output.stdout.ends_with(b"[1] : List[Int]\n"), "{form}: {output:?}");
+        let output = command(folder.path(), &["repl"])
+            .stdin(std::fs::File::open(path).unwrap())
+            .output()
+            .unwrap();
+        assert!(
+            output.stderr.is_empty() && output.stdout.ends_with(b"[1] : List[Int]\n"),
+            "{form}: {output:?}"
+        );
     }
 }
 
@@ -110,11 +120,20 @@ fn a_legacy_code_page_is_named_with_its_place() {
     for name in ["old.bow", "golden.out", "input.in"] {
         write(folder.path().join(name), b"// ok\r\n// caf\xe9\r\n").unwrap();
     }
-    let lines = ["run old.bow", "run imports.bow", "run reads.bow", "fmt old.bow", "lab check bowtie old.bow"];
+    let lines = [
+        "run old.bow",
+        "run imports.bow",
+        "run reads.bow",
+        "fmt old.bow",
+        "lab check bowtie old.bow",
+    ];
     for line in lines.into_iter().chain(["test golden.bow", "test input.bow"]) {
         let run = fbow(folder.path(), &line.split(' ').collect::<Vec<_>>(), "");
         let text = run.stdout + &run.stderr;
-        assert!(text.contains("line 2 is not valid UTF-8") && text.contains("legacy code page"), "{line}: {text}");
+        assert!(
+            text.contains("line 2 is not valid UTF-8") && text.contains("legacy code page"),
+            "{line}: {text}"
+        );
     }
 }
 
@@ -122,19 +141,29 @@ fn a_legacy_code_page_is_named_with_its_place() {
 fn utf16_without_its_mark_is_named_once() {
     for unit in [u16::to_le_bytes, u16::to_be_bytes] {
         let folder = folder(&[]);
-        std::fs::write(folder.path().join("a.bow"), Vec::from_iter("print(1)".encode_utf16().flat_map(unit))).unwrap();
-        let expected = "a.bow:1:1: error[syntax]: this file seems to be UTF-16 without a byte-order mark\n";
+        std::fs::write(
+            folder.path().join("a.bow"),
+            Vec::from_iter("print(1)".encode_utf16().flat_map(unit)),
+        )
+        .unwrap();
+        let expected =
+            "a.bow:1:1: error[syntax]: this file seems to be UTF-16 without a byte-order mark\n";
         assert_eq!(said(folder.path(), "check a.bow"), expected);
     }
 }
 
 #[test]
 fn what_a_word_processor_puts_in_is_named_with_its_place() {
-    for (text, cause) in [("1 + “a”", "curly quote"), ("1 + ‘a’", "curly quote"), ("1 + – 1", "dash")] {
+    for (text, cause) in
+        [("1 + “a”", "curly quote"), ("1 + ‘a’", "curly quote"), ("1 + – 1", "dash")]
+    {
         let folder = folder(&[("a.bow", text)]);
         for line in ["check a.bow", "lab check bowtie a.bow"] {
             let message = said(folder.path(), line);
-            assert!(message.starts_with("a.bow:1:5: error[syntax]") && message.contains(cause), "{line}: {message}");
+            assert!(
+                message.starts_with("a.bow:1:5: error[syntax]") && message.contains(cause),
+                "{line}: {message}"
+            );
         }
     }
 }
@@ -142,7 +171,9 @@ fn what_a_word_processor_puts_in_is_named_with_its_place() {
 #[test]
 fn names_and_paths_are_the_same_in_either_normal_form() {
     let forms = ["caf\u{e9}", "cafe\u{301}"];
-    for (stored, written) in forms.into_iter().flat_map(|stored| forms.map(|written| (stored, written))) {
+    for (stored, written) in
+        forms.into_iter().flat_map(|stored| forms.map(|written| (stored, written)))
+    {
         let main = format!(
             "import \"std/io\"\nimport \"./{written}\"\n\
              print(({stored}.{written} == #{written}, io.read_file(\"le {written}/{written}\")))"
@@ -161,7 +192,8 @@ fn names_and_paths_are_the_same_in_either_normal_form() {
 #[test]
 fn a_module_loads_once_by_whatever_path() {
     let main = ["./lib/once", "./lib/../lib/once", "./linked/once", "./alias"];
-    let main: String = main.iter().enumerate().map(|(n, path)| format!("import \"{path}\" as m{n}\n")).collect();
+    let main: String =
+        main.iter().enumerate().map(|(n, path)| format!("import \"{path}\" as m{n}\n")).collect();
     let folder = folder(&[("main.bow", &main), ("lib/once.bow", "print(\"loaded\")")]);
     std::os::unix::fs::symlink("lib", folder.path().join("linked")).unwrap();
     std::os::unix::fs::symlink("lib/once.bow", folder.path().join("alias.bow")).unwrap();
@@ -172,6 +204,9 @@ fn a_module_loads_once_by_whatever_path() {
 fn a_missing_file_suggests_its_neighbour() {
     let folder = folder(&[("hello.bow", "")]);
     for name in ["hello", "helo.bow"] {
-        assert!(fbow(folder.path(), &["run", name], "").stderr.contains("did you mean `hello.bow`?"), "{name}");
+        assert!(
+            fbow(folder.path(), &["run", name], "").stderr.contains("did you mean `hello.bow`?"),
+            "{name}"
+        );
     }
 }

@@ -62,11 +62,16 @@ fn the_repository_is_formatted() {
     let run = fmt(root(), &["--check", "."]);
     assert_eq!(run.stdout, "", "run `fbow fmt` on these");
     for line in run.stderr.lines() {
-        assert!(line.contains("error[syntax]") && is_malformed(Path::new(line.split(':').next().unwrap())), "{line}");
+        assert!(
+            line.contains("error[syntax]")
+                && is_malformed(Path::new(line.split(':').next().unwrap())),
+            "{line}"
+        );
     }
 }
 
-/// Scrambles and formats the programs, and compares the results with them. Those that they import are among them.
+/// Scrambles and formats the programs, and compares the results with them. Those that they import
+/// are among them.
 fn check_scrambled(programs: &[(PathBuf, String)]) {
     let [plain, messy, tidy] = [false, true, true].map(|is_scrambled| {
         let texts = programs.iter().zip(0..).map(|((path, text), seed)| {
@@ -88,7 +93,9 @@ fn check_scrambled(programs: &[(PathBuf, String)]) {
         let trailing = trailing_comments(&after);
         let complaint = if comments(&before) != comments(&after) {
             "the comments differ".to_owned()
-        } else if let Some(moved) = trailing_comments(&before).iter().find(|pair| !trailing.contains(pair)) {
+        } else if let Some(moved) =
+            trailing_comments(&before).iter().find(|pair| !trailing.contains(pair))
+        {
             format!("{moved:?} are no longer on one line")
         } else if after.lines().any(|line| line.ends_with([' ', '\t'])) {
             "a line ends with a space".to_owned()
@@ -98,7 +105,10 @@ fn check_scrambled(programs: &[(PathBuf, String)]) {
         } else {
             return Ok(());
         };
-        Err(format!("{}: {complaint}\n----- before\n{before}\n----- after\n{after}", path.display()))
+        Err(format!(
+            "{}: {complaint}\n----- before\n{before}\n----- after\n{after}",
+            path.display()
+        ))
     });
 }
 
@@ -112,12 +122,16 @@ fn scrambled_files_keep_their_meaning_and_comments() {
 
 #[test]
 fn scrambled_generated_programs_keep_their_meaning_and_comments() {
-    check_scrambled(&seeds(15).map(|seed| (format!("{seed}.bow").into(), program(seed))).collect::<Vec<_>>());
+    check_scrambled(
+        &seeds(15).map(|seed| (format!("{seed}.bow").into(), program(seed))).collect::<Vec<_>>(),
+    );
 }
 
 #[test]
 fn long_and_deep_programs_are_formatted_in_proportion() {
-    let nested = |open: &str, inner: &str, close: &str, n| format!("{}{inner}{}", open.repeat(n), close.repeat(n));
+    let nested = |open: &str, inner: &str, close: &str, n| {
+        format!("{}{inner}{}", open.repeat(n), close.repeat(n))
+    };
     let programs = [
         format!("[{}]", "x,".repeat(100_000)),
         format!("1{}", "+1".repeat(10_000)),
@@ -137,7 +151,11 @@ fn long_and_deep_programs_are_formatted_in_proportion() {
     check_all(&programs, |text| {
         let output = formatted(text);
         let is_sound = letters(&output) == letters(text) && output.len() < 120 * text.len();
-        if is_sound { Ok(()) } else { Err(format!("{}… became {} bytes", &text[..20], output.len())) }
+        if is_sound {
+            Ok(())
+        } else {
+            Err(format!("{}… became {} bytes", &text[..20], output.len()))
+        }
     });
 }
 
@@ -145,10 +163,22 @@ fn long_and_deep_programs_are_formatted_in_proportion() {
 fn the_code_in_a_string_is_formatted_on_its_line() {
     let long = "x".repeat(60);
     for (text, expected) in [
-        (r#""a  ${ 1+2 }${f( x,y, )}  \${ b }""#.to_owned(), r#""a  ${1 + 2}${f(x, y)}  \${ b }""#.to_owned()),
-        (r#""${ "}${ {a=#b} }{" }${ "" }""#.to_owned(), r#""${"}${{ a = #b }}{"}${""}""#.to_owned()),
-        (r#""${if c{1}else{let a=2;a}}!""#.to_owned(), r#""${if c { 1 } else { let a = 2; a }}!""#.to_owned()),
-        (r#"f("${ a }","${ b /* c */ }") // d"#.to_owned(), r#"f("${a}", "${ b /* c */ }") // d"#.to_owned()),
+        (
+            r#""a  ${ 1+2 }${f( x,y, )}  \${ b }""#.to_owned(),
+            r#""a  ${1 + 2}${f(x, y)}  \${ b }""#.to_owned(),
+        ),
+        (
+            r#""${ "}${ {a=#b} }{" }${ "" }""#.to_owned(),
+            r#""${"}${{ a = #b }}{"}${""}""#.to_owned(),
+        ),
+        (
+            r#""${if c{1}else{let a=2;a}}!""#.to_owned(),
+            r#""${if c { 1 } else { let a = 2; a }}!""#.to_owned(),
+        ),
+        (
+            r#"f("${ a }","${ b /* c */ }") // d"#.to_owned(),
+            r#"f("${a}", "${ b /* c */ }") // d"#.to_owned(),
+        ),
         (format!("f(\"${{g({long},{long})}}\")"), format!("f(\n  \"${{g({long}, {long})}}\",\n)")),
     ] {
         assert_eq!(formatted(&text), expected + "\n");
@@ -165,15 +195,20 @@ fn a_file_with_no_code_keeps_only_its_comments() {
 
 #[test]
 fn folders_are_searched_and_check_changes_nothing() {
-    let skipped = [".hidden/a.bow", "node_modules/a.bow", "built/a.bow", "built/CACHEDIR.TAG", "notes.txt"];
+    let skipped =
+        [".hidden/a.bow", "node_modules/a.bow", "built/a.bow", "built/CACHEDIR.TAG", "notes.txt"];
     let mut all = vec![("a.bow", MESSY), ("in/b.bow", MESSY), ("tidy.bow", TIDY)];
     all.extend(skipped.map(|name| (name, MESSY)));
     let folder = folder(&all);
-    let (here, modified) = (folder.path(), || folder.path().join("tidy.bow").metadata().unwrap().modified().unwrap());
+    let (here, modified) =
+        (folder.path(), || folder.path().join("tidy.bow").metadata().unwrap().modified().unwrap());
     let before = modified();
 
     let run = fmt(here, &["--check", ".", "a.bow"]);
-    assert_eq!((run.status, &*run.stdout.replace('\\', "/"), &*run.stderr), (1, "./a.bow\n./in/b.bow\n", ""));
+    assert_eq!(
+        (run.status, &*run.stdout.replace('\\', "/"), &*run.stderr),
+        (1, "./a.bow\n./in/b.bow\n", "")
+    );
     assert_eq!(read(here, "a.bow"), MESSY);
 
     let run = fmt(here, &["."]);
@@ -196,7 +231,11 @@ fn a_bad_file_is_reported_and_left_while_the_others_are_formatted() {
     assert_eq!(fs::read(here.join("b.bow")).unwrap(), b"let  x = 1 // \xe9");
 
     let run = fmt(here, &["missing.bow", "a.bow", "d.txt"]);
-    assert!(run.status == 2 && run.stderr.contains("cannot read `missing.bow`: no such file"), "{}", run.stderr);
+    assert!(
+        run.status == 2 && run.stderr.contains("cannot read `missing.bow`: no such file"),
+        "{}",
+        run.stderr
+    );
     assert_eq!(read(here, "d.txt"), TIDY);
 }
 
@@ -252,19 +291,33 @@ fn a_file_is_replaced_whole_behind_its_link_and_keeps_its_permissions() {
 #[test]
 fn line_ends_that_would_pass_the_limit_on_tokens_are_not_added() {
     let run = fbow(root(), &["fmt", "-"], &format!("x{}", "+x".repeat(1_000_001)));
-    assert!(run.stderr.contains("error[limit]: once formatted, this file is longer"), "{:.500}", run.stderr);
+    assert!(
+        run.stderr.contains("error[limit]: once formatted, this file is longer"),
+        "{:.500}",
+        run.stderr
+    );
 }
 
 #[test]
 fn a_chain_of_any_length_keeps_within_the_margin_wherever_it_is() {
     let links = [".member", ".call()", ".call(1).member", "()", ".at[Int]", " without member"];
-    let places =
-        ["@", "let x = @", "f(1, @)", "[@]", "{ a = @ }", "if @ { 1 }", "1 + @", "f(fn(x) => @)", "x := not @"];
+    let places = [
+        "@",
+        "let x = @",
+        "f(1, @)",
+        "[@]",
+        "{ a = @ }",
+        "if @ { 1 }",
+        "1 + @",
+        "f(fn(x) => @)",
+        "x := not @",
+    ];
     let mut text = String::new();
     for link in links {
         for place in places {
             for count in (5..20).chain([58, 59, 60, 200]) {
-                text += &format!("{}\n", place.replace('@', &format!("head{}", link.repeat(count))));
+                text +=
+                    &format!("{}\n", place.replace('@', &format!("head{}", link.repeat(count))));
             }
         }
     }

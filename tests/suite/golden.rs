@@ -18,8 +18,14 @@ fn golden(program: &str) -> String {
 
 fn passes(program: &str, golden: &str) -> bool {
     let folder = folder(&[("a.bow", program), ("a.out", golden)]);
-    let [native, reference] = [Engine::Native, Engine::Reference].map(|engine| engine.fbow(folder.path(), &["test"]));
-    assert!(native.status == reference.status && native.status <= 1, "{}{}", native.stdout, reference.stdout);
+    let [native, reference] =
+        [Engine::Native, Engine::Reference].map(|engine| engine.fbow(folder.path(), &["test"]));
+    assert!(
+        native.status == reference.status && native.status <= 1,
+        "{}{}",
+        native.stdout,
+        reference.stdout
+    );
     native.status == 0
 }
 
@@ -40,22 +46,39 @@ fn our_wording_and_drawing_do_not_matter() {
         ),
         ("nope", "error[unknown-name]: other\nwords\n --> a.bow:1:1\n  |\n1 | nope\n  | ^^^^\n"),
         ("nope", "error[unknown-name]: other words\r\n  at a.bow:1:1: see b.bow:2:2\r\n"),
-        ("a\nb", "error[unknown-name]: b\n  at a.bow:2:1: b\n\nerror[unknown-name]: a\n  at a.bow:1:1: a\n"),
-        ("print(1)\n1 / 0", "1\nerror[runtime]: no\n  at a.bow:2:1: here\n  in `g()` at a.bow:9:9\n"),
+        (
+            "a\nb",
+            "error[unknown-name]: b\n  at a.bow:2:1: b\n\nerror[unknown-name]: a\n  at a.bow:1:1: a\n",
+        ),
+        (
+            "print(1)\n1 / 0",
+            "1\nerror[runtime]: no\n  at a.bow:2:1: here\n  in `g()` at a.bow:9:9\n",
+        ),
         ("fail(\"a\\nb\")", "error[runtime]: a\nb\n  at a.bow:1:1: here\n  note: more\n"),
-        (&warned, "1\nwarning[unreachable]: dead\n  ╭─[ a.bow:2:34 ]\n  │\n──╯\n  help: a\n    b\nown\n"),
+        (
+            &warned,
+            "1\nwarning[unreachable]: dead\n  ╭─[ a.bow:2:34 ]\n  │\n──╯\n  help: a\n    b\nown\n",
+        ),
     ];
-    check_all(&cases, |(program, golden)| passes(program, golden).then_some(()).ok_or(golden.to_string()));
+    check_all(&cases, |(program, golden)| {
+        passes(program, golden).then_some(()).ok_or(golden.to_string())
+    });
 }
 
 #[test]
 fn a_warning_that_the_file_lacks_is_ignored() {
-    let endings =
-        ["", "io.write(\"open\")", "io.print_error(\"own\")", "io.print_error(\"own\")\nfail(\"no\")", "nope"];
+    let endings = [
+        "",
+        "io.write(\"open\")",
+        "io.print_error(\"own\")",
+        "io.print_error(\"own\")\nfail(\"no\")",
+        "nope",
+    ];
     let other = WARNED.replace("fn f", "fn g");
     check_all(&endings, |ending| {
         let program = |first: &str, second: &str| format!("{IO}{first}{second}{ending}");
-        let stored = [program("\n", "\n"), program(WARNED, "\n"), program("\n", &other)].map(|old| golden(&old));
+        let stored = [program("\n", "\n"), program(WARNED, "\n"), program("\n", &other)]
+            .map(|old| golden(&old));
         let failing = stored.into_iter().find(|golden| !passes(&program(WARNED, &other), golden));
         failing.map_or(Ok(()), Err)
     });
@@ -64,7 +87,8 @@ fn a_warning_that_the_file_lacks_is_ignored() {
 #[test]
 fn a_change_of_behaviour_fails() {
     let warned = |rest: &str| format!("{WARNED}{rest}");
-    let lookalike = |word: &str| format!("io.print_error(\"error[runtime]: {word}\\n  at a.bow:2:1: here\")");
+    let lookalike =
+        |word: &str| format!("io.print_error(\"error[runtime]: {word}\\n  at a.bow:2:1: here\")");
     let changes: [(&str, &str); 21] = [
         ("print(1); 1 / 0", "print(2); 1 / 0"),
         ("nope", " nope"),
@@ -90,7 +114,8 @@ fn a_change_of_behaviour_fails() {
     ];
     check_all(&changes, |(old, new)| {
         let stored = golden(&format!("{IO}{old}"));
-        let is_sound = passes(&format!("{IO}{old}"), &stored) && !passes(&format!("{IO}{new}"), &stored);
+        let is_sound =
+            passes(&format!("{IO}{old}"), &stored) && !passes(&format!("{IO}{new}"), &stored);
         is_sound.then_some(()).ok_or(format!("{old}\nagainst\n{new}"))
     });
     assert!(!passes("nope", &(golden("nope") + "a line after it\n")));
@@ -101,13 +126,24 @@ fn a_change_of_behaviour_fails() {
 fn update_leaves_a_file_that_passes() {
     let stored = "error[unknown-name]: other words\n  at a.bow:2:1: here";
     let folder = folder(&[("a.bow", &format!("{WARNED}nope")), ("a.out", stored)]);
-    assert!(fbow(folder.path(), &["test", "--update"], "").stdout.ends_with("1 passed, 0 failed\n"));
+    assert!(
+        fbow(folder.path(), &["test", "--update"], "").stdout.ends_with("1 passed, 0 failed\n")
+    );
     assert_eq!(fs::read_to_string(folder.path().join("a.out")).unwrap(), stored);
 }
 
 #[test]
 fn one_update_is_enough_for_any_output() {
-    let texts = [r"\u{feff}a", r"\u{feff}\u{feff}", r"\u{fffe}", r"a\r", r"a\r\r\nb\n\r", r"\u{0}a\u{0}", "", r"\n\n"];
+    let texts = [
+        r"\u{feff}a",
+        r"\u{feff}\u{feff}",
+        r"\u{fffe}",
+        r"a\r",
+        r"a\r\r\nb\n\r",
+        r"\u{0}a\u{0}",
+        "",
+        r"\n\n",
+    ];
     let olds: [Option<&[u8]>; 5] =
         [None, Some(b"x\r"), Some(b"\xef\xbb\xbfx\r\n"), Some(b"\xff\xfex\0"), Some(b"\xe9")];
     let folder = folder(&[]);
@@ -150,9 +186,16 @@ fn what_is_not_a_bow_file_is_refused_before_anything_is_written() {
         ("script", "test \"t\" {}"),
     ];
     let folder = folder(&files);
-    for args in ["--update a.bow notes.lisp", "--update . a.in", "--update script", "notes.lisp", "a.in"] {
-        let run = fbow(folder.path(), &Vec::from_iter(["test"].into_iter().chain(args.split(' '))), "");
-        assert!(run.status == 2 && run.stderr.contains("is not a .bow file"), "{args}: {}", run.stderr);
+    for args in
+        ["--update a.bow notes.lisp", "--update . a.in", "--update script", "notes.lisp", "a.in"]
+    {
+        let run =
+            fbow(folder.path(), &Vec::from_iter(["test"].into_iter().chain(args.split(' '))), "");
+        assert!(
+            run.status == 2 && run.stderr.contains("is not a .bow file"),
+            "{args}: {}",
+            run.stderr
+        );
     }
     assert_eq!(fbow(folder.path(), &["test", "--update", "notes.out"], "").status, 2);
     assert_eq!(fbow(folder.path(), &["test", "script"], "").status, 0);

@@ -14,12 +14,21 @@ fn read(path: &str) -> String {
 
 #[test]
 fn cases_give_their_results() {
-    let cases: Vec<Value> =
-        read("tests/lab/cases.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let cases: Vec<Value> = read("tests/lab/cases.jsonl")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     check_all(&cases, |case| {
-        let run = lab(&Vec::from_iter(case["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap())));
-        let is_right = case["exit"] == run.status && case["stdout"].as_str().is_none_or(|stdout| stdout == run.stdout);
-        if is_right { Ok(()) } else { Err(format!("{case}: status {}\n{}{}", run.status, run.stdout, run.stderr)) }
+        let run = lab(&Vec::from_iter(
+            case["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()),
+        ));
+        let is_right = case["exit"] == run.status
+            && case["stdout"].as_str().is_none_or(|stdout| stdout == run.stdout);
+        if is_right {
+            Ok(())
+        } else {
+            Err(format!("{case}: status {}\n{}{}", run.status, run.stdout, run.stderr))
+        }
     });
 }
 
@@ -40,9 +49,18 @@ fn refusals_name_their_rule_and_place() {
 #[test]
 fn the_table_in_the_manual_is_what_the_tool_says() {
     let page = read("docs/lab.md");
-    let rows = page.split("## Side by side").nth(1).unwrap().lines().skip_while(|line| !line.starts_with('|'));
+    let rows = page
+        .split("## Side by side")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .skip_while(|line| !line.starts_with('|'));
     let cells = |row: &str| {
-        Vec::from_iter(row.trim_matches('|').split(" | ").map(|cell| cell.trim().replace("\\|", "|").replace('`', "")))
+        Vec::from_iter(
+            row.trim_matches('|')
+                .split(" | ")
+                .map(|cell| cell.trim().replace("\\|", "|").replace('`', "")),
+        )
     };
     let rows: Vec<Vec<String>> = rows.take_while(|line| line.starts_with('|')).map(cells).collect();
     assert!(rows.len() >= 14 && rows[0].len() == 9);
@@ -53,7 +71,9 @@ fn the_table_in_the_manual_is_what_the_tool_says() {
             let outcome = verdict.split_once(" => ").map(|(_, outcome)| outcome.to_owned());
             (
                 name.to_owned(),
-                outcome.unwrap_or_else(|| verdict.replace("rejected by syntax", "–").replace("rejected by", "✗")),
+                outcome.unwrap_or_else(|| {
+                    verdict.replace("rejected by syntax", "–").replace("rejected by", "✗")
+                }),
             )
         });
         assert_eq!(
@@ -70,9 +90,12 @@ fn a_term_comes_from_a_file_or_standard_input() {
     let folder = folder(&[("my term.lab", "\u{feff}-- a comment\r\n1\u{a0}+\r\n\t2")]);
     assert_eq!(fbow(folder.path(), &["lab", "run", "tdos", "my term.lab"], "").stdout, "3\n");
     assert_eq!(fbow(folder.path(), &["lab", "run", "tdos", "-"], "0 - 4").stdout, "-4\n");
-    for usage in
-        [&["run", "tdos", "absent.lab"][..], &["run", "tdos"], &["run", "other", "-e", "1"], &["relate", "tdos", "Int"]]
-    {
+    for usage in [
+        &["run", "tdos", "absent.lab"][..],
+        &["run", "tdos"],
+        &["run", "other", "-e", "1"],
+        &["relate", "tdos", "Int"],
+    ] {
         assert_eq!(lab(usage).status, 2, "{usage:?}");
     }
     assert!(lab(&["run", "tdos", "1 ,, true"]).stderr.contains("`-e`"));
@@ -94,7 +117,9 @@ fn a_file_is_read_as_it_was_saved() {
 #[test]
 fn a_path_may_have_ten_thousand_steps_and_no_more() {
     for calculus in ["lambda-i", "dunfield"] {
-        let sum = |steps: usize| fbow(root(), &["lab", "run", calculus, "-"], &format!("0{}", " + 1".repeat(steps)));
+        let sum = |steps: usize| {
+            fbow(root(), &["lab", "run", calculus, "-"], &format!("0{}", " + 1".repeat(steps)))
+        };
         assert_eq!((sum(10_000).stdout.as_str(), sum(10_001).status), ("10000\n", 3), "{calculus}");
     }
 }
@@ -124,7 +149,8 @@ fn what_never_ends_or_explodes_runs_out_of_fuel() {
 #[test]
 fn what_is_too_deep_or_too_large_meets_a_limit() {
     let doubling = format!("let a = 1 in {}a", "let a = a ,, a in ".repeat(60));
-    let tags = |payload: &str| Vec::from_iter((0..30_000).map(|n| format!("#c{n} {payload}"))).join(" | ");
+    let tags =
+        |payload: &str| Vec::from_iter((0..30_000).map(|n| format!("#c{n} {payload}"))).join(" | ");
     let cases = [
         ("tdos", "(".repeat(200_000)),
         ("applicative", doubling),
@@ -133,7 +159,11 @@ fn what_is_too_deep_or_too_large_meets_a_limit() {
     ];
     for (calculus, term) in cases {
         let run = fbow(root(), &["lab", "check", calculus, "-"], &term);
-        assert!(run.status == 1 && run.stderr.starts_with("error[limit]") && run.stderr.len() < 500, "{}", run.stderr);
+        assert!(
+            run.status == 1 && run.stderr.starts_with("error[limit]") && run.stderr.len() < 500,
+            "{}",
+            run.stderr
+        );
     }
 }
 

@@ -1,5 +1,5 @@
-//! Matches whose decision trees would be exponential. They are accepted within the checker's limit, and behave as
-//! small ones do.
+//! Matches whose decision trees would be exponential. They are accepted within the checker's limit,
+//! and behave as small ones do.
 
 use fastrand::Rng;
 
@@ -32,20 +32,34 @@ fn rules(count: usize, ending: &str) -> String {
 
 /// A tuple pattern of `width` wildcards, but for `tests`.
 fn sparse(width: usize, tests: &[(usize, &str)]) -> String {
-    let item = |position| tests.iter().find(|(at, _)| *at == position).map_or("_", |(_, test)| test).to_owned();
+    let item = |position| {
+        tests.iter().find(|(at, _)| *at == position).map_or("_", |(_, test)| test).to_owned()
+    };
     format!("({})", each(width, ", ", item))
 }
 
 #[test]
 fn hundreds_of_arms_may_test_different_parts() {
-    let pairs = each(40, "\n", |n| format!("{} => {n}", sparse(80, &[(n, "true"), (n + 40, "true")])));
-    let (booleans, truths) = (["Bool"; 80].join(", "), each(80, ", ", |n| (n % 40 == 39).to_string()));
+    let pairs =
+        each(40, "\n", |n| format!("{} => {n}", sparse(80, &[(n, "true"), (n + 40, "true")])));
+    let (booleans, truths) =
+        (["Bool"; 80].join(", "), each(80, ", ", |n| (n % 40 == 39).to_string()));
     let tags = each(150, " | ", |n| format!("#t{n}"));
-    let guarded = each(150, "\n", |n| format!("(#t{n}, _) if k == {n} => {n}\n(_, #t{n}) if k == -{n} => -{n}"));
+    let guarded = each(150, "\n", |n| {
+        format!("(#t{n}, _) if k == {n} => {n}\n(_, #t{n}) if k == -{n} => -{n}")
+    });
     expect(&[
         (rules(300, "_ => -1") + "print(f(row))", "299"),
-        (rules(300, "{ x = #none } => -1, { x } => { let #some(n) = x; n }") + "print(f(row))", "299"),
-        (format!("fn f(t: ({booleans})) = match t {{\n{pairs}\nother => -1 }}\nprint(f({truths}))"), "39"),
+        (
+            rules(300, "{ x = #none } => -1, { x } => { let #some(n) = x; n }") + "print(f(row))",
+            "299",
+        ),
+        (
+            format!(
+                "fn f(t: ({booleans})) = match t {{\n{pairs}\nother => -1 }}\nprint(f({truths}))"
+            ),
+            "39",
+        ),
         (
             format!(
                 "type T = {tags}\nfn f(p: (T, T), k: Int) = match p {{\n{guarded}\n_ => 0 }}\nprint(f((#t1, #t99), -99))"
@@ -58,7 +72,8 @@ fn hundreds_of_arms_may_test_different_parts() {
 #[test]
 fn a_tuple_narrows_to_the_combinations_that_are_left() {
     let ending = "{ x = (true, true) | (false, false) } => -1\n{ x } => { let (true, false) | (false, true) = x; -2 }";
-    let program = rules(30, ending).replace("Option[Int]", "(Bool, Bool)").replace("#none", "(true, false)");
+    let program =
+        rules(30, ending).replace("Option[Int]", "(Bool, Bool)").replace("#none", "(true, false)");
     expect(&[(program + "print(f(row with { g29 = false }))", "-2")]);
 }
 
@@ -66,20 +81,31 @@ fn a_tuple_narrows_to_the_combinations_that_are_left() {
 fn a_failed_guard_tries_the_next_side_at_any_depth() {
     let ending = "{ x = (#a, (n, _) | (_, n)) } if n > 0 => n\n_ => -1";
     let program = rules(30, ending).replace("Option[Int]", "(#a, (Int, Int)) | (#b, (Int, Int))");
-    expect(&[(program.replace("#none", "(#a, (0, 5))") + "print(f(row with { g29 = false }))", "5")]);
+    expect(&[(
+        program.replace("#none", "(#a, (0, 5))") + "print(f(row with { g29 = false }))",
+        "5",
+    )]);
 }
 
 #[test]
 fn or_patterns_may_stand_side_by_side() {
-    let (types, values) =
-        (["#a(Int) | #b(Int)"; 40].join(", "), each(40, ", ", |n| format!("#{}({n})", ["a", "b"][n % 2])));
+    let (types, values) = (
+        ["#a(Int) | #b(Int)"; 40].join(", "),
+        each(40, ", ", |n| format!("#{}({n})", ["a", "b"][n % 2])),
+    );
     let choices = each(40, ", ", |n| format!("#a(x{n}) | #b(x{n})"));
     let declared = format!("type T = ({types})\nlet t: T = ({values})\n");
-    let nested = (0..40).fold("x".to_owned(), |inner, _| format!("#more(0 | 1, {inner}) | #skip(x)"));
+    let nested =
+        (0..40).fold("x".to_owned(), |inner, _| format!("#more(0 | 1, {inner}) | #skip(x)"));
     let value = (0..39).fold("#skip(#end)".to_owned(), |inner, _| format!("#more(1, {inner})"));
     expect(&[
         (format!("{declared}print(match t {{ ({choices}) => x1 + x39 }})"), "40"),
-        (format!("{declared}print(match t {{ ({choices}) if x0 > 0 => 1, ({choices}) if x2 > 0 => 2, _ => 3 }})"), "2"),
+        (
+            format!(
+                "{declared}print(match t {{ ({choices}) if x0 > 0 => 1, ({choices}) if x2 > 0 => 2, _ => 3 }})"
+            ),
+            "2",
+        ),
         (format!("{declared}let ({choices}) = t\nprint(x38)"), "38"),
         (format!("{declared}for ({choices}) in [t] {{ print(x37) }}"), "37"),
         (format!("{declared}let f: T -> Int = fn(({choices}) as whole) => x36\nprint(f(t))"), "36"),
@@ -94,15 +120,20 @@ fn or_patterns_may_stand_side_by_side() {
 
 #[test]
 fn a_large_match_shows_what_it_misses_and_what_is_unreachable() {
-    let missing = run(Engine::Reference, &rules(100, "{ f0 = false } => -1, { x = #none } => -2")).stderr;
+    let missing =
+        run(Engine::Reference, &rules(100, "{ f0 = false } => -1, { x = #none } => -2")).stderr;
     assert!(missing.contains("has no arm for `{ f0 = true, f1 = false, "), "{missing}");
-    let dead = run(Engine::Reference, &rules(100, "{ g7 = true, x = #none, f7 = true } => -1\n_ => -2")).stderr;
-    assert!(dead.matches("warning[unreachable]").count() == 1 && dead.contains("main.bow:102:1"), "{dead}");
+    let dead =
+        run(Engine::Reference, &rules(100, "{ g7 = true, x = #none, f7 = true } => -1\n_ => -2"))
+            .stderr;
+    assert!(
+        dead.matches("warning[unreachable]").count() == 1 && dead.contains("main.bow:102:1"),
+        "{dead}"
+    );
 }
 
 /// The type that [`pattern`] writes patterns for.
-const SUBJECT: &str =
-    "type E = #a | #b(Bool) | Int\ntype S = (E, List[Bool], { p: E, q: Bool }, (#a, Bool) | (#c, E))\n";
+const SUBJECT: &str = "type E = #a | #b(Bool) | Int\ntype S = (E, List[Bool], { p: E, q: Bool }, (#a, Bool) | (#c, E))\n";
 
 fn pattern(rng: &mut Rng) -> String {
     let mut pick = |choices: &[&str]| choices[rng.usize(..choices.len())].to_owned();
@@ -121,7 +152,14 @@ fn pattern(rng: &mut Rng) -> String {
     let list = pick(&["_", "_", "[]", "[_]", "[true, ..._]", "[_, false]", "([] | [_, _, ..._])"]);
     let truth = pick(&["_", "true", "false"]);
     let (first, member, last) = (pick(&simple), pick(&simple), pick(&simple));
-    let pair = pick(&["_", "_", "(#a, true)", "(#a, _)", &format!("(#c, {last})"), &format!("(_, {last})")]);
+    let pair = pick(&[
+        "_",
+        "_",
+        "(#a, true)",
+        "(#a, _)",
+        &format!("(#c, {last})"),
+        &format!("(_, {last})"),
+    ]);
     let record = format!("{{ p = {member}, q = {truth} }}");
     let binding = [
         format!("({first} as x, {list}, _, {pair})"),
@@ -143,10 +181,13 @@ fn small_and_large(seed: u64) -> [String; 2] {
     if rng.u8(..5) > 0 {
         arms.push(("(x, _, _, _)".to_owned(), ""));
     }
-    // A narrower type for `x` is refused by one and accepted by the other, unless they narrow alike.
+    // A narrower type for `x` is refused by one and accepted by the other, unless they narrow
+    // alike.
     let narrow = if rng.u8(..4) == 0 { "(x : #b(Bool) | Int)" } else { "x" };
     let body = |n: usize| if n + 1 == arms.len() { narrow } else { "x" };
-    let arms = each(arms.len(), "\n", |n| format!("(_, {}){} => \"{n} ${{{}}}\"", arms[n].0, arms[n].1, body(n)));
+    let arms = each(arms.len(), "\n", |n| {
+        format!("(_, {}){} => \"{n} ${{{}}}\"", arms[n].0, arms[n].1, body(n))
+    });
     let values = "let es: List[E] = [#a, #b(true), #b(false), 0, 1]
 for e in es { for p in es { for xs in [[], [true], [false, false], [true, true, true]] { for q in [true, false] {
   var reads = 0
@@ -155,7 +196,9 @@ for e in es { for p in es { for xs in [[], [true], [false, false], [true, true, 
 } } } }";
     let pad = ["true"; 16].join(", ");
     let large = format!("(({}), _) if false => \"\"", ["true | false"; 16].join(", "));
-    ["", &large].map(|first| format!("{SUBJECT}fn f(s: S) = match (({pad}), s) {{\n{first}\n{arms}\n}}\n{values}"))
+    ["", &large].map(|first| {
+        format!("{SUBJECT}fn f(s: S) = match (({pad}), s) {{\n{first}\n{arms}\n}}\n{values}")
+    })
 }
 
 #[test]
@@ -177,7 +220,10 @@ fn a_chain_agrees_with_the_tree() {
         let (messages, expected) = (expected.stderr.clone(), summary(expected));
         for engine in [Engine::Reference, Engine::Native] {
             let found = run(engine, &large);
-            let complaint = format!("seed {seed}, {engine:?}:\n{large}\n{}\nbut the tree:\n{messages}", found.stderr);
+            let complaint = format!(
+                "seed {seed}, {engine:?}:\n{large}\n{}\nbut the tree:\n{messages}",
+                found.stderr
+            );
             if summary(found) != expected {
                 return Err(complaint);
             }

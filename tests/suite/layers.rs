@@ -7,7 +7,10 @@ use crate::support::{all_files, root};
 /// The first cell of each row of the table, as a module's name.
 fn phases() -> Vec<String> {
     let page = std::fs::read_to_string(root().join("docs/architecture.md")).unwrap();
-    let rows = page.lines().skip_while(|line| !line.starts_with("| `")).take_while(|line| line.starts_with("| `"));
+    let rows = page
+        .lines()
+        .skip_while(|line| !line.starts_with("| `"))
+        .take_while(|line| line.starts_with("| `"));
     rows.map(|row| row.split('`').nth(1).unwrap().trim_end_matches(".rs").to_owned()).collect()
 }
 
@@ -29,18 +32,30 @@ fn a_phase_uses_only_those_above_it() {
     for (phase, path) in &sources {
         let own = rank(phase).unwrap_or_else(|| panic!("`{phase}` is not in the table"));
         for after in std::fs::read_to_string(path).unwrap().split("crate::").skip(1) {
-            let used: String = after.chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
-            assert!(rank(&used).is_some_and(|used| used <= own), "{} uses `crate::{used}`", path.display());
+            let used: String =
+                after.chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
+            assert!(
+                rank(&used).is_some_and(|used| used <= own),
+                "{} uses `crate::{used}`",
+                path.display()
+            );
         }
     }
     for phase in &phases {
-        assert!(sources.iter().any(|(own, _)| own == phase), "`{phase}` is in the table but not in the source");
+        assert!(
+            sources.iter().any(|(own, _)| own == phase),
+            "`{phase}` is in the table but not in the source"
+        );
     }
 }
 
 #[test]
 fn only_the_command_line_knows_of_clap() {
     for (_, path) in sources().iter().filter(|(phase, _)| phase != "cli") {
-        assert!(!std::fs::read_to_string(path).unwrap().contains("clap::"), "{} uses clap", path.display());
+        assert!(
+            !std::fs::read_to_string(path).unwrap().contains("clap::"),
+            "{} uses clap",
+            path.display()
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Each link in the manual leads to a file of the repository, and to a heading there if it names one.
+//! Each link in the manual leads to a file of the repository, and to a heading there if it names
+//! one.
 
 use std::path::Path;
 
@@ -14,7 +15,8 @@ fn links_in_the_manual_lead_somewhere() {
     pages.retain(|page| !page.iter().any(|part| part == "node_modules"));
     assert!(!links(&root().join("README.md")).is_empty());
     check_all(&pages, |page| {
-        let broken: Vec<String> = links(page).into_iter().filter(|link| !leads_somewhere(page, link)).collect();
+        let broken: Vec<String> =
+            links(page).into_iter().filter(|link| !leads_somewhere(page, link)).collect();
         if broken.is_empty() { Ok(()) } else { Err(format!("{}: {broken:?}", page.display())) }
     });
 }
@@ -22,10 +24,15 @@ fn links_in_the_manual_lead_somewhere() {
 fn links(page: &Path) -> Vec<String> {
     let text = std::fs::read_to_string(page).unwrap();
     let link = |event| match event {
-        Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => Some(dest_url.to_string()),
+        Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
+            Some(dest_url.to_string())
+        }
         _ => None,
     };
-    Parser::new_ext(&text, Options::ENABLE_TABLES).filter_map(link).filter(|url| !url.contains("://")).collect()
+    Parser::new_ext(&text, Options::ENABLE_TABLES)
+        .filter_map(link)
+        .filter(|url| !url.contains("://"))
+        .collect()
 }
 
 fn leads_somewhere(page: &Path, link: &str) -> bool {

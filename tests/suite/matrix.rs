@@ -17,7 +17,8 @@ trait needy requires { neg: Print -> Print, depth: Int } { name = "x" }
 "#;
 
 fn matrix(extra: &str, name: &str) -> (i32, Value) {
-    let run = fbow(root(), &["matrix", "--format", "json", "-", name], &format!("{LANGUAGE}{extra}"));
+    let run =
+        fbow(root(), &["matrix", "--format", "json", "-", name], &format!("{LANGUAGE}{extra}"));
     (run.status, serde_json::from_str(&run.stdout).map_err(|_| run.stderr).unwrap())
 }
 
@@ -25,12 +26,21 @@ fn matrix(extra: &str, name: &str) -> (i32, Value) {
 fn cells(matrix: &Value) -> String {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let names = |list: &Value, mark: &str| -> String {
-        list.as_array().unwrap().iter().map(|one| format!("{mark}{}", text(&one["trait"]))).collect()
+        list.as_array()
+            .unwrap()
+            .iter()
+            .map(|one| format!("{mark}{}", text(&one["trait"])))
+            .collect()
     };
     let cells = matrix["cells"].as_array().unwrap().iter().map(|cell| {
         let winners = Some(names(&cell["suppliers"], "=")).filter(|names| !names.is_empty());
         let winners = winners.unwrap_or(format!(":{}", text(&cell["state"])));
-        format!("{}.{}{winners}{}", text(&cell["case"]), text(&cell["operation"]), names(&cell["overridden"], "<"))
+        format!(
+            "{}.{}{winners}{}",
+            text(&cell["case"]),
+            text(&cell["operation"]),
+            names(&cell["overridden"], "<")
+        )
     });
     let mut cells = Vec::from_iter(cells);
     cells.sort();
@@ -57,12 +67,22 @@ fn each_cell_names_the_trait_that_supplies_it() {
         ("trait x implements Num[Eval] { _.eval = 0 }", "add.eval=x lit.eval=x"),
         ("trait x { lit(n: Int) = { size = 1 } }", "lit.size=x"),
         ("trait x { lit(#nil | true).size = 0, lit(n: Int).size = 1 }", "lit.size=x"),
-        ("fn make(): Num[Eval] = new evaluator\nlet x = make()", "add.eval=(declared) lit.eval=(declared)"),
-        ("let x = printer without add || negation", "lit.eval:hole lit.print=printer neg.eval=negation neg.print:hole"),
+        (
+            "fn make(): Num[Eval] = new evaluator\nlet x = make()",
+            "add.eval=(declared) lit.eval=(declared)",
+        ),
+        (
+            "let x = printer without add || negation",
+            "lit.eval:hole lit.print=printer neg.eval=negation neg.print:hole",
+        ),
     ];
     for (program, expected) in expectations {
         let (status, found) = matrix(program, "x");
-        assert_eq!((status, cells(&found).replace("=x=x", "=x")), (0, expected.to_owned()), "{program}");
+        assert_eq!(
+            (status, cells(&found).replace("=x=x", "=x")),
+            (0, expected.to_owned()),
+            "{program}"
+        );
     }
 }
 
@@ -70,11 +90,17 @@ fn each_cell_names_the_trait_that_supplies_it() {
 fn what_is_refused_for_a_missing_piece_still_has_its_matrix() {
     let (status, found) = matrix("let x = new negation || needy", "x");
     assert_eq!((status, cells(&found)), (1, "neg.eval=negation neg.print:required".to_owned()));
-    assert_eq!((&found["unmet"][1]["member"], &found["unmet"][1]["by"]["trait"]), (&"depth".into(), &"needy".into()));
+    assert_eq!(
+        (&found["unmet"][1]["member"], &found["unmet"][1]["by"]["trait"]),
+        (&"depth".into(), &"needy".into())
+    );
     assert_eq!(found["members"][0]["member"], "name");
 
     let (status, found) = matrix("trait x implements Num[Eval & Print] extends evaluator {}", "x");
-    assert!(status == 1 && cells(&found).contains("lit.eval=evaluator lit.print:required"), "{found}");
+    assert!(
+        status == 1 && cells(&found).contains("lit.eval=evaluator lit.print:required"),
+        "{found}"
+    );
 }
 
 #[test]
@@ -86,19 +112,27 @@ fn a_merge_that_holds_a_refused_trait_is_not_shown_as_that_trait() {
 
 #[test]
 fn an_unmet_requirement_names_the_cell_that_is_lacking() {
-    for (required, expected) in
-        [("Num[Print]", "add(_, _).print"), ("{ a: Int, add: Int -> Eval }", "add (at another type)")]
-    {
-        let (_, found) = matrix(&format!("let x = evaluator || trait requires {required} {{}}"), "x");
+    for (required, expected) in [
+        ("Num[Print]", "add(_, _).print"),
+        ("{ a: Int, add: Int -> Eval }", "add (at another type)"),
+    ] {
+        let (_, found) =
+            matrix(&format!("let x = evaluator || trait requires {required} {{}}"), "x");
         assert_eq!(found["unmet"][1]["member"], expected);
     }
 }
 
 #[test]
 fn a_name_with_no_matrix_is_refused_with_the_reason() {
-    for (name, reason) in [("printre", "did you mean `printer`?"), ("1", "neither a trait nor an object")] {
+    for (name, reason) in
+        [("printre", "did you mean `printer`?"), ("1", "neither a trait nor an object")]
+    {
         let run = fbow(root(), &["matrix", "-", name], LANGUAGE);
-        assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains(reason), "{}", run.stderr);
+        assert!(
+            run.status == 1 && run.stdout.is_empty() && run.stderr.contains(reason),
+            "{}",
+            run.stderr
+        );
     }
     assert_eq!(fbow(root(), &["matrix", "absent.bow", "x"], "").status, 2);
 }
@@ -113,7 +147,11 @@ fn lox_has_three_operations_and_no_holes() {
 
 #[test]
 fn the_picture_in_the_readme_is_current() {
-    let run = fbow(root(), &["matrix", "--format=svg", "examples/expression_problem/main.bow", "language"], "");
+    let run = fbow(
+        root(),
+        &["matrix", "--format=svg", "examples/expression_problem/main.bow", "language"],
+        "",
+    );
     assert_eq!(run.stdout, std::fs::read_to_string(root().join("docs/matrix.svg")).unwrap());
 }
 
@@ -121,8 +159,14 @@ fn the_picture_in_the_readme_is_current() {
 #[cfg(unix)]
 fn names_and_paths_stay_text_in_a_picture() {
     let folder = folder(&[("<b>&.bow", "let x = trait { lit(n: Int).eval = n }")]);
-    let picture = fbow(folder.path(), &["matrix", "--format=svg", "<b>&.bow", "x /* <i> */"], "").stdout;
-    assert!(picture.contains("&lt;b&gt;&amp;:1") && !picture.contains("<b>") && !picture.contains("<i>"), "{picture}");
+    let picture =
+        fbow(folder.path(), &["matrix", "--format=svg", "<b>&.bow", "x /* <i> */"], "").stdout;
+    assert!(
+        picture.contains("&lt;b&gt;&amp;:1")
+            && !picture.contains("<b>")
+            && !picture.contains("<i>"),
+        "{picture}"
+    );
 }
 
 #[test]
@@ -133,13 +177,21 @@ fn a_type_is_no_name_for_a_matrix() {
 
 #[test]
 fn the_picture_of_an_empty_trait_says_so() {
-    assert!(fbow(root(), &["matrix", "--format=svg", "-", "t"], "trait t {}").stdout.contains(">No members</text>"));
+    assert!(
+        fbow(root(), &["matrix", "--format=svg", "-", "t"], "trait t {}")
+            .stdout
+            .contains(">No members</text>")
+    );
 }
 
 #[test]
 fn the_table_in_a_message_is_cut_to_the_part_around_the_hole() {
     let cases: String = (0..50).map(|n| format!("c{n}(n: Int).eval = n\n")).collect();
-    let run = fbow(root(), &["check", "-"], &format!("trait t {{\n{cases}}}\nprint((new t).c30(1).size)"));
+    let run = fbow(
+        root(),
+        &["check", "-"],
+        &format!("trait t {{\n{cases}}}\nprint((new t).c30(1).size)"),
+    );
     assert!(
         run.stderr.contains("│ c30 │ t    │ ✗ required │") && run.stderr.contains("42 more cases"),
         "{}",

@@ -6,7 +6,8 @@ use crate::support::{Engine, files};
 fn messages_match_their_snapshots() {
     for path in files("tests/messages", "bow") {
         let (folder, name) = (path.parent().unwrap(), path.file_name().unwrap().to_str().unwrap());
-        let [run, native] = [Engine::Reference, Engine::Native].map(|engine| engine.fbow(folder, &["run", name]));
+        let [run, native] =
+            [Engine::Reference, Engine::Native].map(|engine| engine.fbow(folder, &["run", name]));
         assert_eq!(run.stderr, native.stderr, "{name}");
         assert!(!run.stderr.is_empty(), "{name} has no message");
         let source = std::fs::read_to_string(&path).unwrap();

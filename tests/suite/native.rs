@@ -1,4 +1,5 @@
-//! What the native engine promises of its memory: how code is mapped, how deep the stack goes, and what is let go.
+//! What the native engine promises of its memory: how code is mapped, how deep the stack goes, and
+//! what is let go.
 
 use std::io::{BufRead, BufReader};
 
@@ -7,18 +8,23 @@ use crate::support::{Engine, check_all, command, each, folder};
 #[cfg(target_os = "linux")]
 #[test]
 fn no_page_is_both_writable_and_executable() {
-    let program =
-        "import \"std/io\"\nfn f(n: Int): Int = if n == 0 { 0 } else { 1 + f(n - 1) }\nprint(f(9))\nio.read_line()";
-    let mut child = command(".".as_ref(), &["run", "--engine", "native", "-e", program]).spawn().unwrap();
+    let program = "import \"std/io\"\nfn f(n: Int): Int = if n == 0 { 0 } else { 1 + f(n - 1) }\nprint(f(9))\nio.read_line()";
+    let mut child =
+        command(".".as_ref(), &["run", "--engine", "native", "-e", program]).spawn().unwrap();
     let mut line = String::new();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
     let maps = std::fs::read_to_string(format!("/proc/{}/maps", child.id())).unwrap();
     drop(child.stdin.take());
     assert!(child.wait().unwrap().success() && line == "9\n");
 
-    // The fields are addresses, protection, offset, device, inode, and a name unless the mapping is anonymous.
-    let mappings: Vec<Vec<&str>> = maps.lines().map(|line| line.split_whitespace().collect()).collect();
-    assert!(mappings.iter().any(|fields| fields[1] == "r-xp" && fields.len() == 5), "no generated code in\n{maps}");
+    // The fields are addresses, protection, offset, device, inode, and a name unless the mapping is
+    // anonymous.
+    let mappings: Vec<Vec<&str>> =
+        maps.lines().map(|line| line.split_whitespace().collect()).collect();
+    assert!(
+        mappings.iter().any(|fields| fields[1] == "r-xp" && fields.len() == 5),
+        "no generated code in\n{maps}"
+    );
     assert!(!mappings.iter().any(|fields| fields[1].contains("wx")), "{maps}");
 }
 
@@ -28,7 +34,12 @@ fn endless_recursion_in_large_frames_meets_the_limit() {
     let sum = each(900, " + ", |n| format!("x{n}"));
     let program = format!("fn f(n: Int): Float = {{\n{lets}\nf(n + 1) + {sum}\n}}\nprint(f(0))");
     let run = Engine::Native.fbow(".".as_ref(), &["run", "--message-format=short", "-e", &program]);
-    assert!(run.status == 3 && run.stderr.contains("stack overflow"), "{}: {}", run.status, run.stderr);
+    assert!(
+        run.status == 3 && run.stderr.contains("stack overflow"),
+        "{}: {}",
+        run.status,
+        run.stderr
+    );
 }
 
 /// Each value is updated so often that the smallest heap could not hold one word for each time.

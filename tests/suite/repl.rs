@@ -10,8 +10,7 @@ fn answers(input: &str) -> String {
 
 #[test]
 fn values_are_shown_with_their_types() {
-    let expected =
-        "\"a\" : String\n{ x = [1] } : { x: List[Int] }\n<function> : Int -> Int\n(1, <…>) : (Int, Int -> Int)\n";
+    let expected = "\"a\" : String\n{ x = [1] } : { x: List[Int] }\n<function> : Int -> Int\n(1, <…>) : (Int, Int -> Int)\n";
     assert_eq!(answers("\"a\"\n{ x = [1] }\n()\nfn(n: Int) => n\n(1, fn(n: Int) => n)"), expected);
 }
 
@@ -41,7 +40,9 @@ fn an_input_goes_on_over_several_lines() {
 
 #[test]
 fn clauses_in_a_row_overload_unless_they_clash() {
-    let shown = answers("fn f(n: Int) = 1\nfn f(s: String) = 2\nf(0) + f(\"\")\nfn g() = 1\nfn g() = 5\ng()");
+    let shown = answers(
+        "fn f(n: Int) = 1\nfn f(s: String) = 2\nf(0) + f(\"\")\nfn g() = 1\nfn g() = 5\ng()",
+    );
     assert!(shown.contains("3 : Int\n") && shown.ends_with("5 : Int\n"), "{shown}");
 }
 
@@ -53,7 +54,8 @@ fn empty_lines_and_comments_do_not_part_clauses() {
 
 #[test]
 fn output_is_ended_before_the_answer() {
-    let run = fbow(root(), &[], "import \"std/io\"\nio.write(\"a\")\nio.write_error(\"b\"); 1\nprint(2)");
+    let run =
+        fbow(root(), &[], "import \"std/io\"\nio.write(\"a\")\nio.write_error(\"b\"); 1\nprint(2)");
     assert_eq!((&*run.stdout, &*run.stderr), ("a\n1 : Int\n2\n", "b\n"));
 }
 
@@ -73,18 +75,19 @@ fn mistakes_of_the_prompt_get_their_own_help() {
 
 #[test]
 fn an_error_leaves_the_earlier_definitions() {
-    let input =
-        "let x = 1\nlet x = nope\nlet x = (\n1 2)\nlet x = 2; fail(\"no\")\nlet x = nope\nfn f(a: Int) = a + x\nf(4)";
+    let input = "let x = 1\nlet x = nope\nlet x = (\n1 2)\nlet x = 2; fail(\"no\")\nlet x = nope\nfn f(a: Int) = a + x\nf(4)";
     let run = fbow(root(), &["repl", "--message-format=short"], input);
     assert!(run.status == 0 && run.stdout.ends_with("5 : Int\n"), "{}", run.stdout);
-    let codes: Vec<&str> = run.stderr.lines().map(|line| line.split(['[', ']']).nth(1).unwrap()).collect();
+    let codes: Vec<&str> =
+        run.stderr.lines().map(|line| line.split(['[', ']']).nth(1).unwrap()).collect();
     assert_eq!(codes, ["unknown-name", "syntax", "runtime", "unknown-name"]);
 }
 
 #[test]
 fn a_module_runs_once_unless_its_import_is_taken_back() {
     let folder = folder(&[("m.bow", "print(\"runs\")\npub let n = 7")]);
-    let input = "import \"./m\"; nope\n:type import \"./m\"\nimport \"./m\"\nimport \"./m\" { n }\nm.n + n";
+    let input =
+        "import \"./m\"; nope\n:type import \"./m\"\nimport \"./m\"\nimport \"./m\" { n }\nm.n + n";
     assert_eq!(fbow(folder.path(), &[], input).stdout, "runs\n14 : Int\n");
 }
 

@@ -2,7 +2,8 @@
 
 use crate::support::{Engine, Run, check_all, command, each, folder};
 
-const IMPORTS: &str = "import \"std/array\"\nimport \"std/io\"\nimport \"std/list\"\nimport \"std/string\"\n";
+const IMPORTS: &str =
+    "import \"std/array\"\nimport \"std/io\"\nimport \"std/list\"\nimport \"std/string\"\n";
 
 fn run(engine: Engine, flags: &[&str], program: &str) -> Run {
     let folder = folder(&[("main.bow", &format!("{IMPORTS}{program}"))]);
@@ -11,37 +12,57 @@ fn run(engine: Engine, flags: &[&str], program: &str) -> Run {
 
 /// Each program, on both engines, ends with `status` and has its text in what it writes.
 fn check(flags: &[&str], status: i32, programs: &[(impl AsRef<str> + Sync, &str)]) {
-    let runs = programs.iter().flat_map(|program| [Engine::Native, Engine::Reference].map(|engine| (engine, program)));
+    let runs = programs
+        .iter()
+        .flat_map(|program| [Engine::Native, Engine::Reference].map(|engine| (engine, program)));
     check_all(&Vec::from_iter(runs), |(engine, (program, expected))| {
         let Run { status: found, stdout, stderr } = run(*engine, flags, program.as_ref());
         let text = stdout + &stderr;
-        let complaint = || format!("{engine:?}, status {found}: {:.200}\n{text:.500}", program.as_ref());
+        let complaint =
+            || format!("{engine:?}, status {found}: {:.200}\n{text:.500}", program.as_ref());
         (found == status && text.contains(expected)).then_some(()).ok_or_else(complaint)
     });
 }
 
 #[test]
 fn long_programs_run() {
-    let applied = |body: String| format!("fn f(x: Int) = {body}\nprint(f(999 + list.length(io.args())))");
+    let applied =
+        |body: String| format!("fn f(x: Int) = {body}\nprint(f(999 + list.length(io.args())))");
     let items = each(10_000, ", ", |_| "{ count := count + x; count }".to_owned());
     let lets = each(20_000, "\n", |n| format!("let x{} = x{n} + x", n + 1));
-    let branching = each(5_000, "\n", |n| format!("let x{} = if x > 0 {{ x{n} + 1 }} else {{ 0 }}", n + 1));
+    let branching =
+        each(5_000, "\n", |n| format!("let x{} = if x > 0 {{ x{n} + 1 }} else {{ 0 }}", n + 1));
     let tagged = each(20_000, "\n", |n| format!("let x{} = #t(x{n})", n + 1));
     let tags = each(700, " | ", |n| format!("#t{n}"));
     let all_tags = tags.replace(" |", ",");
     let arms = each(700, ", ", |n| format!("#t{n} => {n}"));
     let programs = [
         (format!("print(list.length([{}]))", each(100_000, ", ", |n| n.to_string())), "100000\n"),
-        (applied(format!("{{ var count = 0; [{items}] == list.init(10000, fn(n) => (n + 1) * x) }}")), "true\n"),
+        (
+            applied(format!(
+                "{{ var count = 0; [{items}] == list.init(10000, fn(n) => (n + 1) * x) }}"
+            )),
+            "true\n",
+        ),
         (applied(each(10_000, " + ", |_| "x".to_owned())), "9990000\n"),
-        (applied(format!("{{ let x0 = 0; fn late() = x0\n{lets}\nx20000 + late() }}")), "19980000\n"),
+        (
+            applied(format!("{{ let x0 = 0; fn late() = x0\n{lets}\nx20000 + late() }}")),
+            "19980000\n",
+        ),
         (applied(format!("{{ let x0 = 0\n{branching}\nx5000 }}")), "5000\n"),
         (format!("let x0 = {{ a = 1 }}\n{tagged}\nprint(string.length(show(x20000)))"), "80009\n"),
         (
-            format!("fn f(t: {tags}) = match t {{ {arms} }}\nprint(list.map([{all_tags}], f) == list.range(0, 700))"),
+            format!(
+                "fn f(t: {tags}) = match t {{ {arms} }}\nprint(list.map([{all_tags}], f) == list.range(0, 700))"
+            ),
             "true\n",
         ),
-        (applied(each(1_000, " else ", |n| format!("if x == {n} {{ {} }}", 2 * n)) + " else { 0 }"), "1998\n"),
+        (
+            applied(
+                each(1_000, " else ", |n| format!("if x == {n} {{ {} }}", 2 * n)) + " else { 0 }",
+            ),
+            "1998\n",
+        ),
     ];
     check(&[], 0, &programs);
 }
@@ -49,14 +70,25 @@ fn long_programs_run() {
 #[test]
 fn many_values_can_be_live_at_once() {
     let lets = each(1_500, "\n", |n| {
-        format!("let s{n} = show(x + {n}); let b{n} = x > {n}; var i{n} = x * 9000000000000000; var f{n} = 1e300")
+        format!(
+            "let s{n} = show(x + {n}); let b{n} = x > {n}; var i{n} = x * 9000000000000000; var f{n} = 1e300"
+        )
     });
-    let changes = each(1_500, "\n", |n| format!("if b{n} {{ i{n} := i{n} + 1; f{n} := f{n} * 2.0 }}"));
+    let changes =
+        each(1_500, "\n", |n| format!("if b{n} {{ i{n} := i{n} + 1; f{n} := f{n} * 2.0 }}"));
     let all = each(1_500, ", ", |n| format!("(s{n}, i{n}, f{n})"));
-    let expected =
-        "fn(n) => (show(x + n), x * 9000000000000000 + (if x > n { 2 } else { 0 }), if x > n { 4e300 } else { 1e300 })";
-    let body = format!("{lets}\nfor _ in [1, 2] {{\n{changes}\n}}\n[{all}] == list.init(1500, {expected})");
-    check(&[], 0, &[(format!("fn f(x: Int) = {{\n{body}\n}}\nprint(f(999 + list.length(io.args())))"), "true\n")]);
+    let expected = "fn(n) => (show(x + n), x * 9000000000000000 + (if x > n { 2 } else { 0 }), if x > n { 4e300 } else { 1e300 })";
+    let body = format!(
+        "{lets}\nfor _ in [1, 2] {{\n{changes}\n}}\n[{all}] == list.init(1500, {expected})"
+    );
+    check(
+        &[],
+        0,
+        &[(
+            format!("fn f(x: Int) = {{\n{body}\n}}\nprint(f(999 + list.length(io.args())))"),
+            "true\n",
+        )],
+    );
 }
 
 #[test]
@@ -70,7 +102,11 @@ fn a_long_run_of_frames_is_sent() {
 fn a_statement_too_long_to_compile_meets_a_limit() {
     let program = format!("var x = 1\nprint(x{})", " + x".repeat(51_000));
     let refused = run(Engine::Native, &[], &program);
-    assert!(refused.status == 3 && refused.stderr.contains("the native engine's limit"), "{}", refused.stderr);
+    assert!(
+        refused.status == 3 && refused.stderr.contains("the native engine's limit"),
+        "{}",
+        refused.stderr
+    );
 }
 
 #[test]
@@ -91,8 +127,9 @@ fn deep_values_are_compared_shown_and_dropped() {
 
 #[test]
 fn every_way_to_fill_the_heap_stops_at_the_limit() {
-    let doubled =
-        |first: &str, times: usize| format!("var x = {first}\nfor _ in list.range(0, {times}) {{ x := x ++ x }}\n");
+    let doubled = |first: &str, times: usize| {
+        format!("var x = {first}\nfor _ in list.range(0, {times}) {{ x := x ++ x }}\n")
+    };
     let programs = [
         "type T = #nil | #cons(Int, T)\nvar t: T = #nil\nwhile true { t := #cons(1, t) }".to_owned(),
         "var f = fn() => 0\nwhile true { let g = f; f := fn() => 1 + g() }".to_owned(),
@@ -113,15 +150,20 @@ fn every_way_to_fill_the_heap_stops_at_the_limit() {
 
 #[test]
 fn a_length_past_the_limit_fails_at_once() {
-    let programs =
-        ["array.make(1000000000000, 0)", "list.range(0, 1000000000000)", "string.repeat(\"a\", 1000000000000)"];
+    let programs = [
+        "array.make(1000000000000, 0)",
+        "list.range(0, 1000000000000)",
+        "string.repeat(\"a\", 1000000000000)",
+    ];
     check(&[], 3, &programs.map(|program| (program, "length 1000000000000 is outside the limits")));
 }
 
 #[test]
 fn a_type_that_explodes_only_once_it_is_instantiated_meets_a_limit() {
     const WIDTH: usize = 30;
-    let tuple = |tag: &str, at: usize| format!("({})", each(WIDTH, ", ", |n| if n == at { tag } else { "Top" }.into()));
+    let tuple = |tag: &str, at: usize| {
+        format!("({})", each(WIDTH, ", ", |n| if n == at { tag } else { "Top" }.into()))
+    };
     let params = each(WIDTH, ", ", |n| format!("A{n}: Data"));
     let all = each(WIDTH, " & ", |n| format!("A{n}"));
     let arguments = each(WIDTH, ", ", |n| format!("{} | {}", tuple("#a", n), tuple("#b", n)));
@@ -138,7 +180,11 @@ fn garbage_does_not_count_against_the_heap() {
 #[cfg(unix)]
 #[test]
 fn an_endless_file_is_not_read_to_its_end() {
-    check(&["--max-heap=8M"], 0, &[("print(io.read_file(\"/dev/zero\"))", "longer than the limit of 8 MiB")]);
+    check(
+        &["--max-heap=8M"],
+        0,
+        &[("print(io.read_file(\"/dev/zero\"))", "longer than the limit of 8 MiB")],
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -153,7 +199,8 @@ fn a_cap_on_address_space_lowers_the_limits() {
         let program = format!("{IMPORTS}var all: List[Array[Int]] = []\n{program}");
         let script = ["-c", "ulimit -v 600000; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_fbow")];
         let mut shell = std::process::Command::new("sh");
-        let output = shell.args(script).args(["run", "--engine", engine, "-e", &program]).output().unwrap();
+        let output =
+            shell.args(script).args(["run", "--engine", engine, "-e", &program]).output().unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(3) && stderr.contains(message), "{engine}: {stderr}");
     }
@@ -169,7 +216,8 @@ fn a_program_that_runs_out_of_time_stops() {
 #[test]
 fn neither_a_silent_writer_nor_a_stalled_reader_holds_up_the_timeout() {
     for program in ["import \"std/io\"\nio.read_line()", "while true { print(1) }"] {
-        let mut child = command(".".as_ref(), &["run", "--timeout=0.2", "-e", program]).spawn().unwrap();
+        let mut child =
+            command(".".as_ref(), &["run", "--timeout=0.2", "-e", program]).spawn().unwrap();
         let _input = child.stdin.take();
         assert_eq!(child.wait().unwrap().code(), Some(3), "{program}");
     }
@@ -177,7 +225,9 @@ fn neither_a_silent_writer_nor_a_stalled_reader_holds_up_the_timeout() {
 
 #[test]
 fn a_limit_that_makes_no_sense_is_wrong_usage() {
-    for flag in ["--max-heap=64", "--max-heap=lots", "--timeout=0", "--timeout=nan", "--timeout=1e99"] {
+    for flag in
+        ["--max-heap=64", "--max-heap=lots", "--timeout=0", "--timeout=nan", "--timeout=1e99"]
+    {
         let run = run(Engine::Native, &[flag], "");
         assert!(run.status == 2 && run.stderr.contains("such as"), "{flag}: {}", run.stderr);
     }

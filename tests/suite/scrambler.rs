@@ -1,19 +1,24 @@
-//! The same program in a random layout, with comments strewn between its tokens. It shares no code with the lexer.
+//! The same program in a random layout, with comments strewn between its tokens. It shares no code
+//! with the lexer.
 
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-const LONG_SYMBOLS: [&str; 11] = ["...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++"];
+const LONG_SYMBOLS: [&str; 11] =
+    ["...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++"];
 
 pub fn scramble(text: &str, seed: u64) -> String {
     let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed.to_le_bytes(); 4].concat());
     let rarity = [8, 30, 200][seed as usize % 3];
     let (mut out, mut previous) = (String::new(), "");
     for (n, piece) in pieces(text).into_iter().enumerate() {
-        let is_in_comment = previous.starts_with("//") || previous.starts_with("#!") || piece.starts_with("#!");
+        let is_in_comment =
+            previous.starts_with("//") || previous.starts_with("#!") || piece.starts_with("#!");
         let may_end_line = piece == "\n"
-            || ["(", "[", "{", ",", ";", "=", "=>", "->", ":", ":=", ".", "+", "*", "==", "||", "|"]
-                .contains(&previous)
+            || [
+                "(", "[", "{", ",", ";", "=", "=>", "->", ":", ":=", ".", "+", "*", "==", "||", "|",
+            ]
+            .contains(&previous)
             || [")", "]", "}", "|>", "||", "++", "+", "&", "|"].contains(&piece);
         match rng.random_range(0..rarity) {
             _ if is_in_comment => {}
@@ -41,13 +46,16 @@ pub fn comments(text: &str) -> Vec<&str> {
     pieces(text).into_iter().filter(is_comment).map(str::trim_end).collect()
 }
 
-/// Each line comment that has code before it, with the last token of that code apart from separators.
+/// Each line comment that has code before it, with the last token of that code apart from
+/// separators.
 pub fn trailing_comments(text: &str) -> Vec<(&str, &str)> {
     let (mut found, mut last) = (Vec::new(), None);
     for piece in pieces(text) {
         match piece {
             _ if piece.contains('\n') => last = None,
-            _ if piece.starts_with("//") => found.extend(last.map(|token| (token, piece.trim_end()))),
+            _ if piece.starts_with("//") => {
+                found.extend(last.map(|token| (token, piece.trim_end())))
+            }
             " " | "\t" | "," | ";" => {}
             // The one that leads a union comes and goes with the layout.
             "|" => last = None,
@@ -80,14 +88,23 @@ fn piece_length(text: &str) -> usize {
         _ if text.starts_with("/*") => {
             let mut at = 2;
             while !text[at..].starts_with("*/") {
-                at += if text[at..].starts_with("/*") { piece_length(&text[at..]) } else { char_length(&text[at..]) };
+                at += if text[at..].starts_with("/*") {
+                    piece_length(&text[at..])
+                } else {
+                    char_length(&text[at..])
+                };
             }
             at + 2
         }
         '"' | '\'' => quoted_length(text, first),
-        '0'..='9' => end_of(&|at, c| is_word(c) || c == '.' || "+-".contains(c) && text[..at].ends_with(['e', 'E'])),
+        '0'..='9' => end_of(&|at, c| {
+            is_word(c) || c == '.' || "+-".contains(c) && text[..at].ends_with(['e', 'E'])
+        }),
         _ if first == '#' || is_word(first) => end_of(&|_, c| is_word(c)),
-        _ => LONG_SYMBOLS.iter().find(|symbol| text.starts_with(**symbol)).map_or(1, |symbol| symbol.len()),
+        _ => LONG_SYMBOLS
+            .iter()
+            .find(|symbol| text.starts_with(**symbol))
+            .map_or(1, |symbol| symbol.len()),
     }
 }
 

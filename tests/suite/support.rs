@@ -27,8 +27,14 @@ pub fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 
 /// `FBOW_BINARY` names another build to test, by its absolute path.
 pub fn command(folder: &Path, args: &[&str]) -> Command {
-    let mut command = Command::new(std::env::var_os("FBOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_fbow").into()));
-    command.current_dir(folder).args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut command =
+        Command::new(std::env::var_os("FBOW_BINARY").unwrap_or(env!("CARGO_BIN_EXE_fbow").into()));
+    command
+        .current_dir(folder)
+        .args(args)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -36,7 +42,8 @@ pub fn command(folder: &Path, args: &[&str]) -> Command {
 pub enum Engine {
     Reference,
     Native,
-    /// Native, with a collection at every allocation, until there have been so many that it would take too long.
+    /// Native, with a collection at every allocation, until there have been so many that it would
+    /// take too long.
     Collecting,
 }
 
@@ -68,7 +75,8 @@ pub fn fbow(folder: &Path, args: &[&str], input: &str) -> Run {
 /// Standard output and standard error together, as a terminal shows them.
 pub fn interleaved(folder: &Path, args: &[&str], input: &str) -> String {
     let (reader, writer) = std::io::pipe().unwrap();
-    let mut child = command(folder, args).stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
+    let mut child =
+        command(folder, args).stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let text = std::io::read_to_string(reader).unwrap();
     child.wait().unwrap();
@@ -81,7 +89,11 @@ fn finish(mut command: Command, input: &str) -> Run {
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Run {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// The files under `folder` that end in `extension`, leaving out `modules` folders.
@@ -120,7 +132,13 @@ pub fn check_all<T: Sync>(items: &[T], check: impl Fn(&T) -> Result<(), String> 
         }
     });
     let complaints = complaints.into_inner().unwrap();
-    assert!(complaints.is_empty(), "{} of {} failed:\n\n{}", complaints.len(), items.len(), complaints.join("\n\n"));
+    assert!(
+        complaints.is_empty(),
+        "{} of {} failed:\n\n{}",
+        complaints.len(),
+        items.len(),
+        complaints.join("\n\n")
+    );
 }
 
 /// The items for 0 up to `count`, with `separator` between them.

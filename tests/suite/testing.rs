@@ -12,8 +12,10 @@ fn test(folder: &tempfile::TempDir, args: &[&str]) -> (i32, String) {
 #[test]
 fn the_library_the_patterns_and_the_examples_pass() {
     for engine in Engine::ALL {
-        let run = engine.fbow(root(), &["test", "--timeout", "120", "stdlib", "patterns", "examples"]);
-        let complaints: Vec<&str> = run.stdout.lines().filter(|line| !line.starts_with("ok")).collect();
+        let run =
+            engine.fbow(root(), &["test", "--timeout", "120", "stdlib", "patterns", "examples"]);
+        let complaints: Vec<&str> =
+            run.stdout.lines().filter(|line| !line.starts_with("ok")).collect();
         assert_eq!(run.status, 0, "{engine:?}: {}\n{}", complaints.join("\n"), run.stderr);
     }
 }
@@ -41,8 +43,11 @@ fn failures_are_shown_and_stop_nothing_else() {
 
 #[test]
 fn an_endless_test_is_stopped() {
-    let folder =
-        folder(&[("a.bow", "test \"endless\" { while true {} }"), ("b.bow", "while true {}"), ("b.out", "old")]);
+    let folder = folder(&[
+        ("a.bow", "test \"endless\" { while true {} }"),
+        ("b.bow", "while true {}"),
+        ("b.out", "old"),
+    ]);
     let (status, report) = test(&folder, &["--timeout", "1", "--update"]);
     assert_eq!((status, report.matches("timed out").count()), (1, 2), "{report}");
     assert_eq!(fs::read_to_string(folder.path().join("b.out")).unwrap(), "old");
@@ -51,12 +56,14 @@ fn an_endless_test_is_stopped() {
 #[test]
 fn a_golden_file_holds_output_and_then_diagnostics() {
     let program = "import \"std/io\"\nprint(io.read_line())\nfail(\"stop\")";
-    let folder = folder(&[("deep/a.bow", program), ("deep/a.in", "line\n"), ("deep/refused.bow", "1 || 2")]);
+    let folder =
+        folder(&[("deep/a.bow", program), ("deep/a.in", "line\n"), ("deep/refused.bow", "1 || 2")]);
     let absolute = folder.path().join("deep/a.bow");
     assert_eq!(test(&folder, &["--update", absolute.to_str().unwrap(), "deep/refused.bow"]).0, 0);
     let golden = fs::read_to_string(folder.path().join("deep/a.out")).unwrap();
     assert!(
-        golden.starts_with("#some(\"line\")\nerror[runtime]: stop\n") && golden.contains("[ a.bow:3:1 ]"),
+        golden.starts_with("#some(\"line\")\nerror[runtime]: stop\n")
+            && golden.contains("[ a.bow:3:1 ]"),
         "{golden}"
     );
     assert!(test(&folder, &[]).1.ends_with("2 passed, 0 failed\n"));
@@ -65,7 +72,10 @@ fn a_golden_file_holds_output_and_then_diagnostics() {
 #[test]
 fn update_rewrites_golden_files_and_creates_none_for_a_folder() {
     let folder = folder(&[("a.bow", "print(1)"), ("a.out", "2\n"), ("b.bow", "print(1)")]);
-    assert_eq!(test(&folder, &["--update"]), (0, "updated a.bow\n\n0 passed, 0 failed, 1 updated\n".to_owned()));
+    assert_eq!(
+        test(&folder, &["--update"]),
+        (0, "updated a.bow\n\n0 passed, 0 failed, 1 updated\n".to_owned())
+    );
     assert_eq!(fs::read_to_string(folder.path().join("a.out")).unwrap(), "1\n");
     assert!(!folder.path().join("b.out").exists());
 }
@@ -73,14 +83,24 @@ fn update_rewrites_golden_files_and_creates_none_for_a_folder() {
 #[test]
 fn line_ends_in_a_golden_file_do_not_matter() {
     for golden in ["1\r\n2\r\n", "1\r2\r", "1\n2", "\u{feff}1\n2\n"] {
-        assert_eq!(test(&folder(&[("a.bow", "print(1); print(2)"), ("a.out", golden)]), &[]).0, 0, "{golden:?}");
+        assert_eq!(
+            test(&folder(&[("a.bow", "print(1); print(2)"), ("a.out", golden)]), &[]).0,
+            0,
+            "{golden:?}"
+        );
     }
 }
 
 #[test]
 fn a_filter_selects_and_no_tests_is_not_success() {
-    let folder = folder(&[("a.bow", "test \"one\" {}\ntest \"two\" { fail(\"no\") }"), ("empty/b.bow", "print(1)")]);
-    assert_eq!(test(&folder, &["--filter", "one"]), (0, "ok      a.bow: one\n\n1 passed, 0 failed\n".to_owned()));
+    let folder = folder(&[
+        ("a.bow", "test \"one\" {}\ntest \"two\" { fail(\"no\") }"),
+        ("empty/b.bow", "print(1)"),
+    ]);
+    assert_eq!(
+        test(&folder, &["--filter", "one"]),
+        (0, "ok      a.bow: one\n\n1 passed, 0 failed\n".to_owned())
+    );
     for args in [&["--filter", "three"][..], &["empty"], &["empty/b.bow"]] {
         let (status, report) = test(&folder, args);
         assert!(status == 1 && report.starts_with("no tests found"), "{report}");
@@ -111,9 +131,15 @@ fn each_public_name_of_the_library_has_a_comment_and_is_in_a_test() {
     let words: Vec<&str> = tests.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
     for path in modules {
         let (text, mut named) = (fs::read_to_string(&path).unwrap(), Vec::new());
-        for (before, line) in text.lines().zip(text.lines().skip(1)).filter(|(_, line)| line.starts_with("pub ")) {
+        for (before, line) in
+            text.lines().zip(text.lines().skip(1)).filter(|(_, line)| line.starts_with("pub "))
+        {
             let name = line.split(|c: char| !c.is_alphanumeric() && c != '_').nth(2).unwrap();
-            assert!(before.starts_with("///") || named.contains(&name), "{}: `{name}` has no comment", path.display());
+            assert!(
+                before.starts_with("///") || named.contains(&name),
+                "{}: `{name}` has no comment",
+                path.display()
+            );
             assert!(words.contains(&name), "{}: `{name}` is in no test", path.display());
             named.push(name);
         }

@@ -30,7 +30,12 @@ fn a_call_from_the_library_shows_the_clause_without_a_call() {
 fn tracing_changes_no_result() {
     check_all(&files("patterns", "bow"), |path| {
         let path = path.to_str().unwrap();
-        let (plain, traced) = (fbow(root(), &["run", path], ""), fbow(root(), &["run", "--trace", path], ""));
-        if (plain.status, plain.stdout) == (traced.status, traced.stdout) { Ok(()) } else { Err(path.to_owned()) }
+        let (plain, traced) =
+            (fbow(root(), &["run", path], ""), fbow(root(), &["run", "--trace", path], ""));
+        if (plain.status, plain.stdout) == (traced.status, traced.stdout) {
+            Ok(())
+        } else {
+            Err(path.to_owned())
+        }
     });
 }

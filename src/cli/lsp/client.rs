@@ -1,14 +1,17 @@
 //! What the editor says that it can do, and what the server offers in return.
 //!
-//! Invariant: nothing that the protocol makes optional is sent to an editor that did not offer to take it.
+//! Invariant: nothing that the protocol makes optional is sent to an editor that did not offer to
+//! take it.
 
 use lsp_types::{CodeActionKind, CompletionItemKind, MarkupKind, SymbolKind, TextDocumentSyncKind};
 use serde_json::{Value, from_value, json};
 
-/// The command that stands for a code action where the editor takes only commands. Its argument is the edit.
+/// The command that stands for a code action where the editor takes only commands. Its argument is
+/// the edit.
 pub const APPLY_FIX: &str = "fbow.applyFix";
 
-/// An editor that lists no kinds of completion or of symbol knows those of the first version of the protocol.
+/// An editor that lists no kinds of completion or of symbol knows those of the first version of the
+/// protocol.
 const FIRST_KINDS: std::ops::RangeInclusive<i32> = 1..=18;
 
 #[derive(Default)]
@@ -56,9 +59,13 @@ impl Client {
             takes_preferred_actions: text["codeAction"]["isPreferredSupport"] == true,
             actions,
             hover_format: preferred_format(&text["hover"]["contentFormat"]),
-            completion_format: preferred_format(&text["completion"]["completionItem"]["documentationFormat"]),
-            completion_kinds: from_value(kinds(&text["completion"]["completionItemKind"])).unwrap_or_default(),
-            symbol_kinds: from_value(kinds(&text["documentSymbol"]["symbolKind"])).unwrap_or_default(),
+            completion_format: preferred_format(
+                &text["completion"]["completionItem"]["documentationFormat"],
+            ),
+            completion_kinds: from_value(kinds(&text["completion"]["completionItemKind"]))
+                .unwrap_or_default(),
+            symbol_kinds: from_value(kinds(&text["documentSymbol"]["symbolKind"]))
+                .unwrap_or_default(),
             prepares_rename: text["rename"]["prepareSupport"] == true,
         }
     }
@@ -82,9 +89,12 @@ impl Client {
         }
         match self.actions {
             Actions::Literals => {
-                capabilities["codeActionProvider"] = json!({ "codeActionKinds": [CodeActionKind::QUICKFIX] });
+                capabilities["codeActionProvider"] =
+                    json!({ "codeActionKinds": [CodeActionKind::QUICKFIX] });
             }
-            Actions::Commands => capabilities["executeCommandProvider"] = json!({ "commands": [APPLY_FIX] }),
+            Actions::Commands => {
+                capabilities["executeCommandProvider"] = json!({ "commands": [APPLY_FIX] })
+            }
             Actions::None => {}
         }
         capabilities

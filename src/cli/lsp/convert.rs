@@ -1,8 +1,9 @@
 //! The answers of `editor` in the protocol's types.
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind, DiagnosticRelatedInformation, DiagnosticSeverity, DocumentSymbol,
-    Documentation, MarkupContent, NumberOrString, Position, SymbolInformation, SymbolKind, TextEdit, Uri,
+    CompletionItem, CompletionItemKind, DiagnosticRelatedInformation, DiagnosticSeverity,
+    DocumentSymbol, Documentation, MarkupContent, NumberOrString, Position, SymbolInformation,
+    SymbolKind, TextEdit, Uri,
 };
 
 use super::client::Client;
@@ -23,7 +24,8 @@ impl From<lsp_types::Range> for Range {
 
 impl From<Range> for lsp_types::Range {
     fn from(range: Range) -> lsp_types::Range {
-        let [start, end] = [range.start, range.end].map(|point| Position::new(point.line, point.column));
+        let [start, end] =
+            [range.start, range.end].map(|point| Position::new(point.line, point.column));
         lsp_types::Range { start, end }
     }
 }
@@ -34,12 +36,22 @@ impl From<Edit> for TextEdit {
     }
 }
 
-/// The first label, the notes and the help are lines of the message. The other labels are related information, or more
-/// lines for an editor that takes none.
-pub fn diagnostic(finding: &Finding, documents: &Documents, client: &Client) -> lsp_types::Diagnostic {
+/// The first label, the notes and the help are lines of the message. The other labels are related
+/// information, or more lines for an editor that takes none.
+pub fn diagnostic(
+    finding: &Finding,
+    documents: &Documents,
+    client: &Client,
+) -> lsp_types::Diagnostic {
     let Finding { diagnostic, places } = finding;
     let mut lines = vec![diagnostic.message.clone()];
-    lines.extend(diagnostic.labels.first().map(|label| label.message.clone()).filter(|line| !line.is_empty()));
+    lines.extend(
+        diagnostic
+            .labels
+            .first()
+            .map(|label| label.message.clone())
+            .filter(|line| !line.is_empty()),
+    );
     let mut related = Vec::new();
     for (label, place) in diagnostic.labels.iter().zip(places).skip(1) {
         let Some(place) = place else { continue };
@@ -52,8 +64,17 @@ pub fn diagnostic(finding: &Finding, documents: &Documents, client: &Client) -> 
     lines.extend(diagnostic.notes.iter().map(|note| format!("note: {note}")));
     lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
     lsp_types::Diagnostic {
-        range: places.first().and_then(Option::as_ref).map(|place| place.range).unwrap_or_default().into(),
-        severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
+        range: places
+            .first()
+            .and_then(Option::as_ref)
+            .map(|place| place.range)
+            .unwrap_or_default()
+            .into(),
+        severity: Some(if diagnostic.is_error() {
+            DiagnosticSeverity::ERROR
+        } else {
+            DiagnosticSeverity::WARNING
+        }),
         code: Some(NumberOrString::String(diagnostic.code.as_str().to_owned())),
         source: Some("fbow".to_owned()),
         message: lines.join("\n"),
@@ -71,12 +92,16 @@ fn in_words(Location { source, range }: &Location) -> String {
     }
 }
 
-pub fn completion(Completion { name, kind, description }: Completion, client: &Client) -> CompletionItem {
+pub fn completion(
+    Completion { name, kind, description }: Completion,
+    client: &Client,
+) -> CompletionItem {
     let ty = description.signature.strip_prefix(&format!("{name}: "));
-    let documentation = description.documentation.map(|value| match client.completion_format.clone() {
-        Some(kind) => Documentation::MarkupContent(MarkupContent { kind, value }),
-        None => Documentation::String(value),
-    });
+    let documentation =
+        description.documentation.map(|value| match client.completion_format.clone() {
+            Some(kind) => Documentation::MarkupContent(MarkupContent { kind, value }),
+            None => Documentation::String(value),
+        });
     CompletionItem {
         label: name.to_string(),
         kind: completion_kind(kind, client),
@@ -102,7 +127,12 @@ pub fn nested(symbol: Symbol, client: &Client) -> DocumentSymbol {
 
 /// For an editor that takes no tree of symbols.
 #[expect(deprecated, reason = "the protocol's type has a deprecated field")]
-pub fn flat(symbols: &[Symbol], uri: &Uri, container: Option<&str>, client: &Client) -> Vec<SymbolInformation> {
+pub fn flat(
+    symbols: &[Symbol],
+    uri: &Uri,
+    container: Option<&str>,
+    client: &Client,
+) -> Vec<SymbolInformation> {
     let each = symbols.iter().flat_map(|symbol| {
         let own = SymbolInformation {
             name: symbol.name.clone(),

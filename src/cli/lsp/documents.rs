@@ -1,6 +1,7 @@
 //! Which URI is which file.
 //!
-//! Invariant: an open document is answered for under the URI that the editor gave it, however that is spelled.
+//! Invariant: an open document is answered for under the URI that the editor gave it, however that
+//! is spelled.
 
 use std::path::{Path, PathBuf};
 
@@ -33,8 +34,12 @@ struct Document {
 }
 
 impl Documents {
-    /// A file that is open already, through a link, keeps its buffer, and the new one gets a name beside it.
-    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> PathBuf {
+    /// A file that is open already, through a link, keeps its buffer, and the new one gets a name
+    /// beside it.
+    pub fn open(
+        &mut self,
+        TextDocumentItem { uri, version, text, .. }: TextDocumentItem,
+    ) -> PathBuf {
         let mut path = self.path(&uri);
         if self.open.get(&path).is_some_and(|known| known.uri != uri) {
             path.set_file_name(unlikely_name(&uri));
@@ -92,13 +97,15 @@ impl Documents {
         self.folders.values().cloned().collect()
     }
 
-    /// A document that has no file gets an unlikely name in the first folder, where its imports start.
+    /// A document that has no file gets an unlikely name in the first folder, where its imports
+    /// start.
     pub fn path(&self, uri: &Uri) -> PathBuf {
         if let Some((path, _)) = self.open.iter().find(|(_, known)| known.uri == *uri) {
             return path.clone();
         }
         real_path(&uris::path(uri).unwrap_or_else(|| {
-            let folder = self.folders.values().next().cloned().or_else(|| std::env::current_dir().ok());
+            let folder =
+                self.folders.values().next().cloned().or_else(|| std::env::current_dir().ok());
             folder.unwrap_or_default().join(unlikely_name(uri))
         }))
     }
@@ -107,7 +114,10 @@ impl Documents {
         if let Some(document) = self.open.get(path) {
             return Some(document.uri.clone());
         }
-        let named = self.folders.iter().find_map(|(named, real)| Some(named.join(path.strip_prefix(real).ok()?)));
+        let named = self
+            .folders
+            .iter()
+            .find_map(|(named, real)| Some(named.join(path.strip_prefix(real).ok()?)));
         uris::of_file(&self.host, named.as_deref().unwrap_or(path))
     }
 

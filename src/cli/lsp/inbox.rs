@@ -1,4 +1,5 @@
-//! The messages that wait for the server, in order, and the requests among them that the editor has taken back.
+//! The messages that wait for the server, in order, and the requests among them that the editor has
+//! taken back.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -26,7 +27,11 @@ impl Inbox {
     /// The next message. A server that has other work does not wait for one.
     pub fn next(&mut self, has_work: bool) -> Result<Incoming, RecvTimeoutError> {
         let Some(incoming) = self.waiting.pop_front() else {
-            return if has_work { self.receiver.recv_timeout(Duration::ZERO) } else { Ok(self.receiver.recv()?) };
+            return if has_work {
+                self.receiver.recv_timeout(Duration::ZERO)
+            } else {
+                Ok(self.receiver.recv()?)
+            };
         };
         // The request has had its response by now, and its id may be used again.
         if let Some(id) = cancelled_by(&incoming) {

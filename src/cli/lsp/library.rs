@@ -1,6 +1,7 @@
 //! The embedded standard library as files, so that an editor can show its definitions.
 //!
-//! Invariant: nothing is written until a place in the library is asked for, and then only in the user's cache.
+//! Invariant: nothing is written until a place in the library is asked for, and then only in the
+//! user's cache.
 
 use std::cell::OnceCell;
 use std::hash::BuildHasher;
@@ -18,7 +19,9 @@ impl Library {
         let write = || {
             let digest = rustc_hash::FxBuildHasher.hash_one(std_files().collect::<Vec<_>>());
             let folder = cache()?.join("fbow").join(format!("{digest:016x}")).join("stdlib");
-            std_files().try_for_each(|(name, text)| keep(&folder.join(format!("{name}.bow")), text)).ok()?;
+            std_files()
+                .try_for_each(|(name, text)| keep(&folder.join(format!("{name}.bow")), text))
+                .ok()?;
             Some(real_path(&folder))
         };
         self.0.get_or_init(write).as_deref()
@@ -26,11 +29,15 @@ impl Library {
 }
 
 fn cache() -> Option<PathBuf> {
-    let folder = |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    folder("XDG_CACHE_HOME").or_else(|| folder("LOCALAPPDATA")).or_else(|| Some(folder("HOME")?.join(".cache")))
+    let folder =
+        |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    folder("XDG_CACHE_HOME")
+        .or_else(|| folder("LOCALAPPDATA"))
+        .or_else(|| Some(folder("HOME")?.join(".cache")))
 }
 
-/// Makes `path` a read-only file with `text`, in one step, since another server may be doing the same.
+/// Makes `path` a read-only file with `text`, in one step, since another server may be doing the
+/// same.
 fn keep(path: &Path, text: &str) -> io::Result<()> {
     if std::fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()) {
         return Ok(());

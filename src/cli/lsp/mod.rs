@@ -1,7 +1,8 @@
 //! `fbow lsp`: the Language Server Protocol over standard input and output.
 //!
-//! Invariant: every request gets one response, and only `exit`, the end of the input or the end of the editor ends the
-//! server. Messages come before diagnostics, so a burst of changes is checked once, and both come before tidying.
+//! Invariant: every request gets one response, and only `exit`, the end of the input or the end of
+//! the editor ends the server. Messages come before diagnostics, so a burst of changes is checked
+//! once, and both come before tidying.
 
 mod client;
 mod convert;
@@ -33,7 +34,8 @@ use inbox::Inbox;
 use publish::Publisher;
 use requests::Refusal;
 
-/// A busy server tidies for this fraction of the time that it works, which bounds its memory if it is never idle.
+/// A busy server tidies for this fraction of the time that it works, which bounds its memory if it
+/// is never idle.
 const TIDYING_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -72,14 +74,20 @@ impl Server {
             let start = Instant::now();
             match incoming {
                 Ok(Ok(Message::Request(request))) => self.respond(request, &mut inbox)?,
-                Ok(Ok(Message::Notification(notification))) if notification.method == notice::Exit::METHOD => break,
+                Ok(Ok(Message::Notification(notification)))
+                    if notification.method == notice::Exit::METHOD =>
+                {
+                    break;
+                }
                 Ok(Ok(Message::Notification(notification))) => {
                     self.notice(notification)?;
                     continue;
                 }
                 Ok(Ok(Message::Response(_))) => {}
                 Ok(Err(malformed)) => transport::refuse(malformed)?,
-                Err(RecvTimeoutError::Timeout) if is_due => self.guarded(Server::publish_next).unwrap_or(Ok(()))?,
+                Err(RecvTimeoutError::Timeout) if is_due => {
+                    self.guarded(Server::publish_next).unwrap_or(Ok(()))?
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
@@ -106,21 +114,32 @@ impl Server {
         self.publisher.step(&mut self.workspace, &self.documents, &self.client)
     }
 
-    fn respond(&mut self, Request { id, method, mut params }: Request, inbox: &mut Inbox) -> io::Result<()> {
+    fn respond(
+        &mut self,
+        Request { id, method, mut params }: Request,
+        inbox: &mut Inbox,
+    ) -> io::Result<()> {
         uris::repair(&mut params);
         let refuse = |code: ErrorCode, message: &str| Err(Refusal(code, message.to_owned()));
         let answer = match (self.stage, method.as_str()) {
             (Stage::Uninitialized, request::Initialize::METHOD) => self.initialize(&params),
-            (Stage::Uninitialized, _) => refuse(ErrorCode::ServerNotInitialized, "send `initialize` first"),
+            (Stage::Uninitialized, _) => {
+                refuse(ErrorCode::ServerNotInitialized, "send `initialize` first")
+            }
             (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has shut down"),
-            (_, request::Initialize::METHOD) => refuse(ErrorCode::InvalidRequest, "the server is initialized already"),
+            (_, request::Initialize::METHOD) => {
+                refuse(ErrorCode::InvalidRequest, "the server is initialized already")
+            }
             (_, request::Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
             _ if inbox.is_cancelled(&id) => refuse(ErrorCode::RequestCanceled, "cancelled"),
             _ => match self.guarded(|server| server.answer(&method, params)) {
-                None => refuse(ErrorCode::InternalError, "this is a fault in fbow; please report it with the program"),
+                None => refuse(
+                    ErrorCode::InternalError,
+                    "this is a fault in fbow; please report it with the program",
+                ),
                 // A command has had its effect by now. Any other answer need not be sent.
                 Some(_) if method != request::ExecuteCommand::METHOD && inbox.is_cancelled(&id) => {
                     refuse(ErrorCode::RequestCanceled, "cancelled")
@@ -174,7 +193,8 @@ impl Server {
         let mut edited = None;
         match method {
             notice::DidOpenTextDocument::METHOD => {
-                let opened = from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
+                let opened =
+                    from_value::<lsp_types::DidOpenTextDocumentParams>(params)?.text_document;
                 edited = Some(documents.open(opened));
             }
             notice::DidChangeTextDocument::METHOD => {
@@ -182,7 +202,8 @@ impl Server {
                 edited = Some(path);
             }
             notice::DidCloseTextDocument::METHOD => {
-                let closed = from_value::<lsp_types::DidCloseTextDocumentParams>(params)?.text_document;
+                let closed =
+                    from_value::<lsp_types::DidCloseTextDocumentParams>(params)?.text_document;
                 documents.close(&closed.uri).inspect(|path| workspace.close(path));
             }
             notice::DidChangeWorkspaceFolders::METHOD => {
@@ -191,7 +212,9 @@ impl Server {
                 event.added.iter().for_each(|folder| documents.add_folder(&folder.uri));
                 workspace.folders = documents.folders();
             }
-            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => workspace.files_changed(),
+            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
+                workspace.files_changed()
+            }
             _ => return Ok(()),
         }
         if let Some(path) = &edited

@@ -1,6 +1,8 @@
-//! Keeping the editor's diagnostics current, one open file at a time, so that requests can come in between.
+//! Keeping the editor's diagnostics current, one open file at a time, so that requests can come in
+//! between.
 //!
-//! Invariant: once nothing is due, the editor shows the diagnostics of the open files and their imports, and no others.
+//! Invariant: once nothing is due, the editor shows the diagnostics of the open files and their
+//! imports, and no others.
 
 use std::collections::VecDeque;
 use std::io;
@@ -38,21 +40,41 @@ impl Publisher {
         self.reached.clear();
     }
 
-    pub fn step(&mut self, workspace: &mut Workspace, documents: &Documents, client: &Client) -> io::Result<()> {
-        let Some(open) = self.waiting.as_mut().and_then(VecDeque::pop_front) else { return self.finish(documents) };
+    pub fn step(
+        &mut self,
+        workspace: &mut Workspace,
+        documents: &Documents,
+        client: &Client,
+    ) -> io::Result<()> {
+        let Some(open) = self.waiting.as_mut().and_then(VecDeque::pop_front) else {
+            return self.finish(documents);
+        };
         if self.reached.contains(&open) {
             return Ok(());
         }
         for (path, findings) in workspace.diagnostics(&open) {
-            let Some(uri) = documents.uri(&path).filter(|_| self.reached.insert(path.clone())) else { continue };
-            let diagnostics = findings.iter().map(|finding| convert::diagnostic(finding, documents, client)).collect();
+            let Some(uri) = documents.uri(&path).filter(|_| self.reached.insert(path.clone()))
+            else {
+                continue;
+            };
+            let diagnostics = findings
+                .iter()
+                .map(|finding| convert::diagnostic(finding, documents, client))
+                .collect();
             self.show(&path, uri, diagnostics, documents)?;
         }
         Ok(())
     }
 
-    /// Says nothing if there is no news: each version of an open file is, and a clean file that is not open is none.
-    fn show(&mut self, path: &Path, uri: Uri, diagnostics: Vec<Diagnostic>, documents: &Documents) -> io::Result<()> {
+    /// Says nothing if there is no news: each version of an open file is, and a clean file that is
+    /// not open is none.
+    fn show(
+        &mut self,
+        path: &Path,
+        uri: Uri,
+        diagnostics: Vec<Diagnostic>,
+        documents: &Documents,
+    ) -> io::Result<()> {
         let version = documents.version(path);
         let params = PublishDiagnosticsParams { uri, diagnostics, version };
         match self.shown.insert(path.to_owned(), params.clone()) {
@@ -69,7 +91,8 @@ impl Publisher {
     /// Clears the files that nothing open leads to any more.
     fn finish(&mut self, documents: &Documents) -> io::Result<()> {
         self.waiting = None;
-        let left = self.shown.extract_if(|path, _| !self.reached.contains(path)).map(|(_, shown)| shown);
+        let left =
+            self.shown.extract_if(|path, _| !self.reached.contains(path)).map(|(_, shown)| shown);
         left.filter(|shown| shown.version.is_some() || !shown.diagnostics.is_empty())
             .try_for_each(|shown| clear(shown.uri, documents))
     }

@@ -1,13 +1,15 @@
 //! Halves of UTF-16 surrogate pairs, which an editor's strings can hold and Rust's cannot.
 //!
-//! Invariant: a buffer here has the same UTF-16 code units as the editor's, so positions mean the same to both. A half
-//! is carried through the JSON parser in disguise, since a later change may bring the other half.
+//! Invariant: a buffer here has the same UTF-16 code units as the editor's, so positions mean the
+//! same to both. A half is carried through the JSON parser in disguise, since a later change may
+//! bring the other half.
 
 use std::ops::Range;
 
 use lsp_types::Position;
 
-/// Noncharacters, which Unicode sets aside for a program's own use. The half follows, less [`SHIFT`].
+/// Noncharacters, which Unicode sets aside for a program's own use. The half follows, less
+/// [`SHIFT`].
 const DISGUISE: &str = "\u{fdd0}\u{fdef}";
 const SHIFT: u16 = 0xd000;
 
@@ -20,7 +22,11 @@ pub fn disguise(json: &[u8]) -> String {
     let mut rest = json;
     while !rest.is_empty() {
         let (length, half) = match (escaped_unit(rest), rest) {
-            (Some(unit), _) if HIGH.contains(&unit) && escaped_unit(&rest[6..]).is_some_and(is_low) => (12, None),
+            (Some(unit), _)
+                if HIGH.contains(&unit) && escaped_unit(&rest[6..]).is_some_and(is_low) =>
+            {
+                (12, None)
+            }
             (Some(unit), _) => (6, Some(unit).filter(|&unit| HIGH.contains(&unit) || is_low(unit))),
             // The second backslash of `\\` starts no escape.
             (None, [b'\\', _, ..]) => (2, None),
@@ -86,7 +92,8 @@ impl Buffer {
         char::decode_utf16(self.0.iter().copied()).any(|decoded| decoded.is_err())
     }
 
-    /// Lines may end with `\n`, `\r\n` or `\r`. A position past the end of its line or of the text means that end.
+    /// Lines may end with `\n`, `\r\n` or `\r`. A position past the end of its line or of the text
+    /// means that end.
     fn offset(&self, position: Position) -> usize {
         const CR: u16 = b'\r' as u16;
         const LF: u16 = b'\n' as u16;

@@ -1,6 +1,7 @@
 //! Messages in and out.
 //!
-//! Invariant: a malformed message costs only itself. `lsp_server` would stop reading at one, so frames are cut here.
+//! Invariant: a malformed message costs only itself. `lsp_server` would stop reading at one, so
+//! frames are cut here.
 
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::{Receiver, channel};
@@ -21,7 +22,8 @@ pub struct Malformed {
 
 pub type Incoming = Result<Message, Malformed>;
 
-/// The messages on standard input, which are read ahead so that the server can tell when it has seen them all.
+/// The messages on standard input, which are read ahead so that the server can tell when it has
+/// seen them all.
 pub fn listen() -> io::Result<Receiver<Incoming>> {
     let (sender, receiver) = channel();
     std::thread::Builder::new().spawn(move || {
@@ -51,18 +53,21 @@ fn frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
 }
 
 fn parse(body: &[u8]) -> Incoming {
-    let value: Value = serde_json::from_str(&surrogates::disguise(body)).map_err(|error| Malformed {
-        id: Value::Null,
-        code: ErrorCode::ParseError,
-        reason: error.to_string(),
+    let value: Value = serde_json::from_str(&surrogates::disguise(body)).map_err(|error| {
+        Malformed { id: Value::Null, code: ErrorCode::ParseError, reason: error.to_string() }
     })?;
-    let id = Some(value["id"].clone()).filter(|id| id.is_number() || id.is_string()).unwrap_or_default();
+    let id =
+        Some(value["id"].clone()).filter(|id| id.is_number() || id.is_string()).unwrap_or_default();
     match serde_json::from_value(value) {
         Ok(Message::Notification(_)) if !id.is_null() => Err("this id is out of range"),
         Ok(message) => Ok(message),
         Err(_) => Err("this is no request, response or notification"),
     }
-    .map_err(|reason| Malformed { id, code: ErrorCode::InvalidRequest, reason: reason.to_owned() })
+    .map_err(|reason| Malformed {
+        id,
+        code: ErrorCode::InvalidRequest,
+        reason: reason.to_owned(),
+    })
 }
 
 pub fn send(message: impl Into<Message>) -> io::Result<()> {
@@ -75,7 +80,9 @@ pub fn notify<N: lsp_types::notification::Notification>(params: N::Params) -> io
 
 /// The id may be null, which a [`Message`] cannot say.
 pub fn refuse(Malformed { id, code, reason }: Malformed) -> io::Result<()> {
-    let body = json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": reason } }).to_string();
+    let body =
+        json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": reason } })
+            .to_string();
     let mut output = io::stdout().lock();
     write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
     output.flush()

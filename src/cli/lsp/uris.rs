@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
-use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode};
+use percent_encoding::{
+    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode,
+};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const ESCAPED: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// What RFC 3986 allows in no path, and some editors send all the same.
 const FORBIDDEN: &AsciiSet = &CONTROLS
@@ -24,8 +27,8 @@ const FORBIDDEN: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
-/// The protocol's types hold only valid URIs, but an editor knows a document by its own spelling. So a URI is repaired on
-/// its way in, and spelt as it was on its way out.
+/// The protocol's types hold only valid URIs, but an editor knows a document by its own spelling.
+/// So a URI is repaired on its way in, and spelt as it was on its way out.
 #[derive(Default)]
 pub struct Spellings(FxHashMap<String, String>);
 
@@ -63,7 +66,10 @@ fn respell(value: &mut Value, spell: &impl Fn(&str) -> String) {
                     ("uri" | "rootUri", Value::String(uri)) => *uri = spell(uri),
                     // An edit without versions is keyed by URI.
                     ("changes", Value::Object(files)) => {
-                        *files = std::mem::take(files).into_iter().map(|(uri, edits)| (spell(&uri), edits)).collect();
+                        *files = std::mem::take(files)
+                            .into_iter()
+                            .map(|(uri, edits)| (spell(&uri), edits))
+                            .collect();
                     }
                     (_, field) => respell(field, spell),
                 }
@@ -85,7 +91,8 @@ fn repaired(spelling: &str) -> String {
     start + &escape(path)
 }
 
-/// Keeps the escapes that `text` has. An editor that escapes this little means `#` and `?` as part of the name.
+/// Keeps the escapes that `text` has. An editor that escapes this little means `#` and `?` as part
+/// of the name.
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
     for (at, c) in text.char_indices() {
@@ -100,21 +107,29 @@ fn escape(text: &str) -> String {
 
 /// The path of the file that `uri` names, if it has one.
 ///
-/// A file on another host gets a path under a folder that no disk has. So it imports the documents that are open beside
-/// it, and is never taken for the file with the same path here.
+/// A file on another host gets a path under a folder that no disk has. So it imports the documents
+/// that are open beside it, and is never taken for the file with the same path here.
 pub fn path(uri: &Uri) -> Option<PathBuf> {
     let bytes: Vec<u8> = percent_decode_str(uri.path().as_str()).collect();
     #[cfg(unix)]
-    let path = PathBuf::from(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes));
+    let path =
+        PathBuf::from(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes));
     #[cfg(not(unix))]
     let path = PathBuf::from(String::from_utf8(bytes).ok()?.trim_start_matches('/'));
     if local_host(uri).is_some() {
         return path.is_absolute().then_some(path);
     }
     let scheme = uri.scheme()?.as_str().to_ascii_lowercase();
-    let host = uri.authority().map(|host| host.as_str().to_ascii_lowercase()).filter(|host| !host.is_empty())?;
+    let host = uri
+        .authority()
+        .map(|host| host.as_str().to_ascii_lowercase())
+        .filter(|host| !host.is_empty())?;
     // Windows reaches such a file by its UNC path.
-    let root = if cfg!(windows) && scheme == "file" { format!(r"\\{host}") } else { format!("/{scheme}:/{host}") };
+    let root = if cfg!(windows) && scheme == "file" {
+        format!(r"\\{host}")
+    } else {
+        format!("/{scheme}:/{host}")
+    };
     Some(Path::new(&root).join(path.strip_prefix("/").unwrap_or(&path)))
 }
 
@@ -122,7 +137,8 @@ pub fn path(uri: &Uri) -> Option<PathBuf> {
 pub fn local_host(uri: &Uri) -> Option<&str> {
     let is_file = uri.scheme()?.as_str().eq_ignore_ascii_case("file");
     let host = uri.authority().map_or("", |host| host.as_str());
-    let is_loopback = ["", "localhost", "127.0.0.1", "[::1]"].iter().any(|name| name.eq_ignore_ascii_case(host));
+    let is_loopback =
+        ["", "localhost", "127.0.0.1", "[::1]"].iter().any(|name| name.eq_ignore_ascii_case(host));
     (is_file && (is_loopback || is_own_name(host))).then_some(host)
 }
 
@@ -139,6 +155,7 @@ pub fn of_file(host: &str, path: &Path) -> Option<Uri> {
     #[cfg(unix)]
     let bytes = path.as_os_str().as_encoded_bytes();
     #[cfg(not(unix))]
-    let bytes = &format!("/{}", path.to_str()?.trim_start_matches(r"\\?\").replace('\\', "/")).into_bytes();
+    let bytes =
+        &format!("/{}", path.to_str()?.trim_start_matches(r"\\?\").replace('\\', "/")).into_bytes();
     format!("file://{host}{}", percent_encode(bytes, ESCAPED)).parse().ok()
 }

@@ -14,7 +14,9 @@ pub fn advise(text: &str, diagnostics: &mut [Diagnostic]) {
         (Some(_), _) => return,
         (None, "exit" | "quit") => "leave with `:quit` or Ctrl-D",
         (None, "help") => "`:help` lists the commands",
-        _ if continues(text) => "the input before this was complete; to go on over several lines, put it all in `( )`",
+        _ if continues(text) => {
+            "the input before this was complete; to go on over several lines, put it all in `( )`"
+        }
         _ => return,
     };
     if let Some(first) = diagnostics.first_mut() {

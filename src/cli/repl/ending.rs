@@ -29,7 +29,8 @@ pub fn prepare() {
 }
 
 fn restore(settings: &Termios) {
-    let is_raw = tcgetattr(io::stdin()).is_ok_and(|current| current.local_flags != settings.local_flags);
+    let is_raw =
+        tcgetattr(io::stdin()).is_ok_and(|current| current.local_flags != settings.local_flags);
     // After Ctrl-Z the terminal is the shell's, and the system stops a process that changes it.
     let is_in_background = tcgetpgrp(io::stdin()).is_ok_and(|group| group != getpgrp());
     if !is_raw || is_in_background {

@@ -48,19 +48,32 @@ pub fn repl(reporter: &mut Reporter) -> Status {
         Err(error) => return reporter.io_error("cannot use the terminal", &error),
     };
     if is_terminal {
-        // A second Ctrl-C ends a session that the first could not reach. Without the handlers, the first does.
-        let _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGINT, 130, interrupt.clone());
+        // A second Ctrl-C ends a session that the first could not reach. Without the handlers, the
+        // first does.
+        let _ = signal_hook::flag::register_conditional_shutdown(
+            signal_hook::consts::SIGINT,
+            130,
+            interrupt.clone(),
+        );
         let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone());
-        reporter.print(concat!("Bowtie, on fbow ", env!("CARGO_PKG_VERSION"), ". Type :help for help.\n"));
+        reporter.print(concat!(
+            "Bowtie, on fbow ",
+            env!("CARGO_PKG_VERSION"),
+            ". Type :help for help.\n"
+        ));
     }
     loop {
-        let text = match terminal.as_mut().map_or_else(|| piped::read(&mut input), terminal::Terminal::read) {
+        let text = match terminal
+            .as_mut()
+            .map_or_else(|| piped::read(&mut input), terminal::Terminal::read)
+        {
             Ok(Some(text)) => text,
             Ok(None) => return SUCCESS,
             Err(error) => return reporter.io_error("cannot read standard input", &error),
         };
         interrupt.store(false, Ordering::Relaxed);
-        let mut host = Host { interrupt: Some(&interrupt), ..Host::new(&mut input, &mut output, &mut errors) };
+        let mut host =
+            Host { interrupt: Some(&interrupt), ..Host::new(&mut input, &mut output, &mut errors) };
         let session = &mut *session.borrow_mut();
         session.checked.diagnostics.clear();
         let reply = answer(&text, session, &mut host);
@@ -80,7 +93,9 @@ fn answer(text: &str, session: &mut Session, host: &mut Host) -> Reply {
     let word = SYNONYMS.iter().find(|(other, _)| *other == word).map_or(word, |(_, name)| name);
     let known = COMMANDS.iter().find(|(name, ..)| word.len() > 1 && name.starts_with(word));
     let complaint = match known {
-        Some((name, argument, _)) if rest.is_empty() && !argument.is_empty() => format!("write `{name} {argument}`"),
+        Some((name, argument, _)) if rest.is_empty() && !argument.is_empty() => {
+            format!("write `{name} {argument}`")
+        }
         Some((":type", ..)) => return Reply::Text(session.type_of(rest)),
         Some((":core", ..)) => return Reply::Text(session.core(rest)),
         Some((":matrix", ..)) => return Reply::Text(session.matrix(rest)),
@@ -99,10 +114,14 @@ fn answer(text: &str, session: &mut Session, host: &mut Host) -> Reply {
 /// The word with the colon, and what follows it.
 fn command(text: &str) -> Option<(&str, &str)> {
     let text = Some(text.trim()).filter(|text| text.starts_with(':'))?;
-    Some(text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start())))
+    Some(
+        text.split_once(char::is_whitespace)
+            .map_or((text, ""), |(word, rest)| (word, rest.trim_start())),
+    )
 }
 
-/// Whether `text`, which ends with the line just read, needs another. A blank line ends a dangling statement.
+/// Whether `text`, which ends with the line just read, needs another. A blank line ends a dangling
+/// statement.
 fn needs_more(text: &str) -> bool {
     use crate::syntax::{Ending, ending};
     let code = match command(text) {
@@ -118,7 +137,8 @@ fn needs_more(text: &str) -> bool {
 }
 
 fn help() -> String {
-    let commands = COMMANDS.map(|(name, argument, does)| format!("  {:<20}{does}\n", format!("{name} {argument}")));
+    let commands = COMMANDS
+        .map(|(name, argument, does)| format!("  {:<20}{does}\n", format!("{name} {argument}")));
     format!(
         "Type an expression, a declaration or an import. An unfinished one goes on over further lines.\n\
          Tab completes names and members. Ctrl-C stops a run or drops the input, and keeps earlier definitions.\n\n{}",

@@ -6,7 +6,8 @@ use super::needs_more;
 use crate::source::{Decoded, MAX_FILE_SIZE};
 use crate::syntax::continues;
 
-/// The next input. Only a line that has arrived can continue a finished one, so a caller that waits gets its answer.
+/// The next input. Only a line that has arrived can continue a finished one, so a caller that waits
+/// gets its answer.
 pub fn read(input: &mut Decoded<impl BufRead>) -> io::Result<Option<String>> {
     let (mut lines, mut promised) = (Vec::<String>::new(), 0_usize);
     loop {
@@ -31,7 +32,10 @@ pub fn read(input: &mut Decoded<impl BufRead>) -> io::Result<Option<String>> {
 /// How many of the lines that have `arrived` belong to the statement before them.
 fn continuation(arrived: &[u8]) -> usize {
     let mut lines = arrived.split(|&byte| byte == b'\n').map(String::from_utf8_lossy).zip(1..);
-    lines.find(|(line, _)| !is_idle(line)).filter(|(line, _)| continues(line)).map_or(0, |(_, count)| count)
+    lines
+        .find(|(line, _)| !is_idle(line))
+        .filter(|(line, _)| continues(line))
+        .map_or(0, |(_, count)| count)
 }
 
 /// Whether `line` is empty, or only a comment.

@@ -22,8 +22,11 @@ struct Completion<'s>(&'s RefCell<Session>);
 
 impl<'s> Terminal<'s> {
     pub fn open(session: &'s RefCell<Session>) -> io::Result<Terminal<'s>> {
-        let config = Config::builder().completion_type(CompletionType::List).max_history_size(1_000);
-        let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(io::Error::other)?;
+        let config =
+            Config::builder().completion_type(CompletionType::List).max_history_size(1_000);
+        let mut editor = config
+            .and_then(|config| Editor::with_config(config.build()))
+            .map_err(io::Error::other)?;
         editor.set_helper(Some(Completion(session)));
         let history = std::env::var_os("FBOW_HISTORY").map(PathBuf::from);
         let history = history.or_else(|| Some(std::env::home_dir()?.join(".fbow_history")));
@@ -40,7 +43,9 @@ impl<'s> Terminal<'s> {
                 Err(ReadlineError::Interrupted) => lines.clear(),
                 Err(ReadlineError::Eof) if lines.is_empty() => return Ok(None),
                 Err(ReadlineError::Eof) => break,
-                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => lines.clear(),
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    lines.clear()
+                }
                 Err(error) => return Err(io::Error::other(error)),
             }
         }
@@ -54,14 +59,21 @@ impl<'s> Terminal<'s> {
 impl Completer for Completion<'_> {
     type Candidate = String;
 
-    fn complete(&self, line: &str, cursor: usize, _: &rustyline::Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         let before = line[..cursor].trim_end_matches(unicode_ident::is_xid_continue);
         let (start, mut words): (usize, Vec<String>) = if before == ":" {
             (0, COMMANDS.map(|(name, ..)| name.to_owned()).into())
         } else if before.starts_with(":l") {
             let (start, files) = FilenameCompleter::new().complete_path(line, cursor)?;
             (start, files.into_iter().map(|file| file.replacement).collect())
-        } else if let Some(path) = before.strip_prefix("import \"").filter(|path| !path.contains('"')) {
+        } else if let Some(path) =
+            before.strip_prefix("import \"").filter(|path| !path.contains('"'))
+        {
             (before.len() - path.len(), std_modules().map(|name| format!("std/{name}")).collect())
         } else {
             let names = self.0.borrow_mut().completions(before.strip_suffix('.').map(holder));

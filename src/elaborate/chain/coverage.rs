@@ -1,7 +1,8 @@
 //! What is missing from a chain, which of its arms are reached, and at which types.
 //!
-//! Invariant: where the solver gives up, a value is taken to exist. That can cost a warning or leave a type wider, and
-//! never lets a wrong program in. Only the search for a missing case may use all of the checker's steps.
+//! Invariant: where the solver gives up, a value is taken to exist. That can cost a warning or
+//! leave a type wider, and never lets a wrong program in. Only the search for a missing case may
+//! use all of the checker's steps.
 
 use std::rc::Rc;
 
@@ -22,7 +23,8 @@ const WORK_PER_STEP: u64 = 16;
 /// The solver's work, in one `match`, after which only the search for a missing case may branch.
 const SPARE_WORK: u64 = 40_000_000;
 
-/// How many combinations of its items a tuple may have, and still narrow to just those that are left.
+/// How many combinations of its items a tuple may have, and still narrow to just those that are
+/// left.
 const MOST_COMBINATIONS: usize = 64;
 
 /// A node that may still be in several of its cases.
@@ -62,8 +64,15 @@ impl Elaborator<'_> {
         }
 
         let solver = Solver::new(&space);
-        let mut survey =
-            Survey { space: &space, solver, found, arm: 0, earlier: vec![], before: vec![], around: vec![] };
+        let mut survey = Survey {
+            space: &space,
+            solver,
+            found,
+            arm: 0,
+            earlier: vec![],
+            before: vec![],
+            around: vec![],
+        };
         for (arm, test) in tests.iter().enumerate() {
             survey.arm = arm;
             survey.around = vec![Goal::pass(test)];
@@ -103,7 +112,8 @@ impl Elaborator<'_> {
         self.may_come(survey, &[more, &around])
     }
 
-    /// Finds the errors in `test` and, if a value `is_passing` through it, the sides and the types that it reaches.
+    /// Finds the errors in `test` and, if a value `is_passing` through it, the sides and the types
+    /// that it reaches.
     fn visit<'c>(&mut self, test: &'c Test, is_passing: bool, survey: &mut Survey<'c>) {
         let (before, around) = (survey.before.len(), survey.around.len());
         match test {
@@ -120,7 +130,10 @@ impl Elaborator<'_> {
                 for (position, side) in choice.sides.iter().enumerate() {
                     survey.around.push(Goal::pass(side));
                     let is_passing = is_passing && self.is_possible(survey, &[]);
-                    survey.found.reached_sides.extend(choice.spans.get(position).filter(|_| is_passing));
+                    survey
+                        .found
+                        .reached_sides
+                        .extend(choice.spans.get(position).filter(|_| is_passing));
                     deeper(|| self.visit(side, is_passing, survey));
                     survey.around.pop();
                     // When a guard fails, the next side gets its turn.
@@ -131,7 +144,8 @@ impl Elaborator<'_> {
                 }
             }
             &Test::Bind { name, node, annotation } if is_passing => {
-                let ty = annotation.unwrap_or_else(|| self.narrowed(node, &[], &mut vec![], survey));
+                let ty =
+                    annotation.unwrap_or_else(|| self.narrowed(node, &[], &mut vec![], survey));
                 let original = annotation.unwrap_or(survey.space[node].ty);
                 // A chain finds the values of its variables when it is emitted.
                 let value = Typed::new(Term::unit(), ty);
@@ -156,8 +170,15 @@ impl Elaborator<'_> {
         survey.around.truncate(around);
     }
 
-    /// The type of the values at `node` that reach the current test and meet `given`. Adds the `forks` in it.
-    fn narrowed(&mut self, node: NodeId, given: &[Goal], forks: &mut Vec<Fork>, survey: &mut Survey) -> Type {
+    /// The type of the values at `node` that reach the current test and meet `given`. Adds the
+    /// `forks` in it.
+    fn narrowed(
+        &mut self,
+        node: NodeId,
+        given: &[Goal],
+        forks: &mut Vec<Fork>,
+        survey: &mut Survey,
+    ) -> Type {
         let (space, first_fork) = (survey.space, forks.len());
         let (mut positions, mut kept, mut untested) = (Vec::new(), Vec::new(), None);
         for (position, case) in space[node].cases().iter().enumerate() {
@@ -180,25 +201,43 @@ impl Elaborator<'_> {
         if is_whole { space[node].ty } else { self.types.or(kept) }
     }
 
-    fn narrowed_case(&mut self, case: &Case, given: &[Goal], forks: &mut Vec<Fork>, survey: &mut Survey) -> Type {
+    fn narrowed_case(
+        &mut self,
+        case: &Case,
+        given: &[Goal],
+        forks: &mut Vec<Fork>,
+        survey: &mut Survey,
+    ) -> Type {
         // Building a type again would lose what it has besides its constructor.
         let is_plain = case.head.is_transparent() && self.types.form(case.ty).parts.len() <= 1;
         let inside = case.inside.as_deref().filter(|_| is_plain).unwrap_or_default();
         let first_fork = forks.len();
-        let args: Vec<Type> = inside.iter().map(|&child| self.narrowed(child, given, forks, survey)).collect();
+        let args: Vec<Type> =
+            inside.iter().map(|&child| self.narrowed(child, given, forks, survey)).collect();
         let is_whole = inside.iter().zip(&args).all(|(&child, &arg)| survey.space[child].ty == arg);
         let product = if is_whole { case.ty } else { self.types.positive(case.head, &args) };
 
-        // Earlier arms may have taken a combination of items, and left each item possible on its own.
+        // Earlier arms may have taken a combination of items, and left each item possible on its
+        // own.
         let own = &forks[first_fork..];
-        let combinations = own.iter().fold(1, |count: usize, fork| count.saturating_mul(fork.positions.len()));
-        if inside.len() < 2 || own.len() < 2 || combinations > MOST_COMBINATIONS || survey.solver.work > SPARE_WORK {
+        let combinations =
+            own.iter().fold(1, |count: usize, fork| count.saturating_mul(fork.positions.len()));
+        if inside.len() < 2
+            || own.len() < 2
+            || combinations > MOST_COMBINATIONS
+            || survey.solver.work > SPARE_WORK
+        {
             return product;
         }
         let mut pieces = Vec::new();
         for &position in &own[0].positions {
             let test = Test::Is(own[0].node, position..=position);
-            pieces.push(self.narrowed_case(case, &[given, &[Goal::pass(&test)]].concat(), &mut vec![], survey));
+            pieces.push(self.narrowed_case(
+                case,
+                &[given, &[Goal::pass(&test)]].concat(),
+                &mut vec![],
+                survey,
+            ));
         }
         let union = self.types.or(pieces);
         if self.types.subtype(product, union) { product } else { union }
@@ -209,11 +248,15 @@ impl Elaborator<'_> {
             return;
         }
         let mut empty = Vec::new();
-        for (id, node) in survey.space.iter().enumerate().filter(|(_, node)| node.cases().len() > 1) {
-            let positions = (0..node.cases().len()).filter(|&position| self.types.is_empty(node.cases()[position].ty));
+        for (id, node) in survey.space.iter().enumerate().filter(|(_, node)| node.cases().len() > 1)
+        {
+            let positions = (0..node.cases().len())
+                .filter(|&position| self.types.is_empty(node.cases()[position].ty));
             let positions: Vec<usize> = positions.collect();
             if positions.len() < node.cases().len() {
-                empty.extend(positions.into_iter().map(|position| Test::Is(id, position..=position)));
+                empty.extend(
+                    positions.into_iter().map(|position| Test::Is(id, position..=position)),
+                );
             }
         }
         let goals = empty.iter().map(Goal::fail).chain(survey.earlier.iter().copied()).collect();
@@ -230,7 +273,8 @@ impl Elaborator<'_> {
     }
 }
 
-/// Adds a place for `id`, with a value that the solver has left to it. Tells whether not every value would do.
+/// Adds a place for `id`, with a value that the solver has left to it. Tells whether not every
+/// value would do.
 fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> (PlaceId, bool) {
     let (node, domain) = (&survey.space[id], survey.solver.domain(id));
     let (position, mut place) = (places.len(), Place::new(var, node.ty));
@@ -241,12 +285,15 @@ fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> (P
         Measure::Case(cases) if is_restricted || cases.len() == 1 => {
             let case = &cases[*first.start()];
             let inside = case.inside.as_deref().unwrap_or_default();
-            let inside = inside.iter().map(|&child| deeper(|| add_example(child, var, survey, places)));
+            let inside =
+                inside.iter().map(|&child| deeper(|| add_example(child, var, survey, places)));
             let (children, restrictions): (Vec<PlaceId>, Vec<bool>) = inside.unzip();
             is_restricted |= restrictions.contains(&true);
             match children[..] {
                 [] => {}
-                _ if case.head.is_transparent() => place.opened = Some((case.head, children.into())),
+                _ if case.head.is_transparent() => {
+                    place.opened = Some((case.head, children.into()))
+                }
                 [value, ..] => place = Place { original: node.ty, ..places[value].clone() },
             }
             place.ty = case.ty;

@@ -1,7 +1,8 @@
-//! The term of a chain. A test gives a `Bool` or, if it binds variables, an `Option` of their values.
+//! The term of a chain. A test gives a `Bool` or, if it binds variables, an `Option` of their
+//! values.
 //!
-//! Invariant: failing is a constant, so nothing that follows a test is written twice. A member that several patterns
-//! ask for is kept in a cell, so that it is projected at most once.
+//! Invariant: failing is a constant, so nothing that follows a test is written twice. A member that
+//! several patterns ask for is kept in a cell, so that it is projected at most once.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -71,7 +72,11 @@ struct Outcome {
 
 impl Outcome {
     fn passed(&self, values: Term) -> Term {
-        if self.payload.is_some() { Term::new(Kind::Tag("some".into(), values)) } else { Term::truth(true) }
+        if self.payload.is_some() {
+            Term::new(Kind::Tag("some".into(), values))
+        } else {
+            Term::truth(true)
+        }
     }
 
     fn failed(&self) -> Term {
@@ -84,7 +89,8 @@ impl Outcome {
             return test.branch(yes, no, result);
         }
         let passed = Clause::new(Pattern::Tag("some".into(), Box::new(values)), result, yes);
-        Term::lambda(vec![passed, Clause::new(Pattern::label("none".into()), result, no)]).apply(test)
+        Term::lambda(vec![passed, Clause::new(Pattern::label("none".into()), result, no)])
+            .apply(test)
     }
 }
 
@@ -97,8 +103,13 @@ impl Elaborator<'_> {
         result: Type,
     ) -> Term {
         let held = FxHashMap::from_iter([(0, subject)]);
-        let mut emitter =
-            Emitter { space: &chain.space, held, cells: IndexMap::new(), names: vec![], is_guarded: false };
+        let mut emitter = Emitter {
+            space: &chain.space,
+            held,
+            cells: IndexMap::new(),
+            names: vec![],
+            is_guarded: false,
+        };
         let mut term = absurd();
         for Link { arm, names, guard, body } in links.into_iter().rev() {
             (emitter.names, emitter.is_guarded) = (names.clone(), guard.is_some());
@@ -115,7 +126,8 @@ impl Elaborator<'_> {
         }
         let cells = emitter.cells.into_iter().map(|(node, cell)| {
             let content = self.optional(chain.space[node].ty);
-            let empty = Term::primitive(Primitive::CellMake, &[content], vec![Term::label("none".into())]);
+            let empty =
+                Term::primitive(Primitive::CellMake, &[content], vec![Term::label("none".into())]);
             Binding::Let(Pattern::var(cell, self.types.positive(Head::Cell, &[content])), empty)
         });
         Term::block(cells.collect(), term)
@@ -142,10 +154,15 @@ impl Elaborator<'_> {
                 }
             }
             Test::Any(choice) => self.add_choice(choice, sequence, emitter),
-            Test::Is(node, range) => self.add_comparison(*node, *range.start(), *range.end(), sequence, emitter),
-            &Test::Take { holder, part, span } => self.add_take(holder, part, span, sequence, emitter),
+            Test::Is(node, range) => {
+                self.add_comparison(*node, *range.start(), *range.end(), sequence, emitter)
+            }
+            &Test::Take { holder, part, span } => {
+                self.add_take(holder, part, span, sequence, emitter)
+            }
             &Test::Typed { node, ty, .. } => _ = self.add_cast(node, ty, sequence, emitter),
-            // The earlier arms have taken every value that fails this cast, but the kernel cannot know that.
+            // The earlier arms have taken every value that fails this cast, but the kernel cannot
+            // know that.
             &Test::Bind { name, node, .. } => {
                 if let Some(&(.., ty)) = emitter.names.iter().find(|(own, ..)| own.name == name) {
                     let var = self.add_cast(node, ty, sequence, emitter);
@@ -163,7 +180,9 @@ impl Elaborator<'_> {
             sides.push(side);
         }
         let mut names = Names::new();
-        for &(name, _, ty) in emitter.names.iter().filter(|(name, ..)| choice.names.contains(&name.name)) {
+        for &(name, _, ty) in
+            emitter.names.iter().filter(|(name, ..)| choice.names.contains(&name.name))
+        {
             let var = self.fresh(name.name);
             sequence.bound.insert(name.name, var);
             names.push((name, var, ty));
@@ -185,13 +204,24 @@ impl Elaborator<'_> {
             Measure::Untested => return,
             Measure::Literal(literals) => {
                 let literal = literals[least - 1].clone();
-                Step::If(Term::compare(Primitive::Equal, Type::of(&literal), Term::var(var), Term::literal(literal)))
+                Step::If(Term::compare(
+                    Primitive::Equal,
+                    Type::of(&literal),
+                    Term::var(var),
+                    Term::literal(literal),
+                ))
             }
             Measure::Length => {
                 let item = self.types.list_item(space[node].ty).unwrap_or(Type::UNKNOWN);
                 let length = Term::primitive(Primitive::ListLength, &[item], vec![Term::var(var)]);
-                let comparison = if least == most { Primitive::Equal } else { Primitive::GreaterOrEqual };
-                Step::If(Term::compare(comparison, Type::INT, length, Term::literal(Literal::Int(least as i64))))
+                let comparison =
+                    if least == most { Primitive::Equal } else { Primitive::GreaterOrEqual };
+                Step::If(Term::compare(
+                    comparison,
+                    Type::INT,
+                    length,
+                    Term::literal(Literal::Int(least as i64)),
+                ))
             }
             Measure::Case(cases) => {
                 let mut items = Vec::new();
@@ -211,20 +241,37 @@ impl Elaborator<'_> {
         sequence.steps.push(step);
     }
 
-    fn add_take(&mut self, holder: NodeId, part: Part, span: Span, sequence: &mut Sequence, emitter: &mut Emitter) {
+    fn add_take(
+        &mut self,
+        holder: NodeId,
+        part: Part,
+        span: Span,
+        sequence: &mut Sequence,
+        emitter: &mut Emitter,
+    ) {
         let space = emitter.space;
         let node = space[holder].parts[&part];
         let ty = space[node].ty;
         let mut term = self.part_term(emitter.held[&holder], space[holder].ty, part, span);
         if matches!(part, Part::Member(_)) && space[node].takers > 1 {
-            let cell = Term::var(*emitter.cells.entry(node).or_insert_with(|| self.fresh("member")));
+            let cell =
+                Term::var(*emitter.cells.entry(node).or_insert_with(|| self.fresh("member")));
             let (kept, taken) = (self.fresh("kept"), self.fresh("taken"));
             let content = Outcome { ty: self.optional(ty), payload: Some(ty) };
             let read = Term::primitive(Primitive::CellGet, &[content.ty], vec![cell.clone()]);
-            let keep = Term::primitive(Primitive::CellSet, &[content.ty], vec![cell, content.passed(Term::var(taken))]);
+            let keep = Term::primitive(
+                Primitive::CellSet,
+                &[content.ty],
+                vec![cell, content.passed(Term::var(taken))],
+            );
             let take = vec![Binding::Let(Pattern::var(taken, ty), term), Binding::discard(keep)];
-            term =
-                content.branch(read, Pattern::var(kept, ty), Term::var(kept), Term::block(take, Term::var(taken)), ty);
+            term = content.branch(
+                read,
+                Pattern::var(kept, ty),
+                Term::var(kept),
+                Term::block(take, Term::var(taken)),
+                ty,
+            );
         }
         let var = self.fresh("part");
         emitter.held.insert(node, var);
@@ -232,7 +279,13 @@ impl Elaborator<'_> {
     }
 
     /// Tests that the value of `node` has type `ty`, and gives what holds it at that type.
-    fn add_cast(&mut self, node: NodeId, ty: Type, sequence: &mut Sequence, emitter: &Emitter) -> Var {
+    fn add_cast(
+        &mut self,
+        node: NodeId,
+        ty: Type,
+        sequence: &mut Sequence,
+        emitter: &Emitter,
+    ) -> Var {
         let (var, whole) = (emitter.held[&node], emitter.space[node].ty);
         if self.types.subtype(whole, ty) {
             return var;
@@ -260,16 +313,24 @@ impl Elaborator<'_> {
                     Term::block(vec![Binding::Let(pattern, Term::var(var))], rest)
                 }
                 Step::Narrow(var, pattern, others) => {
-                    let failed = Clause::new(Pattern::Var(None, others), outcome.ty, outcome.failed());
-                    Term::lambda(vec![Clause::new(pattern, outcome.ty, rest), failed]).apply(Term::var(var))
+                    let failed =
+                        Clause::new(Pattern::Var(None, others), outcome.ty, outcome.failed());
+                    Term::lambda(vec![Clause::new(pattern, outcome.ty, rest), failed])
+                        .apply(Term::var(var))
                 }
-                // What follows is a function, so that the next side can try it again if the guard fails.
+                // What follows is a function, so that the next side can try it again if the guard
+                // fails.
                 Step::Choice { sides, names, is_retried: true } => {
                     let (after, parameter) = (self.fresh("after"), names_pattern(&names));
                     let param = parameter.ty(self.types);
                     let function = Pattern::var(after, self.types.arrow(param, outcome.ty, None));
                     let lambda = Term::lambda(vec![Clause::new(parameter, outcome.ty, rest)]);
-                    let first = self.first_of(sides, &names, &|values| Term::var(after).apply(values), outcome);
+                    let first = self.first_of(
+                        sides,
+                        &names,
+                        &|values| Term::var(after).apply(values),
+                        outcome,
+                    );
                     Term::block(vec![Binding::Let(function, lambda)], first)
                 }
                 Step::Choice { sides, names, is_retried: false } => {
@@ -297,7 +358,13 @@ impl Elaborator<'_> {
             let values = self.fresh("values");
             let pattern = Pattern::var(values, outcome.payload.unwrap_or(Type::UNIT));
             later = Some(match later {
-                Some(later) => outcome.branch(test, pattern, outcome.passed(Term::var(values)), later, outcome.ty),
+                Some(later) => outcome.branch(
+                    test,
+                    pattern,
+                    outcome.passed(Term::var(values)),
+                    later,
+                    outcome.ty,
+                ),
                 None => test,
             });
         }

@@ -1,7 +1,8 @@
-//! Whether some value passes certain tests and fails others: DPLL, over the numbers that nodes stand for.
+//! Whether some value passes certain tests and fails others: DPLL, over the numbers that nodes
+//! stand for.
 //!
-//! Invariant: it branches only on a goal that a greedy attempt could not meet. Arms that test unrelated parts never
-//! cause a branch, so they cost one pass however many they are.
+//! Invariant: it branches only on a goal that a greedy attempt could not meet. Arms that test
+//! unrelated parts never cause a branch, so they cost one pass however many they are.
 
 use std::ops::RangeInclusive;
 
@@ -90,7 +91,9 @@ impl Solver {
     fn search(&mut self, goals: Vec<Goal>) -> Answer {
         let Some(mut open) = self.propagate(goals) else { return Answer::No };
         let mark = self.trail.len();
-        let Some(stuck) = open.iter().position(|&goal| !self.meet_greedily(goal)) else { return Answer::Yes };
+        let Some(stuck) = open.iter().position(|&goal| !self.meet_greedily(goal)) else {
+            return Answer::Yes;
+        };
         // What was hard to meet is met first from here on.
         let goal = open.remove(stuck);
         let Shape::Some(sides) = goal.shape() else { return Answer::GaveUp };
@@ -111,7 +114,8 @@ impl Solver {
         Answer::No
     }
 
-    /// Meets the goals that leave no choice, until there are none. Gives the others, unless one cannot be met.
+    /// Meets the goals that leave no choice, until there are none. Gives the others, unless one
+    /// cannot be met.
     fn propagate<'t>(&mut self, mut open: Vec<Goal<'t>>) -> Option<Vec<Goal<'t>>> {
         loop {
             let mark = self.trail.len();
@@ -121,8 +125,12 @@ impl Solver {
                 self.work += 1;
                 match goal.shape() {
                     Shape::Known(holds) => holds.then_some(())?,
-                    Shape::Atom(node, range) => self.restrict(node, range, goal.passes).then_some(())?,
-                    Shape::Every(tests) => pending.extend(tests.iter().rev().map(|test| goal.of(test))),
+                    Shape::Atom(node, range) => {
+                        self.restrict(node, range, goal.passes).then_some(())?
+                    }
+                    Shape::Every(tests) => {
+                        pending.extend(tests.iter().rev().map(|test| goal.of(test)))
+                    }
                     Shape::Some(sides) => match self.choices(goal, sides) {
                         Choices::Met => {}
                         Choices::None => return None,
@@ -142,7 +150,9 @@ impl Solver {
         match goal.shape() {
             Shape::Known(holds) => holds,
             Shape::Atom(node, range) => self.restrict(node, range, goal.passes),
-            Shape::Every(tests) => deeper(|| tests.iter().all(|test| self.meet_greedily(goal.of(test)))),
+            Shape::Every(tests) => {
+                deeper(|| tests.iter().all(|test| self.meet_greedily(goal.of(test))))
+            }
             Shape::Some(sides) => match self.choices(goal, sides) {
                 Choices::Met => true,
                 Choices::None => false,
@@ -170,7 +180,9 @@ impl Solver {
         self.work += 1;
         let (tests, decisive) = match goal.shape() {
             Shape::Known(holds) => return Some(holds),
-            Shape::Atom(node, range) => return self.is_within(node, range).map(|within| within == goal.passes),
+            Shape::Atom(node, range) => {
+                return self.is_within(node, range).map(|within| within == goal.passes);
+            }
             Shape::Every(tests) => (tests, false),
             Shape::Some(tests) => (tests, true),
         };
@@ -193,11 +205,17 @@ impl Solver {
         if next.is_none_or(|own| own.start() > range.end()) {
             return Some(false);
         }
-        (range.contains(domain.first()?.start()) && range.contains(domain.last()?.end())).then_some(true)
+        (range.contains(domain.first()?.start()) && range.contains(domain.last()?.end()))
+            .then_some(true)
     }
 
     /// Keeps the numbers inside `range`, or those outside it. Tells whether any are left.
-    fn restrict(&mut self, node: NodeId, range: &RangeInclusive<usize>, keeps_inside: bool) -> bool {
+    fn restrict(
+        &mut self,
+        node: NodeId,
+        range: &RangeInclusive<usize>,
+        keeps_inside: bool,
+    ) -> bool {
         if let Some(is_within) = self.is_within(node, range) {
             return is_within == keeps_inside;
         }

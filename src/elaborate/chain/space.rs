@@ -1,7 +1,8 @@
 //! Patterns as formulas over the parts of a subject.
 //!
-//! Invariant: a type is divided in one way, whatever the pattern, so all arms speak of a part by the same [`NodeId`].
-//! Each node stands for a number, and nodes are independent: a test of a child always follows the test of its parent.
+//! Invariant: a type is divided in one way, whatever the pattern, so all arms speak of a part by
+//! the same [`NodeId`]. Each node stands for a number, and nodes are independent: a test of a child
+//! always follows the test of its parent.
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -42,7 +43,8 @@ pub enum Measure {
 pub struct Case {
     pub head: Head,
     pub ty: Type,
-    /// Once a test has entered it: the arguments of a tag or a tuple, or else one node for the value at `ty`.
+    /// Once a test has entered it: the arguments of a tag or a tuple, or else one node for the
+    /// value at `ty`.
     pub inside: Option<Rc<[NodeId]>>,
 }
 
@@ -166,7 +168,10 @@ impl Elaborator<'_> {
             PatKind::Any => Test::All(vec![]),
             PatKind::Bind(name, inner) => {
                 let annotation = inner.annotation().map(|(ty, _)| ty);
-                Test::All(vec![self.test_of(inner, node, work), Test::Bind { name: name.name, node, annotation }])
+                Test::All(vec![
+                    self.test_of(inner, node, work),
+                    Test::Bind { name: name.name, node, annotation },
+                ])
             }
             PatKind::Or(written) => {
                 let sides = written.iter().map(|side| self.test_of(side, node, work)).collect();
@@ -174,7 +179,8 @@ impl Elaborator<'_> {
                 Test::Any(Box::new(Choice { sides, spans, names: names_of(pattern) }))
             }
             PatKind::Typed(inner, tested, _) => {
-                let meaning = Box::new(self.type_test(*tested, node, pattern.span, work.space, &mut vec![]));
+                let meaning =
+                    Box::new(self.type_test(*tested, node, pattern.span, work.space, &mut vec![]));
                 let is_named = matches!(inner.kind, PatKind::Bind(..));
                 let mut inner = self.test_of(inner, node, work);
                 if is_named
@@ -207,10 +213,21 @@ impl Elaborator<'_> {
         Test::all(patterns.iter().map(|pattern| self.test_of(pattern, node, work)).collect())
     }
 
-    fn part_test(&mut self, part: Part, inner: &Pat, span: Span, holder: NodeId, work: &mut Lowering) -> Test {
+    fn part_test(
+        &mut self,
+        part: Part,
+        inner: &Pat,
+        span: Span,
+        holder: NodeId,
+        work: &mut Lowering,
+    ) -> Test {
         let ty = work.space[holder].ty;
         let Some(part_type) = self.part_type(ty, part) else {
-            let flaw = if let Part::Member(label) = part { Flaw::NoMember { ty, label } } else { Flaw::Reported };
+            let flaw = if let Part::Member(label) = part {
+                Flaw::NoMember { ty, label }
+            } else {
+                Flaw::Reported
+            };
             return Test::Invalid(span, flaw);
         };
         let known = work.space[holder].parts.get(&part).copied();
@@ -227,7 +244,8 @@ impl Elaborator<'_> {
         }
         let cases = work.space[node].cases();
         self.types.spend(cases.len() / 32);
-        let positions: Vec<usize> = (0..cases.len()).filter(|&position| cases[position].head == head).collect();
+        let positions: Vec<usize> =
+            (0..cases.len()).filter(|&position| cases[position].head == head).collect();
         if let (Head::Tag(name), []) = (head, &positions[..]) {
             work.stray = Some((name, work.space[node].ty));
         }
@@ -236,7 +254,9 @@ impl Elaborator<'_> {
             let inside = self.enter_case(node, position, work.space);
             let mut tests = vec![Test::Is(node, position..=position)];
             match &pattern.kind {
-                PatKind::Literal(literal) => tests.push(literal_test(literal, inside[0], work.space)),
+                PatKind::Literal(literal) => {
+                    tests.push(literal_test(literal, inside[0], work.space))
+                }
                 PatKind::All(items) => tests.push(self.all_tests(items, inside[0], work)),
                 _ => {
                     for (item, &child) in pattern.children().iter().zip(&*inside) {
@@ -250,7 +270,8 @@ impl Elaborator<'_> {
         Test::any(sides, names)
     }
 
-    /// Whether the value at `node` has type `tested`. `above` holds the goals on the way, for types that recur.
+    /// Whether the value at `node` has type `tested`. `above` holds the goals on the way, for types
+    /// that recur.
     fn type_test(
         &mut self,
         tested: Type,
@@ -260,7 +281,9 @@ impl Elaborator<'_> {
         above: &mut Vec<(Type, Type)>,
     ) -> Test {
         let ty = space[node].ty;
-        let untestable = |alternative| Test::Invalid(span, Flaw::Untestable { alternative, tested: Some(tested) });
+        let untestable = |alternative| {
+            Test::Invalid(span, Flaw::Untestable { alternative, tested: Some(tested) })
+        };
         if tested == Type::UNKNOWN || self.types.spend(8) {
             return Test::Invalid(span, Flaw::Reported);
         }
@@ -293,7 +316,9 @@ impl Elaborator<'_> {
                         continue;
                     };
                     let each = args.iter().zip(&*inside);
-                    let each = each.map(|(&arg, &child)| deeper(|| self.type_test(arg, child, span, space, above)));
+                    let each = each.map(|(&arg, &child)| {
+                        deeper(|| self.type_test(arg, child, span, space, above))
+                    });
                     shapes.push(Test::all(each.collect()));
                 }
                 Test::any(shapes, vec![])

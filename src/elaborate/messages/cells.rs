@@ -22,23 +22,35 @@ impl Elaborator<'_> {
     pub(super) fn missing_cell(&mut self, mut holder: Type, operation: Name) -> Option<Cell> {
         let (mut through, mut calls) = (None, self.partial_calls.len());
         // A case that has the operation loses it when one of its arguments lacks it.
-        while let Some(position) = self.partial_calls[..calls].iter().rposition(|call| call.result == holder) {
-            let (function, argument) = (self.partial_calls[position].function, self.partial_calls[position].argument);
+        while let Some(position) =
+            self.partial_calls[..calls].iter().rposition(|call| call.result == holder)
+        {
+            let (function, argument) =
+                (self.partial_calls[position].function, self.partial_calls[position].argument);
             let clauses = self.types.overlapping_clauses(function, argument);
-            let Some(clause) = clauses.iter().find(|clause| self.types.project(clause.result, operation).is_some())
+            let Some(clause) = clauses
+                .iter()
+                .find(|clause| self.types.project(clause.result, operation).is_some())
             else {
                 break;
             };
             let difference = self.types.difference(argument, clause.param);
-            if difference.found.is_some() || difference.path.last() != Some(&Step::Member(operation)) {
+            if difference.found.is_some()
+                || difference.path.last() != Some(&Step::Member(operation))
+            {
                 return None;
             }
-            (holder, calls, through) =
-                (difference.holder, position, through.or(clause.origin.and_then(|origin| origin.case)));
+            (holder, calls, through) = (
+                difference.holder,
+                position,
+                through.or(clause.origin.and_then(|origin| origin.case)),
+            );
         }
         let form = self.types.form(holder);
         let origin = form.arrows.iter().find_map(|arrow| {
-            arrow.origin.filter(|origin| origin.case.is_some() && origin.case != self.types.as_label(arrow.param))
+            arrow.origin.filter(|origin| {
+                origin.case.is_some() && origin.case != self.types.as_label(arrow.param)
+            })
         })?;
         Some(Cell { case: origin.case?, operation, origin, through })
     }
@@ -49,29 +61,53 @@ impl Elaborator<'_> {
         Cell { case, operation, origin, through }: &Cell,
     ) -> Diagnostic {
         let owner = origin.owner.map_or(String::new(), |owner| format!(" by `{owner}`"));
-        let error = self.also(error, Some(origin.span), format!("`{case}` is given another operation here{owner}"));
+        let error = self.also(
+            error,
+            Some(origin.span),
+            format!("`{case}` is given another operation here{owner}"),
+        );
         let error = match through.filter(|through| through != case) {
-            Some(through) => error.note(format!("`{through}` has `{operation}` only when its arguments do")),
+            Some(through) => {
+                error.note(format!("`{through}` has `{operation}` only when its arguments do"))
+            }
             None => error,
         };
         // The latest object that has this clause and this hole is the one that the value came from.
         let objects = self.objects.clone().into_iter().rev();
-        let mut matrices = objects.take(OBJECTS_SEARCHED).filter_map(|ty| Matrix::of(ty, self.types));
-        let matrix = matrices.find(|matrix| matrix.has_clause(*case, origin.span) && matrix.lacks(*case, *operation));
+        let mut matrices =
+            objects.take(OBJECTS_SEARCHED).filter_map(|ty| Matrix::of(ty, self.types));
+        let matrix = matrices.find(|matrix| {
+            matrix.has_clause(*case, origin.span) && matrix.lacks(*case, *operation)
+        });
         let error = self.with_table(error, matrix, *case, *operation);
         error.help(format!("merge in a trait with a clause `{case}(…).{operation} = …`"))
     }
 
     /// Adds the table of `language`, if `difference` comes to one of its cells.
-    pub(super) fn with_table_for(&mut self, error: Diagnostic, difference: &Difference, language: Type) -> Diagnostic {
+    pub(super) fn with_table_for(
+        &mut self,
+        error: Diagnostic,
+        difference: &Difference,
+        language: Type,
+    ) -> Diagnostic {
         let Some((case, operation)) = self.cell_of(difference) else { return error };
         let matrix = Matrix::of(language, self.types);
         self.with_table(error, matrix, case, operation)
     }
 
-    fn with_table(&self, mut error: Diagnostic, matrix: Option<Matrix>, case: Name, operation: Name) -> Diagnostic {
+    fn with_table(
+        &self,
+        mut error: Diagnostic,
+        matrix: Option<Matrix>,
+        case: Name,
+        operation: Name,
+    ) -> Diagnostic {
         let table = matrix.and_then(|matrix| matrix.around(case, operation));
-        error.notes.extend(table.map(|table| format!("the cases and their operations\n{}", table.table(self.sources))));
+        error.notes.extend(
+            table.map(|table| {
+                format!("the cases and their operations\n{}", table.table(self.sources))
+            }),
+        );
         error
     }
 
@@ -82,10 +118,9 @@ impl Elaborator<'_> {
             .iter()
             .filter_map(|step| if let Step::Member(label) = step { Some(*label) } else { None })
             .collect();
-        let has_call = difference
-            .path
-            .iter()
-            .any(|step| matches!(step, Step::Call(param) if self.types.requirement(*param).is_none()));
+        let has_call = difference.path.iter().any(
+            |step| matches!(step, Step::Call(param) if self.types.requirement(*param).is_none()),
+        );
         match members[..] {
             [case, operation] if has_call => Some((case, operation)),
             _ => None,

@@ -1,4 +1,5 @@
-//! How to leave a member out of a value that is shown or compared. `without` reaches only the record at the top.
+//! How to leave a member out of a value that is shown or compared. `without` reaches only the
+//! record at the top.
 
 use crate::elaborate::Elaborator;
 use crate::source::Span;
@@ -6,11 +7,18 @@ use crate::types::{Head, Type};
 
 impl Elaborator<'_> {
     /// For the `function` inside `ty`, which must be `Data` at `span`.
-    pub(super) fn function_member_help(&mut self, span: Span, ty: Type, function: Type) -> &'static str {
+    pub(super) fn function_member_help(
+        &mut self,
+        span: Span,
+        ty: Type,
+        function: Type,
+    ) -> &'static str {
         let is_contained = self.takes_data_inside(span);
         let is_own_member = self.types.form(ty).is_single
             && self.types.labels(ty).into_iter().any(|label| {
-                self.types.project(ty, label).is_some_and(|member| self.types.form(member).parts.contains(&function))
+                self.types
+                    .project(ty, label)
+                    .is_some_and(|member| self.types.form(member).parts.contains(&function))
             });
         if is_contained && matches!(self.sources.text(self.callee_of(span)), "list.sort" | "sort") {
             "sort by a key that is `Data`, as in `list.sort_by(xs, fn(x) => x.name)`"
@@ -31,7 +39,10 @@ impl Elaborator<'_> {
         }
         let kept = self.types.and(kept);
         let is_record = self.types.form(from).is_single && !self.types.labels(from).is_empty();
-        if is_record && self.types.dropped_member(kept, to).is_none() && !self.takes_data_inside(span) {
+        if is_record
+            && self.types.dropped_member(kept, to).is_none()
+            && !self.takes_data_inside(span)
+        {
             "if that is meant, hide it first, with `without` or an ascription"
         } else {
             "if that is meant, ascribe both sides at one type that leaves it out, as in `(a : T) == (b : T)`"
@@ -44,13 +55,17 @@ impl Elaborator<'_> {
         Span { end: length.map_or(span.end, |length| span.start + length as u32), ..span }
     }
 
-    /// Whether `span` calls a function whose `Data` parameter is only a part of an argument, as in `List[A]`.
+    /// Whether `span` calls a function whose `Data` parameter is only a part of an argument, as in
+    /// `List[A]`.
     fn takes_data_inside(&mut self, span: Span) -> bool {
         let Some(function) = self.callee_type(self.callee_of(span)) else { return false };
         for scheme in self.schemes(function) {
             for clause in &self.types.form(scheme.body).arrows {
                 let form = self.types.form(clause.param);
-                let items = form.head().filter(|head| matches!(head, Head::Tuple(_))).and_then(|head| form.args(head));
+                let items = form
+                    .head()
+                    .filter(|head| matches!(head, Head::Tuple(_)))
+                    .and_then(|head| form.args(head));
                 for param in items.map_or(vec![clause.param], |items| items.to_vec()) {
                     let whole = self.types.form(param);
                     let free = self.types.free_vars(param);

@@ -10,14 +10,18 @@ use crate::types::Type;
 impl Elaborator<'_> {
     pub(super) fn word_lint(&mut self, span: Span, lint: &Lint) -> Diagnostic {
         match *lint {
-            Lint::UnmetConstraint { param, constraint } => {
-                Diagnostic::new(Code::Impossible, format!("no type can stand for `{param}`"))
-                    .label(span, format!("nothing is mergeable with {}", self.quoted(constraint)))
-                    .note("`*` means \"is mergeable with\", and only records, functions and traits merge")
-                    .help(format!("leave the constraint out, or write `{param} * Top` for any type that merges"))
-            }
+            Lint::UnmetConstraint { param, constraint } => Diagnostic::new(
+                Code::Impossible,
+                format!("no type can stand for `{param}`"),
+            )
+            .label(span, format!("nothing is mergeable with {}", self.quoted(constraint)))
+            .note("`*` means \"is mergeable with\", and only records, functions and traits merge")
+            .help(format!(
+                "leave the constraint out, or write `{param} * Top` for any type that merges"
+            )),
             Lint::EmptyMember { label, types: [a, b] } => {
-                let message = format!("`{label}` cannot be both {} and {}", self.quoted(a), self.quoted(b));
+                let message =
+                    format!("`{label}` cannot be both {} and {}", self.quoted(a), self.quoted(b));
                 let either = self.types.or([a, b]);
                 Diagnostic::new(Code::Impossible, message)
                     .label(span, "no record has this type")
@@ -38,17 +42,20 @@ impl Elaborator<'_> {
                     .label(span, format!("{} hides all of this", self.quoted(expected)))
                     .maybe_help(self.idle_update_help(new, expected));
                 match reason {
-                    Reason::Variable(declared) => self.also(warning, declared, "the `var` has its type from here"),
+                    Reason::Variable(declared) => {
+                        self.also(warning, declared, "the `var` has its type from here")
+                    }
                     _ => self.with_reason(warning, reason),
                 }
             }
-            Lint::KeywordMember(keyword) => {
-                Diagnostic::new(Code::KeywordMember, format!("this declares a member named `{keyword}`"))
-                    .label(span, "a label, since no name follows it")
-                    .note("the names in the parentheses are its parameters, which no other member sees")
-                    .note("if a member is meant, a result type says so")
-                    .help(format!("in a trait, bind one name at a time: `{keyword} name = …`"))
-            }
+            Lint::KeywordMember(keyword) => Diagnostic::new(
+                Code::KeywordMember,
+                format!("this declares a member named `{keyword}`"),
+            )
+            .label(span, "a label, since no name follows it")
+            .note("the names in the parentheses are its parameters, which no other member sees")
+            .note("if a member is meant, a result type says so")
+            .help(format!("in a trait, bind one name at a time: `{keyword} name = …`")),
         }
     }
 

@@ -8,11 +8,19 @@ use crate::source::{Name, Span};
 use crate::types::{Difference, Head, Step, Type};
 
 impl Elaborator<'_> {
-    pub(super) fn word_mismatch(&mut self, span: Span, found: Type, expected: Type, reason: Reason) -> Diagnostic {
+    pub(super) fn word_mismatch(
+        &mut self,
+        span: Span,
+        found: Type,
+        expected: Type,
+        reason: Reason,
+    ) -> Diagnostic {
         let difference = self.types.difference(found, expected);
         let (whole, wanted) = (self.quoted(found), self.quoted(expected));
         let is_small = whole.len() + wanted.len() <= 48;
-        let error = |message: String, label: String| Diagnostic::new(Code::TypeMismatch, message).label(span, label);
+        let error = |message: String, label: String| {
+            Diagnostic::new(Code::TypeMismatch, message).label(span, label)
+        };
         let error = match difference.found {
             None => {
                 let error = error(self.absence(&difference), format!("expected {wanted}"));
@@ -20,19 +28,33 @@ impl Elaborator<'_> {
                 self.with_table_for(error, &difference, found)
             }
             Some(inner) => {
-                let sides = format!("expected {}, found {}", self.quoted(difference.expected), self.quoted(inner));
+                let sides = format!(
+                    "expected {}, found {}",
+                    self.quoted(difference.expected),
+                    self.quoted(inner)
+                );
                 let error = match self.where_it_differs(&difference.path) {
-                    Some(place) if !is_small || difference.path.iter().any(|step| matches!(step, Step::Member(_))) => {
+                    Some(place)
+                        if !is_small
+                            || difference
+                                .path
+                                .iter()
+                                .any(|step| matches!(step, Step::Member(_))) =>
+                    {
                         error(format!("{sides} {place}"), format!("expected {wanted}"))
                     }
-                    _ => error(format!("expected {wanted}, found {whole}"), format!("this is {whole}")),
+                    _ => error(
+                        format!("expected {wanted}, found {whole}"),
+                        format!("this is {whole}"),
+                    ),
                 };
                 let error = self.with_parameter_note(error, inner, difference.expected);
                 error.maybe_help(self.mismatch_help(span, inner, difference.expected, reason))
             }
         };
         let error = self.with_reason(error, reason);
-        let function = if let Reason::Parameter(callee) = reason { self.callee_type(callee) } else { None };
+        let function =
+            if let Reason::Parameter(callee) = reason { self.callee_type(callee) } else { None };
         match function {
             Some(function) => self.with_hidden_clause(error, function, found),
             None => error,
@@ -46,10 +68,15 @@ impl Elaborator<'_> {
             Reason::Parameter(callee) => {
                 error.note(format!("this is an argument of `{}`", self.sources.excerpt(callee)))
             }
-            Reason::Condition => error.note("a condition is a `Bool`; no other value counts as true or false"),
+            Reason::Condition => {
+                error.note("a condition is a `Bool`; no other value counts as true or false")
+            }
             Reason::Loop => error.note("`for` goes through a list"),
             Reason::Variable(declared) => {
-                let help = error.help.is_none().then_some("to hold both, give the `var` a wider type: `var x: T = …`");
+                let help = error
+                    .help
+                    .is_none()
+                    .then_some("to hold both, give the `var` a wider type: `var x: T = …`");
                 self.also(error, declared, "the `var` has its type from here").maybe_help(help)
             }
         }
@@ -64,7 +91,9 @@ impl Elaborator<'_> {
         let inside = match *path.last()? {
             Step::Member(_) => return members.map(|members| format!("at `{members}`")),
             Step::Call(_) => "in the result".to_owned(),
-            Step::Inside(Head::Tuple(_), position) => format!("in item {} of the tuple", position + 1),
+            Step::Inside(Head::Tuple(_), position) => {
+                format!("in item {} of the tuple", position + 1)
+            }
             Step::Inside(Head::Tag(name), _) => format!("inside `#{name}`"),
             Step::Inside(Head::Map, 0) => "in the keys".to_owned(),
             Step::Inside(Head::Map, _) => "in the values".to_owned(),
@@ -74,13 +103,25 @@ impl Elaborator<'_> {
     }
 
     /// Says why one function or collection is not another.
-    pub(super) fn with_parameter_note(&mut self, error: Diagnostic, found: Type, expected: Type) -> Diagnostic {
+    pub(super) fn with_parameter_note(
+        &mut self,
+        error: Diagnostic,
+        found: Type,
+        expected: Type,
+    ) -> Diagnostic {
         let (have, want) = (self.types.form(found), self.types.form(expected));
-        if let Some(head @ (Head::Array | Head::Map)) = have.head().filter(|&head| want.head() == Some(head)) {
-            let part = if head == Head::Map { "the key type of a `Map`" } else { "the item type of an `Array`" };
+        if let Some(head @ (Head::Array | Head::Map)) =
+            have.head().filter(|&head| want.head() == Some(head))
+        {
+            let part = if head == Head::Map {
+                "the key type of a `Map`"
+            } else {
+                "the item type of an `Array`"
+            };
             return error.note(format!("{part} must be exactly the same"));
         }
-        let refused = want.arrows.iter().find(|arrow| self.types.dispatch(found, arrow.param).is_none());
+        let refused =
+            want.arrows.iter().find(|arrow| self.types.dispatch(found, arrow.param).is_none());
         let Some(refused) = refused.filter(|_| !have.arrows.is_empty()) else { return error };
         match (self.types.requirement(refused.param), self.types.as_trait(found)) {
             (Some(offered), Some(parts)) => {
@@ -99,30 +140,49 @@ impl Elaborator<'_> {
         }
     }
 
-    fn mismatch_help(&mut self, span: Span, found: Type, expected: Type, reason: Reason) -> Option<String> {
+    fn mismatch_help(
+        &mut self,
+        span: Span,
+        found: Type,
+        expected: Type,
+        reason: Reason,
+    ) -> Option<String> {
         let (have, text) = (self.types.form(found), self.sources.text(span));
         let called = self.types.dispatch(found, Type::UNIT).filter(|_| !have.arrows.is_empty());
         let optional = self.types.tag("some".into(), found);
         let help = match (self.types.as_trait(found), self.types.as_trait(expected)) {
             (Some(_), None) => "this is a trait; make an object with `new`",
-            (None, Some(_)) if !have.foralls.is_empty() => "give a generic trait its type arguments, as in `name[Int]`",
-            (None, Some(_)) if !self.types.labels(found).is_empty() => "a record is not a trait; write `trait { … }`",
+            (None, Some(_)) if !have.foralls.is_empty() => {
+                "give a generic trait its type arguments, as in `name[Int]`"
+            }
+            (None, Some(_)) if !self.types.labels(found).is_empty() => {
+                "a record is not a trait; write `trait { … }`"
+            }
             _ if called.is_some_and(|result| self.types.subtype(result, expected)) => {
                 "this is a function; call it with `()`"
             }
-            _ if self.lacks_delay(found, expected, reason) => "a function is expected, to run later; write `fn() => …`",
-            _ if expected == Type::UNIT && text.starts_with('{') && self.types.labels(found).len() == 1 => {
+            _ if self.lacks_delay(found, expected, reason) => {
+                "a function is expected, to run later; write `fn() => …`"
+            }
+            _ if expected == Type::UNIT
+                && text.starts_with('{')
+                && self.types.labels(found).len() == 1 =>
+            {
                 "braces that start with `name =` are a record; assign with `:=`"
             }
             _ if expected == Type::NEVER && matches!(reason, Reason::Parameter(_)) => {
                 "a type argument that nothing tells is `Never`; write it where the value is made, as in `map.empty[String, Int]()`"
             }
-            _ if found == Type::UNIT && text.starts_with("if") => "an `if` with no `else` has type `()`",
+            _ if found == Type::UNIT && text.starts_with("if") => {
+                "an `if` with no `else` has type `()`"
+            }
             _ if found == Type::UNIT && text.starts_with('{') => {
                 "a block has the value of its last statement, which must be an expression"
             }
             _ if self.types.subtype(optional, expected) => "wrap it: `#some(…)`",
-            _ if matches!(reason, Reason::Condition) && found == Type::INT => "compare it, as in `n != 0`",
+            _ if matches!(reason, Reason::Condition) && found == Type::INT => {
+                "compare it, as in `n != 0`"
+            }
             _ => {
                 return self
                     .conversion_help(found, expected)
@@ -147,8 +207,9 @@ impl Elaborator<'_> {
         let alternatives = self.types.alternatives(found);
         let stray = *alternatives.iter().find(|&&one| !self.types.subtype(one, expected))?;
         let inner = self.types.tag("some".into(), expected);
-        let is_partial =
-            alternatives.iter().any(|&one| self.types.subtype(one, expected) || self.types.subtype(one, inner));
+        let is_partial = alternatives
+            .iter()
+            .any(|&one| self.types.subtype(one, expected) || self.types.subtype(one, inner));
         (is_partial && alternatives.len() > 1).then(|| match self.types.as_label(stray) {
             Some(_) => format!("it may be {}; take it apart with `match`", self.quoted(stray)),
             None => format!("it may be of type {}; take it apart with `match`", self.quoted(stray)),
@@ -160,8 +221,12 @@ impl Elaborator<'_> {
             (Type::INT, Type::FLOAT) | (Type::FLOAT, Type::INT) => {
                 "numbers do not convert by themselves: write `1.0`, `to_float(i)` or `truncate(f)`"
             }
-            (Type::CHAR, Type::STRING) | (Type::STRING, Type::CHAR) => "`'c'` is a `Char`, and `\"c\"` is a `String`",
-            (Type::INT | Type::FLOAT | Type::BOOL, Type::STRING) => "turn it into text with `show(x)` or `\"${x}\"`",
+            (Type::CHAR, Type::STRING) | (Type::STRING, Type::CHAR) => {
+                "`'c'` is a `Char`, and `\"c\"` is a `String`"
+            }
+            (Type::INT | Type::FLOAT | Type::BOOL, Type::STRING) => {
+                "turn it into text with `show(x)` or `\"${x}\"`"
+            }
             _ => return None,
         };
         Some(help.to_owned())
@@ -175,29 +240,51 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn tags(&mut self, ty: Type) -> Vec<Name> {
-        let heads =
-            self.types.alternatives(ty).iter().map(|&one| self.types.form(one).head()).collect::<Vec<Option<Head>>>();
-        heads.into_iter().filter_map(|head| if let Some(Head::Tag(name)) = head { Some(name) } else { None }).collect()
+        let heads = self
+            .types
+            .alternatives(ty)
+            .iter()
+            .map(|&one| self.types.form(one).head())
+            .collect::<Vec<Option<Head>>>();
+        heads
+            .into_iter()
+            .filter_map(|head| if let Some(Head::Tag(name)) = head { Some(name) } else { None })
+            .collect()
     }
 
     /// Says which member a `difference` lacks.
     pub(super) fn absence(&mut self, difference: &Difference) -> String {
-        let first = difference.path.iter().position(|step| matches!(step, Step::Member(_))).unwrap_or(0);
-        let place = self.where_it_differs(&difference.path[..first]).map_or(String::new(), |place| format!(" {place}"));
+        let first =
+            difference.path.iter().position(|step| matches!(step, Step::Member(_))).unwrap_or(0);
+        let place = self
+            .where_it_differs(&difference.path[..first])
+            .map_or(String::new(), |place| format!(" {place}"));
         self.cell_of(difference)
             .map(|(case, operation)| format!("the case `{case}` lacks the operation `{operation}`"))
-            .unwrap_or_else(|| format!("`{}` is missing{place}", self.types.path_text(&difference.path[first..])))
+            .unwrap_or_else(|| {
+                format!("`{}` is missing{place}", self.types.path_text(&difference.path[first..]))
+            })
     }
 
     /// Points at where an absent member is asked for, and at one that may be its misspelling.
-    pub(super) fn with_absence(&mut self, error: Diagnostic, difference: &Difference) -> Diagnostic {
+    pub(super) fn with_absence(
+        &mut self,
+        error: Diagnostic,
+        difference: &Difference,
+    ) -> Diagnostic {
         let Some(&Step::Member(label)) = difference.path.last() else { return error };
-        let error =
-            self.also(error, difference.origin.map(|origin| origin.span), format!("`{label}` is asked for here"));
+        let error = self.also(
+            error,
+            difference.origin.map(|origin| origin.span),
+            format!("`{label}` is asked for here"),
+        );
         let similar = closest(&label, self.types.labels(difference.holder));
-        let help = similar.map(|similar| format!("there is a `{similar}`; is one of the two misspelt?"));
+        let help =
+            similar.map(|similar| format!("there is a `{similar}`; is one of the two misspelt?"));
         let error = error.maybe_help(help);
-        match self.missing_cell(difference.holder, label).filter(|_| difference.path.len() == 1 && error.help.is_none())
+        match self
+            .missing_cell(difference.holder, label)
+            .filter(|_| difference.path.len() == 1 && error.help.is_none())
         {
             Some(cell) => self.with_cell(error, &cell),
             None => error,

@@ -29,7 +29,10 @@ const FUEL: u64 = 2_000_000;
 pub fn word_shortage(shortage: Shortage) -> Diagnostic {
     let (message, help) = match shortage {
         Shortage::Steps(steps) => (
-            format!("checking this takes more work than the limit of {} million steps", steps / 1_000_000),
+            format!(
+                "checking this takes more work than the limit of {} million steps",
+                steps / 1_000_000
+            ),
             "end a large `match` with a catch-all arm, split up an intersection of many unions, and annotate nested lambdas",
         ),
         Shortage::Room(bytes) => (
@@ -47,12 +50,17 @@ impl Elaborator<'_> {
         let mut problems = std::mem::take(&mut self.log.problems);
         problems.sort_by_key(|(span, problem)| (!problem.is_error(), *span));
         let (mut seen, mut diagnostics) = (FxHashSet::default(), Vec::new());
-        // An argument that is checked twice, or the body of `_.label`, has each of its problems twice.
-        let distinct = problems.iter().filter(|(span, problem)| seen.insert((*span, std::mem::discriminant(problem))));
+        // An argument that is checked twice, or the body of `_.label`, has each of its problems
+        // twice.
+        let distinct = problems
+            .iter()
+            .filter(|(span, problem)| seen.insert((*span, std::mem::discriminant(problem))));
         for (span, problem) in distinct.take(MOST_REPORTED) {
             diagnostics.push(self.word(*span, problem));
         }
-        diagnostics.extend(shortage.map(|it| word_shortage(it).label(self.latest, "the checker gave up here")));
+        diagnostics.extend(
+            shortage.map(|it| word_shortage(it).label(self.latest, "the checker gave up here")),
+        );
         diagnostics
     }
 
@@ -75,9 +83,16 @@ impl Elaborator<'_> {
     }
 
     /// Adds a label, unless it would point into the standard library or repeat a place.
-    fn also(&self, diagnostic: Diagnostic, span: Option<Span>, message: impl Into<String>) -> Diagnostic {
+    fn also(
+        &self,
+        diagnostic: Diagnostic,
+        span: Option<Span>,
+        message: impl Into<String>,
+    ) -> Diagnostic {
         match span.and_then(|span| self.place(span)) {
-            Some(span) if diagnostic.labels.iter().all(|label| label.span != span) => diagnostic.label(span, message),
+            Some(span) if diagnostic.labels.iter().all(|label| label.span != span) => {
+                diagnostic.label(span, message)
+            }
             _ => diagnostic,
         }
     }

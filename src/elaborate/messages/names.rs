@@ -10,42 +10,51 @@ use crate::source::{Name, Span};
 
 impl Elaborator<'_> {
     pub(super) fn word_name(&mut self, span: Span, problem: &NameProblem) -> Diagnostic {
-        let unknown = |message: String| Diagnostic::new(Code::UnknownName, message).label(span, "not found");
+        let unknown =
+            |message: String| Diagnostic::new(Code::UnknownName, message).label(span, "not found");
         match problem {
-            NameProblem::UnknownValue(name, scope) => {
-                self.word_unknown_value(unknown(format!("unknown name `{name}`")), *name, span, scope)
-            }
+            NameProblem::UnknownValue(name, scope) => self.word_unknown_value(
+                unknown(format!("unknown name `{name}`")),
+                *name,
+                span,
+                scope,
+            ),
             NameProblem::UnknownType(name, scope) => {
-                let exporter = scope
-                    .modules
-                    .iter()
-                    .filter(|(_, module)| module.is_some_and(|at| self.modules[at].types.contains_key(name)));
-                let help =
-                    (exporter.map(|(module, _)| module).min().map(|module| format!("did you mean `{module}.{name}`?")))
-                        .or_else(|| foreign_type(name).map(str::to_owned))
-                        .or_else(|| did_you_mean(closest(name, scope.types.keys())))
-                        .or_else(|| {
-                            (name.len() == 1)
-                                .then(|| format!("declare a type parameter in square brackets: `fn f[{name}](…)`"))
-                        });
+                let exporter = scope.modules.iter().filter(|(_, module)| {
+                    module.is_some_and(|at| self.modules[at].types.contains_key(name))
+                });
+                let help = (exporter
+                    .map(|(module, _)| module)
+                    .min()
+                    .map(|module| format!("did you mean `{module}.{name}`?")))
+                .or_else(|| foreign_type(name).map(str::to_owned))
+                .or_else(|| did_you_mean(closest(name, scope.types.keys())))
+                .or_else(|| {
+                    (name.len() == 1).then(|| {
+                        format!("declare a type parameter in square brackets: `fn f[{name}](…)`")
+                    })
+                });
                 unknown(format!("unknown type `{name}`")).maybe_help(help)
             }
             NameProblem::UnknownModule(name, scope) => {
-                let help = missing_import(*name).or_else(|| did_you_mean(closest(name, scope.modules.keys())));
+                let help = missing_import(*name)
+                    .or_else(|| did_you_mean(closest(name, scope.modules.keys())));
                 unknown(format!("unknown module `{name}`")).maybe_help(help)
             }
             NameProblem::NotInModule { name, module } => {
                 let module = &self.modules[*module];
                 let names = || module.values.keys().chain(module.types.keys());
-                let error = unknown(format!("`{}` has no `{name}`", self.sources.file(module.file).name()));
+                let error =
+                    unknown(format!("`{}` has no `{name}`", self.sources.file(module.file).name()));
                 match closest(name, names()) {
                     None => error.note(format!("it exports {}", listing(names()))),
                     meant => error.maybe_help(did_you_mean(meant)),
                 }
             }
             NameProblem::Private { name, declared } => {
-                let error = Diagnostic::new(Code::Import, format!("`{name}` is private to its module"))
-                    .label(span, "used here");
+                let error =
+                    Diagnostic::new(Code::Import, format!("`{name}` is private to its module"))
+                        .label(span, "used here");
                 let before = &self.sources.file(declared.file).text()[..declared.start as usize];
                 let help = match before.trim_end().ends_with("var") {
                     true => "to share a `var`, export functions that read and assign it",
@@ -60,8 +69,9 @@ impl Elaborator<'_> {
             }
             NameProblem::NotAVariable { declared } => {
                 let target = self.sources.excerpt(span);
-                let error = Diagnostic::new(Code::TypeMismatch, format!("`{target}` is not a `var`"))
-                    .label(span, "cannot be assigned");
+                let error =
+                    Diagnostic::new(Code::TypeMismatch, format!("`{target}` is not a `var`"))
+                        .label(span, "cannot be assigned");
                 let help = match declared {
                     Some(_) => format!("declare it with `var {target} = …`"),
                     None => "records and lists do not change; `r with { a = 1 }` makes an updated record".to_owned(),
@@ -71,7 +81,13 @@ impl Elaborator<'_> {
         }
     }
 
-    fn word_unknown_value(&self, error: Diagnostic, name: Name, span: Span, scope: &Scope) -> Diagnostic {
+    fn word_unknown_value(
+        &self,
+        error: Diagnostic,
+        name: Name,
+        span: Span,
+        scope: &Scope,
+    ) -> Diagnostic {
         if let Some(&bound) = scope.one_sided.get(&name) {
             return self
                 .also(error, Some(bound), "not every side of the `|` binds this")
@@ -98,10 +114,9 @@ impl Elaborator<'_> {
             };
             return self.also(error, Some(later), "declared here").help(help);
         }
-        let exporter = scope
-            .modules
-            .iter()
-            .filter(|(_, module)| module.is_some_and(|at| self.modules[at].values.contains_key(&name)));
+        let exporter = scope.modules.iter().filter(|(_, module)| {
+            module.is_some_and(|at| self.modules[at].values.contains_key(&name))
+        });
         let help = (missing_import(name).or_else(|| foreign_value(&name).map(str::to_owned)))
             .or_else(|| did_you_mean(exporter.map(|(module, _)| format!("{module}.{name}")).min()))
             .or_else(|| did_you_mean(closest(&name, scope.values.keys())));
@@ -110,7 +125,9 @@ impl Elaborator<'_> {
 }
 
 fn missing_import(name: Name) -> Option<String> {
-    std_modules().any(|known| name == known).then(|| format!("add `import \"std/{name}\"` at the top of the file"))
+    std_modules()
+        .any(|known| name == known)
+        .then(|| format!("add `import \"std/{name}\"` at the top of the file"))
 }
 
 fn foreign_value(name: &str) -> Option<&'static str> {
@@ -118,10 +135,14 @@ fn foreign_value(name: &str) -> Option<&'static str> {
         "self" => "`self` exists only in the members of a trait",
         "super" => "`super` exists only in the members of a trait that `extends` another",
         "this" => "a trait reaches its object through `self`",
-        "null" | "nil" | "undefined" | "none" => "a value that may be absent is an `Option`: `#none` or `#some(x)`",
+        "null" | "nil" | "undefined" | "none" => {
+            "a value that may be absent is an `Option`: `#none` or `#some(x)`"
+        }
         "some" | "ok" | "err" => "a tag starts with `#`, as in `#some(x)`",
         "println" | "puts" | "printf" | "console" | "echo" => "write `print(x)`",
-        "len" | "length" => "use `list.length` or `string.length`, from \"std/list\" or \"std/string\"",
+        "len" | "length" => {
+            "use `list.length` or `string.length`, from \"std/list\" or \"std/string\""
+        }
         "str" | "to_string" => "write `show(x)`",
         "panic" | "raise" => "stop with `fail(\"message\")`",
         "range" => "use `list.range(from, below)`, from \"std/list\"",
@@ -147,7 +168,8 @@ fn foreign_type(name: &str) -> Option<&'static str> {
 }
 
 pub(super) fn word_form(span: Span, problem: &FormProblem) -> Diagnostic {
-    let error = |message: &str, label: &str| Diagnostic::new(Code::Syntax, message).label(span, label);
+    let error =
+        |message: &str, label: &str| Diagnostic::new(Code::Syntax, message).label(span, label);
     match problem {
         FormProblem::Repeated { name, first } => {
             error(&format!("`{name}` is declared twice"), "again here").label(*first, "first here")

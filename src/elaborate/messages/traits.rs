@@ -9,36 +9,43 @@ use crate::types::{Difference, Step, Type};
 
 impl Elaborator<'_> {
     pub(super) fn word_trait(&mut self, span: Span, problem: &TraitProblem) -> Diagnostic {
-        let called =
-            |name: Option<Name>, otherwise: &str| name.map_or(otherwise.to_owned(), |name| format!("`{name}`"));
+        let called = |name: Option<Name>, otherwise: &str| {
+            name.map_or(otherwise.to_owned(), |name| format!("`{name}`"))
+        };
         match *problem {
             TraitProblem::NotATrait { keyword, ty } => {
-                let error = Diagnostic::new(Code::TypeMismatch, format!("`{keyword}` takes nothing but traits"));
+                let error = Diagnostic::new(
+                    Code::TypeMismatch,
+                    format!("`{keyword}` takes nothing but traits"),
+                );
                 let (stray, help) = self.not_a_trait(ty);
                 let label = if stray == ty { "this is" } else { "part of this is" };
                 error.label(span, format!("{label} {}", self.quoted(stray))).maybe_help(help)
             }
-            TraitProblem::NotAnObject(ty) => {
-                Diagnostic::new(Code::TypeMismatch, format!("`new` cannot make a value of {}", self.quoted(ty)))
-                    .label(span, "this trait may provide something other than members")
-                    .maybe_help(
-                        self.types
-                            .form(ty)
-                            .vars
-                            .first()
-                            .map(|&var| format!("constrain it: `{} * Top`", self.types.var_name(var))),
-                    )
-            }
+            TraitProblem::NotAnObject(ty) => Diagnostic::new(
+                Code::TypeMismatch,
+                format!("`new` cannot make a value of {}", self.quoted(ty)),
+            )
+            .label(span, "this trait may provide something other than members")
+            .maybe_help(
+                self.types
+                    .form(ty)
+                    .vars
+                    .first()
+                    .map(|&var| format!("constrain it: `{} * Top`", self.types.var_name(var))),
+            ),
             TraitProblem::MissingMember { name, provided, interface, promised, whole } => {
-                let (name, difference) = (called(name, "this trait"), self.types.difference(provided, interface));
+                let (name, difference) =
+                    (called(name, "this trait"), self.types.difference(provided, interface));
                 let path = self.types.path_text(&difference.path);
                 let message = match difference.found {
                     None => format!("{name} lacks `{path}`"),
                     Some(_) => format!("{name} does not implement {}", self.quoted(interface)),
                 };
                 let label = self.shortfall(&difference);
-                let error =
-                    Diagnostic::new(Code::MissingMember, message).label(span, label).label(promised, "promised here");
+                let error = Diagnostic::new(Code::MissingMember, message)
+                    .label(span, label)
+                    .label(promised, "promised here");
                 let error = self.with_other_absences(error, provided, interface, &difference);
                 self.with_shortfall(error, &difference, whole)
             }
@@ -50,51 +57,78 @@ impl Elaborator<'_> {
                 let path = self.types.path_text(&difference.path);
                 let message = match difference.found {
                     None => format!("{name} requires `{path}`, which nothing here provides"),
-                    Some(_) if path.is_empty() => format!("{name} requires {} of `self`", self.quoted(required)),
+                    Some(_) if path.is_empty() => {
+                        format!("{name} requires {} of `self`", self.quoted(required))
+                    }
                     Some(_) => format!("{name} requires another type of `{path}`"),
                 };
-                let error = Diagnostic::new(Code::MissingRequirement, message).label(span, self.shortfall(&difference));
+                let error = Diagnostic::new(Code::MissingRequirement, message)
+                    .label(span, self.shortfall(&difference));
                 let error = self.with_other_absences(error, provided, required, &difference);
-                let error = error
-                    .maybe_help(difference.found.is_none().then(|| format!("merge in a trait that provides `{path}`")));
+                let error = error.maybe_help(
+                    difference
+                        .found
+                        .is_none()
+                        .then(|| format!("merge in a trait that provides `{path}`")),
+                );
                 self.with_shortfall(error, &difference, whole)
             }
             TraitProblem::BadOverride { label, inherited } => {
-                let error =
-                    Diagnostic::new(Code::BadOverride, format!("{} overrides nothing", called(label, "this member")));
+                let error = Diagnostic::new(
+                    Code::BadOverride,
+                    format!("{} overrides nothing", called(label, "this member")),
+                );
                 let Some(inherited) = inherited else {
                     return error
                         .label(span, "this trait extends nothing")
                         .help("name a base with `extends`, or leave `override` out");
                 };
                 let labels = self.types.labels(inherited);
-                let similar = label.filter(|label| !labels.contains(label)).and_then(|label| closest(&label, &labels));
+                let similar = label
+                    .filter(|label| !labels.contains(label))
+                    .and_then(|label| closest(&label, &labels));
                 error
                     .label(span, "no inherited member conflicts with this")
                     .note(format!("the base provides {}", listing(&labels)))
-                    .help(did_you_mean(similar).unwrap_or_else(|| "to add a member, leave `override` out".to_owned()))
+                    .help(
+                        did_you_mean(similar)
+                            .unwrap_or_else(|| "to add a member, leave `override` out".to_owned()),
+                    )
             }
-            TraitProblem::UnusedDefault(label) => {
-                Diagnostic::new(Code::Unreachable, format!("`_.{label}` applies to nothing"))
-                    .label(span, format!("no member under `implements` has `{label}` in its result"))
-            }
+            TraitProblem::UnusedDefault(label) => Diagnostic::new(
+                Code::Unreachable,
+                format!("`_.{label}` applies to nothing"),
+            )
+            .label(span, format!("no member under `implements` has `{label}` in its result")),
         }
     }
 
     fn shortfall(&mut self, difference: &Difference) -> String {
         let Some(found) = difference.found else { return self.absence(difference) };
-        let place = self.where_it_differs(&difference.path).map_or(String::new(), |place| format!(" {place}"));
-        format!("expected {}, found {}{place}", self.quoted(difference.expected), self.quoted(found))
+        let place = self
+            .where_it_differs(&difference.path)
+            .map_or(String::new(), |place| format!(" {place}"));
+        format!(
+            "expected {}, found {}{place}",
+            self.quoted(difference.expected),
+            self.quoted(found)
+        )
     }
 
-    fn with_shortfall(&mut self, error: Diagnostic, difference: &Difference, whole: Type) -> Diagnostic {
+    fn with_shortfall(
+        &mut self,
+        error: Diagnostic,
+        difference: &Difference,
+        whole: Type,
+    ) -> Diagnostic {
         match difference.found {
             None => {
                 let error = self.with_absence(error, difference);
                 self.with_table_for(error, difference, whole)
             }
             Some(found) => {
-                let error = self.also(error, difference.origin.map(|origin| origin.span), "asked for here");
+                let error =
+                    self.also(error, difference.origin.map(|origin| origin.span), "asked for here");
                 self.with_parameter_note(error, found, difference.expected)
             }
         }
@@ -118,17 +152,24 @@ impl Elaborator<'_> {
                 others.push(self.types.path_text(&difference.path));
             }
         }
-        if others.is_empty() { error } else { error.note(format!("also missing: {}", listing(others))) }
+        if others.is_empty() {
+            error
+        } else {
+            error.note(format!("also missing: {}", listing(others)))
+        }
     }
 
     /// The part of `ty` that is not a trait, and how to make it one.
     fn not_a_trait(&mut self, ty: Type) -> (Type, Option<&'static str>) {
         let parts = self.types.form(ty).parts.clone();
-        let strays: Vec<Type> = parts.iter().copied().filter(|&part| self.types.as_trait(part).is_none()).collect();
+        let strays: Vec<Type> =
+            parts.iter().copied().filter(|&part| self.types.as_trait(part).is_none()).collect();
         let stray = if strays.len() == parts.len() { ty } else { self.types.and(strays) };
         let form = self.types.form(stray);
         let help = match form.arrows.first() {
-            _ if !form.foralls.is_empty() => Some("give a generic trait its type arguments, as in `name[Int]`"),
+            _ if !form.foralls.is_empty() => {
+                Some("give a generic trait its type arguments, as in `name[Int]`")
+            }
             Some(arrow) if self.types.as_label(arrow.param).is_some() => {
                 Some("a record is not a trait; write `trait { … }` for `{ … }`")
             }

@@ -118,12 +118,16 @@ impl Elaborator<'_> {
 
     fn word_overlap(&mut self, span: Span, a: Type, b: Type) -> Diagnostic {
         let message = format!("no pattern can tell {} from {}", self.quoted(a), self.quoted(b));
-        let error = Diagnostic::new(Code::NotDistinguishable, message).label(span, "these alternatives overlap");
+        let error = Diagnostic::new(Code::NotDistinguishable, message)
+            .label(span, "these alternatives overlap");
         let opaque = [a, b].into_iter().find(|&ty| self.types.form(ty).positives.is_empty());
-        let is_mixed = opaque.is_some() && [a, b].iter().any(|&ty| !self.types.form(ty).positives.is_empty());
+        let is_mixed =
+            opaque.is_some() && [a, b].iter().any(|&ty| !self.types.form(ty).positives.is_empty());
         let value = self.types.common_value(a, b);
         let note = match opaque.map(|ty| (self.quoted(ty), !self.types.form(ty).vars.is_empty())) {
-            Some((var, true)) if is_mixed => format!("`{value}` could be either, since {var} may be any type"),
+            Some((var, true)) if is_mixed => {
+                format!("`{value}` could be either, since {var} may be any type")
+            }
             Some((var, true)) => format!("any value could be either, since {var} may be any type"),
             Some((negative, false)) if is_mixed => {
                 format!(
@@ -134,13 +138,20 @@ impl Elaborator<'_> {
         };
         let help = match opaque.filter(|_| is_mixed) {
             Some(ty) => format!("put a tag on it: `#value({})`", self.types.text(ty)),
-            None => format!("put a tag on each: `#first({}) | #second({})`", self.types.text(a), self.types.text(b)),
+            None => format!(
+                "put a tag on each: `#first({}) | #second({})`",
+                self.types.text(a),
+                self.types.text(b)
+            ),
         };
         error.note(note).help(help)
     }
 
     fn word_not_data(&mut self, span: Span, ty: Type, part: NotData) -> Diagnostic {
-        let error = Diagnostic::new(Code::NotData, format!("{} cannot be shown or compared", self.quoted(ty)));
+        let error = Diagnostic::new(
+            Code::NotData,
+            format!("{} cannot be shown or compared", self.quoted(ty)),
+        );
         let (culprit, why, help) = match part {
             NotData::Function(part) if self.types.as_trait(part).is_some() => {
                 (part, "a trait", Some("make an object with `new`".to_owned()))
@@ -173,34 +184,51 @@ impl Elaborator<'_> {
         error.label(span, format!("{} is {why}", self.quoted(culprit))).maybe_help(help)
     }
 
-    fn word_no_join(&mut self, span: Span, operands: &[(Span, Type)], joining: Joining) -> Diagnostic {
+    fn word_no_join(
+        &mut self,
+        span: Span,
+        operands: &[(Span, Type)],
+        joining: Joining,
+    ) -> Diagnostic {
         let (things, help) = match joining {
-            Joining::Branches => {
-                ("these branches".to_owned(), "tag the alternatives, or write the type that all should have")
-            }
-            Joining::Items => {
-                ("the items of this list".to_owned(), "tag the alternatives, or write the type that all should have")
-            }
+            Joining::Branches => (
+                "these branches".to_owned(),
+                "tag the alternatives, or write the type that all should have",
+            ),
+            Joining::Items => (
+                "the items of this list".to_owned(),
+                "tag the alternatives, or write the type that all should have",
+            ),
             Joining::Results => (
                 "the results of the clauses that this may reach".to_owned(),
                 "write the type that all should have, or `match` first",
             ),
-            Joining::Variable(name) => (format!("the values that reach `{name}`"), "give each its own arm"),
+            Joining::Variable(name) => {
+                (format!("the values that reach `{name}`"), "give each its own arm")
+            }
             Joining::TypeArgument(name) => {
                 (format!("the arguments for `{name}`"), "give the type argument in square brackets")
             }
         };
-        let mut error = Diagnostic::new(Code::NeedsAnnotation, format!("{things} have no common type"))
-            .label(span, "needs one type");
+        let mut error =
+            Diagnostic::new(Code::NeedsAnnotation, format!("{things} have no common type"))
+                .label(span, "needs one type");
         let first = operands.iter().find(|(_, ty)| !self.types.is_never(*ty));
-        let rival =
-            operands.iter().find(|(_, ty)| first.is_some_and(|(_, first)| self.types.join(&[*first, *ty]).is_none()));
-        let shown: Vec<(Span, Type)> = first.into_iter().chain(rival.or(operands.last())).copied().collect();
+        let rival = operands.iter().find(|(_, ty)| {
+            first.is_some_and(|(_, first)| self.types.join(&[*first, *ty]).is_none())
+        });
+        let shown: Vec<(Span, Type)> =
+            first.into_iter().chain(rival.or(operands.last())).copied().collect();
         for &(place, ty) in &shown {
             let text = self.quoted(ty);
-            error = if place == span { error.note(format!("one is {text}")) } else { error.label(place, text) };
+            error = if place == span {
+                error.note(format!("one is {text}"))
+            } else {
+                error.label(place, text)
+            };
         }
-        let is_missing_else = shown.iter().any(|&(_, ty)| self.types.form(ty).head() == Some(Head::Tuple(0)));
+        let is_missing_else =
+            shown.iter().any(|&(_, ty)| self.types.form(ty).head() == Some(Head::Tuple(0)));
         if is_missing_else {
             error.note("a block that ends in a `let`, an assignment or a loop has type `()`")
         } else {

@@ -1,4 +1,5 @@
-//! The first calculus of *Applicative Intersection Types*, Figs. 2 to 6: any merge, and only the parts that fit are used.
+//! The first calculus of *Applicative Intersection Types*, Figs. 2 to 6: any merge, and only the
+//! parts that fit are used.
 //!
 //! Invariant: a value is built from raw values `p`, each annotated with an ordinary type.
 
@@ -57,7 +58,8 @@ impl<R: Restriction> Variant for Applicative<R> {
         ..lambda_i::NAMES
     };
     const HAS_DISJOINTNESS: bool = R::IS_DISJOINT;
-    const PARALLEL_MERGE: Option<&'static str> = if R::IS_DISJOINT { Some("STEP-MRG") } else { None };
+    const PARALLEL_MERGE: Option<&'static str> =
+        if R::IS_DISJOINT { Some("STEP-MRG") } else { None };
 
     fn split(&self, ty: &Type) -> Option<(Type, Type)> {
         split(ty)
@@ -104,7 +106,9 @@ impl<R: Restriction> Variant for Applicative<R> {
     fn is_finished(&self, term: &Term) -> bool {
         descend(|| match term.view() {
             (Form::Annotate(ty), [raw]) => is_raw(raw) && split(ty).is_none(),
-            (Form::Merge | Form::Record(_), parts) => parts.iter().all(|part| self.is_finished(part)),
+            (Form::Merge | Form::Record(_), parts) => {
+                parts.iter().all(|part| self.is_finished(part))
+            }
             _ => false,
         })
     }
@@ -120,12 +124,17 @@ impl<R: Restriction> Variant for Applicative<R> {
         match term.view() {
             (Form::Literal(_) | Form::Bool(_), _) => by("STEP-INT-ANN", annotated()),
             (Form::Lambda(..), _) => by("STEP-ARR-ANN", annotated()),
-            (Form::Annotate(ty), [raw]) if is_raw(raw) => {
-                by("STEP-PV-SPLIT", split(ty).map(|(a1, a2)| raw.annotate(&a1).merge(&raw.annotate(&a2))))
-            }
+            (Form::Annotate(ty), [raw]) if is_raw(raw) => by(
+                "STEP-PV-SPLIT",
+                split(ty).map(|(a1, a2)| raw.annotate(&a1).merge(&raw.annotate(&a2))),
+            ),
             (Form::Annotate(ty), [value]) => by("STEP-VAL-ANN", self.cast(value, ty)),
-            (Form::Apply, [function, argument]) => by("STEP-APP", self.dispatch(function, Selector::Value(argument))),
-            (Form::Project(label), [record]) => by("STEP-PRJ", self.dispatch(record, Selector::Label(*label))),
+            (Form::Apply, [function, argument]) => {
+                by("STEP-APP", self.dispatch(function, Selector::Value(argument)))
+            }
+            (Form::Project(label), [record]) => {
+                by("STEP-PRJ", self.dispatch(record, Selector::Label(*label)))
+            }
             _ => vec![],
         }
     }
@@ -154,12 +163,17 @@ impl<R: Restriction> Applicative<R> {
     /// Applicative subtyping, `A ≪ S` (Fig. 3)
     fn select(&self, ty: &Type, selection: Selection) -> Option<Type> {
         descend(|| match (ty.view(), selection) {
-            ((Shape::Arrow, [a1, a2]), Selection::Argument(b)) => self.subtype(b, a1).then(|| a2.clone()),
-            ((Shape::Record(own), [a]), Selection::Label(label)) => (*own == label).then(|| a.clone()),
-            // The outputs compose as in Fig. 1a.
-            ((Shape::And, parts), _) => {
-                parts.iter().filter_map(|part| self.select(part, selection)).reduce(|a, b| a.and(&b))
+            ((Shape::Arrow, [a1, a2]), Selection::Argument(b)) => {
+                self.subtype(b, a1).then(|| a2.clone())
             }
+            ((Shape::Record(own), [a]), Selection::Label(label)) => {
+                (*own == label).then(|| a.clone())
+            }
+            // The outputs compose as in Fig. 1a.
+            ((Shape::And, parts), _) => parts
+                .iter()
+                .filter_map(|part| self.select(part, selection))
+                .reduce(|a, b| a.and(&b)),
             _ => None,
         })
     }
@@ -167,10 +181,11 @@ impl<R: Restriction> Applicative<R> {
     /// `ty(v) ≪ ty(vl)`
     fn output(&self, value: &Term, selector: Selector) -> Option<Type> {
         match selector {
-            Selector::Value(argument) => {
-                self.select(&value.principal_type()?, Selection::Argument(&argument.principal_type()?))
+            Selector::Value(argument) => self
+                .select(&value.principal_type()?, Selection::Argument(&argument.principal_type()?)),
+            Selector::Label(label) => {
+                self.select(&value.principal_type()?, Selection::Label(label))
             }
-            Selector::Label(label) => self.select(&value.principal_type()?, Selection::Label(label)),
         }
     }
 
@@ -186,14 +201,22 @@ impl<R: Restriction> Applicative<R> {
                 self.beta(lambda, argument, ty.parts().last())
             }
             // APP-PROJ
-            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => vec![field.clone()],
-            ((Form::Merge, [v1, v2]), _) => match [v1, v2].map(|side| self.output(side, selector).is_some()) {
-                // APP-MRG-L, APP-MRG-R and APP-MRG-P
-                [true, false] => self.dispatch(v1, selector),
-                [false, true] => self.dispatch(v2, selector),
-                [true, true] => pairings(&self.dispatch(v1, selector), &self.dispatch(v2, selector), Term::merge),
-                [false, false] => vec![],
-            },
+            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => {
+                vec![field.clone()]
+            }
+            ((Form::Merge, [v1, v2]), _) => {
+                match [v1, v2].map(|side| self.output(side, selector).is_some()) {
+                    // APP-MRG-L, APP-MRG-R and APP-MRG-P
+                    [true, false] => self.dispatch(v1, selector),
+                    [false, true] => self.dispatch(v2, selector),
+                    [true, true] => pairings(
+                        &self.dispatch(v1, selector),
+                        &self.dispatch(v2, selector),
+                        Term::merge,
+                    ),
+                    [false, false] => vec![],
+                }
+            }
             _ => vec![],
         })
     }

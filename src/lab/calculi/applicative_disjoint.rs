@@ -1,4 +1,5 @@
-//! The second calculus of *Applicative Intersection Types*, §5: disjoint merges, whose sides step together.
+//! The second calculus of *Applicative Intersection Types*, §5: disjoint merges, whose sides step
+//! together.
 
 use super::applicative::Restriction;
 use super::disjointness::{consistent, is_top_like, same_function};
@@ -15,7 +16,9 @@ impl Restriction for Disjoint {
     }
 
     fn are_consistent(left: &Term, right: &Term) -> bool {
-        is_annotated(left) && is_annotated(right) && consistent(left, right, annotate_the_same_function)
+        is_annotated(left)
+            && is_annotated(right)
+            && consistent(left, right, annotate_the_same_function)
     }
 }
 

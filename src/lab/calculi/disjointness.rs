@@ -35,7 +35,8 @@ pub fn disjoint(a: &Type, b: &Type) -> bool {
 
 /// `u₁ ≈ u₂`. `also` is one more rule.
 pub fn consistent(u1: &Term, u2: &Term, also: fn(&Term, &Term) -> bool) -> bool {
-    let are_disjoint = || u1.principal_type().zip(u2.principal_type()).is_some_and(|(a, b)| disjoint(&a, &b));
+    let are_disjoint =
+        || u1.principal_type().zip(u2.principal_type()).is_some_and(|(a, b)| disjoint(&a, &b));
     descend(|| match (u1.view(), u2.view()) {
         // C-MERGEL, C-MERGER
         ((Form::Merge, sides), _) => sides.iter().all(|side| consistent(side, u2, also)),
@@ -52,7 +53,9 @@ pub fn consistent(u1: &Term, u2: &Term, also: fn(&Term, &Term) -> bool) -> bool 
 /// Two lambdas with the same input type and body.
 pub fn same_function(one: &Term, other: &Term) -> bool {
     match (one.view(), other.view()) {
-        ((Form::Lambda(x, a, _), [e1]), (Form::Lambda(y, c, _), [e2])) => a == c && alike_under((*x, e1), (*y, e2)),
+        ((Form::Lambda(x, a, _), [e1]), (Form::Lambda(y, c, _), [e2])) => {
+            a == c && alike_under((*x, e1), (*y, e2))
+        }
         _ => false,
     }
 }
@@ -61,8 +64,12 @@ pub fn same_function(one: &Term, other: &Term) -> bool {
 pub fn alike(one: &Term, other: &Term) -> bool {
     descend(|| match (one.view(), other.view()) {
         _ if one == other => true,
-        ((Form::Lambda(_, _, b), _), (Form::Lambda(_, _, d), _)) => b == d && same_function(one, other),
-        ((Form::Fix(x, a), [e1]), (Form::Fix(y, b), [e2])) => a == b && alike_under((*x, e1), (*y, e2)),
+        ((Form::Lambda(_, _, b), _), (Form::Lambda(_, _, d), _)) => {
+            b == d && same_function(one, other)
+        }
+        ((Form::Fix(x, a), [e1]), (Form::Fix(y, b), [e2])) => {
+            a == b && alike_under((*x, e1), (*y, e2))
+        }
         ((f, these), (g, those)) => f == g && these.iter().zip(those).all(|(a, b)| alike(a, b)),
     })
 }

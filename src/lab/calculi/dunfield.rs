@@ -1,7 +1,10 @@
-//! Dunfield's untyped semantics, as *Taming the Merge Operator* gives it in Fig. 1, without DSTEP-SPLIT.
+//! Dunfield's untyped semantics, as *Taming the Merge Operator* gives it in Fig. 1, without
+//! DSTEP-SPLIT.
 
 use super::lambda_m::LambdaM;
-use crate::lab::calculus::{Calculus, Step, by, desugar, first_unevaluated, operands, steps_inside};
+use crate::lab::calculus::{
+    Calculus, Step, by, desugar, first_unevaluated, operands, steps_inside,
+};
 use crate::lab::refusal::{Env, Verdict};
 use crate::lab::syntax::{Base, Form, Term, Type};
 
@@ -26,23 +29,32 @@ impl Calculus for Dunfield {
     }
 
     fn expand(&self, env: &Env, term: &Term) -> Verdict<Option<Term>> {
-        if let (Form::Annotate(_), [inner]) = term.view() { desugar(self, env, inner).map(Some) } else { Ok(None) }
+        if let (Form::Annotate(_), [inner]) = term.view() {
+            desugar(self, env, inner).map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
-    /// A merge can step even when it is a value, so nothing at or after one is the only part that can.
+    /// A merge can step even when it is a value, so nothing at or after one is the only part that
+    /// can.
     fn focus(&self, term: &Term) -> Option<usize> {
         let is_merge = |term: &Term| *term.label() == Form::Merge;
-        let position = first_unevaluated(term, |part| self.is_value(part)).filter(|_| !is_merge(term))?;
+        let position =
+            first_unevaluated(term, |part| self.is_value(part)).filter(|_| !is_merge(term))?;
         (!term.parts()[..position].iter().any(is_merge)).then_some(position)
     }
 
     fn reduce(&self, term: &Term) -> Vec<Step> {
         let mut steps = match term.view() {
-            (Form::Merge, [left, right]) => vec![("DSTEP-UNMERGEL", left.clone()), ("DSTEP-UNMERGER", right.clone())],
+            (Form::Merge, [left, right]) => {
+                vec![("DSTEP-UNMERGEL", left.clone()), ("DSTEP-UNMERGER", right.clone())]
+            }
             (Form::Fix(x, _), [body]) => by("DSTEP-FIX", [body.substitute(*x, term)]),
             _ => vec![],
         };
-        // DSTEP-APPL, DSTEP-APPR, DSTEP-MERGEL, DSTEP-MERGER: a part steps if those before it are values.
+        // DSTEP-APPL, DSTEP-APPR, DSTEP-MERGEL, DSTEP-MERGER: a part steps if those before it are
+        // values.
         for (position, part) in operands(term).iter().enumerate() {
             steps.extend(steps_inside(self, term, position));
             if !self.is_value(part) {
@@ -59,6 +71,9 @@ impl Calculus for Dunfield {
 
     fn operand(&self, value: &Term, base: Base) -> Vec<Form> {
         let is_literal = matches!(value.label(), Form::Literal(_) | Form::Bool(_));
-        Vec::from_iter((is_literal && value.principal_type() == Some(Type::base(base))).then(|| value.label().clone()))
+        Vec::from_iter(
+            (is_literal && value.principal_type() == Some(Type::base(base)))
+                .then(|| value.label().clone()),
+        )
     }
 }

@@ -1,11 +1,14 @@
 //! λi (*Taming the Merge Operator*, Figs. 3, 4, 6 and 8).
 //!
-//! Its rules are the defaults of [`Variant`]. Each of its four relatives overrides those that its paper changes.
+//! Its rules are the defaults of [`Variant`]. Each of its four relatives overrides those that its
+//! paper changes.
 
 use super::disjointness::{consistent, disjoint, is_top_like};
 use crate::diagnostics::{Code, closest};
 use crate::lab::budget::descend;
-use crate::lab::calculus::{Calculus, Step, by, distinct, first_unevaluated, is_plain_value, pairings, steps};
+use crate::lab::calculus::{
+    Calculus, Step, by, distinct, first_unevaluated, is_plain_value, pairings, steps,
+};
 use crate::lab::primitives::PRIM;
 use crate::lab::refusal::{Env, Refusal, Verdict, judge};
 use crate::lab::syntax::{Base, Form, Shape, Term, Type};
@@ -71,7 +74,9 @@ pub trait Variant: Sized {
     /// TYP-APP:  e₁ ⇒ C,  C ▷ A → B,  e₂ ⇐ A  ⟹  e₁ e₂ ⇒ B
     fn type_application(&self, env: &Env, function: &Term, argument: &Term) -> Verdict<Type> {
         let found = self.synthesize(env, function)?;
-        let (a, b) = self.as_arrow(&found).ok_or_else(|| not_applicable(Self::NAMES.app, function, &found))?;
+        let (a, b) = self
+            .as_arrow(&found)
+            .ok_or_else(|| not_applicable(Self::NAMES.app, function, &found))?;
         self.check(Self::NAMES.app, env, argument, &a).map(|()| b)
     }
 
@@ -83,7 +88,11 @@ pub trait Variant: Sized {
     /// TYP-SUB:  e ⇒ A,  A <: B  ⟹  e ⇐ B
     fn check(&self, rule: &'static str, env: &Env, term: &Term, expected: &Type) -> Verdict<()> {
         let found = self.synthesize(env, term)?;
-        if self.subtype(&found, expected) { Ok(()) } else { Err(Refusal::mismatch(rule, term, &found, expected)) }
+        if self.subtype(&found, expected) {
+            Ok(())
+        } else {
+            Err(Refusal::mismatch(rule, term, &found, expected))
+        }
     }
 
     /// The last premise of TYP-MERGEV, for closed terms.
@@ -100,8 +109,9 @@ pub trait Variant: Sized {
     fn cast_leaf(&self, value: &Term, ty: &Type) -> Option<Term> {
         match (value.view(), ty.view()) {
             // TR-ARROW:  C <: A,  B <: D  ⟹  λx. e : A → B  ↪(C → D)  λx. e : A → D
-            ((Form::Lambda(x, a, b), [body]), (Shape::Arrow, [c, d])) => (self.subtype(c, a) && self.subtype(b, d))
-                .then(|| Term::new(Form::Lambda(*x, a.clone(), d.clone()), [body.clone()])),
+            ((Form::Lambda(x, a, b), [body]), (Shape::Arrow, [c, d])) => (self.subtype(c, a)
+                && self.subtype(b, d))
+            .then(|| Term::new(Form::Lambda(*x, a.clone(), d.clone()), [body.clone()])),
             // TR-LIT
             (_, (Shape::Base(_), _)) => (value.principal_type()? == *ty).then(|| value.clone()),
             _ => None,
@@ -112,11 +122,15 @@ pub trait Variant: Sized {
     fn cast(&self, value: &Term, ty: &Type) -> Vec<Term> {
         descend(|| match (value.view(), ty.view(), self.split(ty)) {
             // TR-AND
-            (_, _, Some((a, b))) => pairings(&self.cast(value, &a), &self.cast(value, &b), Term::merge),
+            (_, _, Some((a, b))) => {
+                pairings(&self.cast(value, &a), &self.cast(value, &b), Term::merge)
+            }
             // TR-TOP
             _ if self.is_top(ty) => vec![self.top_value(ty)],
             // TR-MERGEVL, TR-MERGEVR
-            ((Form::Merge, sides), ..) => distinct(sides.iter().flat_map(|side| self.cast(side, ty))),
+            ((Form::Merge, sides), ..) => {
+                distinct(sides.iter().flat_map(|side| self.cast(side, ty)))
+            }
             // TR-BCD-RCD, where there are records
             ((Form::Record(k), [field]), (Shape::Record(l), [a]), _) if k == l => {
                 self.cast(field, a).into_iter().map(|field| value.with_part(0, field)).collect()
@@ -128,7 +142,10 @@ pub trait Variant: Sized {
     /// `(λx. e : A → _) v` gives `e[x ↦ v′] : result`, where `v ↪A v′`.
     fn beta(&self, lambda: &Term, argument: &Term, result: Option<&Type>) -> Vec<Term> {
         let (Form::Lambda(x, a, b), [body]) = lambda.view() else { return vec![] };
-        self.cast(argument, a).iter().map(|value| body.substitute(*x, value).annotate(result.unwrap_or(b))).collect()
+        self.cast(argument, a)
+            .iter()
+            .map(|value| body.substitute(*x, value).annotate(result.unwrap_or(b)))
+            .collect()
     }
 
     /// The rules that do the work, on a term whose operands are values.
@@ -158,8 +175,12 @@ pub trait Variant: Sized {
 /// Fig. 8, without its congruence rules.
 pub fn contract(calculus: &impl Variant, term: &Term) -> Vec<Step> {
     match term.view() {
-        (Form::Apply, [function, _]) if *function.label() == Form::Unit => by("STEP-TOP", [function.clone()]),
-        (Form::Apply, [function, argument]) => by("STEP-BETA", calculus.beta(function, argument, None)),
+        (Form::Apply, [function, _]) if *function.label() == Form::Unit => {
+            by("STEP-TOP", [function.clone()])
+        }
+        (Form::Apply, [function, argument]) => {
+            by("STEP-BETA", calculus.beta(function, argument, None))
+        }
         (Form::Annotate(ty), [value]) => by("STEP-ANNOV", calculus.cast(value, ty)),
         (Form::Fix(x, ty), [body]) => by("STEP-FIX", [body.substitute(*x, term).annotate(ty)]),
         _ => vec![],
@@ -167,7 +188,8 @@ pub fn contract(calculus: &impl Variant, term: &Term) -> Vec<Step> {
 }
 
 pub fn not_applicable(rule: &'static str, function: &Term, ty: &Type) -> Refusal {
-    let help = (*ty.label() == Shape::And).then_some("choose a part with an annotation, as in `(f : Int -> Int) 1`");
+    let help = (*ty.label() == Shape::And)
+        .then_some("choose a part with an annotation, as in `(f : Int -> Int) 1`");
     Refusal::unusable(rule, function, ty, "cannot be applied").help(help)
 }
 
@@ -181,7 +203,9 @@ fn not_projectable(rule: &'static str, record: &Term, ty: &Type, label: Name) ->
         }
     }
     let help = match labels.contains(&&*label) {
-        true => Some(format!("every part is projected, so choose one first, as in `(e : {{{label} : A}}).{label}`")),
+        true => Some(format!(
+            "every part is projected, so choose one first, as in `(e : {{{label} : A}}).{label}`"
+        )),
         false => closest(&label, labels).map(|meant| format!("did you mean `{meant}`?")),
     };
     Refusal::unusable(rule, record, ty, &format!("cannot be projected at `{label}`")).help(help)
@@ -194,7 +218,9 @@ impl<V: Variant> Calculus for V {
             // TYP-VAR
             (Form::Var(name), _) => env.lookup(V::NAMES.var, *name, term),
             // TYP-ABS:  Γ, x : A ⊢ e ⇐ B  ⟹  λx. e : A → B ⇒ A → B
-            (Form::Lambda(x, a, b), [body]) => self.check(V::NAMES.abs, &env.with(*x, a), body, b).map(|()| a.to(b)),
+            (Form::Lambda(x, a, b), [body]) => {
+                self.check(V::NAMES.abs, &env.with(*x, a), body, b).map(|()| a.to(b))
+            }
             (Form::Apply, [function, argument]) => self.type_application(env, function, argument),
             // TYP-MERGE:  e₁ ⇒ A,  e₂ ⇒ B,  A * B  ⟹  e₁ ,, e₂ ⇒ A & B
             // TYP-MERGEV:  the same for closed terms, with v₁ ≈ v₂ for A * B
@@ -207,13 +233,21 @@ impl<V: Variant> Calculus for V {
                     return Ok(a.and(&b));
                 }
                 let reason = format!("{} and {} are not disjoint", a.quoted(), b.quoted());
-                let refusal = Refusal::new(V::NAMES.merge, Code::NotMergeable, reason).typed(right, &b).typed(left, &a);
-                Err(refusal.help(Some("hide the overlap on one side with an annotation, as in `(1 : Top) ,, 2`")))
+                let refusal = Refusal::new(V::NAMES.merge, Code::NotMergeable, reason)
+                    .typed(right, &b)
+                    .typed(left, &a);
+                Err(refusal.help(Some(
+                    "hide the overlap on one side with an annotation, as in `(1 : Top) ,, 2`",
+                )))
             }
             // TYP-ANNO:  e ⇐ A  ⟹  (e : A) ⇒ A
-            (Form::Annotate(a), [inner]) => self.check(V::NAMES.anno, env, inner, a).map(|()| a.clone()),
+            (Form::Annotate(a), [inner]) => {
+                self.check(V::NAMES.anno, env, inner, a).map(|()| a.clone())
+            }
             // TYP-FIX:  Γ, x : A ⊢ e ⇐ A  ⟹  fix x. e : A ⇒ A
-            (Form::Fix(x, a), [body]) => self.check_fix(&env.with(*x, a), body, a).map(|()| a.clone()),
+            (Form::Fix(x, a), [body]) => {
+                self.check_fix(&env.with(*x, a), body, a).map(|()| a.clone())
+            }
             // TYP-BCD-RCD and TYP-BCD-PROJ, where there are records
             (Form::Record(label), [field]) => Ok(self.synthesize(env, field)?.in_record(*label)),
             (Form::Project(label), [record]) => {
@@ -223,13 +257,16 @@ impl<V: Variant> Calculus for V {
             }
             (Form::Primitive(operator), operands) => {
                 let (_, operand, result) = operator.signature();
-                operands.iter().try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
+                operands
+                    .iter()
+                    .try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
                 Ok(Type::base(result))
             }
             (Form::If, [condition, yes, no]) => {
                 self.check(PRIM, env, condition, &Type::base(Base::Bool))?;
                 let (a, b) = (self.synthesize(env, yes)?, self.synthesize(env, no)?);
-                let reason = "the branches have different types, and there are no unions to join them";
+                let reason =
+                    "the branches have different types, and there are no unions to join them";
                 if a == b {
                     Ok(a)
                 } else {
@@ -251,7 +288,9 @@ impl<V: Variant> Calculus for V {
             // S-ANDL1, S-ANDL2
             ((Shape::And, parts), ..) => parts.iter().any(|part| self.subtype(part, b)),
             // S-ARR
-            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2]), _) => self.subtype(b1, a1) && self.subtype(a2, b2),
+            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2]), _) => {
+                self.subtype(b1, a1) && self.subtype(a2, b2)
+            }
             // S-BCD-RCD, where there are records
             ((Shape::Record(k), [a]), (Shape::Record(l), [b]), _) => k == l && self.subtype(a, b),
             // S-Z
@@ -274,7 +313,9 @@ impl<V: Variant> Calculus for V {
     /// STEP-APPL, STEP-APPR, STEP-MERGEL, STEP-MERGER and STEP-ANNO
     fn focus(&self, term: &Term) -> Option<usize> {
         match term.view() {
-            (Form::Merge, sides) if V::PARALLEL_MERGE.is_some() && !sides.iter().any(|side| self.is_value(side)) => {
+            (Form::Merge, sides)
+                if V::PARALLEL_MERGE.is_some() && !sides.iter().any(|side| self.is_value(side)) =>
+            {
                 None
             }
             (Form::Annotate(_), [inner]) if !self.steps_under_annotation(inner) => None,
@@ -295,7 +336,10 @@ impl<V: Variant> Calculus for V {
     }
 
     fn operand(&self, value: &Term, base: Base) -> Vec<Form> {
-        self.cast(value, &Type::base(base)).iter().map(|literal| self.bare(literal).label().clone()).collect()
+        self.cast(value, &Type::base(base))
+            .iter()
+            .map(|literal| self.bare(literal).label().clone())
+            .collect()
     }
 
     fn shown(&self, value: &Term) -> Term {

@@ -1,4 +1,5 @@
-//! λi⁺ (*Taming the Merge Operator*, Figs. 11 and 13 to 17): λi with records and distributive subtyping.
+//! λi⁺ (*Taming the Merge Operator*, Figs. 11 and 13 to 17): λi with records and distributive
+//! subtyping.
 
 use super::disjointness::consistent;
 use super::lambda_i::{self, Variant};
@@ -21,7 +22,9 @@ pub fn split(ty: &Type) -> Option<(Type, Type)> {
     descend(|| match ty.view() {
         (Shape::And, [a, b]) => Some((a.clone(), b.clone())),
         (Shape::Arrow, [a, b]) => split(b).map(|(c, d)| (a.to(&c), a.to(&d))),
-        (Shape::Record(label), [b]) => split(b).map(|(c, d)| (c.in_record(*label), d.in_record(*label))),
+        (Shape::Record(label), [b]) => {
+            split(b).map(|(c, d)| (c.in_record(*label), d.in_record(*label)))
+        }
         _ => None,
     })
 }
@@ -49,20 +52,28 @@ impl Variant for LambdaIPlus {
         descend(|| match ty.view() {
             (Shape::Record(own), [a]) if *own == label => Some(a.clone()),
             (Shape::Top, _) => Some(Type::top()),
-            (Shape::And, [a, b]) => Some(self.type_projection(a, label)?.and(&self.type_projection(b, label)?)),
+            (Shape::And, [a, b]) => {
+                Some(self.type_projection(a, label)?.and(&self.type_projection(b, label)?))
+            }
             _ => None,
         })
     }
 
     /// TYP-BCD-MERGEV takes pre-values, which are the terms that have a principal type.
     fn are_consistent(&self, left: &Term, right: &Term) -> bool {
-        left.principal_type().is_some() && right.principal_type().is_some() && consistent(left, right, |_, _| false)
+        left.principal_type().is_some()
+            && right.principal_type().is_some()
+            && consistent(left, right, |_, _| false)
     }
 
     fn contract(&self, term: &Term) -> Vec<Step> {
         match term.view() {
-            (Form::Apply, [function, argument]) => by("STEP-BCD-PAPP", self.apply(function, Selector::Value(argument))),
-            (Form::Project(label), [record]) => by("STEP-BCD-PPROJ", self.apply(record, Selector::Label(*label))),
+            (Form::Apply, [function, argument]) => {
+                by("STEP-BCD-PAPP", self.apply(function, Selector::Value(argument)))
+            }
+            (Form::Project(label), [record]) => {
+                by("STEP-BCD-PPROJ", self.apply(record, Selector::Label(*label)))
+            }
             _ => lambda_i::contract(self, term),
         }
     }
@@ -75,11 +86,15 @@ impl LambdaIPlus {
             // PAPP-ABS
             ((Form::Lambda(..), _), Selector::Value(argument)) => self.beta(value, argument, None),
             // PAPP-PROJ
-            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => vec![field.clone()],
+            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => {
+                vec![field.clone()]
+            }
             // PAPP-TOP
             ((Form::Unit, _), _) => vec![value.clone()],
             // PAPP-MERGE
-            ((Form::Merge, [v1, v2]), _) => pairings(&self.apply(v1, selector), &self.apply(v2, selector), Term::merge),
+            ((Form::Merge, [v1, v2]), _) => {
+                pairings(&self.apply(v1, selector), &self.apply(v2, selector), Term::merge)
+            }
             _ => vec![],
         })
     }

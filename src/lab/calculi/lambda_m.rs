@@ -1,6 +1,7 @@
 //! λm (*Type Soundness with Unrestricted Merges*, Figs. 1 and 4 to 7): any merge, with unions.
 //!
-//! Invariant: a term has no principal type, so typing gives candidates. Every type of the term is above one of them.
+//! Invariant: a term has no principal type, so typing gives candidates. Every type of the term is
+//! above one of them.
 
 use crate::lab::budget::descend;
 use crate::lab::calculus::{Calculus, Step, by, desugar, distinct, pairings};
@@ -29,7 +30,9 @@ impl Calculus for LambdaM {
                     || operands_of(b, Shape::Or).iter().any(|part| self.subtype(a, part))
             }
             // S-ARROW
-            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => self.subtype(b1, a1) && self.subtype(a2, b2),
+            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => {
+                self.subtype(b1, a1) && self.subtype(a2, b2)
+            }
             // S-INT
             _ => a == b,
         })
@@ -38,7 +41,10 @@ impl Calculus for LambdaM {
     /// `e : A` is `(λx. x : A → A) e`.
     fn expand(&self, env: &Env, term: &Term) -> Verdict<Option<Term>> {
         let (Form::Annotate(a), [inner]) = term.view() else { return Ok(None) };
-        let identity = Term::new(Form::Lambda("x".into(), a.clone(), a.clone()), [Term::leaf(Form::Var("x".into()))]);
+        let identity = Term::new(
+            Form::Lambda("x".into(), a.clone(), a.clone()),
+            [Term::leaf(Form::Var("x".into()))],
+        );
         Ok(Some(term.becomes(Form::Apply, [identity, desugar(self, env, inner)?])))
     }
 
@@ -53,9 +59,11 @@ impl Calculus for LambdaM {
                 (Form::Merge, sides) => by("STEP-DISPATCH", self.dispatch(sides, argument)),
                 _ => vec![],
             },
-            (Form::Switch([(x, a), (y, b)]), [value, e1, e2]) => {
-                [by("STEP-SWITCHL", bind(*x, a, value, e1)), by("STEP-SWITCHR", bind(*y, b, value, e2))].concat()
-            }
+            (Form::Switch([(x, a), (y, b)]), [value, e1, e2]) => [
+                by("STEP-SWITCHL", bind(*x, a, value, e1)),
+                by("STEP-SWITCHR", bind(*y, b, value, e2)),
+            ]
+            .concat(),
             (Form::Fix(x, _), [body]) => by("STEP-FIX", [body.substitute(*x, term)]),
             _ => vec![],
         }
@@ -71,18 +79,28 @@ impl LambdaM {
     fn candidates(&self, env: &Env, term: &Term) -> Verdict<Vec<Type>> {
         judge(|| match term.view() {
             (Form::Var(name), _) => Ok(vec![env.lookup("T-VAR", *name, term)?]),
-            (Form::Lambda(x, a, b), [body]) => self.check("T-ABS", &env.with(*x, a), body, b).map(|()| vec![a.to(b)]),
-            (Form::Fix(x, a), [body]) => self.check("T-FIX", &env.with(*x, a), body, a).map(|()| vec![a.clone()]),
+            (Form::Lambda(x, a, b), [body]) => {
+                self.check("T-ABS", &env.with(*x, a), body, b).map(|()| vec![a.to(b)])
+            }
+            (Form::Fix(x, a), [body]) => {
+                self.check("T-FIX", &env.with(*x, a), body, a).map(|()| vec![a.clone()])
+            }
             (Form::Apply, [function, argument]) => {
-                let (functions, arguments) = (self.candidates(env, function)?, self.candidates(env, argument)?);
-                let offers = distinct(pairings(&functions, &arguments, |f, c| self.offers(f, c)).concat());
+                let (functions, arguments) =
+                    (self.candidates(env, function)?, self.candidates(env, argument)?);
+                let offers =
+                    distinct(pairings(&functions, &arguments, |f, c| self.offers(f, c)).concat());
                 match (&offers[..], &functions[..], &arguments[..]) {
-                    ([], [f, ..], [c, ..]) => Err(Refusal::not_accepted("T-APP", (function, f), (argument, c))),
+                    ([], [f, ..], [c, ..]) => {
+                        Err(Refusal::not_accepted("T-APP", (function, f), (argument, c)))
+                    }
                     _ => Ok(offers),
                 }
             }
             // T-MERG
-            (Form::Merge, [e1, e2]) => Ok(pairings(&self.candidates(env, e1)?, &self.candidates(env, e2)?, Type::and)),
+            (Form::Merge, [e1, e2]) => {
+                Ok(pairings(&self.candidates(env, e1)?, &self.candidates(env, e2)?, Type::and))
+            }
             (Form::Switch([(x, a), (y, b)]), [subject, e1, e2]) => {
                 self.check("T-SWITCH", env, subject, &a.or(b))?;
                 Ok(pairings(
@@ -97,7 +115,9 @@ impl LambdaM {
             }
             (Form::Primitive(operator), operands) => {
                 let (_, operand, result) = operator.signature();
-                operands.iter().try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
+                operands
+                    .iter()
+                    .try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
                 Ok(vec![Type::base(result)])
             }
             // T-INT
@@ -106,7 +126,13 @@ impl LambdaM {
     }
 
     /// `Γ ⊢ e : A`
-    pub fn check(&self, rule: &'static str, env: &Env, term: &Term, expected: &Type) -> Verdict<()> {
+    pub fn check(
+        &self,
+        rule: &'static str,
+        env: &Env,
+        term: &Term,
+        expected: &Type,
+    ) -> Verdict<()> {
         let candidates = self.candidates(env, term)?;
         match candidates.first() {
             _ if candidates.iter().any(|found| self.subtype(found, expected)) => Ok(()),
@@ -119,8 +145,12 @@ impl LambdaM {
     fn offers(&self, function: &Type, argument: &Type) -> Vec<Type> {
         descend(|| match function.view() {
             (Shape::Arrow, [a, b]) if self.subtype(argument, a) => vec![b.clone()],
-            (Shape::And, parts) => parts.iter().flat_map(|part| self.offers(part, argument)).collect(),
-            (Shape::Or, [f, g]) => pairings(&self.offers(f, argument), &self.offers(g, argument), Type::join),
+            (Shape::And, parts) => {
+                parts.iter().flat_map(|part| self.offers(part, argument)).collect()
+            }
+            (Shape::Or, [f, g]) => {
+                pairings(&self.offers(f, argument), &self.offers(g, argument), Type::join)
+            }
             (Shape::Bot, _) => vec![function.clone()],
             _ => vec![],
         })
@@ -132,13 +162,21 @@ impl LambdaM {
             // CST-TOP
             (_, (Shape::Top, _)) => vec![value.clone()],
             // CST-ORL, CST-ORR
-            (_, (Shape::Or, parts)) => distinct(parts.iter().flat_map(|part| self.cast(value, part))),
+            (_, (Shape::Or, parts)) => {
+                distinct(parts.iter().flat_map(|part| self.cast(value, part)))
+            }
             // CST-MERG
-            (_, (Shape::And, [a, b])) => pairings(&self.cast(value, a), &self.cast(value, b), Term::merge),
+            (_, (Shape::And, [a, b])) => {
+                pairings(&self.cast(value, a), &self.cast(value, b), Term::merge)
+            }
             // CST-MERGL, CST-MERGR
-            ((Form::Merge, sides), _) => distinct(sides.iter().flat_map(|side| self.cast(side, ty))),
+            ((Form::Merge, sides), _) => {
+                distinct(sides.iter().flat_map(|side| self.cast(side, ty)))
+            }
             // CST-INT, CST-ARROW
-            _ => Vec::from_iter(value.principal_type().filter(|own| self.subtype(own, ty)).map(|_| value.clone())),
+            _ => Vec::from_iter(
+                value.principal_type().filter(|own| self.subtype(own, ty)).map(|_| value.clone()),
+            ),
         })
     }
 
@@ -160,10 +198,11 @@ fn input_type(value: &Term) -> Type {
     found.unwrap_or_else(|| Type::leaf(Shape::Bot))
 }
 
-/// The operands of a nest of `operator`; none, if `ty` is something else. Trying them one by one spares the many
-/// orders in which the binary rules could reach the same pair.
+/// The operands of a nest of `operator`; none, if `ty` is something else. Trying them one by one
+/// spares the many orders in which the binary rules could reach the same pair.
 fn operands_of(ty: &Type, operator: Shape) -> Vec<&Type> {
-    let (mut found, mut pending) = (Vec::new(), Vec::from_iter((*ty.label() == operator).then_some(ty)));
+    let (mut found, mut pending) =
+        (Vec::new(), Vec::from_iter((*ty.label() == operator).then_some(ty)));
     while let Some(next) = pending.pop() {
         if *next.label() == operator { pending.extend(next.parts()) } else { found.push(next) }
     }

@@ -1,4 +1,5 @@
-//! The calculi, and the forms that each has. A file here holds the rules that set one calculus apart.
+//! The calculi, and the forms that each has. A file here holds the rules that set one calculus
+//! apart.
 
 pub mod applicative;
 pub mod applicative_disjoint;
@@ -56,7 +57,12 @@ pub static CALCULI: [Entry; 8] = [
     entry("lambda-i", &lambda_i::LambdaI, true, &[Unit, Fix]),
     entry("lambda-i-plus", &lambda_i_plus::LambdaIPlus, true, &[Unit, Fix, Records]),
     entry("applicative", &Applicative(applicative::Unrestricted), false, &[Unit, Records]),
-    entry("applicative-disjoint", &Applicative(applicative_disjoint::Disjoint), true, &[Unit, Records]),
+    entry(
+        "applicative-disjoint",
+        &Applicative(applicative_disjoint::Disjoint),
+        true,
+        &[Unit, Records],
+    ),
     entry("lambda-m", &lambda_m::LambdaM, false, &[Fix, Unions]),
     entry("bowtie", &bowtie::Bowtie, true, &[Unit, Records, Unions, Clauses]),
 ];
@@ -101,13 +107,16 @@ impl Entry {
                 Shape::Var(_) | Shape::Forall(_) => Some((Clauses, "type variables")),
                 _ => None,
             };
-            let verdict = self.require(needed.filter(|(feature, _)| !lent.contains(feature)), node.span());
+            let verdict =
+                self.require(needed.filter(|(feature, _)| !lent.contains(feature)), node.span());
             verdict.map_err(|refusal| refusal.help(node.label().variable().and_then(miscased_type)))
         })
     }
 
     fn require(&self, needed: Option<(Feature, &str)>, span: Option<Span>) -> Verdict<()> {
-        let Some((feature, what)) = needed.filter(|(feature, _)| !self.has(*feature)) else { return Ok(()) };
+        let Some((feature, what)) = needed.filter(|(feature, _)| !self.has(*feature)) else {
+            return Ok(());
+        };
         let help = match feature {
             Untyped => "write `\\x. e : A -> B`, `\\(x : A). e` or `fix x. e : A`".to_owned(),
             _ => format!(
@@ -115,16 +124,19 @@ impl Entry {
                 listing(CALCULI.iter().filter(|other| other.has(feature)).map(|other| other.name))
             ),
         };
-        let refusal = Refusal::new("syntax", Code::Syntax, format!("`{}` has no {what}", self.name));
+        let refusal =
+            Refusal::new("syntax", Code::Syntax, format!("`{}` has no {what}", self.name));
         Err(refusal.at(span, "not a form of this calculus").help(Some(help)))
     }
 }
 
-/// A help for a binder that has no type because the binder inside it took the one that follows them both.
+/// A help for a binder that has no type because the binder inside it took the one that follows them
+/// both.
 fn taken_annotation(needed: Option<(Feature, &str)>, binder: &Term) -> Option<&'static str> {
     let mut bodies = std::iter::successors(binder.parts().last(), |body| body.parts().last());
-    let ends_with =
-        |body: &Term| body.span().map(|span| span.range().end) == binder.span().map(|span| span.range().end);
+    let ends_with = |body: &Term| {
+        body.span().map(|span| span.range().end) == binder.span().map(|span| span.range().end)
+    };
     let is_typed = |body: &Term| matches!(body.label(), Form::Lambda(_, _, ty) | Form::Fix(_, ty) if !ty.is_omitted());
     (matches!(needed, Some((Untyped, _))) && bodies.any(|body| is_typed(body) && ends_with(body))).then_some(
         "the type at the end belongs to the innermost binder; give each its own, as in `fix f. (\\x. e : A -> B) : A -> B`",

@@ -1,6 +1,8 @@
-//! The calculus of *A Type-Directed Operational Semantics for a Calculus with a Merge Operator*, Figs. 2 to 5.
+//! The calculus of *A Type-Directed Operational Semantics for a Calculus with a Merge Operator*,
+//! Figs. 2 to 5.
 //!
-//! It came before λi, and has the same subtyping. But it has no TYP-SUB, and no `()` at a function type.
+//! It came before λi, and has the same subtyping. But it has no TYP-SUB, and no `()` at a function
+//! type.
 
 use super::lambda_i::{self, Names, Variant, not_applicable};
 use crate::diagnostics::Code;
@@ -44,9 +46,10 @@ impl Variant for Tdos {
     fn top_value(&self, ty: &Type) -> Term {
         match ty.view() {
             // TREDUCE-TOPARR
-            (Shape::Arrow, [_, b]) => {
-                Term::new(Form::Lambda("x".into(), Type::top(), b.clone()), [Term::leaf(Form::Unit)])
-            }
+            (Shape::Arrow, [_, b]) => Term::new(
+                Form::Lambda("x".into(), Type::top(), b.clone()),
+                [Term::leaf(Form::Unit)],
+            ),
             // TREDUCE-TOP
             _ => Term::leaf(Form::Unit),
         }
@@ -62,7 +65,13 @@ impl Variant for Tdos {
 
 impl Tdos {
     /// `Γ ⊢ e : A`
-    pub fn check_exactly(&self, rule: &'static str, env: &Env, term: &Term, expected: &Type) -> Verdict<()> {
+    pub fn check_exactly(
+        &self,
+        rule: &'static str,
+        env: &Env,
+        term: &Term,
+        expected: &Type,
+    ) -> Verdict<()> {
         let least = self.synthesize(env, term)?;
         if self.also_has(term, &least, expected) {
             return Ok(());
@@ -77,7 +86,9 @@ impl Tdos {
     fn also_has(&self, term: &Term, least: &Type, ty: &Type) -> bool {
         descend(|| match (term.view(), least.view(), ty.view()) {
             // ETYP-ABS:  C <: A  ⟹  (λx. e : A → D) : C → D
-            ((Form::Lambda(_, a, d), _), _, (Shape::Arrow, [c, result])) => self.subtype(c, a) && d == result,
+            ((Form::Lambda(_, a, d), _), _, (Shape::Arrow, [c, result])) => {
+                self.subtype(c, a) && d == result
+            }
             ((Form::Merge, [e1, e2]), (_, [a1, a2]), (Shape::And, [b1, b2])) => {
                 self.also_has(e1, a1, b1) && self.also_has(e2, a2, b2)
             }

@@ -17,18 +17,24 @@ pub enum Token {
     End,
 }
 
-const KEYWORDS: [&str; 12] =
-    ["else", "false", "fix", "forall", "if", "in", "let", "match", "switch", "then", "true", "with"];
+const KEYWORDS: [&str; 12] = [
+    "else", "false", "fix", "forall", "if", "in", "let", "match", "switch", "then", "true", "with",
+];
 
 /// Each comes before those that it starts with.
 const SYMBOLS: [&str; 27] = [
-    ",,", "||", "->", "~>", "=>", "==", "+.", "++", "/\\", "\\{", "\\", "(", ")", "{", "}", "[", "]", ",", ".", ":",
-    "=", "+", "-", "*", "&", "|", "#",
+    ",,", "||", "->", "~>", "=>", "==", "+.", "++", "/\\", "\\{", "\\", "(", ")", "{", "}", "[",
+    "]", ",", ".", ":", "=", "+", "-", "*", "&", "|", "#",
 ];
 
 pub type Fallible<T> = Result<T, Box<Diagnostic>>;
 
-pub fn mistake<T>(span: Span, message: impl Into<String>, label: &str, help: Option<String>) -> Fallible<T> {
+pub fn mistake<T>(
+    span: Span,
+    message: impl Into<String>,
+    label: &str,
+    help: Option<String>,
+) -> Fallible<T> {
     Err(Diagnostic::new(Code::Syntax, message).label(span, label).maybe_help(help).into())
 }
 
@@ -44,7 +50,8 @@ pub fn lex(file: FileId, text: &str) -> Fallible<Vec<(Token, Span)>> {
         let Some(first) = rest.chars().next() else { break };
         let start = text.len() - rest.len();
         let span = |length| Span::new(file, start, start + length);
-        let touches_name = matches!(tokens.last(), Some((Token::Name(_), name)) if name.range().end == start);
+        let touches_name =
+            matches!(tokens.last(), Some((Token::Name(_), name)) if name.range().end == start);
         let (token, length) = match token(first, rest, span) {
             Err(_) if first == '\'' && touches_name => {
                 let help = "a name has only letters, digits and `_`".to_owned();
@@ -64,18 +71,24 @@ fn token(first: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Tok
     if let Some(&symbol) = SYMBOLS.iter().find(|symbol| text.starts_with(**symbol)) {
         return Ok((Token::Fixed(if symbol == "||" { ",," } else { symbol }), symbol.len()));
     }
-    let word = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default();
+    let word =
+        text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default();
     match first {
         '0'..='9' => number(text, span),
         '"' | '\'' => quoted(first, text, span),
         'A'..='Z' => Ok((Token::TypeName(word.into()), word.len())),
         'a'..='z' | '_' => {
             let keyword = KEYWORDS.iter().find(|keyword| **keyword == word);
-            Ok((keyword.map_or(Token::Name(word.into()), |keyword| Token::Fixed(keyword)), word.len()))
+            Ok((
+                keyword.map_or(Token::Name(word.into()), |keyword| Token::Fixed(keyword)),
+                word.len(),
+            ))
         }
         _ => {
             let (message, plain) = match lookalike(first) {
-                Some((cause, plain)) => (format!("`{first}` is {cause}"), Some(format!("write `{plain}`"))),
+                Some((cause, plain)) => {
+                    (format!("`{first}` is {cause}"), Some(format!("write `{plain}`")))
+                }
                 None => (format!("unexpected character `{}`", first.escape_debug()), None),
             };
             let help = advice::for_character(text).map(str::to_owned).or(plain);
@@ -87,7 +100,8 @@ fn token(first: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Tok
 fn number(text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Token, usize)> {
     // Where the digits end that follow one of `marks` at `start`; or `start`, if there are none.
     let digits_after = |start: usize, marks: &[&str]| {
-        let rest = marks.iter().find_map(|mark| text[start..].strip_prefix(mark)).unwrap_or_default();
+        let rest =
+            marks.iter().find_map(|mark| text[start..].strip_prefix(mark)).unwrap_or_default();
         let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
         if after.len() < rest.len() { text.len() - after.len() } else { start }
     };
@@ -95,7 +109,11 @@ fn number(text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Token, usize)> 
     let end = digits_after(digits_after(whole, &["."]), &["e-", "e"]);
     let token = match end == whole {
         true => text[..end].parse().ok().map(Token::Int),
-        false => text[..end].parse().ok().filter(|x: &f64| x.is_finite()).map(|x| Token::Literal(Literal::Float(x))),
+        false => text[..end]
+            .parse()
+            .ok()
+            .filter(|x: &f64| x.is_finite())
+            .map(|x| Token::Literal(Literal::Float(x))),
     };
     token.map_or_else(|| out_of_range(span(end)), |token| Ok((token, end)))
 }
@@ -110,22 +128,39 @@ fn quoted(mark: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Tok
         let length = text.len() - rest.as_str().len();
         match rest.next() {
             None | Some('\n') => {
-                return mistake(span(length), format!("this `{mark}` is never closed"), "on this line", None);
+                return mistake(
+                    span(length),
+                    format!("this `{mark}` is never closed"),
+                    "on this line",
+                    None,
+                );
             }
             Some('\\') => match escape(&mut rest) {
                 Some(c) => content.push(c),
                 None => {
                     let help = r#"the escapes are \n \t \r \\ \" \' and \u{…}"#.to_owned();
-                    return mistake(span(length + 1), "unknown escape", "at the end of this", Some(help));
+                    return mistake(
+                        span(length + 1),
+                        "unknown escape",
+                        "at the end of this",
+                        Some(help),
+                    );
                 }
             },
             Some(c) if c != mark => content.push(c),
-            Some(_) if mark == '"' => return Ok((Token::Literal(Literal::String(content.into())), length + 1)),
+            Some(_) if mark == '"' => {
+                return Ok((Token::Literal(Literal::String(content.into())), length + 1));
+            }
             Some(_) => {
                 let help = Some("a string is in double quotes".to_owned());
                 return match content.parse() {
                     Ok(c) => Ok((Token::Literal(Literal::Char(c)), length + 1)),
-                    Err(_) => mistake(span(length + 1), "single quotes hold one character", "not one character", help),
+                    Err(_) => mistake(
+                        span(length + 1),
+                        "single quotes hold one character",
+                        "not one character",
+                        help,
+                    ),
                 };
             }
         }

@@ -60,7 +60,8 @@ pub enum Form {
     Annotate(Type),
     /// `e₁ e₂`
     Apply,
-    /// `\x. e : A -> B`. An annotation that is no arrow is kept as `B`, with `A` omitted, for the refusal.
+    /// `\x. e : A -> B`. An annotation that is no arrow is kept as `B`, with `A` omitted, for the
+    /// refusal.
     Lambda(Name, Type, Type),
     /// `fix x. e : A`
     Fix(Name, Type),
@@ -133,9 +134,13 @@ impl Label for Form {
 
     fn binds(&self, position: usize, name: Name) -> bool {
         match (self, position) {
-            (Form::Lambda(bound, ..) | Form::Fix(bound, _), _) | (Form::Let(bound, _), 1) => *bound == name,
+            (Form::Lambda(bound, ..) | Form::Fix(bound, _), _) | (Form::Let(bound, _), 1) => {
+                *bound == name
+            }
             (Form::Switch(arms), 1..) => arms[position - 1].0 == name,
-            (Form::Clauses(heads), _) => matches!(&heads[position].0, Copattern::Value(pattern) if pattern.binds(name)),
+            (Form::Clauses(heads), _) => {
+                matches!(&heads[position].0, Copattern::Value(pattern) if pattern.binds(name))
+            }
             _ => false,
         }
     }
@@ -202,7 +207,8 @@ impl Term {
         Term::new(Form::Merge, [self.clone(), other.clone()])
     }
 
-    /// The type that a value or a pre-value shows on its face (*Taming the Merge Operator*, Fig. 14).
+    /// The type that a value or a pre-value shows on its face (*Taming the Merge Operator*, Fig.
+    /// 14).
     pub fn principal_type(&self) -> Option<Type> {
         super::budget::descend(|| match self.view() {
             (Form::Unit, _) => Some(Type::top()),
@@ -213,13 +219,16 @@ impl Term {
             (Form::Literal(Literal::String(_)), _) => Some(Type::base(Base::String)),
             (Form::Lambda(_, a, b), _) => Some(a.to(b)),
             (Form::Record(label), [field]) => Some(field.principal_type()?.in_record(*label)),
-            (Form::Merge, [left, right]) => Some(left.principal_type()?.and(&right.principal_type()?)),
+            (Form::Merge, [left, right]) => {
+                Some(left.principal_type()?.and(&right.principal_type()?))
+            }
             (Form::Annotate(ty), _) => Some(ty.clone()),
             _ => None,
         })
     }
 
-    /// This term with each annotation changed, apart from those in a clause that binds the type variable `free`.
+    /// This term with each annotation changed, apart from those in a clause that binds the type
+    /// variable `free`.
     pub fn map_types(&self, free: Option<Name>, change: &impl Fn(&Type) -> Type) -> Term {
         let hides = |head: &Copattern| free.is_some_and(|name| *head == Copattern::Type(name));
         let form = match self.label() {
@@ -230,10 +239,14 @@ impl Term {
             Form::Let(x, a) => Form::Let(*x, change(a)),
             Form::Switch(arms) => Form::Switch(arms.each_ref().map(|(x, a)| (*x, change(a)))),
             Form::AnnotatedMerge(sides) => Form::AnnotatedMerge(sides.each_ref().map(change)),
-            Form::Clauses(heads) => Form::Clauses(Vec::from_iter(heads.iter().map(|(head, result)| match head {
-                Copattern::Value(pattern) => (Copattern::Value(pattern.map_types(change)), change(result)),
-                _ => (head.clone(), if hides(head) { result.clone() } else { change(result) }),
-            }))),
+            Form::Clauses(heads) => {
+                Form::Clauses(Vec::from_iter(heads.iter().map(|(head, result)| match head {
+                    Copattern::Value(pattern) => {
+                        (Copattern::Value(pattern.map_types(change)), change(result))
+                    }
+                    _ => (head.clone(), if hides(head) { result.clone() } else { change(result) }),
+                })))
+            }
             other => other.clone(),
         };
         self.map(form, |position, part| match self.label() {
@@ -251,12 +264,16 @@ impl Form {
     pub fn annotations(&self) -> Vec<&Type> {
         match self {
             Form::Annotate(a) | Form::Instantiate(a) | Form::Fix(_, a) | Form::Let(_, a) => vec![a],
-            Form::Lambda(_, a, b) | Form::Switch([(_, a), (_, b)]) | Form::AnnotatedMerge([a, b]) => vec![a, b],
+            Form::Lambda(_, a, b)
+            | Form::Switch([(_, a), (_, b)])
+            | Form::AnnotatedMerge([a, b]) => vec![a, b],
             Form::Clauses(heads) => {
-                let patterns =
-                    heads.iter().filter_map(|(head, _)| if let Copattern::Value(p) = head { Some(p) } else { None });
+                let patterns = heads.iter().filter_map(|(head, _)| {
+                    if let Copattern::Value(p) = head { Some(p) } else { None }
+                });
                 let tests = patterns.flat_map(Pattern::nodes).map(Pattern::label);
-                let tested = tests.filter_map(|test| if let Test::Var(_, ty) = test { Some(ty) } else { None });
+                let tested = tests
+                    .filter_map(|test| if let Test::Var(_, ty) = test { Some(ty) } else { None });
                 tested.chain(heads.iter().map(|(_, result)| result)).collect()
             }
             _ => vec![],

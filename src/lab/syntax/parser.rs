@@ -36,9 +36,14 @@ pub fn parse_type(file: FileId, text: &str) -> Fallible<Type> {
 }
 
 fn parse<'t, T>(file: FileId, text: &'t str, rule: Rule<'t, T>) -> Fallible<T> {
-    let mut parser = Parser { tokens: lex(file, text)?, text, next: 0, depth: 0, annotation_end: None };
+    let mut parser =
+        Parser { tokens: lex(file, text)?, text, next: 0, depth: 0, annotation_end: None };
     let Some(tree) = within(32 * MAX_SIZE, || rule(&mut parser)) else {
-        return Err(Diagnostic::new(Code::Limit, format!("this is larger than the limit of {MAX_SIZE} nodes")).into());
+        return Err(Diagnostic::new(
+            Code::Limit,
+            format!("this is larger than the limit of {MAX_SIZE} nodes"),
+        )
+        .into());
     };
     if tree.is_ok() && *parser.peek() != Token::End { parser.expected("the end") } else { tree }
 }
@@ -77,21 +82,35 @@ impl<'t> Parser<'t> {
             Token::Fixed("(") => return self.enclosed(Self::ty, ")"),
             Token::Fixed("{") => {
                 let fields = self.list(|parser| {
-                    let (start, label, ty) = (parser.span(), parser.name()?, parser.after(":", Self::ty)?);
+                    let (start, label, ty) =
+                        (parser.span(), parser.name()?, parser.after(":", Self::ty)?);
                     Ok(parser.node(start, Shape::Record(label), [ty]))
                 })?;
-                let record = fields.into_iter().reduce(|left, right| self.node(start, Shape::And, [left, right]));
+                let record = fields
+                    .into_iter()
+                    .reduce(|left, right| self.node(start, Shape::And, [left, right]));
                 return record.map_or_else(|| self.empty_record(start, "Top"), Ok);
             }
             Token::Name(name) => (Shape::Var(name), vec![]),
-            Token::TypeName(name) => match TYPE_NAMES.into_iter().find(|(known, _)| name == *known) {
+            Token::TypeName(name) => match TYPE_NAMES.into_iter().find(|(known, _)| name == *known)
+            {
                 Some((_, shape)) => (shape, vec![]),
                 None => {
                     let names = TYPE_NAMES.map(|(name, _)| name);
-                    let others =
-                        || format!("the named types are {}, and a variable is in lower case", names.join(", "));
-                    let help = closest(&name, names).map_or_else(others, |meant| format!("did you mean `{meant}`?"));
-                    return mistake(start, format!("unknown type `{name}`"), "not a type", Some(help));
+                    let others = || {
+                        format!(
+                            "the named types are {}, and a variable is in lower case",
+                            names.join(", ")
+                        )
+                    };
+                    let help = closest(&name, names)
+                        .map_or_else(others, |meant| format!("did you mean `{meant}`?"));
+                    return mistake(
+                        start,
+                        format!("unknown type `{name}`"),
+                        "not a type",
+                        Some(help),
+                    );
                 }
             },
             _ => return self.back().expected("a type"),
@@ -118,9 +137,12 @@ impl<'t> Parser<'t> {
                 (Form::Lambda(name, param, result), vec![self.after(".", Self::binding)?])
             }
             Token::Fixed("\\") => {
-                let (name, body, ty) = (self.binder()?, self.nested(Self::binding)?, self.trailing_type()?);
+                let (name, body, ty) =
+                    (self.binder()?, self.nested(Self::binding)?, self.trailing_type()?);
                 match ty.view() {
-                    (Shape::Arrow, [a, b]) => (Form::Lambda(name, a.clone(), b.clone()), vec![body]),
+                    (Shape::Arrow, [a, b]) => {
+                        (Form::Lambda(name, a.clone(), b.clone()), vec![body])
+                    }
                     _ => (Form::Lambda(name, Type::omitted(), ty), vec![body]),
                 }
             }
@@ -163,10 +185,13 @@ impl<'t> Parser<'t> {
         let (start, mut term) = (self.span(), self.construction()?);
         loop {
             let (form, argument) = match self.peek() {
-                Token::Fixed("[") => {
-                    (Form::Instantiate(self.after("[", |parser| parser.enclosed(Self::ty, "]"))?), None)
+                Token::Fixed("[") => (
+                    Form::Instantiate(self.after("[", |parser| parser.enclosed(Self::ty, "]"))?),
+                    None,
+                ),
+                Token::Name(_) | Token::Int(_) | Token::Literal(_) => {
+                    (Form::Apply, Some(self.projection()?))
                 }
-                Token::Name(_) | Token::Int(_) | Token::Literal(_) => (Form::Apply, Some(self.projection()?)),
                 Token::Fixed("(" | "{" | "\\{" | "true" | "false" | "switch" | "match") => {
                     (Form::Apply, Some(self.projection()?))
                 }
@@ -183,7 +208,8 @@ impl<'t> Parser<'t> {
             Token::Fixed("#") => (Form::Con(self.name()?), Some(self.nested(Self::construction)?)),
             Token::Fixed("-") => match self.advance() {
                 Token::Int(n) => (integer(0i64.checked_sub_unsigned(n), start)?, None),
-                // There is one zero: a second would print differently, and yet be consistent with the first.
+                // There is one zero: a second would print differently, and yet be consistent with
+                // the first.
                 Token::Literal(Literal::Float(x)) => (Form::Literal(Literal::Float(0.0 - x)), None),
                 _ => return self.back().expected("a number"),
             },
@@ -213,7 +239,8 @@ impl<'t> Parser<'t> {
             Token::Fixed("(") => return self.enclosed(Self::term, ")"),
             Token::Fixed("{") if self.eat("}") => return self.empty_record(start, "()"),
             Token::Fixed("{") => {
-                let fields = self.list(|parser| Ok((parser.name()?, parser.after("=", Self::term)?)))?;
+                let fields =
+                    self.list(|parser| Ok((parser.name()?, parser.after("=", Self::term)?)))?;
                 let (labels, values) = fields.into_iter().unzip();
                 (Form::Fields(labels), values)
             }
@@ -224,7 +251,8 @@ impl<'t> Parser<'t> {
                 (Form::Apply, vec![self.clauses(start)?, subject])
             }
             Token::Fixed("switch") => {
-                let arm = |parser: &mut Self| Ok((parser.parameter()?, parser.after("=>", Self::term)?));
+                let arm =
+                    |parser: &mut Self| Ok((parser.parameter()?, parser.after("=>", Self::term)?));
                 let (subject, left, right) =
                     (self.nested(Self::projection)?, self.after("{", arm)?, self.after(",", arm)?);
                 self.expect("}")?;
@@ -239,7 +267,9 @@ impl<'t> Parser<'t> {
         let clauses = self.list(|parser| {
             let head = match parser.advance() {
                 Token::Fixed("*") => (Copattern::Wrapper, parser.after("~>", Self::ty)?),
-                Token::Fixed("[") => (Copattern::Type(parser.enclosed(Self::name, "]")?), parser.annotation("~>")?),
+                Token::Fixed("[") => {
+                    (Copattern::Type(parser.enclosed(Self::name, "]")?), parser.annotation("~>")?)
+                }
                 _ => (Copattern::Value(parser.back().pattern()?), parser.annotation("~>")?),
             };
             Ok((head, parser.after("=>", Self::term)?))
@@ -250,7 +280,9 @@ impl<'t> Parser<'t> {
 
     /// `p`
     fn pattern(&mut self) -> Fallible<Pattern> {
-        self.chain(&[("|", Test::Or)], |parser| parser.chain(&[("&", Test::And)], Self::pattern_atom))
+        self.chain(&[("|", Test::Or)], |parser| {
+            parser.chain(&[("&", Test::And)], Self::pattern_atom)
+        })
     }
 
     fn pattern_atom(&mut self) -> Fallible<Pattern> {
@@ -269,7 +301,10 @@ impl<'t> Parser<'t> {
 
     /// `(x : T)`
     fn parameter(&mut self) -> Fallible<(Name, Type)> {
-        Ok((self.after("(", Self::name)?, self.after(":", |parser| parser.enclosed(Self::ty, ")"))?))
+        Ok((
+            self.after("(", Self::name)?,
+            self.after(":", |parser| parser.enclosed(Self::ty, ")"))?,
+        ))
     }
 
     /// `x.`
@@ -291,11 +326,19 @@ impl<'t> Parser<'t> {
     }
 
     fn name(&mut self) -> Fallible<Name> {
-        if let Token::Name(name) = self.advance() { Ok(name) } else { self.back().expected(advice::NAME) }
+        if let Token::Name(name) = self.advance() {
+            Ok(name)
+        } else {
+            self.back().expected(advice::NAME)
+        }
     }
 
     /// Operands with operators that nest to the left.
-    fn chain<L: Label>(&mut self, operators: &[(&'static str, L)], operand: Rule<'t, Tree<L>>) -> Fallible<Tree<L>> {
+    fn chain<L: Label>(
+        &mut self,
+        operators: &[(&'static str, L)],
+        operand: Rule<'t, Tree<L>>,
+    ) -> Fallible<Tree<L>> {
         let (start, mut left) = (self.span(), operand(self)?);
         while let Some((_, label)) = operators.iter().find(|(symbol, _)| self.eat(symbol)) {
             let right = operand(self)?;
@@ -328,7 +371,8 @@ impl<'t> Parser<'t> {
 
     fn nested<T>(&mut self, rule: Rule<'t, T>) -> Fallible<T> {
         if self.depth > MAX_NESTING {
-            let error = Diagnostic::new(Code::Limit, format!("this nests more than {MAX_NESTING} deep"));
+            let error =
+                Diagnostic::new(Code::Limit, format!("this nests more than {MAX_NESTING} deep"));
             return Err(error.label(self.span(), "too deep").into());
         }
         self.depth += 1;
@@ -337,7 +381,12 @@ impl<'t> Parser<'t> {
         inner
     }
 
-    fn node<L: Label>(&self, start: Span, label: L, parts: impl IntoIterator<Item = Tree<L>>) -> Tree<L> {
+    fn node<L: Label>(
+        &self,
+        start: Span,
+        label: L,
+        parts: impl IntoIterator<Item = Tree<L>>,
+    ) -> Tree<L> {
         Tree::at(Some(start.to(self.tokens[self.next - 1].1)), label, parts)
     }
 
@@ -349,7 +398,8 @@ impl<'t> Parser<'t> {
         self.tokens[self.next].1
     }
 
-    /// Whoever gets a token that it cannot use, as it never can `End`, must go [`back`](Self::back).
+    /// Whoever gets a token that it cannot use, as it never can `End`, must go
+    /// [`back`](Self::back).
     fn advance(&mut self) -> Token {
         self.next += 1;
         self.tokens[self.next - 1].0.clone()
@@ -374,16 +424,27 @@ impl<'t> Parser<'t> {
         let (found, label) = match self.peek() {
             Token::End if self.next == 0 => ("nothing".to_owned(), "empty"),
             Token::End => ("the end".to_owned(), "after this"),
-            _ => (format!("`{}`", String::from_iter(self.text[self.span().range()].chars().take(24))), "here"),
+            _ => (
+                format!("`{}`", String::from_iter(self.text[self.span().range()].chars().take(24))),
+                "here",
+            ),
         };
-        let before = Vec::from_iter(self.tokens[self.next.saturating_sub(2)..self.next].iter().map(|(token, _)| token));
-        let help = advice::for_token(what, &before, self.peek(), self.annotation_end == Some(self.next));
+        let before = Vec::from_iter(
+            self.tokens[self.next.saturating_sub(2)..self.next].iter().map(|(token, _)| token),
+        );
+        let help =
+            advice::for_token(what, &before, self.peek(), self.annotation_end == Some(self.next));
         let error = Diagnostic::new(Code::Syntax, format!("expected {what}, found {found}"));
         let error = error.label(self.span(), label).maybe_help(help);
-        Err(match self.open_bracket().filter(|opener| *self.peek() == Token::End && *opener != self.span()) {
-            Some(opener) => error.label(opener, "this is never closed").into(),
-            None => error.into(),
-        })
+        Err(
+            match self
+                .open_bracket()
+                .filter(|opener| *self.peek() == Token::End && *opener != self.span())
+            {
+                Some(opener) => error.label(opener, "this is never closed").into(),
+                None => error.into(),
+            },
+        )
     }
 
     /// The innermost bracket around the next token.
@@ -400,7 +461,12 @@ impl<'t> Parser<'t> {
     }
 
     fn empty_record<T>(&self, span: Span, instead: &str) -> Fallible<T> {
-        mistake(span, "a record needs a field", "this one has none", Some(format!("write `{instead}`")))
+        mistake(
+            span,
+            "a record needs a field",
+            "this one has none",
+            Some(format!("write `{instead}`")),
+        )
     }
 }
 

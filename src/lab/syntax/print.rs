@@ -1,4 +1,5 @@
-//! Trees as text, with only the parentheses that are needed. Nothing is reordered, flattened or dropped.
+//! Trees as text, with only the parentheses that are needed. Nothing is reordered, flattened or
+//! dropped.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -112,13 +113,17 @@ impl Phrase for Term {
 /// The `l` of `#l ()`.
 fn label_value(term: &Term) -> Option<Name> {
     match term.view() {
-        (Form::Con(label), [payload]) if matches!(payload.view(), (Form::Clauses(_), [])) => Some(*label),
+        (Form::Con(label), [payload]) if matches!(payload.view(), (Form::Clauses(_), [])) => {
+            Some(*label)
+        }
         _ => None,
     }
 }
 
 fn truth(term: &Term) -> Option<bool> {
-    label_value(term).filter(|label| *label == "left" || *label == "right").map(|label| label == "left")
+    label_value(term)
+        .filter(|label| *label == "left" || *label == "right")
+        .map(|label| label == "left")
 }
 
 fn projected(argument: &Term) -> Option<Name> {
@@ -146,14 +151,24 @@ impl Display for Term {
                 None => write!(f, "{} {}", part(0, Application), part(1, Atom)),
             },
             Form::Lambda(x, a, _) if a.is_omitted() => write!(f, "\\{x}. {}", part(0, Binder)),
-            Form::Lambda(x, a, b) if b.is_omitted() => write!(f, "\\({x} : {a}). {}", part(0, Binder)),
-            Form::Lambda(x, a, b) => write!(f, "\\{x}. {} : {} -> {b}", part(0, Binder), At(a, Loose)),
+            Form::Lambda(x, a, b) if b.is_omitted() => {
+                write!(f, "\\({x} : {a}). {}", part(0, Binder))
+            }
+            Form::Lambda(x, a, b) => {
+                write!(f, "\\{x}. {} : {} -> {b}", part(0, Binder), At(a, Loose))
+            }
             Form::Fix(x, a) => write!(f, "fix {x}. {}{}", part(0, Binder), marked(":", a)),
             Form::Merge => write!(f, "{} ,, {}", part(0, Loose), part(1, Middle)),
             Form::Record(label) => write!(f, "{{{label} = {}}}", whole(0)),
             Form::Project(label) => write!(f, "{}.{label}", part(0, Atom)),
             Form::Switch([(x, a), (y, b)]) => {
-                write!(f, "switch {} {{({x} : {a}) => {}, ({y} : {b}) => {}}}", part(0, Atom), whole(1), whole(2))
+                write!(
+                    f,
+                    "switch {} {{({x} : {a}) => {}, ({y} : {b}) => {}}}",
+                    part(0, Atom),
+                    whole(1),
+                    whole(2)
+                )
             }
             Form::If => write!(f, "if {} then {} else {}", whole(0), whole(1), part(2, Binder)),
             Form::Primitive(operator) if self.parts().len() == 1 => {
@@ -169,23 +184,37 @@ impl Display for Term {
                 };
                 write!(f, "{} {} {}", part(0, self.level()), operator.name(), part(1, tighter))
             }
-            Form::Let(x, a) => write!(f, "let {x}{} = {} in {}", marked(":", a), whole(0), part(1, Binder)),
-            Form::Fields(labels) => braced(f, "{", labels.iter().map(|label| format!("{label} =")), self.parts()),
+            Form::Let(x, a) => {
+                write!(f, "let {x}{} = {} in {}", marked(":", a), whole(0), part(1, Binder))
+            }
+            Form::Fields(labels) => {
+                braced(f, "{", labels.iter().map(|label| format!("{label} =")), self.parts())
+            }
             Form::Con(name) => match truth(self) {
                 Some(truth) => write!(f, "{truth}"),
                 None => write!(f, "#{name} {}", part(0, Construction)),
             },
             Form::Instantiate(ty) => write!(f, "{} [{ty}]", part(0, Application)),
             Form::Clauses(heads) if heads.is_empty() => f.write_str("()"),
-            Form::Clauses(heads) => {
-                braced(f, "\\{", heads.iter().map(|(head, ty)| format!("{head}{} =>", marked("~>", ty))), self.parts())
+            Form::Clauses(heads) => braced(
+                f,
+                "\\{",
+                heads.iter().map(|(head, ty)| format!("{head}{} =>", marked("~>", ty))),
+                self.parts(),
+            ),
+            Form::AnnotatedMerge([a, b]) => {
+                write!(f, "({} : {a}) || ({} : {b})", part(0, Loose), part(1, Loose))
             }
-            Form::AnnotatedMerge([a, b]) => write!(f, "({} : {a}) || ({} : {b})", part(0, Loose), part(1, Loose)),
         }
     }
 }
 
-fn braced(f: &mut Formatter, opener: &str, heads: impl Iterator<Item = String>, bodies: &[Term]) -> fmt::Result {
+fn braced(
+    f: &mut Formatter,
+    opener: &str,
+    heads: impl Iterator<Item = String>,
+    bodies: &[Term],
+) -> fmt::Result {
     for (position, (head, body)) in heads.zip(bodies).enumerate() {
         write!(f, "{}{head} {}", if position == 0 { opener } else { ", " }, At(body, Annotation))?;
     }
@@ -232,6 +261,8 @@ where
     pub fn quoted(&self) -> String {
         const LONGEST: usize = 100;
         let text = self.to_string();
-        text.char_indices().nth(LONGEST).map_or_else(|| format!("`{text}`"), |(end, _)| format!("`{}…`", &text[..end]))
+        text.char_indices()
+            .nth(LONGEST)
+            .map_or_else(|| format!("`{text}`"), |(end, _)| format!("`{}…`", &text[..end]))
     }
 }

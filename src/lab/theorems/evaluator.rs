@@ -1,4 +1,5 @@
-//! The kernel's evaluator, which suspends and erases, against the published rules of F⋈, which do neither.
+//! The kernel's evaluator, which suspends and erases, against the published rules of F⋈, which do
+//! neither.
 
 use std::io;
 
@@ -33,28 +34,37 @@ fn the_evaluator_gives_the_results_of_the_published_rules() {
         // The extensions refuse a merge of ⊤ with a positive type.
         if matches!(ty.label(), Shape::Base(_)) && !rules.contains(&"E-MERGE-TOP") {
             assert_eq!(evaluate(&term, &ty), published, "seed {seed}: {term}");
-            (compared, through_merges) = (compared + 1, through_merges + u64::from(rules.contains(&"E-MERGE")));
+            (compared, through_merges) =
+                (compared + 1, through_merges + u64::from(rules.contains(&"E-MERGE")));
         }
     }
-    assert!(compared >= terms() / 2 && through_merges >= terms() / 10, "{compared}, {through_merges}");
+    assert!(
+        compared >= terms() / 2 && through_merges >= terms() / 10,
+        "{compared}, {through_merges}"
+    );
 }
 
 fn evaluate(term: &Term, ty: &Type) -> String {
     let mut lowering = Lowering { kernel: Kernel::new(&Env::default()), count: 0 };
     lowering.kernel.types = Types::default();
-    let (term, ty, result) = (lowering.term(term, &Scope::new()), lowering.ty(ty), lowering.fresh());
-    let statement =
-        (Sources::default().add(String::new(), "", false), Binding::Let(kernel::Pattern::var(result, ty), term));
+    let (term, ty, result) =
+        (lowering.term(term, &Scope::new()), lowering.ty(ty), lowering.fresh());
+    let statement = (
+        Sources::default().add(String::new(), "", false),
+        Binding::Let(kernel::Pattern::var(result, ty), term),
+    );
     let program = Program { statements: vec![statement], var_count: lowering.count as usize };
     let (mut input, mut output, mut errors) = (io::empty(), io::sink(), io::sink());
-    let (mut host, mut globals) = (Host::new(&mut input, &mut output, &mut errors), Globals::default());
+    let (mut host, mut globals) =
+        (Host::new(&mut input, &mut output, &mut errors), Globals::default());
     globals.run(&program, &mut lowering.kernel.types, &mut host).unwrap();
     globals.show(result, ty, &mut lowering.kernel.types, &mut host).unwrap()
 }
 
 type Scope = im::HashMap<Name, Var>;
 
-/// A term of the paper as one of the kernel. Where only one clause can match, its result type is never read.
+/// A term of the paper as one of the kernel. Where only one clause can match, its result type is
+/// never read.
 struct Lowering {
     kernel: Kernel,
     count: u32,
@@ -65,26 +75,42 @@ impl Lowering {
         if let (Form::Clauses(heads), bodies) = term.view() {
             return self.clauses(heads, bodies, scope);
         }
-        let parts: Vec<kernel::Term> = term.parts().iter().map(|part| self.term(part, scope)).collect();
-        let truth = |name: &str| kernel::Term::new(Kind::Tag(name.into(), kernel::Term::lambda(vec![])));
-        let add = |a: &kernel::Term, b| kernel::Term::primitive(Primitive::IntAdd, &[], vec![a.clone(), b]);
+        let parts: Vec<kernel::Term> =
+            term.parts().iter().map(|part| self.term(part, scope)).collect();
+        let truth =
+            |name: &str| kernel::Term::new(Kind::Tag(name.into(), kernel::Term::lambda(vec![])));
+        let add = |a: &kernel::Term, b| {
+            kernel::Term::primitive(Primitive::IntAdd, &[], vec![a.clone(), b])
+        };
         match (term.label(), &parts[..]) {
             (Form::Var(name), _) => kernel::Term::var(scope[name]),
             (Form::Literal(literal), _) => kernel::Term::literal(literal.clone()),
             (Form::Con(name), [payload]) => kernel::Term::new(Kind::Tag(*name, payload.clone())),
             (Form::Apply, [function, argument]) => function.clone().apply(argument.clone()),
-            (Form::Instantiate(ty), [inner]) => kernel::Term::new(Kind::TypeApply(inner.clone(), self.ty(ty))),
-            (Form::Annotate(ty), [inner]) => kernel::Term::new(Kind::Annotate(inner.clone(), self.ty(ty))),
-            (Form::AnnotatedMerge(sides), _) => {
-                kernel::Term::new(Kind::Merge(parts.into_iter().zip(sides.each_ref().map(|ty| self.ty(ty))).collect()))
+            (Form::Instantiate(ty), [inner]) => {
+                kernel::Term::new(Kind::TypeApply(inner.clone(), self.ty(ty)))
             }
+            (Form::Annotate(ty), [inner]) => {
+                kernel::Term::new(Kind::Annotate(inner.clone(), self.ty(ty)))
+            }
+            (Form::AnnotatedMerge(sides), _) => kernel::Term::new(Kind::Merge(
+                parts.into_iter().zip(sides.each_ref().map(|ty| self.ty(ty))).collect(),
+            )),
             (Form::If, [condition, yes, no]) => self.branch(condition, yes.clone(), no.clone()),
-            (Form::Primitive(Operator::Not), [operand]) => self.branch(operand, truth("right"), truth("left")),
-            (Form::Primitive(Operator::Succ), [operand]) => add(operand, kernel::Term::literal(Literal::Int(1))),
+            (Form::Primitive(Operator::Not), [operand]) => {
+                self.branch(operand, truth("right"), truth("left"))
+            }
+            (Form::Primitive(Operator::Succ), [operand]) => {
+                add(operand, kernel::Term::literal(Literal::Int(1)))
+            }
             (Form::Primitive(Operator::Add), [a, b]) => add(a, b.clone()),
             (Form::Primitive(Operator::Equal), [a, b]) => {
-                let test =
-                    kernel::Term::compare(Primitive::Equal, self.ty(&Type::base(Base::Int)), a.clone(), b.clone());
+                let test = kernel::Term::compare(
+                    Primitive::Equal,
+                    self.ty(&Type::base(Base::Int)),
+                    a.clone(),
+                    b.clone(),
+                );
                 test.branch(truth("left"), truth("right"), types::Type::TOP)
             }
             _ => panic!("the generator made {term}"),
@@ -92,14 +118,21 @@ impl Lowering {
     }
 
     /// A wrapper is one side of a merge, and so is each other clause beside one.
-    fn clauses(&mut self, heads: &[(Copattern, Type)], bodies: &[Term], scope: &Scope) -> kernel::Term {
+    fn clauses(
+        &mut self,
+        heads: &[(Copattern, Type)],
+        bodies: &[Term],
+        scope: &Scope,
+    ) -> kernel::Term {
         let (mut clauses, mut sides) = (Vec::new(), Vec::new());
         for ((head, result), body) in heads.iter().zip(bodies) {
             match head {
                 Copattern::Wrapper => sides.push((self.term(body, scope), self.ty(result))),
                 Copattern::Value(pattern) => {
-                    let (var, param, result) = (self.fresh(), self.pattern(pattern), self.ty(result));
-                    let body = self.unpack(vec![(pattern.clone(), var)], pattern, body, scope.clone());
+                    let (var, param, result) =
+                        (self.fresh(), self.pattern(pattern), self.ty(result));
+                    let body =
+                        self.unpack(vec![(pattern.clone(), var)], pattern, body, scope.clone());
                     let ty = self.kernel.types.arrow(param, result, None);
                     clauses.push((Clause::new(kernel::Pattern::var(var, param), result, body), ty));
                 }
@@ -109,15 +142,19 @@ impl Lowering {
                     let (copattern, result, body) =
                         (kernel::Copattern::Type(var), self.ty(result), self.term(body, scope));
                     self.kernel.type_vars.pop();
-                    clauses
-                        .push((Clause { copattern, result, body, place: None }, self.kernel.types.forall(var, result)));
+                    clauses.push((
+                        Clause { copattern, result, body, place: None },
+                        self.kernel.types.forall(var, result),
+                    ));
                 }
             }
         }
         if sides.is_empty() {
             return kernel::Term::lambda(clauses.into_iter().map(|(clause, _)| clause).collect());
         }
-        sides.extend(clauses.into_iter().map(|(clause, ty)| (kernel::Term::lambda(vec![clause]), ty)));
+        sides.extend(
+            clauses.into_iter().map(|(clause, ty)| (kernel::Term::lambda(vec![clause]), ty)),
+        );
         kernel::Term::new(Kind::Merge(sides))
     }
 
@@ -133,7 +170,12 @@ impl Lowering {
         let arm = |this: &mut Self, part: &Pattern, tag: Option<Name>| {
             let var = this.fresh();
             let bound = kernel::Pattern::var(var, this.pattern(part));
-            let rest = this.unpack([&pending[..], &[(part.clone(), var)]].concat(), whole, body, scope.clone());
+            let rest = this.unpack(
+                [&pending[..], &[(part.clone(), var)]].concat(),
+                whole,
+                body,
+                scope.clone(),
+            );
             Clause::new(
                 tag.into_iter().fold(bound, |inner, tag| kernel::Pattern::Tag(tag, inner.into())),
                 types::Type::TOP,
@@ -154,12 +196,18 @@ impl Lowering {
         kernel::Term::lambda(clauses).apply(kernel::Term::var(subject))
     }
 
-    fn branch(&mut self, condition: &kernel::Term, yes: kernel::Term, no: kernel::Term) -> kernel::Term {
+    fn branch(
+        &mut self,
+        condition: &kernel::Term,
+        yes: kernel::Term,
+        no: kernel::Term,
+    ) -> kernel::Term {
         let clause = |(name, body): (&str, kernel::Term)| {
             let payload = kernel::Pattern::Var(None, types::Type::TOP);
             Clause::new(kernel::Pattern::Tag(name.into(), payload.into()), types::Type::TOP, body)
         };
-        kernel::Term::lambda([("left", yes), ("right", no)].map(clause).into()).apply(condition.clone())
+        kernel::Term::lambda([("left", yes), ("right", no)].map(clause).into())
+            .apply(condition.clone())
     }
 
     fn pattern(&mut self, pattern: &Pattern) -> types::Type {

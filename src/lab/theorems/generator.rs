@@ -44,12 +44,15 @@ impl<'c> Generator<'c> {
             3 if self.entry.has(Feature::Unions) && self.rng.u8(..8) == 0 => Type::leaf(Shape::Bot),
             5 | 6 => self.ty(inner).to(&self.ty(inner)),
             7 | 8 => self.ty(inner).and(&self.ty(inner)),
-            9 | 10 if self.entry.has(Feature::Records) => self.ty(inner).in_record(self.name(["a", "b"])),
+            9 | 10 if self.entry.has(Feature::Records) => {
+                self.ty(inner).in_record(self.name(["a", "b"]))
+            }
             11 if self.entry.has(Feature::Unions) => self.ty(inner).or(&self.ty(inner)),
             12 if self.entry.has(Feature::Clauses) => self.ty(inner).tagged(self.name(["a", "c"])),
-            13 if self.entry.has(Feature::Clauses) => {
-                Type::new(Shape::Forall("t".into()), [Type::leaf(Shape::Var("t".into())).to(&self.ty(inner))])
-            }
+            13 if self.entry.has(Feature::Clauses) => Type::new(
+                Shape::Forall("t".into()),
+                [Type::leaf(Shape::Var("t".into())).to(&self.ty(inner))],
+            ),
             _ => Type::base(Base::Int),
         };
         self.rules.expand_type(&ty)
@@ -66,7 +69,9 @@ impl<'c> Generator<'c> {
                 ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => {
                     (if a1 == b1 { a1.clone() } else { a1.and(b1) }).to(&a2.and(b2))
                 }
-                ((Shape::Record(label), [a]), (Shape::Record(_), [b])) => a.and(b).in_record(*label),
+                ((Shape::Record(label), [a]), (Shape::Record(_), [b])) => {
+                    a.and(b).in_record(*label)
+                }
                 _ => self.wider(b).and(a),
             },
             ((Shape::And, parts), 7..11) => {
@@ -83,9 +88,13 @@ impl<'c> Generator<'c> {
     pub fn inhabitant(&mut self, ty: &Type) -> Term {
         match ty.view() {
             (Shape::Base(Base::Bool), _) => Term::leaf(Form::Bool(self.rng.bool())),
-            (Shape::Base(Base::Char), _) => Term::leaf(Form::Literal(Literal::Char(self.rng.char('a'..='b')))),
+            (Shape::Base(Base::Char), _) => {
+                Term::leaf(Form::Literal(Literal::Char(self.rng.char('a'..='b'))))
+            }
             (Shape::Top, _) if self.entry.has(Feature::Unit) => Term::leaf(Form::Unit),
-            (Shape::Arrow, [a, b]) => Term::new(Form::Lambda("z".into(), a.clone(), b.clone()), [self.inhabitant(b)]),
+            (Shape::Arrow, [a, b]) => {
+                Term::new(Form::Lambda("z".into(), a.clone(), b.clone()), [self.inhabitant(b)])
+            }
             (Shape::And, [a, b]) => self.inhabitant(a).merge(&self.inhabitant(b)),
             (Shape::Or, parts) => {
                 let side = self.rng.usize(..2);
@@ -93,7 +102,9 @@ impl<'c> Generator<'c> {
             }
             (Shape::Record(label), [a]) => Term::new(Form::Record(*label), [self.inhabitant(a)]),
             (Shape::Con(name), [a]) => Term::new(Form::Con(*name), [self.inhabitant(a)]),
-            (Shape::Forall(name), [a]) => clauses(vec![(Copattern::Type(*name), a.clone(), self.inhabitant(a))]),
+            (Shape::Forall(name), [a]) => {
+                clauses(vec![(Copattern::Type(*name), a.clone(), self.inhabitant(a))])
+            }
             _ => Term::leaf(Form::Literal(Literal::Int(self.rng.i64(1..5)))),
         }
     }
@@ -110,19 +121,27 @@ impl<'c> Generator<'c> {
                 self.eliminate(env, &chosen, part, depth)
             }
             (Shape::Or | Shape::Con(_), _) if self.entry.has(Feature::Clauses) => {
-                let sides =
-                    if *ty.label() == Shape::Or && self.rng.bool() { ty.parts() } else { std::slice::from_ref(ty) };
-                clauses(sides.iter().map(|side| self.clause(env, side, depth)).collect()).apply(term)
+                let sides = if *ty.label() == Shape::Or && self.rng.bool() {
+                    ty.parts()
+                } else {
+                    std::slice::from_ref(ty)
+                };
+                clauses(sides.iter().map(|side| self.clause(env, side, depth)).collect())
+                    .apply(term)
             }
             (Shape::Or, [a, b]) => {
                 let arms = [("x".into(), a.clone()), ("y".into(), b.clone())];
-                let bodies = arms.each_ref().map(|(name, ty)| self.term(&env.with(*name, ty), depth).0);
+                let bodies =
+                    arms.each_ref().map(|(name, ty)| self.term(&env.with(*name, ty), depth).0);
                 Term::new(Form::Switch(arms), [term.clone()].into_iter().chain(bodies))
             }
             (Shape::Base(Base::Bool), _) => Term::leaf(Form::Var("not".into())).apply(term),
             _ => {
                 let operator = [Operator::Add, Operator::Equal][self.rng.usize(..2)];
-                Term::new(Form::Primitive(operator), [term.clone(), self.inhabitant(&Type::base(Base::Int))])
+                Term::new(
+                    Form::Primitive(operator),
+                    [term.clone(), self.inhabitant(&Type::base(Base::Int))],
+                )
             }
         }
     }
@@ -146,17 +165,28 @@ impl<'c> Generator<'c> {
             3 | 4 => term.annotate(&self.wider(&ty)),
             5..=7 => {
                 let extra = self.term(env, 0).0;
-                let term =
-                    self.accept(env, &term.merge(&extra)).filter(|_| self.rng.bool()).map_or(term, |more| more.0);
-                let functions = Vec::from_iter((0..self.rng.usize(1..3)).map(|_| self.function(env, &ty, smaller)));
+                let term = self
+                    .accept(env, &term.merge(&extra))
+                    .filter(|_| self.rng.bool())
+                    .map_or(term, |more| more.0);
+                let functions = Vec::from_iter(
+                    (0..self.rng.usize(1..3)).map(|_| self.function(env, &ty, smaller)),
+                );
                 let function = functions.into_iter().reduce(|f, g| f.merge(&g)).unwrap();
                 match self.accept(env, &function) {
-                    Some((function, own)) if self.rng.bool() => function.annotate(&self.wider(&own)).apply(&term),
+                    Some((function, own)) if self.rng.bool() => {
+                        function.annotate(&self.wider(&own)).apply(&term)
+                    }
                     _ => function.apply(&term),
                 }
             }
-            8 => Term::new(Form::Let(x, Type::omitted()), [term, self.term(&env.with(x, &ty), smaller).0]),
-            9 if self.entry.has(Feature::Records) => Term::new(Form::Fields(vec![self.name(["a", "b"])]), [term]),
+            8 => Term::new(
+                Form::Let(x, Type::omitted()),
+                [term, self.term(&env.with(x, &ty), smaller).0],
+            ),
+            9 if self.entry.has(Feature::Records) => {
+                Term::new(Form::Fields(vec![self.name(["a", "b"])]), [term])
+            }
             10 if self.entry.has(Feature::Fix) => {
                 let ty = self.wider(&ty);
                 let (body, _) = self.term(&env.with(x, &ty), smaller);
@@ -170,7 +200,10 @@ impl<'c> Generator<'c> {
             // No paper has `if`, and its branches keep one type only if they are annotated with it.
             11 => {
                 let condition = Term::leaf(Form::Bool(self.rng.bool()));
-                Term::new(Form::If, [condition, term.annotate(&ty), self.inhabitant(&ty).annotate(&ty)])
+                Term::new(
+                    Form::If,
+                    [condition, term.annotate(&ty), self.inhabitant(&ty).annotate(&ty)],
+                )
             }
             12 if self.entry.has(Feature::Clauses) => match self.rng.u8(..3) {
                 0 => Term::new(Form::Con(self.name(["a", "c"])), [term]),
@@ -178,7 +211,8 @@ impl<'c> Generator<'c> {
                     (Copattern::Wrapper, self.wider(&ty), term),
                     self.clause(env, &Type::top().tagged("d"), 0),
                 ]),
-                _ => clauses(vec![self.clause(env, &ty, smaller), self.clause(env, &ty, smaller)]).apply(&term),
+                _ => clauses(vec![self.clause(env, &ty, smaller), self.clause(env, &ty, smaller)])
+                    .apply(&term),
             },
             _ => self.eliminate(env, &term, &ty, smaller),
         }
@@ -186,20 +220,31 @@ impl<'c> Generator<'c> {
 
     /// A function that may well accept `argument`.
     fn function(&mut self, env: &Env, argument: &Type, depth: usize) -> Term {
-        let (x, param) = (self.name(["x", "y"]), if self.rng.u8(..4) == 0 { self.ty(1) } else { self.wider(argument) });
+        let (x, param) = (
+            self.name(["x", "y"]),
+            if self.rng.u8(..4) == 0 { self.ty(1) } else { self.wider(argument) },
+        );
         let inner = env.with(x, &param);
         let is_usable = self.accept(&inner, &Term::leaf(Form::Var(x)).annotate(&param)).is_some();
         let (body, ty) = self.term(if is_usable { &inner } else { env }, depth);
         // What a cast hides from the parameter shows only when that is merged again.
-        let merged = self.accept(&inner, &Term::leaf(Form::Var(x)).merge(&body)).filter(|_| self.rng.bool());
+        let merged =
+            self.accept(&inner, &Term::leaf(Form::Var(x)).merge(&body)).filter(|_| self.rng.bool());
         let (body, ty) = merged.unwrap_or((body, ty));
-        Term::new(Form::Lambda(x, param, if self.rng.bool() { self.wider(&ty) } else { ty }), [body])
+        Term::new(
+            Form::Lambda(x, param, if self.rng.bool() { self.wider(&ty) } else { ty }),
+            [body],
+        )
     }
 
     fn clause(&mut self, env: &Env, param: &Type, depth: usize) -> (Copattern, Type, Term) {
         let pattern = self.pattern(param);
         let mut inner = env.clone();
-        inner.vars.extend(crate::lab::calculi::bowtie::typing::Kernel::new(env).bindings(&pattern).unwrap_or_default());
+        inner.vars.extend(
+            crate::lab::calculi::bowtie::typing::Kernel::new(env)
+                .bindings(&pattern)
+                .unwrap_or_default(),
+        );
         (Copattern::Value(pattern), Type::omitted(), self.term(&inner, depth).0)
     }
 

@@ -29,7 +29,10 @@ fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
         let (mut term, ty) = generator.term(&env, 1 + seed as usize % 4);
         for _ in 0..60 {
             // A nondeterministic cast can have too many results to try.
-            let Some(next) = within(20_000, || steps(rules, &term)).filter(|next| next.len() <= 64) else { break };
+            let Some(next) = within(20_000, || steps(rules, &term)).filter(|next| next.len() <= 64)
+            else {
+                break;
+            };
             if next.is_empty() != rules.is_value(&term) {
                 return Err(format!("progress, seed {seed}: {term}"));
             }
@@ -37,10 +40,16 @@ fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
             if entry.is_deterministic && has_choice {
                 return Err(format!("determinism, seed {seed}: {term}"));
             }
-            if let Some((_, wrong)) = next.iter().find(|(_, next)| !has_type(&generator, entry, next, &ty)) {
+            if let Some((_, wrong)) =
+                next.iter().find(|(_, next)| !has_type(&generator, entry, next, &ty))
+            {
                 return Err(format!("preservation of {ty}, seed {seed}: {term}  -->  {wrong}"));
             }
-            let Some((rule, next)) = generator.rng.choice(next).filter(|(_, next)| next.size() < 2_000) else { break };
+            let Some((rule, next)) =
+                generator.rng.choice(next).filter(|(_, next)| next.size() < 2_000)
+            else {
+                break;
+            };
             *tally.entry(rule).or_default() += 1;
             *tally.entry(MERGE_CAST).or_default() += usize::from(merges(&next) < merges(&term));
             *tally.entry(CHOICE).or_default() += usize::from(has_choice);
@@ -52,19 +61,25 @@ fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
 
 fn has_type(generator: &Generator, entry: &Entry, term: &Term, ty: &Type) -> bool {
     let (env, rules) = (Env::default(), generator.rules);
-    // F⋈ cannot type the merge that its dispatch makes of ⊤ and a positive type. The next step removes it.
+    // F⋈ cannot type the merge that its dispatch makes of ⊤ and a positive type. The next step
+    // removes it.
     let is_gap = |node: &Term| matches!(node.label(), Form::AnnotatedMerge(sides) if !sides.iter().all(is_negative));
     match entry.name {
         "tdos" => Tdos.check_exactly("", &env, term, ty).is_ok(),
         "lambda-m" => generator.accept(&env, &term.annotate(ty)).is_some(),
-        _ => rules.synthesize(&env, term).is_ok_and(|found| rules.subtype(&found, ty)) || term.nodes().any(is_gap),
+        _ => {
+            rules.synthesize(&env, term).is_ok_and(|found| rules.subtype(&found, ty))
+                || term.nodes().any(is_gap)
+        }
     }
 }
 
 fn merges(term: &Term) -> usize {
     let is_wrapper = |node: &&Term| matches!(node.label(), Form::Clauses(heads) if heads.len() > 1);
     term.nodes()
-        .filter(|node| matches!(node.label(), Form::Merge | Form::AnnotatedMerge(_)) || is_wrapper(node))
+        .filter(|node| {
+            matches!(node.label(), Form::Merge | Form::AnnotatedMerge(_)) || is_wrapper(node)
+        })
         .count()
 }
 
@@ -73,7 +88,10 @@ fn holds(name: &str, reached: &[&str]) {
     let entry = calculus(name);
     let tally = follow(entry, entry.rules).unwrap_or_else(|failure| panic!("{failure}"));
     for what in reached.iter().chain([&MERGE_CAST, &"PRIM"]) {
-        assert!(tally.get(what).is_some_and(|&count| count >= 5), "too few of: {what}, in {tally:?}");
+        assert!(
+            tally.get(what).is_some_and(|&count| count >= 5),
+            "too few of: {what}, in {tally:?}"
+        );
     }
 }
 
@@ -89,7 +107,10 @@ fn lambda_i_is_sound_and_deterministic() {
 
 #[test]
 fn lambda_i_plus_is_sound_and_deterministic() {
-    holds("lambda-i-plus", &["STEP-BCD-PAPP", "STEP-BCD-PPROJ", "STEP-BCD-MERGE", "STEP-ANNOV", "STEP-FIX"]);
+    holds(
+        "lambda-i-plus",
+        &["STEP-BCD-PAPP", "STEP-BCD-PPROJ", "STEP-BCD-MERGE", "STEP-ANNOV", "STEP-FIX"],
+    );
 }
 
 #[test]
@@ -99,12 +120,18 @@ fn applicative_is_sound() {
 
 #[test]
 fn applicative_disjoint_is_sound_and_deterministic() {
-    holds("applicative-disjoint", &["STEP-APP", "STEP-PRJ", "STEP-VAL-ANN", "STEP-PV-SPLIT", "STEP-MRG"]);
+    holds(
+        "applicative-disjoint",
+        &["STEP-APP", "STEP-PRJ", "STEP-VAL-ANN", "STEP-PV-SPLIT", "STEP-MRG"],
+    );
 }
 
 #[test]
 fn lambda_m_is_sound() {
-    holds("lambda-m", &["STEP-BETA", "STEP-DISPATCH", "STEP-SWITCHL", "STEP-SWITCHR", "STEP-FIX", CHOICE]);
+    holds(
+        "lambda-m",
+        &["STEP-BETA", "STEP-DISPATCH", "STEP-SWITCHL", "STEP-SWITCHR", "STEP-FIX", CHOICE],
+    );
 }
 
 #[test]
@@ -112,18 +139,23 @@ fn bowtie_is_sound_and_deterministic() {
     holds("bowtie", &["E-DISPATCH", "E-MERGE", "E-MERGE-TOP", "E-ANN"]);
 }
 
-/// λm is sound for Dunfield's semantics. That needs DSTEP-SPLIT in general, but not for a literal result.
+/// λm is sound for Dunfield's semantics. That needs DSTEP-SPLIT in general, but not for a literal
+/// result.
 #[test]
 fn dunfield_has_each_literal_result_of_lambda_m() {
     let (typed, untyped, mut compared) = (calculus("lambda-m"), calculus("dunfield"), 0);
     for seed in 0..terms() {
         let (term, _) = Generator::new(typed, typed.rules, seed).term(&Env::default(), 2);
         let erased = term.map_types(None, &|_| Type::omitted());
-        if term.nodes().any(|node| matches!(node.label(), Form::Switch(_) | Form::Fix(..))) || merges(&term) > 3 {
+        if term.nodes().any(|node| matches!(node.label(), Form::Switch(_) | Form::Fix(..)))
+            || merges(&term) > 3
+        {
             continue;
         }
         let all = untyped.run(&erased).unwrap();
-        for outcome in typed.run(&term).unwrap().into_iter().filter(|outcome| outcome.parse::<i64>().is_ok()) {
+        for outcome in
+            typed.run(&term).unwrap().into_iter().filter(|outcome| outcome.parse::<i64>().is_ok())
+        {
             assert!(all.contains(&outcome), "{outcome} of {term}");
             compared += usize::from(all.len() > 1);
         }
@@ -139,9 +171,12 @@ fn a_printed_term_reads_back_as_itself() {
             let text = term.to_string();
             // An operator that is not in its lambda has no spelling.
             if !text.contains('<') {
-                let parsed = parse_term(Sources::default().add(String::new(), "", false), &text).ok();
+                let parsed =
+                    parse_term(Sources::default().add(String::new(), "", false), &text).ok();
                 assert!(
-                    parsed.and_then(|parsed| entry.check(&parsed).ok()).is_some_and(|read| read.0 == term),
+                    parsed
+                        .and_then(|parsed| entry.check(&parsed).ok())
+                        .is_some_and(|read| read.0 == term),
                     "{text}"
                 );
             }
@@ -165,7 +200,10 @@ fn a_broken_rule_is_caught() {
     struct NoStepTop;
     impl Variant for NoStepTop {
         fn contract(&self, term: &Term) -> Vec<Step> {
-            lambda_i::contract(self, term).into_iter().filter(|(rule, _)| *rule != "STEP-TOP").collect()
+            lambda_i::contract(self, term)
+                .into_iter()
+                .filter(|(rule, _)| *rule != "STEP-TOP")
+                .collect()
         }
     }
     let broken: [(&dyn Calculus, &str); 3] =

@@ -14,15 +14,29 @@ fn subtyping_is_reflexive_and_transitive() {
         let (rules, mut chains) = (entry.rules, 0);
         for seed in 0..terms() {
             let mut generator = Generator::new(entry, rules, seed);
-            let mut family = vec![generator.ty(2).and(&generator.ty(2)).and(&generator.ty(2).and(&generator.ty(2)))];
+            let mut family = vec![
+                generator.ty(2).and(&generator.ty(2)).and(&generator.ty(2).and(&generator.ty(2))),
+            ];
             (0..4).for_each(|step| family.push(generator.wider(&family[step])));
-            let below: Vec<Vec<bool>> =
-                family.iter().map(|a| family.iter().map(|b| rules.subtype(a, b)).collect()).collect();
-            for (a, b, c) in
-                (0..125).map(|n| (n / 25, n / 5 % 5, n % 5)).filter(|&(a, b, c)| below[a][b] && below[b][c])
+            let below: Vec<Vec<bool>> = family
+                .iter()
+                .map(|a| family.iter().map(|b| rules.subtype(a, b)).collect())
+                .collect();
+            for (a, b, c) in (0..125)
+                .map(|n| (n / 25, n / 5 % 5, n % 5))
+                .filter(|&(a, b, c)| below[a][b] && below[b][c])
             {
-                assert!(below[a][a] && below[a][c], "{}: {}, {}, {}", entry.name, family[a], family[b], family[c]);
-                chains += u64::from(!below[b][a] && !below[c][b] && !rules.subtype(&Type::top(), &family[c]));
+                assert!(
+                    below[a][a] && below[a][c],
+                    "{}: {}, {}, {}",
+                    entry.name,
+                    family[a],
+                    family[b],
+                    family[c]
+                );
+                chains += u64::from(
+                    !below[b][a] && !below[c][b] && !rules.subtype(&Type::top(), &family[c]),
+                );
             }
         }
         assert!(chains >= terms() / 50, "{}: only {chains} strict chains", entry.name);
@@ -45,10 +59,15 @@ fn no_inhabited_types_are_both_mergeable_and_distinguishable() {
         let [a, b] = [1, 2].map(|depth| generator.term(&Env::default(), depth).1);
         let (merges, differs) = disjointness(entry.rules, &a, &b);
         assert!(!(merges && differs), "{a} and {b}");
-        (mergeable, distinguishable) = (mergeable + u64::from(merges), distinguishable + u64::from(differs));
+        (mergeable, distinguishable) =
+            (mergeable + u64::from(merges), distinguishable + u64::from(differs));
     }
     assert!(mergeable.min(distinguishable) >= terms() / 20, "{mergeable}, {distinguishable}");
-    assert_eq!(disjointness(entry.rules, &Type::top(), &Type::leaf(Shape::Bot)), (true, true), "⊥ is not inhabited");
+    assert_eq!(
+        disjointness(entry.rules, &Type::top(), &Type::leaf(Shape::Bot)),
+        (true, true),
+        "⊥ is not inhabited"
+    );
 }
 
 /// Fig. 6, followed literally.
@@ -58,7 +77,8 @@ fn mergeable(rules: &dyn Calculus, a: &Type, b: &Type) -> bool {
         ((Shape::And | Shape::Or, parts), _) => parts.iter().all(|part| mergeable(rules, part, b)),
         ((Shape::Forall(_), [a]), (Shape::Forall(_), [b])) => mergeable(rules, a, b),
         ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => {
-            disjointness(rules, a1, b1).1 || rules.subtype(a1, b1) && rules.subtype(b1, a1) && mergeable(rules, a2, b2)
+            disjointness(rules, a1, b1).1
+                || rules.subtype(a1, b1) && rules.subtype(b1, a1) && mergeable(rules, a2, b2)
         }
         _ => false,
     };

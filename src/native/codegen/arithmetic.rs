@@ -9,13 +9,20 @@ use crate::native::catalog::Rep;
 use crate::native::ir::{Operand, Service};
 
 impl Emitter<'_, '_> {
-    pub(super) fn primitive(&mut self, primitive: P, operands: &[Operand], args: &[Value]) -> Option<Value> {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: P,
+        operands: &[Operand],
+        args: &[Value],
+    ) -> Option<Value> {
         let (a, b, ins) = (args[0], args[args.len() - 1], self.builder.ins());
         let (result, overflows) = match primitive {
             P::IntAdd => ins.sadd_overflow(a, b),
             P::IntSubtract => ins.ssub_overflow(a, b),
             P::IntMultiply => ins.smul_overflow(a, b),
-            P::IntDivide | P::IntRemainder => return Some(self.divide(primitive, a, b, operands[1])),
+            P::IntDivide | P::IntRemainder => {
+                return Some(self.divide(primitive, a, b, operands[1]));
+            }
             P::BitAnd => return Some(ins.band(a, b)),
             P::BitOr => return Some(ins.bor(a, b)),
             P::BitXor => return Some(ins.bxor(a, b)),
@@ -28,7 +35,9 @@ impl Emitter<'_, '_> {
             P::ToFloat => return Some(ins.fcvt_from_sint(types::F64, a)),
             P::CharCode => return Some(ins.ushr_imm_u(a, 32)),
             P::ArrayMake => return Some(self.array(a, b)),
-            P::ArrayLength | P::ArrayGet | P::ArraySet | P::ListAt => return self.element(primitive, args),
+            P::ArrayLength | P::ArrayGet | P::ArraySet | P::ListAt => {
+                return self.element(primitive, args);
+            }
             _ => {
                 let (on_ints, on_floats) = conditions(primitive);
                 return Some(if operands[0].rep() == Rep::Float {

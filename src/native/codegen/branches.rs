@@ -1,8 +1,9 @@
 //! Branches, in an order that keeps a huge unit linear to compile.
 //!
-//! Cranelift puts the first target of a branch after all that the second leads to, and its single-pass allocator pays,
-//! at each block, for every value that a later block uses. A thousand short ways out, all put at the end, would keep a
-//! thousand values alive throughout. So in a huge unit the longer way on is always the first target.
+//! Cranelift puts the first target of a branch after all that the second leads to, and its
+//! single-pass allocator pays, at each block, for every value that a later block uses. A thousand
+//! short ways out, all put at the end, would keep a thousand values alive throughout. So in a huge
+//! unit the longer way on is always the first target.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
@@ -12,10 +13,12 @@ use super::Emitter;
 use crate::native::ir::BlockId;
 use crate::native::memory::Id;
 
-/// In a huge unit, a switch with at most this many cases tests them in turn, since Cranelift's has an order of its own.
+/// In a huge unit, a switch with at most this many cases tests them in turn, since Cranelift's has
+/// an order of its own.
 const FEW_CASES: usize = 16;
 
-/// Cranelift finds the live values of a jump table anew for each of its targets, which costs its size squared.
+/// Cranelift finds the live values of a jump table anew for each of its targets, which costs its
+/// size squared.
 const LARGEST_TABLE: usize = 256;
 
 type Blocks<'b> = &'b dyn Fn(BlockId) -> clif::Block;
@@ -39,13 +42,23 @@ impl Emitter<'_, '_> {
         }
     }
 
-    pub(super) fn switch(&mut self, id: Value, cases: &[(Id, BlockId)], default: BlockId, block: Blocks) {
+    pub(super) fn switch(
+        &mut self,
+        id: Value,
+        cases: &[(Id, BlockId)],
+        default: BlockId,
+        block: Blocks,
+    ) {
         let Some(heights) = self.heights.as_ref().filter(|_| cases.len() <= FEW_CASES) else {
             let mut sorted = cases.to_vec();
             sorted.sort_unstable_by_key(|(case, _)| case.0);
             return self.tables(id, &sorted, default, block);
         };
-        let longest = cases.iter().map(|&(_, target)| target).chain([default]).max_by_key(|&target| heights[target]);
+        let longest = cases
+            .iter()
+            .map(|&(_, target)| target)
+            .chain([default])
+            .max_by_key(|&target| heights[target]);
         for &(case, target) in cases {
             let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, id, i64::from(case.0));
             let next = self.builder.create_block();
@@ -69,7 +82,8 @@ impl Emitter<'_, '_> {
             return switch.emit(&mut self.builder, id, block(default));
         }
         let (low, high) = cases.split_at(cases.len() / 2);
-        let is_low = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, id, i64::from(high[0].0.0));
+        let is_low =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, id, i64::from(high[0].0.0));
         let halves = [self.builder.create_block(), self.builder.create_block()];
         self.builder.ins().brif(is_low, halves[0], &[], halves[1], &[]);
         for (half, cases) in halves.into_iter().zip([low, high]) {

@@ -10,8 +10,9 @@ use crate::native::memory::IS_CHECKED;
 const NOT_AN_OBJECT: TrapCode = TrapCode::unwrap_user(2);
 
 impl Emitter<'_, '_> {
-    /// Traps unless `object` is an address in the current space, where there is a header with at least `size` fields.
-    /// A trap needs no block of its own, so a checked unit has the shape of an unchecked one.
+    /// Traps unless `object` is an address in the current space, where there is a header with at
+    /// least `size` fields. A trap needs no block of its own, so a checked unit has the shape of an
+    /// unchecked one.
     pub(super) fn check_object(&mut self, object: Value, size: usize) {
         if !IS_CHECKED {
             return;
@@ -30,8 +31,11 @@ impl Emitter<'_, '_> {
         let mark = self.builder.ins().band_imm_u(header, 1);
         self.builder.ins().trapz(mark, NOT_AN_OBJECT);
         if size > 0 {
-            let is_large =
-                self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, header, (size as i64) << 32);
+            let is_large = self.builder.ins().icmp_imm_u(
+                IntCC::UnsignedGreaterThanOrEqual,
+                header,
+                (size as i64) << 32,
+            );
             self.builder.ins().trapz(is_large, NOT_AN_OBJECT);
         }
     }

@@ -1,6 +1,7 @@
 //! Where code lives, and what it points at: other units, and the tables of selectors.
 //!
-//! Invariant: a call of code that is not compiled yet goes through a stub that names it. Once it is, no call does.
+//! Invariant: a call of code that is not compiled yet goes through a stub that names it. Once it
+//! is, no call does.
 
 use cranelift_codegen::ir::{ExternalName, UserExternalName, UserExternalNameRef};
 use cranelift_codegen::{CompiledCode, FinalizedRelocTarget, entity::PrimaryMap};
@@ -29,7 +30,11 @@ pub enum Lazy {
 
 impl Lazy {
     pub fn numbered(number: u32) -> Lazy {
-        if number & 1 == 0 { Lazy::Unit(number as usize / 2) } else { Lazy::Selector(number as usize / 2) }
+        if number & 1 == 0 {
+            Lazy::Unit(number as usize / 2)
+        } else {
+            Lazy::Selector(number as usize / 2)
+        }
     }
 }
 
@@ -53,7 +58,8 @@ pub struct StackMap {
 pub struct Linker {
     region: CodeRegion,
     top: usize,
-    /// What is yet to be written. It goes in one step, since each step changes the protection of its pages twice.
+    /// What is yet to be written. It goes in one step, since each step changes the protection of
+    /// its pages twice.
     pending: Vec<Patch>,
     compiled: FxHashMap<usize, usize>,
     /// The stub of each unit that is called and not compiled, and where it is called from.
@@ -69,8 +75,8 @@ pub struct Linker {
 }
 
 impl Linker {
-    /// The two addresses are those of the routines that serve compiled code and that compile it. `None` if the system
-    /// gives no memory for code.
+    /// The two addresses are those of the routines that serve compiled code and that compile it.
+    /// `None` if the system gives no memory for code.
     pub fn new(serve: usize, compile: usize) -> Option<Linker> {
         let region = CodeRegion::new(CODE_SIZE).or_else(|| CodeRegion::new(CODE_SIZE / 16))?;
         let mut linker = Linker {
@@ -90,7 +96,8 @@ impl Linker {
             linker.patch(linker.top, &[&[0xff, 0x25, 0, 0, 0, 0][..], &far.to_le_bytes()].concat());
             linker.top += STUB_SIZE;
         }
-        // SAFETY: nothing leads to these jumps before some code is installed, whose installer answers for them too.
+        // SAFETY: nothing leads to these jumps before some code is installed, whose installer
+        // answers for them too.
         unsafe { linker.flush() }?;
         Some(linker)
     }
@@ -120,7 +127,10 @@ impl Linker {
         self.top += STUB_SIZE;
         // mov r11d, number; jmp compile
         let number = (number as u32).to_le_bytes();
-        self.patch(stub, &[&[0x41, 0xbb][..], &number, &[0xe9], &distance(stub + 7, compile)].concat());
+        self.patch(
+            stub,
+            &[&[0x41, 0xbb][..], &number, &[0xe9], &distance(stub + 7, compile)].concat(),
+        );
         stub
     }
 
@@ -128,7 +138,10 @@ impl Linker {
     pub(super) fn table(&mut self, selector: usize) -> (usize, usize) {
         if !self.tables.contains_key(&selector) {
             let (entries, stub) = (vec![[0; 2]], self.stub(2 * selector + 1));
-            self.tables.insert(selector, Box::new(Table { mask: 0, start: entries.as_ptr() as usize, entries, stub }));
+            self.tables.insert(
+                selector,
+                Box::new(Table { mask: 0, start: entries.as_ptr() as usize, entries, stub }),
+            );
         }
         let table = &*self.tables[&selector];
         (std::ptr::from_ref(table) as usize, table.stub)
@@ -179,14 +192,20 @@ impl Linker {
             self.patch(call, &distance(call, start));
         }
         for relocation in buffer.relocs() {
-            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target else { return None };
+            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target
+            else {
+                return None;
+            };
             let (call, callee) = (start + relocation.offset as usize, names[name].index as usize);
             let target = match self.address(callee) {
                 _ if names[name].namespace == SERVICES => self.region.addresses().start,
                 Some(address) => address,
                 None => {
-                    let stub =
-                        self.waiting.get(&callee).map(|(stub, _)| *stub).unwrap_or_else(|| self.stub(2 * callee));
+                    let stub = self
+                        .waiting
+                        .get(&callee)
+                        .map(|(stub, _)| *stub)
+                        .unwrap_or_else(|| self.stub(2 * callee));
                     self.waiting.entry(callee).or_insert((stub, vec![])).1.push(call);
                     stub
                 }
@@ -194,18 +213,24 @@ impl Linker {
             self.patch(call, &distance(call, target));
         }
         for (offset, frame_size, map) in buffer.user_stack_maps() {
-            let depths = map.entries().map(|(_, above_stack_pointer)| frame_size - above_stack_pointer).collect();
+            let depths = map
+                .entries()
+                .map(|(_, above_stack_pointer)| frame_size - above_stack_pointer)
+                .collect();
             self.stack_maps.insert(start + *offset as usize, StackMap { depths });
         }
-        self.largest_frame = self.largest_frame.max(buffer.frame_layout()?.frame_to_fp_offset as usize);
+        self.largest_frame =
+            self.largest_frame.max(buffer.frame_layout()?.frame_to_fp_offset as usize);
         self.sites.push((start, Site::default()));
         for range in buffer.get_srclocs_sorted() {
-            let site = if range.loc.is_default() { Site::default() } else { Site(range.loc.bits()) };
+            let site =
+                if range.loc.is_default() { Site::default() } else { Site(range.loc.bits()) };
             if self.sites.last().is_some_and(|(_, last)| *last != site) {
                 self.sites.push((start + range.start as usize, site));
             }
         }
-        // SAFETY: the caller answers for the code. The rest are stubs, and calls that now go where their stubs led.
+        // SAFETY: the caller answers for the code. The rest are stubs, and calls that now go where
+        // their stubs led.
         unsafe { self.flush() }?;
         Some(start)
     }

@@ -1,7 +1,7 @@
 //! [`ir`](super::ir) to machine code, through Cranelift.
 //!
-//! Invariant: every word that is live across a call is in that call's stack map, and the pinned register holds the
-//! machine, whose first fields are the [`Registers`].
+//! Invariant: every word that is live across a call is in that call's stack map, and the pinned
+//! register holds the machine, whose first fields are the [`Registers`].
 
 mod arithmetic;
 mod branches;
@@ -11,7 +11,9 @@ mod objects;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, TrapCode, Value, types};
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, TrapCode, Value, types,
+};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
@@ -39,7 +41,8 @@ const FLAGS: MemFlagsData = MemFlagsData::trusted();
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 pub struct Generator {
-    /// One that optimises, one for code that runs once, and one whose time stays linear in a huge unit.
+    /// One that optimises, one for code that runs once, and one whose time stays linear in a huge
+    /// unit.
     isas: [OwnedTargetIsa; 3],
     context: cranelift_codegen::Context,
     scratch: FunctionBuilderContext,
@@ -57,7 +60,8 @@ impl Generator {
                 ("enable_pinned_reg", "true"),
                 ("preserve_frame_pointers", "true"),
                 ("unwind_info", "false"),
-                // A frame of more than a page touches each in turn, so that it cannot step over the stack's guard.
+                // A frame of more than a page touches each in turn, so that it cannot step over the
+                // stack's guard.
                 ("enable_probestack", "true"),
                 ("probestack_strategy", "inline"),
             ];
@@ -65,7 +69,11 @@ impl Generator {
             cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
         };
         Some(Generator {
-            isas: [isa("speed", "backtracking")?, isa("none", "backtracking")?, isa("none", "single_pass")?],
+            isas: [
+                isa("speed", "backtracking")?,
+                isa("none", "backtracking")?,
+                isa("none", "single_pass")?,
+            ],
             context: cranelift_codegen::Context::new(),
             scratch: FunctionBuilderContext::new(),
         })
@@ -75,7 +83,8 @@ impl Generator {
     ///
     /// # Safety
     ///
-    /// `function` reads and writes only the fields that its objects have, as the specialiser's output does.
+    /// `function` reads and writes only the fields that its objects have, as the specialiser's
+    /// output does.
     pub unsafe fn generate(
         &mut self,
         unit: usize,
@@ -101,10 +110,13 @@ impl Generator {
         };
         emitter.function(function);
         emitter.builder.finalize(isa.frontend_config());
-        self.context.compile(isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+        self.context
+            .compile(isa, &mut ControlPlane::default())
+            .map_err(|error| format!("{:?}", error.inner))?;
         let code = self.context.compiled_code().ok_or("no code")?;
         // SAFETY: the code does what `function` does, and keeps this module's invariant.
-        let address = unsafe { linker.install(unit, code, self.context.func.params.user_named_funcs()) };
+        let address =
+            unsafe { linker.install(unit, code, self.context.func.params.user_named_funcs()) };
         address.ok_or_else(|| "there is no room for more code".to_owned())
     }
 }
@@ -157,10 +169,17 @@ impl Emitter<'_, '_> {
         self.builder.append_block_params_for_function_params(entry);
         self.builder.switch_to_block(entry);
         for (position, &rep) in function.params.iter().enumerate() {
-            self.define(Operand::Temp(position as u32, rep), self.builder.block_params(entry)[position]);
+            self.define(
+                Operand::Temp(position as u32, rep),
+                self.builder.block_params(entry)[position],
+            );
         }
-        let nests =
-            |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::Force | Op::Service(Service::Attempt | Service::Catch));
+        let nests = |inst: &Inst| {
+            matches!(
+                inst.op,
+                Op::Call(_) | Op::Force | Op::Service(Service::Attempt | Service::Catch)
+            )
+        };
         if order.iter().flat_map(|&id| &function.blocks[id].insts).any(nests) {
             let (pointer, limit) = (
                 self.builder.ins().get_stack_pointer(types::I64),
@@ -173,7 +192,9 @@ impl Emitter<'_, '_> {
 
         for &id in &order {
             self.builder.switch_to_block(block(id));
-            if function.blocks[id].is_rare || (id > 1 && matches!(function.blocks[id].end, End::Stuck)) {
+            if function.blocks[id].is_rare
+                || (id > 1 && matches!(function.blocks[id].end, End::Stuck))
+            {
                 self.builder.set_cold_block(block(id));
             }
             for inst in &function.blocks[id].insts {
@@ -262,7 +283,9 @@ impl Emitter<'_, '_> {
                 return None;
             }
             Op::Convert => self.convert(values[0], args[0].rep(), rep),
-            Op::Load(position) => self.builder.ins().load(clif_type(rep), FLAGS, values[0], 8 + 8 * position as i32),
+            Op::Load(position) => {
+                self.builder.ins().load(clif_type(rep), FLAGS, values[0], 8 + 8 * position as i32)
+            }
             Op::Store(position) => {
                 self.builder.ins().store(FLAGS, values[1], values[0], 8 + 8 * position as i32);
                 return None;
@@ -289,7 +312,8 @@ impl Emitter<'_, '_> {
             Op::Force => self.force(values[0]),
             Op::Service(service) => self.ask(service, &values),
             Op::Call(callee) => {
-                let signature = self.builder.import_signature(signature(args.iter().map(|arg| arg.rep()), rep));
+                let signature =
+                    self.builder.import_signature(signature(args.iter().map(|arg| arg.rep()), rep));
                 let call = match self.target(callee, &values, signature) {
                     Ok(function) => self.builder.ins().call(function, &values),
                     Err(address) => self.builder.ins().call_indirect(signature, address, &values),
@@ -311,17 +335,27 @@ impl Emitter<'_, '_> {
             End::Switch(_, cases, default) => self.switch(values[0], cases, *default, block),
             End::Return(_) => _ = self.builder.ins().return_(&values),
             End::TailCall(callee, args) => {
-                let signature = self.builder.import_signature(signature(args.iter().map(|arg| arg.rep()), result));
+                let signature = self
+                    .builder
+                    .import_signature(signature(args.iter().map(|arg| arg.rep()), result));
                 match self.target(*callee, &values, signature) {
                     Ok(function) => self.builder.ins().return_call(function, &values),
-                    Err(address) => self.builder.ins().return_call_indirect(signature, address, &values),
+                    Err(address) => {
+                        self.builder.ins().return_call_indirect(signature, address, &values)
+                    }
                 };
             }
         }
     }
 
-    /// A function to call directly, or the address that the selector's table has for the shape of the receiver.
-    fn target(&mut self, callee: Callee, args: &[Value], signature: clif::SigRef) -> Result<clif::FuncRef, Value> {
+    /// A function to call directly, or the address that the selector's table has for the shape of
+    /// the receiver.
+    fn target(
+        &mut self,
+        callee: Callee,
+        args: &[Value],
+        signature: clif::SigRef,
+    ) -> Result<clif::FuncRef, Value> {
         let (table, miss) = match callee {
             Callee::Unit(unit) => return Ok(self.import(link::UNITS, unit, signature)),
             Callee::Method(selector) => self.linker.table(selector),
@@ -334,12 +368,19 @@ impl Emitter<'_, '_> {
         let entry = self.builder.ins().iadd(entries, offset);
         let found = self.load(entry, 0);
         let is_hit = self.builder.ins().icmp(IntCC::Equal, found, key);
-        Err(self.either(is_hit, types::I64, |this| this.load(entry, 8), |this| this.int(miss as i64)))
+        Err(self.either(
+            is_hit,
+            types::I64,
+            |this| this.load(entry, 8),
+            |this| this.int(miss as i64),
+        ))
     }
 
     fn import(&mut self, namespace: u32, index: usize, signature: clif::SigRef) -> clif::FuncRef {
-        let name =
-            self.builder.func.declare_imported_user_function(clif::UserExternalName::new(namespace, index as u32));
+        let name = self
+            .builder
+            .func
+            .declare_imported_user_function(clif::UserExternalName::new(namespace, index as u32));
         self.builder.import_function(clif::ExtFuncData {
             name: clif::ExternalName::user(name),
             signature,
@@ -351,9 +392,10 @@ impl Emitter<'_, '_> {
     /// Calls the machine with up to four arguments.
     fn ask(&mut self, service: Service, args: &[Value]) -> Value {
         let stub = self.service.unwrap_or_else(|| {
-            let signature = self
-                .builder
-                .import_signature(Signature { call_conv: CallConv::SystemV, ..signature([Rep::Word; 5], Rep::Word) });
+            let signature = self.builder.import_signature(Signature {
+                call_conv: CallConv::SystemV,
+                ..signature([Rep::Word; 5], Rep::Word)
+            });
             self.import(link::SERVICES, 0, signature)
         });
         self.service = Some(stub);

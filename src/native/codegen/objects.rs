@@ -27,10 +27,14 @@ impl Emitter<'_, '_> {
             this.register(TOP)
         };
         let object = self.either(fits, types::I64, |_| top, collected);
-        let (end, machine) =
-            (self.builder.ins().iadd_imm_s(object, size), self.builder.ins().get_pinned_reg(types::I64));
+        let (end, machine) = (
+            self.builder.ins().iadd_imm_s(object, size),
+            self.builder.ins().get_pinned_reg(types::I64),
+        );
         self.builder.ins().store(FLAGS, end, machine, TOP as i32);
-        for (position, &field) in [Operand::Int(header.bits() as i64)].iter().chain(fields).enumerate() {
+        for (position, &field) in
+            [Operand::Int(header.bits() as i64)].iter().chain(fields).enumerate()
+        {
             let value = self.value(field);
             self.builder.ins().store(FLAGS, value, object, 8 * position as i32);
         }
@@ -66,7 +70,12 @@ impl Emitter<'_, '_> {
             }
             (_, Rep::Int) => {
                 let is_small = self.builder.ins().band_imm_s(value, 1);
-                self.either(is_small, types::I64, |this| this.builder.ins().sshr_imm_u(value, 1), unboxed)
+                self.either(
+                    is_small,
+                    types::I64,
+                    |this| this.builder.ins().sshr_imm_u(value, 1),
+                    unboxed,
+                )
             }
             (_, Rep::Float) => {
                 let decoded = |this: &mut Self| {
@@ -93,7 +102,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn tag(&mut self, id: Id, payload: Operand) -> Value {
         let value = self.value(payload);
-        let is_boxed = self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Immediate::UNIT.bits() as i64);
+        let is_boxed =
+            self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Immediate::UNIT.bits() as i64);
         self.either(
             is_boxed,
             types::I64,
@@ -106,7 +116,12 @@ impl Emitter<'_, '_> {
         let of_object = |this: &mut Self| {
             let size = this.size(tag);
             let is_whole = this.builder.ins().icmp_imm_s(IntCC::Equal, size, 1);
-            this.either(is_whole, types::I64, |this| this.load(tag, 8), |this| this.ask(Service::Payload, &[tag]))
+            this.either(
+                is_whole,
+                types::I64,
+                |this| this.load(tag, 8),
+                |this| this.ask(Service::Payload, &[tag]),
+            )
         };
         let is_object = self.has_tag(tag, 7, 0);
         self.either(is_object, types::I64, of_object, |this| this.immediate(Immediate::UNIT))
@@ -120,7 +135,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn id(&mut self, word: Value) -> Value {
         let [object, immediate, next] = [(); 3].map(|()| self.builder.create_block());
-        let (is_object, bits) = (self.has_tag(word, 7, 0), self.builder.append_block_param(next, types::I64));
+        let (is_object, bits) =
+            (self.has_tag(word, 7, 0), self.builder.append_block_param(next, types::I64));
         self.builder.ins().brif(is_object, object, &[], immediate, &[]);
         self.builder.switch_to_block(object);
         self.check_object(word, 0);
@@ -128,7 +144,8 @@ impl Emitter<'_, '_> {
         self.builder.ins().jump(next, &[header.into()]);
 
         self.builder.switch_to_block(immediate);
-        let (is_int, is_float) = (self.builder.ins().band_imm_s(word, 1), self.builder.ins().band_imm_s(word, 2));
+        let (is_int, is_float) =
+            (self.builder.ins().band_imm_s(word, 1), self.builder.ins().band_imm_s(word, 2));
         let [int, float] = [Id::INT, Id::FLOAT].map(|id| self.immediate(Immediate::new(id, 0)));
         let other = self.builder.ins().select(is_float, float, word);
         let like = self.builder.ins().select(is_int, int, other);
@@ -140,14 +157,20 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn force(&mut self, suspension: Value) -> Value {
-        // A collection may have put the value in the place of the suspension only before the call that led here.
+        // A collection may have put the value in the place of the suspension only before the call
+        // that led here.
         let state = self.load(suspension, 8);
         let is_done = self.has_tag(state, 7, 0);
         self.either(is_done, types::I64, |_| state, |this| this.ask(Service::Force, &[suspension]))
     }
 
     /// `read` of the header of `word`, or `otherwise` if it is an immediate.
-    fn by_header(&mut self, word: Value, otherwise: Value, read: impl FnOnce(&mut Self, Value) -> Value) -> Value {
+    fn by_header(
+        &mut self,
+        word: Value,
+        otherwise: Value,
+        read: impl FnOnce(&mut Self, Value) -> Value,
+    ) -> Value {
         let is_object = self.has_tag(word, 7, 0);
         let of_object = |this: &mut Self| {
             this.check_object(word, 0);
@@ -159,15 +182,19 @@ impl Emitter<'_, '_> {
 
     pub(super) fn is_merge(&mut self, word: Value) -> Value {
         let none = self.int(0);
-        let flag = self.by_header(word, none, |this, key| this.builder.ins().band_imm_u(key, Header::MERGE as i64));
+        let flag = self.by_header(word, none, |this, key| {
+            this.builder.ins().band_imm_u(key, Header::MERGE as i64)
+        });
         self.builder.ins().icmp_imm_s(IntCC::NotEqual, flag, 0)
     }
 
-    /// It takes one step. The value of a suspension is itself one only if that had no value at the time.
+    /// It takes one step. The value of a suspension is itself one only if that had no value at the
+    /// time.
     pub(super) fn settled(&mut self, word: Value) -> Value {
         self.by_header(word, word, |this, key| {
             let suspension = Header::new(Id::SUSPENSION, 0, 0).key();
-            let is_suspension = this.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(suspension));
+            let is_suspension =
+                this.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(suspension));
             let of_suspension = |this: &mut Self| {
                 let state = this.load(word, 8);
                 let is_done = this.has_tag(state, 7, 0);
@@ -180,7 +207,8 @@ impl Emitter<'_, '_> {
     /// A short array is made here, and any other by the machine.
     pub(super) fn array(&mut self, length: Value, item: Value) -> Value {
         const SHORT: i64 = 64;
-        let (top, limit, bytes) = (self.register(TOP), self.register(LIMIT), self.builder.ins().ishl_imm_u(length, 3));
+        let (top, limit, bytes) =
+            (self.register(TOP), self.register(LIMIT), self.builder.ins().ishl_imm_u(length, 3));
         let last = self.builder.ins().iadd(top, bytes);
         let (is_short, has_room) = (
             self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, length, SHORT),
@@ -188,8 +216,10 @@ impl Emitter<'_, '_> {
         );
         let fits = self.builder.ins().band(is_short, has_room);
         let here = |this: &mut Self| {
-            let (end, machine) =
-                (this.builder.ins().iadd_imm_s(last, 8), this.builder.ins().get_pinned_reg(types::I64));
+            let (end, machine) = (
+                this.builder.ins().iadd_imm_s(last, 8),
+                this.builder.ins().get_pinned_reg(types::I64),
+            );
             this.builder.ins().store(FLAGS, end, machine, TOP as i32);
             // From the last item down to the place of the header, which is written afterwards.
             let [fill, done] = [(); 2].map(|()| this.builder.create_block());
@@ -202,7 +232,8 @@ impl Emitter<'_, '_> {
             this.builder.ins().brif(has_more, fill, &[below.into()], done, &[]);
             this.builder.switch_to_block(done);
             let size = this.builder.ins().ishl_imm_u(length, 32);
-            let header = this.builder.ins().bor_imm_u(size, Header::new(Id::ARRAY, 0, 0).bits() as i64);
+            let header =
+                this.builder.ins().bor_imm_u(size, Header::new(Id::ARRAY, 0, 0).bits() as i64);
             this.builder.ins().store(FLAGS, header, top, 0);
             top
         };
@@ -241,7 +272,8 @@ impl Emitter<'_, '_> {
                 this.ask(Service::Primitive(primitive), &[args[0], index])
             };
             let size = self.size(args[0]);
-            let is_slice = self.builder.ins().icmp_imm_s(IntCC::Equal, size, Header::SLICE.size() as i64);
+            let is_slice =
+                self.builder.ins().icmp_imm_s(IntCC::Equal, size, Header::SLICE.size() as i64);
             return Some(self.either(is_slice, types::I64, in_slice, in_tree));
         }
         let place = place(self, args[0], index);

@@ -1,7 +1,7 @@
 //! The comparison operators, on values that may hold records.
 //!
-//! Invariant: the two values are read in step, a part of the left and then that of the right, and no further than the
-//! first difference. So a getter runs at the same moments on every engine.
+//! Invariant: the two values are read in step, a part of the left and then that of the right, and
+//! no further than the first difference. So a getter runs at the same moments on every engine.
 
 use std::cmp::Ordering;
 

@@ -9,14 +9,19 @@ use crate::runtime::{Fault, Stop};
 use crate::types::{Head, Type};
 
 impl Machine<'_, '_> {
-    /// A primitive on a type that has records in it, whose members may have to be run. The result goes in the first of
-    /// `args`.
+    /// A primitive on a type that has records in it, whose members may have to be run. The result
+    /// goes in the first of `args`.
     ///
     /// # Safety
     ///
     /// `args` have the types that `primitive` takes at `ty`.
     #[inline(never)]
-    pub(super) unsafe fn on_records(&mut self, primitive: P, ty: Type, args: [Root; 3]) -> Result<(), Stop> {
+    pub(super) unsafe fn on_records(
+        &mut self,
+        primitive: P,
+        ty: Type,
+        args: [Root; 3],
+    ) -> Result<(), Stop> {
         if primitive.holds(None).is_some() {
             // SAFETY: both operands of a comparison are of `ty`.
             let (left, right) = unsafe { (Typed::new(args[0], ty), Typed::new(args[1], ty)) };
@@ -28,7 +33,8 @@ impl Machine<'_, '_> {
         // SAFETY: this is the key, the list or the one operand.
         self.snapshot(unsafe { Typed::new(snapshot, ty) })?;
         let heap = self.heap();
-        let result = self.on_snapshots(primitive, args.map(|arg| heap.held(arg)), heap.held(snapshot));
+        let result =
+            self.on_snapshots(primitive, args.map(|arg| heap.held(arg)), heap.held(snapshot));
         self.put(args[0], result)
     }
 
@@ -57,10 +63,13 @@ impl Machine<'_, '_> {
             let order = |other: Value<'v>| reader.total_order(left, other);
             match primitive {
                 P::Show if left.id() == Id::STRING => Ok(left),
-                P::Show if left.id() == Id::CHAR => heap.string(left.as_char().encode_utf8(&mut [0; 4])),
+                P::Show if left.id() == Id::CHAR => {
+                    heap.string(left.as_char().encode_utf8(&mut [0; 4]))
+                }
                 P::Show | P::Inspect => {
                     let mut text = String::new();
-                    // It stops only if the text is too long or too deep, and both are looked at next.
+                    // It stops only if the text is too long or too deep, and both are looked at
+                    // next.
                     let _ = reader.write(left, &mut text);
                     self.host.allows_text(text.len())?;
                     heap.string(&text)
@@ -71,7 +80,9 @@ impl Machine<'_, '_> {
                     keyed.sort_by(|(a, _), (b, _)| reader.total_order(*a, *b));
                     heap.list(&keyed.into_iter().map(|(_, item)| item).collect::<Vec<Value>>())
                 }
-                P::MapInsert => heap.insert(a, MapEntry { snapshot: left, key: b, value: c }, &order),
+                P::MapInsert => {
+                    heap.insert(a, MapEntry { snapshot: left, key: b, value: c }, &order)
+                }
                 P::MapGet => heap.option(a.lookup(order)),
                 P::MapRemove => heap.remove(a, &order),
                 _ => Ok(Value::bool(primitive.holds(reader.compare(a, b, false)) == Some(true))),
@@ -81,7 +92,11 @@ impl Machine<'_, '_> {
 }
 
 /// The payload of `tag`. If that has the items of a tuple as its own fields, the tuple is made.
-pub fn payload<'h>(tag: Value<'h>, heap: &'h Heap, catalog: &mut Catalog) -> Result<Value<'h>, Fault> {
+pub fn payload<'h>(
+    tag: Value<'h>,
+    heap: &'h Heap,
+    catalog: &mut Catalog,
+) -> Result<Value<'h>, Fault> {
     match (tag.sole_field(), tag.size()) {
         (Some(payload), _) => Ok(payload),
         (None, 0) => Ok(Value::UNIT),

@@ -1,9 +1,10 @@
 //! Running compiled code, and compiling more of it on demand.
 //!
-//! Whatever may collect, as calling back into compiled code may, takes `&mut self`. So it cannot be given a [`Value`]: it
-//! takes a [`Root`], and leaves its result there.
+//! Whatever may collect, as calling back into compiled code may, takes `&mut self`. So it cannot be
+//! given a [`Value`]: it takes a [`Root`], and leaves its result there.
 //!
-//! Invariant: `registers.exit_frame` and `exits` are the frames of the calls out of compiled code that have not returned.
+//! Invariant: `registers.exit_frame` and `exits` are the frames of the calls out of compiled code
+//! that have not returned.
 
 mod compare;
 mod data;
@@ -66,7 +67,8 @@ enum Translation {
 
 impl Resources {
     pub fn new(options: Options) -> Option<Resources> {
-        let linker = Linker::new(stack::serve as *const () as usize, stack::compile as *const () as usize)?;
+        let linker =
+            Linker::new(stack::serve as *const () as usize, stack::compile as *const () as usize)?;
         // SAFETY: the heap goes to one machine, which lets no value out.
         let heap = unsafe { Heap::new(options.max_heap, options.forced_collections) }?;
         Some(Resources(heap, Generator::new()?, linker))
@@ -125,8 +127,12 @@ impl<'p, 'h> Machine<'p, 'h> {
         let mut pending = vec![(pattern, heap.take(root))];
         while let Some((pattern, value)) = pending.pop() {
             match pattern {
-                Pattern::Var(var, _) => self.world.globals.extend(var.map(|var| (var, heap.pin(value)))),
-                Pattern::Tag(_, inner) => pending.push((inner, data::payload(value, heap, &mut self.world.catalog)?)),
+                Pattern::Var(var, _) => {
+                    self.world.globals.extend(var.map(|var| (var, heap.pin(value))))
+                }
+                Pattern::Tag(_, inner) => {
+                    pending.push((inner, data::payload(value, heap, &mut self.world.catalog)?))
+                }
                 Pattern::Tuple(items) => pending.extend(items.iter().zip(value.fields())),
             }
         }
@@ -136,7 +142,8 @@ impl<'p, 'h> Machine<'p, 'h> {
     #[cold]
     fn translate(&mut self, unit: usize) -> Result<Translation, Stop> {
         let translation = self.compile(unit).map_err(|fault| self.fail(fault))?;
-        // Code looks at the limit only after it has made its frame, and only if it calls other code.
+        // Code looks at the limit only after it has made its frame, and only if it calls other
+        // code.
         self.registers.stack_limit = self.stack_floor + self.linker.largest_frame;
         self.check_stack()?;
         Ok(translation)
@@ -152,13 +159,18 @@ impl<'p, 'h> Machine<'p, 'h> {
             self.host.write_error(&format!("unit {unit} {described:?}: {function}"))?;
         }
         let is_statement = matches!(*described, Unit::Statement(_));
-        if is_statement && let Some(pin) = sole_result(&function).and_then(|result| constants.pin(result)) {
+        if is_statement
+            && let Some(pin) = sole_result(&function).and_then(|result| constants.pin(result))
+        {
             return Ok(Translation::Constant(pin));
         }
-        let mut insts = function.block_order().into_iter().flat_map(|id| &function.blocks[id].insts);
+        let mut insts =
+            function.block_order().into_iter().flat_map(|id| &function.blocks[id].insts);
         let runs_once = is_statement && !insts.any(|inst| matches!(inst.op, Op::Get(_)));
         // SAFETY: the specialiser made this from a program that the kernel's checker accepted.
-        let code = unsafe { self.generator.generate(unit, &function, &constants, runs_once, &mut self.linker) };
+        let code = unsafe {
+            self.generator.generate(unit, &function, &constants, runs_once, &mut self.linker)
+        };
         code.map(Translation::Code).map_err(Fault::Uncompiled)
     }
 
@@ -192,7 +204,11 @@ impl<'p, 'h> Machine<'p, 'h> {
     unsafe fn send(&mut self, object: Root, frame: Immediate) -> Result<(), Stop> {
         let selector = *self.selectors.entry(frame).or_insert_with(|| {
             let task = Task::Send(vec![Frame::Value(Form::Constant(frame))]);
-            self.world.catalog.selectors.number(Selector { task, params: vec![], result: Rep::Word })
+            self.world.catalog.selectors.number(Selector {
+                task,
+                params: vec![],
+                result: Rep::Word,
+            })
         });
         let code = self.method(selector, object)?;
         // SAFETY: the method is for this very shape, takes only the object, and gives a word.
@@ -211,7 +227,8 @@ impl<'p, 'h> Machine<'p, 'h> {
         let open_knots = self.knots.count;
         self.exits.push(exit_frame);
         let word = self.heap().held(argument).word();
-        // SAFETY: the signature is right, by this function's contract, and `self` is not used until the code returns.
+        // SAFETY: the signature is right, by this function's contract, and `self` is not used until
+        // the code returns.
         let result = unsafe { stack::enter(word, code, self) };
         self.exits.pop();
         self.registers.exit_frame = exit_frame;
@@ -228,15 +245,22 @@ impl<'p, 'h> Machine<'p, 'h> {
 
     /// Rust code that recurs over a value shares the stack of compiled code, and its limit.
     fn check_stack(&self) -> Result<(), Stop> {
-        if super::stack_position() < self.registers.stack_limit { Err(self.fail(Fault::TooDeep)) } else { Ok(()) }
+        if super::stack_position() < self.registers.stack_limit {
+            Err(self.fail(Fault::TooDeep))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn collect(&mut self, needed: usize) -> Result<(), Stop> {
         let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().copied());
-        // SAFETY: by the invariant these lead to every compiled frame, once, and compiled code has words nowhere else.
+        // SAFETY: by the invariant these lead to every compiled frame, once, and compiled code has
+        // words nowhere else.
         let collected = unsafe {
-            self.registers.heap.collect(needed, |visitor| 32 * stack::visit_frames(exits, &self.linker, visitor))
+            self.registers
+                .heap
+                .collect(needed, |visitor| 32 * stack::visit_frames(exits, &self.linker, visitor))
         };
         collected.map_err(|fault| self.fail(fault))
     }
@@ -255,7 +279,8 @@ impl<'p, 'h> Machine<'p, 'h> {
         let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().rev().copied());
         // SAFETY: by the invariant.
         let frames = unsafe { stack::frames(exits, &self.linker) };
-        let mut calls = frames.flat_map(|(_, address)| self.world.catalog.spans(self.linker.site(address)));
+        let mut calls =
+            frames.flat_map(|(_, address)| self.world.catalog.spans(self.linker.site(address)));
         let trace = place.into_iter().chain(calls.by_ref().take(TRACE_LENGTH)).collect();
         // A failure that is likely to be caught is not worth a walk over the whole stack.
         let is_shown = self.attempts == 0 || matches!(fault, Fault::TooDeep);
@@ -272,7 +297,8 @@ fn sole_result(function: &Function) -> Option<Operand> {
     }
 }
 
-/// The address of the code that the stub with this number stands for, or zero if the program has stopped.
+/// The address of the code that the stub with this number stands for, or zero if the program has
+/// stopped.
 ///
 /// # Safety
 ///

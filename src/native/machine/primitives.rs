@@ -46,8 +46,12 @@ pub fn compute<'h>(
         P::StringFind => heap.option(text::find(a.text(), b.text()).map(Value::small)),
         P::StringUpper => heap.string(&a.text().to_uppercase()),
         P::StringLower => heap.string(&a.text().to_lowercase()),
-        P::ParseInt => a.text().parse().ok().map(|n| heap.int(n)).transpose().and_then(|n| heap.option(n)),
-        P::ParseFloat => a.text().parse().ok().map(|x| heap.float(x)).transpose().and_then(|x| heap.option(x)),
+        P::ParseInt => {
+            a.text().parse().ok().map(|n| heap.int(n)).transpose().and_then(|n| heap.option(n))
+        }
+        P::ParseFloat => {
+            a.text().parse().ok().map(|x| heap.float(x)).transpose().and_then(|x| heap.option(x))
+        }
         P::FormatFloat => heap.string(&text::format_float(a.as_float(), b.as_int())),
         P::CharFromCode => heap.option(text::char_from_code(a.as_int()).map(Value::char)),
         P::CharIsLetter => Ok(Value::bool(a.as_char().is_alphabetic())),
@@ -72,13 +76,19 @@ pub fn compute<'h>(
             heap.list(&pairs)
         }
 
-        P::ArrayMake => heap.object(Id::ARRAY, std::iter::repeat_n(b, runtime::length(a.as_int())?)),
+        P::ArrayMake => {
+            heap.object(Id::ARRAY, std::iter::repeat_n(b, runtime::length(a.as_int())?))
+        }
         P::ArrayFromList => heap.object(Id::ARRAY, a.items()),
 
         P::Write => host.write(a.text()).map(|()| Value::UNIT),
         P::WriteError => host.write_error(a.text()).map(|()| Value::UNIT),
         P::Args => heap.strings(host.args.iter().map(String::as_str)),
-        P::ReadLine => host.read_line()?.map(|line| heap.string(&line)).transpose().and_then(|line| heap.option(line)),
+        P::ReadLine => host
+            .read_line()?
+            .map(|line| heap.string(&line))
+            .transpose()
+            .and_then(|line| heap.option(line)),
         P::ReadInput => heap.string(&host.read_input()?),
         P::ReadFile => match host.read_file(a.text()) {
             Ok(text) => heap.string(&text).and_then(|text| heap.tag(Id::OK, text)),

@@ -1,4 +1,5 @@
-//! Comparing and showing snapshots, which hold all that there is to see, so that nothing is run or allocated.
+//! Comparing and showing snapshots, which hold all that there is to see, so that nothing is run or
+//! allocated.
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -22,7 +23,10 @@ pub struct Reader<'c, 'p> {
 impl Machine<'_, '_> {
     /// What `read` gives, unless it ran out of stack on the way.
     #[inline(always)]
-    pub(super) fn reading<T>(&self, read: impl FnOnce(&Reader) -> Result<T, Fault>) -> Result<T, Fault> {
+    pub(super) fn reading<T>(
+        &self,
+        read: impl FnOnce(&Reader) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
         let reader = Reader {
             catalog: &self.world.catalog,
             stack_limit: self.registers.stack_limit,
@@ -36,7 +40,8 @@ impl Machine<'_, '_> {
 
 impl Reader<'_, '_> {
     fn has_room(&self) -> bool {
-        self.is_too_deep.set(self.is_too_deep.get() || crate::native::stack_position() < self.stack_limit);
+        self.is_too_deep
+            .set(self.is_too_deep.get() || crate::native::stack_position() < self.stack_limit);
         !self.is_too_deep.get()
     }
 
@@ -50,7 +55,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// In the total order, NaN comes after every other float. Otherwise it leaves two values unordered.
+    /// In the total order, NaN comes after every other float. Otherwise it leaves two values
+    /// unordered.
     pub fn compare<'h>(&self, a: Value<'h>, b: Value<'h>, is_total: bool) -> Option<Ordering> {
         let id = a.id();
         if id != b.id() {
@@ -70,18 +76,27 @@ impl Reader<'_, '_> {
             }
             _ if !self.has_room() => Some(Ordering::Equal),
             Id::LIST => self.in_turn(a.items(), b.items(), is_total),
-            Id::MAP => self.in_turn(Box::new(keys_and_values(a)), Box::new(keys_and_values(b)), is_total),
-            _ if !matches!(self.catalog.head(id), Some(Head::Tag(_))) => self.in_turn(a.fields(), b.fields(), is_total),
-            _ if let Some((a, b)) = a.sole_field().zip(b.sole_field()) => self.compare(a, b, is_total),
+            Id::MAP => {
+                self.in_turn(Box::new(keys_and_values(a)), Box::new(keys_and_values(b)), is_total)
+            }
+            _ if !matches!(self.catalog.head(id), Some(Head::Tag(_))) => {
+                self.in_turn(a.fields(), b.fields(), is_total)
+            }
+            _ if let Some((a, b)) = a.sole_field().zip(b.sole_field()) => {
+                self.compare(a, b, is_total)
+            }
             _ => match self.payload_head(a).cmp(&self.payload_head(b)) {
-                Ordering::Equal => self.in_turn(a.items_of_tag().fields(), b.items_of_tag().fields(), is_total),
+                Ordering::Equal => {
+                    self.in_turn(a.items_of_tag().fields(), b.items_of_tag().fields(), is_total)
+                }
                 decided => Some(decided),
             },
         }
     }
 
     fn payload_head(&self, tag: Value) -> Option<Head> {
-        tag.sole_field().map_or(Some(Head::Tuple(tag.size())), |payload| self.catalog.head(payload.id()))
+        tag.sole_field()
+            .map_or(Some(Head::Tuple(tag.size())), |payload| self.catalog.head(payload.id()))
     }
 
     fn in_turn<'h>(
@@ -101,7 +116,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The text of a snapshot, as it looks inside a structure. It fails once that is too long to be a string.
+    /// The text of a snapshot, as it looks inside a structure. It fails once that is too long to be
+    /// a string.
     pub fn write(&self, value: Value, text: &mut String) -> fmt::Result {
         if !self.has_room() || text.len() > self.longest_text {
             return Err(fmt::Error);
@@ -112,21 +128,31 @@ impl Reader<'_, '_> {
             Some(Head::Float) => write!(text, "{:?}", value.as_float()),
             Some(Head::Char) => text.write_str(&quote(&value.as_char().to_string(), '\'')),
             Some(Head::String) => text.write_str(&quote(value.text(), '"')),
-            Some(Head::Tag(name)) if value == Value::bool(true) || value == Value::bool(false) => text.write_str(&name),
+            Some(Head::Tag(name)) if value == Value::bool(true) || value == Value::bool(false) => {
+                text.write_str(&name)
+            }
             Some(Head::Tag(name)) if !value.is_object() => write!(text, "#{name}"),
             Some(Head::Tag(name)) => {
-                let holder =
-                    if matches!(self.payload_head(value), Some(Head::Tuple(_))) { value.items_of_tag() } else { value };
+                let holder = if matches!(self.payload_head(value), Some(Head::Tuple(_))) {
+                    value.items_of_tag()
+                } else {
+                    value
+                };
                 text.extend(["#", &name]);
                 runtime::text::write_all(text, ["(", ")"], holder.fields(), item)
             }
-            Some(Head::Tuple(_)) => runtime::text::write_all(text, ["(", ")"], value.fields(), item),
-            Some(Head::List) => runtime::text::write_all(text, ["[", "]"], value.items(), item),
-            Some(Head::Map) => {
-                runtime::text::write_all(text, ["map[", "]"], Box::new(value.entries()), |entry, text| {
-                    runtime::text::write_all(text, ["(", ")"], [entry.snapshot, entry.value], item)
-                })
+            Some(Head::Tuple(_)) => {
+                runtime::text::write_all(text, ["(", ")"], value.fields(), item)
             }
+            Some(Head::List) => runtime::text::write_all(text, ["[", "]"], value.items(), item),
+            Some(Head::Map) => runtime::text::write_all(
+                text,
+                ["map[", "]"],
+                Box::new(value.entries()),
+                |entry, text| {
+                    runtime::text::write_all(text, ["(", ")"], [entry.snapshot, entry.value], item)
+                },
+            ),
             _ => match self.catalog.shape(value.id()).map(|shape| &shape.form) {
                 Some(Form::Record(members)) if !members.is_empty() => runtime::text::write_all(
                     text,

@@ -1,7 +1,8 @@
-//! What compiled code asks of the machine: the primitives that are not instructions, and the rare paths of those that are.
+//! What compiled code asks of the machine: the primitives that are not instructions, and the rare
+//! paths of those that are.
 //!
-//! Invariant: a collection comes on entry, if one is due. A service that may run code keeps its arguments in roots, and
-//! leaves its result in the first.
+//! Invariant: a collection comes on entry, if one is due. A service that may run code keeps its
+//! arguments in roots, and leaves its result in the first.
 
 use super::Machine;
 use super::data::payload;
@@ -35,7 +36,8 @@ pub unsafe extern "sysv64" fn service(
         }
     }
     let heap = &machine.registers.heap;
-    // SAFETY: it is used only for services that take values, and those have been updated if there was a collection.
+    // SAFETY: it is used only for services that take values, and those have been updated if there
+    // was a collection.
     let value = |word: Word| unsafe { heap.value(word) };
     // The two common kinds of service are answered here, with no `Stop` made unless they fail.
     let made = match service {
@@ -43,7 +45,10 @@ pub unsafe extern "sysv64" fn service(
             compute(primitive, value(args[0]), value(args[1]), value(args[2]), heap, machine.host)
         }
         Service::OnData(primitive)
-            if value(args[0]).immediate().and_then(Descriptor::decode).is_some_and(|ty| ty.is_self_describing) =>
+            if value(args[0])
+                .immediate()
+                .and_then(Descriptor::decode)
+                .is_some_and(|ty| ty.is_self_describing) =>
         {
             machine.on_plain_data(primitive, value(args[1]), value(args[2]), value(args[3]))
         }
@@ -100,7 +105,10 @@ impl Machine<'_, '_> {
         let [a, b, c, d] = args.map(|word| unsafe { heap.value(word) });
         let result = match service {
             Service::OnData(primitive) => {
-                let descriptor = a.immediate().and_then(Descriptor::decode).ok_or_else(|| self.fail(Fault::Stuck))?;
+                let descriptor = a
+                    .immediate()
+                    .and_then(Descriptor::decode)
+                    .ok_or_else(|| self.fail(Fault::Stuck))?;
                 let roots = [b, c, d].map(|value| heap.hold(value));
                 // SAFETY: the descriptor is that of the operands.
                 let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
@@ -134,9 +142,14 @@ impl Machine<'_, '_> {
                 return self.result_in(suspension, ending);
             }
             Service::OpenKnot(site) => self.knots.open(site, heap),
-            Service::TieKnot => self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT),
+            Service::TieKnot => {
+                self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT)
+            }
             Service::Describe(number) => {
-                let types = a.fields().filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty)).collect();
+                let types = a
+                    .fields()
+                    .filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty))
+                    .collect();
                 let descriptor = self.describe(number, types);
                 self.world.check_types().map(|()| descriptor.into())
             }

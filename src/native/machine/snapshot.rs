@@ -1,6 +1,8 @@
-//! A `Data` value as its type shows it: part by part, or all at once, with each record read in the order of its labels.
+//! A `Data` value as its type shows it: part by part, or all at once, with each record read in the
+//! order of its labels.
 //!
-//! Reading a member may run code. The roots that a failure leaves behind are given up by the service that it ends.
+//! Reading a member may run code. The roots that a failure leaves behind are given up by the
+//! service that it ends.
 
 use std::rc::Rc;
 
@@ -49,8 +51,8 @@ impl Opened {
 }
 
 impl Machine<'_, '_> {
-    /// Replaces `value` by its snapshot. A deep value has a frame of this for each level, so all that can be is done in
-    /// other functions.
+    /// Replaces `value` by its snapshot. A deep value has a frame of this for each level, so all
+    /// that can be is done in other functions.
     pub(super) fn snapshot(&mut self, value: Typed) -> Result<(), Stop> {
         if self.is_snapshot(value) {
             return Ok(());
@@ -112,7 +114,9 @@ impl Machine<'_, '_> {
             DataLayout::Inside(Head::List, _) => Ok(value.item(position)),
             DataLayout::Inside(Head::Map, _) => {
                 let entry = value.entry_at(position / 2).ok_or(Fault::Stuck);
-                entry.map(|entry| if position.is_multiple_of(2) { entry.snapshot } else { entry.value })
+                entry.map(
+                    |entry| if position.is_multiple_of(2) { entry.snapshot } else { entry.value },
+                )
             }
             DataLayout::Inside(..) => value.field(position).ok_or(Fault::Stuck),
         };
@@ -132,7 +136,8 @@ impl Machine<'_, '_> {
         })
     }
 
-    /// Replaces `whole` by a value of the snapshots in the roots from `first` on, and gives those up.
+    /// Replaces `whole` by a value of the snapshots in the roots from `first` on, and gives those
+    /// up.
     #[inline(never)]
     fn close(&mut self, whole: &Opened, first: Root) -> Result<(), Stop> {
         self.collect_if_full()?;
@@ -148,7 +153,11 @@ impl Machine<'_, '_> {
             (Some(Head::Tag(_)), &[payload]) => heap.tag(id, payload),
             (Some(Head::List), _) => heap.list(&parts),
             (Some(Head::Map), _) => {
-                let entries = parts.chunks(2).map(|pair| MapEntry { snapshot: pair[0], key: pair[0], value: pair[1] });
+                let entries = parts.chunks(2).map(|pair| MapEntry {
+                    snapshot: pair[0],
+                    key: pair[0],
+                    value: pair[1],
+                });
                 heap.map(&entries.collect::<Vec<MapEntry>>())
             }
             _ => heap.object(id, parts),
@@ -158,8 +167,10 @@ impl Machine<'_, '_> {
 
     fn snapshot_shape(&mut self, record: Type, members: &[(Name, Type)]) -> Id {
         *self.snapshot_shapes.entry(record).or_insert_with(|| {
-            let slots = members.iter().enumerate().map(|(slot, &(label, _))| (label, Form::Slot(slot)));
-            let shape = Shape::new(Form::Record(slots.collect()), &vec![Rep::Word; members.len()], false);
+            let slots =
+                members.iter().enumerate().map(|(slot, &(label, _))| (label, Form::Slot(slot)));
+            let shape =
+                Shape::new(Form::Record(slots.collect()), &vec![Rep::Word; members.len()], false);
             self.world.catalog.shape_id(Rc::new(shape))
         })
     }
@@ -171,7 +182,8 @@ fn alternative<'h>(value: Value<'h>, ty: Type, heap: &'h Heap, world: &mut World
         return Some(ty);
     }
     let head = world.catalog.head(value.id());
-    let heads_at = |path: &[(Head, usize)]| if path.is_empty() { head.map(|head| vec![head]) } else { None };
+    let heads_at =
+        |path: &[(Head, usize)]| if path.is_empty() { head.map(|head| vec![head]) } else { None };
     let mut near = world.types.alternatives_for_value(ty, heads_at);
     for unfoldings in 1.. {
         if near.len() < 2 {
@@ -192,9 +204,8 @@ fn passes<'h>(value: Value<'h>, test: usize, heap: &'h Heap, world: &mut World) 
     let (test, own) = (world.tests.get(test), world.catalog.head(value.id()));
     let Some(heads) = &*test else { return true };
     heads.iter().filter(|(head, _)| Some(*head) == own).any(|(head, inner)| match head {
-        Head::Tag(_) => {
-            payload(value, heap, &mut world.catalog).is_ok_and(|payload| passes(payload, inner[0], heap, world))
-        }
+        Head::Tag(_) => payload(value, heap, &mut world.catalog)
+            .is_ok_and(|payload| passes(payload, inner[0], heap, world)),
         _ => inner.iter().zip(value.fields()).all(|(&test, item)| passes(item, test, heap, world)),
     })
 }

@@ -1,7 +1,7 @@
 //! The boundary between Rust and compiled code, for x86-64, and the walk over compiled frames.
 //!
-//! Invariant: no Rust frame is ever jumped over. A service that stops the program returns null, and the stub then cuts
-//! the stack back to the latest entry, across compiled frames only.
+//! Invariant: no Rust frame is ever jumped over. A service that stops the program returns null, and
+//! the stub then cuts the stack back to the latest entry, across compiled frames only.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
@@ -14,7 +14,8 @@ const EXIT_FRAME: usize = offset_of!(Registers, exit_frame);
 const ENTRY_STACK: usize = offset_of!(Registers, entry_stack);
 
 /// Calls `code` on `argument`, with the machine in the pinned register.
-// SAFETY: it saves and restores every register that its caller may rely on, whether it is left here or through `stop`.
+// SAFETY: it saves and restores every register that its caller may rely on, whether it is left here
+// or through `stop`.
 #[unsafe(naked)]
 pub unsafe extern "sysv64" fn enter(argument: Word, code: usize, machine: *mut Machine) -> Word {
     naked_asm!(
@@ -41,7 +42,8 @@ unsafe extern "sysv64" fn stop() {
 }
 
 /// What compiled code calls with four arguments and the number of a service.
-// SAFETY: it makes an ordinary frame, so the stack is aligned, and passes the machine that `enter` was given.
+// SAFETY: it makes an ordinary frame, so the stack is aligned, and passes the machine that `enter`
+// was given.
 #[unsafe(naked)]
 pub unsafe extern "sysv64" fn serve() {
     naked_asm!(
@@ -60,8 +62,8 @@ pub unsafe extern "sysv64" fn serve() {
 }
 
 /// What a stub jumps to, with its number in `r11` and the arguments of the call in place.
-// SAFETY: it restores every argument register and the stack before it goes on to the code. Compiling never collects,
-// so the words among them stay valid.
+// SAFETY: it restores every argument register and the stack before it goes on to the code.
+// Compiling never collects, so the words among them stay valid.
 #[unsafe(naked)]
 pub unsafe extern "sysv64" fn compile() {
     naked_asm!(
@@ -86,15 +88,19 @@ pub unsafe extern "sysv64" fn compile() {
     )
 }
 
-/// Each compiled frame, innermost first: its frame pointer, and where the call that it is making returns to.
+/// Each compiled frame, innermost first: its frame pointer, and where the call that it is making
+/// returns to.
 ///
 /// # Safety
 ///
 /// `exits` are the frames of calls out of compiled code that have not returned, or zero.
-pub unsafe fn frames(exits: impl Iterator<Item = usize>, linker: &Linker) -> impl Iterator<Item = (usize, usize)> {
+pub unsafe fn frames(
+    exits: impl Iterator<Item = usize>,
+    linker: &Linker,
+) -> impl Iterator<Item = (usize, usize)> {
     let caller = |frame: usize| {
-        // SAFETY: `frame` is a live frame of a stub or of compiled code, all of which start with the caller's frame
-        // pointer and the return address.
+        // SAFETY: `frame` is a live frame of a stub or of compiled code, all of which start with
+        // the caller's frame pointer and the return address.
         let [outer, address] = unsafe { *(frame as *const [usize; 2]) };
         linker.contains(address).then_some((outer, address))
     };
@@ -108,14 +114,19 @@ pub unsafe fn frames(exits: impl Iterator<Item = usize>, linker: &Linker) -> imp
 /// # Safety
 ///
 /// As for [`frames`]; and no frame is visited twice in one collection.
-pub unsafe fn visit_frames(exits: impl Iterator<Item = usize>, linker: &Linker, visitor: &mut Visitor) -> usize {
+pub unsafe fn visit_frames(
+    exits: impl Iterator<Item = usize>,
+    linker: &Linker,
+    visitor: &mut Visitor,
+) -> usize {
     let mut count = 0;
     // SAFETY: by this function's own contract.
     for (frame, address) in unsafe { frames(exits, linker) } {
         count += 1;
         for &depth in linker.stack_maps.get(&address).iter().flat_map(|map| &map.depths) {
             let slot = (frame - depth as usize) as *mut Word;
-            // SAFETY: the stack map of this call says that the frame holds a value there, or a local that is not set.
+            // SAFETY: the stack map of this call says that the frame holds a value there, or a
+            // local that is not set.
             unsafe {
                 if slot.read() != Word::NULL {
                     slot.write(visitor.moved(slot.read()));

@@ -1,7 +1,7 @@
 //! A copying collector, after Cheney.
 //!
-//! Invariant: the only object whose header and fields a collection changes is a suspension that has its value, which
-//! gives way to that value.
+//! Invariant: the only object whose header and fields a collection changes is a suspension that has
+//! its value, which gives way to that value.
 
 use super::heap::{Heap, NURSERY};
 use super::verifier;
@@ -14,13 +14,17 @@ pub struct Visitor {
 }
 
 impl Heap {
-    /// Keeps what is held, pinned or visited by `frames`, and makes room for `needed` more bytes. `frames` tells how
-    /// many bytes it had to look through.
+    /// Keeps what is held, pinned or visited by `frames`, and makes room for `needed` more bytes.
+    /// `frames` tells how many bytes it had to look through.
     ///
     /// # Safety
     ///
     /// `frames` visits every word that compiled code will use again.
-    pub unsafe fn collect(&mut self, needed: usize, frames: impl FnOnce(&mut Visitor) -> usize) -> Result<(), Fault> {
+    pub unsafe fn collect(
+        &mut self,
+        needed: usize,
+        frames: impl FnOnce(&mut Visitor) -> usize,
+    ) -> Result<(), Fault> {
         let mut visitor = Visitor { top: self.spare.start() };
         let roots = self.roots.get_mut();
         roots.forget_addresses();
@@ -31,7 +35,8 @@ impl Heap {
         let scanned = 8 * roots.count() + frames(&mut visitor);
         let mut scan = self.spare.start();
         while scan < visitor.top {
-            // SAFETY: whole copies lie end to end from `scan` to the top, and their words are still as they were.
+            // SAFETY: whole copies lie end to end from `scan` to the top, and their words are still
+            // as they were.
             scan = unsafe { visitor.scan(scan) };
         }
 
@@ -51,7 +56,8 @@ impl Heap {
         self.start = self.current.start();
         self.top.set(visitor.top);
         let furthest = self.start + self.max + self.max / 4;
-        self.limit = if self.stress > 0 { 0 } else { (visitor.top + needed + allowance).min(furthest) };
+        self.limit =
+            if self.stress > 0 { 0 } else { (visitor.top + needed + allowance).min(furthest) };
         verifier::after_collection(self);
         self.could_hold((live + needed) / 8)
     }
@@ -105,8 +111,8 @@ impl Visitor {
             }
             let new = self.top as *mut u64;
             let length = 1 + header.size();
-            // SAFETY: the spare space is as large as the current one, and each object is copied once, since its header
-            // is then replaced by its new address.
+            // SAFETY: the spare space is as large as the current one, and each object is copied
+            // once, since its header is then replaced by its new address.
             unsafe {
                 match length {
                     // Volatile, or the loop would be turned into the call that it is there to save.

@@ -1,6 +1,7 @@
 //! Two spaces, and allocation by bumping a pointer.
 //!
-//! Invariant: `limit` only asks for a collection. Allocation goes on past it, up to the end of the space.
+//! Invariant: `limit` only asks for a collection. Allocation goes on past it, up to the end of the
+//! space.
 
 use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
@@ -45,11 +46,13 @@ impl Heap {
 
     /// # Safety
     ///
-    /// The heap is never given a value of another heap. A lifetime tells when a value is good, but not whose it is.
+    /// The heap is never given a value of another heap. A lifetime tells when a value is good, but
+    /// not whose it is.
     pub unsafe fn new(max: usize, stress: u64) -> Option<Heap> {
         // A space holds the live data, a quarter as much garbage, and then the largest object.
         let space = |max: usize| (max / 4).saturating_mul(9).saturating_add(16 * NURSERY);
-        let mut limits = std::iter::successors(Some(max), |max| Some(max / 2).filter(|&max| max >= LEAST_HEAP));
+        let mut limits =
+            std::iter::successors(Some(max), |max| Some(max / 2).filter(|&max| max >= LEAST_HEAP));
         // Under a cap on address space, the heap leaves some of it to others.
         let max = limits.find(|&max| Region::data(space(max).saturating_mul(3)).is_some())?;
         let current = Region::data(space(max))?;
@@ -59,12 +62,22 @@ impl Heap {
         verifier::set_space(&current);
         let start = current.start();
         let limit = if stress > 0 { 0 } else { start + NURSERY };
-        Some(Heap { start, top: Cell::new(start), limit, current, spare, max, stress, roots: RefCell::default() })
+        Some(Heap {
+            start,
+            top: Cell::new(start),
+            limit,
+            current,
+            spare,
+            max,
+            stress,
+            roots: RefCell::default(),
+        })
     }
 
     /// # Safety
     ///
-    /// `word` is an immediate, or the address that an object of this heap has had since the last collection.
+    /// `word` is an immediate, or the address that an object of this heap has had since the last
+    /// collection.
     #[inline]
     pub unsafe fn value(&self, word: Word) -> Value<'_> {
         // SAFETY: the object stays where it is while the heap is borrowed.
@@ -75,7 +88,8 @@ impl Heap {
         self.top.get() > self.limit
     }
 
-    /// Whether `count` words could ever be live. A service asks before it gathers that many outside the heap.
+    /// Whether `count` words could ever be live. A service asks before it gathers that many outside
+    /// the heap.
     #[inline]
     pub fn could_hold(&self, count: usize) -> Result<(), Fault> {
         if count <= self.max / 8 { Ok(()) } else { Err(Fault::OutOfMemory(self.max)) }
@@ -91,7 +105,8 @@ impl Heap {
     ) -> Made<'h> {
         let size = header.size();
         let address = self.top.get();
-        // Any heap could hold a small object, so the test is folded away where the header is a constant.
+        // Any heap could hold a small object, so the test is folded away where the header is a
+        // constant.
         if size > LEAST_HEAP / 8 {
             self.could_hold(size)?;
         }
@@ -101,7 +116,8 @@ impl Heap {
         self.top.set(address + 8 * (1 + size));
         let object = address as *mut u64;
         let mut words = words.into_iter();
-        // SAFETY: the object ends inside the current space, and nothing else is there. It is whole before it is a value.
+        // SAFETY: the object ends inside the current space, and nothing else is there. It is whole
+        // before it is a value.
         unsafe {
             object.write(header.0);
             for (position, &bits) in raw.iter().take(header.raw()).enumerate() {
@@ -163,7 +179,11 @@ impl Heap {
     /// A tag on `()` is always an immediate.
     #[inline]
     pub fn tag<'h>(&'h self, id: Id, payload: Value<'h>) -> Made<'h> {
-        if payload == Value::UNIT { Ok(Immediate::new(id, 0).into()) } else { self.object(id, [payload]) }
+        if payload == Value::UNIT {
+            Ok(Immediate::new(id, 0).into())
+        } else {
+            self.object(id, [payload])
+        }
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Persistent lists: balanced trees whose leaves are slices of shared buffers.
 //!
-//! The slice that reaches an end of what its buffer holds grows there in place, so a list that is used in the ordinary
-//! way stays one slice. Any other use costs a logarithm.
+//! The slice that reaches an end of what its buffer holds grows there in place, so a list that is
+//! used in the ordinary way stays one slice. Any other use costs a logarithm.
 //!
 //! | Object | Raw fields | Words |
 //! |---|---|---|
@@ -49,7 +49,11 @@ impl<'h> Value<'h> {
     fn as_slice(self) -> Option<Slice<'h>> {
         let fields = self.layout::<2, 1>(Id::LIST)?;
         let [length, start] = fields.raw;
-        Some(Slice { length: length.get() as usize, start: start.get() as usize, buffer: fields.words[0].get() })
+        Some(Slice {
+            length: length.get() as usize,
+            start: start.get() as usize,
+            buffer: fields.words[0].get(),
+        })
     }
 
     #[inline]
@@ -132,11 +136,13 @@ impl Heap {
     /// A node for two trees whose heights differ by at most two.
     fn balanced<'h>(&'h self, left: Value<'h>, right: Value<'h>) -> Made<'h> {
         let (a, b, c, d) = match (left.halves(), right.halves()) {
-            (Some((outer, inner)), _) if left.height() > right.height() + 1 => match inner.halves() {
+            (Some((outer, inner)), _) if left.height() > right.height() + 1 => match inner.halves()
+            {
                 Some((b, c)) if inner.height() > outer.height() => (outer, b, c, right),
                 _ => return self.node(inner, right).and_then(|right| self.node(outer, right)),
             },
-            (_, Some((inner, outer))) if right.height() > left.height() + 1 => match inner.halves() {
+            (_, Some((inner, outer))) if right.height() > left.height() + 1 => match inner.halves()
+            {
                 Some((b, c)) if inner.height() > outer.height() => (left, b, c, outer),
                 _ => return self.node(left, inner).and_then(|left| self.node(left, outer)),
             },
@@ -194,7 +200,11 @@ impl Heap {
             let first = if is_back { start + length } else { start - items.len() };
             fill(&buffer.word_cells()[first - BOUNDS..], items.iter().copied());
             bound.set(if is_back { first + items.len() } else { first } as u64);
-            return self.slice(Slice { length: length + items.len(), start: start.min(first), buffer });
+            return self.slice(Slice {
+                length: length + items.len(),
+                start: start.min(first),
+                buffer,
+            });
         }
         if !is_at_bound && length > FEW {
             let leaf = self.extend_copy(None, items, is_back)?;
@@ -207,12 +217,21 @@ impl Heap {
         self.extend_copy(list.as_slice(), items, is_back)
     }
 
-    fn extend_copy<'h>(&'h self, slice: Option<Slice<'h>>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
+    fn extend_copy<'h>(
+        &'h self,
+        slice: Option<Slice<'h>>,
+        items: &[Value<'h>],
+        is_back: bool,
+    ) -> Made<'h> {
         let old = slice.map_or(&[][..], Slice::cells);
         let length = old.len() + items.len();
         // A long list may be growing at both ends.
         let (near, far) = (length.max(3), if length > FEW { length / 4 } else { 0 });
-        let grown = if is_back { self.blank_slice(length, far, near)? } else { self.blank_slice(length, near, far)? };
+        let grown = if is_back {
+            self.blank_slice(length, far, near)?
+        } else {
+            self.blank_slice(length, near, far)?
+        };
         let (front, back) = grown.cells().split_at(if is_back { old.len() } else { items.len() });
         let (for_old, for_new) = if is_back { (front, back) } else { (back, front) };
         for (cell, item) in for_old.iter().zip(old) {
@@ -226,7 +245,9 @@ impl Heap {
     #[inline]
     pub fn sublist<'h>(&'h self, list: Value<'h>, from: usize, below: usize) -> Made<'h> {
         match list.as_slice() {
-            Some(whole) => self.slice(Slice { length: below - from, start: whole.start + from, ..whole }),
+            Some(whole) => {
+                self.slice(Slice { length: below - from, start: whole.start + from, ..whole })
+            }
             None => self.subtree(list, from, below),
         }
     }
@@ -239,7 +260,8 @@ impl Heap {
             _ if below <= middle => self.sublist(left, from, below),
             _ if from >= middle => self.sublist(right, from - middle, below - middle),
             _ => {
-                let (front, back) = (self.sublist(left, from, middle)?, self.sublist(right, 0, below - middle)?);
+                let (front, back) =
+                    (self.sublist(left, from, middle)?, self.sublist(right, 0, below - middle)?);
                 self.join(front, back)
             }
         }
@@ -259,7 +281,9 @@ impl Heap {
         };
         match position.checked_sub(left.length()) {
             None => self.replace(left, position, item).and_then(|left| self.join(left, right)),
-            Some(position) => self.replace(right, position, item).and_then(|right| self.join(left, right)),
+            Some(position) => {
+                self.replace(right, position, item).and_then(|right| self.join(left, right))
+            }
         }
     }
 }

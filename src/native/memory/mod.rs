@@ -1,7 +1,8 @@
 //! Values in memory: words, the collected heap, and the collections that live in it.
 //!
-//! Invariant: a [`Value`] borrows the heap, and a collection needs the heap to itself. So no value, and no text lent
-//! from one, outlives a collection. What must outlive one is a [`Root`] or a [`Pin`].
+//! Invariant: a [`Value`] borrows the heap, and a collection needs the heap to itself. So no value,
+//! and no text lent from one, outlives a collection. What must outlive one is a [`Root`] or a
+//! [`Pin`].
 
 mod collector;
 mod heap;

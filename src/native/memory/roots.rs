@@ -1,4 +1,5 @@
-//! How Rust code keeps a value across a collection: on a stack while it needs it, or pinned for the whole run.
+//! How Rust code keeps a value across a collection: on a stack while it needs it, or pinned for the
+//! whole run.
 //!
 //! Invariant: every word here came from a [`Value`], and the collector updates them all.
 

@@ -1,8 +1,9 @@
-//! Strings. A short one holds its length and its bytes. A long one that was appended to is a length and a buffer, which
-//! it shares with the strings that it is a prefix of, so that building a string piece by piece takes linear time.
+//! Strings. A short one holds its length and its bytes. A long one that was appended to is a length
+//! and a buffer, which it shares with the strings that it is a prefix of, so that building a string
+//! piece by piece takes linear time.
 //!
-//! Invariant: only this module makes an object whose id is that of strings, and a byte that some string includes is
-//! never written again.
+//! Invariant: only this module makes an object whose id is that of strings, and a byte that some
+//! string includes is never written again.
 
 use std::cmp::Ordering;
 
@@ -74,9 +75,11 @@ impl<'h> Bytes<'h> {
 
     #[inline]
     fn text(self) -> &'h str {
-        // SAFETY: by the invariant the holder has these bytes, which were copied from whole `str`s and do not change.
-        // It does not move while the heap is borrowed.
-        unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.start(), self.length)) }
+        // SAFETY: by the invariant the holder has these bytes, which were copied from whole `str`s
+        // and do not change. It does not move while the heap is borrowed.
+        unsafe {
+            std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.start(), self.length))
+        }
     }
 
     /// As a number that sorts as they do, with zeros after the end.
@@ -97,12 +100,19 @@ impl Heap {
     }
 
     pub fn strings<'t>(&self, texts: impl IntoIterator<Item = &'t str>) -> Made<'_> {
-        let strings = texts.into_iter().map(|text| self.string(text)).collect::<Result<Vec<Value>, Fault>>()?;
+        let strings = texts
+            .into_iter()
+            .map(|text| self.string(text))
+            .collect::<Result<Vec<Value>, Fault>>()?;
         self.list(&strings)
     }
 
     fn text_with_room(&self, parts: &[&str], room: usize) -> Made<'_> {
-        let string = self.allocate(Header::new(Id::STRING, Header::ALL_RAW, 1 + room.div_ceil(8)), &[0], [])?;
+        let string = self.allocate(
+            Header::new(Id::STRING, Header::ALL_RAW, 1 + room.div_ceil(8)),
+            &[0],
+            [],
+        )?;
         for part in parts {
             string.append_text(part);
         }
@@ -116,7 +126,8 @@ impl Heap {
         if length < LONG {
             return self.text_with_room(&parts, length);
         }
-        let is_at_end = bytes.holder != front && bytes.holder.raw_field(0) == Some(bytes.length as u64);
+        let is_at_end =
+            bytes.holder != front && bytes.holder.raw_field(0) == Some(bytes.length as u64);
         let buffer = match is_at_end && bytes.holder.append_text(parts[1]) {
             true => bytes.holder,
             false => self.text_with_room(&parts, length + bytes.length / 2)?,

@@ -1,4 +1,5 @@
-//! Suspensions: the shares of a merge that wait to be needed, and the `self` of an object that is being built.
+//! Suspensions: the shares of a merge that wait to be needed, and the `self` of an object that is
+//! being built.
 //!
 //! | Field | Holds |
 //! |---|---|
@@ -76,8 +77,8 @@ impl<'h> Suspension<'h> {
         self.0.word_cells()[0].set(Progress::Running(0).immediate().into());
     }
 
-    /// A suspension that is its own value stays running, since it needs itself. So does one whose value is an
-    /// immediate: its type is then `Top`, and nothing ever asks for it.
+    /// A suspension that is its own value stays running, since it needs itself. So does one whose
+    /// value is an immediate: its type is then `Top`, and nothing ever asks for it.
     pub fn finish(self, value: Value<'h>) {
         let value = value.settled();
         if value.is_object() && value != self.0 {

@@ -1,8 +1,8 @@
 //! A word that may be looked into, because it borrows the heap that it lives in.
 //!
-//! Invariant: a value that is an address points at a whole object in the current space. Every read is held to the
-//! object's own header, so a caller that is wrong about what a value is cannot read outside it, or take a raw field
-//! for an address.
+//! Invariant: a value that is an address points at a whole object in the current space. Every read
+//! is held to the object's own header, so a caller that is wrong about what a value is cannot read
+//! outside it, or take a raw field for an address.
 
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -76,7 +76,8 @@ impl<'h> Value<'h> {
             return None;
         }
         verifier::check_address(self.0);
-        // SAFETY: by the invariant, an address points at an object, and that starts with its header.
+        // SAFETY: by the invariant, an address points at an object, and that starts with its
+        // header.
         let header = Header(unsafe { *(self.0.0 as *const u64) });
         verifier::check_header(self.0, header);
         Some(header)
@@ -104,7 +105,8 @@ impl<'h> Value<'h> {
     #[inline]
     pub(super) fn raw_cells(self) -> &'h [Cell<u64>] {
         let Some(header) = self.header() else { return &[] };
-        // SAFETY: the header counts these fields. They are only ever shared, and written through their cells.
+        // SAFETY: the header counts these fields. They are only ever shared, and written through
+        // their cells.
         unsafe { std::slice::from_raw_parts(self.place(0).cast(), header.raw()) }
     }
 
@@ -112,18 +114,28 @@ impl<'h> Value<'h> {
     #[inline]
     pub(super) fn word_cells(self) -> &'h [Cell<Value<'h>>] {
         let Some(header) = self.header() else { return &[] };
-        // SAFETY: as in `raw_cells`; and each of these holds a value, since the collector keeps it up to date.
-        unsafe { std::slice::from_raw_parts(self.place(header.raw()).cast(), header.size() - header.raw()) }
+        // SAFETY: as in `raw_cells`; and each of these holds a value, since the collector keeps it
+        // up to date.
+        unsafe {
+            std::slice::from_raw_parts(
+                self.place(header.raw()).cast(),
+                header.size() - header.raw(),
+            )
+        }
     }
 
     /// All the fields after one test, if the object is an `id` with just so many.
     #[inline]
-    pub(super) fn layout<const RAW: usize, const WORDS: usize>(self, id: Id) -> Option<Layout<'h, RAW, WORDS>> {
+    pub(super) fn layout<const RAW: usize, const WORDS: usize>(
+        self,
+        id: Id,
+    ) -> Option<Layout<'h, RAW, WORDS>> {
         const { assert!(RAW <= Header::MOST_RAW) };
         if self.header()? != Header::new(id, RAW, RAW + WORDS) {
             return None;
         }
-        // SAFETY: as in `raw_cells` and `word_cells`, whose lengths the header has just been seen to give.
+        // SAFETY: as in `raw_cells` and `word_cells`, whose lengths the header has just been seen
+        // to give.
         Some(unsafe { Layout { raw: &*self.place(0).cast(), words: &*self.place(RAW).cast() } })
     }
 
@@ -170,7 +182,8 @@ impl<'h> Value<'h> {
         char::from_u32((self.0.0 >> 32) as u32).unwrap_or_default()
     }
 
-    /// The payload of a tag that holds it in one field. A tag on a tuple may have the items as its own fields instead.
+    /// The payload of a tag that holds it in one field. A tag on a tuple may have the items as its
+    /// own fields instead.
     #[inline]
     pub fn sole_field(self) -> Option<Value<'h>> {
         if let [only] = self.word_cells() { Some(only.get()) } else { None }

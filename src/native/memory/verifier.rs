@@ -1,6 +1,8 @@
-//! What a checked build verifies: each header that is read, and the whole heap after each collection.
+//! What a checked build verifies: each header that is read, and the whole heap after each
+//! collection.
 //!
-//! A check that fails is a fault of the engine, and ends the process before a wrong answer can come of it.
+//! A check that fails is a fault of the engine, and ends the process before a wrong answer can come
+//! of it.
 
 use std::cell::Cell;
 
@@ -12,7 +14,8 @@ use crate::native::region::Region;
 pub const IS_CHECKED: bool = cfg!(debug_assertions);
 
 thread_local! {
-    /// Where the space that values point into starts and ends. A value has no other way to find its heap.
+    /// Where the space that values point into starts and ends. A value has no other way to find its
+    /// heap.
     static SPACE: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
 
@@ -26,7 +29,10 @@ pub(super) fn set_space(space: &Region) {
 pub(super) fn check_address(object: Word) {
     if IS_CHECKED {
         let (start, end) = SPACE.get();
-        assert!((start..end).contains(&(object.0 as usize)), "{object:x?} is outside the current space");
+        assert!(
+            (start..end).contains(&(object.0 as usize)),
+            "{object:x?} is outside the current space"
+        );
     }
 }
 
@@ -50,10 +56,13 @@ fn is_header(header: Header, room: usize) -> bool {
     header.0 & 1 == 1 && header.size() < room / 8
 }
 
-/// The space holds whole objects end to end, and each address in them or in a root is the start of one.
+/// The space holds whole objects end to end, and each address in them or in a root is the start of
+/// one.
 fn verify(heap: &Heap) -> Result<(), String> {
     // SAFETY: the words up to the top are mapped, and nothing writes to them before this returns.
-    let space = unsafe { std::slice::from_raw_parts(heap.start as *const u64, (heap.top.get() - heap.start) / 8) };
+    let space = unsafe {
+        std::slice::from_raw_parts(heap.start as *const u64, (heap.top.get() - heap.start) / 8)
+    };
     let mut is_start = vec![false; space.len()];
     let mut position = 0;
     while let Some(&bits) = space.get(position) {
@@ -123,7 +132,8 @@ mod tests {
         let stale = heap.string("left behind").unwrap().word();
         // SAFETY: there is no compiled code.
         unsafe { heap.collect(0, |_| 0) }.unwrap();
-        // SAFETY: this breaks the contract on purpose. The old space is still mapped, and the check comes first.
+        // SAFETY: this breaks the contract on purpose. The old space is still mapped, and the check
+        // comes first.
         unsafe { heap.value(stale) }.header();
     }
 

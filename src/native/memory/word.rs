@@ -38,16 +38,21 @@ impl Id {
 
     /// Whether objects of this kind have a layout that only the heap's own constructors may make.
     pub fn is_built_in(self) -> bool {
-        matches!(self, Id::INT | Id::FLOAT | Id::STRING | Id::LIST | Id::MAP | Id::SUSPENSION | Id::BUFFER)
+        matches!(
+            self,
+            Id::INT | Id::FLOAT | Id::STRING | Id::LIST | Id::MAP | Id::SUSPENSION | Id::BUFFER
+        )
     }
 }
 
-/// A one, two flags, the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all fields at bit 32.
+/// A one, two flags, the number of raw fields at bit 3, the [`Id`] at bit 8, and the number of all
+/// fields at bit 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header(pub(super) u64);
 
 impl Header {
-    /// Set if taking even a member that is only a λ could have an effect, as it does of a suspension.
+    /// Set if taking even a member that is only a λ could have an effect, as it does of a
+    /// suspension.
     pub const LOUD: u64 = 2;
     /// Set if the object is a merge.
     pub const MERGE: u64 = 4;
@@ -104,7 +109,8 @@ pub struct Word(pub(super) u64);
 impl Word {
     /// No value. Code that gives it has stopped.
     pub const NULL: Word = Word(0);
-    /// Added to the bits of a float, it turns two bits of the usual exponents into the tag, which a rotation moves down.
+    /// Added to the bits of a float, it turns two bits of the usual exponents into the tag, which a
+    /// rotation moves down.
     pub const FLOAT_BIAS: u64 = 5 << 59;
 
     pub fn bits(self) -> u64 {

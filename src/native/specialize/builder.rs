@@ -31,13 +31,25 @@ pub struct Mark {
 
 impl Builder {
     pub fn new(params: Vec<Rep>, result: Rep) -> Builder {
-        let function =
-            Function { temps: params.len() as u32, params, result, locals: vec![], blocks: vec![Block::default()] };
-        Builder { function, current: 0, is_reached: vec![true], stored: IndexMap::default(), trial: None }
+        let function = Function {
+            temps: params.len() as u32,
+            params,
+            result,
+            locals: vec![],
+            blocks: vec![Block::default()],
+        };
+        Builder {
+            function,
+            current: 0,
+            is_reached: vec![true],
+            stored: IndexMap::default(),
+            trial: None,
+        }
     }
 
     pub fn emit(&mut self, op: Op, args: Vec<Operand>, rep: Rep, site: Site) -> Operand {
-        // A trial may be given an argument of the wrong type, so it may not so much as look inside one.
+        // A trial may be given an argument of the wrong type, so it may not so much as look inside
+        // one.
         let is_safe = match op {
             Op::Convert => rep == Rep::Word,
             op => matches!(op, Op::Allocate(_) | Op::Tag(_)),
@@ -101,7 +113,12 @@ impl Builder {
 
     pub fn mark(&self) -> Mark {
         let (block, blocks) = (self.current, self.function.blocks.len());
-        Mark { block, insts: self.function.blocks[block].insts.len(), blocks, stored: self.stored.len() }
+        Mark {
+            block,
+            insts: self.function.blocks[block].insts.len(),
+            blocks,
+            stored: self.stored.len(),
+        }
     }
 
     /// Forgets what was stored since `mark`, on a path that what follows need not have taken.
@@ -120,7 +137,8 @@ impl Builder {
 }
 
 impl Specializer<'_, '_> {
-    /// The result of `work`, if getting it can be neither observed nor wrong. Otherwise nothing is left of it.
+    /// The result of `work`, if getting it can be neither observed nor wrong. Otherwise nothing is
+    /// left of it.
     pub(super) fn speculate(&mut self, work: impl FnOnce(&mut Self) -> Option<Val>) -> Option<Val> {
         let (mark, outer, budget) = (self.out.mark(), self.out.trial.replace(false), self.budget);
         let result = work(self).filter(|_| self.out.trial == Some(false));
@@ -140,7 +158,9 @@ impl Specializer<'_, '_> {
                 End::Jump(block)
             }
             Dest::Branch(yes, no) => match value {
-                Val::Plain(Operand::Immediate(truth)) => End::Jump(if *truth == Immediate::TRUE { yes } else { no }),
+                Val::Plain(Operand::Immediate(truth)) => {
+                    End::Jump(if *truth == Immediate::TRUE { yes } else { no })
+                }
                 _ => End::Branch(self.operand(value, Rep::Bool), yes, no),
             },
         };
@@ -160,7 +180,12 @@ impl Specializer<'_, '_> {
     }
 
     /// Fills `block` by `path`, if anything leads there. `ctx` has a destination.
-    pub(super) fn path(&mut self, block: BlockId, ctx: Ctx, path: impl FnOnce(&mut Self) -> Option<Val>) {
+    pub(super) fn path(
+        &mut self,
+        block: BlockId,
+        ctx: Ctx,
+        path: impl FnOnce(&mut Self) -> Option<Val>,
+    ) {
         if self.out.enter(block) {
             self.finish(ctx, path);
         }

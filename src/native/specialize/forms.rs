@@ -1,6 +1,7 @@
 //! From values to forms and slots, and back.
 //!
-//! Invariant: a program has finitely many forms for each set of routing types, since each is cut off at a fixed depth.
+//! Invariant: a program has finitely many forms for each set of routing types, since each is cut
+//! off at a fixed depth.
 
 use std::rc::Rc;
 
@@ -51,7 +52,12 @@ impl Slots {
 }
 
 impl Specializer<'_, '_> {
-    pub(super) fn value_of(&self, form: &Form, slot: &dyn Fn(usize) -> Val, this: Option<&Val>) -> Val {
+    pub(super) fn value_of(
+        &self,
+        form: &Form,
+        slot: &dyn Fn(usize) -> Val,
+        this: Option<&Val>,
+    ) -> Val {
         let inner = |form: &Form| self.value_of(form, slot, this);
         match form {
             Form::Slot(position) => slot(*position),
@@ -65,10 +71,13 @@ impl Specializer<'_, '_> {
             Form::Closure(code, types, captures) => {
                 Built::Closure(*code, types.clone(), captures.iter().map(inner).collect()).into()
             }
-            Form::Record(members) => {
-                Built::Record(members.iter().map(|(label, member)| (*label, inner(member))).collect()).into()
+            Form::Record(members) => Built::Record(
+                members.iter().map(|(label, member)| (*label, inner(member))).collect(),
+            )
+            .into(),
+            Form::Merge(sides) => {
+                Built::Merge(sides.iter().map(|(ty, side)| (*ty, inner(side))).collect()).into()
             }
-            Form::Merge(sides) => Built::Merge(sides.iter().map(|(ty, side)| (*ty, inner(side))).collect()).into(),
             Form::This => this.cloned().unwrap_or_default(),
         }
     }
@@ -80,7 +89,11 @@ impl Specializer<'_, '_> {
         let is_loud = self.is_loud(&form);
         let shape = Rc::new(Shape::new(form, &slots.reps(), is_loud));
         let mut fields = slots.operands.clone();
-        shape.fields.iter().zip(slots.operands).for_each(|(&(_, position), operand)| fields[position] = operand);
+        shape
+            .fields
+            .iter()
+            .zip(slots.operands)
+            .for_each(|(&(_, position), operand)| fields[position] = operand);
         let id = self.world.catalog.shape_id(shape.clone());
         if let Form::Record(members) = &shape.form {
             for (label, _) in members {
@@ -97,11 +110,16 @@ impl Specializer<'_, '_> {
             Form::Record(_) => false,
             Form::Merge(sides) => sides.iter().any(|(_, side)| self.is_loud(side)),
             Form::Closure(code, ..) => {
-                self.world.catalog.codes[*code].clauses.iter().any(|clause| match &clause.copattern {
-                    Copattern::Value(Pattern::Var(_, ty)) => {
-                        self.world.types.form(*ty).head().is_none_or(|head| matches!(head, Head::Tag(_)))
+                self.world.catalog.codes[*code].clauses.iter().any(|clause| {
+                    match &clause.copattern {
+                        Copattern::Value(Pattern::Var(_, ty)) => self
+                            .world
+                            .types
+                            .form(*ty)
+                            .head()
+                            .is_none_or(|head| matches!(head, Head::Tag(_))),
+                        _ => false,
                     }
-                    _ => false,
                 })
             }
             _ => true,
@@ -116,12 +134,12 @@ impl Specializer<'_, '_> {
                 types.clone(),
                 captures.iter().map(|capture| self.argument(capture, slots)).collect(),
             ),
-            Built::Record(members) => {
-                Form::Record(members.iter().map(|(label, member)| (*label, self.slot(member, slots))).collect())
-            }
-            Built::Merge(sides) => {
-                Form::Merge(sides.iter().map(|(ty, side)| (*ty, self.side(side, depth, slots))).collect())
-            }
+            Built::Record(members) => Form::Record(
+                members.iter().map(|(label, member)| (*label, self.slot(member, slots))).collect(),
+            ),
+            Built::Merge(sides) => Form::Merge(
+                sides.iter().map(|(ty, side)| (*ty, self.side(side, depth, slots))).collect(),
+            ),
             Built::Tag(..) | Built::Tuple(_) => Form::Constant(Immediate::UNIT),
         }
     }
@@ -140,7 +158,8 @@ impl Specializer<'_, '_> {
         match value {
             Val::Built(built) => match &**built {
                 Built::Closure(code, types, captures)
-                    if captures.is_empty() && (slots.object.is_some() || slots.detail == Detail::Shapes) =>
+                    if captures.is_empty()
+                        && (slots.object.is_some() || slots.detail == Detail::Shapes) =>
                 {
                     Form::Closure(*code, types.clone(), vec![])
                 }
@@ -156,8 +175,9 @@ impl Specializer<'_, '_> {
                 _ => self.slot(value, slots),
             },
             Val::Plain(Operand::Immediate(word))
-                if Descriptor::decode(*word)
-                    .is_some_and(|known| [Type::INT, Type::FLOAT, Type::CHAR].contains(&known.ty)) =>
+                if Descriptor::decode(*word).is_some_and(|known| {
+                    [Type::INT, Type::FLOAT, Type::CHAR].contains(&known.ty)
+                }) =>
             {
                 Form::Constant(*word)
             }
@@ -167,7 +187,8 @@ impl Specializer<'_, '_> {
 
     fn slot(&mut self, value: &Val, slots: &mut Slots) -> Form {
         let value = self.untied(value);
-        if matches!((&value, &slots.object), (Val::Built(built), Some((object, _))) if Rc::ptr_eq(built, object)) {
+        if matches!((&value, &slots.object), (Val::Built(built), Some((object, _))) if Rc::ptr_eq(built, object))
+        {
             return Form::This;
         }
         let value = self.stored(&value);
@@ -176,7 +197,9 @@ impl Specializer<'_, '_> {
             Val::Plain(operand) | Val::Shaped(operand, _) => Some((operand, None)),
             _ => None,
         };
-        if let Some(known) = slots.shared.as_ref().zip(key).and_then(|(shared, key)| shared.get(&key)) {
+        if let Some(known) =
+            slots.shared.as_ref().zip(key).and_then(|(shared, key)| shared.get(&key))
+        {
             return known.clone();
         }
         let is_raw = matches!(value.rep(), Rep::Int | Rep::Float)
@@ -187,14 +210,22 @@ impl Specializer<'_, '_> {
             });
         slots.operands.push(self.operand(&value, if is_raw { value.rep() } else { Rep::Word }));
         let id = self.known_id(&value);
-        // The shape of a closure is mostly that of a node, of which there are too many to compile a function for each.
-        let is_object =
-            |id: &Id| self.world.catalog.shape(*id).is_some_and(|shape| !matches!(shape.form, Form::Closure(..)));
+        // The shape of a closure is mostly that of a node, of which there are too many to compile a
+        // function for each.
+        let is_object = |id: &Id| {
+            self.world
+                .catalog
+                .shape(*id)
+                .is_some_and(|shape| !matches!(shape.form, Form::Closure(..)))
+        };
         let form = match id.filter(|id| slots.detail == Detail::Shapes && is_object(id)) {
             Some(id) => Form::Shaped(slots.operands.len() - 1, id),
             None => Form::Slot(slots.operands.len() - 1),
         };
-        slots.shared.iter_mut().for_each(|shared| shared.extend(key.map(|key| (key, form.clone()))));
+        slots
+            .shared
+            .iter_mut()
+            .for_each(|shared| shared.extend(key.map(|key| (key, form.clone()))));
         form
     }
 
@@ -203,12 +234,18 @@ impl Specializer<'_, '_> {
         let form = |(frame, _): &Step| match frame {
             Frame::Type(ty) => Frame::Type(*ty),
             Frame::Value(value) => Frame::Value(match value {
-                Val::Plain(Operand::Immediate(word)) if *word == Immediate::UNIT || self.as_member(value).is_some() => {
+                Val::Plain(Operand::Immediate(word))
+                    if *word == Immediate::UNIT || self.as_member(value).is_some() =>
+                {
                     Form::Constant(*word)
                 }
                 Val::Built(built) => match &**built {
-                    Built::Tuple(items) => Form::Tuple(items.iter().map(|item| self.argument(item, slots)).collect()),
-                    Built::Tag(name, payload) if *name == "self" => Form::Tag(*name, self.slot(payload, slots).into()),
+                    Built::Tuple(items) => {
+                        Form::Tuple(items.iter().map(|item| self.argument(item, slots)).collect())
+                    }
+                    Built::Tag(name, payload) if *name == "self" => {
+                        Form::Tag(*name, self.slot(payload, slots).into())
+                    }
                     _ => self.argument(value, slots),
                 },
                 _ => self.argument(value, slots),
@@ -224,8 +261,13 @@ impl Specializer<'_, '_> {
 
     /// The label that `value` is known to be, unless it is more likely data than a member.
     fn as_member(&self, value: &Val) -> Option<crate::source::Name> {
-        let word =
-            value.as_immediate().filter(|word| ![Immediate::TRUE, Immediate::FALSE, Immediate::NONE].contains(word))?;
-        if let Some(Head::Tag(name)) = self.world.catalog.head(word.id()) { Some(name) } else { None }
+        let word = value
+            .as_immediate()
+            .filter(|word| ![Immediate::TRUE, Immediate::FALSE, Immediate::NONE].contains(word))?;
+        if let Some(Head::Tag(name)) = self.world.catalog.head(word.id()) {
+            Some(name)
+        } else {
+            None
+        }
     }
 }

@@ -14,16 +14,23 @@ const MOST_GUESSES: usize = 2;
 impl Specializer<'_, '_> {
     /// The shapes of the records made so far that have all `labels`, if there are few.
     pub(super) fn guesses(&self, labels: &[Name]) -> Vec<Id> {
-        let with = |label: &Name| self.world.catalog.records.get(label).map_or(&[][..], Vec::as_slice);
+        let with =
+            |label: &Name| self.world.catalog.records.get(label).map_or(&[][..], Vec::as_slice);
         let fewest = labels
             .iter()
             .map(with)
             .min_by_key(|ids| ids.len())
             .filter(|ids| ids.len() <= 8 * MOST_GUESSES)
             .unwrap_or_default();
-        let guesses: Vec<Id> =
-            fewest.iter().copied().filter(|id| labels.iter().all(|label| with(label).contains(id))).collect();
-        if guesses.len() <= MOST_GUESSES && self.position != Position::Statement && self.out.trial.is_none() {
+        let guesses: Vec<Id> = fewest
+            .iter()
+            .copied()
+            .filter(|id| labels.iter().all(|label| with(label).contains(id)))
+            .collect();
+        if guesses.len() <= MOST_GUESSES
+            && self.position != Position::Statement
+            && self.out.trial.is_none()
+        {
             guesses
         } else {
             vec![]
@@ -44,9 +51,15 @@ impl Specializer<'_, '_> {
         let object = self.operand(object, Rep::Word);
         self.joined(ctx, |this, ctx| {
             for &id in guesses {
-                let Some(header) = this.world.catalog.shape(id).map(|shape| shape.header(id)) else { continue };
-                let (fits, hit, miss) =
-                    (this.out.pure(Op::HasHeader(header), &[object], Rep::Bool), this.out.block(), this.out.block());
+                let Some(header) = this.world.catalog.shape(id).map(|shape| shape.header(id))
+                else {
+                    continue;
+                };
+                let (fits, hit, miss) = (
+                    this.out.pure(Op::HasHeader(header), &[object], Rep::Bool),
+                    this.out.block(),
+                    this.out.block(),
+                );
                 this.out.end(End::Branch(fits, hit, miss));
                 this.path(hit, ctx, |this| work(this, Val::Shaped(object, id), ctx));
                 this.out.enter(miss);

@@ -1,6 +1,8 @@
-//! Making merges: finding out what their sides are, and putting the sides of inner merges in their place.
+//! Making merges: finding out what their sides are, and putting the sides of inner merges in their
+//! place.
 //!
-//! Invariant: only an operand of `||` is looked into on the word of its type. Any other side is tested first.
+//! Invariant: only an operand of `||` is looked into on the word of its type. Any other side is
+//! tested first.
 
 use std::collections::BTreeMap;
 
@@ -20,13 +22,25 @@ const FEW_SIDES: usize = 16;
 
 impl Specializer<'_, '_> {
     /// The merge of `sides`. The shapes of those before `first` have been looked for already.
-    pub(super) fn merge(&mut self, sides: Sides, first: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+    pub(super) fn merge(
+        &mut self,
+        sides: Sides,
+        first: usize,
+        stage: MergeStage,
+        ctx: Ctx,
+    ) -> Option<Val> {
         if matches!(stage, MergeStage::Operands | MergeStage::Members)
             && sides.len() <= FEW_SIDES
-            && let Some(position) = (first..sides.len()).find(|&position| self.is_unknown(&sides[position]))
+            && let Some(position) =
+                (first..sides.len()).find(|&position| self.is_unknown(&sides[position]))
         {
-            // A trial gives up here. Were it to wrap the side instead, a share that updates its argument would nest.
-            return if self.out.trial.is_some() { self.stuck() } else { self.find_shape(&sides, position, stage, ctx) };
+            // A trial gives up here. Were it to wrap the side instead, a share that updates its
+            // argument would nest.
+            return if self.out.trial.is_some() {
+                self.stuck()
+            } else {
+                self.find_shape(&sides, position, stage, ctx)
+            };
         }
         let sides = self.flatten(sides);
         if let Some(members) = self.record_members(&sides) {
@@ -36,7 +50,9 @@ impl Specializer<'_, '_> {
         match stage {
             MergeStage::Shares | MergeStage::Leaves(0) => Some(Built::Merge(sides).into()),
             MergeStage::Leaves(rounds) => self.open_leaves(sides, rounds - 1, ctx),
-            MergeStage::Operands | MergeStage::Members => self.open_leaves(sides, FLATTENING_ROUNDS, ctx),
+            MergeStage::Operands | MergeStage::Members => {
+                self.open_leaves(sides, FLATTENING_ROUNDS, ctx)
+            }
         }
     }
 
@@ -49,7 +65,13 @@ impl Specializer<'_, '_> {
     }
 
     /// Goes on with the merge in code that knows the shape of the side at `position`.
-    fn find_shape(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+    fn find_shape(
+        &mut self,
+        sides: &Sides,
+        position: usize,
+        stage: MergeStage,
+        ctx: Ctx,
+    ) -> Option<Val> {
         if stage == MergeStage::Operands {
             return self.guess_shape(sides, position, stage, ctx);
         }
@@ -68,9 +90,19 @@ impl Specializer<'_, '_> {
     }
 
     /// The side at `position` is an object.
-    fn guess_shape(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+    fn guess_shape(
+        &mut self,
+        sides: &Sides,
+        position: usize,
+        stage: MergeStage,
+        ctx: Ctx,
+    ) -> Option<Val> {
         let labels = self.world.types.labels(sides[position].0);
-        let guesses = if sides.len() == 2 && labels.len() <= FEW_SIDES { self.guesses(&labels) } else { vec![] };
+        let guesses = if sides.len() == 2 && labels.len() <= FEW_SIDES {
+            self.guesses(&labels)
+        } else {
+            vec![]
+        };
         self.guessing(&sides[position].1, &guesses, ctx, &mut |this, side, ctx| {
             let mut sides = sides.clone();
             sides[position].1 = side;
@@ -82,10 +114,23 @@ impl Specializer<'_, '_> {
     }
 
     /// Leaves the rest of the merge to a method of the side at `position`.
-    fn dispatch_merge(&mut self, sides: &Sides, position: usize, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+    fn dispatch_merge(
+        &mut self,
+        sides: &Sides,
+        position: usize,
+        stage: MergeStage,
+        ctx: Ctx,
+    ) -> Option<Val> {
         self.dispatch(&sides[position].1, ctx, |this, slots| {
             let form = |(at, (ty, side)): (usize, &(Type, Val))| {
-                (*ty, if at == position { Form::Constant(Immediate::UNIT) } else { this.side(side, 1, slots) })
+                (
+                    *ty,
+                    if at == position {
+                        Form::Constant(Immediate::UNIT)
+                    } else {
+                        this.side(side, 1, slots)
+                    },
+                )
             };
             Task::Merge { sides: sides.iter().enumerate().map(form).collect(), position, stage }
         })
@@ -93,7 +138,8 @@ impl Specializer<'_, '_> {
 
     /// A side that was a suspension may have become a merge since, and would nest if it were left.
     fn open_leaves(&mut self, sides: Sides, rounds: usize, ctx: Ctx) -> Option<Val> {
-        let unknown: Vec<usize> = (0..sides.len()).filter(|&position| self.is_unknown(&sides[position])).collect();
+        let unknown: Vec<usize> =
+            (0..sides.len()).filter(|&position| self.is_unknown(&sides[position])).collect();
         if unknown.is_empty() || unknown.len() > FEW_SIDES || self.out.trial.is_some() {
             return Some(Built::Merge(sides).into());
         }
@@ -119,7 +165,8 @@ impl Specializer<'_, '_> {
     /// `sides`, with those of each side that is known to be a merge in its place.
     fn flatten(&mut self, mut sides: Sides) -> Sides {
         for _ in 0..FLATTENING_ROUNDS {
-            let inner: Vec<Option<Sides>> = sides.iter().map(|side| self.inner_sides(side)).collect();
+            let inner: Vec<Option<Sides>> =
+                sides.iter().map(|side| self.inner_sides(side)).collect();
             let outline = sides.iter().zip(&inner).map(|((ty, _), inner)| MergeSide {
                 ty: *ty,
                 inner: inner.as_ref().map(|inner| inner.iter().map(|(ty, _)| *ty).collect()),
@@ -144,19 +191,25 @@ impl Specializer<'_, '_> {
         if let Built::Merge(inner) = &*self.view(side)? { Some(inner.clone()) } else { None }
     }
 
-    /// If all the sides are records: for each member that their types show, what each side has under it.
+    /// If all the sides are records: for each member that their types show, what each side has
+    /// under it.
     fn record_members(&mut self, sides: &Sides) -> Option<BTreeMap<Name, Sides>> {
         let mut members = BTreeMap::<Name, Sides>::new();
         for (ty, side) in sides {
             let built = self.view(side)?;
-            let (Built::Record(own), types) = (&*built, &mut *self.world.types) else { return None };
+            let (Built::Record(own), types) = (&*built, &mut *self.world.types) else {
+                return None;
+            };
             // A share that its argument did not fit can be a record where its type has a function.
             if types.takes_arguments(*ty) || !types.form(*ty).foralls.is_empty() {
                 return None;
             }
             for label in types.labels(*ty) {
                 let position = own.binary_search_by_key(&label, |(own, _)| *own).ok()?;
-                members.entry(label).or_default().push((types.project(*ty, label)?, own[position].1.clone()));
+                members
+                    .entry(label)
+                    .or_default()
+                    .push((types.project(*ty, label)?, own[position].1.clone()));
             }
         }
         // Merging shared members now is as good as later, unless their type has no end.
@@ -165,7 +218,12 @@ impl Specializer<'_, '_> {
     }
 
     /// One record, with a copy of each member, and a merge of each that several sides have.
-    fn record(&mut self, members: BTreeMap<Name, Sides>, stage: MergeStage, ctx: Ctx) -> Option<Val> {
+    fn record(
+        &mut self,
+        members: BTreeMap<Name, Sides>,
+        stage: MergeStage,
+        ctx: Ctx,
+    ) -> Option<Val> {
         let mut merged = Vec::new();
         for (label, mut sides) in members {
             let member = match sides.len() {

@@ -1,10 +1,12 @@
 //! Kernel terms to [`ir`](super::ir), by running them on what is known before the run.
 //!
-//! Tuples, tags, closures, records and merges exist only here until something needs them in memory. So frames are
-//! routed, and small clauses inlined, wherever the shape of their target is known. It is known of the receiver of a
-//! method, of whatever was just built, and of top-level values, which exist by the time that code using them is compiled.
+//! Tuples, tags, closures, records and merges exist only here until something needs them in memory.
+//! So frames are routed, and small clauses inlined, wherever the shape of their target is known. It
+//! is known of the receiver of a method, of whatever was just built, and of top-level values, which
+//! exist by the time that code using them is compiled.
 //!
-//! Invariant: a function that gives `None` has ended the current block, and one that gives a value has not.
+//! Invariant: a function that gives `None` has ended the current block, and one that gives a value
+//! has not.
 
 mod builder;
 mod calls;
@@ -46,21 +48,34 @@ pub struct World<'p> {
     functions: FxHashMap<Var, &'p Lambda>,
     /// The `new`s whose `self` is needed before the object is whole.
     open_knots: FxHashSet<Var>,
-    /// For each wide merge, the sides that answer each label; under `None`, those that take other arguments.
+    /// For each wide merge, the sides that answer each label; under `None`, those that take other
+    /// arguments.
     sides_by_label: FxHashMap<Id, FxHashMap<Option<Name>, Vec<usize>>>,
 }
 
 impl<'p> World<'p> {
     pub fn new(program: &'p Program, types: &'p mut Types) -> World<'p> {
-        let groups = program
-            .statements
-            .iter()
-            .filter_map(|(_, binding)| if let Binding::Functions(group) = binding { Some(group) } else { None });
-        let functions = groups.flat_map(|group| &group.definitions).map(|(var, _, lambda)| (*var, lambda)).collect();
+        let groups = program.statements.iter().filter_map(|(_, binding)| {
+            if let Binding::Functions(group) = binding { Some(group) } else { None }
+        });
+        let functions = groups
+            .flat_map(|group| &group.definitions)
+            .map(|(var, _, lambda)| (*var, lambda))
+            .collect();
         types.allow_for_running();
         let facts = super::analysis::analyse(program, types);
         let (catalog, globals, tests, open_knots, sides_by_label) = Default::default();
-        World { program, types, catalog, globals, tests, facts, functions, open_knots, sides_by_label }
+        World {
+            program,
+            types,
+            catalog,
+            globals,
+            tests,
+            facts,
+            functions,
+            open_knots,
+            sides_by_label,
+        }
     }
 
     /// Nothing that the types have answered may be acted on before this is asked.
@@ -77,7 +92,8 @@ struct Specializer<'w, 'p> {
     knots: Vec<(Option<Val>, bool)>,
     /// The clauses being inlined, by address.
     inlining: Vec<usize>,
-    /// The constant merges that the frames in hand have come through, each with the length of `inlining` then.
+    /// The constant merges that the frames in hand have come through, each with the length of
+    /// `inlining` then.
     forwarding: Vec<(Operand, usize)>,
     /// How much more may be inlined.
     budget: usize,
@@ -102,7 +118,8 @@ struct LoopHead {
 /// Where in its unit the specialiser is.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
-    /// In a top-level statement, outside its loops. The code runs once, so little is inlined and nothing guessed.
+    /// In a top-level statement, outside its loops. The code runs once, so little is inlined and
+    /// nothing guessed.
     Statement,
     /// In a loop of a top-level statement.
     StatementLoop,
@@ -143,7 +160,11 @@ type Step = (Frame<Val>, Option<crate::kernel::Call>);
 const BUDGET: usize = 300;
 const MOST_STEPS: usize = 20_000;
 
-pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Constants<'w>) -> Result<Function, Fault> {
+pub fn specialize<'w>(
+    number: usize,
+    world: &'w mut World,
+    constants: &'w Constants<'w>,
+) -> Result<Function, Fault> {
     let unit = world.catalog.units.get(number);
     let (params, result) = match &*unit {
         Unit::Statement(_) => (vec![], Rep::Word),
@@ -165,7 +186,11 @@ pub fn specialize<'w>(number: usize, world: &'w mut World, constants: &'w Consta
         budget: BUDGET,
         steps: 0,
         depth: 0,
-        position: if matches!(*unit, Unit::Statement(_)) { Position::Statement } else { Position::Entry },
+        position: if matches!(*unit, Unit::Statement(_)) {
+            Position::Statement
+        } else {
+            Position::Entry
+        },
         unit: number,
         loop_head: LoopHead::default(),
         fault: None,
@@ -184,7 +209,8 @@ impl Specializer<'_, '_> {
     fn loop_entry(&mut self) -> Vec<Val> {
         let params = self.out.function.params.clone();
         let block = self.out.block();
-        self.loop_head = LoopHead { block, params: params.iter().map(|&rep| self.out.local(rep)).collect() };
+        self.loop_head =
+            LoopHead { block, params: params.iter().map(|&rep| self.out.local(rep)).collect() };
         self.restart(params.iter().zip(0..).map(|(&rep, temp)| Operand::Temp(temp, rep)).collect());
         self.out.enter(block);
         self.loop_head.params.iter().map(|&param| Val::Plain(self.out.get(param))).collect()
@@ -200,7 +226,9 @@ impl Specializer<'_, '_> {
     fn unit(&mut self, unit: &Unit, args: &[Val], ctx: Ctx) -> Option<Val> {
         match unit {
             Unit::Statement(position) => match &self.world.program.statements[*position].1 {
-                Binding::Let(_, term) => self.term(term, &mut terms::Env::default(), ctx.operand(Rep::Word)),
+                Binding::Let(_, term) => {
+                    self.term(term, &mut terms::Env::default(), ctx.operand(Rep::Word))
+                }
                 Binding::Functions(_) => Some(Val::UNIT),
             },
             Unit::Function { target, frames, .. } => self.send_forms(
@@ -215,27 +243,53 @@ impl Specializer<'_, '_> {
                 self.send_forms(self.value_of(target, &slot, None), frames, &slot, ctx)
             }
             Unit::Method(id, number) => {
-                let (object, selector) = (self.operand(&args[0], Rep::Word), self.world.catalog.selectors.get(*number));
+                let (object, selector) =
+                    (self.operand(&args[0], Rep::Word), self.world.catalog.selectors.get(*number));
                 let is_shape = self.world.catalog.shape(*id).is_some();
                 let receiver = if is_shape { Val::Shaped(object, *id) } else { Val::Plain(object) };
                 let slot = |slot: usize| args[1 + slot].clone();
                 match &selector.task {
                     Task::Merge { sides, position, stage } => {
                         let side = |(at, (ty, form)): (usize, &(_, Form))| {
-                            (*ty, if at == *position { receiver.clone() } else { self.value_of(form, &slot, None) })
+                            (
+                                *ty,
+                                if at == *position {
+                                    receiver.clone()
+                                } else {
+                                    self.value_of(form, &slot, None)
+                                },
+                            )
                         };
-                        self.merge(sides.iter().enumerate().map(side).collect(), position + 1, *stage, ctx)
+                        self.merge(
+                            sides.iter().enumerate().map(side).collect(),
+                            position + 1,
+                            *stage,
+                            ctx,
+                        )
                     }
                     _ if *id == Id::SUSPENSION => {
-                        let mut operands = vec![self.out.emit(Op::Force, vec![object], Rep::Word, ctx.trace)];
-                        operands
-                            .extend(args[1..].iter().zip(&selector.params).map(|(arg, &rep)| self.operand(arg, rep)));
+                        let mut operands =
+                            vec![self.out.emit(Op::Force, vec![object], Rep::Word, ctx.trace)];
+                        operands.extend(
+                            args[1..]
+                                .iter()
+                                .zip(&selector.params)
+                                .map(|(arg, &rep)| self.operand(arg, rep)),
+                        );
                         self.call(Callee::Method(*number), operands, ctx)
                     }
                     Task::Send(frames) => self.send_forms(receiver, frames, &slot, ctx),
                     Task::Prepare(label) => {
-                        let step = [(Frame::Value(Val::immediate(self.world.catalog.label(*label))), None)];
-                        if self.speculate(|this| this.send(receiver.clone(), &step, ctx.operand(Rep::Word))).is_some() {
+                        let step = [(
+                            Frame::Value(Val::immediate(self.world.catalog.label(*label))),
+                            None,
+                        )];
+                        if self
+                            .speculate(|this| {
+                                this.send(receiver.clone(), &step, ctx.operand(Rep::Word))
+                            })
+                            .is_some()
+                        {
                             return Some(receiver);
                         }
                         self.position = Position::Entry;

@@ -1,4 +1,5 @@
-//! Primitives: the common ones become instructions on unboxed values, and the others are asked of the machine.
+//! Primitives: the common ones become instructions on unboxed values, and the others are asked of
+//! the machine.
 
 use super::terms::Env;
 use super::values::{Built, Val};
@@ -23,9 +24,9 @@ impl<'p> Specializer<'_, 'p> {
         env: &mut Env,
         ctx: Ctx,
     ) -> Option<Val> {
-        let register = args
-            .first()
-            .and_then(|cell| if let Kind::Var(var) = cell.kind() { env.registers.get(var).copied() } else { None });
+        let register = args.first().and_then(|cell| {
+            if let Kind::Var(var) = cell.kind() { env.registers.get(var).copied() } else { None }
+        });
         match (primitive, register) {
             (P::CellGet, Some(local)) => return Some(Val::Plain(self.out.get(local))),
             (P::CellSet, Some(local)) => {
@@ -42,7 +43,8 @@ impl<'p> Specializer<'_, 'p> {
             let rep = self.rep_of(param);
             self.term(arg, env, ctx.operand(rep))
         });
-        let (values, site): (Vec<Val>, Site) = (values.collect::<Option<_>>()?, self.site(place, ctx));
+        let (values, site): (Vec<Val>, Site) =
+            (values.collect::<Option<_>>()?, self.site(place, ctx));
         let value = self.apply(primitive, &values, site);
         if matches!(primitive, P::Fail | P::Throw | P::Exit) { self.stuck() } else { Some(value) }
     }
@@ -58,7 +60,13 @@ impl<'p> Specializer<'_, 'p> {
             | P::BitAnd
             | P::BitOr
             | P::BitXor => (Op::Inline(primitive), &[Int, Int], Int),
-            P::IntNegate => return self.apply(P::IntSubtract, &[Val::Plain(Operand::Int(0)), values[0].clone()], site),
+            P::IntNegate => {
+                return self.apply(
+                    P::IntSubtract,
+                    &[Val::Plain(Operand::Int(0)), values[0].clone()],
+                    site,
+                );
+            }
             P::FloatAdd | P::FloatSubtract | P::FloatMultiply | P::FloatDivide => {
                 (Op::Inline(primitive), &[Float, Float], Float)
             }
@@ -67,7 +75,13 @@ impl<'p> Specializer<'_, 'p> {
             P::Equal | P::NotEqual | P::Less | P::LessOrEqual | P::Greater | P::GreaterOrEqual => {
                 match self.compared_as(primitive, values) {
                     Some(rep) => {
-                        return self.instruction(Op::Inline(primitive), &values[1..], &[rep, rep], Rep::Bool, site);
+                        return self.instruction(
+                            Op::Inline(primitive),
+                            &values[1..],
+                            &[rep, rep],
+                            Rep::Bool,
+                            site,
+                        );
                     }
                     None => (Op::Service(Service::of(primitive)), &[Any; 3], Any),
                 }
@@ -87,8 +101,16 @@ impl<'p> Specializer<'_, 'p> {
         if matches!(primitive, P::CellSet | P::ArraySet) { Val::UNIT } else { value }
     }
 
-    fn instruction(&mut self, op: Op, values: &[Val], params: &[Rep], result: Rep, site: Site) -> Val {
-        let args: Vec<Operand> = values.iter().zip(params).map(|(value, &rep)| self.operand(value, rep)).collect();
+    fn instruction(
+        &mut self,
+        op: Op,
+        values: &[Val],
+        params: &[Rep],
+        result: Rep,
+        site: Site,
+    ) -> Val {
+        let args: Vec<Operand> =
+            values.iter().zip(params).map(|(value, &rep)| self.operand(value, rep)).collect();
         Val::Plain(fold(op, &args).unwrap_or_else(|| self.out.emit(op, args, result, site)))
     }
 
@@ -103,12 +125,24 @@ impl<'p> Specializer<'_, 'p> {
             Some(Head::Char) => Some(Rep::Word),
             _ if !is_equality || !is_self_describing => None,
             _ if values[1..].iter().any(|value| value.as_immediate().is_some()) => Some(Rep::Word),
-            _ => types.alternatives(ty).iter().all(|&one| types.as_label(one).is_some()).then_some(Rep::Word),
+            _ => types
+                .alternatives(ty)
+                .iter()
+                .all(|&one| types.as_label(one).is_some())
+                .then_some(Rep::Word),
         }
     }
 
-    pub(super) fn describe(&mut self, ty: Type, descriptors: &[(TypeVar, Var)], env: &Env) -> Option<Val> {
-        let values = descriptors.iter().map(|&(_, var)| self.variable(var, env)).collect::<Option<Vec<Val>>>()?;
+    pub(super) fn describe(
+        &mut self,
+        ty: Type,
+        descriptors: &[(TypeVar, Var)],
+        env: &Env,
+    ) -> Option<Val> {
+        let values = descriptors
+            .iter()
+            .map(|&(_, var)| self.variable(var, env))
+            .collect::<Option<Vec<Val>>>()?;
         let (vars, types): (Vec<TypeVar>, _) =
             (descriptors.iter().map(|(var, _)| *var).collect(), &mut *self.world.types);
         if let Some(known) = values
@@ -132,7 +166,8 @@ impl<'p> Specializer<'_, 'p> {
         ))
     }
 
-    /// The items that are known make a list now. Each later one is pushed as it comes, so few values are live at once.
+    /// The items that are known make a list now. Each later one is pushed as it comes, so few
+    /// values are live at once.
     pub(super) fn list(&mut self, items: &'p [Term], env: &mut Env, ctx: Ctx) -> Option<Val> {
         let (mut first, mut list) = (Vec::new(), None);
         let mut is_known = true;
@@ -161,8 +196,16 @@ impl<'p> Specializer<'_, 'p> {
         }
         let (start, length) = (Operand::Int(2), items.len());
         let fields = [&[start, Operand::Int(2 + length as i64)], items].concat();
-        let buffer = self.out.pure(Op::Allocate(Header::new(Id::BUFFER, 2, fields.len())), &fields, Rep::Word);
-        self.out.pure(Op::Allocate(Header::SLICE), &[Operand::Int(length as i64), start, buffer], Rep::Word)
+        let buffer = self.out.pure(
+            Op::Allocate(Header::new(Id::BUFFER, 2, fields.len())),
+            &fields,
+            Rep::Word,
+        );
+        self.out.pure(
+            Op::Allocate(Header::SLICE),
+            &[Operand::Int(length as i64), start, buffer],
+            Rep::Word,
+        )
     }
 }
 
@@ -170,10 +213,18 @@ impl<'p> Specializer<'_, 'p> {
 fn fold(op: Op, args: &[Operand]) -> Option<Operand> {
     let Op::Inline(primitive) = op else { return None };
     let order = match (primitive, args) {
-        (P::IntAdd, &[Operand::Int(a), Operand::Int(b)]) => return a.checked_add(b).map(Operand::Int),
-        (P::IntSubtract, &[Operand::Int(a), Operand::Int(b)]) => return a.checked_sub(b).map(Operand::Int),
-        (P::IntMultiply, &[Operand::Int(a), Operand::Int(b)]) => return a.checked_mul(b).map(Operand::Int),
-        (P::FloatNegate, &[Operand::Float(a)]) => return Some(Operand::Float((-f64::from_bits(a)).to_bits())),
+        (P::IntAdd, &[Operand::Int(a), Operand::Int(b)]) => {
+            return a.checked_add(b).map(Operand::Int);
+        }
+        (P::IntSubtract, &[Operand::Int(a), Operand::Int(b)]) => {
+            return a.checked_sub(b).map(Operand::Int);
+        }
+        (P::IntMultiply, &[Operand::Int(a), Operand::Int(b)]) => {
+            return a.checked_mul(b).map(Operand::Int);
+        }
+        (P::FloatNegate, &[Operand::Float(a)]) => {
+            return Some(Operand::Float((-f64::from_bits(a)).to_bits()));
+        }
         (P::FloatDivide, &[Operand::Float(a), Operand::Float(b)]) => {
             return Some(Operand::Float((f64::from_bits(a) / f64::from_bits(b)).to_bits()));
         }

@@ -1,6 +1,7 @@
 //! Choosing among clauses, or among the sides of a merge, by what tells them apart.
 //!
-//! Invariant: a well-typed frame fits some row, so whatever all the remaining rows ask for is not tested.
+//! Invariant: a well-typed frame fits some row, so whatever all the remaining rows ask for is not
+//! tested.
 
 use std::rc::Rc;
 
@@ -24,7 +25,8 @@ pub struct Row {
     pub result: Type,
 }
 
-/// What a pattern of some type asks of a value: nothing, or one of these heads with the tests of its arguments.
+/// What a pattern of some type asks of a value: nothing, or one of these heads with the tests of
+/// its arguments.
 pub type Test = Option<Vec<(Head, Vec<usize>)>>;
 
 /// Equal tests have equal numbers.
@@ -40,19 +42,23 @@ impl Tests {
         if let Some(&known) = self.known.get(&(ty, unfoldings)) {
             return known;
         }
-        let test = unfoldings.checked_sub(usize::from(types.enters_cycle(ty))).and_then(|unfoldings| {
-            let mut heads = Vec::new();
-            for &alternative in types.alternatives(ty).iter() {
-                let form = types.form(alternative);
-                let (head, args) = form.positives.first()?;
-                if form.positives.iter().all(|(other, _)| other == head) {
-                    let args = args.iter().filter(|_| head.is_transparent());
-                    heads.push((*head, args.map(|&arg| deeper(|| self.of(arg, unfoldings, types))).collect()));
+        let test =
+            unfoldings.checked_sub(usize::from(types.enters_cycle(ty))).and_then(|unfoldings| {
+                let mut heads = Vec::new();
+                for &alternative in types.alternatives(ty).iter() {
+                    let form = types.form(alternative);
+                    let (head, args) = form.positives.first()?;
+                    if form.positives.iter().all(|(other, _)| other == head) {
+                        let args = args.iter().filter(|_| head.is_transparent());
+                        heads.push((
+                            *head,
+                            args.map(|&arg| deeper(|| self.of(arg, unfoldings, types))).collect(),
+                        ));
+                    }
                 }
-            }
-            heads.sort();
-            Some(heads)
-        });
+                heads.sort();
+                Some(heads)
+            });
         let number = self.numbered.number(test);
         self.known.insert((ty, unfoldings), number);
         number
@@ -92,9 +98,22 @@ impl Specializer<'_, '_> {
         }
     }
 
-    /// Runs `reach` once for each set of rows that `subject` may fit. One row stands for all those of a sole owner.
-    pub(super) fn choose(&mut self, rows: &[Row], subject: &Val, ctx: Ctx, reach: &mut Reach<Self>) -> Option<Val> {
-        let mut choice = Choice { rows, subject, outcomes: IndexMap::default(), has_branched: false, settled: None };
+    /// Runs `reach` once for each set of rows that `subject` may fit. One row stands for all those
+    /// of a sole owner.
+    pub(super) fn choose(
+        &mut self,
+        rows: &[Row],
+        subject: &Val,
+        ctx: Ctx,
+        reach: &mut Reach<Self>,
+    ) -> Option<Val> {
+        let mut choice = Choice {
+            rows,
+            subject,
+            outcomes: IndexMap::default(),
+            has_branched: false,
+            settled: None,
+        };
         let mark = self.out.mark();
         self.start(&(0..rows.len()).collect::<Vec<usize>>(), 1, &mut choice);
         let selected = |chosen: &[usize]| chosen.iter().map(|&row| rows[row]).collect::<Vec<Row>>();
@@ -110,12 +129,15 @@ impl Specializer<'_, '_> {
     }
 
     fn start(&mut self, rows: &[usize], unfoldings: usize, choice: &mut Choice) {
-        let is_contested = rows.iter().any(|&row| choice.rows[row].owner != choice.rows[rows[0]].owner);
+        let is_contested =
+            rows.iter().any(|&row| choice.rows[row].owner != choice.rows[rows[0]].owner);
         let line = |&row: &usize| {
             (
                 row,
                 is_contested
-                    .then(|| self.world.tests.of(choice.rows[row].param, unfoldings, self.world.types))
+                    .then(|| {
+                        self.world.tests.of(choice.rows[row].param, unfoldings, self.world.types)
+                    })
                     .into_iter()
                     .collect(),
             )
@@ -124,13 +146,21 @@ impl Specializer<'_, '_> {
         self.decide(lines, vec![choice.subject.clone()], unfoldings, choice);
     }
 
-    fn decide(&mut self, lines: Vec<Line>, mut columns: Vec<Val>, unfoldings: usize, choice: &mut Choice) {
+    fn decide(
+        &mut self,
+        lines: Vec<Line>,
+        mut columns: Vec<Val>,
+        unfoldings: usize,
+        choice: &mut Choice,
+    ) {
         let Some((first, tests)) = lines.first() else { return self.out.end(End::Stuck) };
         let owner = choice.rows[*first].owner;
         if lines.iter().all(|(row, _)| choice.rows[*row].owner == owner) {
-            return self.conclude(vec![choice.rows.partition_point(|row| row.owner < owner)], choice);
+            return self
+                .conclude(vec![choice.rows.partition_point(|row| row.owner < owner)], choice);
         }
-        let Some(column) = (0..tests.len()).find(|&column| lines.iter().any(|(_, own)| own[column] != tests[column]))
+        let Some(column) = (0..tests.len())
+            .find(|&column| lines.iter().any(|(_, own)| own[column] != tests[column]))
         else {
             let mut rows: Vec<usize> = lines.iter().map(|(row, _)| *row).collect();
             rows.dedup();
@@ -142,7 +172,8 @@ impl Specializer<'_, '_> {
         };
 
         let (value, any) = (columns.remove(column), self.world.tests.any());
-        let (mut cases, mut others) = (IndexMap::<Head, Vec<Line>, FxBuildHasher>::default(), Vec::<Line>::new());
+        let (mut cases, mut others) =
+            (IndexMap::<Head, Vec<Line>, FxBuildHasher>::default(), Vec::<Line>::new());
         for (row, mut tests) in lines {
             match &*self.world.tests.get(tests.remove(column)) {
                 Some(heads) => heads.iter().for_each(|(head, inner)| {
@@ -169,7 +200,8 @@ impl Specializer<'_, '_> {
             let mark = self.out.mark();
             blocks.get(position).into_iter().for_each(|&block| _ = self.out.enter(block));
             let mut columns = columns.clone();
-            if lines.iter().any(|(row, _)| choice.rows[*row].owner != choice.rows[lines[0].0].owner) {
+            if lines.iter().any(|(row, _)| choice.rows[*row].owner != choice.rows[lines[0].0].owner)
+            {
                 columns.extend(self.open(&value, head, &lines));
             }
             deeper(|| self.decide(lines, columns, unfoldings, choice));
@@ -181,24 +213,38 @@ impl Specializer<'_, '_> {
 
     /// The arguments of `value`, whose tests are the last of each line.
     fn open(&mut self, value: &Val, head: Option<Head>, lines: &[Line]) -> Vec<Val> {
-        let (length, skip) = (head.map_or(0, Head::arity), |tests: &[usize], length: usize| tests.len() - length);
-        if lines.iter().all(|(_, tests)| tests[skip(tests, length)..] == lines[0].1[skip(tests, length)..]) {
+        let (length, skip) =
+            (head.map_or(0, Head::arity), |tests: &[usize], length: usize| tests.len() - length);
+        if lines
+            .iter()
+            .all(|(_, tests)| tests[skip(tests, length)..] == lines[0].1[skip(tests, length)..])
+        {
             return vec![Val::UNIT; length];
         }
         if let Some(Head::Tuple(length)) = head {
             return self.items(value, length);
         }
-        let tests: Vec<Rc<Test>> =
-            lines.iter().filter_map(|(_, tests)| Some(self.world.tests.get(*tests.last()?))).collect();
-        let heads =
-            tests.iter().map(|test| Some((**test).as_ref()?.iter().map(|(head, _)| *head))).collect::<Option<Vec<_>>>();
+        let tests: Vec<Rc<Test>> = lines
+            .iter()
+            .filter_map(|(_, tests)| Some(self.world.tests.get(*tests.last()?)))
+            .collect();
+        let heads = tests
+            .iter()
+            .map(|test| Some((**test).as_ref()?.iter().map(|(head, _)| *head)))
+            .collect::<Option<Vec<_>>>();
         let mut heads: Option<Vec<Head>> = heads.map(|heads| heads.into_iter().flatten().collect());
         heads.iter_mut().for_each(Vec::dedup);
         vec![self.payload(value, heads.as_deref())]
     }
 
-    /// Ends the block with a test of the head of `value`, unless there is one case. The last case takes what is left.
-    fn branch_on(&mut self, value: &Val, cases: &mut [(Option<Head>, Vec<Line>)], choice: &mut Choice) -> Vec<BlockId> {
+    /// Ends the block with a test of the head of `value`, unless there is one case. The last case
+    /// takes what is left.
+    fn branch_on(
+        &mut self,
+        value: &Val,
+        cases: &mut [(Option<Head>, Vec<Line>)],
+        choice: &mut Choice,
+    ) -> Vec<BlockId> {
         if cases.len() < 2 {
             cases.is_empty().then(|| self.out.end(End::Stuck));
             return vec![];
@@ -206,7 +252,8 @@ impl Specializer<'_, '_> {
         choice.has_branched = true;
         let unit = self.world.tests.of(Type::UNIT, 1, self.world.types);
         let is_label = |(head, lines): &(Option<Head>, Vec<Line>)| {
-            matches!(head, Some(Head::Tag(_))) && lines.iter().all(|(_, tests)| tests.last() == Some(&unit))
+            matches!(head, Some(Head::Tag(_)))
+                && lines.iter().all(|(_, tests)| tests.last() == Some(&unit))
         };
         cases.sort_by_key(|case| (case.0.is_none(), !is_label(case)));
         let blocks: Vec<BlockId> = cases.iter().map(|_| self.out.block()).collect();
@@ -233,7 +280,9 @@ impl Specializer<'_, '_> {
         }
         let end = match &ids[compared..] {
             [] => End::Jump(default),
-            others => End::Switch(self.out.pure(Op::Id, &[word], Rep::Int), others.to_vec(), default),
+            others => {
+                End::Switch(self.out.pure(Op::Id, &[word], Rep::Int), others.to_vec(), default)
+            }
         };
         self.out.end(end);
         blocks
@@ -248,17 +297,26 @@ impl Specializer<'_, '_> {
     }
 }
 
-/// If several heads all lead to one owner, and no other case is the default, they become it together.
+/// If several heads all lead to one owner, and no other case is the default, they become it
+/// together.
 fn pool_largest(cases: &mut Vec<(Option<Head>, Vec<Line>)>, rows: &[Row]) {
     let sole_owner = |lines: &[Line]| {
-        Some(rows[lines.first()?.0].owner).filter(|&owner| lines.iter().all(|(row, _)| rows[*row].owner == owner))
+        Some(rows[lines.first()?.0].owner)
+            .filter(|&owner| lines.iter().all(|(row, _)| rows[*row].owner == owner))
     };
     let mut counts = IndexMap::<usize, usize, FxBuildHasher>::default();
-    cases.iter().filter_map(|(_, lines)| sole_owner(lines)).for_each(|owner| *counts.entry(owner).or_default() += 1);
-    let largest =
-        counts.into_iter().max_by_key(|&(_, count)| count).filter(|&(_, count)| count > 1).map(|(owner, _)| owner);
+    cases
+        .iter()
+        .filter_map(|(_, lines)| sole_owner(lines))
+        .for_each(|owner| *counts.entry(owner).or_default() += 1);
+    let largest = counts
+        .into_iter()
+        .max_by_key(|&(_, count)| count)
+        .filter(|&(_, count)| count > 1)
+        .map(|(owner, _)| owner);
     if largest.is_some() && cases.iter().all(|(head, _)| head.is_some()) {
-        let pooled: Vec<_> = cases.extract_if(.., |(_, lines)| sole_owner(lines) == largest).collect();
+        let pooled: Vec<_> =
+            cases.extract_if(.., |(_, lines)| sole_owner(lines) == largest).collect();
         cases.extend(pooled.into_iter().take(1).map(|(_, lines)| (None, lines)));
     }
 }

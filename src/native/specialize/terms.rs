@@ -20,7 +20,8 @@ use crate::types::{Head, Type};
 const MOST_INSTRUCTIONS: u32 = 2_000_000;
 const MOST_NESTED_TERMS: usize = 50_000;
 
-/// The variables of one run of a clause. A variable is never bound inside its own scope, so nothing is ever removed.
+/// The variables of one run of a clause. A variable is never bound inside its own scope, so nothing
+/// is ever removed.
 #[derive(Default)]
 pub struct Env {
     pub values: FxHashMap<Var, Val>,
@@ -56,9 +57,9 @@ impl<'p> Specializer<'_, 'p> {
                 Literal::Char(c) => Operand::Immediate(Immediate::char(*c)),
                 Literal::String(text) => self.constants.string(text),
             })),
-            Kind::Tag(name, payload) => {
-                self.term(payload, env, ctx.operand(Rep::Word)).map(|payload| self.tag(*name, payload))
-            }
+            Kind::Tag(name, payload) => self
+                .term(payload, env, ctx.operand(Rep::Word))
+                .map(|payload| self.tag(*name, payload)),
             Kind::Tuple(items) => items
                 .iter()
                 .map(|item| self.term(item, env, ctx.operand(Rep::Word)))
@@ -66,15 +67,22 @@ impl<'p> Specializer<'_, 'p> {
                 .map(Val::tuple),
             Kind::List(_, items) => self.list(items, env, ctx),
             Kind::Apply(function, argument, _) => match function.kind() {
-                Kind::Lambda(lambda) if is_case(lambda, self.world.types) => self.case(lambda, argument, env, ctx),
-                Kind::Var(var) if env.joins.contains_key(var) => self.jump(*var, argument, env, ctx),
+                Kind::Lambda(lambda) if is_case(lambda, self.world.types) => {
+                    self.case(lambda, argument, env, ctx)
+                }
+                Kind::Var(var) if env.joins.contains_key(var) => {
+                    self.jump(*var, argument, env, ctx)
+                }
                 _ => self.frames(term, env, ctx),
             },
             Kind::TypeApply(..) => self.frames(term, env, ctx),
             Kind::Annotate(inner, _) => self.term(inner, env, ctx),
             Kind::Merge(sides) => {
                 let sides = sides.iter().map(|(side, ty)| {
-                    Some((self.close(*ty, &env.types), self.term(side, env, ctx.operand(Rep::Word))?))
+                    Some((
+                        self.close(*ty, &env.types),
+                        self.term(side, env, ctx.operand(Rep::Word))?,
+                    ))
                 });
                 let sides = sides.collect::<Option<_>>()?;
                 self.merge(sides, 0, MergeStage::Operands, ctx)
@@ -82,7 +90,9 @@ impl<'p> Specializer<'_, 'p> {
             Kind::Lambda(lambda) => self.lambda(lambda, None, env),
             Kind::Block(bindings, result) => self.block(bindings, result, env, ctx),
             Kind::Knot(var, _, value, span) => self.knot(*var, value, *span, env, ctx),
-            Kind::Primitive(primitive, types, args, place) => self.primitive(*primitive, types, args, *place, env, ctx),
+            Kind::Primitive(primitive, types, args, place) => {
+                self.primitive(*primitive, types, args, *place, env, ctx)
+            }
             Kind::Describe(ty, descriptors) => self.describe(*ty, descriptors, env),
         }
     }
@@ -102,7 +112,8 @@ impl<'p> Specializer<'_, 'p> {
     pub(super) fn close(&mut self, ty: Type, known: &TypeArguments) -> Type {
         let types = &mut *self.world.types;
         let erased = types.erase(ty);
-        let argument = |var| known.iter().find(|(own, _)| *own == var).map_or(Type::TOP, |(_, ty)| *ty);
+        let argument =
+            |var| known.iter().find(|(own, _)| *own == var).map_or(Type::TOP, |(_, ty)| *ty);
         let map: Vec<_> = types.free_vars(erased).iter().map(|&var| (var, argument(var))).collect();
         let closed = types.substitute(erased, &map);
         types.bare(closed)
@@ -111,27 +122,41 @@ impl<'p> Specializer<'_, 'p> {
     pub(super) fn code(&mut self, lambda: &'p Lambda, group: Option<&'p Functions>) -> usize {
         let key = (lambda.clauses.as_ptr() as usize, lambda.clauses.len());
         self.world.catalog.codes.get_index_of(&key).unwrap_or_else(|| {
-            let free = group.map_or_else(|| lambda.free_vars(), Functions::free_vars).iter().copied();
+            let free =
+                group.map_or_else(|| lambda.free_vars(), Functions::free_vars).iter().copied();
             let captured = free
-                .filter(|var| !self.world.globals.contains_key(var) && !self.world.functions.contains_key(var))
+                .filter(|var| {
+                    !self.world.globals.contains_key(var) && !self.world.functions.contains_key(var)
+                })
                 .collect();
             let sizes = lambda.clauses.iter().map(|clause| size(&clause.body)).collect();
             self.world
                 .catalog
                 .codes
-                .insert_full(key, Code { clauses: &lambda.clauses, group, captured, sizes, variants: 0 })
+                .insert_full(
+                    key,
+                    Code { clauses: &lambda.clauses, group, captured, sizes, variants: 0 },
+                )
                 .0
         })
     }
 
     /// A λ whose clauses give a variable or a literal for distinct labels is a record.
-    pub(super) fn lambda(&mut self, lambda: &'p Lambda, group: Option<&'p Functions>, env: &mut Env) -> Option<Val> {
+    pub(super) fn lambda(
+        &mut self,
+        lambda: &'p Lambda,
+        group: Option<&'p Functions>,
+        env: &mut Env,
+    ) -> Option<Val> {
         let mut labels = FxHashSet::<Name>::default();
         let member = |clause: &'p Clause| {
-            let label = label_of(clause).filter(|_| matches!(clause.body.kind(), Kind::Var(_) | Kind::Literal(_)))?;
+            let label = label_of(clause)
+                .filter(|_| matches!(clause.body.kind(), Kind::Var(_) | Kind::Literal(_)))?;
             (group.is_none() && labels.insert(label)).then_some((label, &clause.body))
         };
-        if let Some(members) = lambda.clauses.iter().map(member).collect::<Option<Vec<(Name, &Term)>>>() {
+        if let Some(members) =
+            lambda.clauses.iter().map(member).collect::<Option<Vec<(Name, &Term)>>>()
+        {
             let ctx = Ctx { dest: None, rep: Rep::Word, trace: Default::default(), is_tail: false };
             let mut members = members
                 .into_iter()
@@ -152,7 +177,8 @@ impl<'p> Specializer<'_, 'p> {
 
     pub(super) fn define_group(&mut self, group: &'p Functions, env: &mut Env) -> Option<()> {
         group.definitions.iter().try_for_each(|(var, _, lambda)| {
-            self.lambda(lambda, Some(group), env).map(|closure| _ = env.values.insert(*var, closure))
+            self.lambda(lambda, Some(group), env)
+                .map(|closure| _ = env.values.insert(*var, closure))
         })
     }
 
@@ -160,7 +186,9 @@ impl<'p> Specializer<'_, 'p> {
         match pattern {
             Pattern::Var(Some(var), ty) => {
                 let value = match self.rep_of(*ty) {
-                    rep @ (Rep::Int | Rep::Float) if value.rep() != rep && self.out.trial.is_none() => {
+                    rep @ (Rep::Int | Rep::Float)
+                        if value.rep() != rep && self.out.trial.is_none() =>
+                    {
                         Val::Plain(self.operand(&value, rep))
                     }
                     _ => value,
@@ -172,11 +200,14 @@ impl<'p> Specializer<'_, 'p> {
             Pattern::Tag(_, inner) => {
                 let types = &mut *self.world.types;
                 let ty = inner.ty(types);
-                // What has no head is a function, or else `Top` or a variable, which may be anything.
-                let forms: Vec<_> = types.alternatives(ty).iter().map(|&one| types.form(one)).collect();
-                let is_known = forms
-                    .iter()
-                    .all(|form| form.parts.len() > form.vars.len() && (form.head().is_some() || forms.len() == 1));
+                // What has no head is a function, or else `Top` or a variable, which may be
+                // anything.
+                let forms: Vec<_> =
+                    types.alternatives(ty).iter().map(|&one| types.form(one)).collect();
+                let is_known = forms.iter().all(|form| {
+                    form.parts.len() > form.vars.len()
+                        && (form.head().is_some() || forms.len() == 1)
+                });
                 let heads: Vec<Head> = forms.iter().filter_map(|form| form.head()).collect();
                 let payload = self.payload(&value, is_known.then_some(&heads));
                 deeper(|| self.bind(inner, payload, env));
@@ -190,9 +221,17 @@ impl<'p> Specializer<'_, 'p> {
         }
     }
 
-    fn block(&mut self, bindings: &'p [Binding], result: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
+    fn block(
+        &mut self,
+        bindings: &'p [Binding],
+        result: &'p Term,
+        env: &mut Env,
+        ctx: Ctx,
+    ) -> Option<Val> {
         for (position, binding) in bindings.iter().enumerate() {
-            if let Some((var, lambda)) = join_of(binding).filter(|(var, _)| self.world.facts.joins.contains(var)) {
+            if let Some((var, lambda)) =
+                join_of(binding).filter(|(var, _)| self.world.facts.joins.contains(var))
+            {
                 let is_loop = matches!(binding, Binding::Functions(_));
                 let rest = |this: &mut Self, env: &mut Env, ctx: Ctx| {
                     deeper(|| this.block(&bindings[position + 1..], result, env, ctx))
@@ -201,8 +240,12 @@ impl<'p> Specializer<'_, 'p> {
             }
             match binding {
                 Binding::Functions(group) => self.define_group(group, env)?,
-                Binding::Let(Pattern::Var(Some(var), _), value) if self.world.facts.registers.contains(var) => {
-                    let Kind::Primitive(_, types, args, _) = value.kind() else { return self.stuck() };
+                Binding::Let(Pattern::Var(Some(var), _), value)
+                    if self.world.facts.registers.contains(var) =>
+                {
+                    let Kind::Primitive(_, types, args, _) = value.kind() else {
+                        return self.stuck();
+                    };
                     let rep = self.rep_of(types[0]);
                     let first = self.term(&args[0], env, ctx.operand(rep))?;
                     let (first, local) = (self.operand(&first, rep), self.out.local(rep));
@@ -210,7 +253,11 @@ impl<'p> Specializer<'_, 'p> {
                     env.registers.insert(*var, local);
                 }
                 Binding::Let(pattern, value) => {
-                    let rep = if let Pattern::Var(_, ty) = pattern { self.rep_of(*ty) } else { Rep::Word };
+                    let rep = if let Pattern::Var(_, ty) = pattern {
+                        self.rep_of(*ty)
+                    } else {
+                        Rep::Word
+                    };
                     let value = self.term(value, env, ctx.operand(rep))?;
                     self.bind(pattern, value, env);
                 }
@@ -260,7 +307,8 @@ impl<'p> Specializer<'_, 'p> {
     fn jump(&mut self, var: Var, argument: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
         let (block, locals) = env.joins.get(&var)?.clone();
         let argument = self.term(argument, env, ctx.operand(Rep::Word))?;
-        let values = if locals.len() == 1 { vec![argument] } else { self.items(&argument, locals.len()) };
+        let values =
+            if locals.len() == 1 { vec![argument] } else { self.items(&argument, locals.len()) };
         for (value, &local) in values.iter().zip(&*locals) {
             let operand = self.operand(value, self.out.function.locals[local]);
             self.out.set(local, operand);
@@ -270,8 +318,15 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     /// A λ with distinguishable clauses, applied on the spot.
-    fn case(&mut self, lambda: &'p Lambda, subject: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
-        let is_on = |clause: &Clause, truth: &str| label_of(clause).is_some_and(|label| label == truth);
+    fn case(
+        &mut self,
+        lambda: &'p Lambda,
+        subject: &'p Term,
+        env: &mut Env,
+        ctx: Ctx,
+    ) -> Option<Val> {
+        let is_on =
+            |clause: &Clause, truth: &str| label_of(clause).is_some_and(|label| label == truth);
         let rep = lambda.clauses.first().map_or(Rep::Word, |clause| self.rep_of(clause.result));
         let is_uniform = lambda.clauses.iter().all(|clause| self.rep_of(clause.result) == rep);
         let ctx = if ctx.dest.is_none() && is_uniform { Ctx { rep, ..ctx } } else { ctx };
@@ -279,10 +334,15 @@ impl<'p> Specializer<'_, 'p> {
             // A condition that itself branches goes straight to the clause that it chooses.
             [yes, no] if is_on(yes, "true") && is_on(no, "false") => {
                 let (mark, blocks) = (self.out.mark(), (self.out.block(), self.out.block()));
-                let test = Ctx { dest: Some(Dest::Branch(blocks.0, blocks.1)), ..ctx.operand(Rep::Bool) };
+                let test =
+                    Ctx { dest: Some(Dest::Branch(blocks.0, blocks.1)), ..ctx.operand(Rep::Bool) };
                 let value = self.term(subject, env, test);
                 if let Some(truth) = value.as_ref().and_then(Val::as_immediate) {
-                    return self.term(if truth == Immediate::TRUE { &yes.body } else { &no.body }, env, ctx);
+                    return self.term(
+                        if truth == Immediate::TRUE { &yes.body } else { &no.body },
+                        env,
+                        ctx,
+                    );
                 }
                 if let Some(value) = value {
                     self.deliver(&value, Dest::Branch(blocks.0, blocks.1));
@@ -305,15 +365,25 @@ impl<'p> Specializer<'_, 'p> {
         })
     }
 
-    /// An object usually needs no cell for its `self`: its members can find it from their own receiver.
-    fn knot(&mut self, var: Var, value: &'p Term, span: Span, env: &mut Env, ctx: Ctx) -> Option<Val> {
+    /// An object usually needs no cell for its `self`: its members can find it from their own
+    /// receiver.
+    fn knot(
+        &mut self,
+        var: Var,
+        value: &'p Term,
+        span: Span,
+        env: &mut Env,
+        ctx: Ctx,
+    ) -> Option<Val> {
         let inner = ctx.operand(Rep::Word);
         if !self.world.open_knots.contains(&var) {
             let (mark, knot, trial) = (self.out.mark(), self.knots.len(), self.out.trial);
             self.knots.push((None, false));
             env.values.insert(var, Val::Knot(knot));
             let object = self.term(value, env, inner);
-            if !self.knots[knot].1 && object.as_ref().is_none_or(|object| is_only_captured(object, knot, 3)) {
+            if !self.knots[knot].1
+                && object.as_ref().is_none_or(|object| is_only_captured(object, knot, 3))
+            {
                 self.knots[knot].0.clone_from(&object);
                 return object;
             }
@@ -322,7 +392,8 @@ impl<'p> Specializer<'_, 'p> {
             self.world.open_knots.insert(var);
         }
         let site = self.world.catalog.site(Some(span), Default::default());
-        let cell = self.out.emit(Op::Service(Service::OpenKnot(site)), vec![], Rep::Word, ctx.trace);
+        let cell =
+            self.out.emit(Op::Service(Service::OpenKnot(site)), vec![], Rep::Word, ctx.trace);
         env.values.insert(var, Val::Plain(cell));
         let object = self.term(value, env, inner)?;
         let object = self.stored(&object);
@@ -346,7 +417,9 @@ fn label_of(clause: &Clause) -> Option<Name> {
 fn is_only_captured(object: &Val, knot: usize, depth: usize) -> bool {
     let Val::Built(built) = object else { return !mentions(object, knot) };
     match &**built {
-        Built::Merge(sides) if depth > 0 => sides.iter().all(|(_, side)| is_only_captured(side, knot, depth - 1)),
+        Built::Merge(sides) if depth > 0 => {
+            sides.iter().all(|(_, side)| is_only_captured(side, knot, depth - 1))
+        }
         Built::Closure(..) | Built::Record(_) => built
             .parts()
             .into_iter()

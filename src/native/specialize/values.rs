@@ -96,9 +96,12 @@ impl Val {
 }
 
 impl Specializer<'_, '_> {
-    /// The field of an object that is known to have it. It is read now if the object exists already.
+    /// The field of an object that is known to have it. It is read now if the object exists
+    /// already.
     fn field(&self, object: Operand, position: usize, rep: Rep) -> Val {
-        self.constants.field(object, position, rep).map_or(Val::Field(object, position, rep), Val::Plain)
+        self.constants
+            .field(object, position, rep)
+            .map_or(Val::Field(object, position, rep), Val::Plain)
     }
 
     /// The constructor or shape of a value in memory, if that is known.
@@ -132,7 +135,8 @@ impl Specializer<'_, '_> {
     pub(super) fn untied(&mut self, value: &Val) -> Val {
         let Val::Knot(knot) = *value else { return value.clone() };
         self.knots[knot].0.clone().map(|object| self.untied(&object)).unwrap_or_else(|| {
-            // A trial is given up for this. Otherwise the `new` is compiled again, with a cell for its `self`.
+            // A trial is given up for this. Otherwise the `new` is compiled again, with a cell for
+            // its `self`.
             self.knots[knot].1 |= self.out.trial.is_none();
             self.out.spoil();
             Val::Plain(self.out.pure(Op::Convert, &[Operand::Int(0)], Rep::Word))
@@ -151,7 +155,9 @@ impl Specializer<'_, '_> {
             _ if operand.rep() == rep => operand,
             (Operand::Int(n), Rep::Word) => self.constants.int(n),
             (Operand::Float(bits), Rep::Word) => self.constants.float(bits),
-            _ if operand.rep() == Rep::Word || rep == Rep::Word => self.out.pure(Op::Convert, &[operand], rep),
+            _ if operand.rep() == Rep::Word || rep == Rep::Word => {
+                self.out.pure(Op::Convert, &[operand], rep)
+            }
             // Only on a path that no value takes.
             _ => {
                 let word = self.operand(&Val::Plain(operand), Rep::Word);
@@ -171,14 +177,24 @@ impl Specializer<'_, '_> {
         }
         let stored = deeper(|| match &*built {
             Built::Tuple(items) => self.store_positive(Head::Tuple(items.len()), items),
-            Built::Tag(name, Val::Built(payload)) if matches!(**payload, Built::Tuple(_)) => {
-                self.store_positive(Head::Tag(*name), &payload.parts().into_iter().cloned().collect::<Vec<Val>>())
-            }
-            Built::Tag(name, payload @ (Val::Plain(Operand::Temp(_, Rep::Word)) | Val::Field(.., Rep::Word))) => {
-                let (id, payload) = (self.world.catalog.head_id(Head::Tag(*name)), self.operand(payload, Rep::Word));
+            Built::Tag(name, Val::Built(payload)) if matches!(**payload, Built::Tuple(_)) => self
+                .store_positive(
+                    Head::Tag(*name),
+                    &payload.parts().into_iter().cloned().collect::<Vec<Val>>(),
+                ),
+            Built::Tag(
+                name,
+                payload @ (Val::Plain(Operand::Temp(_, Rep::Word)) | Val::Field(.., Rep::Word)),
+            ) => {
+                let (id, payload) = (
+                    self.world.catalog.head_id(Head::Tag(*name)),
+                    self.operand(payload, Rep::Word),
+                );
                 Val::Plain(self.out.pure(Op::Tag(id), &[payload], Rep::Word))
             }
-            Built::Tag(name, payload) => self.store_positive(Head::Tag(*name), std::slice::from_ref(payload)),
+            Built::Tag(name, payload) => {
+                self.store_positive(Head::Tag(*name), std::slice::from_ref(payload))
+            }
             _ => self.store_negative(&built),
         });
         self.out.stored.insert(Rc::as_ptr(&built), (built, stored.clone()));
@@ -218,24 +234,26 @@ impl Specializer<'_, '_> {
         let id = self.known_id(&value)?;
         let shape = self.world.catalog.shape(id)?.clone();
         let narrowed = match &shape.form {
-            Form::Record(members) => {
-                Form::Record(vec![members[members.binary_search_by_key(&label, |(own, _)| *own).ok()?].clone()])
-            }
+            Form::Record(members) => Form::Record(vec![
+                members[members.binary_search_by_key(&label, |(own, _)| *own).ok()?].clone(),
+            ]),
             Form::Merge(sides) if sides.len() > WIDE => {
                 let types = &mut *self.world.types;
                 let index = self.world.sides_by_label.entry(id).or_insert_with(|| {
                     let mut index = FxHashMap::<Option<Name>, Vec<usize>>::default();
                     for (position, (ty, _)) in sides.iter().enumerate() {
-                        types
-                            .form(*ty)
-                            .arrows
-                            .iter()
-                            .for_each(|arrow| index.entry(types.as_label(arrow.param)).or_default().push(position));
+                        types.form(*ty).arrows.iter().for_each(|arrow| {
+                            index.entry(types.as_label(arrow.param)).or_default().push(position)
+                        });
                     }
                     index
                 });
-                let positions: BTreeSet<usize> =
-                    [Some(label), None].iter().filter_map(|key| index.get(key)).flatten().copied().collect();
+                let positions: BTreeSet<usize> = [Some(label), None]
+                    .iter()
+                    .filter_map(|key| index.get(key))
+                    .flatten()
+                    .copied()
+                    .collect();
                 Form::Merge(positions.into_iter().map(|position| sides[position].clone()).collect())
             }
             _ => return None,
@@ -293,7 +311,10 @@ impl Specializer<'_, '_> {
         let fields = |this: &Self, object: Operand, length: usize| {
             Val::tuple((0..length).map(|at| this.field(object, at, Rep::Word)).collect())
         };
-        let known_size = self.constants.size(object).filter(|_| matches!(self.head(tag), Some(Some(Head::Tag(_)))));
+        let known_size = self
+            .constants
+            .size(object)
+            .filter(|_| matches!(self.head(tag), Some(Some(Head::Tag(_)))));
         // What rests on `heads` is an instruction, so a trial does not survive it.
         match (known_size, heads) {
             (Some(1), _) => self.field(object, 0, Rep::Word),

@@ -7,7 +7,8 @@ use crate::source::{Name, Span, composed};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
-    Alias, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, Statement, StatementKind, Trait, TypeExpr,
+    Alias, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, Statement, StatementKind,
+    Trait, TypeExpr,
 };
 
 /// The rules that refer to each other.
@@ -31,9 +32,17 @@ impl<'t> Grammar<'t> {
         let phrases = |expr: Rule<'t, Expr>| {
             let (ty, pattern) = (ty.clone(), pattern.clone());
             let block = recursive(|block| {
-                let inner =
-                    Phrases { expr: expr.clone(), block: block.boxed(), ty: ty.clone(), pattern: pattern.clone() };
-                self.node(self.statements(&inner, false).delimited_by(symbol("{"), symbol("}")).map(ExprKind::Block))
+                let inner = Phrases {
+                    expr: expr.clone(),
+                    block: block.boxed(),
+                    ty: ty.clone(),
+                    pattern: pattern.clone(),
+                };
+                self.node(
+                    self.statements(&inner, false)
+                        .delimited_by(symbol("{"), symbol("}"))
+                        .map(ExprKind::Block),
+                )
             });
             Phrases { expr, block: block.boxed(), ty, pattern }
         };
@@ -45,7 +54,8 @@ impl<'t> Grammar<'t> {
         let named = keyword("fn").ignore_then(self.name().rewind());
         let function = named.then(self.clause(phrases, self.name().map(|_| None).boxed(), 1, "="));
         let named = keyword("trait").ignore_then(self.name().rewind());
-        let declared_trait = named.then(self.trait_after(self.name().map(|name| name.span).boxed(), phrases));
+        let declared_trait =
+            named.then(self.trait_after(self.name().map(|name| name.span).boxed(), phrases));
         let alias = (keyword("type").ignore_then(self.type_name()))
             .then(self.type_params(phrases.ty.clone()).or_not())
             .then_ignore(symbol("="))
@@ -61,25 +71,31 @@ impl<'t> Grammar<'t> {
             test.map(|(name, body)| StatementKind::Test(name, body)),
             phrases.expr.clone().map(StatementKind::Expr),
         ));
-        let statement = keyword("pub").or_not().then(kind).validate(move |(public, kind), extra, emitter| {
-            use StatementKind::{Expr, Import, Test, Var};
-            let misuse = match (&kind, public) {
-                (Import(_), _) if !is_top => Some(Misuse::NotAtTop("import")),
-                (Test(..), _) if !is_top => Some(Misuse::NotAtTop("test")),
-                (_, Some(())) if !is_top => Some(Misuse::NotAtTop("pub")),
-                (Var(..) | Import(_) | Test(..) | Expr(_), Some(())) => Some(Misuse::NotExportable),
-                _ => None,
-            };
-            let Some(misuse) = misuse else {
-                return Statement { kind, is_public: public.is_some(), span: self.here(extra) };
-            };
-            emitter.emit(Error::custom(extra.span(), misuse));
-            self.broken_statement(extra.span())
-        });
-        self.items(statement.labelled("a statement").boxed(), &[";"], move |tokens| self.broken_statement(tokens))
+        let statement =
+            keyword("pub").or_not().then(kind).validate(move |(public, kind), extra, emitter| {
+                use StatementKind::{Expr, Import, Test, Var};
+                let misuse = match (&kind, public) {
+                    (Import(_), _) if !is_top => Some(Misuse::NotAtTop("import")),
+                    (Test(..), _) if !is_top => Some(Misuse::NotAtTop("test")),
+                    (_, Some(())) if !is_top => Some(Misuse::NotAtTop("pub")),
+                    (Var(..) | Import(_) | Test(..) | Expr(_), Some(())) => {
+                        Some(Misuse::NotExportable)
+                    }
+                    _ => None,
+                };
+                let Some(misuse) = misuse else {
+                    return Statement { kind, is_public: public.is_some(), span: self.here(extra) };
+                };
+                emitter.emit(Error::custom(extra.span(), misuse));
+                self.broken_statement(extra.span())
+            });
+        self.items(statement.labelled("a statement").boxed(), &[";"], move |tokens| {
+            self.broken_statement(tokens)
+        })
     }
 
-    /// Guesses the names that a broken statement declares, so that their uses raise no further errors.
+    /// Guesses the names that a broken statement declares, so that their uses raise no further
+    /// errors.
     fn broken_statement(self, range: SimpleSpan) -> Statement {
         let tokens = &self.tokens[range.start..range.end];
         let is_public = tokens.first() == Some(&Token::Keyword("pub"));
@@ -90,11 +106,15 @@ impl<'t> Grammar<'t> {
             Some(Token::Keyword("fn" | "trait" | "type") | Token::Name(_)) => 1,
             _ => 0,
         };
-        let head = words.take(most).take_while(|(token, _)| !matches!(token, Token::Symbol("=" | ":" | ":=")));
+        let head = words
+            .take(most)
+            .take_while(|(token, _)| !matches!(token, Token::Symbol("=" | ":" | ":=")));
         let mut names: Vec<Ident> = head
             .filter_map(|(token, &span)| match token {
                 Token::Name(name) | Token::TypeName(name) => Some(Ident { name: *name, span }),
-                Token::Text(path) => Some(Ident { name: Name::from(path.rsplit('/').next()?), span }),
+                Token::Text(path) => {
+                    Some(Ident { name: Name::from(path.rsplit('/').next()?), span })
+                }
                 _ => None,
             })
             .collect();
@@ -108,8 +128,9 @@ impl<'t> Grammar<'t> {
     fn binding(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
         let value = symbol("=").ignore_then(phrases.expr.clone());
         let constant = keyword("let").ignore_then(phrases.pattern.clone()).then(value.clone());
-        let variable =
-            keyword("var").ignore_then(self.name()).then(symbol(":").ignore_then(phrases.ty.clone()).or_not());
+        let variable = keyword("var")
+            .ignore_then(self.name())
+            .then(symbol(":").ignore_then(phrases.ty.clone()).or_not());
         choice((
             constant.map(|(pattern, value)| StatementKind::Let(pattern, value)),
             variable.then(value).map(|((name, ty), value)| StatementKind::Var(name, ty, value)),
@@ -118,8 +139,13 @@ impl<'t> Grammar<'t> {
     }
 
     fn import(self) -> Rule<'t, Import> {
-        let path = self.plain_string().map_with(move |path, extra| (composed(&path).into_owned(), self.here(extra)));
-        let names = self.name().or(self.type_name()).separated_by(symbol(",").or(just(Token::Newline).ignored()));
+        let path = self
+            .plain_string()
+            .map_with(move |path, extra| (composed(&path).into_owned(), self.here(extra)));
+        let names = self
+            .name()
+            .or(self.type_name())
+            .separated_by(symbol(",").or(just(Token::Newline).ignored()));
         (keyword("import").ignore_then(path))
             .then(keyword("as").ignore_then(self.name()).or_not())
             .then(names.allow_trailing().collect().delimited_by(symbol("{"), symbol("}")).or_not())
@@ -136,53 +162,86 @@ impl<'t> Grammar<'t> {
         arrow: &'static str,
     ) -> Rule<'t, Clause> {
         let label = symbol(".").ignore_then(self.label()).map(Frame::Label);
-        let frame = self.parameters(phrases.pattern.clone(), phrases.ty.clone()).or(label).labelled("parameters");
+        let frame = self
+            .parameters(phrases.pattern.clone(), phrases.ty.clone())
+            .or(label)
+            .labelled("parameters");
         let head = start.then(frame.repeated().at_least(least).collect::<Vec<Frame>>());
-        (head.map_with(move |(first, rest), extra| (first.into_iter().chain(rest).collect(), self.here(extra))))
-            .then(symbol(":").ignore_then(phrases.ty.clone()).or_not())
-            .then_ignore(symbol(arrow))
-            .then(phrases.expr.clone())
-            .map(|(((frames, head_span), result), body)| Clause { frames, result, body, head_span })
-            .boxed()
+        (head.map_with(move |(first, rest), extra| {
+            (first.into_iter().chain(rest).collect(), self.here(extra))
+        }))
+        .then(symbol(":").ignore_then(phrases.ty.clone()).or_not())
+        .then_ignore(symbol(arrow))
+        .then(phrases.expr.clone())
+        .map(|(((frames, head_span), result), body)| Clause { frames, result, body, head_span })
+        .boxed()
     }
 
     /// The rest of a trait, after its `name`.
-    pub(super) fn trait_after(self, name: Rule<'t, Span>, phrases: &Phrases<'t>) -> Rule<'t, Box<Trait>> {
+    pub(super) fn trait_after(
+        self,
+        name: Rule<'t, Span>,
+        phrases: &Phrases<'t>,
+    ) -> Rule<'t, Box<Trait>> {
         let heading = choice((
             keyword("requires").ignore_then(phrases.ty.clone()).map(Heading::Requires),
             keyword("extends").ignore_then(phrases.expr.clone()).map(Heading::Extends),
             keyword("implements").ignore_then(phrases.ty.clone()).map(Heading::Implements),
         ));
         let members = self.items(self.member(phrases), &[",", ";"], |_| Member::Broken);
-        (name.then(self.parameters(phrases.pattern.clone(), phrases.ty.clone()).repeated().collect()))
-            .then(heading.map_with(|heading, extra| (heading, extra.span())).repeated().collect::<Vec<_>>())
-            .then_ignore(just(Token::Newline).or_not())
-            .then(members.delimited_by(symbol("{"), symbol("}")))
-            .validate(|(((name_span, frames), headings), members), _, emitter| {
-                let mut made = Trait { frames, requires: None, extends: None, implements: None, members, name_span };
-                for (heading, span) in headings {
-                    let repeated = match heading {
-                        Heading::Requires(ty) => made.requires.replace(ty).map(|_| ("requires", "&")),
-                        Heading::Extends(base) => made.extends.replace(base).map(|_| ("extends", "||")),
-                        Heading::Implements(ty) => made.implements.replace(ty).map(|_| ("implements", "&")),
-                    };
-                    if let Some((word, joiner)) = repeated {
-                        emitter.emit(Error::custom(span, Misuse::RepeatedHeading { word, joiner }));
-                        made.members.push(Member::Broken);
+        (name.then(
+            self.parameters(phrases.pattern.clone(), phrases.ty.clone()).repeated().collect(),
+        ))
+        .then(
+            heading
+                .map_with(|heading, extra| (heading, extra.span()))
+                .repeated()
+                .collect::<Vec<_>>(),
+        )
+        .then_ignore(just(Token::Newline).or_not())
+        .then(members.delimited_by(symbol("{"), symbol("}")))
+        .validate(|(((name_span, frames), headings), members), _, emitter| {
+            let mut made = Trait {
+                frames,
+                requires: None,
+                extends: None,
+                implements: None,
+                members,
+                name_span,
+            };
+            for (heading, span) in headings {
+                let repeated = match heading {
+                    Heading::Requires(ty) => made.requires.replace(ty).map(|_| ("requires", "&")),
+                    Heading::Extends(base) => made.extends.replace(base).map(|_| ("extends", "||")),
+                    Heading::Implements(ty) => {
+                        made.implements.replace(ty).map(|_| ("implements", "&"))
                     }
+                };
+                if let Some((word, joiner)) = repeated {
+                    emitter.emit(Error::custom(span, Misuse::RepeatedHeading { word, joiner }));
+                    made.members.push(Member::Broken);
                 }
-                Box::new(made)
-            })
-            .boxed()
+            }
+            Box::new(made)
+        })
+        .boxed()
     }
 
     fn member(self, phrases: &Phrases<'t>) -> Rule<'t, Member> {
-        let starts_private = keyword("let").or(keyword("var")).then(self.name().ignored().or(symbol("_")));
+        let starts_private =
+            keyword("let").or(keyword("var")).then(self.name().ignored().or(symbol("_")));
         let private = starts_private.rewind().ignore_then(self.binding(phrases));
         let default = symbol("_").then(symbol(".")).ignore_then(self.label());
-        let default = self.clause(phrases, default.map(|label| Some(Frame::Label(label))).boxed(), 0, "=");
-        let clause = self.clause(phrases, self.label().map(|label| Some(Frame::Label(label))).boxed(), 0, "=");
-        let is_override = keyword("override").then(self.label().rewind()).or_not().map(|found| found.is_some());
+        let default =
+            self.clause(phrases, default.map(|label| Some(Frame::Label(label))).boxed(), 0, "=");
+        let clause = self.clause(
+            phrases,
+            self.label().map(|label| Some(Frame::Label(label))).boxed(),
+            0,
+            "=",
+        );
+        let is_override =
+            keyword("override").then(self.label().rewind()).or_not().map(|found| found.is_some());
         choice((
             private.map_with(move |kind, extra| {
                 Member::Private(Statement { kind, is_public: false, span: self.here(extra) })
@@ -191,7 +250,9 @@ impl<'t> Grammar<'t> {
                 .or_not()
                 .then(default)
                 .map(|(word, clause)| Member::Default { is_override: word.is_some(), clause }),
-            is_override.then(clause).map(|(is_override, clause)| Member::Clause { is_override, clause }),
+            is_override
+                .then(clause)
+                .map(|(is_override, clause)| Member::Clause { is_override, clause }),
         ))
         .labelled("a member")
         .boxed()

@@ -9,7 +9,9 @@ use super::{Error, Extra, Grammar, Rule, bracketed, keyword, symbol};
 use crate::source::{Literal, Name, Span};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
-use crate::syntax::tree::{Arithmetic, Arm, Binary, Comparison, Expr, ExprKind, Field, Ident, TypeExpr, Unary};
+use crate::syntax::tree::{
+    Arithmetic, Arm, Binary, Comparison, Expr, ExprKind, Field, Ident, TypeExpr, Unary,
+};
 
 type Here<'t, 'b> = MapExtra<'t, 'b, &'t [Token], Extra<'t>>;
 
@@ -49,39 +51,58 @@ impl<'t> Grammar<'t> {
     pub(super) fn expr(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
         let suffix = choice((
             bracketed("(", phrases.expr.clone(), ")").map(Suffix::Call),
-            bracketed("[", phrases.ty.clone().map(Some).or(symbol("_").map(|()| None)).labelled("a type").boxed(), "]")
-                .map(Suffix::Instantiate),
+            bracketed(
+                "[",
+                phrases
+                    .ty
+                    .clone()
+                    .map(Some)
+                    .or(symbol("_").map(|()| None))
+                    .labelled("a type")
+                    .boxed(),
+                "]",
+            )
+            .map(Suffix::Instantiate),
             symbol(".").ignore_then(self.label()).map(Suffix::Project),
         ));
-        let operand =
-            self.atom(phrases).foldl_with(suffix.labelled("an operator").repeated(), move |head, suffix, extra| {
+        let operand = self.atom(phrases).foldl_with(
+            suffix.labelled("an operator").repeated(),
+            move |head, suffix, extra| {
                 let kind = match suffix {
                     Suffix::Call(args) => ExprKind::Call(head, args),
                     Suffix::Instantiate(args) => ExprKind::Instantiate(head, args),
                     Suffix::Project(label) => ExprKind::Project(head, label),
                 };
                 Expr::new(kind, self.here(extra))
-            });
+            },
+        );
 
         let level = move |level: u16| {
             let found = chumsky::primitive::select_ref(move |token, extra: &mut Here<'t, '_>| {
-                operator(token).filter(|(_, found)| *found == level).map(|(op, _)| (op, self.here(extra)))
+                operator(token)
+                    .filter(|(_, found)| *found == level)
+                    .map(|(op, _)| (op, self.here(extra)))
             });
             found.labelled("an operator")
         };
-        let binary = move |left: Expr, (op, at): (Binary, Span), right: Expr, extra: &mut Here<'t, '_>| {
-            if matches!((op, &*left.kind), (Binary::Compare(_), ExprKind::Binary(Binary::Compare(_), ..))) {
-                let error = Error::custom(extra.span(), Misuse::ChainedComparison);
-                extra.emit(error);
-                return Expr::new(ExprKind::Broken, self.here(extra));
-            }
-            Expr::new(ExprKind::Binary(op, at, left, right), self.here(extra))
-        };
+        let binary =
+            move |left: Expr, (op, at): (Binary, Span), right: Expr, extra: &mut Here<'t, '_>| {
+                if matches!(
+                    (op, &*left.kind),
+                    (Binary::Compare(_), ExprKind::Binary(Binary::Compare(_), ..))
+                ) {
+                    let error = Error::custom(extra.span(), Misuse::ChainedComparison);
+                    extra.emit(error);
+                    return Expr::new(ExprKind::Broken, self.here(extra));
+                }
+                Expr::new(ExprKind::Binary(op, at, left, right), self.here(extra))
+            };
         let unary = move |op: Unary, inner: Expr, extra: &mut Here<'t, '_>| {
             Expr::new(ExprKind::Unary(op, inner), self.here(extra))
         };
         // A minus sign before a number is part of the literal.
-        let minus = symbol("-").then(select_ref! { Token::Int(_) => (), Token::Float(_) => () }.not().rewind());
+        let minus = symbol("-")
+            .then(select_ref! { Token::Int(_) => (), Token::Float(_) => () }.not().rewind());
         let without = keyword("without").labelled("an operator").ignore_then(self.label());
         let mut operators = vec![infix(right(1), level(1), binary)];
         operators.extend([2, 4, 5, 6, 8, 9, 10, 11].map(|n| infix(left(n), level(n), binary)));
@@ -91,7 +112,8 @@ impl<'t> Grammar<'t> {
                 prefix(3, keyword("new").to(Unary::New).labelled("an expression"), unary),
                 prefix(7, keyword("not").to(Unary::Not).labelled("an expression"), unary),
                 prefix(12, minus.to(Unary::Negate).labelled("an expression"), unary),
-                // A postfix operator binds just tighter than its level, so this one sits between `new` and `||`.
+                // A postfix operator binds just tighter than its level, so this one sits between
+                // `new` and `||`.
                 postfix(3, without, move |inner: Expr, label: Ident, extra: &mut Here<'t, '_>| {
                     Expr::new(ExprKind::Without(inner, label), self.here(extra))
                 }),
@@ -107,7 +129,9 @@ impl<'t> Grammar<'t> {
             Token::Keyword(word @ ("self" | "super")) => ExprKind::Name(Name::from(word)),
             Token::Keyword(word @ ("true" | "false")) => ExprKind::Bool(*word == "true"),
         };
-        let text = self.node(select_ref! { Token::Text(text) => ExprKind::Literal(Literal::String(text.clone())) });
+        let text = self.node(
+            select_ref! { Token::Text(text) => ExprKind::Literal(Literal::String(text.clone())) },
+        );
         let part = text.or(expr.clone().delimited_by(symbol("${"), symbol("}")));
         let string = part.repeated().collect().delimited_by(symbol("\""), symbol("\""));
         let tag = self.tag().then(bracketed("(", expr.clone(), ")").or_not());
@@ -130,7 +154,8 @@ impl<'t> Grammar<'t> {
             .then(expr.clone())
             .map(|((label, ty), value)| Field { label, ty, value });
         // A keyword before `=` or `:` is a label token already.
-        let label = select_ref! { Token::Name(_) => (), Token::TypeName(_) => (), Token::Label(_) => () };
+        let label =
+            select_ref! { Token::Name(_) => (), Token::TypeName(_) => (), Token::Label(_) => () };
         let starts_field = label.then(symbol("=").or(symbol(":"))).ignored();
         let record = (symbol("{").then(symbol("}").or(starts_field)).rewind())
             .ignore_then(self.braced(field.boxed()))
@@ -138,7 +163,8 @@ impl<'t> Grammar<'t> {
 
         let clause = self.clause(phrases, empty().map(|()| None).boxed(), 1, "=>");
         let lambda = keyword("fn").ignore_then(choice((
-            self.braced(clause.clone()).map(|clauses| clauses.map_or(ExprKind::Broken, ExprKind::Lambda)),
+            self.braced(clause.clone())
+                .map(|clauses| clauses.map_or(ExprKind::Broken, ExprKind::Lambda)),
             clause.map(|clause| ExprKind::Lambda(vec![clause])),
         )));
         let anonymous = keyword("trait").map_with(move |(), extra| self.here(extra)).boxed();
@@ -169,8 +195,11 @@ impl<'t> Grammar<'t> {
         choice((
             (branches.then(keyword("else").ignore_then(block.clone()).or_not()))
                 .map(|(branches, otherwise)| ExprKind::If(branches, otherwise)),
-            (keyword("match").ignore_then(expr.clone()).then(self.braced(arm.boxed())))
-                .map(|(subject, arms)| arms.map_or(ExprKind::Broken, |arms| ExprKind::Match(subject, arms))),
+            (keyword("match").ignore_then(expr.clone()).then(self.braced(arm.boxed()))).map(
+                |(subject, arms)| {
+                    arms.map_or(ExprKind::Broken, |arms| ExprKind::Match(subject, arms))
+                },
+            ),
             (keyword("while").ignore_then(expr.clone()).then(block.clone()))
                 .map(|(condition, body)| ExprKind::While(condition, body)),
             (keyword("for").ignore_then(pattern.clone()).then_ignore(keyword("in")))

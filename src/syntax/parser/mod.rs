@@ -1,7 +1,7 @@
 //! The grammar, over laid-out tokens.
 //!
-//! Invariant: alternatives are chosen by their first few tokens, so no nested phrase is parsed twice. The parser
-//! recovers at the next statement, field, member, clause or arm.
+//! Invariant: alternatives are chosen by their first few tokens, so no nested phrase is parsed
+//! twice. The parser recovers at the next statement, field, member, clause or arm.
 
 mod declarations;
 mod expressions;
@@ -22,14 +22,20 @@ type Error<'t> = Rich<'t, Token, SimpleSpan, Misuse>;
 type Extra<'t> = extra::Err<Error<'t>>;
 type Rule<'t, Output> = Boxed<'t, 't, &'t [Token], Output, Extra<'t>>;
 
-/// Builds the rules. The combinators count in tokens, and `spans` turns those counts into places in the file.
+/// Builds the rules. The combinators count in tokens, and `spans` turns those counts into places in
+/// the file.
 #[derive(Clone, Copy)]
 struct Grammar<'t> {
     tokens: &'t [Token],
     spans: &'t [Span],
 }
 
-pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+pub fn parse(
+    tokens: &[Token],
+    spans: &[Span],
+    text: &str,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
     let grammar = Grammar { tokens, spans };
     let (statements, failures) = grammar.module().parse(tokens).into_output_errors();
     let worded = failures.iter().filter_map(|failure| match failure.reason() {
@@ -43,7 +49,13 @@ pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diag
                 RichPattern::Label(label) => Some(label.as_ref()),
                 _ => None,
             });
-            complaints::unexpected(tokens, spans, text, failure.span().start, &expected.collect::<Vec<&str>>())
+            complaints::unexpected(
+                tokens,
+                spans,
+                text,
+                failure.span().start,
+                &expected.collect::<Vec<&str>>(),
+            )
         }
     });
     errors.extend(worded.take(MOST_REPORTED));
@@ -59,8 +71,16 @@ fn keyword<'t>(word: &'static str) -> impl Parser<'t, &'t [Token], (), Extra<'t>
 }
 
 /// Items between two brackets, separated by commas.
-fn bracketed<'t, T: 't>(open: &'static str, item: Rule<'t, T>, close: &'static str) -> Rule<'t, Vec<T>> {
-    item.separated_by(symbol(",")).allow_trailing().collect().delimited_by(symbol(open), symbol(close)).boxed()
+fn bracketed<'t, T: 't>(
+    open: &'static str,
+    item: Rule<'t, T>,
+    close: &'static str,
+) -> Rule<'t, Vec<T>> {
+    item.separated_by(symbol(","))
+        .allow_trailing()
+        .collect()
+        .delimited_by(symbol(open), symbol(close))
+        .boxed()
 }
 
 impl<'t> Grammar<'t> {
@@ -87,7 +107,8 @@ impl<'t> Grammar<'t> {
         operator: &'static str,
         several: fn(Vec<Node<Kind>>) -> Kind,
     ) -> Rule<'t, Node<Kind>> {
-        let operands = operand.separated_by(symbol(operator)).at_least(1).collect::<Vec<Node<Kind>>>();
+        let operands =
+            operand.separated_by(symbol(operator)).at_least(1).collect::<Vec<Node<Kind>>>();
         operands
             .map_with(move |operands, extra| match <[Node<Kind>; 1]>::try_from(operands) {
                 Ok([only]) => only,
@@ -98,7 +119,9 @@ impl<'t> Grammar<'t> {
 
     fn ident(self, what: &'static str, read: fn(&Token) -> Option<Name>) -> Rule<'t, Ident> {
         let name = chumsky::primitive::select_ref(move |token, _| read(token));
-        name.map_with(move |name, extra| Ident { name, span: self.here(extra) }).labelled(what).boxed()
+        name.map_with(move |name, extra| Ident { name, span: self.here(extra) })
+            .labelled(what)
+            .boxed()
     }
 
     fn name(self) -> Rule<'t, Ident> {
@@ -106,7 +129,9 @@ impl<'t> Grammar<'t> {
     }
 
     fn type_name(self) -> Rule<'t, Ident> {
-        self.ident("a type name", |token| if let Token::TypeName(name) = token { Some(*name) } else { None })
+        self.ident("a type name", |token| {
+            if let Token::TypeName(name) = token { Some(*name) } else { None }
+        })
     }
 
     fn label(self) -> Rule<'t, Ident> {
@@ -123,28 +148,34 @@ impl<'t> Grammar<'t> {
 
     /// A string without `${…}`.
     fn plain_string(self) -> Rule<'t, String> {
-        let text = select_ref! { Token::Text(text) => text.to_string() }.or_not().map(Option::unwrap_or_default);
+        let text = select_ref! { Token::Text(text) => text.to_string() }
+            .or_not()
+            .map(Option::unwrap_or_default);
         text.delimited_by(symbol("\""), symbol("\"")).labelled("a string").boxed()
     }
 
     fn literal(self) -> Rule<'t, Literal> {
         let sign = symbol("-").or_not().map(|minus| if minus.is_some() { -1_i8 } else { 1 });
-        let int = sign.clone().then(select_ref! { Token::Int(n) => *n }).validate(|(sign, n), extra, emitter| {
-            Literal::Int(i64::try_from(i128::from(sign) * i128::from(n)).unwrap_or_else(|_| {
-                emitter.emit(Error::custom(extra.span(), Misuse::IntOutOfRange));
-                0
-            }))
-        });
+        let int = sign.clone().then(select_ref! { Token::Int(n) => *n }).validate(
+            |(sign, n), extra, emitter| {
+                Literal::Int(i64::try_from(i128::from(sign) * i128::from(n)).unwrap_or_else(|_| {
+                    emitter.emit(Error::custom(extra.span(), Misuse::IntOutOfRange));
+                    0
+                }))
+            },
+        );
         choice((
             int,
-            sign.then(select_ref! { Token::Float(x) => *x }).map(|(sign, x)| Literal::Float(f64::from(sign) * x)),
+            sign.then(select_ref! { Token::Float(x) => *x })
+                .map(|(sign, x)| Literal::Float(f64::from(sign) * x)),
             select_ref! { Token::Char(c) => Literal::Char(*c) },
             self.plain_string().map(|text| Literal::String(text.into())),
         ))
         .boxed()
     }
 
-    /// Items that end at a line end or at one of `separators`. The tokens of a broken item go to `broken`.
+    /// Items that end at a line end or at one of `separators`. The tokens of a broken item go to
+    /// `broken`.
     fn items<T: 't>(
         self,
         item: Rule<'t, T>,
@@ -155,26 +186,35 @@ impl<'t> Grammar<'t> {
             Token::Symbol(symbol) => separators.contains(symbol),
             other => *other == Token::Newline,
         };
-        let ends = move |token: &Token| separates(token) || token.is_closer() || *token == Token::End;
+        let ends =
+            move |token: &Token| separates(token) || token.is_closer() || *token == Token::End;
         let separator = any_ref().filter(move |token| separates(token));
         let end = any_ref().filter(move |token| ends(token)).labelled(separators[0]).rewind();
-        let skip = custom(move |input: &mut chumsky::input::InputRef<'t, '_, &'t [Token], Extra<'t>>| {
-            let start = input.cursor();
-            let mut open = 0_usize;
-            while let Some(token) = input.peek_ref().filter(|token| open > 0 || !ends(token)) {
-                open = open + usize::from(token.closer().is_some()) - usize::from(token.is_closer());
-                input.skip();
-            }
-            Ok(broken(input.span_since(&start)))
-        });
+        let skip =
+            custom(move |input: &mut chumsky::input::InputRef<'t, '_, &'t [Token], Extra<'t>>| {
+                let start = input.cursor();
+                let mut open = 0_usize;
+                while let Some(token) = input.peek_ref().filter(|token| open > 0 || !ends(token)) {
+                    open = open + usize::from(token.closer().is_some())
+                        - usize::from(token.is_closer());
+                    input.skip();
+                }
+                Ok(broken(input.span_since(&start)))
+            });
         let start = any_ref().filter(move |token| !ends(token)).rewind();
         let item = start.ignore_then(item.then_ignore(end).recover_with(via_parser(skip)));
-        separator.repeated().ignore_then(item.then_ignore(separator.repeated()).repeated().collect()).boxed()
+        separator
+            .repeated()
+            .ignore_then(item.then_ignore(separator.repeated()).repeated().collect())
+            .boxed()
     }
 
     /// Fields, clauses or arms in braces; `None` if one of them is broken.
     fn braced<T: 't>(self, item: Rule<'t, T>) -> Rule<'t, Option<Vec<T>>> {
         let items = self.items(item.map(Some).boxed(), &[","], |_| None);
-        items.delimited_by(symbol("{"), symbol("}")).map(|items| items.into_iter().collect()).boxed()
+        items
+            .delimited_by(symbol("{"), symbol("}"))
+            .map(|items| items.into_iter().collect())
+            .boxed()
     }
 }

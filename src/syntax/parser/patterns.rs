@@ -11,22 +11,29 @@ impl<'t> Grammar<'t> {
     pub(super) fn pattern(self, ty: Rule<'t, TypeExpr>) -> Rule<'t, Pattern> {
         recursive(|pattern| {
             let pattern: Rule<'t, Pattern> = pattern.boxed();
-            let binder = self.node(self.name().map(PatternKind::Name).or(symbol("_").map(|()| PatternKind::Wildcard)));
+            let binder = self.node(
+                self.name().map(PatternKind::Name).or(symbol("_").map(|()| PatternKind::Wildcard)),
+            );
             let tuple = self.node(bracketed("(", pattern.clone(), ")").map(PatternKind::Tuple));
-            let truth = choice((keyword("true").to("true"), keyword("false").to("false"))).map(Name::from);
+            let truth =
+                choice((keyword("true").to("true"), keyword("false").to("false"))).map(Name::from);
             let tag = self.tag().then(tuple.clone().or_not()).or(truth.map(|tag| (tag, None)));
             let tag = tag.map_with(move |(tag, payload), extra| {
                 PatternKind::Tag(
                     tag,
-                    payload.unwrap_or_else(|| Pattern::new(PatternKind::Tuple(vec![]), self.here(extra))),
+                    payload.unwrap_or_else(|| {
+                        Pattern::new(PatternKind::Tuple(vec![]), self.here(extra))
+                    }),
                 )
             });
 
             let field = choice((
                 self.label().then_ignore(symbol("=")).then(pattern.clone()),
-                self.name().map(|label| (label, Pattern::new(PatternKind::Name(label), label.span))),
+                self.name()
+                    .map(|label| (label, Pattern::new(PatternKind::Name(label), label.span))),
             ));
-            let record = field.separated_by(choice((symbol(","), just(super::Token::Newline).ignored())));
+            let record =
+                field.separated_by(choice((symbol(","), just(super::Token::Newline).ignored())));
             let record = record.allow_trailing().collect().delimited_by(symbol("{"), symbol("}"));
 
             let item = symbol("...").ignore_then(binder.clone()).map(Err).or(pattern.map(Ok));
@@ -35,25 +42,42 @@ impl<'t> Grammar<'t> {
                 if items.iter().any(Result::is_err) {
                     emitter.emit(Error::custom(extra.span(), Misuse::RestNotLast));
                 }
-                PatternKind::List(items.into_iter().map(|(Ok(item) | Err(item))| item).collect(), rest)
+                PatternKind::List(
+                    items.into_iter().map(|(Ok(item) | Err(item))| item).collect(),
+                    rest,
+                )
             });
 
-            let compound =
-                choice((tag, self.literal().map(PatternKind::Literal), record.map(PatternKind::Record), list));
+            let compound = choice((
+                tag,
+                self.literal().map(PatternKind::Literal),
+                record.map(PatternKind::Record),
+                list,
+            ));
             let atom = choice((binder, tuple, self.node(compound))).labelled("a pattern");
-            let typed = atom.foldl_with(symbol(":").ignore_then(ty).repeated().at_most(1), move |inner, ty, extra| {
-                Pattern::new(PatternKind::Typed(inner, ty), self.here(extra))
-            });
+            let typed = atom.foldl_with(
+                symbol(":").ignore_then(ty).repeated().at_most(1),
+                move |inner, ty, extra| {
+                    Pattern::new(PatternKind::Typed(inner, ty), self.here(extra))
+                },
+            );
             let names = keyword("as").ignore_then(self.name()).repeated().at_most(1);
-            self.chain(typed.boxed(), "|", PatternKind::Or).foldl_with(names, move |inner, name, extra| {
-                Pattern::new(PatternKind::As(inner, name), self.here(extra))
-            })
+            self.chain(typed.boxed(), "|", PatternKind::Or).foldl_with(
+                names,
+                move |inner, name, extra| {
+                    Pattern::new(PatternKind::As(inner, name), self.here(extra))
+                },
+            )
         })
         .boxed()
     }
 
     /// `(…)` or `[…]` in the head of a clause or a trait.
-    pub(super) fn parameters(self, pattern: Rule<'t, Pattern>, ty: Rule<'t, TypeExpr>) -> Rule<'t, Frame> {
+    pub(super) fn parameters(
+        self,
+        pattern: Rule<'t, Pattern>,
+        ty: Rule<'t, TypeExpr>,
+    ) -> Rule<'t, Frame> {
         let values = self.node(bracketed("(", pattern, ")").map(PatternKind::Tuple));
         values.map(Frame::Value).or(self.type_params(ty).map(Frame::Types)).boxed()
     }

@@ -14,7 +14,11 @@ impl<'t> Grammar<'t> {
             let named = (self.name().then_ignore(symbol(".")).or_not())
                 .then(self.type_name())
                 .then(bracketed("[", ty.clone(), "]").or_not())
-                .map(|((module, name), args)| TypeKind::Named { module, name, args: args.unwrap_or_default() });
+                .map(|((module, name), args)| TypeKind::Named {
+                    module,
+                    name,
+                    args: args.unwrap_or_default(),
+                });
             let member = self.label().then_ignore(symbol(":")).then(ty.clone());
             let atom = self.node(choice((
                 named,
@@ -22,17 +26,23 @@ impl<'t> Grammar<'t> {
                     .then(tuple.clone().or_not())
                     .map(|(tag, items)| TypeKind::Tag(tag, items.unwrap_or_default())),
                 tuple.map(TypeKind::Tuple),
-                self.braced(member.boxed()).map(|members| members.map_or(TypeKind::Broken, TypeKind::Record)),
+                self.braced(member.boxed())
+                    .map(|members| members.map_or(TypeKind::Broken, TypeKind::Record)),
             )));
             let and = self.chain(atom.labelled("a type").boxed(), "&", TypeKind::And);
             let or = symbol("|").or_not().ignore_then(self.chain(and, "|", TypeKind::Or));
-            let arrow =
-                or.then(symbol("->").ignore_then(ty.clone()).or_not()).map_with(move |pair, extra| match pair {
-                    (param, Some(result)) => TypeExpr::new(TypeKind::Arrow(param, result), self.here(extra)),
+            let arrow = or.then(symbol("->").ignore_then(ty.clone()).or_not()).map_with(
+                move |pair, extra| match pair {
+                    (param, Some(result)) => {
+                        TypeExpr::new(TypeKind::Arrow(param, result), self.here(extra))
+                    }
                     (only, None) => only,
-                });
+                },
+            );
             let generic = self.type_params(ty.clone()).then_ignore(symbol("->")).then(ty);
-            self.node(generic.map(|(params, body)| TypeKind::Generic(params, body))).or(arrow).labelled("a type")
+            self.node(generic.map(|(params, body)| TypeKind::Generic(params, body)))
+                .or(arrow)
+                .labelled("a type")
         })
         .boxed()
     }
@@ -44,10 +54,17 @@ impl<'t> Grammar<'t> {
             }
             Bound::Data
         });
-        let bound = choice((symbol("*").ignore_then(ty.clone()).map(Bound::Mergeable), symbol(":").ignore_then(data)));
-        let param = self.type_name().then(bound.or_not()).then(symbol("=").ignore_then(ty).or_not());
+        let bound = choice((
+            symbol("*").ignore_then(ty.clone()).map(Bound::Mergeable),
+            symbol(":").ignore_then(data),
+        ));
         let param =
-            param.map(|((name, bound), default)| TypeParam { name, bound: bound.unwrap_or(Bound::None), default });
+            self.type_name().then(bound.or_not()).then(symbol("=").ignore_then(ty).or_not());
+        let param = param.map(|((name, bound), default)| TypeParam {
+            name,
+            bound: bound.unwrap_or(Bound::None),
+            default,
+        });
         bracketed("[", param.boxed(), "]")
     }
 }

@@ -1,4 +1,5 @@
-//! As much of an editor as the tests need. It counts positions in its own way, apart from the server's code.
+//! As much of an editor as the tests need. It counts positions in its own way, apart from the
+//! server's code.
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -33,12 +34,20 @@ impl Editor {
     pub fn spawn(files: &[(&str, &str)]) -> Editor {
         let folder = folder(files);
         let mut command = command(folder.path(), &["lsp"]);
-        let mut server = command.env("XDG_CACHE_HOME", folder.path().join(".cache")).spawn().unwrap();
-        let (mut output, (sender, inbox)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        let mut server =
+            command.env("XDG_CACHE_HOME", folder.path().join(".cache")).spawn().unwrap();
+        let (mut output, (sender, inbox)) =
+            (BufReader::new(server.stdout.take().unwrap()), channel());
         std::thread::spawn(move || {
             let mut header = String::new();
-            while output.read_line(&mut header).unwrap() > 0 && output.read_line(&mut header).unwrap() > 0 {
-                let mut body = vec![0; header.strip_prefix("Content-Length: ").unwrap().trim().parse().unwrap()];
+            while output.read_line(&mut header).unwrap() > 0
+                && output.read_line(&mut header).unwrap() > 0
+            {
+                let mut body =
+                    vec![
+                        0;
+                        header.strip_prefix("Content-Length: ").unwrap().trim().parse().unwrap()
+                    ];
                 output.read_exact(&mut body).unwrap();
                 let _ = sender.send(serde_json::from_slice(&body).unwrap());
                 header.clear();
@@ -70,7 +79,10 @@ impl Editor {
 
     pub fn offering(files: &[(&str, &str)], capabilities: Value) -> Editor {
         let mut editor = Editor::spawn(files);
-        let answer = editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": capabilities }));
+        let answer = editor.request(
+            "initialize",
+            json!({ "rootUri": editor.uri(""), "capabilities": capabilities }),
+        );
         editor.offered = answer.unwrap()["capabilities"].clone();
         editor.notify("initialized", json!({}));
         editor
@@ -90,12 +102,22 @@ impl Editor {
 
     /// A name with a colon is a URI already.
     pub fn uri(&self, name: &str) -> String {
-        let escaped = utf8_percent_encode(name, NON_ALPHANUMERIC).to_string().replace("%2F", "/").replace("%2E", ".");
-        if name.contains(':') { name.to_owned() } else { format!("file://{}/{escaped}", self.folder.path().display()) }
+        let escaped = utf8_percent_encode(name, NON_ALPHANUMERIC)
+            .to_string()
+            .replace("%2F", "/")
+            .replace("%2E", ".");
+        if name.contains(':') {
+            name.to_owned()
+        } else {
+            format!("file://{}/{escaped}", self.folder.path().display())
+        }
     }
 
     pub fn name(&self, uri: &str) -> String {
-        percent_decode_str(uri.strip_prefix(&self.uri("")).unwrap_or(uri)).decode_utf8().unwrap().into_owned()
+        percent_decode_str(uri.strip_prefix(&self.uri("")).unwrap_or(uri))
+            .decode_utf8()
+            .unwrap()
+            .into_owned()
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
@@ -124,7 +146,10 @@ impl Editor {
 
     pub fn request(&mut self, method: &str, params: Value) -> Result<Value, Value> {
         self.count += 1;
-        self.send(&json!({ "jsonrpc": "2.0", "id": self.count, "method": method, "params": params }).to_string());
+        self.send(
+            &json!({ "jsonrpc": "2.0", "id": self.count, "method": method, "params": params })
+                .to_string(),
+        );
         let response = self.receive();
         assert_eq!(response["id"], self.count, "{response}");
         response.get("result").cloned().ok_or(response["error"].clone())
@@ -142,9 +167,11 @@ impl Editor {
         let before: Vec<&str> = marked.split('‸').next().unwrap().split('\n').collect();
         let position = json!({ "line": before.len() - 1, "character": before.last().unwrap().encode_utf16().count() });
         let range = json!({ "start": position, "end": position });
-        self.cursor = json!({ "textDocument": { "uri": uri }, "position": position, "range": range });
+        self.cursor =
+            json!({ "textDocument": { "uri": uri }, "position": position, "range": range });
         self.count += 1;
-        let document = json!({ "uri": uri, "version": self.count, "languageId": "bowtie", "text": text });
+        let document =
+            json!({ "uri": uri, "version": self.count, "languageId": "bowtie", "text": text });
         match self.buffers.insert(name.to_owned(), text.clone()) {
             None => self.notify("textDocument/didOpen", json!({ "textDocument": document })),
             Some(_) => self.notify(
@@ -159,10 +186,13 @@ impl Editor {
         self.notify("textDocument/didClose", json!({ "textDocument": { "uri": self.uri(name) } }));
     }
 
-    /// Waits for the next diagnostics of `name`, which are for the latest `open` if they have a version.
+    /// Waits for the next diagnostics of `name`, which are for the latest `open` if they have a
+    /// version.
     pub fn diagnostics(&mut self, name: &str) -> Vec<Value> {
         loop {
-            if let Some(at) = self.published.iter().position(|params| params["uri"] == self.uri(name)) {
+            if let Some(at) =
+                self.published.iter().position(|params| params["uri"] == self.uri(name))
+            {
                 return self.published.remove(at)["diagnostics"].as_array().unwrap().clone();
             }
             self.published.push(self.inbox.recv_timeout(PATIENCE).unwrap()["params"].clone());
@@ -174,7 +204,9 @@ impl Editor {
         let (found, text) = (self.diagnostics(name), self.text(name));
         found
             .iter()
-            .map(|one| format!("{} {}", one["code"].as_str().unwrap(), &text[bytes(&text, &one["range"])]))
+            .map(|one| {
+                format!("{} {}", one["code"].as_str().unwrap(), &text[bytes(&text, &one["range"])])
+            })
             .collect()
     }
 
@@ -210,7 +242,11 @@ impl Editor {
 
     /// Waits for the server to end by itself.
     pub fn status(&mut self) -> i32 {
-        wait_timeout::ChildExt::wait_timeout(&mut self.server, PATIENCE).unwrap().unwrap().code().unwrap()
+        wait_timeout::ChildExt::wait_timeout(&mut self.server, PATIENCE)
+            .unwrap()
+            .unwrap()
+            .code()
+            .unwrap()
     }
 
     pub fn hang_up(&mut self) {
@@ -231,9 +267,13 @@ pub fn framed(body: &str) -> String {
 
 fn bytes(text: &str, range: &Value) -> std::ops::Range<usize> {
     let offset = |position: &Value| {
-        let [line, column] = ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
+        let [line, column] =
+            ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
         let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-        start + String::from_utf16(&text[start..].encode_utf16().take(column).collect::<Vec<u16>>()).unwrap().len()
+        start
+            + String::from_utf16(&text[start..].encode_utf16().take(column).collect::<Vec<u16>>())
+                .unwrap()
+                .len()
     };
     offset(&range["start"])..offset(&range["end"])
 }

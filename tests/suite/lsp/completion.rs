@@ -42,7 +42,8 @@ fn members_follow_a_dot_however_the_line_ends() {
 
 #[test]
 fn members_come_with_their_types_and_comments() {
-    let found = items(&mut Editor::start(&[]), &format!("{NUMBERS}lang.add(lang.lit(1), lang.lit(2)).‸"));
+    let found =
+        items(&mut Editor::start(&[]), &format!("{NUMBERS}lang.add(lang.lit(1), lang.lit(2)).‸"));
     assert_eq!([&found[0]["detail"], &found[1]["detail"]], ["Int", "String"]);
     assert_eq!(found[0]["documentation"]["value"], "Adds the values.");
 }
@@ -62,7 +63,8 @@ fn traits_complete_self_super_and_the_heads_of_clauses() {
 
 #[test]
 fn a_module_offers_its_exports() {
-    let mut editor = Editor::start(&[("lib.bow", "pub type T = Int\npub let n = 1\nlet private = 2")]);
+    let mut editor =
+        Editor::start(&[("lib.bow", "pub type T = Int\npub let n = 1\nlet private = 2")]);
     assert_eq!(labels(&mut editor, "import \"./lib\"\nlib.‸"), ["n"]);
     assert_eq!(labels(&mut editor, "import \"./lib\"\nfn f(t: lib.‸"), ["T"]);
     assert_eq!(labels(&mut editor, "import \"./lib\" { ‸ }"), ["T", "n"]);
@@ -71,20 +73,25 @@ fn a_module_offers_its_exports() {
 #[test]
 fn elsewhere_the_names_in_scope_are_offered() {
     let mut editor = Editor::start(&[]);
-    let found = labels(&mut editor, "fn g(hidden: Int) = 1\nfn f(near: Int) = near + ‸\nlet later = 1");
+    let found =
+        labels(&mut editor, "fn g(hidden: Int) = 1\nfn f(near: Int) = near + ‸\nlet later = 1");
     let has = |found: &[String], name: &str| found.iter().any(|label| label == name);
     assert_eq!(
         ["near", "g", "print", "hidden", "later", "Int"].map(|name| has(&found, name)),
         [true, true, true, false, false, false]
     );
     let found = labels(&mut editor, "fn f[A](x: ‸\ntype Later = Int");
-    assert_eq!(["A", "Later", "Int", "print"].map(|name| has(&found, name)), [true, true, true, false]);
+    assert_eq!(
+        ["A", "Later", "Int", "print"].map(|name| has(&found, name)),
+        [true, true, true, false]
+    );
 }
 
 #[test]
 fn text_and_new_names_get_nothing() {
     let mut editor = Editor::start(&[]);
-    for last in ["// lang.‸", "print(\"lang.‸\")", "/* lang.‸ */", "let la‸ = 1", "#la‸", "1.‸"] {
+    for last in ["// lang.‸", "print(\"lang.‸\")", "/* lang.‸ */", "let la‸ = 1", "#la‸", "1.‸"]
+    {
         assert_eq!(labels(&mut editor, &format!("{NUMBERS}{last}")), [""; 0], "{last}");
     }
 }

@@ -21,14 +21,21 @@ fn they_come_and_go_with_the_text() {
 fn labels_help_and_severity_are_kept() {
     let mut editor = Editor::with("let count: Int = \"one\"\ncuont\nmatch 1 { _ => 1, 2 => 2 }");
     let found = editor.diagnostics("main.bow");
-    assert_eq!(editor.places(&json!([found[0]["relatedInformation"][0]["location"]])), ["main.bow:1 Int"]);
+    assert_eq!(
+        editor.places(&json!([found[0]["relatedInformation"][0]["location"]])),
+        ["main.bow:1 Int"]
+    );
     assert!(found[1]["message"].as_str().unwrap().ends_with("\nhelp: did you mean `count`?"));
-    assert_eq!(found.iter().map(|one| one["severity"].as_i64().unwrap()).collect::<Vec<i64>>(), [1, 1, 2]);
+    assert_eq!(
+        found.iter().map(|one| one["severity"].as_i64().unwrap()).collect::<Vec<i64>>(),
+        [1, 1, 2]
+    );
 }
 
 #[test]
 fn importers_follow_an_unsaved_buffer_and_then_the_disk() {
-    let files = [("lib.bow", "pub let n = 1"), ("middle.bow", "import \"./lib\"\npub let n = lib.n")];
+    let files =
+        [("lib.bow", "pub let n = 1"), ("middle.bow", "import \"./lib\"\npub let n = lib.n")];
     let mut editor = Editor::start(&files);
     editor.open("main.bow", "import \"./middle\" { n }\nlet m: Int = n");
     assert!(editor.problems("main.bow").is_empty());
@@ -66,8 +73,11 @@ fn a_cycle_is_reported_until_it_is_broken() {
 
 #[test]
 fn positions_count_utf16_whatever_the_line_ends() {
-    for text in ["let a = \"🎀é\"; wrong", "\u{feff}let a = 1; wrong", "\u{feff}// 🎀\r\n\r\n\"🎀\" ++ wrong\r\n"]
-    {
+    for text in [
+        "let a = \"🎀é\"; wrong",
+        "\u{feff}let a = 1; wrong",
+        "\u{feff}// 🎀\r\n\r\n\"🎀\" ++ wrong\r\n",
+    ] {
         assert_eq!(Editor::with(text).problems("main.bow"), ["unknown-name wrong"], "{text}");
     }
 }
@@ -82,9 +92,15 @@ fn changes_may_be_incremental() {
     };
     let changes = [change(1, 14, 15, "a"), change(0, 8, 99, "\"\""), change(9, 0, 0, "last")];
     let document = json!({ "uri": editor.uri("main.bow"), "version": 9 });
-    editor.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
+    editor.notify(
+        "textDocument/didChange",
+        json!({ "textDocument": document, "contentChanges": changes }),
+    );
     let found = editor.diagnostics("main.bow");
-    assert_eq!((found.len(), &found[0]["range"]["start"]), (1, &json!({ "line": 2, "character": 0 })));
+    assert_eq!(
+        (found.len(), &found[0]["range"]["start"]),
+        (1, &json!({ "line": 2, "character": 0 }))
+    );
 }
 
 #[test]
@@ -97,7 +113,9 @@ fn a_burst_of_changes_is_not_checked_one_by_one() {
         framed(&json!({ "method": "textDocument/didChange", "params": params }).to_string())
     };
     editor.write((1..=200).map(change).collect::<String>().as_bytes());
-    let is_last = |editor: &mut Editor| editor.diagnostics("main.bow")[0]["message"].as_str().unwrap().contains("v200");
+    let is_last = |editor: &mut Editor| {
+        editor.diagnostics("main.bow")[0]["message"].as_str().unwrap().contains("v200")
+    };
     assert!((0..100).any(|_| is_last(&mut editor)));
 }
 
@@ -129,7 +147,8 @@ fn only_the_standard_library_has_primitives() {
     let mut editor = Editor::start(&[]);
     for name in ["prelude", "list"] {
         let path = root().join(format!("stdlib/{name}.bow"));
-        let (uri, text) = (format!("file://{}", path.display()), std::fs::read_to_string(path).unwrap());
+        let (uri, text) =
+            (format!("file://{}", path.display()), std::fs::read_to_string(path).unwrap());
         editor.open(&uri, &format!("{text}\nedited"));
         assert_eq!(editor.problems(&uri), ["unknown-name edited"]);
     }

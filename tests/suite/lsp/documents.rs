@@ -17,7 +17,9 @@ fn a_uri_keeps_its_spelling_however_little_is_escaped() {
         editor.open(&uri, "let ‸a = 1\na");
         assert!(editor.problems(&uri).is_empty());
         assert_eq!(editor.ask("definition", json!({})).unwrap()[0]["uri"], uri);
-        assert!(editor.ask("rename", json!({ "newName": "b" })).unwrap()["changes"][&uri].is_array());
+        assert!(
+            editor.ask("rename", json!({ "newName": "b" })).unwrap()["changes"][&uri].is_array()
+        );
         editor.close(&uri);
         assert!(editor.diagnostics(&uri).is_empty());
     }
@@ -33,7 +35,10 @@ fn each_name_of_this_machine_leads_to_its_files() {
         let uri = format!("{folder}/[main].bow");
         editor.open(&uri, IMPORTER);
         assert_eq!(editor.problems(&uri), ["unknown-name wrong"], "{host}");
-        assert_eq!(editor.ask("definition", json!({})).unwrap()[0]["uri"], format!("{folder}/lib.bow"));
+        assert_eq!(
+            editor.ask("definition", json!({})).unwrap()[0]["uri"],
+            format!("{folder}/lib.bow")
+        );
     }
 }
 
@@ -51,13 +56,12 @@ fn a_document_on_another_host_imports_only_what_is_open_there() {
     }
 }
 
-/// Replaces some columns of the first line with `text`, which is JSON that no Rust string need be able to hold.
+/// Replaces some columns of the first line with `text`, which is JSON that no Rust string need be
+/// able to hold.
 fn change(editor: &mut Editor, columns: std::ops::Range<u32>, text: &[u8]) {
-    let range =
-        json!({ "start": { "line": 0, "character": columns.start }, "end": { "line": 0, "character": columns.end } });
+    let range = json!({ "start": { "line": 0, "character": columns.start }, "end": { "line": 0, "character": columns.end } });
     let document = json!({ "uri": editor.uri("main.bow"), "version": 9 });
-    let params =
-        json!({ "textDocument": document, "contentChanges": [{ "range": range, "text": "‸".repeat(text.len()) }] });
+    let params = json!({ "textDocument": document, "contentChanges": [{ "range": range, "text": "‸".repeat(text.len()) }] });
     let body = json!({ "method": "textDocument/didChange", "params": params }).to_string();
     // Bytes of the same length stand in for the text while the message is framed.
     let mut message = framed(&body.replace('‸', "\0")).into_bytes();
@@ -69,7 +73,9 @@ fn change(editor: &mut Editor, columns: std::ops::Range<u32>, text: &[u8]) {
 
 /// The buffer, which is one line that is not formatted, as formatting rewrites it.
 fn formatted(editor: &mut Editor) -> Option<String> {
-    let edits = editor.ask("formatting", json!({ "options": { "tabSize": 2, "insertSpaces": true } })).unwrap();
+    let edits = editor
+        .ask("formatting", json!({ "options": { "tabSize": 2, "insertSpaces": true } }))
+        .unwrap();
     edits[0]["newText"].as_str().map(str::to_owned)
 }
 

@@ -33,7 +33,10 @@ fn formatting_changes_only_the_lines_that_need_it() {
     ] {
         let mut editor = Editor::with(text);
         let edits = format(&mut editor);
-        assert_eq!((editor.edited("main.bow", &edits).as_str(), edits.as_array().unwrap().len()), (expected, count));
+        assert_eq!(
+            (editor.edited("main.bow", &edits).as_str(), edits.as_array().unwrap().len()),
+            (expected, count)
+        );
     }
     assert_eq!(format(&mut Editor::with("let a=1\rlet b = 2\r"))[0]["newText"], "let a = 1\r");
     assert_eq!(format(&mut Editor::with("let  = 1")), Value::Null);
@@ -43,9 +46,12 @@ fn formatting_changes_only_the_lines_that_need_it() {
 fn the_fix_adds_a_clause_for_each_missing_cell() {
     let start = "type Num[E] = { lit: Int -> E, add: (E, E) -> E }\r\n\
                  trait ‸t implements Num[{ eval: Int }] & Num[{ size: Int }] {\r\n  lit(n).eval = n // Kept.\r\n";
-    let added =
-        ["add(a, b).eval", "lit(a).size", "add(a, b).size"].map(|head| format!("  {head} = fail(\"todo\")\r\n"));
-    assert_eq!(fixed(&format!("{start}}}\r\n")), format!("{}{}}}\r\n", start.replace('‸', ""), added.concat()));
+    let added = ["add(a, b).eval", "lit(a).size", "add(a, b).size"]
+        .map(|head| format!("  {head} = fail(\"todo\")\r\n"));
+    assert_eq!(
+        fixed(&format!("{start}}}\r\n")),
+        format!("{}{}}}\r\n", start.replace('‸', ""), added.concat())
+    );
 }
 
 #[test]
@@ -61,8 +67,9 @@ fn the_fix_checks_whatever_the_members_are() {
         ("{ inner: { x: Int, y: Int } }", " inner.x = 1 ", "inner.y"),
         ("{ part: Trait[{ x: Int }], any: Top }", "", "part"),
     ] {
-        let text =
-            format!("type Stream = {{ head: Int, tail: Stream }}\ntrait ‸t implements {interface} {{{members}}}");
+        let text = format!(
+            "type Stream = {{ head: Int, tail: Stream }}\ntrait ‸t implements {interface} {{{members}}}"
+        );
         let found = fixed(&text);
         assert!(found.contains(&format!("\n  {head} = fail(\"todo\")\n")), "{found}");
     }
@@ -76,8 +83,10 @@ fn the_fix_leaves_out_what_is_inherited_and_keeps_the_indentation() {
 
 #[test]
 fn there_is_no_fix_where_nothing_is_missing() {
-    for text in ["trait ‸t implements { a: Int } { a: String = \"\" }", "trait t implements { a: Int } {}\n\n‸print(1)"]
-    {
+    for text in [
+        "trait ‸t implements { a: Int } { a: String = \"\" }",
+        "trait t implements { a: Int } {}\n\n‸print(1)",
+    ] {
         assert_eq!(actions(&mut Editor::with(text)), json!([]), "{text}");
     }
 }

@@ -10,7 +10,10 @@ fn requests_are_served_between_initialize_and_shutdown() {
     assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err()["code"], -32002);
     let answer = editor.request("initialize", json!({ "capabilities": {} })).unwrap();
     assert_eq!(answer["capabilities"]["positionEncoding"], "utf-16");
-    assert_eq!(editor.request("initialize", json!({ "capabilities": {} })).unwrap_err()["code"], -32600);
+    assert_eq!(
+        editor.request("initialize", json!({ "capabilities": {} })).unwrap_err()["code"],
+        -32600
+    );
     assert_eq!(editor.request("shutdown", Value::Null), Ok(Value::Null));
     assert_eq!(editor.request("textDocument/hover", json!({})).unwrap_err()["code"], -32600);
     editor.notify("exit", Value::Null);
@@ -29,7 +32,10 @@ fn an_end_without_shutdown_is_a_failure() {
 fn bad_messages_get_errors_and_stop_nothing() {
     let mut editor = Editor::with("let ‸x = 1");
     assert_eq!(editor.request("textDocument/unheard", json!({})).unwrap_err()["code"], -32601);
-    assert_eq!(editor.request("textDocument/hover", json!({ "position": 1 })).unwrap_err()["code"], -32602);
+    assert_eq!(
+        editor.request("textDocument/hover", json!({ "position": 1 })).unwrap_err()["code"],
+        -32602
+    );
     for (body, id, code) in [
         ("{ not json", Value::Null, -32700),
         ("[]", Value::Null, -32600),
@@ -59,10 +65,14 @@ fn places_that_do_not_exist_have_no_answer() {
 #[test]
 fn an_editor_that_can_watch_files_is_asked_to() {
     let mut editor = Editor::spawn(&[]);
-    let capabilities = json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
+    let capabilities =
+        json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
     editor.request("initialize", json!({ "capabilities": capabilities })).unwrap();
     editor.notify("initialized", json!({}));
-    assert_eq!(editor.receive()["params"]["registrations"][0]["method"], "workspace/didChangeWatchedFiles");
+    assert_eq!(
+        editor.receive()["params"]["registrations"][0]["method"],
+        "workspace/didChangeWatchedFiles"
+    );
 }
 
 #[test]
@@ -79,7 +89,8 @@ fn a_cancelled_request_is_refused_and_no_other() {
     let hover = |id: Value| json!({ "id": id, "method": "textDocument/hover", "params": place });
     let cancel = |id: Value| json!({ "method": "$/cancelRequest", "params": { "id": id } });
     // The first request keeps the server busy while the others arrive.
-    let burst = [hover(json!(1)), hover(json!("2")), cancel(json!(3)), hover(json!(2)), cancel(json!("2"))];
+    let burst =
+        [hover(json!(1)), hover(json!("2")), cancel(json!(3)), hover(json!(2)), cancel(json!("2"))];
     editor.write(burst.map(|message| framed(&message.to_string())).concat().as_bytes());
     assert!(editor.receive()["result"].is_object());
     assert_eq!(editor.receive()["error"]["code"], -32800);
@@ -93,7 +104,8 @@ fn a_cancelled_request_is_refused_and_no_other() {
 #[cfg(unix)]
 #[test]
 fn the_server_ends_with_the_process_of_its_editor() {
-    let mut process = std::process::Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let mut process =
+        std::process::Command::new("cat").stdin(std::process::Stdio::piped()).spawn().unwrap();
     let mut editor = Editor::spawn(&[]);
     editor.request("initialize", json!({ "processId": process.id(), "capabilities": {} })).unwrap();
     editor.open("main.bow", "let ‸x = 1");

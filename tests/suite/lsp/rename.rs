@@ -10,15 +10,35 @@ fn every_occurrence_is_renamed_and_no_other() {
     for (text, new, expected) in [
         ("let ‸a = 1\nlet a = a + 1\na", "b", "let b = 1\nlet a = b + 1\na"),
         ("var a = 1\n(a) := ‸a + 1\n\"🎀${a}\"", "é", "var é = 1\n(é) := é + 1\n\"🎀${é}\""),
-        ("fn f(n: Int) = 1\nfn f(c: Char) = 2\n‸f(1)", "g", "fn g(n: Int) = 1\nfn g(c: Char) = 2\ng(1)"),
+        (
+            "fn f(n: Int) = 1\nfn f(c: Char) = 2\n‸f(1)",
+            "g",
+            "fn g(n: Int) = 1\nfn g(c: Char) = 2\ng(1)",
+        ),
         ("match v { #a(x) | #b(‸x) => x }", "y", "match v { #a(y) | #b(y) => y }"),
         ("let { a } = { a = 1 }\n‸a", "b", "let { a = b } = { a = 1 }\nb"),
-        ("fn f[‸A, B * A](a: A): A = a\ntype A = Int", "C", "fn f[C, B * C](a: C): C = a\ntype A = Int"),
-        ("let t: ‸T = #nil\ntype T = #nil | #cons(T)", "L", "let t: L = #nil\ntype L = #nil | #cons(L)"),
+        (
+            "fn f[‸A, B * A](a: A): A = a\ntype A = Int",
+            "C",
+            "fn f[C, B * C](a: C): C = a\ntype A = Int",
+        ),
+        (
+            "let t: ‸T = #nil\ntype T = #nil | #cons(T)",
+            "L",
+            "let t: L = #nil\ntype L = #nil | #cons(L)",
+        ),
         ("type ‸T = Int\ntype U = (Missing, T)", "V", "type V = Int\ntype U = (Missing, V)"),
-        ("trait t(‸p: Int) { let q = p, p = p + q }", "r", "trait t(r: Int) { let q = r, p = r + q }"),
+        (
+            "trait t(‸p: Int) { let q = p, p = p + q }",
+            "r",
+            "trait t(r: Int) { let q = r, p = r + q }",
+        ),
         ("trait ‸t { a: Int = self.a }\nnew t", "u", "trait u { a: Int = self.a }\nnew u"),
-        ("import \"std/set\"\nlet s: set.Set[Int] = ‸set.x", "m", "import \"std/set\" as m\nlet s: m.Set[Int] = m.x"),
+        (
+            "import \"std/set\"\nlet s: set.Set[Int] = ‸set.x",
+            "m",
+            "import \"std/set\" as m\nlet s: m.Set[Int] = m.x",
+        ),
         ("let ‸a = 1\nlet = 2\na", "b", "let b = 1\nlet = 2\nb"),
     ] {
         editor.open("main.bow", text);
@@ -44,12 +64,16 @@ fn a_rename_reaches_every_importer() {
         ("main.bow", "import \"./lib\" { fresh }\nfresh()"),
         ("unsaved.bow", "import \"./lib\" { fresh }"),
     ];
-    assert_eq!(editor.changed(&edit), expected.map(|(name, text)| (name.to_owned(), text.to_owned())).into());
+    assert_eq!(
+        editor.changed(&edit),
+        expected.map(|(name, text)| (name.to_owned(), text.to_owned())).into()
+    );
 }
 
 #[test]
 fn a_rename_that_would_change_the_program_is_refused() {
-    let mut editor = Editor::start(&[("user.bow", "import \"./main\" { shared }\nfn f(taken: Int) = shared")]);
+    let mut editor =
+        Editor::start(&[("user.bow", "import \"./main\" { shared }\nfn f(taken: Int) = shared")]);
     for (text, new, reason) in [
         ("let ‸a = 1", "a b", "not a name"),
         ("let ‸a = 1", "", "not a name"),

@@ -1,4 +1,5 @@
-//! A program prints what a model of the language says, which finds the faults that the engines share.
+//! A program prints what a model of the language says, which finds the faults that the engines
+//! share.
 
 use super::generator::choices::Choices;
 use super::generator::orders::Order;
@@ -11,7 +12,9 @@ use crate::support::Engine;
 
 /// Each of `parts` must be in the text of a tenth of the programs.
 fn check_topic(topic: Topic, usual: u64, parts: &[&str]) {
-    let bodies = check_seeds(usual, |seed| check_program(seed, |choices| solved(topic, choices), prints_its_answer));
+    let bodies = check_seeds(usual, |seed| {
+        check_program(seed, |choices| solved(topic, choices), prints_its_answer)
+    });
     assert_share(&bodies, 90, "an answer", |body| !stated_output(body).is_empty());
     for part in parts {
         assert_share(&bodies, 10, part, |body| body.contains(part));
@@ -19,8 +22,11 @@ fn check_topic(topic: Topic, usual: u64, parts: &[&str]) {
 }
 
 fn prints_its_answer(program: &Program) -> Result<String, String> {
-    let trials =
-        [(Engine::Reference, Order::Written), (Engine::Native, Order::Reversed), (Engine::Collecting, Order::Shuffled)];
+    let trials = [
+        (Engine::Reference, Order::Written),
+        (Engine::Native, Order::Reversed),
+        (Engine::Collecting, Order::Shuffled),
+    ];
     for (engine, order) in trials {
         let text = program.draft.arrange(order);
         let outcome = run(engine, &text)?.accepted()?;
@@ -32,7 +38,11 @@ fn prints_its_answer(program: &Program) -> Result<String, String> {
 
 #[test]
 fn data_has_one_order() {
-    check_topic(Topic::Ordering, 25, &["}, #q)", "list.sort(", "map.keys(", "#less", "#equal", "#greater"]);
+    check_topic(
+        Topic::Ordering,
+        25,
+        &["}, #q)", "list.sort(", "map.keys(", "#less", "#equal", "#greater"],
+    );
 }
 
 #[test]
@@ -52,7 +62,11 @@ fn a_match_takes_the_first_arm_that_fits() {
 
 #[test]
 fn a_join_keeps_what_its_types_share() {
-    check_topic(Topic::Joins, 25, &["type T", "(fn() => x", " == ", "if n == ", "match n", "list.at(["]);
+    check_topic(
+        Topic::Joins,
+        25,
+        &["type T", "(fn() => x", " == ", "if n == ", "match n", "list.at(["],
+    );
 }
 
 #[test]

@@ -37,5 +37,9 @@ fn check_seeds<T: Send>(usual: u64, check: impl Fn(u64) -> Result<T, String> + S
 #[track_caller]
 fn assert_share<T>(all: &[T], percent: usize, what: &str, holds: impl Fn(&T) -> bool) {
     let count = all.iter().filter(|one| holds(one)).count();
-    assert!(count > 0 && 100 * count >= percent * all.len(), "only {count} of {} reach `{what}`", all.len());
+    assert!(
+        count > 0 && 100 * count >= percent * all.len(),
+        "only {count} of {} reach `{what}`",
+        all.len()
+    );
 }

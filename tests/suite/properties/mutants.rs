@@ -1,4 +1,5 @@
-//! A program with a random mistake is refused for a stated reason, or else runs soundly and alike on both engines.
+//! A program with a random mistake is refused for a stated reason, or else runs soundly and alike
+//! on both engines.
 
 use std::path::Path;
 
@@ -12,14 +13,20 @@ use super::{assert_share, check_seeds};
 use crate::scrambler::pieces;
 use crate::support::{Engine, files, root};
 
-/// Gives the codes that the mutant is refused with, which do not depend on the speed of the machine.
+/// Gives the codes that the mutant is refused with, which do not depend on the speed of the
+/// machine.
 fn check_mutant(folder: &Path, text: &str) -> Result<Vec<String>, String> {
-    let capped = Outcome::of(Engine::Reference, folder, &["run", "--timeout=1", "--max-heap=64M"], text);
+    let capped =
+        Outcome::of(Engine::Reference, folder, &["run", "--timeout=1", "--max-heap=64M"], text);
     // A mutant may never end, and the engines need not reach a limit at the same point.
     let is_cut_short = capped.met_a_limit();
     // The time may have run out before the verdict.
-    let reference =
-        if is_cut_short { Outcome::of(Engine::Reference, folder, &["check"], text) } else { capped }.sound()?;
+    let reference = if is_cut_short {
+        Outcome::of(Engine::Reference, folder, &["check"], text)
+    } else {
+        capped
+    }
+    .sound()?;
     if reference.is_accepted() && !is_cut_short {
         let native = Outcome::of(Engine::Native, folder, &["run"], text);
         reference.require_both(&native, reference.run == native.run, "the engines differ")?;
@@ -29,7 +36,9 @@ fn check_mutant(folder: &Path, text: &str) -> Result<Vec<String>, String> {
 
 fn assert_variety(verdicts: &[Vec<String>]) {
     assert_share(verdicts, 8, "a run", Vec::is_empty);
-    assert_share(verdicts, 40, "a refusal by the checker", |found| found.iter().any(|code| code != "syntax"));
+    assert_share(verdicts, 40, "a refusal by the checker", |found| {
+        found.iter().any(|code| code != "syntax")
+    });
     for code in ["syntax", "unknown-name", "type-mismatch", "no-clause", "not-mergeable"] {
         assert_share(verdicts, 1, code, |found| found.iter().any(|one| one == code));
     }
@@ -49,17 +58,22 @@ fn mutants_of_generated_programs_are_refused_or_run_soundly() {
     assert_variety(&verdicts);
 }
 
-/// Leaves out the programs that reach outside themselves, cannot be cut into tokens, or count high to take long.
+/// Leaves out the programs that reach outside themselves, cannot be cut into tokens, or count high
+/// to take long.
 fn is_fit_to_mutate(text: &str) -> bool {
-    let is_high =
-        |token: &&str| token.replace('_', "").parse().is_ok_and(|n: u64| (10_000..1_000_000_000).contains(&n));
-    !text.contains("std/io") && !text.contains("// error: syntax") && !pieces(text).iter().any(is_high)
+    let is_high = |token: &&str| {
+        token.replace('_', "").parse().is_ok_and(|n: u64| (10_000..1_000_000_000).contains(&n))
+    };
+    !text.contains("std/io")
+        && !text.contains("// error: syntax")
+        && !pieces(text).iter().any(is_high)
 }
 
 #[test]
 fn mutants_of_the_cases_are_refused_or_run_soundly() {
     let paths = [files("tests/cases", "bow"), files("patterns", "bow")].concat();
-    let mut cases: Vec<_> = paths.iter().map(|path| (path, std::fs::read_to_string(path).unwrap())).collect();
+    let mut cases: Vec<_> =
+        paths.iter().map(|path| (path, std::fs::read_to_string(path).unwrap())).collect();
     cases.retain(|(_, text)| is_fit_to_mutate(text));
     assert!(cases.len() > paths.len() / 2);
     let verdicts = check_seeds(cases.len() as u64, |seed| {

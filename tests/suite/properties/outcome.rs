@@ -14,7 +14,8 @@ pub struct Outcome {
 /// Runs a program that imports only the library, which must go soundly and end.
 pub fn run(engine: Engine, text: &str) -> Result<Outcome, String> {
     // This only turns a hang into a complaint, so it is far more than a program needs.
-    let timeout = format!("--timeout={}", std::env::var("FBOW_TIMEOUT").unwrap_or("120".to_owned()));
+    let timeout =
+        format!("--timeout={}", std::env::var("FBOW_TIMEOUT").unwrap_or("120".to_owned()));
     let outcome = Outcome::of(engine, root(), &["run", &timeout], text);
     outcome.require(!outcome.met_a_limit(), "it does not end")?;
     outcome.sound()
@@ -22,11 +23,13 @@ pub fn run(engine: Engine, text: &str) -> Result<Outcome, String> {
 
 impl Outcome {
     pub fn of(engine: Engine, folder: &Path, args: &[&str], text: &str) -> Outcome {
-        let run = engine.fbow_reading(folder, &[args, &["--message-format=short", "-"]].concat(), text);
+        let run =
+            engine.fbow_reading(folder, &[args, &["--message-format=short", "-"]].concat(), text);
         Outcome { run, engine, text: text.to_owned() }
     }
 
-    /// No program may get past the elaborator and then be refused by the kernel, get stuck, or crash the process.
+    /// No program may get past the elaborator and then be refused by the kernel, get stuck, or
+    /// crash the process.
     pub fn sound(self) -> Result<Outcome, String> {
         let codes = self.codes();
         let fits_status = match self.run.status {
@@ -35,7 +38,8 @@ impl Outcome {
             3 => codes == ["runtime"].into(),
             _ => false,
         };
-        let is_sound = fits_status && !codes.contains("internal") && !self.run.stderr.contains("panicked");
+        let is_sound =
+            fits_status && !codes.contains("internal") && !self.run.stderr.contains("panicked");
         self.require(is_sound, &format!("it goes wrong on {:?}", self.engine))?;
         Ok(self)
     }
@@ -48,7 +52,9 @@ impl Outcome {
 
     pub fn met_a_limit(&self) -> bool {
         let limits = ["out of time", "out of memory", "stack overflow"];
-        let is_named = limits.iter().any(|limit| self.run.stderr.contains(&format!("error[runtime]: {limit}")));
+        let is_named = limits
+            .iter()
+            .any(|limit| self.run.stderr.contains(&format!("error[runtime]: {limit}")));
         // On a busy machine, the watchdog may end the process before its message is out.
         is_named || self.run.status == 3 && self.run.stderr.is_empty()
     }
@@ -79,13 +85,24 @@ impl Outcome {
         if holds { Ok(()) } else { Err(format!("{complaint}\n{}", self.keep())) }
     }
 
-    pub fn require_both(&self, other: &Outcome, holds: bool, complaint: &str) -> Result<(), String> {
+    pub fn require_both(
+        &self,
+        other: &Outcome,
+        holds: bool,
+        complaint: &str,
+    ) -> Result<(), String> {
         self.require(holds, complaint).map_err(|first| format!("{first}\n{}", other.keep()))
     }
 
     /// Leaves the program and its output in a folder, and says where.
     fn keep(&self) -> String {
         let folder = folder(&[("main.bow", &self.text), ("main.out", &self.run.stdout)]).keep();
-        format!("{}: status {} on {:?}\n{}", folder.display(), self.run.status, self.engine, self.run.stderr)
+        format!(
+            "{}: status {} on {:?}\n{}",
+            folder.display(),
+            self.run.status,
+            self.engine,
+            self.run.stderr
+        )
     }
 }

@@ -1,9 +1,11 @@
-//! Cuts a failing program down. It prunes the generator's choices, not the text, so the program stays well typed.
+//! Cuts a failing program down. It prunes the generator's choices, not the text, so the program
+//! stays well typed.
 
 use super::generator::Program;
 use super::generator::choices::Choices;
 
-/// Checks the program of `seed`. With `FBOW_REDUCE` set, a complaint is about the least program found that draws it.
+/// Checks the program of `seed`. With `FBOW_REDUCE` set, a complaint is about the least program
+/// found that draws it.
 pub fn check_program<T>(
     seed: u64,
     make: impl Fn(Choices) -> Program,

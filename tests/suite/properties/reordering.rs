@@ -1,4 +1,5 @@
-//! The order of clauses, members, disjoint arms, alternatives and the sides of a merge changes nothing.
+//! The order of clauses, members, disjoint arms, alternatives and the sides of a merge changes
+//! nothing.
 
 use super::generator::compositions::composition;
 use super::generator::free;

@@ -25,7 +25,10 @@ impl Calculus for Bowtie {
     fn disjointness(&self, a: &Type, b: &Type) -> Vec<(&'static str, Option<bool>)> {
         vec![
             ("mergeable", Some(Kernel::relate(a, b, |types, a, b| types.mergeable(a, b, &[])))),
-            ("distinguishable", Some(Kernel::relate(a, b, |types, a, b| types.distinguishable(a, b)))),
+            (
+                "distinguishable",
+                Some(Kernel::relate(a, b, |types, a, b| types.distinguishable(a, b))),
+            ),
         ]
     }
 
@@ -35,7 +38,9 @@ impl Calculus for Bowtie {
         match ty.view() {
             (Shape::Sum, [a, b]) => sum(a, b),
             (Shape::Base(Base::Bool), _) => sum(&Type::top(), &Type::top()),
-            (Shape::Record(label), [a]) => ty.becomes(Shape::Arrow, [Type::top().tagged(*label), a.clone()]),
+            (Shape::Record(label), [a]) => {
+                ty.becomes(Shape::Arrow, [Type::top().tagged(*label), a.clone()])
+            }
             _ => ty,
         }
     }
@@ -48,18 +53,23 @@ impl Calculus for Bowtie {
                 [],
             ))
         };
-        let clauses =
-            |heads: Vec<(Copattern, Type)>, bodies: &[Term]| term.becomes(Form::Clauses(heads), bodies.to_vec());
+        let clauses = |heads: Vec<(Copattern, Type)>, bodies: &[Term]| {
+            term.becomes(Form::Clauses(heads), bodies.to_vec())
+        };
         let abbreviated = match term.view() {
             (Form::Unit, _) => clauses(vec![], &[]),
             (Form::Bool(_), _) => {
                 let truth = self.literal(term.label().clone());
                 term.becomes(truth.label().clone(), truth.parts().to_vec())
             }
-            (Form::Project(name), [record]) => term.becomes(Form::Apply, [record.clone(), label(*name)]),
+            (Form::Project(name), [record]) => {
+                term.becomes(Form::Apply, [record.clone(), label(*name)])
+            }
             (Form::Lambda(x, a, b), body) => clauses(vec![(on(*x, a), b.clone())], body),
             (Form::Fields(labels), values) => {
-                let heads = labels.iter().map(|label| (on("_".into(), &Type::top().tagged(*label)), Type::omitted()));
+                let heads = labels
+                    .iter()
+                    .map(|label| (on("_".into(), &Type::top().tagged(*label)), Type::omitted()));
                 clauses(heads.collect(), values)
             }
             (Form::Switch(arms), [subject, bodies @ ..]) => {
@@ -67,12 +77,17 @@ impl Calculus for Bowtie {
                 term.becomes(Form::Apply, [clauses(heads.collect(), bodies), subject.clone()])
             }
             (Form::Merge, [left, right]) => {
-                let ((e1, a1), (e2, a2)) = (self.annotated(env, left)?, self.annotated(env, right)?);
+                let ((e1, a1), (e2, a2)) =
+                    (self.annotated(env, left)?, self.annotated(env, right)?);
                 return Ok(Some(term.becomes(Form::AnnotatedMerge([a1, a2]), [e1, e2])));
             }
             (Form::Clauses(heads), bodies) => {
-                let each = heads.iter().zip(bodies).map(|((head, result), body)| self.clause(env, head, result, body));
-                let (heads, bodies): (_, Vec<Term>) = each.collect::<Verdict<Vec<_>>>()?.into_iter().unzip();
+                let each = heads
+                    .iter()
+                    .zip(bodies)
+                    .map(|((head, result), body)| self.clause(env, head, result, body));
+                let (heads, bodies): (_, Vec<Term>) =
+                    each.collect::<Verdict<Vec<_>>>()?.into_iter().unzip();
                 return Ok(Some(clauses(heads, &bodies)));
             }
             _ => return Ok(None),
@@ -85,7 +100,11 @@ impl Calculus for Bowtie {
     }
 
     fn operand(&self, value: &Term, _: Base) -> Vec<Form> {
-        vec![if let Form::Con(side) = value.label() { Form::Bool(*side == "left") } else { value.label().clone() }]
+        vec![if let Form::Con(side) = value.label() {
+            Form::Bool(*side == "left")
+        } else {
+            value.label().clone()
+        }]
     }
 
     fn literal(&self, literal: Form) -> Term {
@@ -113,7 +132,13 @@ impl Bowtie {
     }
 
     /// A clause with its result type. A type variable that would hide another gets a prime.
-    fn clause(&self, env: &Env, head: &Copattern, result: &Type, body: &Term) -> Verdict<((Copattern, Type), Term)> {
+    fn clause(
+        &self,
+        env: &Env,
+        head: &Copattern,
+        result: &Type,
+        body: &Term,
+    ) -> Verdict<((Copattern, Type), Term)> {
         let mut inner = env.clone();
         match head {
             Copattern::Type(name) if env.type_vars.contains(name) => {
@@ -122,7 +147,8 @@ impl Bowtie {
                     primed = Name::from(&format!("{primed}'"));
                 }
                 let var = Type::leaf(Shape::Var(primed));
-                let (result, body) = (result.substitute(*name, &var), body.substitute_type(*name, &var));
+                let (result, body) =
+                    (result.substitute(*name, &var), body.substitute_type(*name, &var));
                 return judge(|| self.clause(env, &Copattern::Type(primed), &result, &body));
             }
             Copattern::Type(name) => drop(inner.type_vars.insert(*name)),
@@ -130,7 +156,8 @@ impl Bowtie {
             Copattern::Wrapper => {}
         }
         let body = desugar(self, &inner, body)?;
-        let result = if result.is_omitted() { self.synthesize(&inner, &body)? } else { result.clone() };
+        let result =
+            if result.is_omitted() { self.synthesize(&inner, &body)? } else { result.clone() };
         Ok(((head.clone(), result), body))
     }
 }

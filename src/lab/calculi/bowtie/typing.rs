@@ -1,7 +1,9 @@
-//! Typing (*A Bowtie for a Beast*, Fig. 8), by the kernel's checker with its extensions switched off.
+//! Typing (*A Bowtie for a Beast*, Fig. 8), by the kernel's checker with its extensions switched
+//! off.
 //!
-//! Invariant: the kernel judges a term one layer at a time, with a variable for each part, so that a refusal has a
-//! place. Only the patterns that the kernel lacks, `|`, `&` and `*`, have rules here.
+//! Invariant: the kernel judges a term one layer at a time, with a variable for each part, so that
+//! a refusal has a place. Only the patterns that the kernel lacks, `|`, `&` and `*`, have rules
+//! here.
 
 use rustc_hash::FxHashSet;
 
@@ -37,7 +39,11 @@ pub struct Kernel {
 
 impl Drop for Kernel {
     fn drop(&mut self) {
-        spend(if self.types.is_exhausted() { usize::MAX } else { 2 * FUEL.saturating_sub(self.types.fuel()) as usize });
+        spend(if self.types.is_exhausted() {
+            usize::MAX
+        } else {
+            2 * FUEL.saturating_sub(self.types.fuel()) as usize
+        });
     }
 }
 
@@ -45,14 +51,22 @@ impl Kernel {
     pub fn new(env: &Env) -> Kernel {
         let mut types = Types::without_extensions();
         types.refuel(FUEL);
-        let type_vars = env.type_vars.iter().map(|&name| (name, types.fresh_var(name, None))).collect();
+        let type_vars =
+            env.type_vars.iter().map(|&name| (name, types.fresh_var(name, None))).collect();
         let (vars, holes, paid) = Default::default();
         Kernel { types, env: env.clone(), vars, type_vars, holes, paid }
     }
 
     /// A relation between two types, whose free variables are the same if their names are.
-    pub fn relate(a: &Type, b: &Type, relation: fn(&mut Types, types::Type, types::Type) -> bool) -> bool {
-        let mut kernel = Kernel::new(&Env { type_vars: a.and(b).free().iter().copied().collect(), ..Env::default() });
+    pub fn relate(
+        a: &Type,
+        b: &Type,
+        relation: fn(&mut Types, types::Type, types::Type) -> bool,
+    ) -> bool {
+        let mut kernel = Kernel::new(&Env {
+            type_vars: a.and(b).free().iter().copied().collect(),
+            ..Env::default()
+        });
         let both = kernel.import(a).and_then(|a| Ok((a, kernel.import(b)?)));
         both.is_ok_and(|(a, b)| relation(&mut kernel.types, a, b))
     }
@@ -64,7 +78,9 @@ impl Kernel {
                 Some(&ty) => Ok(ty),
                 None => self.import(&self.env.lookup("T-VAR", *name, term)?),
             },
-            (Form::Literal(literal), _) => self.judge("T-LIT", term.span(), Kind::Literal(literal.clone())),
+            (Form::Literal(literal), _) => {
+                self.judge("T-LIT", term.span(), Kind::Literal(literal.clone()))
+            }
             (Form::Con(name), [payload]) => {
                 let layer = Kind::Tag(*name, self.part(payload)?);
                 self.judge("T-CON", term.span(), layer)
@@ -103,13 +119,19 @@ impl Kernel {
             }
             (Form::Primitive(operator), operands) => {
                 let (_, operand, result) = operator.signature();
-                operands.iter().try_for_each(|one| self.check(PRIM, one, &base(operand)).map(drop))?;
+                operands
+                    .iter()
+                    .try_for_each(|one| self.check(PRIM, one, &base(operand)).map(drop))?;
                 self.import(&base(result))
             }
             (Form::If, [condition, yes, no]) => {
                 self.check(PRIM, condition, &base(Base::Bool))?;
                 let (a, b) = (self.synthesize(yes)?, self.synthesize(no)?);
-                Ok(if self.export(a) == self.export(b) { a } else { self.types.as_written(false, a, b) })
+                Ok(if self.export(a) == self.export(b) {
+                    a
+                } else {
+                    self.types.as_written(false, a, b)
+                })
             }
             _ => Err(Refusal::over_budget()),
         })
@@ -146,19 +168,31 @@ impl Kernel {
                 self.well_formed("P-VAR", pattern.span(), ty)?;
                 Ok((ty, name.iter().map(|&name| (name, ty)).collect()))
             }
-            (Test::Con(name), [inner]) => self.pattern(inner).map(|(ty, bound)| (self.types.tag(*name, ty), bound)),
+            (Test::Con(name), [inner]) => {
+                self.pattern(inner).map(|(ty, bound)| (self.types.tag(*name, ty), bound))
+            }
             (test, sides) => {
-                let ((a1, left), (a2, right)) = (self.pattern(&sides[0])?, self.pattern(&sides[1])?);
+                let ((a1, left), (a2, right)) =
+                    (self.pattern(&sides[0])?, self.pattern(&sides[1])?);
                 // The premises A₁ ◇ A₂ and A₁ ⋈ A₂ are those of the pattern's own type.
                 let ty = self.combine(*test == Test::And, [a1, a2], pattern.size())?;
-                self.well_formed(if *test == Test::And { "P-AND" } else { "P-OR" }, pattern.span(), ty)?;
+                self.well_formed(
+                    if *test == Test::And { "P-AND" } else { "P-OR" },
+                    pattern.span(),
+                    ty,
+                )?;
                 if *test == Test::Or {
                     return Ok((ty, left.intersection_with(right, |a, b| self.types.or([a, b]))));
                 }
                 if !consistent(&sides[0], &sides[1]) {
-                    let refusal =
-                        Refusal::new("P-AND", Code::NotMergeable, "the sides of this pattern are not consistent");
-                    return Err(refusal.at(pattern.span(), "they could bind one name to two values"));
+                    let refusal = Refusal::new(
+                        "P-AND",
+                        Code::NotMergeable,
+                        "the sides of this pattern are not consistent",
+                    );
+                    return Err(
+                        refusal.at(pattern.span(), "they could bind one name to two values")
+                    );
                 }
                 Ok((ty, left.union_with(right, |a, b| self.types.and([a, b]))))
             }
@@ -175,30 +209,54 @@ impl Kernel {
         self.well_formed(rule, expected.span().or(term.span()), ty)?;
         let layer = Kind::Annotate(self.hole(found), ty);
         self.judge(rule, term.span(), layer).map_err(|refusal| {
-            refusal.at(expected.span(), "expected because of this").operand(&self.export(found), expected)
+            refusal
+                .at(expected.span(), "expected because of this")
+                .operand(&self.export(found), expected)
         })
     }
 
     /// The parts of `term` have the types `sides`. The first two that clash are pointed at.
-    fn merge(&mut self, rule: &'static str, term: &Term, sides: &[types::Type]) -> Verdict<types::Type> {
+    fn merge(
+        &mut self,
+        rule: &'static str,
+        term: &Term,
+        sides: &[types::Type],
+    ) -> Verdict<types::Type> {
         let layer = Kind::Merge(sides.iter().map(|&ty| (self.hole(ty), ty)).collect());
         self.judge(rule, None, layer).map_err(|refusal| {
-            let clashing = self.types.clash(sides, &[]).map(|clash| clash.sides.map(|side| side.side).to_vec());
-            clashing.unwrap_or_else(|| (0..sides.len().min(2)).collect()).into_iter().fold(refusal, |refusal, side| {
-                let label = format!("this gives {}", self.export(sides[side]).quoted());
-                refusal.at(term.parts()[side].span().or(term.span()), &label)
-            })
+            let clashing = self
+                .types
+                .clash(sides, &[])
+                .map(|clash| clash.sides.map(|side| side.side).to_vec());
+            clashing.unwrap_or_else(|| (0..sides.len().min(2)).collect()).into_iter().fold(
+                refusal,
+                |refusal, side| {
+                    let label = format!("this gives {}", self.export(sides[side]).quoted());
+                    refusal.at(term.parts()[side].span().or(term.span()), &label)
+                },
+            )
         })
     }
 
     /// `Γ ⊢ A`
-    fn well_formed(&mut self, rule: &'static str, span: Option<Span>, ty: types::Type) -> Verdict<types::Type> {
+    fn well_formed(
+        &mut self,
+        rule: &'static str,
+        span: Option<Span>,
+        ty: types::Type,
+    ) -> Verdict<types::Type> {
         let layer = Kind::Annotate(self.hole(ty), ty);
         self.judge(rule, span, layer)
     }
 
-    /// `a & b` or `a | b`, of `size` nodes. The kernel goes through all of each link of a chain, and takes no fuel for it.
-    fn combine(&mut self, is_and: bool, [a, b]: [types::Type; 2], size: usize) -> Verdict<types::Type> {
+    /// `a & b` or `a | b`, of `size` nodes. The kernel goes through all of each link of a chain,
+    /// and takes no fuel for it.
+    fn combine(
+        &mut self,
+        is_and: bool,
+        [a, b]: [types::Type; 2],
+        size: usize,
+    ) -> Verdict<types::Type> {
         let ty = self.types.as_written(is_and, a, b);
         let is_spent = self.paid.insert(ty) && spend(size);
         if is_spent || self.types.is_exhausted() { Err(Refusal::over_budget()) } else { Ok(ty) }
@@ -214,19 +272,30 @@ impl Kernel {
         kernel::Term::var(var)
     }
 
-    fn judge(&mut self, rule: &'static str, span: Option<Span>, layer: Kind) -> Verdict<types::Type> {
+    fn judge(
+        &mut self,
+        rule: &'static str,
+        span: Option<Span>,
+        layer: Kind,
+    ) -> Verdict<types::Type> {
         spend(16 + self.type_vars.len());
         let type_vars = self.type_vars.iter().map(|(_, var)| *var).collect();
-        kernel::synthesize(&kernel::Term::new(layer), &mut self.holes, type_vars, &mut self.types).map_err(|refusal| {
-            let code = match refusal.rule {
-                "T-Sub" => Code::TypeMismatch,
-                "T-App" | "T-TApp" => Code::NoClause,
-                "WF-Or" => Code::NotDistinguishable,
-                _ => Code::NotMergeable,
-            };
-            let label = if refusal.rule.starts_with("WF") { "the type of this is not well formed" } else { "here" };
-            Refusal::new(rule, code, refusal.reason(|ty| self.export(ty).quoted())).at(span, label)
-        })
+        kernel::synthesize(&kernel::Term::new(layer), &mut self.holes, type_vars, &mut self.types)
+            .map_err(|refusal| {
+                let code = match refusal.rule {
+                    "T-Sub" => Code::TypeMismatch,
+                    "T-App" | "T-TApp" => Code::NoClause,
+                    "WF-Or" => Code::NotDistinguishable,
+                    _ => Code::NotMergeable,
+                };
+                let label = if refusal.rule.starts_with("WF") {
+                    "the type of this is not well formed"
+                } else {
+                    "here"
+                };
+                Refusal::new(rule, code, refusal.reason(|ty| self.export(ty).quoted()))
+                    .at(span, label)
+            })
     }
 
     /// A type without sugar, in the kernel's store.
@@ -236,27 +305,36 @@ impl Kernel {
             if let Shape::Forall(name) = ty.label() {
                 self.type_vars.push((*name, self.types.fresh_var(*name, None)));
             }
-            let parts = ty.parts().iter().map(|part| self.import(part)).collect::<Verdict<Vec<types::Type>>>();
+            let parts = ty
+                .parts()
+                .iter()
+                .map(|part| self.import(part))
+                .collect::<Verdict<Vec<types::Type>>>();
             let bound = self.type_vars.drain(outer..).next();
             Ok(match (ty.label(), &parts?[..], bound) {
                 (_, &[body], Some((_, var))) => self.types.forall(var, body),
                 (Shape::Con(name), &[payload], _) => self.types.tag(*name, payload),
                 (Shape::Arrow, &[a, b], _) => self.types.arrow(a, b, None),
                 (shape, &[a, b], _) => self.combine(*shape == Shape::And, [a, b], ty.size())?,
-                (Shape::Var(name), ..) => match self.type_vars.iter().rfind(|(known, _)| known == name) {
-                    Some(&(_, var)) => self.types.var(var),
-                    None => {
-                        let refusal = Refusal::new(
-                            "WF-VAR",
-                            Code::UnknownName,
-                            format!("the type variable `{name}` is not bound"),
-                        );
-                        return Err(refusal.at(ty.span(), "not in scope").help(miscased_type(*name)));
+                (Shape::Var(name), ..) => {
+                    match self.type_vars.iter().rfind(|(known, _)| known == name) {
+                        Some(&(_, var)) => self.types.var(var),
+                        None => {
+                            let refusal = Refusal::new(
+                                "WF-VAR",
+                                Code::UnknownName,
+                                format!("the type variable `{name}` is not bound"),
+                            );
+                            return Err(refusal
+                                .at(ty.span(), "not in scope")
+                                .help(miscased_type(*name)));
+                        }
                     }
-                },
-                (Shape::Base(base), ..) => {
-                    BASES.iter().find(|(known, ..)| known == base).map_or(types::Type::TOP, |found| found.1)
                 }
+                (Shape::Base(base), ..) => BASES
+                    .iter()
+                    .find(|(known, ..)| known == base)
+                    .map_or(types::Type::TOP, |found| found.1),
                 (Shape::Bot, ..) => types::Type::NEVER,
                 _ => types::Type::TOP,
             })
@@ -271,13 +349,16 @@ impl Kernel {
     fn export_under(&self, ty: types::Type, renamed: &im::HashMap<TypeVar, Name>) -> Type {
         let name_of = |var: TypeVar| renamed.get(&var).copied().unwrap_or(self.types.var_name(var));
         let part = |ty: &types::Type| self.export_under(*ty, renamed);
-        let nest =
-            |parts: &[types::Type], join: fn(&Type, &Type) -> Type| parts.iter().map(part).reduce(|a, b| join(&a, &b));
+        let nest = |parts: &[types::Type], join: fn(&Type, &Type) -> Type| {
+            parts.iter().map(part).reduce(|a, b| join(&a, &b))
+        };
         let exported = descend(|| match self.types.node(ty) {
             Node::Never => Some(Type::leaf(Shape::Bot)),
             Node::Var(var) => Some(Type::leaf(Shape::Var(name_of(*var)))),
             Node::Positive(Head::Tag(name), payload) => Some(part(&payload[0]).tagged(*name)),
-            Node::Positive(..) => BASES.iter().find(|(_, known)| *known == ty).map(|(base, _)| Type::base(*base)),
+            Node::Positive(..) => {
+                BASES.iter().find(|(_, known)| *known == ty).map(|(base, _)| Type::base(*base))
+            }
             Node::Arrow(arrow) => Some(part(&arrow.param).to(&part(&arrow.result))),
             Node::And(parts) => nest(parts, Type::and),
             Node::Or(parts) => nest(parts, Type::or),
@@ -286,7 +367,10 @@ impl Kernel {
                 while self.types.free_vars(ty).iter().any(|&free| name_of(free) == name) {
                     name = Name::from(&format!("{name}'"));
                 }
-                Some(Type::new(Shape::Forall(name), [self.export_under(*body, &renamed.update(*var, name))]))
+                Some(Type::new(
+                    Shape::Forall(name),
+                    [self.export_under(*body, &renamed.update(*var, name))],
+                ))
             }
             _ => None,
         });

@@ -1,7 +1,8 @@
 //! The source of a generator's decisions: a seed, or a string of bytes.
 //!
-//! Invariant: any bytes make a program, and 0 is always the simplest choice. So a fuzzer's change to a byte is a change
-//! to the program's structure, and a part of a program is cut down by choosing 0 throughout it.
+//! Invariant: any bytes make a program, and 0 is always the simplest choice. So a fuzzer's change
+//! to a byte is a change to the program's structure, and a part of a program is cut down by
+//! choosing 0 throughout it.
 
 use std::ops::Range;
 

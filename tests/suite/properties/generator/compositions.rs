@@ -23,9 +23,17 @@ enum Flaw {
     Gap,
 }
 
-/// Consecutive seeds go through every form with every flaw. The code is that of the error, if there is one.
+/// Consecutive seeds go through every form with every flaw. The code is that of the error, if there
+/// is one.
 pub fn composition(seed: u64) -> (Draft, Option<&'static str>) {
-    let forms = [Form::Lambda, Form::Declarations, Form::Merge, Form::Traits, Form::Inheritance, Form::Match];
+    let forms = [
+        Form::Lambda,
+        Form::Declarations,
+        Form::Merge,
+        Form::Traits,
+        Form::Inheritance,
+        Form::Match,
+    ];
     let form = forms[(seed / 3) as usize % forms.len()];
     let flaw = [None, Some(Flaw::Rival), Some(Flaw::Gap)][seed as usize % 3];
     let mut g = Generator::plain(seed);
@@ -60,22 +68,30 @@ impl Generator {
         let (pieces, whole) = match form {
             Form::Lambda => (vec![], lambda(&clauses)),
             Form::Declarations => (vec![declarations("all", &clauses)], "all()".to_owned()),
-            Form::Merge => {
-                (named.map(|(name, hand)| format!("let {name} = {}", lambda(hand))).collect(), self.chain(&names))
-            }
+            Form::Merge => (
+                named.map(|(name, hand)| format!("let {name} = {}", lambda(hand))).collect(),
+                self.chain(&names),
+            ),
             Form::Traits => {
-                let traits = named.map(|(name, hand)| format!("trait {name} {}", members("", hand)));
+                let traits =
+                    named.map(|(name, hand)| format!("trait {name} {}", members("", hand)));
                 let client = format!("trait client requires {ty} {{ itself: {ty} = self }}");
                 let chain = self.chain(&[&names[..], &["client".to_owned()]].concat());
                 (traits.chain([client]).collect(), format!("(new {chain}).itself"))
             }
             Form::Inheritance => {
-                let bases = named.skip(1).map(|(name, hand)| format!("trait {name} {}", members("", hand)));
-                let extends =
-                    if names.len() > 1 { format!("extends {}", self.chain(&names[1..])) } else { String::new() };
+                let bases =
+                    named.skip(1).map(|(name, hand)| format!("trait {name} {}", members("", hand)));
+                let extends = if names.len() > 1 {
+                    format!("extends {}", self.chain(&names[1..]))
+                } else {
+                    String::new()
+                };
                 let headings = unordered(" ", [extends, format!("implements {ty}")]);
                 (
-                    bases.chain([format!("trait heir {headings} {}", members("", &hands[0]))]).collect(),
+                    bases
+                        .chain([format!("trait heir {headings} {}", members("", &hands[0]))])
+                        .collect(),
                     "new heir".to_owned(),
                 )
             }

@@ -1,4 +1,5 @@
-//! Ways round that give a value back as it was, at the type that it had. Each takes some work of the checker's.
+//! Ways round that give a value back as it was, at the type that it had. Each takes some work of
+//! the checker's.
 
 use super::orders::unordered;
 use super::types::Ty;
@@ -12,7 +13,9 @@ impl Generator {
             (6..=9, Ty::Union(_) | Ty::Recursive { .. }) if self.has(Feature::GenericClauses) => {
                 self.through_clauses(value, ty)
             }
-            (9 | 10, _) if self.has(Feature::InferenceFromMerges) => self.through_merged_function(value, ty),
+            (9 | 10, _) if self.has(Feature::InferenceFromMerges) => {
+                self.through_merged_function(value, ty)
+            }
             (11, _) => format!("later(2, fn() => {value})"),
             _ => format!("opaque({value})"),
         };
@@ -46,14 +49,19 @@ impl Generator {
             Ty::Int => format!("{value} + 0"),
             Ty::Text => format!("{value} ++ \"\""),
             Ty::Record(members) if !members.is_empty() => {
-                let field =
-                    |(label, ty): &(String, Ty)| format!("{label} = {}", self.rebuilt(&format!("{value}.{label}"), ty));
+                let field = |(label, ty): &(String, Ty)| {
+                    format!("{label} = {}", self.rebuilt(&format!("{value}.{label}"), ty))
+                };
                 format!("{{ {} }}", commas(members.iter().map(field)))
             }
-            Ty::Tag(..) | Ty::Tuple(_) => format!("match {value} {{ {} }}", self.rebuilding_arm(ty)),
+            Ty::Tag(..) | Ty::Tuple(_) => {
+                format!("match {value} {{ {} }}", self.rebuilding_arm(ty))
+            }
             Ty::Union(alternatives) => {
                 let arm = |one: &Ty| match one {
-                    Ty::Tag(..) | Ty::Tuple(_) if one.stands_out_in(alternatives) => self.rebuilding_arm(one),
+                    Ty::Tag(..) | Ty::Tuple(_) if one.stands_out_in(alternatives) => {
+                        self.rebuilding_arm(one)
+                    }
                     _ => format!("x: {one} => x"),
                 };
                 format!("match {value} {{ {} }}", unordered(", ", alternatives.iter().map(arm)))
@@ -69,7 +77,8 @@ impl Generator {
         format!("{head}({}) => {head}({})", commas(&names), commas(parts))
     }
 
-    /// Passes the union `value` to a function with a clause for each alternative, generic where that can be.
+    /// Passes the union `value` to a function with a clause for each alternative, generic where
+    /// that can be.
     pub fn through_clauses(&mut self, value: &str, ty: &Ty) -> String {
         let (name, union) = (self.name(), ty.unfolded());
         let Ty::Union(alternatives) = &union else { return value.to_owned() };
@@ -77,8 +86,13 @@ impl Generator {
         for alternative in alternatives {
             let mut params = vec![];
             let is_generic = alternative.stands_out_in(alternatives) && !self.one_in(4);
-            let pattern = if is_generic { self.abstracted(alternative, &mut params) } else { alternative.to_string() };
-            let params = if params.is_empty() { String::new() } else { format!("[{}]", commas(params)) };
+            let pattern = if is_generic {
+                self.abstracted(alternative, &mut params)
+            } else {
+                alternative.to_string()
+            };
+            let params =
+                if params.is_empty() { String::new() } else { format!("[{}]", commas(params)) };
             let result = if self.one_in(2) { format!(": {pattern}") } else { String::new() };
             clauses.push(format!("fn {name}{params}(x: {pattern}){result} = x"));
         }
@@ -105,7 +119,10 @@ impl Generator {
         let other = self.value(&member);
         // The tuple tells the argument from a label.
         let function = format!("(fn(x: {ty}, _: Int) => x)");
-        let sides = unordered(" || ", [function, format!("({{ {label} = {} }})", self.known(&other, &member, 0))]);
+        let sides = unordered(
+            " || ",
+            [function, format!("({{ {label} = {} }})", self.known(&other, &member, 0))],
+        );
         format!("{{ let {x} = apply({sides}, ({value}, 0)); {x} }}")
     }
 }

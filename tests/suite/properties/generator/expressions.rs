@@ -1,6 +1,7 @@
 //! A random expression of a given type.
 //!
-//! Invariant: the type that the checker infers for it is equivalent to the given one, and it can take a frame.
+//! Invariant: the type that the checker infers for it is equivalent to the given one, and it can
+//! take a frame.
 
 use super::orders::unordered;
 use super::types::{Sort, Ty, generic_param, quantifier};
@@ -22,8 +23,12 @@ impl Generator {
         let form = self.below(36);
         let text = match form {
             1..=8 if let Some([a, b]) = self.halves(ty) => return self.merge(ty, &a, &b, depth),
-            9 | 10 if self.has(Feature::Effects) => format!("note({}, {})", self.number(), self.expr(ty, depth)),
-            11 | 12 if self.has(Feature::Failures) => format!("risk({}, {})", 1 + self.below(3), self.expr(ty, depth)),
+            9 | 10 if self.has(Feature::Effects) => {
+                format!("note({}, {})", self.number(), self.expr(ty, depth))
+            }
+            11 | 12 if self.has(Feature::Failures) => {
+                format!("risk({}, {})", 1 + self.below(3), self.expr(ty, depth))
+            }
             13 if self.has(Feature::Failures) => {
                 let (risky, fallback) = (self.expr(ty, depth), self.expr(ty, 0));
                 format!("match guard(fn() => {risky}) {{ #some(x) => x, #none => {fallback} }}")
@@ -37,11 +42,16 @@ impl Generator {
             19 => {
                 let bound = self.ty(2);
                 let (value, keyword) = (self.expr(&bound, depth), self.pick(&["let", "var"]));
-                self.with(bound, |g, x| format!("{{ {keyword} {x} = {value}; {} }}", g.expr(ty, depth)))
+                self.with(bound, |g, x| {
+                    format!("{{ {keyword} {x} = {value}; {} }}", g.expr(ty, depth))
+                })
             }
             20 => {
                 let param = self.ty(1);
-                let holder = Ty::Record(vec![("a".to_owned(), Ty::function(&param, ty)), ("b".to_owned(), Ty::Int)]);
+                let holder = Ty::Record(vec![
+                    ("a".to_owned(), Ty::function(&param, ty)),
+                    ("b".to_owned(), Ty::Int),
+                ]);
                 format!("{}.a({})", self.expr(&holder, depth), self.expr(&param, depth))
             }
             21 | 22 => return self.use_variable(ty, depth),
@@ -60,7 +70,10 @@ impl Generator {
         while let Some(variable) = pending.pop() {
             if let Ty::Record(members) = &variable.ty {
                 for (label, ty) in members {
-                    pending.push(Variable { text: format!("{}.{label}", variable.text), ty: ty.clone() });
+                    pending.push(Variable {
+                        text: format!("{}.{label}", variable.text),
+                        ty: ty.clone(),
+                    });
                 }
             }
             found.push(variable);
@@ -85,13 +98,16 @@ impl Generator {
     /// A call of `function`, if that is what it is.
     pub fn call(&mut self, function: &str, ty: &Ty, depth: usize) -> Option<Variable> {
         match ty {
-            Ty::Function(param, result) => {
-                Some(Variable { text: format!("{function}({})", self.expr(param, depth)), ty: *result.clone() })
-            }
+            Ty::Function(param, result) => Some(Variable {
+                text: format!("{function}({})", self.expr(param, depth)),
+                ty: *result.clone(),
+            }),
             Ty::Generic { needs_data, param, result } => {
                 let instance = if *needs_data { self.data(1) } else { self.ty(1) };
-                let text =
-                    format!("{function}[{instance}]({})", self.expr(param.as_deref().unwrap_or(&instance), depth));
+                let text = format!(
+                    "{function}[{instance}]({})",
+                    self.expr(param.as_deref().unwrap_or(&instance), depth)
+                );
                 Some(Variable { text, ty: *result.clone() })
             }
             _ => None,
@@ -100,7 +116,11 @@ impl Generator {
 
     fn branches(&mut self, ty: &Ty, [yes, no]: [&Ty; 2], depth: usize) -> String {
         let test = self.expr(&Ty::Int, usize::from(*ty != Ty::Int));
-        format!("if {test} % 2 == 0 {{ {} }} else {{ {} }}", self.expr(yes, depth), self.expr(no, depth / 2))
+        format!(
+            "if {test} % 2 == 0 {{ {} }} else {{ {} }}",
+            self.expr(yes, depth),
+            self.expr(no, depth / 2)
+        )
     }
 
     /// Branches of different types, in a place that expects none.
@@ -116,7 +136,9 @@ impl Generator {
     fn typed_match(&mut self, ty: &Ty, depth: usize) -> String {
         let alternatives = self.alternatives(Sort::Any, 1);
         let subject = self.expr(&Ty::Union(alternatives.clone()), depth);
-        let arm = |one: &Ty| self.with(one.clone(), |g, x| format!("{x}: {one} => {}", g.expr(ty, depth / 2)));
+        let arm = |one: &Ty| {
+            self.with(one.clone(), |g, x| format!("{x}: {one} => {}", g.expr(ty, depth / 2)))
+        };
         format!("match {subject} {{ {} }}", unordered(", ", alternatives.iter().map(arm)))
     }
 
@@ -126,11 +148,21 @@ impl Generator {
         };
         match ty {
             Ty::Int if depth > 0 => two(self, &["+", "-", "+", "-", "%"]),
-            Ty::Int => {
-                self.pick(&["0", "1", "2", "7", "(-3)", "4611686018427387904", "(-4611686018427387000)"]).to_owned()
-            }
+            Ty::Int => self
+                .pick(&[
+                    "0",
+                    "1",
+                    "2",
+                    "7",
+                    "(-3)",
+                    "4611686018427387904",
+                    "(-4611686018427387000)",
+                ])
+                .to_owned(),
             Ty::Float if depth > 0 => two(self, &["+", "*", "/"]),
-            Ty::Float => self.pick(&["0.0", "(-0.0)", "1.5", "(-2.0)", "1e300", "1e-200"]).to_owned(),
+            Ty::Float => {
+                self.pick(&["0.0", "(-0.0)", "1.5", "(-2.0)", "1e300", "1e-200"]).to_owned()
+            }
             Ty::Char => self.pick(&["'a'", "'b'", "'🎀'"]).to_owned(),
             Ty::Text if depth > 0 => {
                 let compared = self.data(2);
@@ -140,8 +172,12 @@ impl Generator {
             Ty::Text => format!("\"s{}\"", self.below(3)),
             Ty::Tag(name, payload) if **payload == Ty::UNIT => format!("(#{name})"),
             Ty::Tag(name, payload) => format!("#{name}({})", self.expr(payload, depth)),
-            Ty::Tuple(items) => format!("({})", commas(items.iter().map(|item| self.expr(item, depth)))),
-            Ty::List(item) => format!("([{}] : {ty})", commas((0..self.below(3)).map(|_| self.expr(item, depth)))),
+            Ty::Tuple(items) => {
+                format!("({})", commas(items.iter().map(|item| self.expr(item, depth))))
+            }
+            Ty::List(item) => {
+                format!("([{}] : {ty})", commas((0..self.below(3)).map(|_| self.expr(item, depth))))
+            }
             Ty::Map(key, value) => {
                 let entry = Ty::Tuple(vec![*key.clone(), *value.clone()]);
                 let entries = (0..self.below(4)).map(|_| self.expr(&entry, depth / 2));
@@ -183,17 +219,26 @@ impl Generator {
     fn fields(&mut self, members: &[(String, Ty)], depth: usize) -> String {
         let values: Vec<String> = members.iter().map(|(_, ty)| self.expr(ty, depth)).collect();
         let fields = |values: Vec<String>, [dot, arrow]: [&str; 2]| -> Vec<String> {
-            members.iter().zip(values).map(|((label, _), value)| format!("{dot}{label} {arrow} {value}")).collect()
+            members
+                .iter()
+                .zip(values)
+                .map(|((label, _), value)| format!("{dot}{label} {arrow} {value}"))
+                .collect()
         };
         match self.below(4) {
-            _ if members.is_empty() => format!("({} : Top)", self.pick(&["{}", "1", "{ a = 1 }", "fn(x: Int) => x"])),
+            _ if members.is_empty() => {
+                format!("({} : Top)", self.pick(&["{}", "1", "{ a = 1 }", "fn(x: Int) => x"]))
+            }
             0 | 1 => format!("({{ {} }})", fields(values, ["", "="]).join(", ")),
-            2 => self.bound(values, |names| format!("{{ {} }}", unordered(", ", fields(names, ["", "="])))),
+            2 => self.bound(values, |names| {
+                format!("{{ {} }}", unordered(", ", fields(names, ["", "="])))
+            }),
             _ => format!("(fn {{ {} }})", unordered(", ", fields(values, [".", "=>"]))),
         }
     }
 
-    /// Computes `values` first, so that `body` may use them in any order without moving their effects.
+    /// Computes `values` first, so that `body` may use them in any order without moving their
+    /// effects.
     pub fn bound(
         &mut self,
         values: impl IntoIterator<Item = String>,

@@ -17,15 +17,23 @@ impl Generator {
             (4, _) => {
                 let (x, start, rounds) = (self.name(), self.expr(ty, depth), 1 + self.below(4));
                 let updates = format!("{x} := {x} with {left}; {x} := {x} with {right}");
-                format!("{{ var {x} = {start}; for _ in list.range(0, {rounds}) {{ {updates} }}; {x} }}")
+                format!(
+                    "{{ var {x} = {start}; for _ in list.range(0, {rounds}) {{ {updates} }}; {x} }}"
+                )
             }
             (5 | 6, Ty::Record(_)) => {
                 let members = |ty: &Ty, from: &str| {
                     let Ty::Record(members) = ty else { unreachable!() };
-                    unordered(", ", members.iter().map(|(label, ty)| format!("{label}: {ty} = {from}.{label}")))
+                    unordered(
+                        ", ",
+                        members.iter().map(|(label, ty)| format!("{label}: {ty} = {from}.{label}")),
+                    )
                 };
                 let hidden = self.fresh_label();
-                let first = format!("trait {{ let own = {left}, {}, {hidden}: {b} = {right} }}", members(a, "own"));
+                let first = format!(
+                    "trait {{ let own = {left}, {}, {hidden}: {b} = {right} }}",
+                    members(a, "own")
+                );
                 let second = members(b, &format!("self.{hidden}"));
                 let second = format!("trait requires {{ {hidden}: {b} }} {{ {second} }}");
                 format!("new {}", unordered(" || ", [first, second]))
@@ -45,17 +53,26 @@ impl Generator {
         self.call_all(sides, &param, ty, depth)
     }
 
-    /// A function. The native engine runs some shares at once, and has to suspend those that it cannot see through.
+    /// A function. The native engine runs some shares at once, and has to suspend those that it
+    /// cannot see through.
     pub fn side(&mut self, param: &Ty, result: &Ty, depth: usize) -> String {
         if self.below(2) == 0 {
             return self.expr(&Ty::function(param, result), depth);
         }
         let number = self.number();
-        self.with(param.clone(), |g, x| format!("(fn({x}: {param}) => note({number}, {}))", g.expr(result, depth)))
+        self.with(param.clone(), |g, x| {
+            format!("(fn({x}: {param}) => note({number}, {}))", g.expr(result, depth))
+        })
     }
 
     /// Merges functions on `param`, whose results make up a `ty`, and calls the merge.
-    pub fn call_all(&mut self, mut sides: Vec<String>, param: &Ty, ty: &Ty, depth: usize) -> String {
+    pub fn call_all(
+        &mut self,
+        mut sides: Vec<String>,
+        param: &Ty,
+        ty: &Ty,
+        depth: usize,
+    ) -> String {
         if self.has(Feature::UnfitShares) {
             for _ in 0..1 + self.below(2) {
                 sides.push(self.idle_side(param, ty, depth));
@@ -64,7 +81,8 @@ impl Generator {
         format!("{}({})", self.merged(sides), self.expr(param, depth))
     }
 
-    /// A function that merges with a `param -> result`. Every argument reaches it and none fits, so it must never run.
+    /// A function that merges with a `param -> result`. Every argument reaches it and none fits, so
+    /// it must never run.
     fn idle_side(&mut self, param: &Ty, result: &Ty, depth: usize) -> String {
         let shadow = self.shadow(result);
         let misfit = self.misfit(param, &shadow);

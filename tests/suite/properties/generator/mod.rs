@@ -22,8 +22,8 @@ use choices::{Choices, Trail};
 use orders::{Draft, Order};
 use types::Ty;
 
-/// `risk` fails only inside `guard`, so that most programs get to their end. It numbers its failures, which tells one
-/// that is remembered from one that happens again.
+/// `risk` fails only inside `guard`, so that most programs get to their end. It numbers its
+/// failures, which tells one that is remembered from one that happens again.
 pub const PRELUDE: &str = r#"import "std/array"
 import "std/list"
 import "std/map"
@@ -53,13 +53,15 @@ pub struct Program {
     pub trail: Trail,
 }
 
-/// A part of the language that only some programs use. Each program then has more of the parts that it does use, and a
-/// fault in one part does not hide those in the others.
+/// A part of the language that only some programs use. Each program then has more of the parts that
+/// it does use, and a fault in one part does not hide those in the others.
 #[derive(Clone, Copy, PartialEq)]
 enum Feature {
-    /// Characters, maps, `{}`, generic functions, recursive types, unlike records and `#true` with a payload.
+    /// Characters, maps, `{}`, generic functions, recursive types, unlike records and `#true` with
+    /// a payload.
     RareTypes,
-    /// Records share no labels, so that the native engine can guess a record's shape from one of them.
+    /// Records share no labels, so that the native engine can guess a record's shape from one of
+    /// them.
     OwnLabels,
     /// Most types are records, so that merges go deep.
     NestedRecords,
@@ -100,23 +102,41 @@ pub fn free(choices: Choices) -> Program {
     g.add_some(2, &[Feature::RareTypes, Feature::OwnLabels, Feature::NestedRecords]);
     g.add_some(2, &[Feature::Effects, Feature::UnfitShares]);
     g.add_some(3, &[Feature::Failures, Feature::Knots]);
-    g.add_some(5, &[Feature::Intersections, Feature::Joins, Feature::GenericClauses, Feature::InferenceFromMerges]);
+    g.add_some(
+        5,
+        &[
+            Feature::Intersections,
+            Feature::Joins,
+            Feature::GenericClauses,
+            Feature::InferenceFromMerges,
+        ],
+    );
     let body = g.statements();
     g.finish(&body)
 }
 
 impl Generator {
     fn new(choices: Choices, features: &[Feature]) -> Generator {
-        Generator { choices, features: features.to_vec(), names: 0, scope: vec![], aliases: String::new() }
+        Generator {
+            choices,
+            features: features.to_vec(),
+            names: 0,
+            scope: vec![],
+            aliases: String::new(),
+        }
     }
 
-    /// For programs that are to be broken or padded, which takes knowing that each part of a type counts.
+    /// For programs that are to be broken or padded, which takes knowing that each part of a type
+    /// counts.
     fn plain(seed: u64) -> Generator {
         Generator::new(Choices::seeded(seed), &[Feature::Effects])
     }
 
     fn finish(self, body: &str) -> Program {
-        Program { draft: Draft(format!("{PRELUDE}{}{body}", self.aliases)), trail: self.choices.trail }
+        Program {
+            draft: Draft(format!("{PRELUDE}{}{body}", self.aliases)),
+            trail: self.choices.trail,
+        }
     }
 
     /// Adds each of `features` one time in `odds`.
@@ -144,7 +164,8 @@ impl Generator {
         choices[self.below(choices.len())].clone()
     }
 
-    /// Makes a part that can be cut down alone. `make` must start with a choice, so that no two parts start together.
+    /// Makes a part that can be cut down alone. `make` must start with a choice, so that no two
+    /// parts start together.
     fn part<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
         let part = self.choices.open_part();
         let made = make(self);

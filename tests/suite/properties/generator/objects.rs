@@ -1,4 +1,5 @@
-//! Objects whose `self` is used: by their members, while they are built, and after building them has failed.
+//! Objects whose `self` is used: by their members, while they are built, and after building them
+//! has failed.
 
 use super::orders::unordered;
 use super::types::Ty;
@@ -10,7 +11,8 @@ impl Generator {
         let saved = self.name();
         let maker = match (self.below(16), ty) {
             (0..=11, Ty::Record(members)) => self.traits(ty, members, &saved, depth),
-            // A trait is a function, whose result may be anything, even the `self` that it is to make.
+            // A trait is a function, whose result may be anything, even the `self` that it is to
+            // make.
             (form, _) => {
                 let x = self.name();
                 let body = if form == 15 { self.detour(&x, ty) } else { self.expr(ty, depth) };
@@ -23,7 +25,9 @@ impl Generator {
             true => format!("({made}, {saved})"),
             false => format!("{{ let made = {made}; ({saved}, made) }}"),
         };
-        let chosen = format!("match ({either}) {{ (#some(x), _) => x, (_, #some(x)) => x, _ => {fallback} }}");
+        let chosen = format!(
+            "match ({either}) {{ (#some(x), _) => x, (_, #some(x)) => x, _ => {fallback} }}"
+        );
         format!("{{ var {saved}: Option[{ty}] = #none; {chosen} }}")
     }
 
@@ -39,14 +43,19 @@ impl Generator {
         }
         let mut traits = vec![];
         for body in bodies.into_iter().filter(|body| !body.is_empty()) {
-            let steps: String = (0..self.below(4)).map(|_| self.setup_step(&me, saved, outer)).collect();
-            traits.push(format!("trait requires {ty} {{ let {me} = self, {steps}{} }}", unordered(", ", body)));
+            let steps: String =
+                (0..self.below(4)).map(|_| self.setup_step(&me, saved, outer)).collect();
+            traits.push(format!(
+                "trait requires {ty} {{ let {me} = self, {steps}{} }}",
+                unordered(", ", body)
+            ));
         }
         self.scope.truncate(outer);
         unordered(" || ", traits)
     }
 
-    /// A private variable, which is computed while the object is built. The scope from `outer` on holds its members.
+    /// A private variable, which is computed while the object is built. The scope from `outer` on
+    /// holds its members.
     fn setup_step(&mut self, me: &str, saved: &str, outer: usize) -> String {
         let step = match self.below(24) {
             0..=11 => format!("{saved} := #some({me})"),

@@ -1,4 +1,5 @@
-//! Programs in which the lists whose order means nothing are marked, so that they can be written out in any order.
+//! Programs in which the lists whose order means nothing are marked, so that they can be written
+//! out in any order.
 
 use std::fmt::Display;
 use std::str::Chars;
@@ -62,7 +63,10 @@ fn read_list(rest: &mut Chars, order: Order, rng: &mut Rng) -> Vec<String> {
 #[test]
 fn lists_are_arranged_at_every_depth() {
     let draft = Draft(format!("({})", unordered(", ", ["a", &unordered(" || ", ["b", "c"])])));
-    assert_eq!([Order::Written, Order::Reversed].map(|order| draft.arrange(order)), ["(a, b || c)", "(c || b, a)"]);
+    assert_eq!(
+        [Order::Written, Order::Reversed].map(|order| draft.arrange(order)),
+        ["(a, b || c)", "(c || b, a)"]
+    );
     let long = Draft(unordered("", 0..10));
     assert_ne!(long.arrange(Order::Shuffled), long.arrange(Order::Written));
 }

@@ -21,20 +21,29 @@ impl Generator {
                 }
                 (!halves[1].is_empty()).then(|| halves.map(Ty::Record))
             }
-            Ty::Function(param, result) => match (&**param, self.halves(result).filter(|_| self.below(4) > 0)) {
-                // Each side may ask for less of the argument, which makes the merge wide.
-                (_, Some(results)) => Some(results.map(|result| {
-                    let wider =
-                        self.halves(param).filter(|_| matches!(**param, Ty::Record(_))).map(|both| self.pick(&both));
-                    Ty::function(wider.as_ref().unwrap_or(param), &result)
-                })),
-                (Ty::Union(alternatives), None) if alternatives.len() > 1 => {
-                    let (front, back) = alternatives.split_at(alternatives.len() / 2);
-                    Some([front, back].map(|part| Ty::function(&Ty::Union(part.to_vec()), result)))
+            Ty::Function(param, result) => {
+                match (&**param, self.halves(result).filter(|_| self.below(4) > 0)) {
+                    // Each side may ask for less of the argument, which makes the merge wide.
+                    (_, Some(results)) => Some(results.map(|result| {
+                        let wider = self
+                            .halves(param)
+                            .filter(|_| matches!(**param, Ty::Record(_)))
+                            .map(|both| self.pick(&both));
+                        Ty::function(wider.as_ref().unwrap_or(param), &result)
+                    })),
+                    (Ty::Union(alternatives), None) if alternatives.len() > 1 => {
+                        let (front, back) = alternatives.split_at(alternatives.len() / 2);
+                        Some(
+                            [front, back]
+                                .map(|part| Ty::function(&Ty::Union(part.to_vec()), result)),
+                        )
+                    }
+                    _ => None,
                 }
-                _ => None,
-            },
-            Ty::Generic { result, .. } => Some(self.halves(result)?.map(|half| ty.map_parts(|_| half.clone()))),
+            }
+            Ty::Generic { result, .. } => {
+                Some(self.halves(result)?.map(|half| ty.map_parts(|_| half.clone())))
+            }
             _ => None,
         }
     }
@@ -61,18 +70,24 @@ impl Generator {
         }
     }
 
-    /// A record that no value of `param` fits, for the parameter of a function that has to make a `result`.
+    /// A record that no value of `param` fits, for the parameter of a function that has to make a
+    /// `result`.
     pub fn misfit(&mut self, param: &Ty, result: &Ty) -> Ty {
-        // The function may pass on its argument as a part of its result. No positive value fits a record.
+        // The function may pass on its argument as a part of its result. No positive value fits a
+        // record.
         let wanted = records_within(result);
         let members = match (self.below(4), param) {
-            (0..=2, _) if !wanted.is_empty() && !param.is_negative() => return self.pick(&wanted).clone(),
+            (0..=2, _) if !wanted.is_empty() && !param.is_negative() => {
+                return self.pick(&wanted).clone();
+            }
             (0..=2, Ty::Record(members)) => {
                 members.iter().map(|(label, ty)| (label.clone(), self.lookalike(ty))).collect()
             }
-            _ => {
-                ["a", "b", "c"].iter().zip(result.parts()).map(|(&label, ty)| (label.to_owned(), ty.clone())).collect()
-            }
+            _ => ["a", "b", "c"]
+                .iter()
+                .zip(result.parts())
+                .map(|(&label, ty)| (label.to_owned(), ty.clone()))
+                .collect(),
         };
         Ty::Record([members, vec![(self.fresh_label(), Ty::Int)]].concat())
     }
@@ -121,7 +136,11 @@ impl Generator {
             }
             // A join under a constructor that alternatives share would mix them.
             let is_alone = alternative.stands_out_in(alternatives);
-            kept.push(if is_alone { self.narrowing(alternative, adds_members) } else { alternative.clone() });
+            kept.push(if is_alone {
+                self.narrowing(alternative, adds_members)
+            } else {
+                alternative.clone()
+            });
         }
         kept
     }
@@ -143,7 +162,8 @@ impl Generator {
             return factors;
         }
         factors.map(|factor| {
-            let mut alternatives = if let Ty::Union(alternatives) = factor { alternatives } else { vec![factor] };
+            let mut alternatives =
+                if let Ty::Union(alternatives) = factor { alternatives } else { vec![factor] };
             let payload = if self.one_in(3) { self.record(Sort::Data, 0) } else { Ty::UNIT };
             alternatives.push(Ty::tag(&self.fresh_label(), payload));
             Ty::Union(alternatives)
@@ -152,7 +172,9 @@ impl Generator {
 
     fn factors_inside(&mut self, ty: &Ty) -> [Ty; 2] {
         let pairs = ty.parts().into_iter().map(|part| match ty {
-            Ty::Union(alternatives) if !part.stands_out_in(alternatives) => [part.clone(), part.clone()],
+            Ty::Union(alternatives) if !part.stands_out_in(alternatives) => {
+                [part.clone(), part.clone()]
+            }
             Ty::Union(_) => self.factors_inside(part),
             _ => self.factors(part),
         });

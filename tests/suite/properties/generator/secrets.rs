@@ -1,7 +1,8 @@
-//! One program around two values: one that has only what its type says, and one with secrets, which its type hides.
+//! One program around two values: one that has only what its type says, and one with secrets, which
+//! its type hides.
 //!
-//! A record's secret is a member `secret`, and a function's is a clause for `Char`. The values have no effects, since a
-//! merge that adds a secret may put off the work of the other side.
+//! A record's secret is a member `secret`, and a function's is a clause for `Char`. The values have
+//! no effects, since a merge that adds a secret may put off the work of the other side.
 
 use super::orders::{Draft, Order};
 use super::types::{Sort, Ty};
@@ -39,10 +40,13 @@ pub fn secrets(seed: u64) -> Secrets {
         format!("fn result(): {ty} = raw; let value = result()"),
         format!("let value = opaque[{ty}](raw)"),
     ]);
-    let comparing = if ty.is_data() { "print((value == twin, twin < value, [value] != [twin]))" } else { "" };
+    let comparing =
+        if ty.is_data() { "print((value == twin, twin < value, [value] != [twin]))" } else { "" };
     let (uses, prying) = (format!("{comparing}\n{}", g.probe("value", &ty)), g.pry("value", &ty));
     let program = |raw: &str, first: &str, last: &str| {
-        let text = format!("{PRELUDE}let raw = {raw}\n{first}\nlet twin: {ty} = {lean}\n{hiding}\n{last}\n");
+        let text = format!(
+            "{PRELUDE}let raw = {raw}\n{first}\nlet twin: {ty} = {lean}\n{hiding}\n{last}\n"
+        );
         Draft(text).arrange(Order::Written)
     };
     Secrets {
@@ -56,7 +60,9 @@ pub fn secrets(seed: u64) -> Secrets {
 fn secret_of(ty: &Ty, text: &str) -> Option<(&'static str, String)> {
     match ty {
         Ty::Record(_) => Some((".secret", format!(".secret => \"{text}\""))),
-        Ty::Function(param, _) if !param.is_negative() => Some(("('s')", format!("(_: Char) => \"{text}\""))),
+        Ty::Function(param, _) if !param.is_negative() => {
+            Some(("('s')", format!("(_: Char) => \"{text}\"")))
+        }
         _ => None,
     }
 }
@@ -65,8 +71,10 @@ impl Generator {
     /// A value of `ty` without secrets, and the same with a secret wherever one can be.
     fn pair(&mut self, ty: &Ty) -> [String; 2] {
         let mut list = |items: Vec<(String, &Ty)>| {
-            let pairs: Vec<_> =
-                items.iter().map(|(head, ty)| self.pair(ty).map(|value| format!("{head}{value}"))).collect();
+            let pairs: Vec<_> = items
+                .iter()
+                .map(|(head, ty)| self.pair(ty).map(|value| format!("{head}{value}")))
+                .collect();
             [0, 1].map(|side| pairs.iter().map(|pair| &*pair[side]).collect::<Vec<_>>().join(", "))
         };
         match ty {
@@ -74,17 +82,19 @@ impl Generator {
                 let value = self.expr(ty, 0);
                 move |()| value.clone()
             }),
-            Ty::Tag(name, payload) => self.pair(payload).map(|payload| format!("#{name}({payload})")),
-            Ty::Tuple(items) => {
-                list(items.iter().map(|ty| (String::new(), ty)).collect()).map(|all| format!("({all})"))
+            Ty::Tag(name, payload) => {
+                self.pair(payload).map(|payload| format!("#{name}({payload})"))
             }
+            Ty::Tuple(items) => list(items.iter().map(|ty| (String::new(), ty)).collect())
+                .map(|all| format!("({all})")),
             Ty::List(item) => self.pair(item).map(|item| format!("[{item}]")),
             Ty::Union(alternatives) => {
                 let chosen = self.pick(alternatives);
                 self.pair(&chosen)
             }
             Ty::Record(members) => {
-                let [lean, fields] = list(members.iter().map(|(label, ty)| (format!("{label} = "), ty)).collect());
+                let [lean, fields] =
+                    list(members.iter().map(|(label, ty)| (format!("{label} = "), ty)).collect());
                 let secret = format!("secret = \"{SECRET}\"");
                 let padded = self.pick(&[
                     format!("{{ {fields}, {secret} }}"),
@@ -96,8 +106,9 @@ impl Generator {
                 [format!("{{ {lean} }}"), padded]
             }
             Ty::Function(param, result) => {
-                let [lean, padded] =
-                    self.with(*param.clone(), |g, x| g.pair(result).map(|body| format!("({x}: {param}) => {body}")));
+                let [lean, padded] = self.with(*param.clone(), |g, x| {
+                    g.pair(result).map(|body| format!("({x}: {param}) => {body}"))
+                });
                 let padded = match secret_of(ty, SECRET) {
                     Some((_, secret)) if self.one_in(2) => format!("fn {{ {secret}, {padded} }}"),
                     Some((_, secret)) => format!("(fn {{ {padded} }} || fn {{ {secret} }})"),
@@ -109,13 +120,18 @@ impl Generator {
         }
     }
 
-    /// A statement that shows each part of `value`, and merges it with a side that has what its secrets had.
+    /// A statement that shows each part of `value`, and merges it with a side that has what its
+    /// secrets had.
     fn probe(&mut self, value: &str, ty: &Ty) -> String {
         let x = self.name();
         let mut steps = vec![format!("let {x} = {value}")];
         steps.extend(ty.is_data().then(|| format!("print(show({x}))")));
         if let Some((side, questions)) = self.fresh_side(ty) {
-            let merge = self.pick(&[format!("{x} || {side}"), format!("{side} || {x}"), format!("mix({x}, {side})")]);
+            let merge = self.pick(&[
+                format!("{x} || {side}"),
+                format!("{side} || {x}"),
+                format!("mix({x}, {side})"),
+            ]);
             steps.push(format!("let merged = {merge}"));
             steps.extend(ty.is_data().then(|| "print(merged)".to_owned()));
             steps.extend(questions.iter().map(|frames| format!("print(merged{frames})")));
@@ -124,14 +140,17 @@ impl Generator {
         format!("{{ {} }}", steps.join("; "))
     }
 
-    /// A value that answers in the place of each secret that frames alone can reach, and those frames.
+    /// A value that answers in the place of each secret that frames alone can reach, and those
+    /// frames.
     fn fresh_side(&mut self, ty: &Ty) -> Option<(String, Vec<String>)> {
-        let own = secret_of(ty, FRESH).map(|(frame, clause)| (vec![frame.to_owned()], vec![clause]));
+        let own =
+            secret_of(ty, FRESH).map(|(frame, clause)| (vec![frame.to_owned()], vec![clause]));
         let (mut questions, mut clauses) = own.unwrap_or_default();
         let inner = match ty {
-            Ty::Record(members) => {
-                members.iter().map(|(label, ty)| (format!(".{label}"), format!(".{label}"), ty)).collect()
-            }
+            Ty::Record(members) => members
+                .iter()
+                .map(|(label, ty)| (format!(".{label}"), format!(".{label}"), ty))
+                .collect(),
             Ty::Function(param, result) => {
                 vec![(format!("(_: {param})"), format!("({})", self.expr(param, 0)), &**result)]
             }
@@ -146,7 +165,8 @@ impl Generator {
     }
 
     fn pry(&mut self, value: &str, ty: &Ty) -> String {
-        let theft = secret_of(ty, SECRET).map(|(frame, _)| format!("\nlet stolen = {value}{frame}\n"));
+        let theft =
+            secret_of(ty, SECRET).map(|(frame, _)| format!("\nlet stolen = {value}{frame}\n"));
         format!("{{ {}{} }}", theft.unwrap_or_default(), self.take_apart(value, ty, &mut Self::pry))
     }
 }

@@ -1,4 +1,5 @@
-//! The top level of a program. The native engine takes the values there for constants, in whatever state it finds them.
+//! The top level of a program. The native engine takes the values there for constants, in whatever
+//! state it finds them.
 
 use super::types::Ty;
 use super::{Feature, Generator, Variable};
@@ -23,7 +24,9 @@ impl Generator {
         let depth = 2 + self.below(2);
         let ty = if self.one_in(6) { self.ty(depth) } else { self.negative(depth) };
         match form {
-            3..=6 if let Some(result) = self.call_latest() => self.define("let", &result.text, result.ty),
+            3..=6 if let Some(result) = self.call_latest() => {
+                self.define("let", &result.text, result.ty)
+            }
             4..=8 if let Some(halves) = self.halves(&ty) => self.family(ty, halves),
             9.. => self.function(&ty),
             _ => {
@@ -42,12 +45,15 @@ impl Generator {
     fn function(&mut self, result: &Ty) -> String {
         let (name, param) = (self.name(), self.ty(1));
         let annotation = if self.one_in(2) { format!(": {result}") } else { String::new() };
-        let clause = self.with(param.clone(), |g, x| format!("({x}: {param}){annotation} = {}", g.rich_expr(result)));
+        let clause = self.with(param.clone(), |g, x| {
+            format!("({x}: {param}){annotation} = {}", g.rich_expr(result))
+        });
         self.scope.push(Variable { text: name.clone(), ty: Ty::function(&param, result) });
         format!("fn {name}{clause}\n")
     }
 
-    /// A function for each of the halves of `ty`, which may be used alone, and then a call of their merge.
+    /// A function for each of the halves of `ty`, which may be used alone, and then a call of their
+    /// merge.
     fn family(&mut self, ty: Ty, halves: [Ty; 2]) -> String {
         let (param, mut text, mut sides) = (self.param(), String::new(), vec![]);
         for half in halves {
@@ -64,7 +70,9 @@ impl Generator {
     fn rich_expr(&mut self, ty: &Ty) -> String {
         match self.below(5) {
             1 | 2 if ty.is_negative() => self.shares(ty, 1),
-            3 | 4 if ty.has_clauses() && self.has(Feature::Knots) => format!("({} : {ty})", self.knot(ty, 1)),
+            3 | 4 if ty.has_clauses() && self.has(Feature::Knots) => {
+                format!("({} : {ty})", self.knot(ty, 1))
+            }
             _ => self.expr(ty, 3),
         }
     }
@@ -77,19 +85,24 @@ impl Generator {
     /// Uses a definition, most often the latest.
     fn usage(&mut self) -> String {
         let form = self.below(8);
-        let Some(latest) = self.scope.last().filter(|_| form > 0).cloned() else { return String::new() };
-        let Variable { text, ty } = if self.one_in(3) { self.pick(&self.reachable()) } else { latest };
-        let observe = |g: &mut Self| match g.has(Feature::Failures) || g.has(Feature::Knots) || g.one_in(2) {
-            true => format!("guard(fn() => {})", g.observe(&text, &ty)),
-            false => g.observe(&text, &ty),
+        let Some(latest) = self.scope.last().filter(|_| form > 0).cloned() else {
+            return String::new();
         };
+        let Variable { text, ty } =
+            if self.one_in(3) { self.pick(&self.reachable()) } else { latest };
+        let observe =
+            |g: &mut Self| match g.has(Feature::Failures) || g.has(Feature::Knots) || g.one_in(2) {
+                true => format!("guard(fn() => {})", g.observe(&text, &ty)),
+                false => g.observe(&text, &ty),
+            };
         match form {
             1..=3 => format!("{}\n", observe(self)),
             _ => self.hot_loop(observe),
         }
     }
 
-    /// A loop that leaves enough garbage for the collector to run by itself a few times, between the turns of `body`.
+    /// A loop that leaves enough garbage for the collector to run by itself a few times, between
+    /// the turns of `body`.
     fn hot_loop(&mut self, body: impl FnOnce(&mut Self) -> String) -> String {
         const WORDS: usize = 100_000;
         let (turns, form, name) = (self.pick(&[6, 12, 30]), self.below(3), self.name());

@@ -49,11 +49,20 @@ impl fmt::Display for Ty {
             Ty::Map(key, value) => write!(f, "Map[{key}, {value}]"),
             Ty::Union(alternatives) => write!(f, "({})", unordered(" | ", alternatives)),
             Ty::Record(members) => {
-                write!(f, "{{ {} }}", unordered(", ", members.iter().map(|(label, ty)| format!("{label}: {ty}"))))
+                write!(
+                    f,
+                    "{{ {} }}",
+                    unordered(", ", members.iter().map(|(label, ty)| format!("{label}: {ty}")))
+                )
             }
             Ty::Function(param, result) => write!(f, "({param} -> {result})"),
             Ty::Generic { needs_data, param, result } => {
-                write!(f, "({} -> {} -> {result})", quantifier(*needs_data), generic_param(param.as_deref()))
+                write!(
+                    f,
+                    "({} -> {} -> {result})",
+                    quantifier(*needs_data),
+                    generic_param(param.as_deref())
+                )
             }
             Ty::Recursive { name, .. } => write!(f, "{name}"),
             Ty::Itself => unreachable!("a recursive type is unfolded before its parts are written"),
@@ -95,7 +104,8 @@ impl Ty {
     }
 
     pub fn is_data(&self) -> bool {
-        !matches!(self, Ty::Function(..) | Ty::Generic { .. }) && self.parts().into_iter().all(Ty::is_data)
+        !matches!(self, Ty::Function(..) | Ty::Generic { .. })
+            && self.parts().into_iter().all(Ty::is_data)
     }
 
     pub fn holds_top(&self) -> bool {
@@ -133,13 +143,19 @@ impl Ty {
     /// The union that a recursive type stands for. Any other type stands for itself.
     pub fn unfolded(&self) -> Ty {
         match self {
-            Ty::Recursive { alternatives, .. } => Ty::Union(alternatives.clone()).recurring_at(self),
+            Ty::Recursive { alternatives, .. } => {
+                Ty::Union(alternatives.clone()).recurring_at(self)
+            }
             _ => self.clone(),
         }
     }
 
     fn recurring_at(&self, whole: &Ty) -> Ty {
-        if *self == Ty::Itself { whole.clone() } else { self.map_parts(|part| part.recurring_at(whole)) }
+        if *self == Ty::Itself {
+            whole.clone()
+        } else {
+            self.map_parts(|part| part.recurring_at(whole))
+        }
     }
 
     /// Whether no other of `alternatives` has the same constructor as this one of them.
@@ -197,9 +213,17 @@ impl Generator {
             1 => Ty::bool(),
             2 => Ty::TOP,
             3..=5 => {
-                // The engines have forms of their own for the tags that mean something to the language.
-                let names = self.pick(&[["true", "false"], ["true", "false"], ["some", "none"], ["ok", "err"]]);
-                Ty::Union(names.map(|name| self.tag_or_label(name, sort, depth.saturating_sub(1))).into())
+                // The engines have forms of their own for the tags that mean something to the
+                // language.
+                let names = self.pick(&[
+                    ["true", "false"],
+                    ["true", "false"],
+                    ["some", "none"],
+                    ["ok", "err"],
+                ]);
+                Ty::Union(
+                    names.map(|name| self.tag_or_label(name, sort, depth.saturating_sub(1))).into(),
+                )
             }
             6 => Ty::Map(self.data(depth - 1).into(), self.ty_of(sort, depth - 1).into()),
             7 => self.recursive(),
@@ -219,7 +243,8 @@ impl Generator {
     /// A union of tuples that only their last position tells apart.
     pub fn variants(&mut self, sort: Sort, depth: usize) -> Ty {
         let mut variant = |name: &str| {
-            let first = if self.one_in(4) { self.ty_of(sort, depth) } else { self.record(sort, depth) };
+            let first =
+                if self.one_in(4) { self.ty_of(sort, depth) } else { self.record(sort, depth) };
             Ty::Tuple(vec![first, Ty::tag(name, Ty::UNIT)])
         };
         Ty::Union(vec![variant("p"), variant("q"), variant("r")])
@@ -248,7 +273,8 @@ impl Generator {
     }
 
     pub fn alternatives(&mut self, sort: Sort, depth: usize) -> Vec<Ty> {
-        let mut forms: Vec<usize> = (0..if self.has(Feature::RareTypes) { 13 } else { 9 }).collect();
+        let mut forms: Vec<usize> =
+            (0..if self.has(Feature::RareTypes) { 13 } else { 9 }).collect();
         let count = 2 + self.below(3);
         let alternative = |_| match forms.remove(self.below(forms.len())) {
             0 => Ty::Int,
@@ -283,7 +309,8 @@ impl Generator {
 
     pub fn record(&mut self, sort: Sort, depth: usize) -> Ty {
         let mut labels = vec!["a", "b", "c", "d"];
-        let count = if self.has(Feature::NestedRecords) { 1 + self.below(2) } else { 2 + self.below(2) };
+        let count =
+            if self.has(Feature::NestedRecords) { 1 + self.below(2) } else { 2 + self.below(2) };
         let member = |_| {
             let common = labels.remove(self.below(labels.len())).to_owned();
             let label = if self.has(Feature::OwnLabels) { self.fresh_label() } else { common };

@@ -1,4 +1,5 @@
-//! Data as the language defines it: how it is shown and ordered. This model shares no code with the engines.
+//! Data as the language defines it: how it is shown and ordered. This model shares no code with the
+//! engines.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -42,7 +43,11 @@ impl fmt::Display for Value {
             Value::Map(entries) => write!(f, "map[{}]", commas(entries)),
             Value::Record(members) if members.is_empty() => write!(f, "{{}}"),
             Value::Record(members) => {
-                write!(f, "{{ {} }}", commas(members.iter().map(|(label, value)| format!("{label} = {value}"))))
+                write!(
+                    f,
+                    "{{ {} }}",
+                    commas(members.iter().map(|(label, value)| format!("{label} = {value}")))
+                )
             }
         }
     }
@@ -53,7 +58,9 @@ impl Value {
     pub fn order(&self, other: &Value) -> Option<Ordering> {
         let heads = match (self, other) {
             (Value::Int(a), Value::Int(b)) => a.cmp(b),
-            (Value::Float(a), Value::Float(b)) => a.partial_cmp(b).unwrap_or(a.is_nan().cmp(&b.is_nan())),
+            (Value::Float(a), Value::Float(b)) => {
+                a.partial_cmp(b).unwrap_or(a.is_nan().cmp(&b.is_nan()))
+            }
             (Value::Char(a), Value::Char(b)) => a.cmp(b),
             (Value::Text(a), Value::Text(b)) => a.cmp(b),
             (Value::Tuple(a), Value::Tuple(b)) => a.len().cmp(&b.len()),
@@ -101,29 +108,38 @@ impl Value {
     }
 
     pub fn has_nan(&self) -> bool {
-        matches!(self, Value::Float(x) if x.is_nan()) || self.parts().into_iter().any(Value::has_nan)
+        matches!(self, Value::Float(x) if x.is_nan())
+            || self.parts().into_iter().any(Value::has_nan)
     }
 
     /// What `ty` shows of this value, if the value has that type.
     pub fn at(&self, ty: &Ty) -> Option<Value> {
-        let all = |items: &[Value], ty: &Ty| items.iter().map(|item| item.at(ty)).collect::<Option<Vec<Value>>>();
+        let all = |items: &[Value], ty: &Ty| {
+            items.iter().map(|item| item.at(ty)).collect::<Option<Vec<Value>>>()
+        };
         match (self, ty) {
             (_, Ty::Recursive { .. }) => self.at(&ty.unfolded()),
-            (_, Ty::Union(alternatives)) => alternatives.iter().find_map(|alternative| self.at(alternative)),
+            (_, Ty::Union(alternatives)) => {
+                alternatives.iter().find_map(|alternative| self.at(alternative))
+            }
             (Value::Int(_), Ty::Int) | (Value::Float(_), Ty::Float) => Some(self.clone()),
             (Value::Char(_), Ty::Char) | (Value::Text(_), Ty::Text) => Some(self.clone()),
             (Value::Tag(name, payload), Ty::Tag(wanted, ty)) if name == wanted => {
                 Some(Value::Tag(name.clone(), payload.at(ty)?.into()))
             }
-            (Value::Tuple(items), Ty::Tuple(types)) if items.len() == types.len() => {
-                items.iter().zip(types).map(|(item, ty)| item.at(ty)).collect::<Option<_>>().map(Value::Tuple)
-            }
+            (Value::Tuple(items), Ty::Tuple(types)) if items.len() == types.len() => items
+                .iter()
+                .zip(types)
+                .map(|(item, ty)| item.at(ty))
+                .collect::<Option<_>>()
+                .map(Value::Tuple),
             (Value::List(items), Ty::List(ty)) => all(items, ty).map(Value::List),
             (Value::Map(entries), Ty::Map(key, value)) => {
                 all(entries, &Ty::Tuple(vec![*key.clone(), *value.clone()])).map(Value::Map)
             }
             (Value::Record(members), Ty::Record(types)) => {
-                let member = |(label, ty): &(String, Ty)| Some((label.clone(), members.get(label)?.at(ty)?));
+                let member =
+                    |(label, ty): &(String, Ty)| Some((label.clone(), members.get(label)?.at(ty)?));
                 types.iter().map(member).collect::<Option<_>>().map(Value::Record)
             }
             _ => None,
@@ -132,10 +148,13 @@ impl Value {
 
     /// `self with update`.
     pub fn with(&self, update: &Value) -> Value {
-        let (Value::Record(old), Value::Record(new)) = (self, update) else { return update.clone() };
+        let (Value::Record(old), Value::Record(new)) = (self, update) else {
+            return update.clone();
+        };
         let mut members = old.clone();
         for (label, value) in new {
-            members.insert(label.clone(), old.get(label).map_or(value.clone(), |old| old.with(value)));
+            members
+                .insert(label.clone(), old.get(label).map_or(value.clone(), |old| old.with(value)));
         }
         Value::Record(members)
     }
@@ -152,7 +171,8 @@ pub fn sorted(values: &[Value]) -> Option<Vec<Value>> {
 }
 
 impl Generator {
-    /// A value of the `Data` type `ty`. There are few of each primitive, so that values often agree in part.
+    /// A value of the `Data` type `ty`. There are few of each primitive, so that values often agree
+    /// in part.
     pub fn value(&mut self, ty: &Ty) -> Value {
         self.value_within(ty, 3)
     }
@@ -164,9 +184,15 @@ impl Generator {
             Ty::Float => Value::Float(self.pick(&[0.0, 1.5, -2.0, 1e300, 0.0, 1.5, f64::NAN])),
             Ty::Char => Value::Char(self.pick(&['a', 'b', '🎀'])),
             Ty::Text => Value::Text(self.pick(&["", "s", "st", "é"])),
-            Ty::Tag(name, payload) => Value::Tag(name.clone(), self.value_within(payload, unfoldings).into()),
-            Ty::Tuple(items) => Value::Tuple(items.iter().map(|ty| self.value_within(ty, unfoldings)).collect()),
-            Ty::List(item) => Value::List((0..self.below(4)).map(|_| self.value_within(item, unfoldings)).collect()),
+            Ty::Tag(name, payload) => {
+                Value::Tag(name.clone(), self.value_within(payload, unfoldings).into())
+            }
+            Ty::Tuple(items) => {
+                Value::Tuple(items.iter().map(|ty| self.value_within(ty, unfoldings)).collect())
+            }
+            Ty::List(item) => Value::List(
+                (0..self.below(4)).map(|_| self.value_within(item, unfoldings)).collect(),
+            ),
             Ty::Map(key, value) => {
                 let keys: Vec<Value> = (0..self.below(3)).map(|_| self.value(key)).collect();
                 let mut keys = sorted(&keys).unwrap_or_default();
@@ -179,10 +205,13 @@ impl Generator {
                 self.value_within(&chosen, unfoldings)
             }
             Ty::Record(members) => {
-                let member = |(label, ty): &(String, Ty)| (label.clone(), self.value_within(ty, unfoldings));
+                let member =
+                    |(label, ty): &(String, Ty)| (label.clone(), self.value_within(ty, unfoldings));
                 Value::Record(members.iter().map(member).collect())
             }
-            Ty::Recursive { alternatives, .. } if unfoldings == 0 => self.value_within(&alternatives[0], 0),
+            Ty::Recursive { alternatives, .. } if unfoldings == 0 => {
+                self.value_within(&alternatives[0], 0)
+            }
             Ty::Recursive { .. } => self.value_within(&ty.unfolded(), unfoldings - 1),
             Ty::Function(..) | Ty::Generic { .. } | Ty::Itself => unreachable!("not data"),
         }
@@ -207,8 +236,14 @@ impl Generator {
         let sides = halves.each_ref().map(|half| self.known(value, half, depth));
         match self.below(5) {
             0 | 1 => unordered(" || ", sides),
-            2 => format!("({})(0)", unordered(" || ", sides.map(|side| format!("(fn(_: Int) => opaque({side}))")))),
-            3 => format!("new {}", unordered(" || ", sides.map(|side| format!("(fn(#self(_: Top)) => {side})")))),
+            2 => format!(
+                "({})(0)",
+                unordered(" || ", sides.map(|side| format!("(fn(_: Int) => opaque({side}))")))
+            ),
+            3 => format!(
+                "new {}",
+                unordered(" || ", sides.map(|side| format!("(fn(#self(_: Top)) => {side})")))
+            ),
             _ => {
                 let stale = value.with(&self.value(&halves[1]));
                 format!("{} with {}", self.known(&stale, ty, 0), sides[1])
@@ -218,27 +253,41 @@ impl Generator {
 
     fn literal(&mut self, value: &Value, ty: &Ty, depth: usize) -> String {
         match (value, ty) {
-            (_, Ty::Recursive { .. }) => format!("({} : {ty})", self.literal(value, &ty.unfolded(), depth)),
+            (_, Ty::Recursive { .. }) => {
+                format!("({} : {ty})", self.literal(value, &ty.unfolded(), depth))
+            }
             (_, Ty::Union(alternatives)) => {
-                let Some(own) = alternatives.iter().find(|one| value.at(one).is_some()) else { unreachable!() };
+                let Some(own) = alternatives.iter().find(|one| value.at(one).is_some()) else {
+                    unreachable!()
+                };
                 format!("({} : {ty})", self.literal(value, own, depth))
             }
             (Value::Float(x), _) if x.is_nan() => "(0.0 / 0.0)".to_owned(),
-            (Value::Tag(name, payload), Ty::Tag(_, ty)) => format!("#{name}({})", self.known(payload, ty, depth)),
+            (Value::Tag(name, payload), Ty::Tag(_, ty)) => {
+                format!("#{name}({})", self.known(payload, ty, depth))
+            }
             (Value::Tuple(items), Ty::Tuple(types)) => {
-                format!("({})", commas(items.iter().zip(types).map(|(item, ty)| self.known(item, ty, depth))))
+                format!(
+                    "({})",
+                    commas(items.iter().zip(types).map(|(item, ty)| self.known(item, ty, depth)))
+                )
             }
             (Value::List(items), Ty::List(item)) => {
-                format!("([{}] : {ty})", commas(items.iter().map(|one| self.known(one, item, depth))))
+                format!(
+                    "([{}] : {ty})",
+                    commas(items.iter().map(|one| self.known(one, item, depth)))
+                )
             }
             (Value::Map(entries), Ty::Map(key, value)) => {
                 let entry = Ty::Tuple(vec![*key.clone(), *value.clone()]);
-                let entries = unordered(", ", entries.iter().map(|one| self.known(one, &entry, depth)));
+                let entries =
+                    unordered(", ", entries.iter().map(|one| self.known(one, &entry, depth)));
                 format!("map.from_list[{key}, {value}]([{entries}])")
             }
             (Value::Record(members), Ty::Record(types)) => {
-                let field =
-                    |(label, ty): &(String, Ty)| format!("{label} = {}", self.known(&members[label], ty, depth));
+                let field = |(label, ty): &(String, Ty)| {
+                    format!("{label} = {}", self.known(&members[label], ty, depth))
+                };
                 format!("({{ {} }})", unordered(", ", types.iter().map(field)))
             }
             _ => format!("({value})"),

@@ -1,10 +1,12 @@
-//! Values of different types that meet where no type is expected: in a list, in branches and in a comparison.
+//! Values of different types that meet where no type is expected: in a list, in branches and in a
+//! comparison.
 
 use super::super::values::Value;
 use super::super::{Generator, commas};
 use super::shows;
 
-/// Something that a join goes under, as the text around a value that puts it there, and the text that takes it out.
+/// Something that a join goes under, as the text around a value that puts it there, and the text
+/// that takes it out.
 #[derive(Clone, Copy)]
 struct Wrapper {
     wrap: [&'static str; 2],
@@ -47,22 +49,29 @@ impl Generator {
         text += &self.chooser(&chooser, &names.into_iter().map(wrapped).collect::<Vec<_>>());
         for (position, value) in values.iter().enumerate() {
             let chosen = format!("{chooser}({position})");
-            let unwrapped = wrappers.iter().rev().map(|wrapper| wrapper.unwrap).fold(chosen, around);
+            let unwrapped =
+                wrappers.iter().rev().map(|wrapper| wrapper.unwrap).fold(chosen, around);
             text += &shows(&format!("({unwrapped} : {ty})"), value);
         }
         text
     }
 
-    /// Declares a function without a result type, which gives the one of `items` that its argument says.
+    /// Declares a function without a result type, which gives the one of `items` that its argument
+    /// says.
     fn chooser(&mut self, name: &str, items: &[String]) -> String {
-        let (last, numbered) = (&items[items.len() - 1], items[..items.len() - 1].iter().enumerate());
+        let (last, numbered) =
+            (&items[items.len() - 1], items[..items.len() - 1].iter().enumerate());
         let body = match self.below(3) {
             0 => format!("list.at([{}], n)", commas(items)),
             1 => {
-                let branches: String = numbered.map(|(n, item)| format!("if n == {n} {{ {item} }} else ")).collect();
+                let branches: String =
+                    numbered.map(|(n, item)| format!("if n == {n} {{ {item} }} else ")).collect();
                 format!("{branches}{{ {last} }}")
             }
-            _ => format!("match n {{ {}, _ => {last} }}", commas(numbered.map(|(n, item)| format!("{n} => {item}")))),
+            _ => format!(
+                "match n {{ {}, _ => {last} }}",
+                commas(numbered.map(|(n, item)| format!("{n} => {item}")))
+            ),
         };
         format!("fn {name}(n: Int) = {body}\n")
     }

@@ -43,9 +43,15 @@ impl fmt::Display for Pattern {
             Pattern::Tag(name, payload) => write!(f, "#{name}({payload})"),
             Pattern::Tuple(items) => write!(f, "({})", commas(items)),
             Pattern::List { items, rest: None } => write!(f, "[{}]", commas(items)),
-            Pattern::List { items, rest: Some(rest) } => write!(f, "[{}, ...{rest}]", commas(items)),
+            Pattern::List { items, rest: Some(rest) } => {
+                write!(f, "[{}, ...{rest}]", commas(items))
+            }
             Pattern::Record(fields) => {
-                write!(f, "{{ {} }}", commas(fields.iter().map(|(label, field)| format!("{label} = {field}"))))
+                write!(
+                    f,
+                    "{{ {} }}",
+                    commas(fields.iter().map(|(label, field)| format!("{label} = {field}")))
+                )
             }
             Pattern::Or(left, right) => write!(f, "({left} | {right})"),
             Pattern::As(inner, name) if matches!(**inner, Pattern::Any) => write!(f, "{name}"),
@@ -73,14 +79,22 @@ impl Pattern {
         };
         match (self, value) {
             (Pattern::Any, _) => true,
-            (Pattern::Literal(literal), _) => literal.order(value).is_some_and(|order| order.is_eq()),
+            (Pattern::Literal(literal), _) => {
+                literal.order(value).is_some_and(|order| order.is_eq())
+            }
             (Pattern::Typed(ty), _) => value.at(ty).is_some(),
-            (Pattern::Tag(wanted, inner), Value::Tag(name, payload)) => wanted == name && inner.fits(payload, bound),
-            (Pattern::Tuple(items), Value::Tuple(values)) => items.len() == values.len() && all(items, values),
+            (Pattern::Tag(wanted, inner), Value::Tag(name, payload)) => {
+                wanted == name && inner.fits(payload, bound)
+            }
+            (Pattern::Tuple(items), Value::Tuple(values)) => {
+                items.len() == values.len() && all(items, values)
+            }
             (Pattern::List { items, rest: None }, Value::List(values)) => {
                 items.len() == values.len() && all(items, values)
             }
-            (Pattern::List { items, rest: Some(rest) }, Value::List(values)) if items.len() <= values.len() => {
+            (Pattern::List { items, rest: Some(rest) }, Value::List(values))
+                if items.len() <= values.len() =>
+            {
                 let fits = all(items, values);
                 bound.insert(rest.clone(), Value::List(values[items.len()..].to_vec()));
                 fits
@@ -136,7 +150,8 @@ impl Generator {
         Arm { pattern, names, barred: self.one_in(5).then(|| self.below(2)) }
     }
 
-    /// A deep type, or a wide one of a few small types, which may have room for each arm to test parts of its own.
+    /// A deep type, or a wide one of a few small types, which may have room for each arm to test
+    /// parts of its own.
     fn subject_type(&mut self, arms: usize) -> Ty {
         let width = self.pick(&[2, 4, arms, 2 * arms]);
         let mut palette = vec![Ty::bool()];
@@ -151,13 +166,19 @@ impl Generator {
     }
 
     /// A pattern that `example` fits. It may add variables to `names`, if there are any.
-    fn pattern(&mut self, example: &Value, ty: &Ty, names: &mut Option<&mut Vec<String>>) -> Pattern {
+    fn pattern(
+        &mut self,
+        example: &Value,
+        ty: &Ty,
+        names: &mut Option<&mut Vec<String>>,
+    ) -> Pattern {
         match (self.below(10), &mut *names) {
             (0, _) => Pattern::Any,
             (1 | 2, _) => {
                 // A deep one would have more or-patterns in it, without end.
                 let other = self.value_within(ty, 1);
-                let [own, other] = [example, &other].map(|value| self.structure(value, ty, &mut None).into());
+                let [own, other] =
+                    [example, &other].map(|value| self.structure(value, ty, &mut None).into());
                 if self.one_in(2) { Pattern::Or(other, own) } else { Pattern::Or(own, other) }
             }
             (3 | 4, Some(bound)) => {
@@ -170,27 +191,43 @@ impl Generator {
     }
 
     /// A pattern for the outermost layer of `example`, where it has one.
-    fn structure(&mut self, example: &Value, ty: &Ty, names: &mut Option<&mut Vec<String>>) -> Pattern {
+    fn structure(
+        &mut self,
+        example: &Value,
+        ty: &Ty,
+        names: &mut Option<&mut Vec<String>>,
+    ) -> Pattern {
         // An arm tests only a few parts of a wide value.
         let odds = example.parts().len().div_ceil(3);
         match (example, ty) {
             (_, Ty::Recursive { .. }) => self.structure(example, &ty.unfolded(), names),
             (_, Ty::Union(alternatives)) => {
-                let Some(own) = alternatives.iter().find(|one| example.at(one).is_some()) else { unreachable!() };
+                let Some(own) = alternatives.iter().find(|one| example.at(one).is_some()) else {
+                    unreachable!()
+                };
                 let is_opened = own.stands_out_in(alternatives) && !self.one_in(4);
-                let inner = if is_opened { self.structure(example, own, names) } else { Pattern::Any };
+                let inner =
+                    if is_opened { self.structure(example, own, names) } else { Pattern::Any };
                 if matches!(inner, Pattern::Any) { Pattern::Typed(own.clone()) } else { inner }
             }
-            (Value::Int(_) | Value::Char(_) | Value::Text(_), _) => Pattern::Literal(example.clone()),
-            (Value::Tag(_, _), Ty::Tag(_, payload)) if **payload == Ty::UNIT => Pattern::Literal(example.clone()),
+            (Value::Int(_) | Value::Char(_) | Value::Text(_), _) => {
+                Pattern::Literal(example.clone())
+            }
+            (Value::Tag(_, _), Ty::Tag(_, payload)) if **payload == Ty::UNIT => {
+                Pattern::Literal(example.clone())
+            }
             (Value::Tag(name, payload), Ty::Tag(_, ty)) => {
                 Pattern::Tag(name.clone(), self.pattern(payload, ty, names).into())
             }
             (Value::Tuple(items), Ty::Tuple(types)) => {
-                let item = |(item, ty)| if self.one_in(odds) { self.pattern(item, ty, names) } else { Pattern::Any };
+                let item = |(item, ty)| {
+                    if self.one_in(odds) { self.pattern(item, ty, names) } else { Pattern::Any }
+                };
                 let items: Vec<Pattern> = items.iter().zip(types).map(item).collect();
                 let twin = (1..types.len()).find(|&position| types[position] == types[0]);
-                let Some(twin) = twin.filter(|_| self.one_in(3)) else { return Pattern::Tuple(items) };
+                let Some(twin) = twin.filter(|_| self.one_in(3)) else {
+                    return Pattern::Tuple(items);
+                };
                 // The sides find the same variables in different places.
                 let mut mirrored = items.clone();
                 mirrored.swap(0, twin);
@@ -199,7 +236,8 @@ impl Generator {
             (Value::List(items), Ty::List(ty)) => {
                 let has_rest = !items.is_empty() && self.one_in(2);
                 let count = if has_rest { 1 + self.below(items.len()) } else { items.len() };
-                let items = items[..count].iter().map(|item| self.pattern(item, ty, names)).collect();
+                let items =
+                    items[..count].iter().map(|item| self.pattern(item, ty, names)).collect();
                 let mut rest = has_rest.then(|| "_".to_owned());
                 if let (Some(rest), Some(names)) = (&mut rest, names)
                     && self.one_in(2)
@@ -229,18 +267,23 @@ fn cover(ty: &Ty) -> Vec<Pattern> {
     match ty {
         Ty::Union(alternatives) => alternatives.iter().cloned().map(Pattern::Typed).collect(),
         Ty::Tuple(items) if !items.is_empty() => {
-            let row =
-                |first| Pattern::Tuple([first].into_iter().chain(items[1..].iter().map(|_| Pattern::Any)).collect());
+            let row = |first| {
+                Pattern::Tuple(
+                    [first].into_iter().chain(items[1..].iter().map(|_| Pattern::Any)).collect(),
+                )
+            };
             cover(&items[0]).into_iter().map(row).collect()
         }
         Ty::List(item) => {
-            let longer =
-                cover(item).into_iter().map(|first| Pattern::List { items: vec![first], rest: Some("_".to_owned()) });
+            let longer = cover(item)
+                .into_iter()
+                .map(|first| Pattern::List { items: vec![first], rest: Some("_".to_owned()) });
             longer.chain([Pattern::List { items: vec![], rest: None }]).collect()
         }
-        Ty::Record(members) if let Some((label, member)) = members.first() => {
-            cover(member).into_iter().map(|field| Pattern::Record(vec![(label.clone(), field)])).collect()
-        }
+        Ty::Record(members) if let Some((label, member)) = members.first() => cover(member)
+            .into_iter()
+            .map(|field| Pattern::Record(vec![(label.clone(), field)]))
+            .collect(),
         _ => vec![Pattern::Any],
     }
 }
@@ -250,7 +293,10 @@ fn outcome(arms: &[Arm], subject: &Value, n: usize) -> String {
     for (position, arm) in arms.iter().enumerate() {
         let mut bound = BTreeMap::new();
         if arm.barred != Some(n) && arm.pattern.fits(subject, &mut bound) {
-            return arm.names.iter().fold(position.to_string(), |text, name| format!("{text} [{}]", bound[name]));
+            return arm
+                .names
+                .iter()
+                .fold(position.to_string(), |text, name| format!("{text} [{}]", bound[name]));
         }
     }
     unreachable!("the last arms cover the type")

@@ -1,4 +1,5 @@
-//! Programs whose output is known, since they compute with [`Value`]s. Each states it as a case does.
+//! Programs whose output is known, since they compute with [`Value`]s. Each states it as a case
+//! does.
 
 mod joins;
 mod matches;
@@ -49,7 +50,10 @@ pub fn solved(topic: Topic, choices: Choices) -> Program {
 
 /// What a solved program says that it prints.
 pub fn stated_output(text: &str) -> String {
-    text.lines().filter_map(|line| line.strip_prefix(EXPECT)).flat_map(|line| [line, "\n"]).collect()
+    text.lines()
+        .filter_map(|line| line.strip_prefix(EXPECT))
+        .flat_map(|line| [line, "\n"])
+        .collect()
 }
 
 /// A statement that prints `expr`, whose value is `value`.
@@ -68,7 +72,11 @@ impl Generator {
             Topic::Joins => self.joining(),
             Topic::Intersections => self.intersecting(),
             Topic::GenericClauses => {
-                let ty = if self.one_in(4) { self.recursive() } else { Ty::Union(self.alternatives(Sort::Data, 1)) };
+                let ty = if self.one_in(4) {
+                    self.recursive()
+                } else {
+                    Ty::Union(self.alternatives(Sort::Data, 1))
+                };
                 self.round_trip(&ty, Self::through_clauses)
             }
             Topic::InferenceFromMerges => {

@@ -21,7 +21,8 @@ impl Generator {
             values.push(value);
         }
         if let Some(mut ordered) = sorted(&values) {
-            text += &shows(&format!("list.sort([{}])", commas(&names)), Value::List(ordered.clone()));
+            text +=
+                &shows(&format!("list.sort([{}])", commas(&names)), Value::List(ordered.clone()));
             ordered.dedup_by(|a, b| a.order(b) == Some(Ordering::Equal));
             let entries = commas(names.iter().map(|name| format!("({name}, 0)")));
             text += &shows(&format!("map.keys(map.from_list([{entries}]))"), Value::List(ordered));

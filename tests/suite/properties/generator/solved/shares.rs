@@ -1,4 +1,5 @@
-//! The shares that a call of a wide merge leaves, fit or not, as they are shown, merged, updated and passed on.
+//! The shares that a call of a wide merge leaves, fit or not, as they are shown, merged, updated
+//! and passed on.
 
 use super::super::types::{Sort, Ty};
 use super::super::values::Value;
@@ -27,7 +28,8 @@ impl Generator {
             sides.push(format!("(fn(_: {param}) => {body})"));
         }
         let first = Known { name: self.name(), ty, value };
-        let mut text = format!("let {} = {}\n", first.name, self.call_all(sides, &param, &first.ty, 0));
+        let mut text =
+            format!("let {} = {}\n", first.name, self.call_all(sides, &param, &first.ty, 0));
         let mut versions = vec![first];
         for _ in 0..6 {
             text += &self.part(|g| g.step(&mut versions));
@@ -54,7 +56,9 @@ impl Generator {
             }
             _ => {
                 let label = self.fresh_label();
-                if let (Ty::Record(types), Value::Record(values)) = (&mut known.ty, &mut known.value) {
+                if let (Ty::Record(types), Value::Record(values)) =
+                    (&mut known.ty, &mut known.value)
+                {
                     types.push((label.clone(), Ty::Int));
                     values.insert(label.clone(), Value::Int(1));
                 }

@@ -68,8 +68,9 @@ impl Generator {
     fn held(&mut self, holder: Holder, value: &Value, ty: &Ty) -> String {
         match (holder, value, ty) {
             (Holder::Trait, Value::Record(values), Ty::Record(types)) => {
-                let member =
-                    |(label, ty): &(String, Ty)| format!("{label}: {ty} = {}", self.known(&values[label], ty, 1));
+                let member = |(label, ty): &(String, Ty)| {
+                    format!("{label}: {ty} = {}", self.known(&values[label], ty, 1))
+                };
                 format!("trait {{ {} }}", unordered(", ", types.iter().map(member)))
             }
             (Holder::Function, ..) => format!("(fn(_: Int) => {})", self.known(value, ty, 2)),
