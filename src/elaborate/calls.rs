@@ -8,7 +8,7 @@ use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::solver::{Solution, Solver};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, ExprKind, Ident};
@@ -27,7 +27,7 @@ struct Call<'c> {
     given: Vec<Option<Type>>,
     callee: Span,
     span: Span,
-    want: Want,
+    expectation: Expectation,
     scope: &'c Scope,
 }
 
@@ -60,7 +60,7 @@ impl<'a> Elaborator<'a> {
         callee: &'a Expr,
         args: Vec<&'a Expr>,
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         if let Some(typed) = self.primitive_call(callee, &args, scope) {
@@ -70,7 +70,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Instantiate(generic, written) => {
                 self.partly_instantiated(generic, written, scope)
             }
-            _ => (self.expr(callee, Want::Nothing, scope), vec![]),
+            _ => (self.expr(callee, Expectation::Nothing, scope), vec![]),
         };
         let args = args.into_iter().map(|arg| Argument {
             expr: Some(arg),
@@ -78,7 +78,7 @@ impl<'a> Elaborator<'a> {
             value: None,
             is_late: false,
         });
-        let call = Call { function, given, callee: callee.span, span, want, scope };
+        let call = Call { function, given, callee: callee.span, span, expectation, scope };
         self.apply(&call, args.collect()).unwrap_or_else(|argument| {
             let (callee, function) = (call.callee, call.function.ty);
             match self.schemes(function).is_empty() {
@@ -97,7 +97,7 @@ impl<'a> Elaborator<'a> {
         holder: &'a Expr,
         label: Ident,
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         if let ExprKind::Name(name) = &*holder.kind
@@ -109,11 +109,11 @@ impl<'a> Elaborator<'a> {
                 .map_or_else(Typed::error, |declared| self.value(label, &declared));
         }
         let call = Call {
-            function: self.expr(holder, Want::Nothing, scope),
+            function: self.expr(holder, Expectation::Nothing, scope),
             given: vec![],
             callee: holder.span,
             span,
-            want,
+            expectation,
             scope,
         };
         let (ty, value) =
@@ -177,10 +177,10 @@ impl<'a> Elaborator<'a> {
             match schemes.is_empty() {
                 true => self.elaborate_argument(
                     arg,
-                    if is_never { Want::Hint(Type::NEVER) } else { Want::ANYTHING },
+                    if is_never { Expectation::Hint(Type::NEVER) } else { Expectation::ANYTHING },
                     call.scope,
                 ),
-                false => self.start_argument(arg, Want::Nothing, true, call.scope),
+                false => self.start_argument(arg, Expectation::Nothing, true, call.scope),
             }
         }
         if is_never {
@@ -220,7 +220,7 @@ impl<'a> Elaborator<'a> {
             match accepted {
                 Some(Ok(shared)) if !self.log.has_error_since(mark) => {
                     let is_better = |this: &mut Self, own: Type| {
-                        this.improves(own, shared.ty, call.want) && this.types.refine()
+                        this.improves(own, shared.ty, call.expectation) && this.types.refine()
                     };
                     let own = if shares_type_args {
                         self.try_apart(call, alone, &finished, is_better)
@@ -311,7 +311,7 @@ impl<'a> Elaborator<'a> {
         let argument = self.argument_tuple(&args);
         let wanted = Arrow {
             param: argument.ty,
-            result: call.want.ty().unwrap_or(Type::HOLE),
+            result: call.expectation.ty().unwrap_or(Type::HOLE),
             origin: None,
         };
         let adapter = self.adapter(overloads, &[wanted])?;
@@ -339,9 +339,9 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Whether a result of type `own` is better than one of type `shared`.
-    fn improves(&mut self, own: Type, shared: Type, want: Want) -> bool {
-        match want {
-            Want::Type(expected, _) if !self.types.subtype(shared, expected) => {
+    fn improves(&mut self, own: Type, shared: Type, expectation: Expectation) -> bool {
+        match expectation {
+            Expectation::Type(expected, _) if !self.types.subtype(shared, expected) => {
                 self.types.subtype(own, expected)
             }
             _ => self.is_finer(own, shared),
@@ -367,13 +367,17 @@ impl<'a> Elaborator<'a> {
         for position in 0..count {
             let param = self.parameter_at(&[clause], position, count);
             if takes == count && !solver.is_open(param, self.types) {
-                self.elaborate_argument(&mut args[position], Want::Type(param, reason), call.scope);
+                self.elaborate_argument(
+                    &mut args[position],
+                    Expectation::Type(param, reason),
+                    call.scope,
+                );
             } else {
                 let hint = solver.hint(param, &[], self.types);
                 let may_be_called = self.types.takes_arguments(param);
                 self.start_argument(
                     &mut args[position],
-                    Want::Hint(hint),
+                    Expectation::Hint(hint),
                     may_be_called,
                     call.scope,
                 );
@@ -430,7 +434,7 @@ impl<'a> Elaborator<'a> {
                 if arg.value.as_ref().is_some_and(|value| !self.types.subtype(value.ty, param)) {
                     self.elaborate_argument(
                         arg,
-                        Want::Type(param, Reason::Parameter(call.callee)),
+                        Expectation::Type(param, Reason::Parameter(call.callee)),
                         call.scope,
                     );
                 }
@@ -454,7 +458,7 @@ impl<'a> Elaborator<'a> {
 
     fn solver_for(&mut self, scheme: &Scheme, clauses: &[Arrow], call: &Call) -> Solver {
         let mut solver = scheme.solver(&call.given);
-        if let ([only], Some(expected)) = (clauses, call.want.ty()) {
+        if let ([only], Some(expected)) = (clauses, call.expectation.ty()) {
             solver.expect(only.result, expected, self.types);
         }
         solver
@@ -555,10 +559,15 @@ impl<'a> Elaborator<'a> {
         if params.is_empty() { Type::UNKNOWN } else { self.types.and(params) }
     }
 
-    fn elaborate_argument(&mut self, arg: &mut Argument<'a>, want: Want, scope: &Scope) {
+    fn elaborate_argument(
+        &mut self,
+        arg: &mut Argument<'a>,
+        expectation: Expectation,
+        scope: &Scope,
+    ) {
         arg.value = match (arg.expr, arg.value.take()) {
-            (Some(expr), _) => Some(self.expr(expr, want, scope)),
-            (None, value) => value.map(|value| self.fit(value, want, arg.span, scope)),
+            (Some(expr), _) => Some(self.expr(expr, expectation, scope)),
+            (None, value) => value.map(|value| self.fit(value, expectation, arg.span, scope)),
         };
     }
 
@@ -567,14 +576,14 @@ impl<'a> Elaborator<'a> {
     fn start_argument(
         &mut self,
         arg: &mut Argument<'a>,
-        want: Want,
+        expectation: Expectation,
         may_be_called: bool,
         scope: &Scope,
     ) {
         if arg.expr.is_some_and(Expr::has_untyped_parameter) {
             return arg.is_late = true;
         }
-        self.elaborate_argument(arg, want, scope);
+        self.elaborate_argument(arg, expectation, scope);
         let ty = arg.value.as_ref().map_or(Type::TOP, |value| value.ty);
         let form = self.types.form(ty);
         let is_overloaded =
@@ -605,7 +614,7 @@ impl<'a> Elaborator<'a> {
                 });
             }
             None => {
-                self.elaborate_argument(arg, Want::Hint(hint), scope);
+                self.elaborate_argument(arg, Expectation::Hint(hint), scope);
             }
         }
     }
@@ -650,12 +659,19 @@ impl<'a> Elaborator<'a> {
         }
         let results: Vec<(Span, Type)> =
             self.types.alternatives(result).iter().map(|&ty| (call.span, ty)).collect();
-        let want = if let Want::Discard = call.want { Want::Discard } else { call.want.as_hint() };
-        match call.want {
-            Want::Type(expected, _) if !self.types.subtype(result, expected) => {
+        let expectation = if let Expectation::Discard = call.expectation {
+            Expectation::Discard
+        } else {
+            call.expectation.as_hint()
+        };
+        match call.expectation {
+            Expectation::Type(expected, _) if !self.types.subtype(result, expected) => {
                 Ok(Typed::new(term, result))
             }
-            _ => Ok(Typed::new(term, self.joined(&results, want, call.span, Joining::Results))),
+            _ => Ok(Typed::new(
+                term,
+                self.joined(&results, expectation, call.span, Joining::Results),
+            )),
         }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::heads::{Closed, Head};
 use super::problem::{Merging, Reason};
 use super::scope::Scope;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Kind, Lambda, Term};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Expr, Frame};
@@ -34,11 +34,21 @@ pub fn first_label(clause: &Clause) -> Option<Name> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn lambda(&mut self, clauses: &'a [Clause], want: Want, scope: &Scope) -> Typed {
+    pub(super) fn lambda(
+        &mut self,
+        clauses: &'a [Clause],
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
         let counts = first_frames(clauses);
         let clauses = clauses.iter().map(|clause| {
-            let open =
-                self.open_clause(clause, None, want, counts[&first_label(clause)] > 1, scope);
+            let open = self.open_clause(
+                clause,
+                None,
+                expectation,
+                counts[&first_label(clause)] > 1,
+                scope,
+            );
             self.close_clause(&open, scope)
         });
         let clauses = clauses.collect();
@@ -63,13 +73,13 @@ impl<'a> Elaborator<'a> {
         &mut self,
         clause: &'a Clause,
         owner: Option<Name>,
-        want: Want,
+        expectation: Expectation,
         is_shared: bool,
         scope: &Scope,
     ) -> OpenClause<'a> {
         let origin =
             Origin { owner, case: first_label(clause), ..Origin::definition(clause.head_span) };
-        self.open_clause_after(Head::new(origin, want), clause, is_shared, scope)
+        self.open_clause_after(Head::new(origin, expectation), clause, is_shared, scope)
     }
 
     pub(super) fn open_clause_after(
@@ -83,15 +93,15 @@ impl<'a> Elaborator<'a> {
         let mut shared = None;
         match (&clause.result, head.rest) {
             (Some(written), _) => {
-                head.rest = Want::Type(
+                head.rest = Expectation::Type(
                     self.ty(written, &head.enter(scope)),
                     Reason::Annotation(written.span),
                 )
             }
-            (None, Want::Type(ty, _))
+            (None, Expectation::Type(ty, _))
                 if is_shared && self.types.is_negative(ty, &head.enter(scope).type_vars) =>
             {
-                (head.rest, shared) = (Want::Hint(ty), Some(ty));
+                (head.rest, shared) = (Expectation::Hint(ty), Some(ty));
             }
             (None, _) => {}
         }
@@ -100,14 +110,14 @@ impl<'a> Elaborator<'a> {
 
     /// The type of a clause, if that is known without its body.
     pub(super) fn signature(&mut self, open: &OpenClause) -> Option<Type> {
-        let Want::Type(result, _) = open.head.rest else { return None };
+        let Expectation::Type(result, _) = open.head.rest else { return None };
         Some(self.head_type(&open.head, result))
     }
 
     pub(super) fn close_clause(&mut self, open: &OpenClause<'a>, scope: &Scope) -> Closed {
         let mut body = self.expr(open.body, open.head.rest, &open.head.enter(scope));
         body.ty = match open.head.rest {
-            Want::Type(result, _) => result,
+            Expectation::Type(result, _) => result,
             _ => open.shared.filter(|&whole| self.types.subtype(body.ty, whole)).unwrap_or(body.ty),
         };
         self.close_head(&open.head, body)

@@ -2,7 +2,7 @@
 
 use super::problem::{Joining, Reason, TypeProblem};
 use super::scope::Scope;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Lambda, Primitive, Term};
 use crate::source::{Literal, Span};
 use crate::syntax::tree::{Expr, Pattern};
@@ -21,13 +21,16 @@ impl<'a> Elaborator<'a> {
         arms: &'a [(Expr, Expr)],
         otherwise: Option<&'a Expr>,
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         let (mut terms, mut branches) = (Vec::new(), Vec::new());
         let mut branch = |this: &mut Self, block: &'a Expr| {
-            let Typed { term, ty } =
-                this.expr(block, if otherwise.is_some() { want } else { Want::Discard }, scope);
+            let Typed { term, ty } = this.expr(
+                block,
+                if otherwise.is_some() { expectation } else { Expectation::Discard },
+                scope,
+            );
             branches.push((block.result_span(), ty));
             // A block that gives `()` needs nothing after it, so a call at its end stays a tail
             // call.
@@ -39,7 +42,7 @@ impl<'a> Elaborator<'a> {
         }
         let (last, ty) = match otherwise {
             Some(block) => {
-                (branch(self, block), self.joined(&branches, want, span, Joining::Branches))
+                (branch(self, block), self.joined(&branches, expectation, span, Joining::Branches))
             }
             None => (Term::unit(), Type::UNIT),
         };
@@ -50,30 +53,30 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn condition(&mut self, condition: &'a Expr, scope: &Scope) -> Term {
-        self.expr(condition, Want::Type(Type::BOOL, Reason::Condition), scope).term
+        self.expr(condition, Expectation::Type(Type::BOOL, Reason::Condition), scope).term
     }
 
-    /// The type of branches or items that were each elaborated against `want`.
+    /// The type of branches or items that were each elaborated against `expectation`.
     pub(super) fn joined(
         &mut self,
         operands: &[(Span, Type)],
-        want: Want,
+        expectation: Expectation,
         span: Span,
         joining: Joining,
     ) -> Type {
         let types: Vec<Type> = operands.iter().map(|(_, ty)| *ty).collect();
-        let hint = match want {
-            Want::Type(ty, _) => return ty,
-            Want::Discard => {
+        let hint = match expectation {
+            Expectation::Type(ty, _) => return ty,
+            Expectation::Discard => {
                 return if types.iter().all(|&ty| self.types.subtype(ty, Type::UNIT)) {
                     Type::UNIT
                 } else {
                     Type::TOP
                 };
             }
-            Want::Hint(hint) => Some(hint)
+            Expectation::Hint(hint) => Some(hint)
                 .filter(|&hint| !self.types.has_hole(hint) && self.types.is_well_formed(hint)),
-            Want::Nothing => None,
+            Expectation::Nothing => None,
         };
         let joined = self.types.join(&types);
         let hint = hint.filter(|&hint| {
@@ -98,7 +101,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         let condition = self.condition(condition, scope);
-        let body = vec![Binding::discard(self.expr(body, Want::Discard, scope).term)];
+        let body = vec![Binding::discard(self.expr(body, Expectation::Discard, scope).term)];
         self.repeat(kernel::Pattern::Tuple(vec![]), Term::unit(), condition, body, Term::unit())
     }
 
@@ -113,7 +116,7 @@ impl<'a> Elaborator<'a> {
         let pattern = self.irrefutable(pattern, scope);
         let shape = self.shape(&pattern, Type::HOLE);
         let hint = self.types.list(shape);
-        let value = self.expr(list, Want::Hint(hint), scope);
+        let value = self.expr(list, Expectation::Hint(hint), scope);
         let item = self.types.list_item(value.ty).unwrap_or_else(|| {
             let expected = self.types.list(Type::HOLE);
             self.refuse(
@@ -130,7 +133,9 @@ impl<'a> Elaborator<'a> {
         let current =
             Term::primitive(Primitive::ListAt, &[item], vec![items.clone(), Term::var(position)]);
         let names = self.destructure(&pattern, Typed::new(current, item), &mut inside);
-        inside.push(Binding::discard(self.expr(body, Want::Discard, &scope.with(&names)).term));
+        inside.push(Binding::discard(
+            self.expr(body, Expectation::Discard, &scope.with(&names)).term,
+        ));
 
         let int = |n: i64| Term::literal(Literal::Int(n));
         let length = Term::primitive(Primitive::ListLength, &[item], vec![items]);

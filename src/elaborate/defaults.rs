@@ -6,7 +6,7 @@ use super::clauses::{OpenClause, first_label};
 use super::heads::{Closed, Head};
 use super::problem::TraitProblem;
 use super::scope::Scope;
-use super::{Elaborator, Want};
+use super::{Elaborator, Expectation};
 use crate::kernel::Pattern;
 use crate::source::Name;
 use crate::stack::deeper;
@@ -35,7 +35,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         clause: &'a Clause,
         owner: Option<Name>,
-        guide: Want,
+        guide: Expectation,
         present: Type,
         scope: &Scope,
     ) -> Sites<'a> {

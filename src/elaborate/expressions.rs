@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::heads::Closed;
 use super::problem::{Joining, Merging, NameProblem, Reason, TypeProblem};
 use super::scope::{Declared, Meaning, Scope};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Clause, Kind, Primitive, Term};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
@@ -13,17 +13,28 @@ use crate::syntax::tree::{Expr, ExprKind, Field, Ident, TypeExpr};
 use crate::types::{Head, Origin, Type};
 
 impl<'a> Elaborator<'a> {
-    /// If `want` is a type, the result is below it, or an error has been reported.
-    pub(super) fn expr(&mut self, expr: &'a Expr, want: Want, scope: &Scope) -> Typed {
+    /// If `expectation` is a type, the result is below it, or an error has been reported.
+    pub(super) fn expr(
+        &mut self,
+        expr: &'a Expr,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
         if self.is_out_of_fuel(expr.span) {
             return Typed::error();
         }
-        let typed = deeper(|| self.synthesize(expr, want, scope));
-        self.fit(typed, want, expr.span, scope)
+        let typed = deeper(|| self.synthesize(expr, expectation, scope));
+        self.fit(typed, expectation, expr.span, scope)
     }
 
-    pub(super) fn fit(&mut self, typed: Typed, want: Want, span: Span, scope: &Scope) -> Typed {
-        let Want::Type(expected, reason) = want else { return typed };
+    pub(super) fn fit(
+        &mut self,
+        typed: Typed,
+        expectation: Expectation,
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
+        let Expectation::Type(expected, reason) = expectation else { return typed };
         let typed = self.specialize(typed, expected, span, scope);
         match self.types.subtype(typed.ty, expected) {
             true => typed,
@@ -35,15 +46,15 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// `expr` at its annotation if it has one, and otherwise against `want`.
+    /// `expr` at its annotation if it has one, and otherwise against `expectation`.
     pub(super) fn annotated(
         &mut self,
         expr: &'a Expr,
         annotation: Option<&TypeExpr>,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let Some(written) = annotation else { return self.expr(expr, want, scope) };
+        let Some(written) = annotation else { return self.expr(expr, expectation, scope) };
         let ty = self.ty(written, scope);
         self.ascribed(expr, ty, written.span, scope)
     }
@@ -56,11 +67,11 @@ impl<'a> Elaborator<'a> {
         span: Span,
         scope: &Scope,
     ) -> Typed {
-        let value = self.expr(expr, Want::Type(ty, Reason::Annotation(span)), scope);
+        let value = self.expr(expr, Expectation::Type(ty, Reason::Annotation(span)), scope);
         Typed::new(value.term, self.types.credit(ty, value.ty, None))
     }
 
-    fn synthesize(&mut self, expr: &'a Expr, want: Want, scope: &Scope) -> Typed {
+    fn synthesize(&mut self, expr: &'a Expr, expectation: Expectation, scope: &Scope) -> Typed {
         let span = expr.span;
         let keyword = |word: &str| Span { end: span.start + word.len() as u32, ..span };
         match &*expr.kind {
@@ -74,32 +85,36 @@ impl<'a> Elaborator<'a> {
                 Some(declared) => self.value(Ident { name: *name, span }, declared),
                 None => self.refuse(span, &[], NameProblem::UnknownValue(*name, scope.clone())),
             },
-            ExprKind::Tag(name, items) => self.tag(*name, items, span, want, scope),
-            ExprKind::Tuple(items) => self.tuple(items, want, scope),
-            ExprKind::List(items) => self.list(items, span, want, scope),
-            ExprKind::Record(fields) => self.record(fields, want, scope),
-            ExprKind::Block(statements) => self.block(statements, want, scope),
-            ExprKind::Lambda(clauses) => self.lambda(clauses, want, scope),
-            ExprKind::Trait(declared) => self.trait_expr(declared, want, scope),
+            ExprKind::Tag(name, items) => self.tag(*name, items, span, expectation, scope),
+            ExprKind::Tuple(items) => self.tuple(items, expectation, scope),
+            ExprKind::List(items) => self.list(items, span, expectation, scope),
+            ExprKind::Record(fields) => self.record(fields, expectation, scope),
+            ExprKind::Block(statements) => self.block(statements, expectation, scope),
+            ExprKind::Lambda(clauses) => self.lambda(clauses, expectation, scope),
+            ExprKind::Trait(declared) => self.trait_expr(declared, expectation, scope),
             ExprKind::Ascribe(inner, ty) => {
-                let Typed { term, ty } = self.annotated(inner, Some(ty), want, scope);
+                let Typed { term, ty } = self.annotated(inner, Some(ty), expectation, scope);
                 Typed::new(Term::new(Kind::Annotate(term, ty)), ty)
             }
             ExprKind::Call(callee, args) => {
-                self.call(callee, args.iter().collect(), span, want, scope)
+                self.call(callee, args.iter().collect(), span, expectation, scope)
             }
-            ExprKind::Instantiate(callee, args) => self.type_call(callee, args, want, scope),
-            ExprKind::Project(holder, label) => self.project(holder, *label, span, want, scope),
-            ExprKind::Unary(operator, inner) => self.unary(*operator, inner, span, want, scope),
+            ExprKind::Instantiate(callee, args) => self.type_call(callee, args, expectation, scope),
+            ExprKind::Project(holder, label) => {
+                self.project(holder, *label, span, expectation, scope)
+            }
+            ExprKind::Unary(operator, inner) => {
+                self.unary(*operator, inner, span, expectation, scope)
+            }
             ExprKind::Binary(operator, at, left, right) => {
-                self.binary((*operator, *at), left, right, want, scope)
+                self.binary((*operator, *at), left, right, expectation, scope)
             }
             ExprKind::Without(inner, label) => self.without(inner, *label, scope),
             ExprKind::If(arms, otherwise) => {
-                self.conditional(arms, otherwise.as_ref(), keyword("if"), want, scope)
+                self.conditional(arms, otherwise.as_ref(), keyword("if"), expectation, scope)
             }
             ExprKind::Match(subject, arms) => {
-                self.matching(subject, arms, keyword("match"), want, scope)
+                self.matching(subject, arms, keyword("match"), expectation, scope)
             }
             ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
             ExprKind::For(pattern, list, body) => self.for_loop(pattern, list, body, scope),
@@ -128,12 +143,18 @@ impl<'a> Elaborator<'a> {
 
     /// What is expected of each argument of `head`. Only where there is one way to fit is that more
     /// than a hint.
-    fn wants_inside(&mut self, want: Want, head: Head, arity: usize) -> Vec<Want> {
-        let rows = want.ty().map(|ty| self.arguments_of(ty, head, arity)).unwrap_or_default();
+    fn wants_inside(
+        &mut self,
+        expectation: Expectation,
+        head: Head,
+        arity: usize,
+    ) -> Vec<Expectation> {
+        let rows =
+            expectation.ty().map(|ty| self.arguments_of(ty, head, arity)).unwrap_or_default();
         let column = |position: usize| match &rows[..] {
-            [] => Want::Nothing,
-            [only] => want.part(Some(only[position])),
-            _ => Want::Hint(self.types.or(rows.iter().map(|row| row[position]))),
+            [] => Expectation::Nothing,
+            [only] => expectation.part(Some(only[position])),
+            _ => Expectation::Hint(self.types.or(rows.iter().map(|row| row[position]))),
         };
         (0..arity).map(column).collect()
     }
@@ -143,10 +164,10 @@ impl<'a> Elaborator<'a> {
         name: Name,
         items: &'a [Expr],
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let inner = self.wants_inside(want, Head::Tag(name), 1)[0];
+        let inner = self.wants_inside(expectation, Head::Tag(name), 1)[0];
         let payload = self.tuple(items, inner, scope);
         if self.is_out_of_fuel(span) {
             return Typed::error();
@@ -154,13 +175,16 @@ impl<'a> Elaborator<'a> {
         Typed::new(Term::new(Kind::Tag(name, payload.term)), self.types.tag(name, payload.ty))
     }
 
-    fn tuple(&mut self, items: &'a [Expr], want: Want, scope: &Scope) -> Typed {
+    fn tuple(&mut self, items: &'a [Expr], expectation: Expectation, scope: &Scope) -> Typed {
         if let [only] = items {
-            return self.expr(only, want, scope);
+            return self.expr(only, expectation, scope);
         }
-        let wants = self.wants_inside(want, Head::Tuple(items.len()), items.len());
-        let items =
-            items.iter().zip(wants).map(|(item, want)| self.expr(item, want, scope)).collect();
+        let wants = self.wants_inside(expectation, Head::Tuple(items.len()), items.len());
+        let items = items
+            .iter()
+            .zip(wants)
+            .map(|(item, expectation)| self.expr(item, expectation, scope))
+            .collect();
         self.tuple_of(items)
     }
 
@@ -170,22 +194,28 @@ impl<'a> Elaborator<'a> {
         Typed::new(Term::tuple(terms), self.types.tuple(&types))
     }
 
-    pub(super) fn item_want(&mut self, list: Want) -> Want {
+    pub(super) fn item_want(&mut self, list: Expectation) -> Expectation {
         self.wants_inside(list, Head::List, 1)[0]
     }
 
-    fn list(&mut self, items: &'a [Expr], span: Span, want: Want, scope: &Scope) -> Typed {
-        let want = self.item_want(want);
-        let typed = items.iter().map(|item| (item.span, self.expr(item, want, scope)));
+    fn list(
+        &mut self,
+        items: &'a [Expr],
+        span: Span,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
+        let expectation = self.item_want(expectation);
+        let typed = items.iter().map(|item| (item.span, self.expr(item, expectation, scope)));
         let (terms, types): (Vec<Term>, Vec<(Span, Type)>) =
             typed.map(|(span, item)| (item.term, (span, item.ty))).unzip();
-        let item = self.joined(&types, want, span, Joining::Items);
+        let item = self.joined(&types, expectation, span, Joining::Items);
         Typed::new(Term::list(item, terms, self.types), self.types.list(item))
     }
 
     /// `let x = e in λ{#a ↦ x}`
-    fn record(&mut self, fields: &'a [Field], want: Want, scope: &Scope) -> Typed {
-        if fields.is_empty() && want.ty().is_some_and(|ty| self.is_unit_wanted(ty)) {
+    fn record(&mut self, fields: &'a [Field], expectation: Expectation, scope: &Scope) -> Typed {
+        if fields.is_empty() && expectation.ty().is_some_and(|ty| self.is_unit_wanted(ty)) {
             return Typed::unit();
         }
         let mut seen = FxHashSet::default();
@@ -196,13 +226,14 @@ impl<'a> Elaborator<'a> {
             .collect();
         let (mut bindings, mut clauses) = (Vec::new(), Vec::new());
         for Field { label, ty, value } in fields {
-            let member = want
+            let member = expectation
                 .ty()
                 .filter(|&ty| ty != Type::NEVER)
                 .and_then(|ty| self.types.project(ty, label.name));
-            let want =
-                if repeated.contains(&label.name) { want.as_hint() } else { want }.part(member);
-            let value = self.annotated(value, ty.as_ref(), want, scope);
+            let expectation =
+                if repeated.contains(&label.name) { expectation.as_hint() } else { expectation }
+                    .part(member);
+            let value = self.annotated(value, ty.as_ref(), expectation, scope);
             let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
             let origin = Origin::definition(label.span);
             self.log.name(label.span, member, Some(label.span));
@@ -225,7 +256,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn interpolation(&mut self, parts: &'a [Expr], scope: &Scope) -> Typed {
-        let texts = parts.iter().map(|part| match self.expr(part, Want::Nothing, scope) {
+        let texts = parts.iter().map(|part| match self.expr(part, Expectation::Nothing, scope) {
             Typed { term, ty: Type::STRING } => term,
             Typed { term, ty } => match self.describe(ty, part.span, scope) {
                 Some(descriptor) => Term::primitive(Primitive::Show, &[ty], vec![descriptor, term]),

@@ -8,7 +8,7 @@ use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining, TypeProblem};
 use super::scope::Scope;
 use super::solver::{Solution, Solver};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         callee: &'a Expr,
         args: &[Option<TypeExpr>],
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         let (function, given) = self.partly_instantiated(callee, args, scope);
@@ -69,7 +69,8 @@ impl<'a> Elaborator<'a> {
             return function;
         };
         let mut solver = scheme.solver(&given);
-        want.ty()
+        expectation
+            .ty()
             .into_iter()
             .for_each(|expected| solver.constrain(scheme.body, expected, self.types));
         let solutions = solver.solve(self.types);
@@ -83,7 +84,7 @@ impl<'a> Elaborator<'a> {
         args: &[Option<TypeExpr>],
         scope: &Scope,
     ) -> (Typed, Vec<Option<Type>>) {
-        let mut function = self.expr(callee, Want::Nothing, scope);
+        let mut function = self.expr(callee, Expectation::Nothing, scope);
         let (whole, mut later) = (function.ty, Vec::new());
         let most = self.openings(whole).last().map_or(0, |scheme| scheme.vars.len());
         for (accepted, written) in args.iter().enumerate() {

@@ -11,7 +11,7 @@ use super::log::Log;
 use super::problem::{Merging, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::traits::OpenTrait;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Lambda, Term, Var};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
@@ -174,12 +174,12 @@ impl<'a> Elaborator<'a> {
         for part in parts {
             let (part, signature) = match part {
                 Part::Fn(clause) => {
-                    let open = self.open_clause(clause, owner, Want::Nothing, false, scope);
+                    let open = self.open_clause(clause, owner, Expectation::Nothing, false, scope);
                     let signature = self.signature(&open).ok_or((Some(clause.head_span), false));
                     (OpenPart::Fn(open), signature)
                 }
                 Part::Trait(declared) => {
-                    let mut open = self.open_trait(declared, owner, Want::Nothing, scope);
+                    let mut open = self.open_trait(declared, owner, Expectation::Nothing, scope);
                     let signature =
                         self.trait_signature(&mut open).map_err(|member| (Some(member), true));
                     (OpenPart::Trait(Box::new(open)), signature)

@@ -4,7 +4,7 @@ use super::patterns::{Pat, PatKind};
 use super::problem::{FormProblem, Reason, TypeProblem};
 use super::scope::{Scope, TypeParam};
 use super::type_exprs::Pass;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Copattern, Term, Var};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -22,7 +22,7 @@ pub struct Head {
     labels: Vec<(usize, Span, Option<Type>)>,
     pub origin: Origin,
     /// What is expected after the frames so far.
-    pub rest: Want,
+    pub rest: Expectation,
 }
 
 /// A finished clause.
@@ -33,7 +33,7 @@ pub struct Closed {
 }
 
 impl Head {
-    pub fn new(origin: Origin, rest: Want) -> Head {
+    pub fn new(origin: Origin, rest: Expectation) -> Head {
         Head { steps: vec![], type_params: vec![], names: vec![], labels: vec![], origin, rest }
     }
 
@@ -90,9 +90,9 @@ impl Elaborator<'_> {
     /// several quantifiers, these are the bounds that all have.
     fn expected_bound(
         &mut self,
-        want: Want,
+        expectation: Expectation,
     ) -> Option<(crate::source::Name, (Option<Type>, bool))> {
-        let form = self.types.form(want.ty()?);
+        let form = self.types.form(expectation.ty()?);
         let &(var, _) = form.foralls.first()?;
         let is_shared =
             form.foralls.iter().all(|&(other, _)| self.types.same_constraint(var, other));
@@ -155,8 +155,8 @@ impl Elaborator<'_> {
             _ => self.types.join(&params),
         };
         let demand = match head.rest {
-            Want::Type(ty, reason) => Some((ty, reason)).filter(|_| !self.types.is_top(ty)),
-            Want::Hint(ty) if self.types.takes_arguments(ty) => Some((ty, Reason::Unstated)),
+            Expectation::Type(ty, reason) => Some((ty, reason)).filter(|_| !self.types.is_top(ty)),
+            Expectation::Hint(ty) if self.types.takes_arguments(ty) => Some((ty, Reason::Unstated)),
             _ => None,
         };
         if let (None, Some((expected, reason))) = (hint, demand)
@@ -185,8 +185,11 @@ impl Elaborator<'_> {
         let served = if whole.is_empty() { candidates.iter().collect() } else { whole };
         let result =
             (!served.is_empty()).then(|| self.types.and(served.iter().map(|arrow| arrow.result)));
-        head.rest =
-            if hint == Some(Type::UNKNOWN) { Want::ANYTHING } else { head.rest.part(result) };
+        head.rest = if hint == Some(Type::UNKNOWN) {
+            Expectation::ANYTHING
+        } else {
+            head.rest.part(result)
+        };
     }
 
     /// The functions in `expected` that a clause with `pattern` and the `later` frames may be meant

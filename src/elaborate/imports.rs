@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::problem::NameProblem;
 use super::scope::{Declared, Meaning, Scope, TypeMeaning};
-use super::{Elaborator, Goal, Want};
+use super::{Elaborator, Expectation, Goal};
 use crate::kernel::{Binding, Program, Var};
 use crate::modules::Module;
 use crate::source::{FileId, Name, Span};
@@ -63,13 +63,13 @@ impl<'a> Elaborator<'a> {
                     checked.items.extend(position.map(Item::Import));
                 }
                 StatementKind::Test(_, body) => checked.items.push(Item::Test(Binding::discard(
-                    self.expr(body, Want::Discard, &scope).term,
+                    self.expr(body, Expectation::Discard, &scope).term,
                 ))),
                 StatementKind::Expr(last)
                     if earlier.is_some()
                         && run.as_ptr_range().end == statements.as_ptr_range().end =>
                 {
-                    let value = self.expr(last, Want::Nothing, &scope);
+                    let value = self.expr(last, Expectation::Nothing, &scope);
                     let ty = value.ty;
                     answer = Some((self.bind("answer", value, &mut bindings), ty));
                 }

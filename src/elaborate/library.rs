@@ -2,7 +2,7 @@
 
 use super::problem::{NameProblem, Reason};
 use super::scope::{Meaning, Scope};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Kind, Primitive, Term};
 use crate::syntax::tree::{Expr, ExprKind};
 use crate::types::{Arrow, Head, Type};
@@ -72,9 +72,9 @@ impl<'a> Elaborator<'a> {
         let terms = params.into_iter().filter_map(|param| {
             match self.types.form(param).args(Head::Descriptor) {
                 Some(described) => self.describe(described[0], callee.span, scope),
-                None => {
-                    Some(self.expr(args.next()?, Want::Type(param, Reason::Unstated), scope).term)
-                }
+                None => Some(
+                    self.expr(args.next()?, Expectation::Type(param, Reason::Unstated), scope).term,
+                ),
             }
         });
         let terms = terms.collect();

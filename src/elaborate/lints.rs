@@ -8,7 +8,7 @@ use super::clauses::first_label;
 use super::log::Mark;
 use super::problem::{Lint, Reason};
 use super::scope::Scope;
-use super::{Elaborator, Want};
+use super::{Elaborator, Expectation};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Frame};
 use crate::types::{Type, TypeVar};
@@ -112,8 +112,14 @@ impl Elaborator<'_> {
 
     /// A `with` does nothing if what it has `kept` of its left side is all that the expected type
     /// shows.
-    pub(super) fn lint_idle_update(&mut self, kept: Type, new: Type, want: Want, span: Span) {
-        let Want::Type(expected, reason) = want else { return };
+    pub(super) fn lint_idle_update(
+        &mut self,
+        kept: Type,
+        new: Type,
+        expectation: Expectation,
+        span: Span,
+    ) {
+        let Expectation::Type(expected, reason) = expectation else { return };
         let is_stated =
             matches!(reason, Reason::Annotation(_) | Reason::Variable(_) | Reason::Parameter(_));
         if is_stated

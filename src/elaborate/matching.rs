@@ -12,7 +12,7 @@ use super::decisions::{Decisions, Plan, Reaching, Subtree, Tree};
 use super::patterns::{Pat, PatKind, plain_name};
 use super::problem::{Joining, MatchProblem, Reason, TypeProblem};
 use super::scope::Scope;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Primitive, Term, Var};
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
@@ -35,10 +35,10 @@ impl<'a> Elaborator<'a> {
         subject: &'a Expr,
         written: &'a [tree::Arm],
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let (value, mut bindings) = (self.expr(subject, Want::Nothing, scope), Vec::new());
+        let (value, mut bindings) = (self.expr(subject, Expectation::Nothing, scope), Vec::new());
         let subject_type = value.ty;
         let var = self.bind("subject", value, &mut bindings);
         let patterns: Vec<(Rc<Pat>, bool)> = written
@@ -61,13 +61,13 @@ impl<'a> Elaborator<'a> {
                 }
             });
             let guard = arm.guard.as_ref().map(|guard| {
-                self.expr(guard, Want::Type(Type::BOOL, Reason::Condition), &inner).term
+                self.expr(guard, Expectation::Type(Type::BOOL, Reason::Condition), &inner).term
             });
-            let body = self.expr(&arm.body, want, &inner);
+            let body = self.expr(&arm.body, expectation, &inner);
             branches.push((arm.body.span, body.ty));
             arms.push(Arm { names, guard, body: body.term, ways });
         }
-        let result = self.joined(&branches, want, span, Joining::Branches);
+        let result = self.joined(&branches, expectation, span, Joining::Branches);
         let tree = match plan {
             Plan::Tree(tree) => tree,
             Plan::Chain(chain) => {

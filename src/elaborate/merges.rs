@@ -2,7 +2,7 @@
 
 use super::problem::{CallProblem, Merging, Problem};
 use super::scope::Scope;
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Kind, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Binary, Expr, ExprKind, Ident};
@@ -23,7 +23,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         mut left: &'a Expr,
         right: &'a Expr,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         let mut operands = vec![right];
@@ -35,7 +35,7 @@ impl<'a> Elaborator<'a> {
         let sides = operands
             .into_iter()
             .rev()
-            .map(|side| (side.span, self.expr(side, want.as_hint(), scope)));
+            .map(|side| (side.span, self.expr(side, expectation.as_hint(), scope)));
         let sides = sides.collect();
         self.merge_of(sides, Merging::Operator, scope)
     }
@@ -72,18 +72,18 @@ impl<'a> Elaborator<'a> {
         &mut self,
         left: &'a Expr,
         right: &'a Expr,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let old = self.expr(left, want.as_hint(), scope);
-        let mut new = self.expr(right, Want::Hint(old.ty), scope);
+        let old = self.expr(left, expectation.as_hint(), scope);
+        let mut new = self.expr(right, Expectation::Hint(old.ty), scope);
         if self.types.has_unknown(old.ty) || self.types.has_unknown(new.ty) {
             return Typed::error();
         }
         let vars = &scope.type_vars;
         let kept = self.types.hide(old.ty, new.ty, vars);
         self.lint_update(old.ty, kept, new.ty, left.span, scope);
-        self.lint_idle_update(kept, new.ty, want, right.span);
+        self.lint_idle_update(kept, new.ty, expectation, right.span);
         if self.types.is_negative(new.ty, vars) {
             let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
             let others = self.types.hide(new.ty, satisfied, vars);
@@ -112,7 +112,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {
-        let Typed { term, ty } = self.expr(inner, Want::Nothing, scope);
+        let Typed { term, ty } = self.expr(inner, Expectation::Nothing, scope);
         let provided = self
             .types
             .as_trait(ty)

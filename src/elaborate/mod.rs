@@ -201,7 +201,7 @@ struct Typed {
 
 /// What the surroundings expect of an expression.
 #[derive(Clone, Copy)]
-enum Want {
+enum Expectation {
     Nothing,
     /// A type that guides inference and need not be met. It may have holes.
     Hint(Type),
@@ -228,28 +228,28 @@ impl Typed {
     }
 }
 
-impl Want {
+impl Expectation {
     /// For the parts of something that is wrong already.
-    const ANYTHING: Want = Want::Hint(Type::UNKNOWN);
+    const ANYTHING: Expectation = Expectation::Hint(Type::UNKNOWN);
 
     fn ty(self) -> Option<Type> {
         match self {
-            Want::Hint(ty) | Want::Type(ty, _) => Some(ty),
-            Want::Nothing | Want::Discard => None,
+            Expectation::Hint(ty) | Expectation::Type(ty, _) => Some(ty),
+            Expectation::Nothing | Expectation::Discard => None,
         }
     }
 
     /// The same kind of expectation, for a part of the expression.
-    fn part(self, ty: Option<Type>) -> Want {
+    fn part(self, ty: Option<Type>) -> Expectation {
         match (self, ty) {
-            (Want::Type(_, reason), Some(ty)) => Want::Type(ty, reason),
-            (_, Some(ty)) => Want::Hint(ty),
-            (_, None) => Want::Nothing,
+            (Expectation::Type(_, reason), Some(ty)) => Expectation::Type(ty, reason),
+            (_, Some(ty)) => Expectation::Hint(ty),
+            (_, None) => Expectation::Nothing,
         }
     }
 
-    fn as_hint(self) -> Want {
-        self.ty().map_or(Want::Nothing, Want::Hint)
+    fn as_hint(self) -> Expectation {
+        self.ty().map_or(Expectation::Nothing, Expectation::Hint)
     }
 }
 

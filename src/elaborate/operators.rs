@@ -2,7 +2,7 @@
 
 use super::problem::{CallProblem, Joining, NameProblem, Problem, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Clause, Kind, Pattern, Primitive, Term};
 use crate::source::Span;
 use crate::syntax::tree::{Arithmetic, Binary, Comparison, Expr, ExprKind, Unary};
@@ -14,11 +14,11 @@ impl<'a> Elaborator<'a> {
         operator: Unary,
         inner: &'a Expr,
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         match operator {
-            Unary::New => self.instance(inner, span, want, scope),
+            Unary::New => self.instance(inner, span, expectation, scope),
             Unary::Not => Typed::new(
                 self.condition(inner, scope).branch(
                     Term::truth(false),
@@ -36,7 +36,7 @@ impl<'a> Elaborator<'a> {
         (operator, at): (Binary, Span),
         left: &'a Expr,
         right: &'a Expr,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         let span = left.span.to(right.span);
@@ -47,13 +47,13 @@ impl<'a> Elaborator<'a> {
                     callee,
                     [left].into_iter().chain(args).collect(),
                     right.span,
-                    want,
+                    expectation,
                     scope,
                 ),
-                _ => self.call(right, vec![left], right.span, want, scope),
+                _ => self.call(right, vec![left], right.span, expectation, scope),
             },
-            Binary::Merge => self.merge(left, right, want, scope),
-            Binary::With => self.update(left, right, want, scope),
+            Binary::Merge => self.merge(left, right, expectation, scope),
+            Binary::With => self.update(left, right, expectation, scope),
             Binary::Or | Binary::And => {
                 let (left, right) = (self.condition(left, scope), self.condition(right, scope));
                 let (yes, no) = if operator == Binary::Or {
@@ -66,7 +66,7 @@ impl<'a> Elaborator<'a> {
             Binary::Compare(comparison) => {
                 Typed { ty: Type::BOOL, ..self.compare(comparison, at, left, right, scope) }
             }
-            Binary::Concat => self.concat(at, left, right, want, scope),
+            Binary::Concat => self.concat(at, left, right, expectation, scope),
             Binary::Arithmetic(operator) => {
                 self.arithmetic(operator, (at, span), left, right, scope)
             }
@@ -82,19 +82,19 @@ impl<'a> Elaborator<'a> {
         let span = declared.and_then(|declared| declared.span);
         if let Some(Meaning::Cell(cell, ty)) = declared.map(|declared| declared.meaning) {
             self.log.name(target.span, ty, span);
-            let value = self.expr(value, Want::Type(ty, Reason::Variable(span)), scope);
+            let value = self.expr(value, Expectation::Type(ty, Reason::Variable(span)), scope);
             return Typed::new(
                 Term::primitive(Primitive::CellSet, &[ty], vec![Term::var(cell), value.term]),
                 Type::UNIT,
             );
         }
-        let found = self.expr(target, Want::Nothing, scope).ty;
-        self.expr(value, Want::ANYTHING, scope);
+        let found = self.expr(target, Expectation::Nothing, scope).ty;
+        self.expr(value, Expectation::ANYTHING, scope);
         self.refuse(target.span, &[found], NameProblem::NotAVariable { declared: span })
     }
 
     fn negate(&mut self, inner: &'a Expr, span: Span, scope: &Scope) -> Typed {
-        let (value, place) = (self.expr(inner, Want::Nothing, scope), self.place(span));
+        let (value, place) = (self.expr(inner, Expectation::Nothing, scope), self.place(span));
         let kinds = [(Type::INT, Primitive::IntNegate), (Type::FLOAT, Primitive::FloatNegate)];
         let negated = |primitive: Primitive, term: Term| {
             Term::new(Kind::Primitive(primitive, vec![], vec![term], place))
@@ -139,12 +139,12 @@ impl<'a> Elaborator<'a> {
             Arithmetic::Divide => (Primitive::IntDivide, Some(Primitive::FloatDivide)),
             Arithmetic::Remainder => (Primitive::IntRemainder, None),
         };
-        let want = if on_floats.is_some() {
-            Want::Nothing
+        let expectation = if on_floats.is_some() {
+            Expectation::Nothing
         } else {
-            Want::Type(Type::INT, Reason::Parameter(at))
+            Expectation::Type(Type::INT, Reason::Parameter(at))
         };
-        let (a, b) = (self.expr(left, want, scope), self.expr(right, want, scope));
+        let (a, b) = (self.expr(left, expectation, scope), self.expr(right, expectation, scope));
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
@@ -189,13 +189,14 @@ impl<'a> Elaborator<'a> {
         at: Span,
         left: &'a Expr,
         right: &'a Expr,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let item = self.item_want(want).as_hint();
-        let hint = item.ty().map_or(Want::Nothing, |item| Want::Hint(self.types.list(item)));
+        let item = self.item_want(expectation).as_hint();
+        let hint =
+            item.ty().map_or(Expectation::Nothing, |item| Expectation::Hint(self.types.list(item)));
         let a = self.expr(left, hint, scope);
-        let b = self.expr(right, Want::Hint(hint.ty().unwrap_or(a.ty)), scope);
+        let b = self.expr(right, Expectation::Hint(hint.ty().unwrap_or(a.ty)), scope);
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
@@ -225,8 +226,8 @@ impl<'a> Elaborator<'a> {
         right: &'a Expr,
         scope: &Scope,
     ) -> Typed {
-        let a = self.expr(left, Want::Nothing, scope);
-        let b = self.expr(right, Want::Hint(a.ty), scope);
+        let a = self.expr(left, Expectation::Nothing, scope);
+        let b = self.expr(right, Expectation::Hint(a.ty), scope);
         let (sides, types) = ([(left.span, a.ty), (right.span, b.ty)], [a.ty, b.ty]);
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         for ((span, ty), other) in [(sides[0], b.ty), (sides[1], a.ty)] {

@@ -1,7 +1,7 @@
 //! Blocks and the statements in them.
 
 use super::scope::{Meaning, Scope};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Primitive, Term};
 use crate::syntax::tree::{Expr, Ident, Pattern, Statement, StatementKind, TypeExpr};
 use crate::types::Head;
@@ -21,7 +21,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn block(
         &mut self,
         statements: &'a [Statement],
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
         let (mut scope, mut bindings) = (scope.clone(), Vec::new());
@@ -34,7 +34,7 @@ impl<'a> Elaborator<'a> {
         };
         runs(leading).for_each(|run| self.run(run, &mut scope, &mut bindings));
         let result = match (last, statements.last()) {
-            (Some(last), _) => self.expr(last, want, &scope),
+            (Some(last), _) => self.expr(last, expectation, &scope),
             (None, Some(Statement { kind: StatementKind::Broken(_), .. })) => Typed::error(),
             (None, _) => Typed::unit(),
         };
@@ -53,7 +53,7 @@ impl<'a> Elaborator<'a> {
         }
         match &run[0].kind {
             StatementKind::Expr(expr) => {
-                bindings.push(Binding::discard(self.expr(expr, Want::Discard, scope).term))
+                bindings.push(Binding::discard(self.expr(expr, Expectation::Discard, scope).term))
             }
             StatementKind::Let(pattern, value) => self.constant(pattern, value, scope, bindings),
             StatementKind::Var(name, ty, value) => {
@@ -75,7 +75,7 @@ impl<'a> Elaborator<'a> {
             Some((ty, span)) => self.ascribed(value, ty, span, scope),
             None => {
                 let shape = self.shape(&pattern, crate::types::Type::HOLE);
-                self.expr(value, Want::Hint(shape), scope)
+                self.expr(value, Expectation::Hint(shape), scope)
             }
         };
         *scope = scope.with(&self.destructure(&pattern, value, bindings));
@@ -89,7 +89,7 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope,
         bindings: &mut Vec<Binding>,
     ) {
-        let Typed { term, ty } = self.annotated(value, ty, Want::Nothing, scope);
+        let Typed { term, ty } = self.annotated(value, ty, Expectation::Nothing, scope);
         let cell = Typed::new(
             Term::primitive(Primitive::CellMake, &[ty], vec![term]),
             self.types.positive(Head::Cell, &[ty]),

@@ -12,7 +12,7 @@ use super::heads::{Closed, Head};
 use super::merges::Update;
 use super::problem::{Merging, Reason, TraitProblem};
 use super::scope::{Meaning, Scope};
-use super::{Elaborator, Typed, Want};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Kind, Term, Var};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Expr, Ident, Member, Trait};
@@ -27,7 +27,7 @@ pub struct OpenTrait<'a> {
     this: (Var, Type),
     base: Option<Base>,
     /// Where members take their types from: `implements`, or else the expected type.
-    guide: Want,
+    guide: Expectation,
     /// One for each member that is a clause.
     clauses: Vec<OpenClause<'a>>,
     layout: Option<Layout<'a>>,
@@ -70,8 +70,13 @@ fn written_defaults(written: &Trait) -> impl Iterator<Item = (bool, &Clause)> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn trait_expr(&mut self, written: &'a Trait, want: Want, scope: &Scope) -> Typed {
-        let open = self.open_trait(written, None, want, scope);
+    pub(super) fn trait_expr(
+        &mut self,
+        written: &'a Trait,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
+        let open = self.open_trait(written, None, expectation, scope);
         let Closed { clause, ty, .. } = self.close_trait(open);
         Typed::new(Term::lambda(vec![clause]), ty)
     }
@@ -80,11 +85,11 @@ impl<'a> Elaborator<'a> {
         &mut self,
         written: &'a Trait,
         name: Option<Name>,
-        want: Want,
+        expectation: Expectation,
         outer: &Scope,
     ) -> OpenTrait<'a> {
         let mut head =
-            Head::new(Origin { owner: name, ..Origin::definition(written.name_span) }, want);
+            Head::new(Origin { owner: name, ..Origin::definition(written.name_span) }, expectation);
         self.extend_head(&mut head, &written.frames, outer);
         let mut scope = head.enter(outer);
         self.push_expected_params(&mut head, &mut scope);
@@ -94,7 +99,7 @@ impl<'a> Elaborator<'a> {
         let inherited = base.as_ref().map_or(Type::TOP, |base| base.provides);
         let interface = written.implements.as_ref().map(|ty| (self.ty(ty, &scope), ty.span));
         let guide = match interface {
-            Some((ty, span)) => Want::Type(ty, Reason::Annotation(span)),
+            Some((ty, span)) => Expectation::Type(ty, Reason::Annotation(span)),
             None => head.rest.part(expected.map(|(provides, _)| provides)),
         };
         let clauses = self.open_members(written, name, guide, inherited, &scope);
@@ -143,7 +148,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn base(&mut self, written: &'a Expr, scope: &Scope) -> Base {
-        let Typed { term, ty } = self.expr(written, Want::Nothing, scope);
+        let Typed { term, ty } = self.expr(written, Expectation::Nothing, scope);
         let (provides, requires) = self.trait_parts(ty).unwrap_or_else(|| {
             self.refuse(written.span, &[ty], TraitProblem::NotATrait { keyword: "extends", ty });
             (Type::UNKNOWN, Type::UNKNOWN)
@@ -155,7 +160,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         written: &'a Trait,
         name: Option<Name>,
-        guide: Want,
+        guide: Expectation,
         inherited: Type,
         scope: &Scope,
     ) -> Vec<OpenClause<'a>> {
@@ -167,15 +172,15 @@ impl<'a> Elaborator<'a> {
             let is_guided = guide.ty().is_some_and(|ty| self.leads(ty, &clause.frames));
             let is_inherited =
                 label.is_some_and(|label| self.types.project(inherited, label).is_some());
-            let want = match is_override {
-                true if !is_inherited => Want::ANYTHING,
-                true if !is_guided || !matches!(guide, Want::Type(..)) => {
-                    Want::Type(inherited, Reason::Unstated)
+            let expectation = match is_override {
+                true if !is_inherited => Expectation::ANYTHING,
+                true if !is_guided || !matches!(guide, Expectation::Type(..)) => {
+                    Expectation::Type(inherited, Reason::Unstated)
                 }
                 _ => guide,
             };
             let is_shared = counts[&label] > 1 || (!is_override && (is_inherited || has_defaults));
-            let mut open = self.open_clause(clause, name, want, is_shared, scope);
+            let mut open = self.open_clause(clause, name, expectation, is_shared, scope);
             open.head.origin.replaces = is_override.then_some(inherited);
             open
         };
@@ -260,7 +265,7 @@ impl<'a> Elaborator<'a> {
         let guide = if open.written.implements.is_some() {
             open.guide
         } else {
-            Want::Type(base, Reason::Unstated)
+            Expectation::Type(base, Reason::Unstated)
         };
         let mark = self.log.mark();
         let mut sites = self.default_sites(clause, open.head.origin.owner, guide, own, &open.scope);
@@ -291,7 +296,7 @@ impl<'a> Elaborator<'a> {
     fn provided(&mut self, open: &OpenTrait, whole: Type) -> Option<Type> {
         match open.guide {
             _ if open.written.is_broken() => Some(Type::UNKNOWN),
-            Want::Type(interface, _) if open.written.implements.is_some() => {
+            Expectation::Type(interface, _) if open.written.implements.is_some() => {
                 match self.types.subtype(whole, interface) {
                     _ if self.types.has_unknown(interface) => Some(Type::UNKNOWN),
                     true if self.types.subtype(interface, whole) => {
@@ -368,7 +373,7 @@ impl<'a> Elaborator<'a> {
             });
         }
         let provided = self.provided(&open, object.ty).unwrap_or_else(|| {
-            if let Want::Type(interface, Reason::Annotation(promised)) = open.guide {
+            if let Expectation::Type(interface, Reason::Annotation(promised)) = open.guide {
                 let problem = TraitProblem::MissingMember {
                     name: open.head.origin.owner,
                     provided: object.ty,
@@ -388,14 +393,14 @@ impl<'a> Elaborator<'a> {
         &mut self,
         written: &'a Expr,
         span: Span,
-        want: Want,
+        expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let hint = want
+        let hint = expectation
             .ty()
             .filter(|&ty| ty != Type::HOLE)
             .map(|ty| self.types.trait_type(ty, Type::HOLE, None));
-        let Typed { term, ty } = self.expr(written, Want::Nothing.part(hint), scope);
+        let Typed { term, ty } = self.expr(written, Expectation::Nothing.part(hint), scope);
         let Some(parts) = self.types.as_trait(ty) else {
             return self.refuse(
                 written.span,
