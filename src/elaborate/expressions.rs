@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
                 Some(declared) => self.value(Ident { name: *name, span }, declared),
                 None => self.refuse(span, &[], NameProblem::UnknownValue(*name, scope.clone())),
             },
-            ExprKind::Tag(name, items) => self.tag(*name, items, span, expectation, scope),
+            ExprKind::Tag(tag, items) => self.tag(tag.name, items, span, expectation, scope),
             ExprKind::Tuple(items) => self.tuple(items, expectation, scope),
             ExprKind::List(items) => self.list(items, span, expectation, scope),
             ExprKind::Record(fields) => self.record(fields, expectation, scope),

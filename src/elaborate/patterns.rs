@@ -130,7 +130,7 @@ impl Elaborator<'_> {
             PatternKind::Name(name) => PatKind::Bind(*name, here(PatKind::Any)),
             PatternKind::As(inner, name) => PatKind::Bind(*name, lower(self, inner)),
             PatternKind::Literal(literal) => PatKind::Literal(literal.clone()),
-            PatternKind::Tag(name, payload) => PatKind::Tag(*name, lower(self, payload)),
+            PatternKind::Tag(tag, payload) => PatKind::Tag(tag.name, lower(self, payload)),
             PatternKind::Tuple(items) if items.len() == 1 => return lower(self, &items[0]),
             PatternKind::Tuple(items) => {
                 PatKind::Tuple(items.iter().map(|item| lower(self, item)).collect())

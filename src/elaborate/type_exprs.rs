@@ -48,10 +48,10 @@ impl Elaborator<'_> {
                 let items = all(self, items);
                 self.types.tuple(&items)
             }
-            TypeKind::Tag(name, items) => {
+            TypeKind::Tag(tag, items) => {
                 let items = all(self, items);
                 let payload = self.types.tuple(&items);
-                self.types.tag(*name, payload)
+                self.types.tag(tag.name, payload)
             }
             TypeKind::Record(members) => {
                 let mut labels = rustc_hash::FxHashSet::default();

@@ -34,6 +34,7 @@ pub type Expr = Node<ExprKind>;
 pub type Pattern = Node<PatternKind>;
 pub type TypeExpr = Node<TypeKind>;
 
+/// A name, a label or a tag, as it is written. The span of a tag includes its `#`.
 #[derive(Clone, Copy, Debug)]
 pub struct Ident {
     pub name: Name,
@@ -103,7 +104,7 @@ pub enum TypeKind {
     },
     /// One item is that item in parentheses.
     Tuple(Vec<TypeExpr>),
-    Tag(Name, Vec<TypeExpr>),
+    Tag(Ident, Vec<TypeExpr>),
     Record(Vec<(Ident, TypeExpr)>),
     Arrow(TypeExpr, TypeExpr),
     Generic(Vec<TypeParam>, TypeExpr),
@@ -118,7 +119,7 @@ pub enum PatternKind {
     Name(Ident),
     Literal(Literal),
     /// Also `true` and `false`.
-    Tag(Name, Pattern),
+    Tag(Ident, Pattern),
     /// One item is that item in parentheses.
     Tuple(Vec<Pattern>),
     Record(Vec<(Ident, Pattern)>),
@@ -139,7 +140,7 @@ pub enum ExprKind {
     Interpolation(Vec<Expr>),
     /// Also `self` and `super`.
     Name(Name),
-    Tag(Name, Vec<Expr>),
+    Tag(Ident, Vec<Expr>),
     /// One item is that item in parentheses.
     Tuple(Vec<Expr>),
     List(Vec<Expr>),

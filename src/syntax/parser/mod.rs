@@ -142,8 +142,9 @@ impl<'t> Grammar<'t> {
         })
     }
 
-    fn tag(self) -> Rule<'t, Name> {
-        select_ref! { Token::Tag(name) => *name }.boxed()
+    fn tag(self) -> Rule<'t, Ident> {
+        let name = select_ref! { Token::Tag(name) => *name };
+        name.map_with(move |name, extra| Ident { name, span: self.here(extra) }).boxed()
     }
 
     /// A string without `${…}`.

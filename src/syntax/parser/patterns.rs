@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::{Error, Grammar, Rule, bracketed, keyword, symbol};
 use crate::source::Name;
 use crate::syntax::complaints::Misuse;
-use crate::syntax::tree::{Frame, Pattern, PatternKind, TypeExpr};
+use crate::syntax::tree::{Frame, Ident, Pattern, PatternKind, TypeExpr};
 
 impl<'t> Grammar<'t> {
     pub(super) fn pattern(self, ty: Rule<'t, TypeExpr>) -> Rule<'t, Pattern> {
@@ -15,8 +15,11 @@ impl<'t> Grammar<'t> {
                 self.name().map(PatternKind::Name).or(symbol("_").map(|()| PatternKind::Wildcard)),
             );
             let tuple = self.node(bracketed("(", pattern.clone(), ")").map(PatternKind::Tuple));
-            let truth =
-                choice((keyword("true").to("true"), keyword("false").to("false"))).map(Name::from);
+            let truth = choice((keyword("true").to("true"), keyword("false").to("false")));
+            let truth = truth.map_with(move |word, extra| Ident {
+                name: Name::from(word),
+                span: self.here(extra),
+            });
             let tag = self.tag().then(tuple.clone().or_not()).or(truth.map(|tag| (tag, None)));
             let tag = tag.map_with(move |(tag, payload), extra| {
                 PatternKind::Tag(
