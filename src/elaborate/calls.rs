@@ -9,7 +9,7 @@ use super::problem::{CallProblem, Joining, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::solver::{Solution, Solver};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Kind, Term};
+use crate::kernel::{self, Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, ExprKind, Ident};
 use crate::types::{Arrow, Head, Type, TypeVar};
@@ -653,7 +653,7 @@ impl<'a> Elaborator<'a> {
         let place = self
             .place(call.span)
             .map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
-        let term = Term::new(Kind::Apply(function.term, argument.term, place));
+        let term = Term::new(TermKind::Apply(function.term, argument.term, place));
         if self.types.is_well_formed(result) {
             return Ok(Typed::new(term, result));
         }

@@ -6,7 +6,7 @@ use super::heads::{Closed, Head};
 use super::problem::{Merging, Reason};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{Kind, Lambda, Term};
+use crate::kernel::{Lambda, Term, TermKind};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Expr, Frame};
 use crate::types::{Origin, Type};
@@ -53,7 +53,7 @@ impl<'a> Elaborator<'a> {
         });
         let clauses = clauses.collect();
         let (lambda, ty) = self.lambda_of(clauses, Merging::Clauses, scope);
-        Typed::new(Term::new(Kind::Lambda(lambda)), ty)
+        Typed::new(Term::new(TermKind::Lambda(lambda)), ty)
     }
 
     pub(super) fn lambda_of(

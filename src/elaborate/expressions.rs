@@ -6,7 +6,7 @@ use super::heads::Closed;
 use super::problem::{Joining, Merging, NameProblem, Reason, TypeProblem};
 use super::scope::{Declared, Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Clause, Kind, Primitive, Term};
+use crate::kernel::{self, Clause, Primitive, Term, TermKind};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{Expr, ExprKind, Field, Ident, TypeExpr};
@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Trait(declared) => self.trait_expr(declared, expectation, scope),
             ExprKind::Ascribe(inner, ty) => {
                 let Typed { term, ty } = self.annotated(inner, Some(ty), expectation, scope);
-                Typed::new(Term::new(Kind::Annotate(term, ty)), ty)
+                Typed::new(Term::new(TermKind::Annotate(term, ty)), ty)
             }
             ExprKind::Call(callee, args) => {
                 self.call(callee, args.iter().collect(), span, expectation, scope)
@@ -172,7 +172,7 @@ impl<'a> Elaborator<'a> {
         if self.is_out_of_fuel(span) {
             return Typed::error();
         }
-        Typed::new(Term::new(Kind::Tag(name, payload.term)), self.types.tag(name, payload.ty))
+        Typed::new(Term::new(TermKind::Tag(name, payload.term)), self.types.tag(name, payload.ty))
     }
 
     fn tuple(&mut self, items: &'a [Expr], expectation: Expectation, scope: &Scope) -> Typed {
@@ -247,7 +247,7 @@ impl<'a> Elaborator<'a> {
             });
         }
         let (lambda, ty) = self.lambda_of(clauses, Merging::Fields, scope);
-        Typed::new(Term::new(Kind::Lambda(lambda)), ty).after(bindings)
+        Typed::new(Term::new(TermKind::Lambda(lambda)), ty).after(bindings)
     }
 
     /// Whether `{}` fits `ty` as a block, and not as a record.

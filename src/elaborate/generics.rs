@@ -9,7 +9,7 @@ use super::problem::{CallProblem, Joining, TypeProblem};
 use super::scope::Scope;
 use super::solver::{Solution, Solver};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{Kind, Term};
+use crate::kernel::{Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
 use crate::types::{Arrow, Head, Node, NotData, Type, TypeVar, Types};
@@ -120,7 +120,7 @@ impl<'a> Elaborator<'a> {
             }
             return Typed::error();
         };
-        let instance = Typed::new(Term::new(Kind::TypeApply(function.term, argument)), ty);
+        let instance = Typed::new(Term::new(TermKind::TypeApply(function.term, argument)), ty);
         let Some((described, others)) = self.after_descriptor(ty) else { return instance };
         if others == Type::TOP {
             let Some(descriptor) = self.describe(argument, span, scope) else {
@@ -139,7 +139,7 @@ impl<'a> Elaborator<'a> {
         let mut bindings = Vec::new();
         let both = Term::var(self.bind("instance", instance, &mut bindings));
         let sides = vec![(both.clone().apply(descriptor), described), (both, others)];
-        Typed::new(Term::new(Kind::Merge(sides)), self.types.and([described, others]))
+        Typed::new(Term::new(TermKind::Merge(sides)), self.types.and([described, others]))
             .after(bindings)
     }
 
@@ -190,7 +190,7 @@ impl<'a> Elaborator<'a> {
             vars.into_iter().map(held).collect::<Result<Vec<_>, NotData>>()
         });
         match descriptors {
-            Ok(descriptors) => Some(Term::new(Kind::Describe(ty, descriptors))),
+            Ok(descriptors) => Some(Term::new(TermKind::Describe(ty, descriptors))),
             Err(part) => {
                 self.refuse(span, &[ty], TypeProblem::NotData { ty, part });
                 None

@@ -3,7 +3,7 @@
 use super::problem::{NameProblem, Reason};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{Kind, Primitive, Term};
+use crate::kernel::{Primitive, Term, TermKind};
 use crate::syntax::tree::{Expr, ExprKind};
 use crate::types::{Arrow, Head, Type};
 
@@ -12,11 +12,11 @@ impl<'a> Elaborator<'a> {
     /// parameters' types.
     pub(super) fn is_leaf(&mut self, function: &Typed) -> bool {
         let mut head = &function.term;
-        while let Kind::TypeApply(inner, _) | Kind::Apply(inner, _, None) = head.kind() {
+        while let TermKind::TypeApply(inner, _) | TermKind::Apply(inner, _, None) = head.kind() {
             head = inner;
         }
         let Some(&ty) =
-            (if let Kind::Var(var) = head.kind() { self.library.get(var) } else { None })
+            (if let TermKind::Var(var) = head.kind() { self.library.get(var) } else { None })
         else {
             return false;
         };

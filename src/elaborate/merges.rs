@@ -3,7 +3,7 @@
 use super::problem::{CallProblem, Merging, Problem};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{Kind, Term};
+use crate::kernel::{Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Binary, Expr, ExprKind, Ident};
 use crate::types::Type;
@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let types: Vec<(Span, Type)> = sides.iter().map(|(span, side)| (*span, side.ty)).collect();
         let sides = sides.into_iter().map(|(_, side)| (side.term, side.ty)).collect();
-        Typed::new(Term::new(Kind::Merge(sides)), self.merged_type(&types, merging, scope))
+        Typed::new(Term::new(TermKind::Merge(sides)), self.merged_type(&types, merging, scope))
     }
 
     /// The intersection of `sides`, which must be mergeable.
@@ -139,6 +139,6 @@ impl<'a> Elaborator<'a> {
             self.types.trait_type(Type::TOP, required, parts[0].origin)
         });
         let kept = empty.unwrap_or(kept);
-        Typed::new(Term::new(Kind::Annotate(term, kept)), kept)
+        Typed::new(Term::new(TermKind::Annotate(term, kept)), kept)
     }
 }

@@ -3,7 +3,7 @@
 use super::problem::{CallProblem, Joining, NameProblem, Problem, Reason, TypeProblem};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{Binding, Clause, Kind, Pattern, Primitive, Term};
+use crate::kernel::{Binding, Clause, Pattern, Primitive, Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Arithmetic, Binary, Comparison, Expr, ExprKind, Unary};
 use crate::types::Type;
@@ -97,7 +97,7 @@ impl<'a> Elaborator<'a> {
         let (value, place) = (self.expr(inner, Expectation::Nothing, scope), self.place(span));
         let kinds = [(Type::INT, Primitive::IntNegate), (Type::FLOAT, Primitive::FloatNegate)];
         let negated = |primitive: Primitive, term: Term| {
-            Term::new(Kind::Primitive(primitive, vec![], vec![term], place))
+            Term::new(TermKind::Primitive(primitive, vec![], vec![term], place))
         };
         if value.ty == Type::UNKNOWN || self.types.is_never(value.ty) {
             return value;
@@ -154,7 +154,7 @@ impl<'a> Elaborator<'a> {
         {
             if self.types.subtype(a.ty, ty) && self.types.subtype(b.ty, ty) {
                 return Typed::new(
-                    Term::new(Kind::Primitive(
+                    Term::new(TermKind::Primitive(
                         primitive,
                         vec![],
                         vec![a.term, b.term],

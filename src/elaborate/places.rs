@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::patterns::Part;
 use super::{Elaborator, Typed};
-use crate::kernel::{Kind, Primitive, Term, Var};
+use crate::kernel::{Primitive, Term, TermKind, Var};
 use crate::source::{Literal, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type, tagged};
@@ -92,7 +92,7 @@ impl Elaborator<'_> {
     pub(super) fn part_term(&mut self, holder: Var, ty: Type, part: Part, span: Span) -> Term {
         let (primitive, position) = match part {
             Part::Member(label) => {
-                return Term::new(Kind::Apply(
+                return Term::new(TermKind::Apply(
                     Term::var(holder),
                     Term::label(label),
                     self.call_at(span),
@@ -127,7 +127,7 @@ impl Elaborator<'_> {
             values.into_iter().map(|value| (value.term, value.ty)).unzip();
         let items = Term::tuple(terms);
         let term =
-            if let Head::Tag(name) = head { Term::new(Kind::Tag(*name, items)) } else { items };
+            if let Head::Tag(name) = head { Term::new(TermKind::Tag(*name, items)) } else { items };
         Typed::new(term, self.types.positive(*head, &types))
     }
 

@@ -13,7 +13,7 @@ use super::merges::Update;
 use super::problem::{Merging, Reason, TraitProblem};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Kind, Term, Var};
+use crate::kernel::{self, Term, TermKind, Var};
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Clause, Expr, Ident, Member, Trait};
 use crate::types::{Arrow, Origin, Type};
@@ -354,7 +354,7 @@ impl<'a> Elaborator<'a> {
 
         let has_members = !closed.is_empty();
         let (lambda, ty) = self.lambda_of(closed, Merging::Clauses, &scope);
-        let members = Typed::new(Term::new(Kind::Lambda(lambda)), ty);
+        let members = Typed::new(Term::new(TermKind::Lambda(lambda)), ty);
         let object = match parent.map(|(span, parent)| (span, Typed::new(parent, layout.kept))) {
             Some(parent) if has_members => self.merge_of(
                 vec![parent, (open.written.name_span, members)],
@@ -423,11 +423,11 @@ impl<'a> Elaborator<'a> {
         }
         self.objects.push(provided);
         let this = self.fresh("self");
-        let object = Term::new(Kind::Apply(term, self_argument(this), self.call_at(span)));
-        Typed::new(Term::new(Kind::Knot(this, provided, object, span)), provided)
+        let object = Term::new(TermKind::Apply(term, self_argument(this), self.call_at(span)));
+        Typed::new(Term::new(TermKind::Knot(this, provided, object, span)), provided)
     }
 }
 
 fn self_argument(this: Var) -> Term {
-    Term::new(Kind::Tag("self".into(), Term::var(this)))
+    Term::new(TermKind::Tag("self".into(), Term::var(this)))
 }

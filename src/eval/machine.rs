@@ -11,7 +11,7 @@ use super::gauge::{Gauge, STEP};
 use super::merges::memoise;
 use super::trace::{Pending, Tracer};
 use super::value::{Frame, Shared, Suspension, Value};
-use crate::kernel::{Binding, Call, Kind, Pattern, Term, Var};
+use crate::kernel::{Binding, Call, Pattern, Term, TermKind, Var};
 use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -131,32 +131,37 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
 
     fn eval(&mut self, term: &'p Term, env: Env<'p>) -> Step<'p> {
         Ok(match term.kind() {
-            Kind::Var(var) => State::Return(self.lookup(*var, &env)?),
-            Kind::Literal(literal) => State::Return(Value::literal(literal)),
-            Kind::Tuple(items) => return self.operands(term, env, Vec::with_capacity(items.len())),
-            Kind::Tag(..) | Kind::List(..) | Kind::Merge(_) | Kind::Primitive(..) => {
+            TermKind::Var(var) => State::Return(self.lookup(*var, &env)?),
+            TermKind::Literal(literal) => State::Return(Value::literal(literal)),
+            TermKind::Tuple(items) => {
+                return self.operands(term, env, Vec::with_capacity(items.len()));
+            }
+            TermKind::Tag(..)
+            | TermKind::List(..)
+            | TermKind::Merge(_)
+            | TermKind::Primitive(..) => {
                 return self.operands(term, env, vec![]);
             }
-            Kind::Apply(function, argument, call) => match function.kind() {
+            TermKind::Apply(function, argument, call) => match function.kind() {
                 // A λ that is applied on the spot, as `if` and `match` are, does not outlive its
                 // environment.
-                Kind::Lambda(lambda) => {
+                TermKind::Lambda(lambda) => {
                     self.under(Context::Case(Value::Closure(lambda, env.clone())), argument, env)
                 }
                 _ => self.under(Context::Argument(argument, env.clone(), *call), function, env),
             },
-            Kind::TypeApply(function, ty) => {
+            TermKind::TypeApply(function, ty) => {
                 let frame = Frame::Type(self.close(*ty, &env));
                 self.under(Context::Send(frame), function, env)
             }
             // Only a merge can tell what an annotation hides, and a merge has annotations of its
             // own.
-            Kind::Annotate(inner, _) => State::Eval(inner, env),
-            Kind::Lambda(lambda) => {
+            TermKind::Annotate(inner, _) => State::Eval(inner, env),
+            TermKind::Lambda(lambda) => {
                 State::Return(Value::Closure(lambda, env.only(lambda.free_vars())))
             }
-            Kind::Block(bindings, result) => self.block(bindings, result, env),
-            Kind::Knot(var, _, value, span) => {
+            TermKind::Block(bindings, result) => self.block(bindings, result, env),
+            TermKind::Knot(var, _, value, span) => {
                 let knot = Shared::new(RefCell::new(Suspension::Running(Some(*span))));
                 self.under(
                     Context::Memoise(knot.clone()),
@@ -164,7 +169,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
                     env.with(*var, Value::Suspended(knot)),
                 )
             }
-            Kind::Describe(ty, descriptors) => {
+            TermKind::Describe(ty, descriptors) => {
                 let mut described = Vec::new();
                 for &(var, descriptor) in descriptors {
                     let Value::Descriptor(ty) = self.lookup(descriptor, &env)? else {
@@ -236,20 +241,20 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     /// Runs the next operand of `term`, or builds its value once `values` has them all.
     fn operands(&mut self, term: &'p Term, env: Env<'p>, mut values: Vec<Value<'p>>) -> Step<'p> {
         let next = match term.kind() {
-            Kind::Tag(_, payload) => values.is_empty().then_some(payload),
-            Kind::Merge(sides) => sides.get(values.len()).map(|(side, _)| side),
-            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
-                items.get(values.len())
-            }
+            TermKind::Tag(_, payload) => values.is_empty().then_some(payload),
+            TermKind::Merge(sides) => sides.get(values.len()).map(|(side, _)| side),
+            TermKind::Tuple(items)
+            | TermKind::List(_, items)
+            | TermKind::Primitive(_, _, items, _) => items.get(values.len()),
             _ => None,
         };
         if let Some(next) = next {
             return Ok(self.under(Context::Operands(term, env.clone(), values), next, env));
         }
         Ok(State::Return(match term.kind() {
-            Kind::Tag(name, _) => Value::tag(*name, values.pop().unwrap_or_default()),
-            Kind::List(..) => Value::list(values),
-            Kind::Merge(sides) => {
+            TermKind::Tag(name, _) => Value::tag(*name, values.pop().unwrap_or_default()),
+            TermKind::List(..) => Value::list(values),
+            TermKind::Merge(sides) => {
                 let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
                 // Flattening drops the sides that are wholly hidden, which a trace names.
                 Value::Merge(Shared::new(if self.tracer.is_some() {
@@ -258,7 +263,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
                     self.flatten(sides)
                 }))
             }
-            Kind::Primitive(primitive, _, _, place) => {
+            TermKind::Primitive(primitive, _, _, place) => {
                 return self.primitive(*primitive, &values, *place);
             }
             _ => Value::tuple(values),

@@ -10,7 +10,7 @@ use super::data::outline;
 use super::dispatch::{Row, may_answer};
 use super::machine::Machine;
 use super::value::{Frame, Suspension, Value};
-use crate::kernel::{Clause, Kind, Term};
+use crate::kernel::{Clause, Term, TermKind};
 use crate::runtime::Stop;
 use crate::source::{Sources, Span};
 use crate::stack::deeper;
@@ -153,9 +153,9 @@ impl Look<'_> {
 
     fn term(&mut self, term: &Term, frames: &[Frame]) {
         self.visit(|look| match term.kind() {
-            Kind::Lambda(lambda) => look.clauses(&lambda.clauses, frames),
-            Kind::Merge(sides) => sides.iter().for_each(|(side, _)| look.term(side, frames)),
-            Kind::Block(_, inner) | Kind::Annotate(inner, _) => look.term(inner, frames),
+            TermKind::Lambda(lambda) => look.clauses(&lambda.clauses, frames),
+            TermKind::Merge(sides) => sides.iter().for_each(|(side, _)| look.term(side, frames)),
+            TermKind::Block(_, inner) | TermKind::Annotate(inner, _) => look.term(inner, frames),
             _ => {}
         });
     }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Clause, Copattern, Kind, Lambda, Pattern, Program, Term, Var};
+use super::{Binding, Clause, Copattern, Lambda, Pattern, Program, Term, TermKind, Var};
 use crate::source::FileId;
 use crate::stack::deeper;
 use crate::types::{Node, Type, TypeVar, Types};
@@ -71,16 +71,16 @@ impl Checker<'_> {
     fn synthesize(&mut self, term: &Term) -> Verdict<Type> {
         deeper(|| match term.kind() {
             // T-Var:  x : A ∈ Γ  ⟹  x ⇒ A
-            Kind::Var(var) => self.lookup(*var),
+            TermKind::Var(var) => self.lookup(*var),
             // T-Lit
-            Kind::Literal(literal) => Ok(Type::of(literal)),
+            TermKind::Literal(literal) => Ok(Type::of(literal)),
             // T-Con:  e ⇒ A  ⟹  c e ⇒ c A
-            Kind::Tag(name, payload) => {
+            TermKind::Tag(name, payload) => {
                 let payload = self.synthesize(payload)?;
                 Ok(self.types.tag(*name, payload))
             }
             // T-Tuple:  eᵢ ⇒ Aᵢ  ⟹  (e₁, …, eₙ) ⇒ (A₁, …, Aₙ)
-            Kind::Tuple(items) => {
+            TermKind::Tuple(items) => {
                 let items = items
                     .iter()
                     .map(|item| self.synthesize(item))
@@ -88,13 +88,13 @@ impl Checker<'_> {
                 Ok(self.types.tuple(&items))
             }
             // T-List:  eᵢ ⇐ A  ⟹  [e₁, …, eₙ] ⇒ List A
-            Kind::List(ty, items) => {
+            TermKind::List(ty, items) => {
                 self.well_formed(*ty)?;
                 items.iter().try_for_each(|item| self.check(item, *ty))?;
                 Ok(self.types.list(*ty))
             }
             // T-App:  e₁ ⇒ A₁,  e₂ ⇒ A₂,  disp(A₁, A₂) ⇒ B  ⟹  e₁ e₂ ⇒ B
-            Kind::Apply(function, argument, _) => {
+            TermKind::Apply(function, argument, _) => {
                 let function = self.synthesize(function)?;
                 let argument = self.synthesize(argument)?;
                 let result = self.types.dispatch(function, argument);
@@ -103,7 +103,7 @@ impl Checker<'_> {
                 })
             }
             // T-TApp:  e ⇒ A,  disp(A, [B]) ⇒ C  ⟹  e [B] ⇒ C
-            Kind::TypeApply(function, argument) => {
+            TermKind::TypeApply(function, argument) => {
                 self.well_formed(*argument)?;
                 let function = self.synthesize(function)?;
                 let result = self.types.dispatch_type(function, *argument, &self.type_vars);
@@ -112,9 +112,9 @@ impl Checker<'_> {
                 })
             }
             // T-Ann:  e ⇐ A  ⟹  (e : A) ⇒ A
-            Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
+            TermKind::Annotate(inner, ty) => self.annotated(inner, *ty),
             // T-Merge:  eᵢ ⇐ Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  (e₁ : A₁) ‖ … ‖ (eₙ : Aₙ) ⇒ A₁ ⊓ … ⊓ Aₙ
-            Kind::Merge(sides) => {
+            TermKind::Merge(sides) => {
                 let sides = sides
                     .iter()
                     .map(|(side, ty)| self.annotated(side, *ty))
@@ -128,20 +128,20 @@ impl Checker<'_> {
                 }
                 self.merge("T-Merge", sides)
             }
-            Kind::Lambda(lambda) => self.lambda(lambda),
+            TermKind::Lambda(lambda) => self.lambda(lambda),
             // T-Block:  each binding extends Γ for the rest
-            Kind::Block(bindings, result) => self.scoped(|checker| {
+            TermKind::Block(bindings, result) => self.scoped(|checker| {
                 bindings.iter().try_for_each(|binding| checker.binding(binding))?;
                 checker.synthesize(result)
             }),
             // T-Knot:  A ⋈ ⊤,  Γ, x : A ⊢ e ⇐ A  ⟹  letrec x : A = e in x ⇒ A
-            Kind::Knot(var, ty, value, _) => self.scoped(|checker| {
+            TermKind::Knot(var, ty, value, _) => self.scoped(|checker| {
                 checker.merge("T-Knot", vec![*ty, Type::TOP])?;
                 checker.bind(*var, *ty)?;
                 checker.annotated(value, *ty)
             }),
             // T-Prim:  p : ∀ᾱ. (A₁, …, Aₙ) → B,  eᵢ ⇐ Aᵢ[C̄/ᾱ]  ⟹  p [C̄] (e₁, …, eₙ) ⇒ B[C̄/ᾱ]
-            Kind::Primitive(primitive, type_args, args, _) => {
+            TermKind::Primitive(primitive, type_args, args, _) => {
                 type_args.iter().try_for_each(|&ty| self.well_formed(ty))?;
                 let signature = primitive
                     .signature(type_args, self.types)
@@ -153,7 +153,7 @@ impl Checker<'_> {
                 Ok(result)
             }
             // T-Data:  A is Data if ᾱ are,  xᵢ : Descriptor αᵢ  ⟹  describe A x̄ ⇒ Descriptor A
-            Kind::Describe(ty, descriptors) => {
+            TermKind::Describe(ty, descriptors) => {
                 self.well_formed(*ty)?;
                 let needed = self.types.data_vars(*ty).ok();
                 if needed.is_none_or(|needed| {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Binding, Copattern, Functions, Kind, Lambda, Term, Var};
+use super::{Binding, Copattern, Functions, Lambda, Term, TermKind, Var};
 use crate::stack::deeper;
 
 impl Lambda {
@@ -47,28 +47,30 @@ impl Occurrences {
 
     fn term(&mut self, term: &Term) {
         deeper(|| match term.kind() {
-            Kind::Var(var) => self.used.extend([*var]),
-            Kind::Literal(_) => {}
-            Kind::Tag(_, inner) | Kind::TypeApply(inner, _) | Kind::Annotate(inner, _) => {
-                self.term(inner)
-            }
-            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
+            TermKind::Var(var) => self.used.extend([*var]),
+            TermKind::Literal(_) => {}
+            TermKind::Tag(_, inner)
+            | TermKind::TypeApply(inner, _)
+            | TermKind::Annotate(inner, _) => self.term(inner),
+            TermKind::Tuple(items)
+            | TermKind::List(_, items)
+            | TermKind::Primitive(_, _, items, _) => {
                 items.iter().for_each(|item| self.term(item));
             }
-            Kind::Apply(function, argument, _) => {
+            TermKind::Apply(function, argument, _) => {
                 [function, argument].into_iter().for_each(|part| self.term(part))
             }
-            Kind::Merge(sides) => sides.iter().for_each(|(side, _)| self.term(side)),
-            Kind::Lambda(lambda) => self.used.extend(lambda.free_vars()),
-            Kind::Block(bindings, result) => {
+            TermKind::Merge(sides) => sides.iter().for_each(|(side, _)| self.term(side)),
+            TermKind::Lambda(lambda) => self.used.extend(lambda.free_vars()),
+            TermKind::Block(bindings, result) => {
                 bindings.iter().for_each(|binding| self.binding(binding));
                 self.term(result);
             }
-            Kind::Knot(var, _, value, _) => {
+            TermKind::Knot(var, _, value, _) => {
                 self.bound.insert(*var);
                 self.term(value);
             }
-            Kind::Describe(_, descriptors) => {
+            TermKind::Describe(_, descriptors) => {
                 self.used.extend(descriptors.iter().map(|(_, var)| *var))
             }
         });

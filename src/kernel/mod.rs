@@ -34,9 +34,9 @@ pub struct Var {
 }
 
 #[derive(Clone)]
-pub struct Term(Rc<Kind>);
+pub struct Term(Rc<TermKind>);
 
-pub enum Kind {
+pub enum TermKind {
     Var(Var),
     Literal(Literal),
     Tag(Name, Term),
@@ -111,20 +111,20 @@ pub struct Functions {
 }
 
 impl Term {
-    pub fn new(kind: Kind) -> Term {
+    pub fn new(kind: TermKind) -> Term {
         Term(Rc::new(kind))
     }
 
-    pub fn kind(&self) -> &Kind {
+    pub fn kind(&self) -> &TermKind {
         &self.0
     }
 
     pub fn var(var: Var) -> Term {
-        Term::new(Kind::Var(var))
+        Term::new(TermKind::Var(var))
     }
 
     pub fn literal(literal: Literal) -> Term {
-        Term::new(Kind::Literal(literal))
+        Term::new(TermKind::Literal(literal))
     }
 
     pub fn unit() -> Term {
@@ -133,7 +133,7 @@ impl Term {
 
     /// `#name`
     pub fn label(name: Name) -> Term {
-        Term::new(Kind::Tag(name, Term::unit()))
+        Term::new(TermKind::Tag(name, Term::unit()))
     }
 
     pub fn truth(truth: bool) -> Term {
@@ -142,53 +142,58 @@ impl Term {
 
     /// A comparison at a type that has no variables.
     pub fn compare(comparison: Primitive, ty: Type, left: Term, right: Term) -> Term {
-        Term::primitive(comparison, &[ty], vec![Term::new(Kind::Describe(ty, vec![])), left, right])
+        Term::primitive(
+            comparison,
+            &[ty],
+            vec![Term::new(TermKind::Describe(ty, vec![])), left, right],
+        )
     }
 
     /// A tuple, or the only item.
     pub fn tuple(items: Vec<Term>) -> Term {
         <[Term; 1]>::try_from(items)
-            .map_or_else(|items| Term::new(Kind::Tuple(items)), |[only]| only)
+            .map_or_else(|items| Term::new(TermKind::Tuple(items)), |[only]| only)
     }
 
     /// A very long list is joined from pieces, each in a λ of its own, so that no engine has to
     /// compile it in one go.
     pub fn list(item: Type, items: Vec<Term>, types: &mut Types) -> Term {
         const PIECE: usize = 4096;
-        if items.len() <= PIECE || items.iter().all(|item| matches!(item.kind(), Kind::Literal(_)))
+        if items.len() <= PIECE
+            || items.iter().all(|item| matches!(item.kind(), TermKind::Literal(_)))
         {
-            return Term::new(Kind::List(item, items));
+            return Term::new(TermKind::List(item, items));
         }
         let list = types.list(item);
         let maker = types.arrow(Type::UNIT, list, None);
-        items.chunks(PIECE).fold(Term::new(Kind::List(item, vec![])), |before, piece| {
+        items.chunks(PIECE).fold(Term::new(TermKind::List(item, vec![])), |before, piece| {
             let clause = Clause::new(
                 Pattern::Tuple(vec![]),
                 list,
-                Term::new(Kind::List(item, piece.to_vec())),
+                Term::new(TermKind::List(item, piece.to_vec())),
             );
-            let piece =
-                Term::new(Kind::Annotate(Term::lambda(vec![clause]), maker)).apply(Term::unit());
+            let piece = Term::new(TermKind::Annotate(Term::lambda(vec![clause]), maker))
+                .apply(Term::unit());
             Term::primitive(Primitive::ListConcat, &[item], vec![before, piece])
         })
     }
 
     pub fn lambda(clauses: Vec<Clause>) -> Term {
-        Term::new(Kind::Lambda(Lambda::new(clauses)))
+        Term::new(TermKind::Lambda(Lambda::new(clauses)))
     }
 
     /// An application that no trace shows.
     pub fn apply(self, argument: Term) -> Term {
-        Term::new(Kind::Apply(self, argument, None))
+        Term::new(TermKind::Apply(self, argument, None))
     }
 
     pub fn block(bindings: Vec<Binding>, result: Term) -> Term {
-        if bindings.is_empty() { result } else { Term::new(Kind::Block(bindings, result)) }
+        if bindings.is_empty() { result } else { Term::new(TermKind::Block(bindings, result)) }
     }
 
     /// A primitive that has no place to blame.
     pub fn primitive(primitive: Primitive, types: &[Type], args: Vec<Term>) -> Term {
-        Term::new(Kind::Primitive(primitive, types.to_vec(), args, None))
+        Term::new(TermKind::Primitive(primitive, types.to_vec(), args, None))
     }
 
     /// `λ{#true ↦ yes, #false ↦ no} self`
@@ -199,9 +204,9 @@ impl Term {
     }
 }
 
-impl Default for Kind {
-    fn default() -> Kind {
-        Kind::Tuple(vec![])
+impl Default for TermKind {
+    fn default() -> TermKind {
+        TermKind::Tuple(vec![])
     }
 }
 

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Copattern, Kind, Lambda, Pattern, Term, Var};
+use super::{Binding, Copattern, Lambda, Pattern, Term, TermKind, Var};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Type, Types};
@@ -49,27 +49,27 @@ impl Printer<'_> {
 
     fn term(&mut self, term: &Term) -> &mut Self {
         deeper(|| match term.kind() {
-            Kind::Var(var) => self.var(*var),
-            Kind::Literal(literal) => self.put(&literal.to_string()),
-            Kind::Tag(name, payload) => match payload.kind() {
-                Kind::Tuple(items) if items.is_empty() => self.put("#").put(name),
+            TermKind::Var(var) => self.var(*var),
+            TermKind::Literal(literal) => self.put(&literal.to_string()),
+            TermKind::Tag(name, payload) => match payload.kind() {
+                TermKind::Tuple(items) if items.is_empty() => self.put("#").put(name),
                 _ => self.put("#").put(name).argument(payload),
             },
-            Kind::Tuple(items) => self.put("(").each(items, ", ", Self::term).put(")"),
-            Kind::List(_, items) => self.put("[").each(items, ", ", Self::term).put("]"),
-            Kind::Apply(function, argument, _) => self.term(function).argument(argument),
-            Kind::TypeApply(function, ty) => self.term(function).put("[").ty(*ty).put("]"),
-            Kind::Annotate(inner, ty) => self.annotated(inner, *ty),
-            Kind::Merge(sides) => self
+            TermKind::Tuple(items) => self.put("(").each(items, ", ", Self::term).put(")"),
+            TermKind::List(_, items) => self.put("[").each(items, ", ", Self::term).put("]"),
+            TermKind::Apply(function, argument, _) => self.term(function).argument(argument),
+            TermKind::TypeApply(function, ty) => self.term(function).put("[").ty(*ty).put("]"),
+            TermKind::Annotate(inner, ty) => self.annotated(inner, *ty),
+            TermKind::Merge(sides) => self
                 .put("(")
                 .each(sides, " ‖ ", |printer, (side, ty)| printer.annotated(side, *ty))
                 .put(")"),
-            Kind::Lambda(lambda) => self.lambda(lambda),
-            Kind::Block(bindings, result) => self.braced(|printer| {
+            TermKind::Lambda(lambda) => self.lambda(lambda),
+            TermKind::Block(bindings, result) => self.braced(|printer| {
                 bindings.iter().for_each(|binding| printer.line().binding(binding));
                 printer.line().term(result);
             }),
-            Kind::Knot(var, ty, value, _) => self
+            TermKind::Knot(var, ty, value, _) => self
                 .put("(letrec ")
                 .var(*var)
                 .put(": ")
@@ -79,14 +79,14 @@ impl Printer<'_> {
                 .put(" in ")
                 .var(*var)
                 .put(")"),
-            Kind::Primitive(primitive, types, args, _) => {
+            TermKind::Primitive(primitive, types, args, _) => {
                 self.put("%").put(primitive.name());
                 if !types.is_empty() {
                     self.put("[").each(types, ", ", |printer, ty| printer.ty(*ty)).put("]");
                 }
                 self.put("(").each(args, ", ", Self::term).put(")")
             }
-            Kind::Describe(ty, descriptors) => {
+            TermKind::Describe(ty, descriptors) => {
                 self.put("%describe[").ty(*ty).put("](");
                 self.each(descriptors, ", ", |printer, (_, var)| printer.var(*var)).put(")")
             }
@@ -95,7 +95,7 @@ impl Printer<'_> {
     }
 
     fn argument(&mut self, term: &Term) -> &mut Self {
-        if matches!(term.kind(), Kind::Tuple(_)) {
+        if matches!(term.kind(), TermKind::Tuple(_)) {
             self.term(term)
         } else {
             self.put("(").term(term).put(")")

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::{Binding, Copattern, Kind, Lambda, Pattern, Primitive, Program, Term, Var};
+use crate::kernel::{Binding, Copattern, Lambda, Pattern, Primitive, Program, Term, TermKind, Var};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Type, TypeVar, Types};
@@ -96,22 +96,24 @@ impl<'p> Walk<'p, '_> {
 
     fn term(&mut self, term: &'p Term, context: Context, around: &Enclosing) {
         deeper(|| match term.kind() {
-            Kind::Var(var) => {
+            TermKind::Var(var) => {
                 self.facts.joins.remove(var);
                 if let Some(&depth) = self.cells.get(var).filter(|&&depth| depth < around.len()) {
                     self.captures.push((*var, around.skip(depth)));
                 }
             }
-            Kind::Literal(_) | Kind::Describe(..) => {}
-            Kind::Annotate(inner, _) => self.term(inner, context, around),
-            Kind::Tag(_, inner) | Kind::Knot(_, _, inner, _) => self.operand(inner, around),
-            Kind::Tuple(items) | Kind::List(_, items) | Kind::Primitive(_, _, items, _) => {
+            TermKind::Literal(_) | TermKind::Describe(..) => {}
+            TermKind::Annotate(inner, _) => self.term(inner, context, around),
+            TermKind::Tag(_, inner) | TermKind::Knot(_, _, inner, _) => self.operand(inner, around),
+            TermKind::Tuple(items)
+            | TermKind::List(_, items)
+            | TermKind::Primitive(_, _, items, _) => {
                 items.iter().for_each(|item| self.operand(item, around));
             }
-            Kind::Apply(function, argument, _) => {
+            TermKind::Apply(function, argument, _) => {
                 match function.kind() {
-                    Kind::Var(var) if self.contexts.get(var) == Some(&context) => {}
-                    Kind::Lambda(lambda) if is_case(lambda, self.types) => {
+                    TermKind::Var(var) if self.contexts.get(var) == Some(&context) => {}
+                    TermKind::Lambda(lambda) if is_case(lambda, self.types) => {
                         lambda
                             .clauses
                             .iter()
@@ -121,7 +123,7 @@ impl<'p> Walk<'p, '_> {
                 }
                 self.operand(argument, around);
             }
-            Kind::TypeApply(function, argument) => {
+            TermKind::TypeApply(function, argument) => {
                 self.operand(function, around);
                 let erased = self.types.erase(*argument);
                 let vars = self.types.free_vars(erased).to_vec();
@@ -132,12 +134,12 @@ impl<'p> Walk<'p, '_> {
                     _ => self.facts.routing.extend(vars),
                 }
             }
-            Kind::Merge(sides) => sides.iter().for_each(|(side, ty)| {
+            TermKind::Merge(sides) => sides.iter().for_each(|(side, ty)| {
                 self.routes_by(*ty);
                 self.operand(side, around);
             }),
-            Kind::Lambda(lambda) => self.lambda(lambda, None, around),
-            Kind::Block(bindings, result) => {
+            TermKind::Lambda(lambda) => self.lambda(lambda, None, around),
+            TermKind::Block(bindings, result) => {
                 bindings.iter().for_each(|binding| self.binding(binding, Some((context, around))));
                 self.term(result, context, around);
             }
@@ -180,7 +182,7 @@ impl<'p> Walk<'p, '_> {
             (None, Binding::Let(pattern, value)) => {
                 if let (
                     Pattern::Var(Some(var), _),
-                    Kind::Primitive(Primitive::CellMake, ..),
+                    TermKind::Primitive(Primitive::CellMake, ..),
                     Some(_),
                 ) = (pattern, value.kind(), place)
                 {
@@ -200,11 +202,11 @@ impl<'p> Walk<'p, '_> {
     /// further λs.
     fn known_lambda(&self, term: &'p Term) -> Option<&'p Lambda> {
         match term.kind() {
-            Kind::Var(var) => self.functions.get(var).copied(),
-            Kind::Apply(function, ..) | Kind::TypeApply(function, _) => {
+            TermKind::Var(var) => self.functions.get(var).copied(),
+            TermKind::Apply(function, ..) | TermKind::TypeApply(function, _) => {
                 match &deeper(|| self.known_lambda(function))?.clauses[..] {
                     [only] => {
-                        if let Kind::Lambda(inner) = only.body.kind() {
+                        if let TermKind::Lambda(inner) = only.body.kind() {
                             Some(inner)
                         } else {
                             None
@@ -223,7 +225,7 @@ impl<'p> Walk<'p, '_> {
 pub fn join_of(binding: &Binding) -> Option<(Var, &Lambda)> {
     let (var, lambda) = match binding {
         Binding::Let(Pattern::Var(Some(var), _), value) => {
-            if let Kind::Lambda(lambda) = value.kind() {
+            if let TermKind::Lambda(lambda) = value.kind() {
                 (*var, lambda)
             } else {
                 return None;
@@ -248,29 +250,29 @@ pub fn size(term: &Term) -> usize {
     let (mut total, mut pending) = (0, vec![term]);
     while let Some(term) = pending.pop() {
         match term.kind() {
-            Kind::Var(_) | Kind::Literal(_) | Kind::Describe(..) => continue,
-            Kind::Annotate(inner, _) | Kind::TypeApply(inner, _) => {
+            TermKind::Var(_) | TermKind::Literal(_) | TermKind::Describe(..) => continue,
+            TermKind::Annotate(inner, _) | TermKind::TypeApply(inner, _) => {
                 pending.push(inner);
                 continue;
             }
-            Kind::Tag(_, inner) | Kind::Knot(_, _, inner, _) => pending.push(inner),
-            Kind::Tuple(items) => {
+            TermKind::Tag(_, inner) | TermKind::Knot(_, _, inner, _) => pending.push(inner),
+            TermKind::Tuple(items) => {
                 pending.extend(items);
                 continue;
             }
-            Kind::List(_, items) | Kind::Primitive(_, _, items, _) => pending.extend(items),
-            Kind::Apply(function, argument, _) => {
+            TermKind::List(_, items) | TermKind::Primitive(_, _, items, _) => pending.extend(items),
+            TermKind::Apply(function, argument, _) => {
                 pending.push(argument);
                 match function.kind() {
-                    Kind::Lambda(lambda) => {
+                    TermKind::Lambda(lambda) => {
                         pending.extend(lambda.clauses.iter().map(|clause| &clause.body))
                     }
                     _ => pending.push(function),
                 }
             }
-            Kind::Merge(sides) => pending.extend(sides.iter().map(|(side, _)| side)),
-            Kind::Lambda(_) => {}
-            Kind::Block(bindings, result) => {
+            TermKind::Merge(sides) => pending.extend(sides.iter().map(|(side, _)| side)),
+            TermKind::Lambda(_) => {}
+            TermKind::Block(bindings, result) => {
                 for binding in bindings {
                     match (join_of(binding), binding) {
                         (Some((_, lambda)), _) => pending.push(&lambda.clauses[0].body),
@@ -290,9 +292,11 @@ pub fn size(term: &Term) -> usize {
 /// Whether computing `term` can neither have an effect nor see one.
 pub fn is_inert(term: &Term) -> bool {
     deeper(|| match term.kind() {
-        Kind::Var(_) | Kind::Literal(_) | Kind::Lambda(_) | Kind::Describe(..) => true,
-        Kind::Tag(_, inner) | Kind::Annotate(inner, _) => is_inert(inner),
-        Kind::Tuple(items) | Kind::List(_, items) => items.iter().all(is_inert),
+        TermKind::Var(_) | TermKind::Literal(_) | TermKind::Lambda(_) | TermKind::Describe(..) => {
+            true
+        }
+        TermKind::Tag(_, inner) | TermKind::Annotate(inner, _) => is_inert(inner),
+        TermKind::Tuple(items) | TermKind::List(_, items) => items.iter().all(is_inert),
         _ => false,
     })
 }

@@ -12,7 +12,7 @@ use super::space::{Choice, Measure, NodeId, Space, Test};
 use crate::elaborate::Elaborator;
 use crate::elaborate::matching::{Names, absurd, names_pattern};
 use crate::elaborate::patterns::Part;
-use crate::kernel::{Binding, Clause, Kind, Pattern, Primitive, Term, Var};
+use crate::kernel::{Binding, Clause, Pattern, Primitive, Term, TermKind, Var};
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type};
@@ -73,7 +73,7 @@ struct Outcome {
 impl Outcome {
     fn passed(&self, values: Term) -> Term {
         if self.payload.is_some() {
-            Term::new(Kind::Tag("some".into(), values))
+            Term::new(TermKind::Tag("some".into(), values))
         } else {
             Term::truth(true)
         }

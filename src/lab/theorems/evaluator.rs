@@ -6,7 +6,7 @@ use std::io;
 use super::generator::Generator;
 use super::{calculus, terms};
 use crate::eval::Globals;
-use crate::kernel::{self, Binding, Clause, Kind, Primitive, Program, Var};
+use crate::kernel::{self, Binding, Clause, Primitive, Program, TermKind, Var};
 use crate::lab::calculi::bowtie::typing::Kernel;
 use crate::lab::primitives::Operator;
 use crate::lab::refusal::Env;
@@ -77,23 +77,26 @@ impl Lowering {
         }
         let parts: Vec<kernel::Term> =
             term.parts().iter().map(|part| self.term(part, scope)).collect();
-        let truth =
-            |name: &str| kernel::Term::new(Kind::Tag(name.into(), kernel::Term::lambda(vec![])));
+        let truth = |name: &str| {
+            kernel::Term::new(TermKind::Tag(name.into(), kernel::Term::lambda(vec![])))
+        };
         let add = |a: &kernel::Term, b| {
             kernel::Term::primitive(Primitive::IntAdd, &[], vec![a.clone(), b])
         };
         match (term.label(), &parts[..]) {
             (Form::Var(name), _) => kernel::Term::var(scope[name]),
             (Form::Literal(literal), _) => kernel::Term::literal(literal.clone()),
-            (Form::Con(name), [payload]) => kernel::Term::new(Kind::Tag(*name, payload.clone())),
+            (Form::Con(name), [payload]) => {
+                kernel::Term::new(TermKind::Tag(*name, payload.clone()))
+            }
             (Form::Apply, [function, argument]) => function.clone().apply(argument.clone()),
             (Form::Instantiate(ty), [inner]) => {
-                kernel::Term::new(Kind::TypeApply(inner.clone(), self.ty(ty)))
+                kernel::Term::new(TermKind::TypeApply(inner.clone(), self.ty(ty)))
             }
             (Form::Annotate(ty), [inner]) => {
-                kernel::Term::new(Kind::Annotate(inner.clone(), self.ty(ty)))
+                kernel::Term::new(TermKind::Annotate(inner.clone(), self.ty(ty)))
             }
-            (Form::AnnotatedMerge(sides), _) => kernel::Term::new(Kind::Merge(
+            (Form::AnnotatedMerge(sides), _) => kernel::Term::new(TermKind::Merge(
                 parts.into_iter().zip(sides.each_ref().map(|ty| self.ty(ty))).collect(),
             )),
             (Form::If, [condition, yes, no]) => self.branch(condition, yes.clone(), no.clone()),
@@ -155,7 +158,7 @@ impl Lowering {
         sides.extend(
             clauses.into_iter().map(|(clause, ty)| (kernel::Term::lambda(vec![clause]), ty)),
         );
-        kernel::Term::new(Kind::Merge(sides))
+        kernel::Term::new(TermKind::Merge(sides))
     }
 
     /// `body`, once each of the `pending` parts of `whole` has been matched against its variable.

@@ -4,7 +4,7 @@
 use super::terms::Env;
 use super::values::{Built, Val};
 use super::{Ctx, Specializer};
-use crate::kernel::{Kind, Primitive as P, Term, Var};
+use crate::kernel::{Primitive as P, Term, TermKind, Var};
 use crate::native::catalog::{Descriptor, Rep, Site};
 use crate::native::ir::{Op, Operand, Service};
 use crate::native::memory::{Header, Id, Immediate};
@@ -25,7 +25,11 @@ impl<'p> Specializer<'_, 'p> {
         ctx: Ctx,
     ) -> Option<Val> {
         let register = args.first().and_then(|cell| {
-            if let Kind::Var(var) = cell.kind() { env.registers.get(var).copied() } else { None }
+            if let TermKind::Var(var) = cell.kind() {
+                env.registers.get(var).copied()
+            } else {
+                None
+            }
         });
         match (primitive, register) {
             (P::CellGet, Some(local)) => return Some(Val::Plain(self.out.get(local))),

@@ -7,7 +7,7 @@ use super::routes::Row;
 use super::terms::Env;
 use super::values::{Built, Val, WIDE};
 use super::{Ctx, Dest, Position, Specializer, Step};
-use crate::kernel::{Call, Clause, Copattern, Kind, Term};
+use crate::kernel::{Call, Clause, Copattern, Term, TermKind};
 use crate::native::analysis::{is_case, is_inert};
 use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
 use crate::native::ir::{End, Op};
@@ -32,11 +32,11 @@ impl<'p> Specializer<'_, 'p> {
         let (mut head, mut written) = (term, Vec::new());
         loop {
             match head.kind() {
-                Kind::Apply(function, ..) if matches!(function.kind(), Kind::Lambda(lambda) if is_case(lambda, self.world.types)) =>
+                TermKind::Apply(function, ..) if matches!(function.kind(), TermKind::Lambda(lambda) if is_case(lambda, self.world.types)) =>
                 {
                     break;
                 }
-                Kind::Apply(function, ..) | Kind::TypeApply(function, _) => {
+                TermKind::Apply(function, ..) | TermKind::TypeApply(function, _) => {
                     written.push(std::mem::replace(&mut head, function))
                 }
                 _ => break,
@@ -49,7 +49,7 @@ impl<'p> Specializer<'_, 'p> {
                 target = self.send(target, &std::mem::take(&mut steps), ctx.operand(Rep::Word))?;
             }
             match frame.kind() {
-                Kind::Apply(_, argument, call) => {
+                TermKind::Apply(_, argument, call) => {
                     if !steps.is_empty() && !is_inert(argument) {
                         target = self.settle(target, &mut steps, ctx)?;
                     }
@@ -58,7 +58,7 @@ impl<'p> Specializer<'_, 'p> {
                         *call,
                     ));
                 }
-                Kind::TypeApply(_, ty) => {
+                TermKind::TypeApply(_, ty) => {
                     steps.push((Frame::Type(self.close(*ty, &env.types)), None))
                 }
                 _ => {}
@@ -277,8 +277,9 @@ impl<'p> Specializer<'_, 'p> {
                     && self.out.trial.is_none(),
             )
         };
-        let bodies =
-            rows.iter().filter(|row| !matches!(clauses[row.owner].body.kind(), Kind::Lambda(_)));
+        let bodies = rows
+            .iter()
+            .filter(|row| !matches!(clauses[row.owner].body.kind(), TermKind::Lambda(_)));
         let (size, is_recursive) = bodies.fold((0, false), |(size, is_recursive), row| {
             (
                 size + 1 + sizes[row.owner],
@@ -376,7 +377,7 @@ impl<'p> Specializer<'_, 'p> {
         self.inlining.push(address(clause));
         let result = self.term(&clause.body, &mut env, inner);
         // The frames that follow a real body are calls from it.
-        let is_passing = matches!(clause.body.kind(), Kind::Lambda(_));
+        let is_passing = matches!(clause.body.kind(), TermKind::Lambda(_));
         self.inlining.truncate(self.inlining.len() - usize::from(is_passing));
         let result = result.and_then(|result| self.send(result, &steps[1..], ctx));
         self.inlining.truncate(self.inlining.len() - usize::from(!is_passing));

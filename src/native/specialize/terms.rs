@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Built, Val};
 use super::{Ctx, Dest, Position, Specializer};
-use crate::kernel::{Binding, Clause, Copattern, Functions, Kind, Lambda, Pattern, Term, Var};
+use crate::kernel::{Binding, Clause, Copattern, Functions, Lambda, Pattern, Term, TermKind, Var};
 use crate::native::analysis::{is_case, join_of, size};
 use crate::native::catalog::{Code, MergeStage, Rep, TypeArguments};
 use crate::native::ir::{BlockId, End, Local, Op, Operand, Service};
@@ -50,34 +50,34 @@ impl<'p> Specializer<'_, 'p> {
 
     fn term_here(&mut self, term: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
         match term.kind() {
-            Kind::Var(var) => self.variable(*var, env),
-            Kind::Literal(literal) => Some(Val::Plain(match literal {
+            TermKind::Var(var) => self.variable(*var, env),
+            TermKind::Literal(literal) => Some(Val::Plain(match literal {
                 Literal::Int(n) => Operand::Int(*n),
                 Literal::Float(x) => Operand::Float(x.to_bits()),
                 Literal::Char(c) => Operand::Immediate(Immediate::char(*c)),
                 Literal::String(text) => self.constants.string(text),
             })),
-            Kind::Tag(name, payload) => self
+            TermKind::Tag(name, payload) => self
                 .term(payload, env, ctx.operand(Rep::Word))
                 .map(|payload| self.tag(*name, payload)),
-            Kind::Tuple(items) => items
+            TermKind::Tuple(items) => items
                 .iter()
                 .map(|item| self.term(item, env, ctx.operand(Rep::Word)))
                 .collect::<Option<_>>()
                 .map(Val::tuple),
-            Kind::List(_, items) => self.list(items, env, ctx),
-            Kind::Apply(function, argument, _) => match function.kind() {
-                Kind::Lambda(lambda) if is_case(lambda, self.world.types) => {
+            TermKind::List(_, items) => self.list(items, env, ctx),
+            TermKind::Apply(function, argument, _) => match function.kind() {
+                TermKind::Lambda(lambda) if is_case(lambda, self.world.types) => {
                     self.case(lambda, argument, env, ctx)
                 }
-                Kind::Var(var) if env.joins.contains_key(var) => {
+                TermKind::Var(var) if env.joins.contains_key(var) => {
                     self.jump(*var, argument, env, ctx)
                 }
                 _ => self.frames(term, env, ctx),
             },
-            Kind::TypeApply(..) => self.frames(term, env, ctx),
-            Kind::Annotate(inner, _) => self.term(inner, env, ctx),
-            Kind::Merge(sides) => {
+            TermKind::TypeApply(..) => self.frames(term, env, ctx),
+            TermKind::Annotate(inner, _) => self.term(inner, env, ctx),
+            TermKind::Merge(sides) => {
                 let sides = sides.iter().map(|(side, ty)| {
                     Some((
                         self.close(*ty, &env.types),
@@ -87,13 +87,13 @@ impl<'p> Specializer<'_, 'p> {
                 let sides = sides.collect::<Option<_>>()?;
                 self.merge(sides, 0, MergeStage::Operands, ctx)
             }
-            Kind::Lambda(lambda) => self.lambda(lambda, None, env),
-            Kind::Block(bindings, result) => self.block(bindings, result, env, ctx),
-            Kind::Knot(var, _, value, span) => self.knot(*var, value, *span, env, ctx),
-            Kind::Primitive(primitive, types, args, place) => {
+            TermKind::Lambda(lambda) => self.lambda(lambda, None, env),
+            TermKind::Block(bindings, result) => self.block(bindings, result, env, ctx),
+            TermKind::Knot(var, _, value, span) => self.knot(*var, value, *span, env, ctx),
+            TermKind::Primitive(primitive, types, args, place) => {
                 self.primitive(*primitive, types, args, *place, env, ctx)
             }
-            Kind::Describe(ty, descriptors) => self.describe(*ty, descriptors, env),
+            TermKind::Describe(ty, descriptors) => self.describe(*ty, descriptors, env),
         }
     }
 
@@ -150,8 +150,9 @@ impl<'p> Specializer<'_, 'p> {
     ) -> Option<Val> {
         let mut labels = FxHashSet::<Name>::default();
         let member = |clause: &'p Clause| {
-            let label = label_of(clause)
-                .filter(|_| matches!(clause.body.kind(), Kind::Var(_) | Kind::Literal(_)))?;
+            let label = label_of(clause).filter(|_| {
+                matches!(clause.body.kind(), TermKind::Var(_) | TermKind::Literal(_))
+            })?;
             (group.is_none() && labels.insert(label)).then_some((label, &clause.body))
         };
         if let Some(members) =
@@ -243,7 +244,7 @@ impl<'p> Specializer<'_, 'p> {
                 Binding::Let(Pattern::Var(Some(var), _), value)
                     if self.world.facts.registers.contains(var) =>
                 {
-                    let Kind::Primitive(_, types, args, _) = value.kind() else {
+                    let TermKind::Primitive(_, types, args, _) = value.kind() else {
                         return self.stuck();
                     };
                     let rep = self.rep_of(types[0]);

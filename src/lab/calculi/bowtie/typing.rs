@@ -8,7 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::Code;
-use crate::kernel::{self, Assumptions, Kind, Var};
+use crate::kernel::{self, Assumptions, TermKind, Var};
 use crate::lab::budget::{descend, spend};
 use crate::lab::calculus::Calculus;
 use crate::lab::primitives::PRIM;
@@ -79,15 +79,15 @@ impl Kernel {
                 None => self.import(&self.env.lookup("T-VAR", *name, term)?),
             },
             (Form::Literal(literal), _) => {
-                self.judge("T-LIT", term.span(), Kind::Literal(literal.clone()))
+                self.judge("T-LIT", term.span(), TermKind::Literal(literal.clone()))
             }
             (Form::Con(name), [payload]) => {
-                let layer = Kind::Tag(*name, self.part(payload)?);
+                let layer = TermKind::Tag(*name, self.part(payload)?);
                 self.judge("T-CON", term.span(), layer)
             }
             (Form::Apply, [function, argument]) => {
                 let (f, a) = (self.synthesize(function)?, self.synthesize(argument)?);
-                let layer = Kind::Apply(self.hole(f), self.hole(a), None);
+                let layer = TermKind::Apply(self.hole(f), self.hole(a), None);
                 self.judge("T-APP", None, layer).map_err(|refusal| {
                     let (f, a) = (self.export(f), self.export(a));
                     // The function of a `let` is written nowhere.
@@ -98,7 +98,7 @@ impl Kernel {
                 })
             }
             (Form::Instantiate(ty), [function]) => {
-                let layer = Kind::TypeApply(self.part(function)?, self.import(ty)?);
+                let layer = TermKind::TypeApply(self.part(function)?, self.import(ty)?);
                 self.judge("T-TAPP", term.span(), layer)
             }
             (Form::Annotate(ty), [inner]) => self.check("T-ANN", inner, ty),
@@ -154,7 +154,7 @@ impl Kernel {
             }
             // Γ ⊢ B⁻,  e ⇐ B⁻  ⟹  * ↪ B⁻ ↦ e : B⁻, which are the premises for one side of a merge
             Copattern::Wrapper => {
-                let layer = Kind::Merge(vec![(self.part(body)?, self.import(result)?)]);
+                let layer = TermKind::Merge(vec![(self.part(body)?, self.import(result)?)]);
                 self.judge("T-WRAPPER", result.span(), layer)
             }
         }
@@ -207,7 +207,7 @@ impl Kernel {
     fn check(&mut self, rule: &'static str, term: &Term, expected: &Type) -> Verdict<types::Type> {
         let (found, ty) = (self.synthesize(term)?, self.import(expected)?);
         self.well_formed(rule, expected.span().or(term.span()), ty)?;
-        let layer = Kind::Annotate(self.hole(found), ty);
+        let layer = TermKind::Annotate(self.hole(found), ty);
         self.judge(rule, term.span(), layer).map_err(|refusal| {
             refusal
                 .at(expected.span(), "expected because of this")
@@ -222,7 +222,7 @@ impl Kernel {
         term: &Term,
         sides: &[types::Type],
     ) -> Verdict<types::Type> {
-        let layer = Kind::Merge(sides.iter().map(|&ty| (self.hole(ty), ty)).collect());
+        let layer = TermKind::Merge(sides.iter().map(|&ty| (self.hole(ty), ty)).collect());
         self.judge(rule, None, layer).map_err(|refusal| {
             let clashing = self
                 .types
@@ -245,7 +245,7 @@ impl Kernel {
         span: Option<Span>,
         ty: types::Type,
     ) -> Verdict<types::Type> {
-        let layer = Kind::Annotate(self.hole(ty), ty);
+        let layer = TermKind::Annotate(self.hole(ty), ty);
         self.judge(rule, span, layer)
     }
 
@@ -276,7 +276,7 @@ impl Kernel {
         &mut self,
         rule: &'static str,
         span: Option<Span>,
-        layer: Kind,
+        layer: TermKind,
     ) -> Verdict<types::Type> {
         spend(16 + self.type_vars.len());
         let type_vars = self.type_vars.iter().map(|(_, var)| *var).collect();
