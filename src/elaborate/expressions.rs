@@ -68,7 +68,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         let value = self.expr(expr, Expectation::Type(ty, Reason::Annotation(span)), scope);
-        Typed::new(value.term, self.types.credit(ty, value.ty, None))
+        Typed::new(value.term, self.types.trace_members(ty, value.ty, None))
     }
 
     fn synthesize(&mut self, expr: &'a Expr, expectation: Expectation, scope: &Scope) -> Typed {

@@ -108,7 +108,8 @@ impl<'a> Elaborator<'a> {
         if let Some(name) = plain_name(pattern)
             .filter(|_| annotation.is_none_or(|ty| self.types.subtype(value.ty, ty)))
         {
-            value.ty = annotation.map_or(value.ty, |ty| self.types.credit(ty, value.ty, None));
+            value.ty =
+                annotation.map_or(value.ty, |ty| self.types.trace_members(ty, value.ty, None));
             let (ty, var) =
                 (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
             name.iter().for_each(|name| self.log.name(name.span, ty, Some(name.span)));

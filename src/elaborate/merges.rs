@@ -88,7 +88,7 @@ impl<'a> Elaborator<'a> {
             let satisfied = self.types.satisfied_parts(old.ty, new.ty, vars);
             let others = self.types.hide(new.ty, satisfied, vars);
             let visible = self.types.and([satisfied, others]);
-            new.ty = self.types.credit(visible, new.ty, Some(old.ty));
+            new.ty = self.types.trace_members(visible, new.ty, Some(old.ty));
         }
         let merged = self.merge_of(
             vec![(left.span, Typed::new(old.term, kept)), (right.span, new)],
@@ -105,7 +105,7 @@ impl<'a> Elaborator<'a> {
             });
         }
         if is_same {
-            Typed::new(merged.term, self.types.credit(old.ty, merged.ty, None))
+            Typed::new(merged.term, self.types.trace_members(old.ty, merged.ty, None))
         } else {
             merged
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::{Cell, Matrix, Supplier, Unmet};
 use crate::source::Name;
 use crate::stack::deeper;
-use crate::types::{Arrow, Origin, Step, Supply, Type, Types};
+use crate::types::{Arrow, Origin, PathStep, Supply, Type, Types};
 
 /// How many frames may come before a trait's `self`, or between a case and its operations.
 const MOST_FRAMES: usize = 8;
@@ -200,7 +200,7 @@ fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types)
     let end = difference
         .path
         .iter()
-        .rposition(|step| matches!(step, Step::Member(_)))
+        .rposition(|step| matches!(step, PathStep::Member(_)))
         .map_or(0, |last| last + 1);
     let path = match &difference.path[..end] {
         [] => types.text(wanted),
@@ -215,16 +215,16 @@ fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types)
 
 /// The path to an operation that `wanted` asks of a case and the case lacks, whatever arguments it
 /// takes.
-fn lacking_cell(object: Type, wanted: Type, types: &mut Types) -> Option<Vec<Step>> {
+fn lacking_cell(object: Type, wanted: Type, types: &mut Types) -> Option<Vec<PathStep>> {
     let case = *types.labels(wanted).first()?;
     let (has, asked) = (member_results(object, case, types), member_results(wanted, case, types));
     let operation =
         *asked.labels.difference(&has.labels).next().filter(|_| !has.labels.is_empty())?;
-    let (mut path, mut ty) = (vec![Step::Member(case)], types.project(wanted, case)?);
+    let (mut path, mut ty) = (vec![PathStep::Member(case)], types.project(wanted, case)?);
     for _ in 0..asked.frames {
-        path.extend(types.form(ty).arrows.first().map(|arrow| Step::Call(arrow.param)));
+        path.extend(types.form(ty).arrows.first().map(|arrow| PathStep::Call(arrow.param)));
         ty = after_frame(ty, types)?;
     }
-    path.push(Step::Member(operation));
+    path.push(PathStep::Member(operation));
     Some(path)
 }

@@ -5,7 +5,7 @@ use crate::source::Name;
 
 /// One step into a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum PathStep {
     Member(Name),
     /// The result of a call with this argument.
     Call(Type),
@@ -16,7 +16,7 @@ pub enum Step {
 /// The innermost reason why one type is not below another.
 #[derive(Clone, Debug)]
 pub struct Difference {
-    pub path: Vec<Step>,
+    pub path: Vec<PathStep>,
     /// `None` if the last step is a member that is absent.
     pub found: Option<Type>,
     pub expected: Type,
@@ -54,7 +54,7 @@ impl Types {
         &mut self,
         found: Type,
         expected: Type,
-    ) -> Option<(Step, Option<Type>, Type, Option<Origin>)> {
+    ) -> Option<(PathStep, Option<Type>, Type, Option<Origin>)> {
         let found =
             self.alternatives(found).iter().copied().find(|&one| !self.subtype(one, expected))?;
         let form = self.form(found);
@@ -77,7 +77,12 @@ impl Types {
             Node::Positive(head, wanted) => {
                 let args = form.args(head)?;
                 let position = (0..args.len()).find(|&i| !self.subtype(args[i], wanted[i]))?;
-                Some((Step::Inside(head, position), Some(args[position]), wanted[position], None))
+                Some((
+                    PathStep::Inside(head, position),
+                    Some(args[position]),
+                    wanted[position],
+                    None,
+                ))
             }
             Node::Arrow(arrow) => {
                 match (self.as_label(arrow.param), self.dispatch(found, arrow.param)) {
@@ -87,11 +92,14 @@ impl Types {
                         None
                     }
                     (Some(label), result) => {
-                        Some((Step::Member(label), result, arrow.result, arrow.origin))
+                        Some((PathStep::Member(label), result, arrow.result, arrow.origin))
                     }
-                    (None, result) => {
-                        Some((Step::Call(arrow.param), Some(result?), arrow.result, arrow.origin))
-                    }
+                    (None, result) => Some((
+                        PathStep::Call(arrow.param),
+                        Some(result?),
+                        arrow.result,
+                        arrow.origin,
+                    )),
                 }
             }
             _ => None,
@@ -99,10 +107,10 @@ impl Types {
     }
 
     /// A frame that both parameters accept.
-    pub(super) fn common_step(&mut self, a: Type, b: Type) -> Step {
+    pub(super) fn common_step(&mut self, a: Type, b: Type) -> PathStep {
         let (one, other) = self.overlap(a, b).unwrap_or((a, b));
         let narrower = if self.subtype(other, one) { other } else { one };
-        self.as_label(narrower).map_or(Step::Call(narrower), Step::Member)
+        self.as_label(narrower).map_or(PathStep::Call(narrower), PathStep::Member)
     }
 
     /// An alternative of each that may hold the same value.
@@ -159,14 +167,14 @@ impl Types {
     }
 
     /// A path as its user would write it: `add(_, _).eval`.
-    pub fn path_text(&mut self, path: &[Step]) -> String {
+    pub fn path_text(&mut self, path: &[PathStep]) -> String {
         let mut text = String::new();
         for step in path {
             match *step {
-                Step::Member(label) if text.is_empty() => text.push_str(&label),
-                Step::Member(label) => text.push_str(&format!(".{label}")),
-                Step::Call(param) if self.requirement(param).is_some() => {}
-                Step::Call(param) => match self.form(param).head() {
+                PathStep::Member(label) if text.is_empty() => text.push_str(&label),
+                PathStep::Member(label) => text.push_str(&format!(".{label}")),
+                PathStep::Call(param) if self.requirement(param).is_some() => {}
+                PathStep::Call(param) => match self.form(param).head() {
                     Some(Head::Descriptor) => {}
                     Some(Head::Tuple(length)) if length <= DEPTH => {
                         text.push_str(&format!("({})", vec!["_"; length].join(", ")))
@@ -175,7 +183,7 @@ impl Types {
                     Some(Head::Tag(name)) => text.push_str(&format!("(#{name}(…))")),
                     _ => text.push_str("(_)"),
                 },
-                Step::Inside(..) => {}
+                PathStep::Inside(..) => {}
             }
         }
         text

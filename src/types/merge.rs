@@ -9,14 +9,14 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Arrow, Node, Origin, Step, Type, TypeVar, Types};
+use super::{Arrow, Node, Origin, PathStep, Type, TypeVar, Types};
 use crate::stack::deeper;
 
 /// Why two sides do not merge.
 #[derive(Clone, Debug)]
 pub struct Clash {
     /// The frames that both sides answer.
-    pub path: Vec<Step>,
+    pub path: Vec<PathStep>,
     pub sides: [ClashSide; 2],
 }
 

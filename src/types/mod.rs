@@ -5,7 +5,6 @@
 
 mod budget;
 mod constraint;
-mod credit;
 mod data;
 mod dispatch;
 mod distinguish;
@@ -22,6 +21,7 @@ mod normal;
 mod oracle;
 mod precision;
 mod print;
+mod provenance;
 mod shared;
 mod substitute;
 mod subtype;
@@ -36,15 +36,15 @@ use crate::source::{Literal, Name, Span};
 use budget::Budget;
 
 pub use budget::Shortage;
-pub use credit::Supply;
 pub use data::NotData;
-pub use explain::{Difference, Step};
+pub use explain::{Difference, PathStep};
 pub use flatten::{FLATTENING_ROUNDS, FlatSide, MergeSide};
 pub use layout::DataLayout;
 pub use merge::{Clash, ClashSide};
 pub use normal::{Arrow, Form};
 pub use precision::Precision;
 pub use print::tagged;
+pub use provenance::Supply;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);

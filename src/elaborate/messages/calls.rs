@@ -6,7 +6,7 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::problem::CallProblem;
 use crate::elaborate::scope::Scope;
 use crate::source::{Name, Span};
-use crate::types::{Head, Step, Type};
+use crate::types::{Head, PathStep, Type};
 
 impl Elaborator<'_> {
     pub(super) fn word_call(&mut self, span: Span, problem: &CallProblem) -> Diagnostic {
@@ -106,7 +106,9 @@ impl Elaborator<'_> {
             !self.types.distinguishable(piece, param) && self.types.free_vars(param).is_empty()
         }) {
             let difference = self.types.difference(piece, *near);
-            if let (None, Some(&Step::Member(label))) = (difference.found, difference.path.last()) {
+            if let (None, Some(&PathStep::Member(label))) =
+                (difference.found, difference.path.last())
+            {
                 error = match self.missing_cell(difference.holder, label) {
                     Some(cell) => self.with_cell(
                         error.note(format!(

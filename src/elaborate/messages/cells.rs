@@ -4,7 +4,7 @@ use crate::diagnostics::Diagnostic;
 use crate::elaborate::Elaborator;
 use crate::matrix::Matrix;
 use crate::source::Name;
-use crate::types::{Difference, Origin, Step, Type};
+use crate::types::{Difference, Origin, PathStep, Type};
 
 const OBJECTS_SEARCHED: usize = 32;
 
@@ -36,7 +36,7 @@ impl Elaborator<'_> {
             };
             let difference = self.types.difference(argument, clause.param);
             if difference.found.is_some()
-                || difference.path.last() != Some(&Step::Member(operation))
+                || difference.path.last() != Some(&PathStep::Member(operation))
             {
                 return None;
             }
@@ -116,10 +116,10 @@ impl Elaborator<'_> {
         let members: Vec<Name> = difference
             .path
             .iter()
-            .filter_map(|step| if let Step::Member(label) = step { Some(*label) } else { None })
+            .filter_map(|step| if let PathStep::Member(label) = step { Some(*label) } else { None })
             .collect();
         let has_call = difference.path.iter().any(
-            |step| matches!(step, Step::Call(param) if self.types.requirement(*param).is_none()),
+            |step| matches!(step, PathStep::Call(param) if self.types.requirement(*param).is_none()),
         );
         match members[..] {
             [case, operation] if has_call => Some((case, operation)),

@@ -4,7 +4,7 @@ use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Merging;
 use crate::source::{Name, Span};
-use crate::types::{Clash, ClashSide, Head, Node, Step, Type, TypeVar};
+use crate::types::{Clash, ClashSide, Head, Node, PathStep, Type, TypeVar};
 
 impl Elaborator<'_> {
     pub(super) fn word_clash(
@@ -32,15 +32,14 @@ impl Elaborator<'_> {
         }
 
         let member = clash.path.iter().find(
-            |step| !matches!(step, Step::Call(param) if self.types.requirement(*param).is_some()),
+            |step| !matches!(step, PathStep::Call(param) if self.types.requirement(*param).is_some()),
         );
         let member: Option<Name> =
-            if let Some(Step::Member(label)) = member { Some(*label) } else { None };
-        let argument = clash
-            .path
-            .iter()
-            .rev()
-            .find_map(|step| if let Step::Call(param) = step { Some(*param) } else { None });
+            if let Some(PathStep::Member(label)) = member { Some(*label) } else { None };
+        let argument =
+            clash.path.iter().rev().find_map(|step| {
+                if let PathStep::Call(param) = step { Some(*param) } else { None }
+            });
         let opaque = self.opaque_parameter(&clash.path, sides.map(|(_, ty)| ty));
         let message = match (merging, member, argument) {
             (Merging::Clauses | Merging::Operator, None, _)
@@ -82,8 +81,11 @@ impl Elaborator<'_> {
             } else {
                 "declared"
             };
-            let giving =
-                if matches!(clash.path.last(), Some(Step::Call(_))) { "with result" } else { "as" };
+            let giving = if matches!(clash.path.last(), Some(PathStep::Call(_))) {
+                "with result"
+            } else {
+                "as"
+            };
             let label = match owner {
                 Some(owner) => {
                     format!("`{owner}` defines it here, {giving} {}", self.quoted(side.ty))
@@ -123,7 +125,7 @@ impl Elaborator<'_> {
                 "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`".to_owned()
             }
             (Merging::Clauses, _) => "remove or rename one of them".to_owned(),
-            (_, Some(label)) if clash.path.iter().filter(|step| matches!(step, Step::Member(_))).count() > 1 => {
+            (_, Some(label)) if clash.path.iter().filter(|step| matches!(step, PathStep::Member(_))).count() > 1 => {
                 format!("write `with` for `||` to let the right side win just there, or hide all of one side's `{label}` with `without {label}`")
             }
             (_, Some(label)) => format!("write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"),
@@ -133,12 +135,12 @@ impl Elaborator<'_> {
 
     /// The first parameters along `path` of which one matches anything, though it does not include
     /// the other.
-    fn opaque_parameter(&mut self, path: &[Step], mut sides: [Type; 2]) -> Option<[Type; 2]> {
+    fn opaque_parameter(&mut self, path: &[PathStep], mut sides: [Type; 2]) -> Option<[Type; 2]> {
         for step in path {
             let argument = match *step {
-                Step::Member(label) => self.types.label(label),
-                Step::Call(param) => param,
-                Step::Inside(..) => return None,
+                PathStep::Member(label) => self.types.label(label),
+                PathStep::Call(param) => param,
+                PathStep::Inside(..) => return None,
             };
             let mut params = sides;
             for (side, param) in sides.iter_mut().zip(&mut params) {

@@ -5,7 +5,7 @@ use crate::diagnostics::{Code, Diagnostic, closest};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Reason;
 use crate::source::{Name, Span};
-use crate::types::{Difference, Head, Step, Type};
+use crate::types::{Difference, Head, PathStep, Type};
 
 impl Elaborator<'_> {
     pub(super) fn word_mismatch(
@@ -39,7 +39,7 @@ impl Elaborator<'_> {
                             || difference
                                 .path
                                 .iter()
-                                .any(|step| matches!(step, Step::Member(_))) =>
+                                .any(|step| matches!(step, PathStep::Member(_))) =>
                     {
                         error(format!("{sides} {place}"), format!("expected {wanted}"))
                     }
@@ -83,21 +83,21 @@ impl Elaborator<'_> {
     }
 
     /// "at `a.b`", "in item 2 of the tuple"
-    pub(super) fn where_it_differs(&mut self, path: &[Step]) -> Option<String> {
+    pub(super) fn where_it_differs(&mut self, path: &[PathStep]) -> Option<String> {
         let members = path
             .iter()
-            .rposition(|step| matches!(step, Step::Member(_)))
+            .rposition(|step| matches!(step, PathStep::Member(_)))
             .map(|last| self.types.path_text(&path[..=last]));
         let inside = match *path.last()? {
-            Step::Member(_) => return members.map(|members| format!("at `{members}`")),
-            Step::Call(_) => "in the result".to_owned(),
-            Step::Inside(Head::Tuple(_), position) => {
+            PathStep::Member(_) => return members.map(|members| format!("at `{members}`")),
+            PathStep::Call(_) => "in the result".to_owned(),
+            PathStep::Inside(Head::Tuple(_), position) => {
                 format!("in item {} of the tuple", position + 1)
             }
-            Step::Inside(Head::Tag(name), _) => format!("inside `#{name}`"),
-            Step::Inside(Head::Map, 0) => "in the keys".to_owned(),
-            Step::Inside(Head::Map, _) => "in the values".to_owned(),
-            Step::Inside(..) => "in the items".to_owned(),
+            PathStep::Inside(Head::Tag(name), _) => format!("inside `#{name}`"),
+            PathStep::Inside(Head::Map, 0) => "in the keys".to_owned(),
+            PathStep::Inside(Head::Map, _) => "in the values".to_owned(),
+            PathStep::Inside(..) => "in the items".to_owned(),
         };
         Some(members.map_or(inside.clone(), |members| format!("{inside} of `{members}`")))
     }
@@ -254,8 +254,11 @@ impl Elaborator<'_> {
 
     /// Says which member a `difference` lacks.
     pub(super) fn absence(&mut self, difference: &Difference) -> String {
-        let first =
-            difference.path.iter().position(|step| matches!(step, Step::Member(_))).unwrap_or(0);
+        let first = difference
+            .path
+            .iter()
+            .position(|step| matches!(step, PathStep::Member(_)))
+            .unwrap_or(0);
         let place = self
             .where_it_differs(&difference.path[..first])
             .map_or(String::new(), |place| format!(" {place}"));
@@ -272,7 +275,7 @@ impl Elaborator<'_> {
         error: Diagnostic,
         difference: &Difference,
     ) -> Diagnostic {
-        let Some(&Step::Member(label)) = difference.path.last() else { return error };
+        let Some(&PathStep::Member(label)) = difference.path.last() else { return error };
         let error = self.also(
             error,
             difference.origin.map(|origin| origin.span),

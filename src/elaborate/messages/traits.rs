@@ -5,7 +5,7 @@ use crate::diagnostics::{Code, Diagnostic, closest, listing};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::TraitProblem;
 use crate::source::{Name, Span};
-use crate::types::{Difference, Step, Type};
+use crate::types::{Difference, PathStep, Type};
 
 impl Elaborator<'_> {
     pub(super) fn word_trait(&mut self, span: Span, problem: &TraitProblem) -> Diagnostic {
@@ -147,7 +147,7 @@ impl Elaborator<'_> {
             let difference = self.types.difference(provided, part);
             if difference.found.is_none()
                 && difference.path != first.path
-                && matches!(difference.path.last(), Some(Step::Member(_)))
+                && matches!(difference.path.last(), Some(PathStep::Member(_)))
             {
                 others.push(self.types.path_text(&difference.path));
             }

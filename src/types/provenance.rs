@@ -1,6 +1,6 @@
 //! Which clauses supply a member, even through annotations and `with`.
 //!
-//! Invariant: crediting changes origins alone, so the result is equivalent to the type that was
+//! Invariant: tracing changes origins alone, so the result is equivalent to the type that was
 //! given.
 
 use super::{Node, Origin, Type, Types};
@@ -19,7 +19,7 @@ impl Types {
     /// `ty`, which describes a trait or an object of type `actual`, with its members traced to the
     /// clauses of that. These take the place of `replaced`. The types of plain records are left as
     /// they are.
-    pub fn credit(&mut self, ty: Type, actual: Type, replaced: Option<Type>) -> Type {
+    pub fn trace_members(&mut self, ty: Type, actual: Type, replaced: Option<Type>) -> Type {
         let members = self.members(actual);
         let is_clause = |origin: Origin| origin.case.is_some() || origin.supplied_by.is_some();
         let has_clauses =
@@ -59,9 +59,9 @@ impl Types {
             _ => part,
         });
         let parts: Vec<Type> = parts.collect();
-        let credited = self.and(parts);
+        let traced = self.and(parts);
         let is_spelled_out = form.parts == [ty] || form.parts == self.children(ty);
-        if is_spelled_out { credited } else { self.shown(ty, credited) }
+        if is_spelled_out { traced } else { self.shown(ty, traced) }
     }
 
     /// What `ty` provides if it is a trait, and otherwise `ty`.
