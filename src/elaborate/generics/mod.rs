@@ -1,54 +1,19 @@
 //! Type application, written or inferred, with the constraints and `Data` descriptors that go with
 //! it.
 
-use std::collections::VecDeque;
-use std::rc::Rc;
+mod schemes;
+mod specialize;
 
-use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining, TypeProblem};
 use super::scope::Scope;
-use super::solver::{Solution, Solver};
+use super::solver::Solution;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
-use crate::types::{Arrow, Head, Node, NotData, Type, TypeVar, Types};
+use crate::types::{Head, Node, NotData, Type, TypeVar};
 
-/// One way to use a value: after these type arguments, it is `body`.
-#[derive(Clone)]
-pub struct Scheme {
-    /// Each variable, and whether it must be `Data`. They occur in no other type.
-    pub vars: Vec<(TypeVar, bool)>,
-    pub body: Type,
-}
-
-impl Scheme {
-    /// `given` has the arguments that are written out.
-    pub fn solver(&self, given: &[Option<Type>]) -> Solver {
-        Solver::new(
-            self.vars
-                .iter()
-                .enumerate()
-                .map(|(position, (var, _))| (*var, given.get(position).copied().flatten())),
-        )
-    }
-
-    /// `ty` with a hole for each variable.
-    pub fn shape(&self, ty: Type, types: &mut Types) -> Type {
-        let blanks: Vec<(TypeVar, Type)> =
-            self.vars.iter().map(|&(var, _)| (var, Type::HOLE)).collect();
-        types.substitute(ty, &blanks)
-    }
-
-    /// Each variable with the type that `solutions` give it.
-    pub fn arguments(&self, solutions: &[Solution], types: &Types) -> Vec<(TypeVar, Type)> {
-        self.vars
-            .iter()
-            .zip(solutions)
-            .map(|(&(var, _), solution)| (var, solution.or_default(var, types)))
-            .collect()
-    }
-}
+pub use schemes::Scheme;
 
 impl<'a> Elaborator<'a> {
     /// `callee[A, _]`, with no arguments after it. Only the expected type can tell what `_` is.
@@ -210,53 +175,6 @@ impl<'a> Elaborator<'a> {
         dropped.is_none()
     }
 
-    /// The plain clauses of `function`, then its generic ones, fewest type parameters first.
-    pub(super) fn schemes(&mut self, function: Type) -> Vec<Scheme> {
-        self.openings(function)
-            .iter()
-            .filter(|scheme| !self.types.form(scheme.body).arrows.is_empty())
-            .cloned()
-            .collect()
-    }
-
-    /// `function` after each number of type arguments that it takes.
-    fn openings(&mut self, function: Type) -> Rc<[Scheme]> {
-        const MOST_PARAMETERS: usize = 256;
-        if let Some(known) = self.schemes.get(&function) {
-            return known.clone();
-        }
-        let (mut schemes, mut pending) =
-            (Vec::new(), VecDeque::from([Scheme { vars: vec![], body: function }]));
-        while let Some(scheme) =
-            pending.pop_front().filter(|scheme| scheme.vars.len() <= MOST_PARAMETERS)
-        {
-            for bound in self.types.distinct_quantifiers(scheme.body) {
-                self.types.spend(8 + scheme.vars.len());
-                let var =
-                    self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
-                let Some(body) = self.types.open_at(scheme.body, var) else { continue };
-                let (body, is_data) = match self.after_descriptor(body) {
-                    Some((described, others)) => {
-                        (self.types.and([described, others]), others == Type::TOP)
-                    }
-                    None => (body, false),
-                };
-                pending.push_back(Scheme {
-                    vars: [&scheme.vars[..], &[(var, is_data)]].concat(),
-                    body,
-                });
-            }
-            schemes.push(scheme);
-        }
-        self.schemes.entry(function).or_insert(schemes.into()).clone()
-    }
-
-    /// `scheme` at its `solutions`.
-    pub(super) fn solved(&mut self, scheme: &Scheme, solutions: &[Solution]) -> Type {
-        let arguments = scheme.arguments(solutions, self.types);
-        self.types.substitute(scheme.body, &arguments)
-    }
-
     /// Applies `function` to the type arguments that were inferred for it.
     pub(super) fn instantiate_all(
         &mut self,
@@ -307,69 +225,5 @@ impl<'a> Elaborator<'a> {
             }
         }
         function
-    }
-
-    /// Infers the type arguments of a generic value that meets a plain function type.
-    pub(super) fn specialize(
-        &mut self,
-        value: Typed,
-        expected: Type,
-        span: Span,
-        scope: &Scope,
-    ) -> Typed {
-        let wanted = self.types.form(expected);
-        if self.types.form(value.ty).foralls.is_empty()
-            || wanted.arrows.is_empty()
-            || !wanted.foralls.is_empty()
-            || self.types.as_trait(expected).is_some()
-        {
-            return value;
-        }
-        let schemes = self.schemes(value.ty);
-        let overloads = Overloads { function: &value, schemes: &schemes, given: &[], span, scope };
-        for scheme in &schemes {
-            let mut solver = scheme.solver(&[]);
-            solver.constrain(scheme.body, expected, self.types);
-            let solutions = solver.solve(self.types);
-            let shared = self.solved(scheme, &solutions);
-            let fits = self.types.subtype(shared, expected);
-            // Finer results matter only if the expected type leaves them open.
-            if !scheme.vars.is_empty()
-                && self.types.form(scheme.body).arrows.len() > 1
-                && (!fits || self.types.has_hole(expected))
-                && let Some(own) = self.adapted(
-                    Overloads { schemes: std::slice::from_ref(scheme), ..overloads },
-                    expected,
-                )
-                && (!fits || self.has_finer_results(own.ty, shared, &wanted.arrows))
-                && self.types.refine()
-            {
-                return own;
-            }
-            if fits {
-                return self.instantiate_all(value, scheme, &solutions, span, scope);
-            }
-        }
-        let adapted = if schemes.len() > 1 { self.adapted(overloads, expected) } else { None };
-        adapted.unwrap_or(value)
-    }
-
-    /// An adapter that has the type `expected`.
-    fn adapted(&mut self, overloads: Overloads, expected: Type) -> Option<Typed> {
-        let wanted = self.types.form(expected);
-        self.adapter(overloads, &wanted.arrows)
-            .filter(|adapter| self.types.subtype(adapter.ty, expected))
-    }
-
-    /// Whether the function `own` has finer results than `shared`, for the parameters of `wanted`.
-    fn has_finer_results(&mut self, own: Type, shared: Type, wanted: &[Arrow]) -> bool {
-        let [own, shared] = [own, shared].map(|function| {
-            let results = wanted
-                .iter()
-                .map(|arrow| self.types.dispatch(function, arrow.param).unwrap_or(Type::TOP));
-            let results: Vec<Type> = results.collect();
-            self.types.tuple(&results)
-        });
-        self.is_finer(own, shared)
     }
 }
