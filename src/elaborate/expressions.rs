@@ -143,7 +143,7 @@ impl<'a> Elaborator<'a> {
 
     /// What is expected of each argument of `head`. Only where there is one way to fit is that more
     /// than a hint.
-    fn wants_inside(
+    fn expected_inside(
         &mut self,
         expectation: Expectation,
         head: Head,
@@ -167,7 +167,7 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let inner = self.wants_inside(expectation, Head::Tag(name), 1)[0];
+        let inner = self.expected_inside(expectation, Head::Tag(name), 1)[0];
         let payload = self.tuple(items, inner, scope);
         if self.is_out_of_fuel(span) {
             return Typed::error();
@@ -179,10 +179,10 @@ impl<'a> Elaborator<'a> {
         if let [only] = items {
             return self.expr(only, expectation, scope);
         }
-        let wants = self.wants_inside(expectation, Head::Tuple(items.len()), items.len());
+        let expectations = self.expected_inside(expectation, Head::Tuple(items.len()), items.len());
         let items = items
             .iter()
-            .zip(wants)
+            .zip(expectations)
             .map(|(item, expectation)| self.expr(item, expectation, scope))
             .collect();
         self.tuple_of(items)
@@ -194,8 +194,8 @@ impl<'a> Elaborator<'a> {
         Typed::new(Term::tuple(terms), self.types.tuple(&types))
     }
 
-    pub(super) fn item_want(&mut self, list: Expectation) -> Expectation {
-        self.wants_inside(list, Head::List, 1)[0]
+    pub(super) fn expected_item(&mut self, list: Expectation) -> Expectation {
+        self.expected_inside(list, Head::List, 1)[0]
     }
 
     fn list(
@@ -205,7 +205,7 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let expectation = self.item_want(expectation);
+        let expectation = self.expected_item(expectation);
         let typed = items.iter().map(|item| (item.span, self.expr(item, expectation, scope)));
         let (terms, types): (Vec<Term>, Vec<(Span, Type)>) =
             typed.map(|(span, item)| (item.term, (span, item.ty))).unzip();
@@ -215,7 +215,7 @@ impl<'a> Elaborator<'a> {
 
     /// `let x = e in λ{#a ↦ x}`
     fn record(&mut self, fields: &'a [Field], expectation: Expectation, scope: &Scope) -> Typed {
-        if fields.is_empty() && expectation.ty().is_some_and(|ty| self.is_unit_wanted(ty)) {
+        if fields.is_empty() && expectation.ty().is_some_and(|ty| self.expects_unit(ty)) {
             return Typed::unit();
         }
         let mut seen = FxHashSet::default();
@@ -251,7 +251,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Whether `{}` fits `ty` as a block, and not as a record.
-    fn is_unit_wanted(&mut self, ty: Type) -> bool {
+    fn expects_unit(&mut self, ty: Type) -> bool {
         self.types.subtype(Type::UNIT, ty) && !self.types.subtype(Type::TOP, ty)
     }
 

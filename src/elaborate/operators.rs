@@ -192,7 +192,7 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let item = self.item_want(expectation).as_hint();
+        let item = self.expected_item(expectation).as_hint();
         let hint =
             item.ty().map_or(Expectation::Nothing, |item| Expectation::Hint(self.types.list(item)));
         let a = self.expr(left, hint, scope);
