@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Binding, Clause, Copattern, Lambda, Pattern, Program, Term, TermKind, Var};
 use crate::source::FileId;
 use crate::stack::deeper;
-use crate::types::{Node, Type, TypeVar, Types};
+use crate::types::{Connective, Node, Type, TypeVar, Types};
 
 /// A premise that does not hold.
 pub struct Refusal {
@@ -250,7 +250,7 @@ impl Checker<'_> {
             .map(|clash| clash.sides.map(|side| sides[side.side]))
         {
             Some(pair) => Err(Refusal::new(rule, "{} is not mergeable with {}", &pair)),
-            None => Ok(self.types.combine(sides, true)),
+            None => Ok(self.types.combine(Connective::And, sides)),
         }
     }
 

@@ -5,7 +5,7 @@
 //! Whatever can be larger than the types that it is made from is paid for before it is made, and a
 //! loop that makes such things stops when it cannot pay.
 
-use super::{Caches, Types};
+use super::Types;
 
 /// The steps that checking may take: this many, and more for each byte of source.
 const STEPS: u64 = 20_000_000;
@@ -23,74 +23,92 @@ pub enum Shortage {
     Room(u64),
 }
 
-pub struct Budget {
+#[derive(Clone, Copy)]
+struct Allowance {
     steps: u64,
+    /// In bytes.
     room: u64,
-    /// What there was of each at first.
-    granted: (u64, u64),
+}
+
+pub(super) struct Budget {
+    left: Allowance,
+    granted: Allowance,
 }
 
 impl Budget {
-    pub(super) fn new(steps: u64, room: u64) -> Budget {
-        Budget { steps, room, granted: (steps, room) }
+    pub(super) const UNLIMITED: Budget = Budget::new(Allowance { steps: u64::MAX, room: u64::MAX });
+
+    const fn new(granted: Allowance) -> Budget {
+        Budget { left: granted, granted }
     }
 }
 
 impl Types {
     /// Allows what checking this much source may take.
     pub fn allow_for(&mut self, bytes: usize) {
-        self.grant(Budget::new(
-            STEPS + STEPS_PER_BYTE * bytes as u64,
-            ROOM + ROOM_PER_BYTE * bytes as u64,
-        ));
+        self.grant(Allowance {
+            steps: STEPS + STEPS_PER_BYTE * bytes as u64,
+            room: ROOM + ROOM_PER_BYTE * bytes as u64,
+        });
     }
 
     /// Allows a run any number of steps, since it may go on for ever, but no more room than a check
     /// has.
     pub fn allow_for_running(&mut self) {
-        self.grant(Budget::new(u64::MAX, ROOM));
+        self.grant(Allowance { steps: u64::MAX, room: ROOM });
     }
 
     /// Allows `steps` more steps, and the types that they make.
     pub fn refuel(&mut self, steps: u64) {
-        self.grant(Budget::new(steps, u64::MAX));
+        self.grant(Allowance { steps, room: u64::MAX });
     }
 
-    fn grant(&mut self, budget: Budget) {
+    fn grant(&mut self, allowance: Allowance) {
+        // What was cached after a limit was passed means nothing.
         if self.is_exhausted() {
-            self.caches = Caches::default();
+            self.caches.clear();
         }
-        self.budget = budget;
+        self.budget = Budget::new(allowance);
     }
 
+    /// The steps that are left.
     pub fn fuel(&self) -> u64 {
-        self.budget.steps
+        self.budget.left.steps
     }
 
+    /// Whether either limit has been passed. Running out of room takes all the steps too, so that
+    /// this is one test.
     pub fn is_exhausted(&self) -> bool {
-        self.budget.steps == 0
+        self.budget.left.steps == 0
     }
 
     pub fn shortage(&self) -> Option<Shortage> {
-        let Budget { room, granted, .. } = self.budget;
-        self.is_exhausted().then_some(if room == 0 {
-            Shortage::Room(granted.1)
+        let Budget { left, granted } = self.budget;
+        if !self.is_exhausted() {
+            None
+        } else if left.room == 0 {
+            Some(Shortage::Room(granted.room))
         } else {
-            Shortage::Steps(granted.0)
-        })
+            Some(Shortage::Steps(granted.steps))
+        }
     }
 
     /// Takes `steps`, and tells whether a limit has been passed.
     pub fn spend(&mut self, steps: usize) -> bool {
-        self.budget.steps = self.budget.steps.saturating_sub(steps as u64);
+        let left = &mut self.budget.left;
+        left.steps = left.steps.saturating_sub(steps as u64);
         self.is_exhausted()
     }
 
     /// Takes room for about so many `bytes`, and the steps to fill it.
     pub fn occupy(&mut self, bytes: usize) {
-        if !self.spend(bytes / 64) {
-            self.budget.room = self.budget.room.saturating_sub(bytes as u64);
-            self.spend(if self.budget.room == 0 { usize::MAX } else { 0 });
+        if self.spend(bytes / 64) {
+            return;
+        }
+        let left = &mut self.budget.left;
+        left.room = left.room.saturating_sub(bytes as u64);
+        if left.room == 0 {
+            left.steps = 0;
         }
     }
 }

@@ -1,20 +1,45 @@
-//! What the constraint `α * T` says of `α`.
+//! Type variables, and what the constraint `α * T` says of `α`.
 //!
 //! Invariant: a result in `T` that has a constructor merges with nothing, so it counts as ⊥: what
 //! merges with `{ a: Int }` has no `a` at all. The constraint itself stays as it was written, for
 //! messages.
 
 use super::{Node, Type, TypeVar, Types};
+use crate::source::Name;
 use crate::stack::deeper;
 
+pub(super) struct VarInfo {
+    name: Name,
+    constraint: Option<Type>,
+}
+
 impl Types {
+    /// A new variable, with its constraint erased as the kernel demands.
+    pub fn fresh_var(&mut self, name: Name, constraint: Option<Type>) -> TypeVar {
+        let constraint = constraint.map(|constraint| self.erase(constraint));
+        self.occupy(16);
+        let var = TypeVar(self.vars.len() as u32);
+        self.vars.push(VarInfo { name, constraint });
+        var
+    }
+
+    pub fn var_name(&self, var: TypeVar) -> Name {
+        self.vars[var.0 as usize].name
+    }
+
+    /// The `T` of `α * T`.
+    pub fn constraint(&self, var: TypeVar) -> Option<Type> {
+        self.vars[var.0 as usize].constraint
+    }
+
     /// Whether `var ⋈ ty` follows from the constraint of `var`.
     pub(super) fn constraint_covers(&mut self, var: TypeVar, ty: Type) -> bool {
         let Some(written) = self.constraint(var) else { return false };
-        self.subtype(written, ty) || {
-            let meant = self.with_empty_results(written);
-            self.subtype(meant, ty)
+        if self.subtype(written, ty) {
+            return true;
         }
+        let meant = self.with_empty_results(written);
+        self.subtype(meant, ty)
     }
 
     /// Two quantifiers are related only if this holds. `∀α` is not `∀(α * ⊤)`.
@@ -25,14 +50,15 @@ impl Types {
                 let [a, b] = [a, b].map(|written| self.with_empty_results(written));
                 self.equivalent(a, b)
             }
-            (a, b) => a == b,
+            (None, None) => true,
+            (Some(_), None) | (None, Some(_)) => false,
         }
     }
 
     /// `ty` with ⊥ for each result that has a constructor, after any number of frames.
     fn with_empty_results(&mut self, ty: Type) -> Type {
         let ty = self.bare(ty);
-        if let Some(&known) = self.caches.emptied.get(&ty) {
+        if let Some(&known) = self.caches.with_empty_results.get(&ty) {
             return known;
         }
         if self.spend(8) {
@@ -46,8 +72,9 @@ impl Types {
             Node::Forall(..) => self.rebuild(ty, Types::as_empty_result),
             Node::And(_) | Node::Or(_) => self.rebuild(ty, Types::with_empty_results),
             Node::Alias(..) if self.is_recursive(ty) => {
+                // The walk comes back to `ty`, and then finds the knot in the cache.
                 let knot = self.knot(ty, &[ty]);
-                self.caches.emptied.insert(ty, knot);
+                self.caches.with_empty_results.insert(ty, knot);
                 let body = self.unfold(ty);
                 let body = self.with_empty_results(body);
                 self.tie(knot, body)
@@ -58,7 +85,7 @@ impl Types {
             }
             _ => ty,
         });
-        self.caches.emptied.insert(ty, emptied);
+        self.caches.with_empty_results.insert(ty, emptied);
         emptied
     }
 

@@ -16,6 +16,8 @@ pub enum NotData {
     Endless(Type),
 }
 
+/// A depth-first search that stops at each tag and collection, and takes up what is under it later.
+/// So a type that is met while it is `open` is on a cycle that passes through neither.
 #[derive(Default)]
 struct Walk {
     /// Types under a tag or a collection, where a cycle may start afresh.
@@ -47,25 +49,32 @@ impl Types {
         }
         for &alternative in self.alternatives(ty).iter() {
             for &part in &self.form(alternative).parts {
-                match self.node(part).clone() {
-                    Node::Var(var) => walk.vars.push(var),
-                    Node::Positive(Head::Tuple(_), items) => {
-                        items.iter().try_for_each(|&item| deeper(|| self.walk_data(item, walk)))?;
-                    }
-                    Node::Positive(Head::Array | Head::Cell | Head::Descriptor, _) => {
-                        return Err(NotData::Mutable(part));
-                    }
-                    Node::Positive(_, args) => walk.guarded.extend(args.iter()),
-                    Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
-                        deeper(|| self.walk_data(arrow.result, walk))?
-                    }
-                    Node::Arrow(_) | Node::Forall(..) => return Err(NotData::Function(part)),
-                    _ => {}
-                }
+                self.walk_data_part(part, walk)?;
             }
         }
         walk.open.remove(&key);
         walk.done.insert(key);
+        Ok(())
+    }
+
+    fn walk_data_part(&mut self, part: Type, walk: &mut Walk) -> Result<(), NotData> {
+        match self.node(part).clone() {
+            Node::Var(var) => walk.vars.push(var),
+            Node::Positive(Head::Tuple(_), items) => {
+                for &item in items.iter() {
+                    deeper(|| self.walk_data(item, walk))?;
+                }
+            }
+            Node::Positive(Head::Array | Head::Cell | Head::Descriptor, _) => {
+                return Err(NotData::Mutable(part));
+            }
+            Node::Positive(_, args) => walk.guarded.extend(args.iter()),
+            Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
+                deeper(|| self.walk_data(arrow.result, walk))?
+            }
+            Node::Arrow(_) | Node::Forall(..) => return Err(NotData::Function(part)),
+            _ => {}
+        }
         Ok(())
     }
 
@@ -77,32 +86,38 @@ impl Types {
         }
         // Each type that is reached, with the one that it was reached from. The walk settles them
         // too, or a run that asks at each level of a deep type would be quadratic.
-        let (mut pending, mut reached) =
-            (vec![(ty, None)], FxHashMap::<Type, Option<Type>>::default());
-        while let Some((next, from)) = pending.pop() {
+        let mut holders = FxHashMap::<Type, Option<Type>>::default();
+        let mut pending = vec![(ty, None)];
+        while let Some((next, holder)) = pending.pop() {
             let known = self.caches.self_describing.get(&next).copied();
-            if known == Some(true) || reached.contains_key(&next) {
+            if known == Some(true) || holders.contains_key(&next) {
                 continue;
             }
-            reached.insert(next, from);
+            holders.insert(next, holder);
             for &alternative in self.alternatives(next).iter() {
-                match self.form(alternative).positives.first().filter(|_| known.is_none()) {
-                    Some((_, args)) => pending.extend(args.iter().map(|&arg| (arg, Some(next)))),
-                    None => {
-                        let path = std::iter::successors(Some(next), |inner| reached[inner]);
-                        self.caches.self_describing.extend(path.map(|outer| (outer, false)));
-                        return false;
+                let form = self.form(alternative);
+                if let Some((_, args)) = form.positives.first()
+                    && known != Some(false)
+                {
+                    pending.extend(args.iter().map(|&arg| (arg, Some(next))));
+                } else {
+                    // This type needs describing, and so does each that holds it.
+                    for outer in std::iter::successors(Some(next), |inner| holders[inner]) {
+                        self.caches.self_describing.insert(outer, false);
                     }
+                    return false;
                 }
             }
         }
-        self.caches.self_describing.extend(reached.into_keys().map(|part| (part, true)));
+        self.caches.self_describing.extend(holders.into_keys().map(|part| (part, true)));
         true
     }
 
     /// A member of `ty` that its supertype `wider` does not show.
     pub fn dropped_member(&mut self, ty: Type, wider: Type) -> Option<Name> {
-        let (mut pending, mut seen) = (vec![(ty, wider)], FxHashSet::default());
+        // What the two types have at the same place in a value.
+        let mut pending = vec![(ty, wider)];
+        let mut seen = FxHashSet::default();
         while let Some((ty, wider)) = pending.pop() {
             if self.bare(ty) == self.bare(wider) || !seen.insert((ty, wider)) || self.spend(1) {
                 continue;
@@ -114,16 +129,19 @@ impl Types {
                         continue;
                     }
                     for (head, args) in &form.positives {
-                        let theirs = self.form(other).args(*head);
-                        pending.extend(
-                            (0..args.len())
-                                .map(|i| (args[i], theirs.as_ref().map_or(Type::TOP, |t| t[i]))),
-                        );
+                        match self.form(other).args(*head) {
+                            Some(shown) => {
+                                pending.extend(args.iter().copied().zip(shown.iter().copied()))
+                            }
+                            // Without the constructor, it shows nothing of what that holds.
+                            None => pending.extend(args.iter().map(|&arg| (arg, Type::TOP))),
+                        }
                     }
                     for label in self.labels(alternative) {
-                        let Some(kept) = self.project(other, label) else { return Some(label) };
-                        pending
-                            .extend(self.project(alternative, label).map(|member| (member, kept)));
+                        let Some(shown) = self.project(other, label) else { return Some(label) };
+                        if let Some(member) = self.project(alternative, label) {
+                            pending.push((member, shown));
+                        }
                     }
                 }
             }

@@ -33,16 +33,19 @@ pub struct MergeSide {
 #[derive(Clone, Copy)]
 pub struct FlatSide {
     pub ty: Type,
+    /// Its place among the sides that were given.
     pub outer: usize,
+    /// If that side was opened, its place among the sides of that.
     pub inner: Option<usize>,
 }
 
 /// The state of one goal of `restrict`.
 #[derive(Clone, Copy)]
 enum Restriction {
-    /// With the recursive type that stands for it, if it has come up again.
-    Open(Option<Type>),
-    Done(Type),
+    Open,
+    /// Open, and met again inside itself, where this knot stands for it.
+    Repeated(Type),
+    Closed(Type),
 }
 
 type Restrictions = FxHashMap<(Type, Type), Restriction>;
@@ -55,15 +58,14 @@ impl Types {
         for (outer, side) in sides.iter().enumerate() {
             match side.inner.as_ref().and_then(|inner| self.divide(side.ty, inner)) {
                 Some(parts) => {
-                    flat.extend(parts.into_iter().zip(0..).map(|(ty, at)| FlatSide {
-                        ty,
-                        outer,
-                        inner: Some(at),
-                    }));
+                    for (inner, ty) in parts.into_iter().enumerate() {
+                        flat.push(FlatSide { ty, outer, inner: Some(inner) });
+                    }
                 }
                 None => flat.push(FlatSide { ty: self.bare(side.ty), outer, inner: None }),
             }
         }
+        // A side at ⊤ answers no frame.
         flat.retain(|side| !self.is_top(side.ty));
         self.drop_idle_sides(&mut flat);
         flat.sort_by_key(|side| side.ty);
@@ -80,47 +82,48 @@ impl Types {
         if !self.subtype(whole, outer) {
             return None;
         }
-        let mut parts = Vec::new();
-        for &ty in inner {
-            // A recursive answer is a new alias. Unless it is kept, each update would have a new
-            // type.
-            let goal = (self.bare(ty), self.bare(outer));
-            if !self.caches.restricted.contains_key(&goal) {
-                let part = self.restrict(goal.0, goal.1, &mut Restrictions::default());
-                self.caches.restricted.insert(goal, part);
-            }
-            parts.push(self.caches.restricted[&goal]?);
+        inner.iter().map(|&ty| self.restrict_once(ty, outer)).collect()
+    }
+
+    /// `restrict`, with a cache. A recursive answer is a new alias, so without one each update
+    /// would have a new type.
+    fn restrict_once(&mut self, inner: Type, outer: Type) -> Option<Type> {
+        let (inner, outer) = (self.bare(inner), self.bare(outer));
+        if let Some(&known) = self.caches.restricted.get(&(inner, outer)) {
+            return known;
         }
-        Some(parts)
+        let restricted = self.restrict(inner, outer, &mut Restrictions::default());
+        self.caches.restricted.insert((inner, outer), restricted);
+        restricted
     }
 
     /// A type that answers the runs of frames that both `inner` and `outer` do.
     fn restrict(&mut self, inner: Type, outer: Type, goals: &mut Restrictions) -> Option<Type> {
-        let goal = (self.bare(inner), self.bare(outer));
         // A subtype answers all that its supertype does.
         if self.subtype(inner, outer) {
-            return Some(goal.1);
+            return Some(self.bare(outer));
         }
         if self.subtype(outer, inner) {
-            return Some(goal.0);
+            return Some(self.bare(inner));
         }
+        let goal = (self.bare(inner), self.bare(outer));
         match goals.get(&goal) {
-            Some(&(Restriction::Done(known) | Restriction::Open(Some(known)))) => {
+            Some(&(Restriction::Closed(known) | Restriction::Repeated(known))) => {
                 return Some(known);
             }
-            Some(Restriction::Open(None)) => {
+            Some(Restriction::Open) => {
                 let knot = self.knot(inner, &[inner, outer]);
-                goals.insert(goal, Restriction::Open(Some(knot)));
+                goals.insert(goal, Restriction::Repeated(knot));
                 return Some(knot);
             }
             None => {}
         }
-        goals.insert(goal, Restriction::Open(None));
+        goals.insert(goal, Restriction::Open);
         let mut result = deeper(|| self.restrict_parts(inner, outer, goals))?;
-        if let Some(&Restriction::Open(Some(knot))) = goals.get(&goal) {
+        if let Some(&Restriction::Repeated(knot)) = goals.get(&goal) {
             result = self.tie(knot, result);
         }
-        goals.insert(goal, Restriction::Done(result));
+        goals.insert(goal, Restriction::Closed(result));
         Some(result)
     }
 
@@ -146,11 +149,11 @@ impl Types {
         }
         // A type frame reaches every quantifier, whatever its constraint.
         for &forall in &own.foralls {
-            for &filter in &shown.foralls {
-                let var = self.shared_var(filter.0, &[inner, outer]);
+            for &(filter_var, filter_body) in &shown.foralls {
+                let var = self.shared_var(filter_var, &[inner, outer]);
                 let argument = self.var(var);
                 let own_body = self.instantiate(forall, argument);
-                let shown_body = self.instantiate(filter, argument);
+                let shown_body = self.instantiate((filter_var, filter_body), argument);
                 let body = self.restrict(own_body, shown_body, goals)?;
                 parts.push(self.forall(var, body));
             }
@@ -186,6 +189,8 @@ impl Types {
         }
     }
 
+    /// Whether `ty` has nothing to give: no run of frames ends at a constructor, a variable or a
+    /// union.
     fn leads_only_to_top(&mut self, ty: Type) -> bool {
         let mut pending = vec![ty];
         let mut seen = FxHashSet::default();
@@ -205,7 +210,8 @@ impl Types {
 
     /// Whether each run of frames that `ty` answers is answered by at least two of `others`.
     fn is_answered_twice(&mut self, ty: Type, others: &[Type], depth: usize) -> bool {
-        if others.iter().filter(|&&other| self.subtype(other, ty)).nth(1).is_some() {
+        let subtypes = others.iter().filter(|&&other| self.subtype(other, ty));
+        if subtypes.take(2).count() == 2 {
             return true;
         }
         if others.len() < 2 || depth == 0 {

@@ -5,13 +5,27 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arrow, Node, Type, TypeVar, Types};
+use super::{Arrow, Form, Node, Type, TypeVar, Types};
 use crate::stack::deeper;
 
 struct Hiding {
     scope: Vec<TypeVar>,
-    /// The goals being worked on: what a repeat stands for, and whether there was one.
-    open: FxHashMap<(Type, Type), (Type, bool)>,
+    /// The pairs of results that are being worked on.
+    open: FxHashMap<(Type, Type), OpenGoal>,
+}
+
+#[derive(Default)]
+struct OpenGoal {
+    /// What a repeat of the goal stands for. With no knot, nothing is left of a repeat.
+    knot: Option<Type>,
+    is_repeated: bool,
+}
+
+/// What becomes of a variable that does not merge with the other type.
+#[derive(Clone, Copy, PartialEq)]
+enum ClashingVars {
+    Keep,
+    Hide,
 }
 
 impl Types {
@@ -21,105 +35,138 @@ impl Types {
         if !self.form(a).is_single {
             return a;
         }
-        self.hide_parts(
-            a,
-            b,
-            true,
-            &mut Hiding { scope: scope.to_vec(), open: FxHashMap::default() },
-        )
+        let mut hiding = Hiding { scope: scope.to_vec(), open: FxHashMap::default() };
+        self.hide_parts(a, b, ClashingVars::Keep, &mut hiding)
     }
 
-    fn hide_parts(&mut self, a: Type, b: Type, is_top: bool, hiding: &mut Hiding) -> Type {
+    fn hide_parts(&mut self, a: Type, b: Type, vars: ClashingVars, hiding: &mut Hiding) -> Type {
         let (form, rival) = (self.form(a), self.form(b));
         let rival_vars: Vec<Type> = rival.vars.iter().map(|&var| self.var(var)).collect();
         let rival_vars = self.and(rival_vars);
         let mut kept = Vec::new();
         for &part in &form.parts {
-            match self.node(part).clone() {
-                Node::Var(_) if !is_top && !self.mergeable(part, b, &hiding.scope) => {}
-                Node::Arrow(_) | Node::Forall(..)
-                    if !rival.vars.is_empty()
-                        && !self.mergeable(part, rival_vars, &hiding.scope) => {}
-                Node::Arrow(arrow) => {
-                    let pieces = self.pieces_against(arrow.param, b);
-                    let results: Vec<Option<Type>> = (pieces.iter())
-                        .map(|(_, theirs)| {
-                            theirs.map_or(Some(arrow.result), |theirs| {
-                                self.hide_below(arrow.result, theirs, hiding)
-                            })
-                        })
-                        .collect();
-                    if results.iter().all(|&result| result == Some(arrow.result)) {
-                        kept.push(part);
-                        continue;
-                    }
-                    for (&(piece, _), result) in pieces.iter().zip(results) {
-                        kept.extend(result.map(|result| self.arrow(piece, result, arrow.origin)));
-                    }
+            let node = self.node(part).clone();
+            // A variable has no parts, so a clash with one hides the whole of `part`.
+            let is_hidden_whole = match node {
+                Node::Var(_) => {
+                    vars == ClashingVars::Hide && !self.mergeable(part, b, &hiding.scope)
                 }
+                Node::Arrow(_) | Node::Forall(..) => {
+                    !rival.vars.is_empty() && !self.mergeable(part, rival_vars, &hiding.scope)
+                }
+                _ => false,
+            };
+            if is_hidden_whole {
+                continue;
+            }
+            match node {
+                Node::Arrow(arrow) => match self.hide_in_clause(arrow, b, hiding) {
+                    Some(clauses) => kept.extend(clauses),
+                    None => kept.push(part),
+                },
                 Node::Forall(var, _) if !rival.foralls.is_empty() => {
-                    if rival.foralls.iter().all(|&(theirs, _)| self.same_constraint(var, theirs)) {
-                        let shared = self.shared_var(var, &[b]);
-                        hiding.scope.push(shared);
-                        let bodies = self.open_at(part, shared).zip(self.open_at(b, shared));
-                        let body =
-                            bodies.and_then(|(mine, theirs)| self.hide_below(mine, theirs, hiding));
-                        hiding.scope.pop();
-                        kept.extend(body.map(|body| self.forall(shared, body)));
-                    }
+                    kept.extend(self.hide_in_quantifier(part, var, b, &rival, hiding));
                 }
                 _ => kept.push(part),
             }
         }
+        // A type that loses nothing keeps its name.
         if kept == form.parts { a } else { self.and(kept) }
     }
 
-    /// What is left of a result, if anything.
+    /// The clauses that are left of `arrow`, if `b` hides any of it. Its parameter is split, since
+    /// `b` may answer only some pieces.
+    fn hide_in_clause(&mut self, arrow: Arrow, b: Type, hiding: &mut Hiding) -> Option<Vec<Type>> {
+        let mut left = Vec::new();
+        for (piece, theirs) in self.pieces_against(arrow.param, b) {
+            let result = match theirs {
+                Some(theirs) => self.hide_below(arrow.result, theirs, hiding),
+                None => Some(arrow.result),
+            };
+            left.push((piece, result));
+        }
+        if left.iter().all(|&(_, result)| result == Some(arrow.result)) {
+            return None;
+        }
+        let mut clauses = Vec::new();
+        for (piece, result) in left {
+            if let Some(result) = result {
+                clauses.push(self.arrow(piece, result, arrow.origin));
+            }
+        }
+        Some(clauses)
+    }
+
+    /// What is left of `quantifier`, which binds `var`, if anything. `rival` is the form of `b`.
+    fn hide_in_quantifier(
+        &mut self,
+        quantifier: Type,
+        var: TypeVar,
+        b: Type,
+        rival: &Form,
+        hiding: &mut Hiding,
+    ) -> Option<Type> {
+        // Quantifiers with different constraints never merge.
+        if !rival.foralls.iter().all(|&(theirs, _)| self.same_constraint(var, theirs)) {
+            return None;
+        }
+        let shared = self.shared_var(var, &[b]);
+        let (mine, theirs) = self.open_at(quantifier, shared).zip(self.open_at(b, shared))?;
+        hiding.scope.push(shared);
+        let body = self.hide_below(mine, theirs, hiding);
+        hiding.scope.pop();
+        Some(self.forall(shared, body?))
+    }
+
+    /// What is left of the result `a` beside the result `b`, if anything.
     fn hide_below(&mut self, a: Type, b: Type, hiding: &mut Hiding) -> Option<Type> {
-        if !self.is_negative(a, &hiding.scope)
-            || !self.is_negative(b, &hiding.scope)
-            || self.spend(8)
-        {
+        // Only negative types merge, so no supertype of `a` would help.
+        if !self.is_negative(a, &hiding.scope) || !self.is_negative(b, &hiding.scope) {
+            return None;
+        }
+        if self.spend(8) {
             return None;
         }
         if self.mergeable(a, b, &hiding.scope) {
             return Some(a);
         }
         let goal = (self.bare(a), self.bare(b));
-        if let Some((stand_in, is_repeated)) = hiding.open.get_mut(&goal) {
-            *is_repeated = true;
-            return Some(*stand_in).filter(|&ty| ty != Type::TOP);
+        if let Some(open) = hiding.open.get_mut(&goal) {
+            open.is_repeated = true;
+            return open.knot;
         }
+
         // First see whether anything is left apart from the cycle. If so, what is left is recursive
-        // too.
-        hiding.open.insert(goal, (Type::TOP, false));
-        let mut left = deeper(|| self.hide_parts(a, b, false, hiding));
-        if left != Type::TOP && hiding.open.get(&goal).is_some_and(|(_, is_repeated)| *is_repeated)
-        {
+        // too, and a second pass builds it around a knot.
+        hiding.open.insert(goal, OpenGoal::default());
+        let mut left = deeper(|| self.hide_parts(a, b, ClashingVars::Hide, hiding));
+        let is_cyclic = hiding.open.get(&goal).is_some_and(|open| open.is_repeated);
+        if is_cyclic && left != Type::TOP {
             let knot = self.knot(a, &[a, b]);
-            hiding.open.insert(goal, (knot, false));
-            let body = deeper(|| self.hide_parts(a, b, false, hiding));
+            hiding.open.insert(goal, OpenGoal { knot: Some(knot), is_repeated: false });
+            let body = deeper(|| self.hide_parts(a, b, ClashingVars::Hide, hiding));
             left = self.tie(knot, body);
         }
         hiding.open.remove(&goal);
-        Some(left).filter(|&ty| ty != Type::TOP)
+        (left != Type::TOP).then_some(left)
     }
 
     /// `param` in pieces, each with the results of the clauses of `function` that overlap it.
     pub fn pieces_against(&mut self, param: Type, function: Type) -> Vec<(Type, Option<Type>)> {
         let clauses = self.overlapping_clauses(function, param);
-        let split = clauses.iter().find_map(|clause| match self.subtype(param, clause.param) {
-            true => None,
-            false => self.split(param, clause.param),
-        });
-        match split {
-            Some(pieces) => pieces
-                .into_iter()
-                .flat_map(|piece| deeper(|| self.pieces_against(piece, function)))
-                .collect(),
-            None if clauses.is_empty() => vec![(param, None)],
-            None => vec![(param, Some(self.and(clauses.iter().map(|clause| clause.result))))],
+        if clauses.is_empty() {
+            return vec![(param, None)];
         }
+        for clause in &clauses {
+            if !self.subtype(param, clause.param)
+                && let Some(pieces) = self.split(param, clause.param)
+            {
+                let split_further = |piece| deeper(|| self.pieces_against(piece, function));
+                return pieces.into_iter().flat_map(split_further).collect();
+            }
+        }
+        let results = self.and(clauses.iter().map(|clause| clause.result));
+        vec![(param, Some(results))]
     }
 
     /// The parts of `a` that `b` replaces and satisfies, which `a with b` keeps at their old types.
@@ -127,6 +174,7 @@ impl Types {
         self.satisfied_below(a, b, scope, &mut Vec::new())
     }
 
+    /// `above` holds the pairs passed on the way down, so that a cycle is followed only once.
     fn satisfied_below(
         &mut self,
         a: Type,
@@ -143,17 +191,9 @@ impl Types {
             match self.node(part).clone() {
                 Node::Arrow(Arrow { param, result, origin }) => {
                     for (piece, _) in self.pieces_against(param, b) {
-                        let Some(theirs) = self.dispatch(b, piece) else { continue };
-                        if self.mergeable(result, theirs, scope) {
-                            continue;
-                        }
-                        let is_whole = self.subtype(theirs, result);
-                        let old = if is_whole {
-                            result
-                        } else {
-                            deeper(|| self.satisfied_below(result, theirs, scope, above))
-                        };
-                        if is_whole || old != Type::TOP {
+                        if let Some(theirs) = self.dispatch(b, piece)
+                            && let Some(old) = self.satisfied_result(result, theirs, scope, above)
+                        {
                             found.push(self.arrow(piece, old, origin));
                         }
                     }
@@ -168,13 +208,34 @@ impl Types {
         self.and(found)
     }
 
+    /// As much of the result `old` as the result `new` replaces and satisfies, if any.
+    fn satisfied_result(
+        &mut self,
+        old: Type,
+        new: Type,
+        scope: &[TypeVar],
+        above: &mut Vec<(Type, Type)>,
+    ) -> Option<Type> {
+        // Results that merge stand side by side, so nothing is replaced.
+        if self.mergeable(old, new, scope) {
+            return None;
+        }
+        if self.subtype(new, old) {
+            return Some(old);
+        }
+        let satisfied = deeper(|| self.satisfied_below(old, new, scope, above));
+        (satisfied != Type::TOP).then_some(satisfied)
+    }
+
     /// The `R` of `whole ≤ known & R`: what remains of `whole` after hiding `known`.
     pub fn remainder(&mut self, whole: Type, known: Type) -> Type {
+        // `hide` keeps the variables at the top, so those that `known` has are taken out first.
         let (form, taken) = (self.form(whole), self.form(known));
-        let is_taken = |types: &Types, part: Type| matches!(types.node(part), Node::Var(var) if taken.vars.contains(var));
-        let parts: Vec<Type> =
-            form.parts.iter().copied().filter(|&part| !is_taken(self, part)).collect();
+        let mut parts = form.parts.clone();
+        parts
+            .retain(|&part| !matches!(self.node(part), Node::Var(var) if taken.vars.contains(var)));
         let rest = if parts.len() == form.parts.len() { whole } else { self.and(parts) };
+
         let scope = [self.free_vars(whole), self.free_vars(known)].concat();
         self.hide(rest, known, &scope)
     }

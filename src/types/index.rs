@@ -1,5 +1,5 @@
-//! A discrimination tree over a list of types: the clauses of a function, or the alternatives of a
-//! union.
+//! Finding the few clauses of a function, or alternatives of a union, that are *near* a type: those
+//! that a discrimination tree cannot rule out.
 //!
 //! Invariant: a row that a query leaves out is distinguishable from the query, and no piece of the
 //! query is below it.
@@ -10,70 +10,34 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::normal::Alternatives;
+use super::tree::{Index, Path};
 use super::{Arrow, Form, Head, Type, Types};
 
-/// The way to a place inside a value: through which constructor, into which argument.
-pub type Path = [(Head, usize)];
+// These bound the work of building a tree. A tree that stops short only leaves more rows near.
 
-pub enum Index {
-    Rows(Vec<usize>),
-    Split {
-        path: Vec<(Head, usize)>,
-        by_head: IndexMap<Head, Index, FxBuildHasher>,
-        anywhere: Box<Index>,
-    },
+/// How many splits deep a tree may be.
+const LEVELS: usize = 6;
+/// So few rows are not split.
+const FEW_ROWS: usize = 3;
+/// How many paths are tried for each split.
+const PATHS_TRIED: usize = 128;
+
+/// Rows, by the heads that their values may have at one path.
+struct Partition {
+    path: Vec<(Head, usize)>,
+    by_head: IndexMap<Head, Vec<usize>, FxBuildHasher>,
+    anywhere: Vec<usize>,
 }
 
-/// Reads the heads that a query may have at a path, or gives `None` if it may have any.
-type Probe<'a> = dyn FnMut(&Path) -> Option<Vec<Head>> + 'a;
-
-impl Index {
-    fn find(&self, probe: &mut Probe) -> Vec<usize> {
-        let mut rows = Vec::new();
-        self.collect(probe, &mut rows);
-        rows.sort_unstable();
-        rows.dedup();
-        rows
-    }
-
-    fn collect(&self, probe: &mut Probe, rows: &mut Vec<usize>) {
-        match self {
-            Index::Rows(here) => rows.extend(here),
-            Index::Split { path, by_head, anywhere } => {
-                match probe(path) {
-                    Some(heads) => heads
-                        .iter()
-                        .filter_map(|head| by_head.get(head))
-                        .for_each(|i| i.collect(probe, rows)),
-                    None => by_head.values().for_each(|inner| inner.collect(probe, rows)),
-                }
-                anywhere.collect(probe, rows);
-            }
-        }
+impl Partition {
+    /// Whether every head leaves fewer than all the `rows` to consider.
+    fn narrows(&self, rows: usize) -> bool {
+        let largest = self.by_head.values().map(Vec::len).max();
+        largest.is_some_and(|largest| largest + self.anywhere.len() < rows)
     }
 }
 
 impl Types {
-    /// Groups of rows, such that any two rows that overlap share a group.
-    pub(super) fn groups(&mut self, index: &Index) -> Vec<Vec<usize>> {
-        match index {
-            Index::Rows(rows) => vec![rows.clone()],
-            Index::Split { by_head, anywhere, .. } => {
-                let shared = anywhere.find(&mut |_| None);
-                let mut groups: Vec<Vec<usize>> =
-                    by_head.values().flat_map(|inner| self.groups(inner)).collect();
-                if self.spend(groups.len() * shared.len() / 2) {
-                    return vec![];
-                }
-                for group in &mut groups {
-                    group.extend(&shared);
-                    group.sort_unstable();
-                }
-                groups
-            }
-        }
-    }
-
     /// The positions in `form.arrows` of the clauses that may accept some of `argument`.
     pub(super) fn clauses_near(&mut self, form: &Form, argument: Type) -> Vec<usize> {
         let index = self.clause_index(form);
@@ -117,21 +81,7 @@ impl Types {
         rows.into_iter().map(|row| alternatives[row]).collect()
     }
 
-    fn clause_index<'f>(&mut self, form: &'f Form) -> &'f Index {
-        form.index.get_or_init(|| {
-            self.kept_index(&form.arrows.iter().map(|arrow| arrow.param).collect::<Vec<Type>>())
-        })
-    }
-
-    fn union_index<'a>(&mut self, alternatives: &'a Alternatives) -> &'a Index {
-        alternatives.index.get_or_init(|| self.kept_index(alternatives))
-    }
-
-    fn kept_index(&mut self, types: &[Type]) -> Index {
-        self.occupy(128 * types.len());
-        self.index(types)
-    }
-
+    /// The rows of `index` that may share values with `ty`.
     pub(super) fn query(&mut self, index: &Index, ty: Type) -> Vec<usize> {
         if self.is_exhausted() {
             return vec![];
@@ -141,54 +91,98 @@ impl Types {
         rows
     }
 
+    /// Groups of rows, such that any two rows that overlap share a group.
+    pub(super) fn groups(&mut self, index: &Index) -> Vec<Vec<usize>> {
+        match index {
+            Index::Rows(rows) => vec![rows.clone()],
+            Index::Split { by_head, anywhere, .. } => {
+                // A row that may have any head may overlap any other, so it joins every group.
+                let shared = anywhere.all_rows();
+                let mut groups: Vec<Vec<usize>> =
+                    by_head.values().flat_map(|branch| self.groups(branch)).collect();
+                if self.spend(groups.len() * shared.len() / 2) {
+                    return vec![];
+                }
+                for group in &mut groups {
+                    group.extend(&shared);
+                    group.sort_unstable();
+                }
+                groups
+            }
+        }
+    }
+
+    fn clause_index<'f>(&mut self, form: &'f Form) -> &'f Index {
+        form.index.get_or_init(|| {
+            let params: Vec<Type> = form.arrows.iter().map(|arrow| arrow.param).collect();
+            self.kept_index(&params)
+        })
+    }
+
+    fn union_index<'a>(&mut self, alternatives: &'a Alternatives) -> &'a Index {
+        alternatives.index.get_or_init(|| self.kept_index(alternatives))
+    }
+
+    /// An index that stays in a cache, and so counts against the room.
+    fn kept_index(&mut self, types: &[Type]) -> Index {
+        self.occupy(128 * types.len());
+        self.index(types)
+    }
+
+    /// A tree whose rows are the positions in `types`.
     pub(super) fn index(&mut self, types: &[Type]) -> Index {
-        const LEVELS: usize = 6;
         self.build_index(types, (0..types.len()).collect(), LEVELS)
     }
 
-    /// Splits `rows` at the shallowest place that tells some of them apart.
     fn build_index(&mut self, types: &[Type], rows: Vec<usize>, levels: usize) -> Index {
-        const FEW_ROWS: usize = 3;
-        const PATHS_TRIED: usize = 128;
+        if rows.len() <= FEW_ROWS || levels == 0 {
+            return Index::Rows(rows);
+        }
+        let Some(partition) = self.shallowest_partition(types, &rows) else {
+            return Index::Rows(rows);
+        };
+        // Rows that are wide unions land under many heads; splitting those again would multiply
+        // them.
+        let placed: usize = partition.by_head.values().map(Vec::len).sum();
+        let levels = if placed > 4 * rows.len() { 0 } else { levels - 1 };
+
+        let mut branch = |rows| self.build_index(types, rows, levels);
+        let by_head =
+            partition.by_head.into_iter().map(|(head, rows)| (head, branch(rows))).collect();
+        let anywhere = Box::new(branch(partition.anywhere));
+        Index::Split { path: partition.path, by_head, anywhere }
+    }
+
+    /// Searches breadth first for a place in a value that tells some of `rows` apart.
+    fn shallowest_partition(&mut self, types: &[Type], rows: &[usize]) -> Option<Partition> {
         let mut paths = VecDeque::from([Vec::new()]);
-        for _ in 0..if rows.len() > FEW_ROWS && levels > 0 { PATHS_TRIED } else { 0 } {
-            let Some(path) = paths.pop_front() else { break };
-            let mut buckets = IndexMap::<Head, Vec<usize>, FxBuildHasher>::default();
-            let mut anywhere = Vec::new();
-            for &row in &rows {
-                match self.heads_at(types[row], &path) {
-                    Some(heads) => heads
-                        .into_iter()
-                        .for_each(|head| buckets.entry(head).or_default().push(row)),
-                    None => anywhere.push(row),
+        for _ in 0..PATHS_TRIED {
+            let partition = self.partition(types, rows, paths.pop_front()?);
+            if partition.narrows(rows.len()) {
+                return Some(partition);
+            }
+            for &head in partition.by_head.keys().take(PATHS_TRIED) {
+                for position in 0..head.arity().min(PATHS_TRIED) {
+                    paths.push_back([&partition.path[..], &[(head, position)]].concat());
                 }
             }
-            if buckets
-                .values()
-                .map(Vec::len)
-                .max()
-                .is_some_and(|largest| largest + anywhere.len() < rows.len())
-            {
-                // Rows that are wide unions land in many buckets; splitting those again would
-                // multiply them.
-                let is_spread = buckets.values().map(Vec::len).sum::<usize>() > 4 * rows.len();
-                let levels = if is_spread { 0 } else { levels - 1 };
-                let by_head = buckets
-                    .into_iter()
-                    .map(|(head, rows)| (head, self.build_index(types, rows, levels)))
-                    .collect();
-                return Index::Split {
-                    path,
-                    by_head,
-                    anywhere: Box::new(self.build_index(types, anywhere, levels)),
-                };
-            }
-            for &head in buckets.keys().take(PATHS_TRIED) {
-                let arity = head.arity().min(PATHS_TRIED);
-                paths.extend((0..arity).map(|position| [&path[..], &[(head, position)]].concat()));
+        }
+        None
+    }
+
+    fn partition(&mut self, types: &[Type], rows: &[usize], path: Vec<(Head, usize)>) -> Partition {
+        let mut partition = Partition { path, by_head: IndexMap::default(), anywhere: Vec::new() };
+        for &row in rows {
+            match self.heads_at(types[row], &partition.path) {
+                Some(heads) => {
+                    for head in heads {
+                        partition.by_head.entry(head).or_default().push(row);
+                    }
+                }
+                None => partition.anywhere.push(row),
             }
         }
-        Index::Rows(rows)
+        partition
     }
 
     /// The heads at the end of `path`, or where a value leaves it. `None` means that any may occur.
@@ -198,9 +192,10 @@ impl Types {
         let mut heads = Vec::new();
         for &alternative in alternatives.iter() {
             let form = self.form(alternative);
-            let ([(head, args)], false) = (&form.positives[..], form.is_unknown) else {
+            let [(head, args)] = &form.positives[..] else { return None };
+            if form.is_unknown {
                 return None;
-            };
+            }
             match path.split_first() {
                 Some(((through, position), rest)) if through == head => {
                     heads.extend(self.heads_at(args[*position], rest)?)
@@ -212,6 +207,7 @@ impl Types {
             let mut seen = FxHashSet::default();
             heads.retain(|head| seen.insert(*head));
         }
+        // ⊥ has no heads, but it is below every row, so it may rule none out.
         (!heads.is_empty()).then_some(heads)
     }
 }

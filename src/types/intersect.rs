@@ -8,12 +8,30 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Node, Type, Types};
 
+/// How many tags and tuples deep an intersection is moved.
+const MEET_DEPTH: usize = 8;
+
 /// One alternative of each part so far.
 #[derive(Clone, Default)]
 struct Product {
     factors: Vec<Type>,
-    /// Its constructor, and the position of the first factor that has it.
-    built: Option<(Head, usize)>,
+    constructor: Option<Constructor>,
+}
+
+#[derive(Clone, Copy)]
+struct Constructor {
+    head: Head,
+    /// The position of the first factor that has it.
+    factor: usize,
+}
+
+/// How a product takes a second factor with its constructor.
+#[derive(Clone, Copy, PartialEq)]
+enum Spelling {
+    /// `#a(A) & #a(B)`, for a product that is the only one.
+    AsWritten,
+    /// `#a(A & B)`, for one of several, so that repeats among them show.
+    Shortest,
 }
 
 impl Types {
@@ -22,19 +40,27 @@ impl Types {
         let mut products = vec![Product::default()];
         for &part in parts {
             match self.alternatives(part)[..] {
+                // A part that is no union makes no more products, so they grow in place.
                 [only] => {
-                    let has_siblings = products.len() > 1;
-                    if has_siblings && self.spend(products.len()) {
+                    let are_several = products.len() > 1;
+                    if are_several && self.spend(products.len()) {
                         return None;
                     }
-                    products.retain_mut(|product| self.multiply(product, only, has_siblings));
+                    let spelling =
+                        if are_several { Spelling::Shortest } else { Spelling::AsWritten };
+                    products.retain_mut(|product| self.multiply(product, only, spelling));
                 }
                 ref choices => products = self.multiply_all(&products, choices)?,
             }
         }
-        let intersection =
-            |product: Product| (!self.is_exhausted()).then(|| self.and(product.factors));
-        products.into_iter().map(intersection).collect()
+        let mut alternatives = Vec::with_capacity(products.len());
+        for product in products {
+            if self.is_exhausted() {
+                return None;
+            }
+            alternatives.push(self.and(product.factors));
+        }
+        Some(alternatives)
     }
 
     /// Each of `products` with each of `choices` that its constructor allows, less the repeats.
@@ -47,8 +73,8 @@ impl Types {
         let mut extended = Vec::new();
         let mut seen = FxHashSet::default();
         for product in products {
-            let allowed = match product.built {
-                Some((head, _)) => [with_head(Some(head)), with_head(None)].concat(),
+            let allowed = match product.constructor {
+                Some(own) => [with_head(Some(own.head)), with_head(None)].concat(),
                 None => choices.to_vec(),
             };
             for choice in allowed {
@@ -58,10 +84,10 @@ impl Types {
                     return None;
                 }
                 let mut product = product.clone();
-                self.multiply(&mut product, choice, true);
-                let spelling: Vec<Type> =
+                self.multiply(&mut product, choice, Spelling::Shortest);
+                let bare_factors: Vec<Type> =
                     product.factors.iter().map(|&factor| self.bare(factor)).collect();
-                if seen.insert(spelling) {
+                if seen.insert(bare_factors) {
                     extended.push(product);
                 }
             }
@@ -69,18 +95,18 @@ impl Types {
         Some(extended)
     }
 
-    /// Adds `factor` to `product`, and tells whether that is still not ⊥. One that has siblings is
-    /// kept in its shortest spelling, so that repeats show.
-    fn multiply(&mut self, product: &mut Product, factor: Type, has_siblings: bool) -> bool {
-        match (product.built, self.constructor(factor)) {
-            (Some((head, _)), Some(other)) if head != other => return false,
-            (Some((_, position)), Some(_)) if has_siblings => {
-                product.factors[position] = self.meet(product.factors[position], factor);
+    /// Adds `factor` to `product`, and tells whether that is still not ⊥.
+    fn multiply(&mut self, product: &mut Product, factor: Type, spelling: Spelling) -> bool {
+        match (product.constructor, self.constructor(factor)) {
+            (Some(own), Some(head)) if own.head != head => return false,
+            (Some(own), Some(_)) if spelling == Spelling::Shortest => {
+                product.factors[own.factor] = self.meet(product.factors[own.factor], factor);
             }
-            (built, head) => {
-                product.built = built.or(head.map(|head| (head, product.factors.len())));
+            (None, Some(head)) => {
+                product.constructor = Some(Constructor { head, factor: product.factors.len() });
                 product.factors.push(factor);
             }
+            _ => product.factors.push(factor),
         }
         true
     }
@@ -98,8 +124,7 @@ impl Types {
 
     /// `a & b`, with the intersection moved under the tags and tuples that both start with.
     pub(super) fn meet(&mut self, a: Type, b: Type) -> Type {
-        const DEPTH: usize = 8;
-        self.meet_within(a, b, DEPTH)
+        self.meet_within(a, b, MEET_DEPTH)
     }
 
     fn meet_within(&mut self, a: Type, b: Type, depth: usize) -> Type {
@@ -113,23 +138,12 @@ impl Types {
         match resolved.map(|ty| self.node(ty).clone()) {
             [Node::Positive(head, _), Node::Positive(other, _)] if head != other => Type::NEVER,
             [Node::Positive(head, args), Node::Positive(_, others)] if head.is_transparent() => {
-                let met = args
-                    .iter()
-                    .zip(others.iter())
-                    .map(|(&a, &b)| self.meet_within(a, b, depth - 1));
-                let met: Vec<Type> = met.collect();
+                let pairs = args.iter().zip(others.iter());
+                let met: Vec<Type> =
+                    pairs.map(|(&a, &b)| self.meet_within(a, b, depth - 1)).collect();
                 self.positive(head, &met)
             }
             _ => self.and([a, b]),
         }
-    }
-
-    /// Whether two of `parts` are written with different constructors.
-    pub(super) fn has_rival_constructors(&self, parts: &[Type]) -> bool {
-        let mut heads = parts.iter().filter_map(|&part| match self.node(part) {
-            Node::Positive(head, _) => Some(*head),
-            _ => None,
-        });
-        heads.next().is_some_and(|first| heads.any(|head| head != first))
     }
 }

@@ -43,39 +43,41 @@ impl Types {
         self.join(&alternatives).filter(|&joined| self.is_well_formed(joined))
     }
 
+    /// A join that is a step of a larger one, whose goals so far are in `joins`.
     pub(super) fn join_below(&mut self, operands: &[Type], joins: &mut Joins) -> Option<Type> {
         let mut seen = FxHashSet::default();
-        let operands: Vec<Type> =
-            operands.iter().copied().filter(|&ty| seen.insert(self.bare(ty))).collect();
+        let mut operands = operands.to_vec();
+        operands.retain(|&ty| seen.insert(self.bare(ty)));
         if operands.iter().any(|&ty| self.has_unknown(ty)) {
             return Some(Type::UNKNOWN);
         }
-        let largest = operands
-            .iter()
-            .fold(Type::NEVER, |best, &ty| if self.subtype(ty, best) { best } else { ty });
-        if let Some(largest) =
-            self.bound_among([largest].iter().chain(&operands).take(2), &operands)
-        {
+        if let Some(largest) = self.largest(&operands) {
             return Some(largest);
         }
         if self.spend(8 * operands.len() + joins.depth / 8) {
             return None;
         }
+
         let mut key: Vec<Type> = seen.into_iter().collect();
         key.sort_unstable();
         match joins.goals.get_mut(&key) {
             None => self.join_afresh(key, &operands, joins),
             Some(Goal::Closed(joined)) => *joined,
             Some(Goal::Repeated(knot)) => Some(*knot),
-            Some(goal @ Goal::Open) => self.refine().then(|| {
+            Some(goal @ Goal::Open) => {
+                // Only a fine join goes round a cycle.
+                if !self.refine() {
+                    return None;
+                }
                 let knot = self.named_knot("Join".into(), &operands);
                 *goal = Goal::Repeated(knot);
                 joins.untied += 1;
-                knot
-            }),
+                Some(knot)
+            }
         }
     }
 
+    /// Opens the goal `key`, works it out, and ties its knot if it came up again on the way.
     fn join_afresh(
         &mut self,
         key: Vec<Type>,
@@ -88,10 +90,10 @@ impl Types {
         joins.depth -= 1;
         if let Goal::Repeated(knot) = joins.goals[position] {
             joins.untied -= 1;
-            joined = joined.map(|body| self.tie(knot, body));
-            if joined.is_none() {
+            match joined {
+                Some(body) => joined = Some(self.tie(knot, body)),
                 // What leant on this join falls with it.
-                joins.goals.truncate(position + 1);
+                None => joins.goals.truncate(position + 1),
             }
         }
         match self.precision {
@@ -102,36 +104,48 @@ impl Types {
         joined
     }
 
-    /// The first of `candidates` that is above all `operands`.
-    fn bound_among<'a>(
-        &mut self,
-        mut candidates: impl Iterator<Item = &'a Type>,
-        operands: &[Type],
-    ) -> Option<Type> {
-        candidates
-            .find(|&&candidate| operands.iter().all(|&ty| self.subtype(ty, candidate)))
-            .copied()
+    /// The operand that is above all the others, or ⊥ if there are no operands.
+    fn largest(&mut self, operands: &[Type]) -> Option<Type> {
+        let mut best = Type::NEVER;
+        for &ty in operands {
+            if !self.subtype(ty, best) {
+                best = ty;
+            }
+        }
+        let mut candidates = [best].into_iter().chain(operands.first().copied());
+        candidates.find(|&candidate| self.is_above_all(candidate, operands))
     }
 
+    pub(super) fn is_above_all(&mut self, bound: Type, types: &[Type]) -> bool {
+        types.iter().all(|&ty| self.subtype(ty, bound))
+    }
+
+    /// The join of operands of which none is above the rest.
     fn join_unrelated(&mut self, operands: &[Type], joins: &mut Joins) -> Option<Type> {
         let whole = self.or(operands.iter().copied());
-        let mut groups = IndexMap::<Option<Head>, Vec<Type>, FxBuildHasher>::default();
+        let mut by_head = IndexMap::<Option<Head>, Vec<Type>, FxBuildHasher>::default();
         for &alternative in self.alternatives(whole).iter() {
-            groups.entry(self.form(alternative).head()).or_default().push(alternative);
+            by_head.entry(self.form(alternative).head()).or_default().push(alternative);
         }
-        if groups.contains_key(&None) {
-            return self.join_aliases(operands, joins).or_else(|| {
-                self.shared_parts(&groups.into_values().flatten().collect::<Vec<Type>>(), joins)
-            });
+        // No pattern tells an alternative without a constructor from the others, so it cannot be
+        // in a union.
+        if by_head.contains_key(&None) {
+            if let Some(alias) = self.join_aliases(operands, joins) {
+                return Some(alias);
+            }
+            let alternatives: Vec<Type> = by_head.into_values().flatten().collect();
+            return self.shared_parts(&alternatives, joins);
         }
+
         if let Ok(union) = self.union(operands) {
             return Some(union);
         }
         if let Some(alias) = self.join_aliases(operands, joins) {
             return Some(alias);
         }
+        // Only alternatives with one head can overlap. Where they do, they become one.
         let mut joined = Vec::new();
-        for (head, group) in groups {
+        for (head, group) in by_head {
             match self.union(&group) {
                 Ok(union) => joined.push(union),
                 Err(_) => joined.push(self.join_under(head?, &group, joins)?),
@@ -142,25 +156,30 @@ impl Types {
 
     /// `Tree[A]` and `Tree[B]` give `Tree[A | B]`, if that is above both.
     fn join_aliases(&mut self, operands: &[Type], joins: &mut Joins) -> Option<Type> {
-        let instances = operands.iter().filter_map(|&ty| match self.node(ty) {
-            Node::Alias(alias, args) if self.is_recursive(ty) => Some((*alias, args.clone())),
-            _ => None,
-        });
-        let instances: Vec<_> = instances.collect();
-        let (alias, first) = instances.first()?;
-        let mut args = Vec::new();
-        for position in 0..first.len() {
-            let column = instances
-                .iter()
-                .filter(|(other, _)| other == alias)
-                .map(|(_, args)| args[position]);
-            args.push(self.join_below(&column.collect::<Vec<Type>>(), joins)?);
+        // The first recursive alias among the operands, and the arguments of each use of it.
+        let mut chosen = None;
+        let mut rows = Vec::new();
+        for &ty in operands {
+            if let Node::Alias(alias, args) = self.node(ty)
+                && self.is_recursive(ty)
+                && *chosen.get_or_insert(*alias) == *alias
+            {
+                rows.push(args.clone());
+            }
         }
+        let alias = chosen?;
+
+        let mut args = Vec::new();
+        for position in 0..rows[0].len() {
+            let column: Vec<Type> = rows.iter().map(|row| row[position]).collect();
+            args.push(self.join_below(&column, joins)?);
+        }
+        // The arguments may hold a knot that is not tied, and then subtyping may not see them.
         if joins.untied > 0 {
             return None;
         }
-        let candidate = self.alias(*alias, &args);
-        self.bound_among([candidate].iter(), operands)
+        let candidate = self.alias(alias, &args);
+        self.is_above_all(candidate, operands).then_some(candidate)
     }
 
     /// Joins the arguments of one constructor.
@@ -169,12 +188,13 @@ impl Types {
         let mut args = Vec::new();
         for position in 0..rows[0].len() {
             let column: Vec<Type> = rows.iter().map(|row| row[position]).collect();
-            args.push(match head.is_invariant_in(position) {
-                true => {
-                    column.iter().all(|&ty| self.equivalent(ty, column[0])).then_some(column[0])?
-                }
-                false => self.join_below(&column, joins)?,
-            });
+            if !head.is_invariant_in(position) {
+                args.push(self.join_below(&column, joins)?);
+            } else if column.iter().all(|&ty| self.equivalent(ty, column[0])) {
+                args.push(column[0]);
+            } else {
+                return None;
+            }
         }
         Some(self.positive(head, &args))
     }

@@ -25,7 +25,10 @@ impl DataLayout {
     /// a key has no type here, since the map keeps a snapshot of it.
     pub fn part(&self, position: usize) -> Option<Type> {
         match self {
-            DataLayout::Members(members) => Some(members[position].1),
+            DataLayout::Members(members) => {
+                let (_label, ty) = members[position];
+                Some(ty)
+            }
             DataLayout::Inside(Head::List, args) => Some(args[0]),
             DataLayout::Inside(Head::Map, args) => (position % 2 == 1).then(|| args[1]),
             DataLayout::Inside(_, args) => Some(args[position]),

@@ -9,30 +9,30 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{Type, TypeVar, Types};
 
 #[derive(Clone, Debug, PartialEq)]
-enum T {
+enum Written {
     Top,
     Bot,
     Int,
     /// The variable of the nearest quantifier, or a free one.
     Var,
-    Con(u8, Box<T>),
-    Pair(Box<T>, Box<T>),
-    Arrow(Box<T>, Box<T>),
-    Forall(Box<T>),
-    And(Box<T>, Box<T>),
-    Or(Box<T>, Box<T>),
+    Con(u8, Box<Written>),
+    Pair(Box<Written>, Box<Written>),
+    Arrow(Box<Written>, Box<Written>),
+    Forall(Box<Written>),
+    And(Box<Written>, Box<Written>),
+    Or(Box<Written>, Box<Written>),
 }
 
-use T::{And, Arrow, Bot, Con, Forall, Int, Or, Pair, Top, Var};
+use Written::{And, Arrow, Bot, Con, Forall, Int, Or, Pair, Top, Var};
 
-type Split = Option<(T, T)>;
+type Split = Option<(Written, Written)>;
 
-fn both(split: Split, around: impl Fn(Box<T>) -> T) -> Split {
+fn both(split: Split, around: impl Fn(Box<Written>) -> Written) -> Split {
     split.map(|(a, b)| (around(a.into()), around(b.into())))
 }
 
 /// The rules that the two splits share: under a constructor, a tuple or a quantifier.
-fn split_under(ty: &T, split: fn(&T) -> Split) -> Split {
+fn split_under(ty: &Written, split: fn(&Written) -> Split) -> Split {
     match ty {
         Forall(a) => both(split(a), Forall),
         Con(c, a) => both(split(a), |a| Con(*c, a)),
@@ -42,34 +42,34 @@ fn split_under(ty: &T, split: fn(&T) -> Split) -> Split {
     }
 }
 
-fn split_u(ty: &T) -> Split {
+fn split_union(ty: &Written) -> Split {
     match ty {
         Or(a, b) => Some((*a.clone(), *b.clone())),
-        And(a, b) => both(split_u(a), |a| And(a, b.clone()))
-            .or_else(|| both(split_u(b), |b| And(a.clone(), b))),
-        _ => split_under(ty, split_u),
+        And(a, b) => both(split_union(a), |a| And(a, b.clone()))
+            .or_else(|| both(split_union(b), |b| And(a.clone(), b))),
+        _ => split_under(ty, split_union),
     }
 }
 
-fn split_i(ty: &T) -> Split {
+fn split_intersection(ty: &Written) -> Split {
     match ty {
         And(a, b) => Some((*a.clone(), *b.clone())),
         // The paper has no tuples. Ours meet position by position.
         Pair(a, b) if **a != Top && **b != Top => {
             Some((Pair(a.clone(), Top.into()), Pair(Top.into(), b.clone())))
         }
-        Arrow(a, b) => both(split_i(b), |b| Arrow(a.clone(), b))
-            .or_else(|| both(split_u(a), |a| Arrow(a, b.clone()))),
-        Or(a, b) => both(split_i(a), |a| Or(a, b.clone()))
-            .or_else(|| both(split_i(b), |b| Or(a.clone(), b))),
-        _ => split_under(ty, split_i),
+        Arrow(a, b) => both(split_intersection(b), |b| Arrow(a.clone(), b))
+            .or_else(|| both(split_union(a), |a| Arrow(a, b.clone()))),
+        Or(a, b) => both(split_intersection(a), |a| Or(a, b.clone()))
+            .or_else(|| both(split_intersection(b), |b| Or(a.clone(), b))),
+        _ => split_under(ty, split_intersection),
     }
 }
 
 /// `ty`, which does not split as a union, with its parts that have one constructor or a quantifier
 /// made into one.
-fn met(ty: &T) -> T {
-    let and = |a: &T, b: &T| Box::new(And(a.clone().into(), b.clone().into()));
+fn met(ty: &Written) -> Written {
+    let and = |a: &Written, b: &Written| Box::new(And(a.clone().into(), b.clone().into()));
     let (mut positive, mut generic, mut others) = (Top, Top, Top);
     let mut pending = vec![ty];
     while let Some(part) = pending.pop() {
@@ -102,11 +102,11 @@ fn met(ty: &T) -> T {
 }
 
 /// The two invertible rules come first.
-fn subtype(a: &T, b: &T) -> bool {
-    if let Some((b1, b2)) = split_i(b) {
+fn subtype(a: &Written, b: &Written) -> bool {
+    if let Some((b1, b2)) = split_intersection(b) {
         return subtype(a, &b1) && subtype(a, &b2);
     }
-    if let Some((a1, a2)) = split_u(a) {
+    if let Some((a1, a2)) = split_union(a) {
         return subtype(&a1, b) && subtype(&a2, b);
     }
     let a = &met(a);
@@ -121,13 +121,13 @@ fn subtype(a: &T, b: &T) -> bool {
         _ => a == b,
     };
     directly
-        || split_i(a).is_some_and(|(a1, a2)| subtype(&a1, b) || subtype(&a2, b))
-        || split_u(b).is_some_and(|(b1, b2)| subtype(a, &b1) || subtype(a, &b2))
+        || split_intersection(a).is_some_and(|(a1, a2)| subtype(&a1, b) || subtype(&a2, b))
+        || split_union(b).is_some_and(|(b1, b2)| subtype(a, &b1) || subtype(a, &b2))
 }
 
-fn dispatch(function: &T, argument: &T) -> Option<T> {
-    let or = |a: Option<T>, b: Option<T>| Some(Or(a?.into(), b?.into()));
-    if let Some((b1, b2)) = split_u(argument) {
+fn dispatch(function: &Written, argument: &Written) -> Option<Written> {
+    let or = |a: Option<Written>, b: Option<Written>| Some(Or(a?.into(), b?.into()));
+    if let Some((b1, b2)) = split_union(argument) {
         return or(dispatch(function, &b1), dispatch(function, &b2));
     }
     match function {
@@ -143,17 +143,17 @@ fn dispatch(function: &T, argument: &T) -> Option<T> {
 }
 
 /// `A ◇ B`, as the paper's appendix decides it.
-fn distinguishable(a: &T, b: &T) -> bool {
-    let from_left = |a: &T, b: &T| match (a, split_u(a)) {
+fn distinguishable(a: &Written, b: &Written) -> bool {
+    let from_left = |a: &Written, b: &Written| match (a, split_union(a)) {
         (Bot, _) => true,
         (_, Some((a1, a2))) => distinguishable(&a1, b) && distinguishable(&a2, b),
         (And(a1, a2), _) => distinguishable(a1, b) || distinguishable(a2, b),
         _ => false,
     };
-    if split_u(a).is_some() {
+    if split_union(a).is_some() {
         return from_left(a, b);
     }
-    if split_u(b).is_some() {
+    if split_union(b).is_some() {
         return from_left(b, a);
     }
     let (a, b) = (&met(a), &met(b));
@@ -166,8 +166,8 @@ fn distinguishable(a: &T, b: &T) -> bool {
     }
 }
 
-fn intern(ty: &T, var: TypeVar, types: &mut Types) -> Type {
-    let mut pair = |a: &T, b: &T| [intern(a, var, types), intern(b, var, types)];
+fn intern(ty: &Written, var: TypeVar, types: &mut Types) -> Type {
+    let mut pair = |a: &Written, b: &Written| [intern(a, var, types), intern(b, var, types)];
     match ty {
         Top => Type::TOP,
         Bot => Type::NEVER,
@@ -191,12 +191,12 @@ fn intern(ty: &T, var: TypeVar, types: &mut Types) -> Type {
     }
 }
 
-fn any_type() -> impl Strategy<Value = T> {
+fn any_type() -> impl Strategy<Value = Written> {
     let label = (0..3u8).prop_map(|c| Con(c, Top.into()));
     let leaf =
         prop_oneof![1 => Just(Top), 1 => Just(Bot), 3 => Just(Int), 1 => Just(Var), 6 => label];
     leaf.prop_recursive(3, 10, 2, |inner| {
-        let two = |make: fn(Box<T>, Box<T>) -> T| {
+        let two = |make: fn(Box<Written>, Box<Written>) -> Written| {
             (inner.clone(), inner.clone()).prop_map(move |(a, b)| make(a.into(), b.into()))
         };
         prop_oneof![
@@ -211,16 +211,16 @@ fn any_type() -> impl Strategy<Value = T> {
 }
 
 /// An overloaded function, wide enough to have an index.
-fn any_function() -> impl Strategy<Value = T> {
+fn any_function() -> impl Strategy<Value = Written> {
     let arrow = (any_type(), any_type()).prop_map(|(a, b)| Arrow(a.into(), b.into()));
     prop::collection::vec(arrow, 1..6)
         .prop_map(|arrows| arrows.into_iter().fold(Top, |a, b| And(a.into(), b.into())))
 }
 
 /// A type and a regrouping of it, which random pairs would rarely be.
-fn related_pair() -> impl Strategy<Value = (T, T)> {
+fn related_pair() -> impl Strategy<Value = (Written, Written)> {
     (any_type(), any_type(), 0..5u8).prop_map(|(a, other, how)| {
-        match (how, split_u(&a), split_i(&a)) {
+        match (how, split_union(&a), split_intersection(&a)) {
             (0, Some((a1, a2)), _) => (a, Or(a2.into(), a1.into())),
             (1, _, Some((a1, a2))) => (And(a2.into(), a1.into()), a),
             (2, Some((a1, _)), _) => (a, Or(a1.into(), other.into())),
@@ -230,7 +230,7 @@ fn related_pair() -> impl Strategy<Value = (T, T)> {
     })
 }
 
-fn interned<const N: usize>(written: [&T; N]) -> (Types, [Type; N]) {
+fn interned<const N: usize>(written: [&Written; N]) -> (Types, [Type; N]) {
     let mut types = Types::default();
     let var = types.fresh_var("A".into(), None);
     let all = written.map(|ty| intern(ty, var, &mut types));

@@ -3,7 +3,7 @@
 //! Invariant: tracing changes origins alone, so the result is equivalent to the type that was
 //! given.
 
-use super::{Node, Origin, Type, Types};
+use super::{Arrow, Node, Origin, Type, Types};
 use crate::source::Name;
 use crate::stack::deeper;
 
@@ -13,6 +13,13 @@ pub struct Supply {
     pub origin: Option<Origin>,
     /// What follows the member's label.
     pub result: Type,
+}
+
+/// What tracing writes into the [`Origin`] of each member.
+#[derive(Clone, Copy)]
+struct Tracing {
+    supplied_by: Type,
+    replaces: Option<Type>,
 }
 
 impl Types {
@@ -28,45 +35,56 @@ impl Types {
             return ty;
         }
         let replaces = replaced.map(|replaced| self.members(replaced));
-        let is_trait = self.as_trait(ty).is_some();
-        self.with_origins(ty, is_trait, members, replaces)
+        let tracing = Tracing { supplied_by: members, replaces };
+        if self.as_trait(ty).is_some() {
+            self.trace_trait(ty, tracing)
+        } else {
+            self.trace_object(ty, tracing)
+        }
     }
 
-    fn with_origins(
+    /// The trait `ty`, with what each of its parts provides traced.
+    fn trace_trait(&mut self, ty: Type, tracing: Tracing) -> Type {
+        self.map_clauses(ty, |types, arrow| {
+            let provided = types.trace_object(arrow.result, tracing);
+            Some(Arrow { result: provided, ..arrow })
+        })
+    }
+
+    fn trace_object(&mut self, ty: Type, tracing: Tracing) -> Type {
+        self.map_clauses(ty, |types, arrow| {
+            types.as_label(arrow.param)?;
+            let origin = arrow.origin.map(|origin| Origin {
+                supplied_by: Some(tracing.supplied_by),
+                replaces: tracing.replaces,
+                ..origin
+            });
+            Some(Arrow { origin, ..arrow })
+        })
+    }
+
+    /// `ty` with each clause for which `change` gives an equivalent one replaced by that.
+    fn map_clauses(
         &mut self,
         ty: Type,
-        is_trait: bool,
-        members: Type,
-        replaces: Option<Type>,
+        change: impl Fn(&mut Types, Arrow) -> Option<Arrow>,
     ) -> Type {
         let form = self.form(ty);
         if !form.is_single {
             return ty;
         }
-        let parts = form.parts.iter().map(|&part| match self.node(part).clone() {
-            Node::Arrow(arrow) if is_trait => {
-                let provided = self.with_origins(arrow.result, false, members, replaces);
-                self.arrow(arrow.param, provided, arrow.origin)
+        let mut parts = form.parts.clone();
+        for part in &mut parts {
+            if let Node::Arrow(arrow) = *self.node(*part)
+                && let Some(changed) = change(self, arrow)
+            {
+                *part = self.arrow(changed.param, changed.result, changed.origin);
             }
-            Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
-                let origin = arrow.origin.map(|origin| Origin {
-                    supplied_by: Some(members),
-                    replaces,
-                    ..origin
-                });
-                self.arrow(arrow.param, arrow.result, origin)
-            }
-            _ => part,
-        });
-        let parts: Vec<Type> = parts.collect();
-        let traced = self.and(parts);
+        }
+        let changed = self.and(parts);
+        // The normal form has unfolded any aliases, but messages should still use their names.
         let is_spelled_out = form.parts == [ty] || form.parts == self.children(ty);
-        if is_spelled_out { traced } else { self.shown(ty, traced) }
-    }
-
-    /// What `ty` provides if it is a trait, and otherwise `ty`.
-    pub fn members(&mut self, ty: Type) -> Type {
-        self.as_trait(ty).map_or(ty, |parts| self.and(parts.iter().map(|part| part.result)))
+        if is_spelled_out { changed } else { self.shown(ty, changed) }
     }
 
     /// The members of `object` that answer `label`, as its type states them.
@@ -79,7 +97,8 @@ impl Types {
     /// The clauses behind the member `label` of `object`. Where none is known, it is the member of
     /// a written type.
     pub fn suppliers(&mut self, object: Type, label: Name) -> Vec<Supply> {
-        let (mut found, mut followed) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut followed = Vec::new();
         for supply in self.stated(object, label) {
             match supply.origin.and_then(|origin| origin.supplied_by) {
                 Some(actual) if followed.contains(&actual) => {}

@@ -20,6 +20,7 @@ impl Types {
         let sources = if joins_functions { types } else { &types[..1] };
 
         let mut parts = Vec::new();
+        // The parts that are taken over as they are. Unlike joined ones, relations may see these.
         let mut bounds = Vec::new();
         let mut labels = FxHashSet::default();
         let mut tried = FxHashSet::default();
@@ -31,12 +32,13 @@ impl Types {
                     if labels.insert(label) {
                         parts.extend(self.shared_member(types, label, arrow.origin, joins));
                     }
-                } else if tried.insert(self.bare(part))
-                    && types.iter().all(|&ty| self.subtype(ty, part))
-                    && (position == 0 || !bounds.iter().any(|&bound| self.subtype(bound, part)))
-                {
-                    bounds.push(part);
-                    parts.push(part);
+                } else if tried.insert(self.bare(part)) && self.is_above_all(part, types) {
+                    let is_implied =
+                        position > 0 && bounds.iter().any(|&bound| self.subtype(bound, part));
+                    if !is_implied {
+                        bounds.push(part);
+                        parts.push(part);
+                    }
                 }
             }
         }
@@ -52,6 +54,7 @@ impl Types {
         (!parts.is_empty()).then(|| self.and(parts))
     }
 
+    /// `{ label: R }`, where `R` joins that member of each of `types`.
     fn shared_member(
         &mut self,
         types: &[Type],
@@ -109,9 +112,10 @@ impl Types {
         let mut operands = Vec::new();
         for &result in results {
             // Dispatch on a union can give a union that is not well formed.
-            match self.is_well_formed(result) {
-                true => operands.push(result),
-                false => operands.extend_from_slice(&self.alternatives(result)),
+            if self.is_well_formed(result) {
+                operands.push(result);
+            } else {
+                operands.extend_from_slice(&self.alternatives(result));
             }
         }
         self.join_below(&operands, joins)
@@ -151,6 +155,7 @@ impl Types {
         parts
     }
 
+    /// The parameters of the clauses of `function`, other than labels.
     fn parameters(&mut self, function: Type) -> Vec<Type> {
         // `new` meets all the requirements of a merged trait at once, so one arrow does for all its
         // parts.
@@ -181,7 +186,7 @@ impl Types {
         // What has a constructor answers no frames.
         let has_values = self.alternatives(both).iter().any(|&alternative| {
             let form = self.form(alternative);
-            form.positives.is_empty() || (form.arrows.is_empty() && form.foralls.is_empty())
+            form.positives.is_empty() || !form.answers_frames()
         });
         has_values.then_some(both)
     }

@@ -15,7 +15,7 @@ use crate::lab::primitives::PRIM;
 use crate::lab::refusal::{Env, Refusal, Verdict, judge};
 use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type, miscased_type};
 use crate::source::{Name, Span};
-use crate::types::{self, Head, Node, TypeVar, Types};
+use crate::types::{self, Connective, Head, Node, TypeVar, Types};
 
 use super::Bowtie;
 
@@ -130,7 +130,7 @@ impl Kernel {
                 Ok(if self.export(a) == self.export(b) {
                     a
                 } else {
-                    self.types.as_written(false, a, b)
+                    self.types.as_written(Connective::Or, a, b)
                 })
             }
             _ => Err(Refusal::over_budget()),
@@ -257,7 +257,8 @@ impl Kernel {
         [a, b]: [types::Type; 2],
         size: usize,
     ) -> Verdict<types::Type> {
-        let ty = self.types.as_written(is_and, a, b);
+        let connective = if is_and { Connective::And } else { Connective::Or };
+        let ty = self.types.as_written(connective, a, b);
         let is_spent = self.paid.insert(ty) && spend(size);
         if is_spent || self.types.is_exhausted() { Err(Refusal::over_budget()) } else { Ok(ty) }
     }
