@@ -1,27 +1,80 @@
 //! The examples in the manual. `tests/README.md` says what each kind of block promises.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::cases::check_case;
 use crate::support::{check_all, fbow, files, folder, interleaved, root};
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum ExampleKind {
+    Program,
+    Commands,
+    Session,
+}
+
+#[derive(Debug, PartialEq)]
+struct Example {
+    kind: ExampleKind,
+    /// Each line ends with `\n`, whatever the page has.
+    text: String,
+}
+
+struct Page {
+    path: PathBuf,
+    examples: Vec<Example>,
+}
+
 #[test]
 fn examples_in_the_manual_do_what_they_say() {
-    let pages: Vec<_> = files("docs", "md").into_iter().chain([root().join("README.md")]).collect();
+    let paths = files("docs", "md").into_iter().chain([root().join("README.md")]);
+    let read = |path| Page { examples: examples(&std::fs::read_to_string(&path).unwrap()), path };
+    let pages: Vec<Page> = paths.map(read).collect();
+
+    // A search that found nothing would pass.
+    for kind in [ExampleKind::Program, ExampleKind::Commands, ExampleKind::Session] {
+        let mut all = pages.iter().flat_map(|page| &page.examples);
+        assert!(all.any(|example| example.kind == kind), "no example of kind {kind:?} was found");
+    }
+
     check_all(&pages, |page| {
-        let (text, folder) = (std::fs::read_to_string(page).unwrap(), folder(&[]));
-        text.split("\n```").skip(1).step_by(2).try_for_each(|fenced| {
-            let (kind, block) = fenced.split_once('\n').unwrap();
-            let block = format!("{block}\n");
+        // The examples of a page share a folder, so that one can use the file of an earlier one.
+        let folder = folder(&[]);
+        for Example { kind, text } in &page.examples {
             let verdict = match kind {
-                "bowtie" => check_program(folder.path(), &block),
-                "console" => check_commands(folder.path(), &block),
-                "repl" => check_session(folder.path(), &block),
-                _ => Ok(()),
+                ExampleKind::Program => check_program(folder.path(), text),
+                ExampleKind::Commands => check_commands(folder.path(), text),
+                ExampleKind::Session => check_session(folder.path(), text),
             };
-            verdict.map_err(|complaint| format!("{}: {complaint}\n{block}", page.display()))
-        })
+            verdict.map_err(|complaint| format!("{}: {complaint}\n{text}", page.path.display()))?;
+        }
+        Ok(())
     });
+}
+
+#[test]
+fn examples_are_found_whatever_the_line_endings() {
+    let page = "```sh\nls\n```\n\nText.\n\n```bowtie\nprint(1)\n\nprint(2)\n```\n";
+    let expected = [Example { kind: ExampleKind::Program, text: "print(1)\n\nprint(2)\n".into() }];
+    assert_eq!(examples(page), expected);
+    assert_eq!(examples(&page.replace('\n', "\r\n")), expected);
+}
+
+/// The fenced blocks of `page` that promise something.
+fn examples(page: &str) -> Vec<Example> {
+    let mut examples = Vec::new();
+    let mut lines = page.lines();
+    while let Some(language) = lines.find_map(|line| line.strip_prefix("```")) {
+        let block = lines.by_ref().take_while(|line| !line.starts_with("```"));
+        let text = block.flat_map(|line| [line, "\n"]).collect();
+        let kind = match language {
+            "bowtie" => ExampleKind::Program,
+            "console" => ExampleKind::Commands,
+            "repl" => ExampleKind::Session,
+            _ => continue,
+        };
+        examples.push(Example { kind, text });
+    }
+    examples
 }
 
 fn check_program(folder: &Path, block: &str) -> Result<(), String> {
@@ -37,15 +90,31 @@ fn check_program(folder: &Path, block: &str) -> Result<(), String> {
 }
 
 fn check_commands(folder: &Path, block: &str) -> Result<(), String> {
-    format!("\n{}", block.trim_end()).split("\n$ fbow").skip(1).try_for_each(|step| {
-        let (line, expected) = step.split_once('\n').unwrap_or((step, ""));
-        let quoted = line.split('\'').enumerate();
-        let words = quoted.flat_map(|(i, part)| {
-            if i % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
-        });
+    let block = format!("\n{}", block.trim_end());
+    let commands: Vec<&str> = block.split("\n$ fbow").skip(1).collect();
+    if commands.is_empty() {
+        return Err("it has no `$ fbow` line".to_owned());
+    }
+    for command in commands {
+        let (line, expected) = command.split_once('\n').unwrap_or((command, ""));
         let folder = if line.contains(" examples/") { root() } else { folder };
-        same(&interleaved(folder, &Vec::from_iter(words), ""), expected)
-    })
+        same(&interleaved(folder, &words(line), ""), expected)?;
+    }
+    Ok(())
+}
+
+/// `line` as a shell splits it, where the only quotes are single ones.
+fn words(line: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for (position, part) in line.split('\'').enumerate() {
+        let is_quoted = position % 2 == 1;
+        if is_quoted {
+            words.push(part);
+        } else {
+            words.extend(part.split_whitespace());
+        }
+    }
+    words
 }
 
 fn check_session(folder: &Path, block: &str) -> Result<(), String> {

@@ -10,6 +10,7 @@ fn every_code_has_a_refused_program_and_its_repair() {
         .lines()
         .filter(|line| line.trim_start().starts_with("Code::") && line.contains("=> \""));
     let codes: Vec<&str> = arms.map(|line| line.split('"').nth(1).unwrap()).collect();
+    assert!(!codes.is_empty(), "no codes were found in the source");
     assert_eq!(fbow(root(), &["explain"], "").stdout.lines().collect::<Vec<_>>(), codes);
     for code in codes.into_iter().filter(|code| !["io", "internal"].contains(code)) {
         let text = fbow(root(), &["explain", code], "").stdout;
