@@ -1,44 +1,45 @@
 //! What is special about calls in and into the standard library.
 
+use rustc_hash::FxHashSet;
+
 use super::problem::{NameProblem, Reason};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Primitive, Term, TermKind};
 use crate::syntax::tree::{Expr, ExprKind};
-use crate::types::{Arrow, Head, Type};
+use crate::types::{Head, Type};
 
 impl<'a> Elaborator<'a> {
-    /// Whether `function` is one of the library's that has no function or record among its
-    /// parameters' types.
+    /// Whether a call of `function` is a [leaf](crate::kernel::Call::is_leaf). The library can call
+    /// the user's code only through a function or a record that is passed to it.
     pub(super) fn is_leaf(&mut self, function: &Typed) -> bool {
-        let mut head = &function.term;
-        while let TermKind::TypeApply(inner, _) | TermKind::Apply(inner, _, None) = head.kind() {
-            head = inner;
-        }
-        let Some(&ty) =
-            (if let TermKind::Var(var) = head.kind() { self.library.get(var) } else { None })
-        else {
-            return false;
-        };
-        let clauses: Vec<Arrow> = self
-            .schemes(ty)
-            .iter()
-            .flat_map(|scheme| self.types.form(scheme.body).arrows.clone())
-            .collect();
-        let mut params: Vec<Type> = clauses.iter().map(|clause| clause.param).collect();
-        let mut seen = rustc_hash::FxHashSet::default();
-        while let Some(param) = params.pop() {
-            for &alternative in
-                self.types.alternatives(param).iter().filter(|&&one| seen.insert(one))
-            {
+        let Some(ty) = self.library_type(&function.term) else { return false };
+        let mut pending: Vec<Type> =
+            self.all_clauses(ty).iter().map(|clause| clause.param).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(param) = pending.pop() {
+            for &alternative in self.types.alternatives(param).iter() {
+                if !seen.insert(alternative) {
+                    continue;
+                }
                 let form = self.types.form(alternative);
                 if !form.arrows.is_empty() || !form.foralls.is_empty() {
                     return false;
                 }
-                params.extend(form.positives.iter().flat_map(|(_, args)| args.iter()));
+                pending.extend(form.positives.iter().flat_map(|(_, args)| args.iter()));
             }
         }
         true
+    }
+
+    /// The declared type of the library function that `term` is, under any type arguments and
+    /// descriptors.
+    fn library_type(&self, mut term: &Term) -> Option<Type> {
+        while let TermKind::TypeApply(inner, _) | TermKind::Apply(inner, _, None) = term.kind() {
+            term = inner;
+        }
+        let TermKind::Var(var) = term.kind() else { return None };
+        self.library.get(var).copied()
     }
 
     /// `primitive.name[Types](args)`, in the standard library. Descriptors are supplied here.
@@ -59,9 +60,8 @@ impl<'a> Elaborator<'a> {
 
         let type_args: Vec<Type> = written.iter().flatten().map(|ty| self.ty(ty, scope)).collect();
         let primitive = Primitive::named(&label.name);
-        let Some((primitive, (params, result))) =
-            primitive.and_then(|known| Some((known, known.signature(&type_args, self.types)?)))
-        else {
+        let signature = primitive.and_then(|known| known.signature(&type_args, self.types));
+        let (Some(primitive), Some((params, result))) = (primitive, signature) else {
             return Some(self.refuse(
                 label.span,
                 &[],
@@ -69,15 +69,14 @@ impl<'a> Elaborator<'a> {
             ));
         };
         let mut args = args.iter();
-        let terms = params.into_iter().filter_map(|param| {
-            match self.types.form(param).args(Head::Descriptor) {
-                Some(described) => self.describe(described[0], callee.span, scope),
-                None => Some(
-                    self.expr(args.next()?, Expectation::Type(param, Reason::Unstated), scope).term,
-                ),
+        let mut terms = Vec::new();
+        for param in params {
+            if let Some(described) = self.types.form(param).args(Head::Descriptor) {
+                terms.extend(self.describe(described[0], callee.span, scope));
+            } else if let Some(arg) = args.next() {
+                terms.push(self.expr(arg, Expectation::Type(param, Reason::Unstated), scope).term);
             }
-        });
-        let terms = terms.collect();
+        }
         Some(Typed::new(Term::primitive(primitive, &type_args, terms), result))
     }
 }

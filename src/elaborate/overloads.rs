@@ -5,7 +5,7 @@
 //! the argument its own way: `let f = e in λ{(x : #none) ↦ f x, (x : #some Int) ↦ f [Int] x}`.
 //! Invariant: an adapter is a plain overloaded function, and making one reports nothing.
 
-use super::generics::Scheme;
+use super::generics::{Scheme, SchemeVar};
 use super::scope::Scope;
 use super::solver::{Solution, Solver};
 use super::{Elaborator, Typed};
@@ -40,10 +40,10 @@ struct Forward {
 }
 
 impl Elaborator<'_> {
-    /// An adapter that accepts each parameter of `wanted`. Their results are hints.
-    pub(super) fn adapter(&mut self, overloads: Overloads, wanted: &[Arrow]) -> Option<Typed> {
+    /// An adapter that accepts the parameter of each `expected` clause. Their results are hints.
+    pub(super) fn adapter(&mut self, overloads: Overloads, expected: &[Arrow]) -> Option<Typed> {
         let is_known = self.is_known(overloads.function.ty)
-            && wanted.iter().all(|arrow| self.is_known(arrow.param));
+            && expected.iter().all(|arrow| self.is_known(arrow.param));
         if !is_known {
             return None;
         }
@@ -53,8 +53,9 @@ impl Elaborator<'_> {
         let overloads = Overloads { function: &function, ..overloads };
 
         let mut forwards = Vec::new();
-        for arrow in wanted {
-            if !self.forward_all(overloads, arrow.param, arrow.result, &mut forwards).is_empty() {
+        for arrow in expected {
+            let refused = self.forward_all(overloads, arrow.param, arrow.result, &mut forwards);
+            if !refused.is_empty() {
                 return None;
             }
         }
@@ -103,13 +104,39 @@ impl Elaborator<'_> {
         expected: Type,
         forwards: &mut Vec<Forward>,
     ) -> Vec<Type> {
-        let clauses = self.types.form(scheme.body).arrows.clone();
+        let form = self.types.form(scheme.body);
         let shapes: Vec<Type> =
-            clauses.iter().map(|clause| scheme.shape(clause.param, self.types)).collect();
+            form.arrows.iter().map(|clause| scheme.with_holes(clause.param, self.types)).collect();
         let pieces = self.pieces_for(arguments, &shapes);
 
+        let routes = self.routes(overloads, scheme, &shapes, &pieces, expected);
+
+        let mut refused = Vec::new();
+        for (piece, routes) in pieces.into_iter().zip(routes) {
+            let count = forwards.len();
+            for route in &routes {
+                forwards.extend(self.forward(overloads, scheme, piece, route));
+            }
+            if forwards.len() == count {
+                refused.push(piece);
+            }
+        }
+        refused
+    }
+
+    /// For each of `pieces`, the ways in which clauses of `scheme` take it. Each clause is solved
+    /// alone, from the pieces that fit its shape: its parameter, with holes for the variables.
+    fn routes(
+        &mut self,
+        overloads: Overloads,
+        scheme: &Scheme,
+        shapes: &[Type],
+        pieces: &[Type],
+        expected: Type,
+    ) -> Vec<Vec<Route>> {
+        let form = self.types.form(scheme.body);
         let mut routes: Vec<Vec<Route>> = pieces.iter().map(|_| Vec::new()).collect();
-        for (clause, &shape) in clauses.iter().zip(&shapes) {
+        for (clause, &shape) in form.arrows.iter().zip(shapes) {
             if self.types.is_exhausted() {
                 break;
             }
@@ -140,18 +167,7 @@ impl Elaborator<'_> {
                 }
             }
         }
-
-        let mut refused = Vec::new();
-        for (piece, routes) in pieces.into_iter().zip(routes) {
-            let count = forwards.len();
-            forwards.extend(
-                routes.iter().filter_map(|route| self.forward(overloads, scheme, piece, route)),
-            );
-            if forwards.len() == count {
-                refused.push(piece);
-            }
-        }
-        refused
+        routes
     }
 
     /// `arguments`, split as far as parameters of these `shapes` tell their alternatives apart.
@@ -201,36 +217,37 @@ impl Elaborator<'_> {
     pub(super) fn clauses_for_empty(&mut self, scheme: &Scheme, argument: Type) -> Vec<Arrow> {
         let mut clauses = self.types.form(scheme.body).arrows.clone();
         clauses.retain(|clause| {
-            let shape = scheme.shape(clause.param, self.types);
+            let shape = scheme.with_holes(clause.param, self.types);
             self.types.distinguishable(argument, shape) && self.types.reaches(argument, shape)
         });
         clauses
     }
 
     /// One scheme for the clauses that an argument reaches, in which no two share a variable, and
-    /// its solver. Where the argument waits, `probe` has `Top` and `known` has a hole.
+    /// its solver. For a deferred lambda, `widest` has `Top` and `known` has a hole.
     pub(super) fn clauses_apart(
         &mut self,
         overloads: Overloads,
-        probe: Type,
+        widest: Type,
         known: Type,
     ) -> (Scheme, Solver) {
         let mut vars = Vec::new();
         let mut unknowns = Vec::new();
         let mut clauses = Vec::new();
         for scheme in overloads.schemes {
-            let mut reached = self.types.overlapping_clauses(scheme.body, probe);
+            let mut reached = self.types.overlapping_clauses(scheme.body, widest);
             reached.extend(self.clauses_for_empty(scheme, known));
             for clause in reached {
                 let mut renaming: Vec<(TypeVar, Type)> = Vec::new();
-                for (position, &(shared, is_data)) in scheme.vars.iter().enumerate() {
-                    let constraint = self
-                        .types
-                        .constraint(shared)
-                        .map(|ty| self.types.substitute(ty, &renaming));
+                for (position, &SchemeVar { var: shared, is_data }) in
+                    scheme.vars.iter().enumerate()
+                {
+                    // A constraint may mention the variables before its own.
+                    let constraint = self.types.constraint(shared);
+                    let constraint = constraint.map(|ty| self.types.substitute(ty, &renaming));
                     let own = self.types.fresh_var(self.types.var_name(shared), constraint);
                     renaming.push((shared, self.types.var(own)));
-                    vars.push((own, is_data));
+                    vars.push(SchemeVar { var: own, is_data });
                     unknowns.push((own, overloads.given.get(position).copied().flatten()));
                 }
                 let ty = self.types.arrow(clause.param, clause.result, clause.origin);

@@ -13,12 +13,21 @@ use crate::types::{Arrow, Form, Head, Node, Type, TypeVar, Types};
 #[derive(Clone)]
 pub struct Solver {
     unknowns: Vec<Unknown>,
-    seen: FxHashSet<(Type, Type, bool)>,
+    /// The goals that have been taken up, so that recursive types come to an end.
+    seen: FxHashSet<Goal>,
     /// Whether the bounds being gathered come from the expected type, and give way to those of the
     /// arguments.
     is_soft: bool,
     /// Whether an upper bound is taken even when there are lower ones.
-    pub prefers_upper: bool,
+    prefers_upper: bool,
+}
+
+/// `below ≤ above`
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Goal {
+    below: Type,
+    above: Type,
+    is_soft: bool,
 }
 
 #[derive(Clone)]
@@ -28,8 +37,21 @@ struct Unknown {
     written: Option<Type>,
     lower: Vec<Bound>,
     upper: Vec<Bound>,
-    /// Each `A` and `T` with `A ≤ T & var`.
-    remainders: Vec<(Type, Type)>,
+    remainders: Vec<Remainder>,
+}
+
+/// `whole ≤ known & R`, for a constrained unknown `R`. What remains of `whole` is a lower bound of
+/// `R`, but can be worked out only once the unknowns in `known` are solved.
+#[derive(Clone, Copy)]
+struct Remainder {
+    whole: Type,
+    known: Type,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Lower,
+    Upper,
 }
 
 #[derive(Clone, Copy)]
@@ -41,14 +63,18 @@ struct Bound {
 /// What the bounds say of one unknown.
 #[derive(Clone, PartialEq)]
 pub enum Solution {
-    /// The type, and the lower bounds that the arguments gave.
-    Found(Type, Vec<Type>),
+    Found {
+        ty: Type,
+        /// The lower bounds that the arguments gave.
+        lower: Vec<Type>,
+    },
     Unbounded,
     /// Lower bounds that have no join.
     Conflict(Vec<Type>),
 }
 
 impl Solver {
+    /// Each variable comes with its argument, if that is written out.
     pub fn new(vars: impl IntoIterator<Item = (TypeVar, Option<Type>)>) -> Solver {
         let unknowns = vars.into_iter().map(|(var, written)| Unknown {
             var,
@@ -65,6 +91,11 @@ impl Solver {
         }
     }
 
+    pub fn preferring_upper_bounds(&self) -> Solver {
+        Solver { prefers_upper: true, ..self.clone() }
+    }
+
+    /// Whether `ty` has an unknown in it.
     pub fn is_open(&self, ty: Type, types: &Types) -> bool {
         self.unknowns.iter().any(|unknown| types.free_vars(ty).contains(&unknown.var))
     }
@@ -81,7 +112,9 @@ impl Solver {
         for (position, solution) in self.solve(types).iter().enumerate() {
             let var = self.unknowns[position].var;
             if vars.contains(&var) && solution.or_default(var, types) == Type::NEVER {
-                bounds.iter().for_each(|&ty| self.add(position, ty, true, types));
+                for &ty in bounds {
+                    self.add(position, ty, Side::Lower, types);
+                }
             }
         }
     }
@@ -92,7 +125,7 @@ impl Solver {
         for unknown in &mut self.unknowns {
             if types.constraint(unknown.var).is_some() {
                 unknown.lower.retain(|bound| !types.is_never(bound.ty));
-                unknown.remainders.retain(|&(whole, _)| !types.is_never(whole));
+                unknown.remainders.retain(|remainder| !types.is_never(remainder.whole));
             }
         }
     }
@@ -105,7 +138,7 @@ impl Solver {
             now.lower.extend(found.into_iter().filter(|bound| !types.has_unknown(bound.ty)));
             let found = now.remainders.split_off(then.remainders.len());
             now.remainders
-                .extend(found.into_iter().filter(|&(whole, _)| !types.has_unknown(whole)));
+                .extend(found.into_iter().filter(|remainder| !types.has_unknown(remainder.whole)));
             now.upper.retain(|bound| {
                 !types.has_unknown(bound.ty) || then.upper.iter().any(|old| old.ty == bound.ty)
             });
@@ -115,120 +148,124 @@ impl Solver {
     /// Starts again from `earlier`, keeping the lower bounds found since.
     pub fn widen_from(&mut self, earlier: &Solver) {
         self.seen.clone_from(&earlier.seen);
-        self.unknowns
-            .iter_mut()
-            .zip(&earlier.unknowns)
-            .for_each(|(now, then)| now.upper.clone_from(&then.upper));
+        for (now, then) in self.unknowns.iter_mut().zip(&earlier.unknowns) {
+            now.upper.clone_from(&then.upper);
+        }
     }
 
     /// Gathers the bounds that `a ≤ b` needs. Only one of the two has unknowns.
     pub fn constrain(&mut self, a: Type, b: Type, types: &mut Types) {
-        if !(self.is_open(a, types) || self.is_open(b, types))
-            || !self.seen.insert((a, b, self.is_soft))
-            || types.spend(1)
-        {
+        if !self.is_open(a, types) && !self.is_open(b, types) {
+            return;
+        }
+        let is_new = self.seen.insert(Goal { below: a, above: b, is_soft: self.is_soft });
+        if !is_new || types.spend(1) {
             return;
         }
         if let Some(position) = self.position(b, types) {
-            return self.add(position, a, true, types);
+            self.add(position, a, Side::Lower, types);
+        } else if let Some(position) = self.position(a, types) {
+            self.add(position, b, Side::Upper, types);
+        } else if a == Type::UNKNOWN {
+            self.spread_error(b, types);
+        } else if b == Type::UNKNOWN {
+            self.spread_error(a, types);
+        } else {
+            deeper(|| self.constrain_alternatives(a, b, types));
         }
-        if let Some(position) = self.position(a, types) {
-            return self.add(position, b, false, types);
-        }
-        if a == Type::UNKNOWN || b == Type::UNKNOWN {
-            let vars = types.free_vars(if a == Type::UNKNOWN { b } else { a });
-            let affected = self.unknowns.iter_mut().filter(|unknown| vars.contains(&unknown.var));
-            return affected.for_each(|unknown| {
-                unknown.lower.push(Bound { ty: Type::UNKNOWN, is_soft: self.is_soft })
-            });
-        }
-        deeper(|| {
-            for &alternative in types.alternatives(a).iter() {
-                let is_union = !types.form(b).is_single;
-                for wanted in types.alternatives_near(b, alternative) {
-                    if !is_union
-                        || !types.distinguishable(alternative, wanted)
-                        || types.is_empty(alternative)
-                    {
-                        self.constrain_parts(alternative, wanted, types);
-                    }
-                }
-            }
-        });
     }
 
+    /// `ty` has met the type of an error, which its unknowns take so that they cause no more.
+    fn spread_error(&mut self, ty: Type, types: &Types) {
+        let vars = types.free_vars(ty);
+        for unknown in self.unknowns.iter_mut().filter(|unknown| vars.contains(&unknown.var)) {
+            unknown.lower.push(Bound { ty: Type::UNKNOWN, is_soft: self.is_soft });
+        }
+    }
+
+    /// Each alternative of `a` against those of `b` that it may belong to.
+    fn constrain_alternatives(&mut self, a: Type, b: Type, types: &mut Types) {
+        for &alternative in types.alternatives(a).iter() {
+            let is_union = !types.form(b).is_single;
+            for expected in types.alternatives_near(b, alternative) {
+                // A type with no values is distinguishable from all, and so chooses none.
+                if !is_union
+                    || !types.distinguishable(alternative, expected)
+                    || types.is_empty(alternative)
+                {
+                    self.constrain_parts(alternative, expected, types);
+                }
+            }
+        }
+    }
+
+    /// `a` against each part of the intersection `b`.
     fn constrain_parts(&mut self, a: Type, b: Type, types: &mut Types) {
         let (left, right) = (types.form(a), types.form(b));
         for (index, &part) in right.parts.iter().enumerate() {
             if let Some(position) = self.position(part, types) {
-                let var = self.unknowns[position].var;
-                let others = types.and(
-                    right
-                        .parts
-                        .iter()
-                        .enumerate()
-                        .filter(|(i, _)| *i != index)
-                        .map(|(_, &other)| other),
-                );
-                match types.constraint(var) {
-                    Some(_) if types.has_hole(a) || self.is_soft && others != Type::TOP => {}
-                    Some(_)
-                        if others != Type::TOP
-                            && !self.is_earlier_rest(position, &right.vars, types) =>
-                    {
-                        self.unknowns[position].remainders.push((a, others));
-                    }
-                    _ => self.add(position, a, true, types),
-                }
+                let others = right.parts[..index].iter().chain(&right.parts[index + 1..]);
+                let known = types.and(others.copied());
+                self.bound_from_below(position, Remainder { whole: a, known }, &right.vars, types);
                 continue;
             }
-            // In `T & R ≤ B`, `R` must give the parts of `B` that `T` does not. Of several, it is
-            // the last declared.
-            if let Some(position) =
-                left.parts.iter().filter_map(|&own| self.position(own, types)).max()
-            {
-                let others: Vec<Type> = left
-                    .parts
-                    .iter()
-                    .copied()
-                    .filter(|&own| self.position(own, types).is_none())
-                    .collect();
-                let others = types.and(others);
-                let others = types.substitute(
-                    others,
-                    &self.unknowns.iter().map(|u| (u.var, Type::HOLE)).collect::<Vec<_>>(),
-                );
-                if !types.subtype(others, part) {
-                    self.add(position, part, false, types);
-                }
-            }
+            self.bound_from_above(&left, part, types);
             match types.node(part).clone() {
-                Node::Positive(head, wanted) => {
+                Node::Positive(head, expected) => {
                     let Some(args) = arguments_under(&left, head, types) else { continue };
-                    for (position, (&arg, &wanted)) in args.iter().zip(&*wanted).enumerate() {
-                        self.constrain(arg, wanted, types);
+                    for (position, (&arg, &expected)) in args.iter().zip(&*expected).enumerate() {
+                        self.constrain(arg, expected, types);
                         if head.is_invariant_in(position) {
-                            self.constrain(wanted, arg, types);
+                            self.constrain(expected, arg, types);
                         }
                     }
                 }
                 Node::Arrow(arrow) => self.constrain_function(a, arrow, types),
                 Node::Forall(var, body) if !left.foralls.is_empty() => {
-                    // A constraint with unknowns in it matches none yet, and then any quantifier
-                    // may be the one.
-                    let found = types.open_at(a, var).unwrap_or_else(|| {
-                        let argument = types.var(var);
-                        let bodies: Vec<Type> = left
-                            .foralls
-                            .iter()
-                            .map(|&forall| types.instantiate(forall, argument))
-                            .collect();
-                        types.and(bodies)
-                    });
+                    let found = body_at(a, var, types);
                     self.constrain(found, body, types);
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// `whole ≤ known & R`, where `R` is the unknown at `position` and `vars` are the variables of
+    /// that intersection. A constrained `R` is what remains of `whole`, and any other is all of it.
+    fn bound_from_below(
+        &mut self,
+        position: usize,
+        remainder: Remainder,
+        vars: &[TypeVar],
+        types: &mut Types,
+    ) {
+        if types.constraint(self.unknowns[position].var).is_some() {
+            let has_others = remainder.known != Type::TOP;
+            // A remainder is a hard bound, so none is taken from the expected type.
+            if types.has_hole(remainder.whole) || (self.is_soft && has_others) {
+                return;
+            }
+            if has_others && !self.is_earlier_rest(position, vars, types) {
+                self.unknowns[position].remainders.push(remainder);
+                return;
+            }
+        }
+        self.add(position, remainder.whole, Side::Lower, types);
+    }
+
+    /// In `T & R ≤ part`, the unknown `R` must give `part` if `T` does not. Of several unknowns, it
+    /// is the last declared.
+    fn bound_from_above(&mut self, left: &Form, part: Type, types: &mut Types) {
+        let last = left.parts.iter().filter_map(|&own| self.position(own, types)).max();
+        let Some(position) = last else { return };
+        let mut others = left.parts.to_vec();
+        others.retain(|&own| self.position(own, types).is_none());
+        let others = types.and(others);
+        let holes: Vec<(TypeVar, Type)> =
+            self.unknowns.iter().map(|unknown| (unknown.var, Type::HOLE)).collect();
+        let others = types.substitute(others, &holes);
+        if !types.subtype(others, part) {
+            self.add(position, part, Side::Upper, types);
         }
     }
 
@@ -240,19 +277,18 @@ impl Solver {
             .any(|later| vars.contains(&later.var) && types.constraint(later.var).is_some())
     }
 
-    fn constrain_function(&mut self, function: Type, wanted: Arrow, types: &mut Types) {
+    fn constrain_function(&mut self, function: Type, expected: Arrow, types: &mut Types) {
         let clauses = match types.form(function).arrows[..] {
             [only] if types.as_label(only.param).is_none() => vec![only],
-            _ => types.overlapping_clauses(function, wanted.param),
+            _ => types.overlapping_clauses(function, expected.param),
         };
         if clauses.len() > 1 && !self.is_open(function, types) {
             // What is known of the argument chooses among the clauses.
-            let argument = self.hint(wanted.param, &[], types);
-            if let Some(result) = Some(argument)
-                .filter(|&ty| !types.has_hole(ty))
-                .and_then(|ty| types.dispatch(function, ty))
+            let argument = self.hint(expected.param, &[], types);
+            if !types.has_hole(argument)
+                && let Some(result) = types.dispatch(function, argument)
             {
-                return self.constrain(result, wanted.result, types);
+                return self.constrain(result, expected.result, types);
             }
         }
         if clauses.is_empty() {
@@ -270,21 +306,28 @@ impl Solver {
         } else {
             (types.and(params), types.and(results))
         };
-        self.constrain(wanted.param, param, types);
-        self.constrain(result, wanted.result, types);
+        self.constrain(expected.param, param, types);
+        self.constrain(result, expected.result, types);
     }
 
+    /// Which unknown `ty` is, if it is one.
     fn position(&self, ty: Type, types: &mut Types) -> Option<usize> {
         let ty = types.resolve(ty);
         let Node::Var(var) = *types.node(ty) else { return None };
         self.unknowns.iter().position(|unknown| unknown.var == var)
     }
 
-    fn add(&mut self, position: usize, ty: Type, is_lower: bool, types: &mut Types) {
-        let ty = types.tidy(ty).filter(|&ty| !types.has_hole(ty) && !self.is_open(ty, types));
-        let unknown = &mut self.unknowns[position];
-        let bounds = if is_lower { &mut unknown.lower } else { &mut unknown.upper };
-        bounds.extend(ty.map(|ty| Bound { ty, is_soft: self.is_soft }));
+    /// Adds a bound, if `ty` could be a type argument.
+    fn add(&mut self, position: usize, ty: Type, side: Side, types: &mut Types) {
+        let Some(ty) = types.tidy(ty) else { return };
+        if types.has_hole(ty) || self.is_open(ty, types) {
+            return;
+        }
+        let bound = Bound { ty, is_soft: self.is_soft };
+        match side {
+            Side::Lower => self.unknowns[position].lower.push(bound),
+            Side::Upper => self.unknowns[position].upper.push(bound),
+        }
     }
 
     /// `ty` with what is known so far. An unknown with no bounds is a hole, unless it is among
@@ -295,7 +338,7 @@ impl Solver {
         }
         let solutions = self.unknowns.iter().zip(self.solve(types));
         let map = solutions.map(|(&Unknown { var, .. }, solution)| match solution {
-            Solution::Found(ty, _) => (var, ty),
+            Solution::Found { ty, .. } => (var, ty),
             Solution::Unbounded if needed.contains(&var) => (var, default_for(var, types)),
             _ => (var, Type::HOLE),
         });
@@ -307,71 +350,97 @@ impl Solver {
     pub fn solve(&self, types: &mut Types) -> Vec<Solution> {
         let mut solutions: Vec<Solution> =
             self.unknowns.iter().map(|unknown| self.solve_one(unknown, vec![], types)).collect();
-        for (position, unknown) in
-            self.unknowns.iter().enumerate().filter(|(_, unknown)| !unknown.remainders.is_empty())
-        {
-            let solved = self
-                .unknowns
-                .iter()
-                .zip(&solutions)
-                .map(|(other, solution)| (other.var, solution.or_default(other.var, types)));
-            let map: Vec<(TypeVar, Type)> = solved.collect();
-            let remainders = unknown.remainders.iter().map(|&(whole, known)| {
-                let known = types.substitute(known, &map);
-                types.remainder(whole, known)
-            });
-            let remainders = remainders.collect();
+        for (position, unknown) in self.unknowns.iter().enumerate() {
+            if unknown.remainders.is_empty() {
+                continue;
+            }
+            let mut solved = Vec::new();
+            for (other, solution) in self.unknowns.iter().zip(&solutions) {
+                solved.push((other.var, solution.or_default(other.var, types)));
+            }
+            let mut remainders = Vec::new();
+            for &Remainder { whole, known } in &unknown.remainders {
+                let known = types.substitute(known, &solved);
+                remainders.push(types.remainder(whole, known));
+            }
             solutions[position] = self.solve_one(unknown, remainders, types);
         }
         solutions
     }
 
-    fn solve_one(&self, unknown: &Unknown, mut given: Vec<Type>, types: &mut Types) -> Solution {
-        if let Some(written) = unknown.written {
-            return Solution::Found(written, vec![]);
+    /// Meets all the bounds if it can, or else the hard ones. Failing that it still proposes a
+    /// type where it can, so that the caller blames the argument that does not fit.
+    fn solve_one(&self, unknown: &Unknown, remainders: Vec<Type>, types: &mut Types) -> Solution {
+        if let Some(ty) = unknown.written {
+            return Solution::Found { ty, lower: vec![] };
         }
-        let of = |bounds: &[Bound], is_soft: bool| -> Vec<Type> {
-            bounds.iter().filter(|bound| bound.is_soft == is_soft).map(|bound| bound.ty).collect()
+        let mut lower = remainders;
+        lower.extend(hard(&unknown.lower));
+        let upper: Vec<Type> = hard(&unknown.upper).collect();
+        if self.prefers_upper && !upper.is_empty() {
+            return Solution::Found { ty: meet(&upper, types), lower };
+        }
+
+        let all_lower: Vec<Type> = lower.iter().copied().chain(soft(&unknown.lower)).collect();
+        let all_upper: Vec<Type> = upper.iter().copied().chain(soft(&unknown.upper)).collect();
+        let found = self.between(&all_lower, &all_upper, types);
+        if let Some(ty) = found.or_else(|| self.between(&lower, &upper, types)) {
+            return Solution::Found { ty, lower };
+        }
+
+        if lower.is_empty() {
+            return Solution::Unbounded;
+        }
+        let ty = match types.join(&lower) {
+            Some(joined) => joined,
+            None if !upper.is_empty() => meet(&upper, types),
+            None if types.constraint(unknown.var).is_some() => Type::TOP,
+            None => return Solution::Conflict(lower),
         };
-        given.extend(of(&unknown.lower, false));
-        let needed = of(&unknown.upper, false);
-        let all_lower = [given.clone(), of(&unknown.lower, true)].concat();
-        let all_upper = [needed.clone(), of(&unknown.upper, true)].concat();
-        if self.prefers_upper && !needed.is_empty() {
-            return Solution::Found(meet(&needed, types), given);
-        }
-        for (lower, upper) in [(&all_lower, &all_upper), (&given, &needed)] {
-            let ceiling = meet(upper, types);
-            let joined =
-                Some(lower).filter(|lower| !lower.is_empty()).and_then(|lower| types.join(lower));
-            let joined = joined.filter(|&joined| types.subtype(joined, ceiling));
-            let ceiling = Some(ceiling).filter(|&ceiling| {
-                !upper.is_empty() && lower.iter().all(|&ty| types.subtype(ty, ceiling))
-            });
-            if let Some(found) =
-                if self.prefers_upper { ceiling.or(joined) } else { joined.or(ceiling) }
-            {
-                return Solution::Found(found, given.clone());
-            }
-        }
-        match types.join(&given) {
-            _ if given.is_empty() => Solution::Unbounded,
-            Some(joined) => Solution::Found(joined, given),
-            None if !needed.is_empty() => Solution::Found(meet(&needed, types), given),
-            None if types.constraint(unknown.var).is_some() => Solution::Found(Type::TOP, given),
-            None => Solution::Conflict(given),
-        }
+        Solution::Found { ty, lower }
+    }
+
+    /// The join of `lower` or the meet of `upper`, if it is within all of those bounds.
+    fn between(&self, lower: &[Type], upper: &[Type], types: &mut Types) -> Option<Type> {
+        let ceiling = meet(upper, types);
+        let joined = if lower.is_empty() { None } else { types.join(lower) };
+        let least = joined.filter(|&joined| types.subtype(joined, ceiling));
+        let is_ceiling_fit =
+            !upper.is_empty() && lower.iter().all(|&ty| types.subtype(ty, ceiling));
+        let greatest = is_ceiling_fit.then_some(ceiling);
+        if self.prefers_upper { greatest.or(least) } else { least.or(greatest) }
     }
 }
 
 impl Solution {
     pub fn or_default(&self, var: TypeVar, types: &Types) -> Type {
         match self {
-            Solution::Found(ty, _) => *ty,
+            Solution::Found { ty, .. } => *ty,
             Solution::Unbounded => default_for(var, types),
             Solution::Conflict(_) => Type::UNKNOWN,
         }
     }
+}
+
+fn hard(bounds: &[Bound]) -> impl Iterator<Item = Type> {
+    bounds.iter().filter(|bound| !bound.is_soft).map(|bound| bound.ty)
+}
+
+fn soft(bounds: &[Bound]) -> impl Iterator<Item = Type> {
+    bounds.iter().filter(|bound| bound.is_soft).map(|bound| bound.ty)
+}
+
+/// What `generic` is after the type argument `var`. A constraint with unknowns in it matches none
+/// yet, and then any quantifier may be the one.
+fn body_at(generic: Type, var: TypeVar, types: &mut Types) -> Type {
+    if let Some(body) = types.open_at(generic, var) {
+        return body;
+    }
+    let argument = types.var(var);
+    let form = types.form(generic);
+    let bodies: Vec<Type> =
+        form.foralls.iter().map(|&forall| types.instantiate(forall, argument)).collect();
+    types.and(bodies)
 }
 
 /// The arguments of `head` in `form`. `Array[A] & Array[Int]` has two rows of them, of which

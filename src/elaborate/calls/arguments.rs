@@ -1,4 +1,4 @@
-//! The arguments of a call, of which some wait for what the others say.
+//! The arguments of a call, of which some are deferred until the others have been seen.
 
 use crate::elaborate::scope::Scope;
 use crate::elaborate::{Elaborator, Expectation, Typed};
@@ -8,13 +8,24 @@ use crate::types::{Arrow, Head, Type};
 
 #[derive(Clone)]
 pub struct Argument<'a> {
-    pub expr: Option<&'a Expr>,
-    pub span: Span,
+    /// `None` for one that the elaborator supplies, such as the label of a projection.
+    expr: Option<&'a Expr>,
+    span: Span,
     /// `None` until it is elaborated.
     pub value: Option<Typed>,
     /// Whether it waits for what the other arguments say: an unannotated lambda, or a generic or
     /// overloaded function.
-    pub is_late: bool,
+    pub is_deferred: bool,
+}
+
+impl<'a> Argument<'a> {
+    pub fn written(expr: &'a Expr) -> Argument<'a> {
+        Argument { expr: Some(expr), span: expr.span, value: None, is_deferred: false }
+    }
+
+    pub fn of_value(value: Typed, span: Span) -> Argument<'a> {
+        Argument { expr: None, span, value: Some(value), is_deferred: false }
+    }
 }
 
 impl<'a> Elaborator<'a> {
@@ -25,17 +36,24 @@ impl<'a> Elaborator<'a> {
         position: usize,
         count: usize,
     ) -> Type {
-        let params = clauses.iter().map(|clause| {
-            match self.arguments_of(clause.param, Head::Tuple(count), count) {
-                _ if count == 1 => clause.param,
-                rows if rows.is_empty() => Type::HOLE,
-                rows => self.types.or(rows.iter().map(|row| row[position])),
-            }
-        });
-        let params: Vec<Type> = params.collect();
-        if params.is_empty() { Type::UNKNOWN } else { self.types.and(params) }
+        if clauses.is_empty() {
+            return Type::UNKNOWN;
+        }
+        let mut params = Vec::new();
+        for clause in clauses {
+            let rows = self.arguments_of(clause.param, Head::Tuple(count), count);
+            params.push(if count == 1 {
+                clause.param
+            } else if rows.is_empty() {
+                Type::HOLE
+            } else {
+                self.types.or(rows.iter().map(|row| row[position]))
+            });
+        }
+        self.types.and(params)
     }
 
+    /// Elaborates `arg` from its source, even if it has been before.
     pub(super) fn elaborate_argument(
         &mut self,
         arg: &mut Argument<'a>,
@@ -48,26 +66,29 @@ impl<'a> Elaborator<'a> {
         };
     }
 
-    /// Elaborates an argument, unless it has to wait. An overloaded function waits only if it
-    /// `may_be_called`.
+    /// Elaborates an argument as far as it can be alone, and notes whether it is deferred. An
+    /// overloaded function is not, if its `param` is known and is no function.
     pub(super) fn start_argument(
         &mut self,
         arg: &mut Argument<'a>,
         expectation: Expectation,
-        may_be_called: bool,
+        param: Option<Type>,
         scope: &Scope,
     ) {
+        let may_be_called = param.is_none_or(|param| self.types.takes_arguments(param));
         if arg.expr.is_some_and(Expr::has_untyped_parameter) {
-            return arg.is_late = true;
+            arg.is_deferred = true;
+            return;
         }
         self.elaborate_argument(arg, expectation, scope);
         let ty = arg.value.as_ref().map_or(Type::TOP, |value| value.ty);
         let form = self.types.form(ty);
         let is_overloaded =
             may_be_called && form.arrows.len() > 1 && self.types.takes_arguments(ty);
-        arg.is_late = is_overloaded || !form.foralls.is_empty();
+        arg.is_deferred = is_overloaded || !form.foralls.is_empty();
     }
 
+    /// Completes a deferred argument. `hint` is its `param` with what has been inferred so far.
     pub(super) fn finish_argument(
         &mut self,
         arg: &mut Argument<'a>,
@@ -75,47 +96,52 @@ impl<'a> Elaborator<'a> {
         param: Type,
         scope: &Scope,
     ) {
-        arg.is_late = false;
+        arg.is_deferred = false;
         match arg.value.take() {
+            None => self.elaborate_argument(arg, Expectation::Hint(hint), scope),
             Some(value) if self.types.form(param).arrows.is_empty() => arg.value = Some(value),
-            Some(value) => {
-                // Its result is for it to say.
-                let inputs = self
-                    .types
-                    .form(hint)
-                    .arrows
-                    .clone()
-                    .into_iter()
-                    .map(|arrow| self.types.arrow(arrow.param, Type::HOLE, None));
-                let inputs: Vec<Type> = inputs.collect();
-                let loose = self.types.and(inputs);
-                let is_generic_wanted = !self.types.form(hint).foralls.is_empty();
-                arg.value = Some(if is_generic_wanted {
-                    value
-                } else {
-                    self.specialize(value, loose, arg.span, scope)
-                });
-            }
-            None => {
-                self.elaborate_argument(arg, Expectation::Hint(hint), scope);
-            }
+            Some(value) => arg.value = Some(self.specialize_inputs(value, hint, arg.span, scope)),
         }
     }
 
-    /// The type of the arguments together, with `blank` for each that waits.
-    pub(super) fn known_types(&mut self, args: &[Argument], blank: Type) -> Type {
-        let known = |arg: &Argument| {
-            arg.value
-                .as_ref()
-                .filter(|_| !arg.is_late || blank == Type::TOP)
-                .map_or(blank, |value| value.ty)
-        };
-        self.types.tuple(&args.iter().map(known).collect::<Vec<Type>>())
+    /// A generic `function` at the parameters of `hint`. Its results are for it to say.
+    fn specialize_inputs(
+        &mut self,
+        function: Typed,
+        hint: Type,
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
+        let form = self.types.form(hint);
+        if !form.foralls.is_empty() {
+            return function;
+        }
+        let mut clauses = Vec::new();
+        for arrow in &form.arrows {
+            clauses.push(self.types.arrow(arrow.param, Type::HOLE, None));
+        }
+        let expected = self.types.and(clauses);
+        self.specialize(function, expected, span, scope)
+    }
+
+    /// The type of the arguments together, with a hole for each that is deferred or not started.
+    pub(super) fn settled_types(&mut self, args: &[Argument]) -> Type {
+        let types = args.iter().map(|arg| match &arg.value {
+            Some(value) if !arg.is_deferred => value.ty,
+            _ => Type::HOLE,
+        });
+        self.types.tuple(&types.collect::<Vec<Type>>())
+    }
+
+    /// The type of the arguments together, with `Top` for each that has none yet. It tells which
+    /// clauses they may reach.
+    pub(super) fn widest_types(&mut self, args: &[Argument]) -> Type {
+        let types = args.iter().map(|arg| arg.value.as_ref().map_or(Type::TOP, |value| value.ty));
+        self.types.tuple(&types.collect::<Vec<Type>>())
     }
 
     pub(super) fn argument_tuple(&mut self, args: &[Argument]) -> Typed {
-        self.tuple_of(
-            args.iter().map(|arg| arg.value.clone().unwrap_or_else(Typed::error)).collect(),
-        )
+        let values = args.iter().map(|arg| arg.value.clone().unwrap_or_else(Typed::error));
+        self.tuple_of(values.collect())
     }
 }

@@ -26,9 +26,15 @@ pub struct PartialCall {
     pub result: Type,
 }
 
+/// No clause accepts the arguments, and that has not been reported.
+struct Refused {
+    argument: Type,
+}
+
+/// What stays the same through every attempt at one call.
 struct Call<'c> {
     function: Typed,
-    /// The type arguments that come after a `_`.
+    /// The type arguments from the first `_` on. Those before it are applied already.
     given: Vec<Option<Type>>,
     callee: Span,
     span: Span,
@@ -66,26 +72,23 @@ impl<'a> Elaborator<'a> {
             }
             _ => (self.expr(callee, Expectation::Nothing, scope), vec![]),
         };
-        let args = args.into_iter().map(|arg| Argument {
-            expr: Some(arg),
-            span: arg.span,
-            value: None,
-            is_late: false,
-        });
         let call = Call { function, given, callee: callee.span, span, expectation, scope };
-        self.apply(&call, args.collect()).unwrap_or_else(|argument| {
-            let (callee, function) = (call.callee, call.function.ty);
-            match self.schemes(function).is_empty() {
-                true => self.refuse(callee, &[function], CallProblem::NotCallable(function)),
-                false => self.refuse(
-                    span,
-                    &[function, argument],
-                    CallProblem::NoClause { callee, function, argument },
-                ),
-            }
-        })
+        match self.apply(&call, args.into_iter().map(Argument::written).collect()) {
+            Ok(result) => result,
+            Err(refused) => self.refuse_call(&call, refused),
+        }
     }
 
+    fn refuse_call(&mut self, call: &Call, Refused { argument }: Refused) -> Typed {
+        let function = call.function.ty;
+        if self.schemes(function).is_empty() {
+            return self.refuse(call.callee, &[function], CallProblem::NotCallable(function));
+        }
+        let problem = CallProblem::NoClause { callee: call.callee, function, argument };
+        self.refuse(call.span, &[function, argument], problem)
+    }
+
+    /// `holder.label`, which is a call with the label for its argument.
     pub(super) fn project(
         &mut self,
         holder: &'a Expr,
@@ -110,35 +113,13 @@ impl<'a> Elaborator<'a> {
             expectation,
             scope,
         };
-        let (ty, value) =
-            (call.function.ty, Typed::new(Term::label(label.name), self.types.label(label.name)));
-        let types = &mut *self.types;
-        let first_clause = || {
-            types
-                .overlapping_clauses(ty, value.ty)
-                .iter()
-                .find_map(|clause| Some(clause.origin?.span))
-        };
-        let definition = *self.members.entry((ty, label.name)).or_insert_with(first_clause);
-        let member = match self.types.dispatch(ty, value.ty) {
-            Some(_) => self.finish(&call, call.function.clone(), value).ok(),
-            None if self.types.form(ty).foralls.is_empty() => None,
-            None => {
-                let mark = self.log.mark();
-                let member = self.apply(
-                    &call,
-                    vec![Argument {
-                        expr: None,
-                        span: label.span,
-                        value: Some(value),
-                        is_late: false,
-                    }],
-                );
-                let has_failed = self.log.has_error_since(mark);
-                self.log.take_since(mark);
-                member.ok().filter(|_| !has_failed)
-            }
-        };
+        let ty = call.function.ty;
+        let argument = Typed::new(Term::label(label.name), self.types.label(label.name));
+        let definition = *self.members.entry((ty, label.name)).or_insert_with(|| {
+            let clauses = self.types.overlapping_clauses(ty, argument.ty);
+            clauses.iter().find_map(|clause| Some(clause.origin?.span))
+        });
+        let member = self.apply_label(&call, argument, label.span);
         self.log.label(
             label.span,
             member.as_ref().map_or(Type::UNKNOWN, |member| member.ty),
@@ -156,42 +137,60 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// `function argument`, once there is nothing left to infer.
-    fn finish(&mut self, call: &Call, function: Typed, argument: Typed) -> Result<Typed, Type> {
-        let result = self.types.dispatch(function.ty, argument.ty).ok_or(argument.ty)?;
-        let has_clauses = self.types.form(function.ty).arrows.len() > 1;
-        if has_clauses && self.types.has_unknown(argument.ty) {
-            return Ok(Typed::error());
+    /// The member that `label` selects, if there is one. Only a generic holder needs inference, and
+    /// its errors are dropped, since the caller reports the member as missing.
+    fn apply_label(&mut self, call: &Call, label: Typed, span: Span) -> Option<Typed> {
+        if self.types.dispatch(call.function.ty, label.ty).is_some() {
+            return self.finish(call, call.function.clone(), label).ok();
         }
-        if has_clauses {
+        if self.types.form(call.function.ty).foralls.is_empty() {
+            return None;
+        }
+        let mark = self.log.mark();
+        let member = self.apply(call, vec![Argument::of_value(label, span)]);
+        let has_failed = self.log.has_error_since(mark);
+        self.log.take_since(mark);
+        if has_failed { None } else { member.ok() }
+    }
+
+    /// `function argument`, once there is nothing left to infer.
+    fn finish(&mut self, call: &Call, function: Typed, argument: Typed) -> Result<Typed, Refused> {
+        let Some(result) = self.types.dispatch(function.ty, argument.ty) else {
+            return Err(Refused { argument: argument.ty });
+        };
+        if self.types.form(function.ty).arrows.len() > 1 {
+            // An argument with an error cannot choose among clauses.
+            if self.types.has_unknown(argument.ty) {
+                return Ok(Typed::error());
+            }
             self.partial_calls.push(PartialCall {
                 function: function.ty,
                 argument: argument.ty,
                 result,
             });
         }
-        let place = self
-            .place(call.span)
-            .map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
-        let term = Term::new(TermKind::Apply(function.term, argument.term, place));
+        let place = self.place(call.span);
+        let traced = place.map(|span| kernel::Call { span, is_leaf: self.is_leaf(&call.function) });
+        let term = Term::new(TermKind::Apply(function.term, argument.term, traced));
+        Ok(Typed::new(term, self.result_type(call, result)))
+    }
+
+    /// A union of arguments gives the union of its clauses' results. If those overlap that is no
+    /// well-formed type, and they are joined as the branches of an `if` would be.
+    fn result_type(&mut self, call: &Call, result: Type) -> Type {
         if self.types.is_well_formed(result) {
-            return Ok(Typed::new(term, result));
+            return result;
         }
+        let expectation = match call.expectation {
+            // It is left as it is for `fit` to report.
+            Expectation::Type(expected, _) if !self.types.subtype(result, expected) => {
+                return result;
+            }
+            Expectation::Discard => Expectation::Discard,
+            other => other.as_hint(),
+        };
         let results: Vec<(Span, Type)> =
             self.types.alternatives(result).iter().map(|&ty| (call.span, ty)).collect();
-        let expectation = if let Expectation::Discard = call.expectation {
-            Expectation::Discard
-        } else {
-            call.expectation.as_hint()
-        };
-        match call.expectation {
-            Expectation::Type(expected, _) if !self.types.subtype(result, expected) => {
-                Ok(Typed::new(term, result))
-            }
-            _ => Ok(Typed::new(
-                term,
-                self.joined(&results, expectation, call.span, Joining::Results),
-            )),
-        }
+        self.joined(&results, expectation, call.span, Joining::Results)
     }
 }

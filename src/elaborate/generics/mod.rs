@@ -13,7 +13,15 @@ use crate::source::Span;
 use crate::syntax::tree::{Expr, TypeExpr};
 use crate::types::{Head, Node, NotData, Type, TypeVar};
 
-pub use schemes::Scheme;
+pub use schemes::{Scheme, SchemeVar};
+
+/// A type of which some parts take a descriptor, as the instance of a `[K: Data]` does.
+struct AfterDescriptor {
+    /// What those parts give.
+    described: Type,
+    /// The other parts, or `Top`.
+    others: Type,
+}
 
 impl<'a> Elaborator<'a> {
     /// `callee[A, _]`, with no arguments after it. Only the expected type can tell what `_` is.
@@ -26,18 +34,12 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let (function, given) = self.partly_instantiated(callee, args, scope);
         let schemes = self.openings(function.ty);
-        let Some(scheme) = schemes
-            .iter()
-            .find(|scheme| scheme.vars.len() == given.len())
-            .filter(|_| !given.is_empty())
-        else {
-            return function;
-        };
+        let scheme = schemes.iter().find(|scheme| scheme.vars.len() == given.len());
+        let Some(scheme) = scheme.filter(|_| !given.is_empty()) else { return function };
         let mut solver = scheme.solver(&given);
-        expectation
-            .ty()
-            .into_iter()
-            .for_each(|expected| solver.constrain(scheme.body, expected, self.types));
+        if let Some(expected) = expectation.ty() {
+            solver.constrain(scheme.body, expected, self.types);
+        }
         let solutions = solver.solve(self.types);
         self.instantiate_all(function, scheme, &solutions, callee.span, scope)
     }
@@ -50,24 +52,17 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> (Typed, Vec<Option<Type>>) {
         let mut function = self.expr(callee, Expectation::Nothing, scope);
-        let (whole, mut later) = (function.ty, Vec::new());
+        let whole = function.ty;
         let most = self.openings(whole).last().map_or(0, |scheme| scheme.vars.len());
+        let mut later = Vec::new();
         for (accepted, written) in args.iter().enumerate() {
-            let (argument, span) = (
-                written.as_ref().map(|ty| self.ty(ty, scope)),
-                written.as_ref().map_or(callee.span, |ty| ty.span),
-            );
+            let argument = written.as_ref().map(|ty| self.ty(ty, scope));
+            let span = written.as_ref().map_or(callee.span, |ty| ty.span);
+            if accepted >= most && !self.types.is_never(whole) {
+                let problem = CallProblem::NotGeneric { callee: callee.span, ty: whole, accepted };
+                return (self.refuse(span, &[function.ty], problem), vec![]);
+            }
             match argument {
-                _ if accepted >= most && !self.types.is_never(whole) => {
-                    return (
-                        self.refuse(
-                            span,
-                            &[function.ty],
-                            CallProblem::NotGeneric { callee: callee.span, ty: whole, accepted },
-                        ),
-                        vec![],
-                    );
-                }
                 Some(argument) if later.is_empty() => {
                     function = self.instantiate(function, argument, span, scope)
                 }
@@ -86,7 +81,9 @@ impl<'a> Elaborator<'a> {
             return Typed::error();
         };
         let instance = Typed::new(Term::new(TermKind::TypeApply(function.term, argument)), ty);
-        let Some((described, others)) = self.after_descriptor(ty) else { return instance };
+        let Some(AfterDescriptor { described, others }) = self.after_descriptor(ty) else {
+            return instance;
+        };
         if others == Type::TOP {
             let Some(descriptor) = self.describe(argument, span, scope) else {
                 return Typed::error();
@@ -108,8 +105,7 @@ impl<'a> Elaborator<'a> {
             .after(bindings)
     }
 
-    /// If some parts of `ty` take a descriptor: what they give, and the other parts.
-    fn after_descriptor(&mut self, ty: Type) -> Option<(Type, Type)> {
+    fn after_descriptor(&mut self, ty: Type) -> Option<AfterDescriptor> {
         let form = self.types.form(ty);
         let (mut results, mut others) = (Vec::new(), Vec::new());
         for &part in &form.parts {
@@ -122,9 +118,13 @@ impl<'a> Elaborator<'a> {
                 _ => others.push(part),
             }
         }
-        (!results.is_empty()).then(|| (self.types.and(results), self.types.and(others)))
+        if results.is_empty() {
+            return None;
+        }
+        Some(AfterDescriptor { described: self.types.and(results), others: self.types.and(others) })
     }
 
+    /// Whether `argument` is mergeable with the `constraint` of `var`. If not, that is reported.
     pub(super) fn meets_constraint(
         &mut self,
         var: TypeVar,
@@ -165,14 +165,14 @@ impl<'a> Elaborator<'a> {
 
     /// A join that values are compared or shown at must not hide a member of any of them.
     pub(super) fn keeps_members(&mut self, operands: &[Type], joined: Type, span: Span) -> bool {
-        let dropped = operands
-            .iter()
-            .find_map(|&from| Some((from, self.types.dropped_member(from, joined)?)));
-        if let Some((from, label)) = dropped {
-            let to = operands.iter().copied().find(|&other| other != from).unwrap_or(joined);
-            self.refuse(span, &[from, joined], TypeProblem::DroppedMember { label, from, to });
+        for &from in operands {
+            if let Some(label) = self.types.dropped_member(from, joined) {
+                let to = operands.iter().copied().find(|&other| other != from).unwrap_or(joined);
+                self.refuse(span, &[from, joined], TypeProblem::DroppedMember { label, from, to });
+                return false;
+            }
         }
-        dropped.is_none()
+        true
     }
 
     /// Applies `function` to the type arguments that were inferred for it.
@@ -184,46 +184,44 @@ impl<'a> Elaborator<'a> {
         span: Span,
         scope: &Scope,
     ) -> Typed {
-        for (&(var, is_data), solution) in scheme.vars.iter().zip(solutions) {
+        for (&param, solution) in scheme.vars.iter().zip(solutions) {
             match solution {
-                Solution::Conflict(bounds) if is_data => {
-                    if bounds.iter().all(|&ty| self.describe(ty, span, scope).is_some()) {
-                        self.refuse(
-                            span,
-                            bounds,
-                            TypeProblem::Incomparable([
-                                (span, bounds[0]),
-                                (span, bounds[bounds.len() - 1]),
-                            ]),
-                        );
-                    }
-                    return Typed::error();
-                }
                 Solution::Conflict(bounds) => {
-                    let operands = bounds.iter().map(|&ty| (span, ty)).collect();
-                    return self.refuse(
-                        span,
-                        bounds,
-                        TypeProblem::NoJoin(
-                            operands,
-                            Joining::TypeArgument(self.types.var_name(var)),
-                        ),
-                    );
+                    return self.refuse_conflict(param, bounds, span, scope);
                 }
-                Solution::Found(ty, given) if is_data && !self.keeps_members(given, *ty, span) => {
+                Solution::Found { ty, lower }
+                    if param.is_data && !self.keeps_members(lower, *ty, span) =>
+                {
                     return Typed::error();
                 }
                 _ if function.ty == Type::UNKNOWN => break,
                 _ => {
-                    function = self.instantiate(
-                        function,
-                        solution.or_default(var, self.types),
-                        span,
-                        scope,
-                    )
+                    let argument = solution.or_default(param.var, self.types);
+                    function = self.instantiate(function, argument, span, scope);
                 }
             }
         }
         function
+    }
+
+    /// Reports that the lower `bounds` of `param` have no join. For `Data`, that is worded as a
+    /// comparison, unless one of them is not `Data` at all.
+    fn refuse_conflict(
+        &mut self,
+        param: SchemeVar,
+        bounds: &[Type],
+        span: Span,
+        scope: &Scope,
+    ) -> Typed {
+        if !param.is_data {
+            let operands = bounds.iter().map(|&ty| (span, ty)).collect();
+            let joining = Joining::TypeArgument(self.types.var_name(param.var));
+            return self.refuse(span, bounds, TypeProblem::NoJoin(operands, joining));
+        }
+        if bounds.iter().all(|&ty| self.describe(ty, span, scope).is_some()) {
+            let sides = [(span, bounds[0]), (span, bounds[bounds.len() - 1])];
+            self.refuse(span, bounds, TypeProblem::Incomparable(sides));
+        }
+        Typed::error()
     }
 }

@@ -15,10 +15,10 @@ impl Elaborator<'_> {
         span: Span,
         scope: &Scope,
     ) -> Typed {
-        let wanted = self.types.form(expected);
+        let form = self.types.form(expected);
         if self.types.form(value.ty).foralls.is_empty()
-            || wanted.arrows.is_empty()
-            || !wanted.foralls.is_empty()
+            || form.arrows.is_empty()
+            || !form.foralls.is_empty()
             || self.types.as_trait(expected).is_some()
         {
             return value;
@@ -31,15 +31,15 @@ impl Elaborator<'_> {
             let solutions = solver.solve(self.types);
             let shared = self.solved(scheme, &solutions);
             let fits = self.types.subtype(shared, expected);
-            // Finer results matter only if the expected type leaves them open.
-            if !scheme.vars.is_empty()
-                && self.types.form(scheme.body).arrows.len() > 1
+            // Clauses may do better with type arguments of their own. If the shared ones fit, finer
+            // results matter only where the expected type leaves them open.
+            let shares_type_args =
+                !scheme.vars.is_empty() && self.types.form(scheme.body).arrows.len() > 1;
+            let alone = Overloads { schemes: std::slice::from_ref(scheme), ..overloads };
+            if shares_type_args
                 && (!fits || self.types.has_hole(expected))
-                && let Some(own) = self.adapted(
-                    Overloads { schemes: std::slice::from_ref(scheme), ..overloads },
-                    expected,
-                )
-                && (!fits || self.has_finer_results(own.ty, shared, &wanted.arrows))
+                && let Some(own) = self.adapted(alone, expected)
+                && (!fits || self.has_finer_results(own.ty, shared, &form.arrows))
                 && self.types.refine()
             {
                 return own;
@@ -54,15 +54,15 @@ impl Elaborator<'_> {
 
     /// An adapter that has the type `expected`.
     fn adapted(&mut self, overloads: Overloads, expected: Type) -> Option<Typed> {
-        let wanted = self.types.form(expected);
-        self.adapter(overloads, &wanted.arrows)
+        let form = self.types.form(expected);
+        self.adapter(overloads, &form.arrows)
             .filter(|adapter| self.types.subtype(adapter.ty, expected))
     }
 
-    /// Whether the function `own` has finer results than `shared`, for the parameters of `wanted`.
-    fn has_finer_results(&mut self, own: Type, shared: Type, wanted: &[Arrow]) -> bool {
+    /// Whether the function `own` has finer results than `shared`, at the `expected` parameters.
+    fn has_finer_results(&mut self, own: Type, shared: Type, expected: &[Arrow]) -> bool {
         let [own, shared] = [own, shared].map(|function| {
-            let results = wanted
+            let results = expected
                 .iter()
                 .map(|arrow| self.types.dispatch(function, arrow.param).unwrap_or(Type::TOP));
             let results: Vec<Type> = results.collect();

@@ -69,8 +69,9 @@ impl Elaborator<'_> {
                 for param in items.map_or(vec![clause.param], |items| items.to_vec()) {
                     let whole = self.types.form(param);
                     let free = self.types.free_vars(param);
-                    let mut data_vars = scheme.vars.iter().filter(|(_, is_data)| *is_data);
-                    if data_vars.any(|(var, _)| free.contains(var) && !whole.vars.contains(var)) {
+                    let mut data_vars =
+                        scheme.vars.iter().filter(|own| own.is_data).map(|own| own.var);
+                    if data_vars.any(|var| free.contains(&var) && !whole.vars.contains(&var)) {
                         return true;
                     }
                 }
