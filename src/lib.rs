@@ -34,6 +34,8 @@ mod format;
 
 mod modules;
 
+mod resolve;
+
 mod types;
 
 mod matrix;

@@ -5,7 +5,10 @@
 
 use std::path::Path;
 
-use crate::diagnostics::Diagnostic;
+use indexmap::IndexSet;
+
+use crate::diagnostics::{Diagnostic, listing};
+use crate::elaborate::Answer;
 use crate::eval::Globals;
 use crate::modules::Entry;
 use crate::pipeline::{Checked, Goal};
@@ -67,7 +70,7 @@ impl Session {
     pub fn type_of(&mut self, text: &str) -> String {
         self.peek(text, |checked| match checked.answer {
             _ if !checked.is_accepted() => String::new(),
-            Some((_, ty)) => format!("{}\n", checked.types.full_text(ty)),
+            Some(answer) => format!("{}\n", checked.types.full_text(answer.ty)),
             None => declarations(checked),
         })
     }
@@ -85,11 +88,14 @@ impl Session {
 
     /// The names in scope; or, after `holder`, its members.
     pub fn completions(&mut self, holder: Option<&str>) -> Vec<Name> {
-        let Some(holder) = holder else { return self.checked.progress.context.names().collect() };
-        self.checked.progress.context.exports(holder.into()).unwrap_or_else(|| {
-            self.peek(holder, |checked| {
-                checked.answer.map(|(_, ty)| checked.types.labels(ty)).unwrap_or_default()
-            })
+        let globals = self.checked.globals();
+        let Some(holder) = holder else { return globals.keys().copied().collect() };
+        if let Some(module) = globals.get(&Name::from(holder)).and_then(|found| found.module()) {
+            return self.checked.resolutions[module].exports.keys().copied().collect();
+        }
+        self.peek(holder, |checked| match checked.answer {
+            Some(answer) => checked.types.labels(answer.ty),
+            None => vec![],
         })
     }
 
@@ -126,12 +132,7 @@ impl Session {
     fn describe(&mut self, goal: Goal, host: &mut Host) -> Result<String, Stop> {
         let checked = &mut self.checked;
         if goal != Goal::Input {
-            let names = statements(checked)
-                .iter()
-                .flat_map(Statement::declared_names)
-                .map(|name| name.name);
-            let names = indexmap::IndexSet::<Name>::from_iter(names);
-            return Ok(format!("loaded {}\n", crate::diagnostics::listing(names)));
+            return Ok(format!("loaded {}\n", listing(declared_names(checked))));
         }
         let mut text = declarations(checked);
         if statements(checked)
@@ -140,8 +141,8 @@ impl Session {
         {
             text += "a test is only checked here; `fbow test` runs those in a file\n";
         }
-        if let Some((var, ty)) =
-            checked.answer.filter(|&(_, ty)| checked.types.resolve(ty) != Type::UNIT)
+        if let Some(Answer { var, ty }) = checked.answer
+            && checked.types.resolve(ty) != Type::UNIT
         {
             let mut value = self.globals.show(var, ty, &mut checked.types, host)?;
             if let Some((end, _)) = value.char_indices().nth(LONGEST_VALUE) {
@@ -169,14 +170,18 @@ fn only_function(statements: &[Statement]) -> Option<Name> {
         .filter(|&first| statements.iter().all(|statement| name(statement) == Some(first)))
 }
 
+/// The names that the latest entry declares, each once.
+fn declared_names(checked: &Checked) -> IndexSet<Name> {
+    statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name).collect()
+}
+
 /// A line for each value that the latest entry declares.
 fn declarations(checked: &mut Checked) -> String {
-    let names =
-        statements(checked).iter().flat_map(Statement::declared_names).map(|name| name.name);
-    let typed = indexmap::IndexSet::<Name>::from_iter(names).into_iter();
-    let typed = typed.filter_map(|name| Some((name, checked.progress.context.type_of(name)?)));
-    Vec::from_iter(typed)
-        .into_iter()
-        .map(|(name, ty)| format!("{name} : {}\n", checked.types.text(ty)))
-        .collect()
+    let mut lines = String::new();
+    for name in declared_names(checked) {
+        if let Some(ty) = checked.type_of(name) {
+            lines += &format!("{name} : {}\n", checked.types.text(ty));
+        }
+    }
+    lines
 }

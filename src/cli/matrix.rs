@@ -5,8 +5,8 @@ use std::path::Path;
 use super::arguments::MatrixFormat;
 use super::reporter::Reporter;
 use super::{REJECTED, Status, entry};
-use crate::elaborate::is_type_name;
 use crate::pipeline::{self, Goal};
+use crate::resolve::is_type_name;
 
 /// A program with errors still has its matrix shown, since that is when one is most wanted.
 pub fn matrix(file: &Path, name: &str, format: MatrixFormat, reporter: &mut Reporter) -> Status {

@@ -12,14 +12,14 @@ use serde_json::{Value, json};
 
 use super::code::{Code, Style};
 use super::titles::INDEX;
-use super::{Declaration, Home, Item, Kind, Module, markdown};
+use super::{Declaration, Home, Item, ItemKind, Module, markdown};
 use crate::source::Name;
 
-const SECTIONS: [(Kind, &str); 4] = [
-    (Kind::Type, "Types"),
-    (Kind::Trait, "Traits"),
-    (Kind::Value, "Values"),
-    (Kind::Function, "Functions"),
+const SECTIONS: [(ItemKind, &str); 4] = [
+    (ItemKind::Type, "Types"),
+    (ItemKind::Trait, "Traits"),
+    (ItemKind::Value, "Values"),
+    (ItemKind::Function, "Functions"),
 ];
 
 struct Site<'m> {
@@ -140,7 +140,7 @@ impl Site<'_> {
                 for (member, comment) in members {
                     let name = format!("{}.{member}", item.name);
                     let anchor =
-                        if item.kind == Kind::Type { &anchor } else { &format!("#{name}") };
+                        if item.kind == ItemKind::Type { &anchor } else { &format!("#{name}") };
                     add(&name, "member", anchor, comment);
                 }
             }
@@ -152,12 +152,12 @@ impl Site<'_> {
     }
 }
 
-fn keyword(kind: Kind) -> &'static str {
+fn keyword(kind: ItemKind) -> &'static str {
     match kind {
-        Kind::Type => "type",
-        Kind::Trait => "trait",
-        Kind::Value => "let",
-        Kind::Function => "fn",
+        ItemKind::Type => "type",
+        ItemKind::Trait => "trait",
+        ItemKind::Value => "let",
+        ItemKind::Function => "fn",
     }
 }
 
@@ -178,7 +178,7 @@ fn item(item: &Item) -> String {
         html += &described(run);
         let members = run
             .iter()
-            .filter(|_| item.kind != Kind::Type)
+            .filter(|_| item.kind != ItemKind::Type)
             .flat_map(|declaration| &declaration.members);
         for member in members {
             let id = anchored

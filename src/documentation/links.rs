@@ -1,47 +1,38 @@
 //! Which names a module exports, and where the names in a signature lead.
 //!
-//! Invariant: a link leads to a public name, as the checker resolved it, so a type parameter or a
-//! private type that is spelled the same has none.
+//! Invariant: a link leads to the declaration that `resolve` found, if that is public. So a type
+//! parameter or a private type that is spelled the same has none.
 
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::titles::Title;
 use crate::pipeline::Checked;
-use crate::source::{FileId, Name, Span};
-use crate::syntax::tree::{self, Ident, Statement, StatementKind};
+use crate::resolve::{Declaration, Resolution, is_type_name};
+use crate::source::{FileId, Name};
+use crate::syntax::tree::{self, Ident, Statement};
 use crate::types::{AliasId, Node, Type, Types};
 
 /// The statements that declare a public name, each with its mention of it.
 pub type Export<'t> = Vec<(Ident, &'t Statement)>;
 
-/// The clauses of one group are exported together, and a later declaration hides an earlier one.
-pub fn exports(module: &tree::Module) -> Vec<Export<'_>> {
-    let is_grouped = |statement: &Statement| {
-        matches!(
-            statement.kind,
-            StatementKind::Fn(..) | StatementKind::Trait(..) | StatementKind::Type(_)
-        )
-    };
-    let mut exports = IndexMap::<Name, Export>::new();
-    for group in module.statements.chunk_by(|a, b| is_grouped(a) && is_grouped(b)) {
-        let mut declared = IndexMap::<Name, Export>::new();
-        for statement in group {
-            for name in statement.declared_names() {
-                let export = declared.entry(name.name).or_default();
-                // Both sides of `p | q` mention the name.
-                export.extend(
-                    (is_grouped(statement) || export.is_empty()).then_some((name, statement)),
-                );
+/// In the order in which the names are first declared.
+pub fn exports<'t>(module: &'t tree::Module, resolution: &Resolution) -> Vec<Export<'t>> {
+    let mut exports = Vec::new();
+    for (&name, referent) in &resolution.exports {
+        let Some(declaration) = referent.declaration() else { continue };
+        let mut export = Export::new();
+        for span in resolution.statements(declaration) {
+            let position = module.statements.partition_point(|it| it.span.start < span.start);
+            if let Some(statement) = module.statements.get(position)
+                && let Some(&own) = statement.declared_names().iter().find(|it| it.name == name)
+            {
+                export.push((own, statement));
             }
         }
-        exports.extend(
-            declared
-                .into_iter()
-                .filter(|(_, all)| all.iter().any(|(_, statement)| statement.is_public)),
-        );
+        exports.push(export);
     }
-    exports.into_values().collect()
+    exports.sort_by_key(|export| export.first().map(|(name, _)| name.span));
+    exports
 }
 
 #[derive(Default)]
@@ -56,26 +47,29 @@ pub struct Links {
 impl Links {
     /// `titles` has one for each of the program's modules.
     pub fn new(checked: &Checked, titles: &[&Title]) -> Links {
-        let (mut links, mut targets) =
-            (Links::default(), FxHashMap::<Span, (Name, String)>::default());
-        for (position, (module, title)) in checked.modules.all.iter().zip(titles).enumerate() {
-            for (Ident { name, span }, _) in exports(&module.tree).into_iter().flatten() {
+        let mut links = Links::default();
+        let mut targets = FxHashMap::<Declaration, String>::default();
+        for (position, title) in titles.iter().enumerate() {
+            for (&name, referent) in &checked.resolutions[position].exports {
                 let link = format!("{}#{name}", title.page);
                 if position == 0 && name == "Trait" {
                     links.trait_type = Some(link.clone());
                 }
-                targets.insert(span, (name, link));
+                if let Some(declaration) = referent.declaration() {
+                    targets.insert(declaration, link);
+                }
             }
         }
         for used in &checked.names {
-            let Some((name, link)) = used.definition.and_then(|span| targets.get(&span)) else {
+            let Some(found) = checked.resolutions.occurrence(used.span) else { continue };
+            let Some(link) = found.referent.declaration().and_then(|it| targets.get(&it)) else {
                 continue;
             };
             links.uses.insert((used.span.file, used.span.end), link.clone());
             if let Node::Alias(alias, _) = checked.types.node(used.ty)
-                && name.starts_with(char::is_uppercase)
+                && is_type_name(found.name)
             {
-                links.aliases.entry(*alias).or_insert_with(|| (*name, link.clone()));
+                links.aliases.entry(*alias).or_insert_with(|| (found.name, link.clone()));
             }
         }
         links

@@ -55,13 +55,13 @@ struct Module {
 /// A public name, which is also its anchor.
 struct Item {
     name: Name,
-    kind: Kind,
+    kind: ItemKind,
     declarations: Vec<Declaration>,
     matrix: Option<Drawing>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum ItemKind {
     Type,
     Trait,
     Value,

@@ -12,8 +12,9 @@ use super::code::{Code, Style};
 use super::links::{Export, Links, exports};
 use super::titles::{Title, titles};
 use super::wrap::annotation;
-use super::{Declaration, Drawing, Home, Item, Kind, Module, Program, inferred};
+use super::{Declaration, Drawing, Home, Item, ItemKind, Module, Program, inferred};
 use crate::matrix::Matrix;
+use crate::modules;
 use crate::pipeline::Checked;
 use crate::source::{FileId, Name, Sources, Span};
 use crate::syntax::tree::{
@@ -33,13 +34,13 @@ pub fn modules(
     for Program { checked, homes } in programs {
         let titles: Vec<&Title> = homes.iter().map(|home| &all[home]).collect();
         let (links, sources) = (Links::new(checked, &titles), retitled(checked, &titles));
-        let declared = checked.names.iter().filter(|name| name.definition == Some(name.span));
-        let declared = declared.map(|name| (name.span, name.ty)).collect();
-        for ((module, home), title) in checked.modules.all.iter().zip(homes.iter()).zip(titles) {
+        let declared = checked.names.iter().map(|name| (name.span, name.ty)).collect();
+        for (position, (home, title)) in homes.iter().zip(titles).enumerate() {
             if !is_wanted(home) || modules.contains_key(home) {
                 continue;
             }
-            let (file, tree, types) = (module.file, &module.tree, &mut checked.types);
+            let modules::Module { file, ref tree, .. } = checked.modules.all[position];
+            let types = &mut checked.types;
             let text = sources.file(file).text();
             let mut reader = Reader {
                 file,
@@ -50,7 +51,8 @@ pub fn modules(
                 declared: &declared,
                 types,
             };
-            let items = exports(tree).iter().filter_map(|export| reader.item(export)).collect();
+            let exports = exports(tree, &checked.resolutions[position]);
+            let items = exports.iter().filter_map(|export| reader.item(export)).collect();
             modules.insert(
                 home.clone(),
                 Module { title: title.clone(), introduction: tree.introduction(text), items },
@@ -83,7 +85,7 @@ struct Reader<'a> {
     text: &'a str,
     sources: &'a Sources,
     links: &'a Links,
-    /// The type of each name, by the place of its declaration.
+    /// The type of each name, by its place.
     declared: &'a FxHashMap<Span, Type>,
     types: &'a mut Types,
 }
@@ -99,13 +101,13 @@ impl Reader<'_> {
             .filter_map(|(&(name, statement), ty)| self.declaration(name, statement, ty));
         let declarations = declarations.collect();
         let kind = match first.kind {
-            StatementKind::Type(_) => Kind::Type,
-            StatementKind::Trait(..) => Kind::Trait,
-            StatementKind::Fn(..) => Kind::Function,
-            _ => Kind::Value,
+            StatementKind::Type(_) => ItemKind::Type,
+            StatementKind::Trait(..) => ItemKind::Trait,
+            StatementKind::Fn(..) => ItemKind::Function,
+            _ => ItemKind::Value,
         };
         let matrix = ty
-            .filter(|_| matches!(kind, Kind::Trait | Kind::Value))
+            .filter(|_| matches!(kind, ItemKind::Trait | ItemKind::Value))
             .and_then(|ty| self.drawing(name.name, ty));
         Some(Item { name: name.name, kind, declarations, matrix })
     }

@@ -2,7 +2,7 @@
 //!
 //! Invariant: no character of a comment can command a terminal.
 
-use super::{Declaration, Item, Kind, Module};
+use super::{Declaration, Item, ItemKind, Module};
 
 const INDENT: &str = "    ";
 
@@ -23,8 +23,10 @@ fn item(item: &Item) -> String {
     let mut blocks = Vec::new();
     for run in item.runs() {
         blocks.push(described(run));
-        let members =
-            run.iter().filter(|_| item.kind != Kind::Type).map(|declaration| &declaration.members);
+        let members = run
+            .iter()
+            .filter(|_| item.kind != ItemKind::Type)
+            .map(|declaration| &declaration.members);
         let members = members.flat_map(|members| {
             members.chunk_by(|a, b| a.comment.is_none() && b.comment.is_none())
         });

@@ -8,10 +8,10 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::index::Index;
-use super::names::Binding;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::elaborate::{Context, Goal, NameUse, elaborate};
+use crate::elaborate::{Context, Goal, NameUse, Resolved, elaborate};
 use crate::modules::Buffers;
+use crate::resolve::Declaration;
 use crate::source::Span;
 use crate::types::{Type, Types};
 
@@ -66,22 +66,17 @@ impl Analysis {
 
     /// Checks the first module that is read and not checked, if there is one.
     pub fn check_next(&mut self) -> bool {
-        let (Index { sources, modules, files, .. }, position) =
-            (&mut self.index, self.context.module_count());
-        let Some(file) = files.get_mut(position) else { return false };
-        let found = elaborate(
-            &modules.all[..=position],
-            Goal::Program,
-            &mut self.context,
-            sources,
-            &mut self.types,
-        );
+        let Index { sources, modules, resolutions, diagnostics, .. } = &mut self.index;
+        let position = self.context.module_count();
+        let Some(diagnostics) = diagnostics.get_mut(position) else { return false };
+        let resolved = Resolved { modules: &modules.all[..=position], resolutions, sources };
+        let found = elaborate(resolved, Goal::Program, &mut self.context, &mut self.types);
         self.is_spoiled |=
             found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
         self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));
         self.incomplete.extend(found.incomplete);
-        file.diagnostics.extend(found.diagnostics);
-        file.diagnostics.sort_by_key(Diagnostic::span);
+        diagnostics.extend(found.diagnostics);
+        diagnostics.sort_by_key(Diagnostic::span);
         true
     }
 
@@ -90,13 +85,12 @@ impl Analysis {
         self.uses.get(&span).map(|found| found.ty).filter(|&ty| ty != Type::UNKNOWN)
     }
 
-    /// The places that declare `binding`: one for each clause, or each side of a pattern.
-    pub fn declarations(&self, binding: Binding) -> Vec<Span> {
-        let names =
-            self.index.module_of(binding.span).map(|module| &self.index.files[module].names);
-        let declared =
-            names.into_iter().flat_map(|names| names.of(binding)).filter(|found| found.declares());
-        let spans: Vec<Span> = declared.map(|found| found.span).collect();
-        if spans.is_empty() { vec![binding.span] } else { spans }
+    /// The places that make `declaration`: one for each clause, or each side of a pattern.
+    pub fn declaring_places(&self, declaration: Declaration) -> Vec<Span> {
+        let home = self.index.resolutions.around(declaration.span);
+        let mentions = home.into_iter().flat_map(|home| home.mentions(declaration));
+        let places: Vec<Span> = mentions.filter(|it| it.declares()).map(|it| it.span).collect();
+        // Nothing spells the declaration of `self`.
+        if places.is_empty() { vec![declaration.span] } else { places }
     }
 }

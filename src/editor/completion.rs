@@ -1,4 +1,4 @@
-//! Completion: members and exports after `.`, and the names in scope elsewhere.
+//! Completion: members and exports after `.`, paths in an import, and the names in scope elsewhere.
 //!
 //! A line that is being typed seldom parses. It is finished in a draft, in the first way that does,
 //! and the answer is what the checker makes of that draft.
@@ -9,78 +9,104 @@ use std::path::Path;
 use super::analysis::Analysis;
 use super::describe::Description;
 use super::mend::{ENDINGS, closers, read, statement_around};
-use super::names::{Kind, Role};
-use super::resolve::{Choices, Question, Site};
-use super::{Point, Workspace};
-use crate::elaborate::{Context, is_type_name};
+use super::{Category, Point, Workspace, import_paths};
 use crate::modules::Module;
+use crate::resolve::{DeclarationKind, Lookup, Occurrence, Referent, Role};
 use crate::source::{Name, Span};
 use crate::types::Type;
 
 pub struct Completion {
     pub name: Name,
-    pub kind: Kind,
+    pub category: Category,
     pub description: Description,
+    /// The text that it takes the place of, if that is not just the word at the cursor.
+    pub replaces: Option<super::Range>,
 }
 
 impl Workspace {
     /// In alphabetical order. It is for the editor to narrow them down to what has been typed.
     pub fn complete(&mut self, path: &Path, point: Point) -> Option<Vec<Completion>> {
-        let analysis = &mut self.analysis;
-        let mut module = analysis.update(&self.buffers, path)?;
-        let (index, cursor) = (&analysis.index, analysis.index.offset(module, point) as usize);
-        let (written, text) = (&index.modules.all[module], index.file(module).text());
-        let start = text[..cursor].trim_end_matches(unicode_ident::is_xid_continue).len();
-        let is_comment =
-            |span: &Span| span.range().contains(&cursor.saturating_sub(1)) && cursor > 0;
-        if written.tree.comments.iter().any(is_comment) || text[..start].ends_with('#') {
+        self.complete_path(path, point).or_else(|| self.complete_name(path, point))
+    }
+
+    /// `None` outside the path of an import.
+    pub fn complete_path(&mut self, path: &Path, point: Point) -> Option<Vec<Completion>> {
+        let module = self.analysis.update(&self.buffers, path)?;
+        let index = &self.analysis.index;
+        let (written, file) = (&index.modules.all[module], index.file(module));
+        let cursor = index.offset(module, point) as usize;
+        let line = file.line_around(cursor as u32);
+        let typed = import_paths::typed_path(&file.text()[line.start..cursor])?;
+        if is_in_comment(written, cursor) {
             return None;
         }
-        let closers = closers(&text[index.file(module).line_around(cursor as u32).start..cursor])?;
-        let is_read = index.files[module]
-            .names
-            .at(start as u32)
-            .is_some_and(|found| found.span.start == start as u32);
-        if !is_read {
+        // The rest of the path goes too, if a quote shows where it ends.
+        let rest = file.text()[cursor..line.end].find('"').unwrap_or(0);
+        let whole = Span::new(written.file, cursor - typed.len(), cursor + rest);
+        Some(import_paths::completions(typed, index.range(module, whole), path, &self.buffers))
+    }
+
+    fn complete_name(&mut self, path: &Path, point: Point) -> Option<Vec<Completion>> {
+        let analysis = &mut self.analysis;
+        let mut module = analysis.update(&self.buffers, path)?;
+        let index = &analysis.index;
+        let (written, file) = (&index.modules.all[module], index.file(module));
+        let text = file.text();
+        let cursor = index.offset(module, point) as usize;
+        let start = text[..cursor].trim_end_matches(unicode_ident::is_xid_continue).len();
+        if is_in_comment(written, cursor) || text[..start].ends_with('#') {
+            return None;
+        }
+        let closers = closers(&text[file.line_around(cursor as u32).start..cursor])?;
+        let found = index.resolutions[module].at(start as u32);
+        if found.is_none_or(|found| found.span.start != start as u32) {
             module = analysis.draft(path, &finished(written, text, start..cursor, &closers)?)?;
         }
-        let mut found = analysis.completions(module, start as u32)?;
-        found.sort_by_key(|completion| completion.name);
-        Some(found)
+
+        let found = *analysis.index.resolutions[module].at(start as u32)?;
+        let mut completions = if found.is_label() {
+            analysis.members(analysis.uses.get(&found.span)?.holder?)
+        } else {
+            analysis.names_in_scope(found)
+        };
+        completions.sort_by_key(|completion| completion.name);
+        Some(completions)
     }
 }
 
+fn is_in_comment(module: &Module, cursor: usize) -> bool {
+    let Some(last_typed) = cursor.checked_sub(1) else { return false };
+    module.tree.comments.iter().any(|comment| comment.range().contains(&last_typed))
+}
+
 impl Analysis {
-    fn completions(&mut self, module: usize, start: u32) -> Option<Vec<Completion>> {
-        let found = self.index.files[module].names.at(start)?;
-        if found.role == Role::Label {
-            return Some(self.members(self.uses.get(&found.span)?.holder?));
+    fn names_in_scope(&mut self, found: Occurrence) -> Vec<Completion> {
+        let resolutions = &self.index.resolutions;
+        let mut candidates = resolutions.candidates(&found);
+        // A type may go on as `module.Type`.
+        if let Role::Use(Lookup::Type(_)) = found.role {
+            let as_module = Occurrence { role: Role::Use(Lookup::Module), ..found };
+            candidates.extend(resolutions.candidates(&as_module));
         }
-        let question = Question { probe: Some(start), ..Question::default() };
-        let Choices { table, site } = self.index.ask(module, &question).1?;
-        let mut completions = Vec::new();
-        for (&name, &binding) in &table {
-            if is_type_name(name) != (site == Site::Value)
-                || site == Site::ImportList
-                || binding.kind == Kind::Module
-            {
-                let ty = self.type_at(binding.span).filter(|_| name != "self" && name != "super");
-                completions.push(Completion {
-                    name,
-                    kind: binding.kind,
-                    description: self.describe(name, binding, ty),
-                });
+        candidates.into_iter().filter_map(|(name, it)| self.name_completion(name, it)).collect()
+    }
+
+    fn name_completion(&mut self, name: Name, referent: Referent) -> Option<Completion> {
+        let (category, description) = match referent {
+            Referent::Declared(declaration) => {
+                let ty = match declaration.kind {
+                    DeclarationKind::SelfObject | DeclarationKind::Super => None,
+                    _ => self.type_at(declaration.span),
+                };
+                (declaration.kind.into(), self.describe(name, declaration, ty))
             }
-        }
-        let built_in = if site == Site::Type { Context::built_in_types() } else { vec![] };
-        completions.extend(built_in.into_iter().filter(|name| !table.contains_key(name)).map(
-            |name| {
-                let description =
-                    Description { signature: format!("type {name}"), documentation: None };
-                Completion { name, kind: Kind::Alias, description }
-            },
-        ));
-        Some(completions)
+            Referent::BuiltIn(_) => {
+                let signature = format!("type {name}");
+                (Category::Alias, Description { signature, documentation: None })
+            }
+            _ => return None,
+        };
+        Some(Completion { name, category, description, replaces: None })
     }
 
     /// Of a union, these are the members that every alternative has.
@@ -88,11 +114,8 @@ impl Analysis {
         let labels = self.types.alternatives(holder).first().map(|&first| self.types.labels(first));
         let members = labels.into_iter().flatten().filter_map(|name| {
             let ty = self.types.project(holder, name)?;
-            Some(Completion {
-                name,
-                kind: Kind::Member,
-                description: self.describe_member(holder, name, ty),
-            })
+            let description = self.describe_member(holder, name, ty);
+            Some(Completion { name, category: Category::Member, description, replaces: None })
         });
         members.collect()
     }

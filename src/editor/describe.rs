@@ -5,9 +5,8 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use super::analysis::Analysis;
-use super::names::{Binding, Kind, Role};
 use super::{Location, Point, Range, Workspace};
-use crate::elaborate::is_type_name;
+use crate::resolve::{Declaration, DeclarationKind, Occurrence, Referent, Role};
 use crate::source::{Name, Span};
 use crate::types::{Supply, Type, Types};
 
@@ -28,23 +27,14 @@ impl Workspace {
         let sighting = analysis.sight(path, module, point)?;
         let found = sighting.found;
         let ty = analysis.type_at(found.span);
-        let description = match found.binding {
-            Some(binding) => analysis.describe(found.name, binding, ty),
-            None if found.role == Role::Label => {
-                let holder = analysis.uses.get(&found.span)?.holder;
-                let mut member =
-                    analysis.describe_member(holder.unwrap_or(Type::TOP), found.name, ty?);
-                if analysis.uses.get(&found.span)?.definition == Some(found.span) {
-                    member.documentation =
-                        analysis.clause_documentation(found.span).or(member.documentation);
-                }
-                member
-            }
-            None if is_type_name(found.name) => Description {
+        let description = match found.referent {
+            Referent::Declared(declaration) => analysis.describe(found.name, declaration, ty),
+            Referent::BuiltIn(_) => Description {
                 signature: format!("type {}", clipped(&analysis.types.full_text(ty?))),
                 documentation: None,
             },
-            None => return None,
+            _ if found.is_label() => analysis.describe_label(found, ty?)?,
+            _ => return None,
         };
         Some((analysis.index.range(module, sighting.written(found.span)), description))
     }
@@ -56,27 +46,18 @@ impl Workspace {
         let module = analysis.update(&self.buffers, path)?;
         let sighting = analysis.sight(path, module, point)?;
         let found = sighting.found;
-        let spans = match found.binding {
-            Some(Binding { module: Some(imported), .. }) => {
-                vec![Span::new(analysis.index.modules.all[imported].file, 0, 0)]
-            }
-            Some(binding) => analysis.declarations(binding),
-            None => {
-                let used = *analysis.uses.get(&found.span)?;
-                let clauses = analysis.origins(
-                    used.holder.unwrap_or(Type::TOP),
-                    found.name,
-                    Types::suppliers,
-                );
-                if clauses.is_empty() { used.definition.into_iter().collect() } else { clauses }
-            }
+        let places = if let Some(imported) = found.referent.module() {
+            vec![Span::new(analysis.index.modules.all[imported].file, 0, 0)]
+        } else if let Some(declaration) = found.referent.declaration() {
+            analysis.declaring_places(declaration)
+        } else {
+            let used = *analysis.uses.get(&found.span)?;
+            let holder = used.holder.unwrap_or(Type::TOP);
+            let clauses = analysis.origins(holder, found.name, Types::suppliers);
+            if clauses.is_empty() { used.definition.into_iter().collect() } else { clauses }
         };
-        Some(
-            spans
-                .into_iter()
-                .filter_map(|span| analysis.index.locate(sighting.written(span)))
-                .collect(),
-        )
+        let locate = |place: Span| analysis.index.locate(sighting.written(place));
+        Some(places.into_iter().filter_map(locate).collect())
     }
 }
 
@@ -85,53 +66,62 @@ impl Analysis {
     pub(super) fn describe(
         &mut self,
         name: Name,
-        binding: Binding,
+        declaration: Declaration,
         ty: Option<Type>,
     ) -> Description {
         let index = &self.index;
-        let signature = match binding.kind {
-            Kind::Module => {
-                let documentation = binding.module.and_then(|module| {
+        let signature = match declaration.kind {
+            DeclarationKind::Module(module) => {
+                let documentation = module.and_then(|module| {
                     index.modules.all[module].tree.introduction(index.file(module).text())
                 });
                 return Description { signature: format!("module {name}"), documentation };
             }
-            Kind::Alias => {
-                let names = index.module_of(binding.span).map(|module| &index.files[module].names);
-                let whole = names
-                    .and_then(|names| names.aliases.get(&binding.span))
-                    .unwrap_or(&binding.span);
-                clipped(index.sources.text(*whole).trim_start_matches("pub "))
-            }
-            Kind::TypeParameter => {
-                let var = ty.and_then(|ty| self.types.free_vars(ty).first().copied());
-                format!(
-                    "type {}",
-                    var.map_or(name.to_string(), |var| clipped(&self.types.binder_text(var)))
-                )
-            }
-            _ if name == "self" || name == "super" => {
+            // Their place is the trait's name, whose type and comment are not theirs.
+            DeclarationKind::SelfObject | DeclarationKind::Super => {
                 return Description { signature: self.signature(name, ty), documentation: None };
             }
-            _ => self.signature(name, ty.or_else(|| self.type_at(binding.span))),
+            DeclarationKind::Alias => {
+                let home = index.resolutions.around(declaration.span);
+                let statement = home.and_then(|home| home.statements(declaration).first());
+                let text = index.sources.text(*statement.unwrap_or(&declaration.span));
+                clipped(text.trim_start_matches("pub "))
+            }
+            DeclarationKind::TypeParameter => {
+                let var = ty.and_then(|ty| self.types.free_vars(ty).first().copied());
+                let binder = var.map(|var| clipped(&self.types.binder_text(var)));
+                format!("type {}", binder.unwrap_or_else(|| name.to_string()))
+            }
+            DeclarationKind::Variable | DeclarationKind::Function | DeclarationKind::Trait => {
+                self.signature(name, ty.or_else(|| self.type_at(declaration.span)))
+            }
         };
-        let comments = self
-            .declarations(binding)
-            .into_iter()
-            .filter_map(|span| self.index.documentation(span));
+        let places = self.declaring_places(declaration).into_iter();
+        let comments = places.filter_map(|place| self.index.documentation(place));
         Description { signature, documentation: paragraphs(comments) }
+    }
+
+    /// A label that defines a member shows its own comment, where a use shows those of all clauses.
+    fn describe_label(&mut self, label: Occurrence, ty: Type) -> Option<Description> {
+        let used = *self.uses.get(&label.span)?;
+        let mut member = self.describe_member(used.holder.unwrap_or(Type::TOP), label.name, ty);
+        if used.definition == Some(label.span) {
+            member.documentation = self.clause_documentation(&label).or(member.documentation);
+        }
+        Some(member)
     }
 
     /// The member `label` of `holder`, with the comments of its clauses and of the types that
     /// declare it.
     pub(super) fn describe_member(&mut self, holder: Type, label: Name, ty: Type) -> Description {
-        let (mut places, mut comments) = (self.origins(holder, label, Types::stated), Vec::new());
+        let mut comments = Vec::new();
+        let mut places = self.origins(holder, label, Types::stated);
         places.extend(self.origins(holder, label, Types::suppliers));
         for place in places {
             let Some(written) = self.label_in(place, label) else { continue };
-            comments.extend(self.clause_documentation(written));
+            comments.extend(self.clause_documentation(&written));
             let expected =
-                self.uses.get(&written).and_then(|found| found.holder).unwrap_or(Type::TOP);
+                self.uses.get(&written.span).and_then(|found| found.holder).unwrap_or(Type::TOP);
             let declared = self.origins(expected, label, Types::stated);
             comments.extend(declared.into_iter().filter_map(|span| self.index.documentation(span)));
         }
@@ -141,20 +131,16 @@ impl Analysis {
         }
     }
 
-    /// The comment before the clause, field or member whose head has a label at `label`.
-    fn clause_documentation(&self, label: Span) -> Option<String> {
-        let head = self.index.files[self.index.module_of(label)?].names.heads.get(&label);
-        self.index.documentation(*head.unwrap_or(&label))
+    /// The comment before the clause, field or member whose head has `label`.
+    fn clause_documentation(&self, label: &Occurrence) -> Option<String> {
+        let head = if let Role::Member { head } = label.role { head } else { label.span };
+        self.index.documentation(head)
     }
 
     /// Where `label` is written in the head of a clause.
-    fn label_in(&self, head: Span, label: Name) -> Option<Span> {
-        let all = &self.index.files[self.index.module_of(head)?].names.occurrences;
-        let from = all.partition_point(|found| found.span.start < head.start);
-        let mut inside = all[from..].iter().take_while(|found| found.span.end <= head.end);
-        inside
-            .find(|found| found.role == Role::Label && found.name == label)
-            .map(|found| found.span)
+    fn label_in(&self, head: Span, label: Name) -> Option<Occurrence> {
+        let mut inside = self.index.resolutions.around(head)?.within(head);
+        inside.find(|found| found.is_label() && found.name == label).copied()
     }
 
     fn origins(

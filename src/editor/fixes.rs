@@ -41,32 +41,28 @@ impl Workspace {
         let module = analysis.update(&self.buffers, path)?;
         let (buffer, index) = (self.buffers.0.get(path)?, &analysis.index);
         let (start, end) = (index.offset(module, range.start), index.offset(module, range.end));
-        let lacking = index.files[module]
-            .diagnostics
-            .iter()
-            .filter(|found| found.code == Code::MissingMember);
-        let touched = lacking.filter_map(|diagnostic| {
-            let name = diagnostic.span()?;
-            let whole = *index.files[module].names.traits.get(&name)?;
-            (whole.start <= end && start <= whole.end).then(|| (diagnostic.clone(), name, whole))
-        });
-        let fixes =
-            touched.collect::<Vec<_>>().into_iter().filter_map(|(diagnostic, name, whole)| {
-                let mut styles = [Style::Plain, Style::Typed, Style::Short].into_iter();
-                let (title, edit) = styles
-                    .find_map(|style| analysis.add_members(path, module, name, whole, style))?;
-                let places = diagnostic
-                    .labels
-                    .iter()
-                    .map(|label| analysis.index.locate(label.span))
-                    .collect();
-                Some(Fix {
-                    title,
-                    fixes: Finding { diagnostic, places },
-                    edit: edit.with_line_ends_of(buffer),
-                })
-            });
-        Some(fixes.collect())
+        let mut touched = Vec::new();
+        for diagnostic in &index.diagnostics[module] {
+            if diagnostic.code == Code::MissingMember
+                && let Some(name) = diagnostic.span()
+                && let Some(&whole) = index.resolutions[module].traits.get(&name)
+                && whole.start <= end
+                && start <= whole.end
+            {
+                touched.push((diagnostic.clone(), name, whole));
+            }
+        }
+
+        let mut fixes = Vec::new();
+        for (diagnostic, name, whole) in touched {
+            let mut styles = [Style::Plain, Style::Typed, Style::Short].into_iter();
+            let added = styles.find_map(|it| analysis.add_members(path, module, name, whole, it));
+            if let Some((title, edit)) = added {
+                let edit = edit.with_line_ends_of(buffer);
+                fixes.push(Fix { title, fixes: analysis.index.finding(&diagnostic), edit });
+            }
+        }
+        Some(fixes)
     }
 }
 
@@ -96,7 +92,7 @@ impl Analysis {
         let errors = |module: usize, within: Span| {
             let is_inside =
                 |found: &&Diagnostic| found.span().is_some_and(|span| within.contains(span));
-            let inside = self.index.files[module].diagnostics.iter().filter(is_inside);
+            let inside = self.index.diagnostics[module].iter().filter(is_inside);
             inside.filter(|found| found.is_error() && found.code != Code::MissingMember).count()
         };
         let is_sound = errors(draft, Span { file, end, ..whole }) <= errors(module, whole);
@@ -144,7 +140,9 @@ impl Search<'_> {
             || (has_labels
                 && (head.is_cell || head.parameters == 0 && self.types.is_recursive(wanted)));
         match provided {
-            None if !has_frames || is_enough => drop(self.heads.insert(head.text.clone())),
+            None if !has_frames || is_enough => {
+                self.heads.insert(head.text.clone());
+            }
             _ if head.frames < 4 * MOST_FRAMES => self.parts(provided, wanted, head),
             _ => {}
         }

@@ -1,24 +1,22 @@
 //! Files that are parsed and have their names resolved, kept from one version of the buffers to the
 //! next.
 //!
-//! Invariant: `files` has an entry for each of `modules`, including the earlier versions that
-//! nothing reaches any more.
+//! Invariant: `resolutions` and `diagnostics` have an entry for each of `modules`, including the
+//! earlier versions that nothing reaches any more.
 
 use std::path::Path;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 
-use super::names::{Names, Occurrence, Table};
-use super::resolve::{Choices, Question, resolve};
 use super::text::{MARK, Point, Range};
-use super::{Location, Source};
+use super::{Finding, Location, Source};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::modules::{Buffers, Entry, Modules};
-use crate::source::{File, FileId, Sources, Span};
+use crate::modules::{Buffers, Entry, Module, Modules};
+use crate::resolve::{Occurrence, Resolutions, TopLevel};
+use crate::source::{File, Sources, Span};
 
 /// How much source may be kept in earlier versions, in bytes, beyond as much as is current.
-const CLUTTER: usize = 256 << 10;
+const GARBAGE_ALLOWANCE: usize = 256 << 10;
 /// What a version weighs besides its text, since even a short file can make large types.
 const OVERHEAD: usize = 2 << 10;
 
@@ -26,17 +24,13 @@ const OVERHEAD: usize = 2 << 10;
 pub struct Index {
     pub sources: Sources,
     pub modules: Modules,
-    pub files: Vec<Indexed>,
+    pub resolutions: Resolutions,
+    pub diagnostics: Vec<Vec<Diagnostic>>,
     /// Whether the next refresh is to try failed imports again.
     pub retry: bool,
     buffers: Buffers,
-    positions: FxHashMap<FileId, usize>,
+    /// Of all versions, in bytes.
     weight: usize,
-}
-
-pub struct Indexed {
-    pub names: Names,
-    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Index {
@@ -45,17 +39,18 @@ impl Index {
         self.buffers.clone_from(buffers);
     }
 
-    pub fn is_cluttered(&self) -> bool {
-        self.weight > self.allowance()
+    /// How many versions of files it has.
+    pub fn count(&self) -> usize {
+        self.diagnostics.len()
     }
 
-    fn allowance(&self) -> usize {
-        CLUTTER
-            + 2 * self
-                .modules
-                .current()
-                .map(|module| self.file(module).text().len() + OVERHEAD)
-                .sum::<usize>()
+    pub fn has_much_garbage(&self) -> bool {
+        let live: usize = self.modules.current().map(|module| self.weight_of(module)).sum();
+        self.weight > 2 * live + GARBAGE_ALLOWANCE
+    }
+
+    fn weight_of(&self, module: usize) -> usize {
+        self.file(module).text().len() + OVERHEAD
     }
 
     /// The position of the current version of a file.
@@ -68,48 +63,24 @@ impl Index {
 
     /// The position of `text`, as if it were at `path`. Nothing imports it.
     pub fn draft(&mut self, path: &Path, text: &str) -> Option<usize> {
-        let (known, mut diagnostics) = (self.files.len(), Vec::new());
+        let known = self.count();
+        let mut diagnostics = Vec::new();
         self.modules.load(
             &Entry::text(&path.to_string_lossy(), text),
             &mut self.sources,
             &mut diagnostics,
         );
         self.catch_up(diagnostics);
-        (known..self.files.len()).last().filter(|&last| self.file(last).text() == text)
+        (known..self.count()).last().filter(|&last| self.file(last).text() == text)
     }
 
+    /// Takes in the modules that have just been loaded, with these diagnostics.
     fn catch_up(&mut self, loading: Vec<Diagnostic>) {
-        for position in self.files.len()..self.modules.all.len() {
-            let module = &self.modules.all[position];
-            let is_here =
-                |found: &&Diagnostic| found.span().is_some_and(|span| span.file == module.file);
-            let mut diagnostics: Vec<Diagnostic> =
-                loading.iter().filter(is_here).cloned().collect();
-            for import in module.failed_imports() {
-                if diagnostics.iter().all(|found| found.span() != Some(import.path_span)) {
-                    let error =
-                        Diagnostic::new(Code::Import, format!("cannot import \"{}\"", import.path));
-                    diagnostics.push(
-                        error.label(
-                            import.path_span,
-                            "the file is not Unicode text, or is too large",
-                        ),
-                    );
-                }
-            }
-            self.positions.insert(module.file, position);
-            self.weight += self.file(position).text().len() + OVERHEAD;
-            self.files
-                .push(Indexed { names: self.ask(position, &Question::default()).0, diagnostics });
+        self.resolutions.catch_up(&self.modules.all, &TopLevel::default(), &self.sources);
+        for position in self.count()..self.modules.all.len() {
+            self.weight += self.weight_of(position);
+            self.diagnostics.push(diagnostics_of(&self.modules.all[position], &loading));
         }
-    }
-
-    pub fn ask(&self, module: usize, question: &Question) -> (Names, Option<Choices>) {
-        resolve(&self.modules.all[module], &|imported| self.exports(imported), question)
-    }
-
-    pub fn exports(&self, module: usize) -> Table {
-        self.files.get(module).map(|file| file.names.exports.clone()).unwrap_or_default()
     }
 
     /// `module`, and then all that it leads to.
@@ -126,17 +97,13 @@ impl Index {
         self.sources.file(self.modules.all[module].file)
     }
 
-    pub fn module_of(&self, span: Span) -> Option<usize> {
-        self.positions.get(&span.file).copied()
-    }
-
     pub fn occurrence(&self, module: usize, point: Point) -> Option<Occurrence> {
-        self.files[module].names.at(self.offset(module, point))
+        self.resolutions[module].at(self.offset(module, point)).copied()
     }
 
     /// The `///` comment of what is declared at `span`.
     pub fn documentation(&self, span: Span) -> Option<String> {
-        let module = self.module_of(span)?;
+        let module = self.resolutions.module_of(span)?;
         self.modules.all[module].tree.documentation(self.file(module).text(), span)
     }
 
@@ -159,13 +126,33 @@ impl Index {
         u32::from(line == 0 && buffer().is_some_and(|text| text.starts_with(MARK)))
     }
 
+    pub fn finding(&self, diagnostic: &Diagnostic) -> Finding {
+        let places = diagnostic.labels.iter().map(|label| self.locate(label.span)).collect();
+        Finding { diagnostic: diagnostic.clone(), places }
+    }
+
     /// `None` for a place in a draft.
     pub fn locate(&self, span: Span) -> Option<Location> {
-        let module = self.module_of(span)?;
+        let module = self.resolutions.module_of(span)?;
         let source = match &self.modules.all[module].path {
             Some(path) => Source::File(path.clone()),
             None => Source::Std(self.file(module).name().strip_prefix("std/")?.to_owned()),
         };
         Some(Location { source, range: self.range(module, span) })
     }
+}
+
+/// Those of `loading` that are in `module`, and one for each failed import that has none.
+fn diagnostics_of(module: &Module, loading: &[Diagnostic]) -> Vec<Diagnostic> {
+    let is_here = |found: &&Diagnostic| found.span().is_some_and(|span| span.file == module.file);
+    let mut diagnostics: Vec<Diagnostic> = loading.iter().filter(is_here).cloned().collect();
+    // A file that could not be decoded has its error in itself, where no editor would show it.
+    for import in module.failed_imports() {
+        if diagnostics.iter().all(|found| found.span() != Some(import.path_span)) {
+            let error = Diagnostic::new(Code::Import, format!("cannot import \"{}\"", import.path))
+                .label(import.path_span, "the file is not Unicode text, or is too large");
+            diagnostics.push(error);
+        }
+    }
+    diagnostics
 }

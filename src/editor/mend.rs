@@ -6,14 +6,11 @@
 use std::ops::Range;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
 use super::Point;
 use super::analysis::Analysis;
-use super::names::{Occurrence, Table};
-use super::resolve::{Question, resolve};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::modules::Module;
+use crate::resolve::{Occurrence, resolve_alone};
 use crate::source::{File, Span};
 use crate::syntax::{self, Token};
 
@@ -64,7 +61,7 @@ impl Analysis {
         }
         let (written, file) = (&self.index.modules.all[module], self.index.file(module));
         let word = word_at(written, file, self.index.offset(module, point) as usize)?;
-        let patch = mended(written, file, &word, &self.index.files[module].diagnostics)?;
+        let patch = mended(written, file, &word, &self.index.diagnostics[module])?;
         let (text, start) = patched(file.text(), 0..file.text().len(), &patch, word.start);
         let old = Span::new(written.file, patch.0.start, patch.0.end);
 
@@ -75,7 +72,7 @@ impl Analysis {
             patch.0.start + patch.1.len(),
         );
         Some(Sighting {
-            found: self.index.files[draft].names.at(start as u32)?,
+            found: *self.index.resolutions[draft].at(start as u32)?,
             repair: Some(Repair { old, new }),
         })
     }
@@ -187,9 +184,8 @@ pub fn statement_around(module: &Module, stretch: Range<usize>) -> Range<usize> 
 /// errors that has.
 pub fn read(module: &Module, text: &str, start: usize) -> (Option<Occurrence>, usize) {
     let (tree, errors) = syntax::parse(module.file, text);
-    let alone = Module { file: module.file, path: None, tree, imports: FxHashMap::default() };
-    let (names, _) = resolve(&alone, &|_| Table::default(), &Question::default());
-    (names.at(start as u32).filter(|found| found.span.range().start == start), errors.len())
+    let found = resolve_alone(module.file, &tree).at(start as u32).copied();
+    (found.filter(|found| found.span.range().start == start), errors.len())
 }
 
 /// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a
@@ -199,8 +195,12 @@ pub fn closers(line: &str) -> Option<String> {
     while let Some(c) = chars.next() {
         let is_quoted = matches!(open.last(), Some('"' | '\''));
         match c {
-            '\\' => drop(chars.next()),
-            _ if open.last() == Some(&c) => drop(open.pop()),
+            '\\' => {
+                chars.next();
+            }
+            _ if open.last() == Some(&c) => {
+                open.pop();
+            }
             '$' if open.last() == Some(&'"') && chars.next_if_eq(&'{').is_some() => open.push('}'),
             _ if is_quoted => {}
             '/' if chars.next_if_eq(&'*').is_some() => {

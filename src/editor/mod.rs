@@ -4,32 +4,32 @@
 //! they have. A file is checked again only if it, or something that it imports, has changed.
 
 mod analysis;
+mod compaction;
 mod completion;
 mod describe;
 mod fixes;
+mod import_paths;
 mod index;
 mod mend;
-mod names;
 mod outline;
+mod references;
 mod rename;
-mod resolve;
 #[cfg(test)]
 mod tests;
 mod text;
-mod tidy;
 
 use std::path::{Path, PathBuf};
 
 use crate::diagnostics::Diagnostic;
 use crate::modules::Buffers;
+use crate::resolve::DeclarationKind;
 use crate::source::Sources;
 use analysis::Analysis;
+use compaction::Compaction;
 use index::Index;
-use tidy::Chores;
 
 pub use completion::Completion;
 pub use fixes::Fix;
-pub use names::Kind;
 pub use outline::Symbol;
 pub use text::{Edit, Point, Range};
 
@@ -43,7 +43,7 @@ pub struct Workspace {
     analysis: Analysis,
     /// The files that have been searched for references, which takes no checking.
     searched: Index,
-    chores: Chores,
+    compaction: Compaction,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +66,35 @@ pub struct Finding {
     pub places: Vec<Option<Location>>,
 }
 
+/// What a symbol or a completion is, by which an editor picks its icon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Category {
+    Variable,
+    Function,
+    Trait,
+    Alias,
+    TypeParameter,
+    Module,
+    Folder,
+    Member,
+    Test,
+}
+
+impl From<DeclarationKind> for Category {
+    fn from(kind: DeclarationKind) -> Category {
+        match kind {
+            DeclarationKind::Variable | DeclarationKind::SelfObject | DeclarationKind::Super => {
+                Category::Variable
+            }
+            DeclarationKind::Function => Category::Function,
+            DeclarationKind::Trait => Category::Trait,
+            DeclarationKind::Alias => Category::Alias,
+            DeclarationKind::TypeParameter => Category::TypeParameter,
+            DeclarationKind::Module(_) => Category::Module,
+        }
+    }
+}
+
 impl Workspace {
     /// Opens a file, or replaces its text.
     pub fn open(&mut self, path: &Path, text: &str) {
@@ -83,22 +112,23 @@ impl Workspace {
 
     /// Drops all that can be worked out again.
     pub fn forget(&mut self) {
-        (self.analysis, self.searched, self.chores) = Default::default();
+        self.analysis = Analysis::default();
+        self.searched = Index::default();
+        self.compaction = Compaction::default();
     }
 
     /// What is wrong with the file at `path`, and with each file that it leads to.
     pub fn diagnostics(&mut self, path: &Path) -> Vec<(PathBuf, Vec<Finding>)> {
         let Some(module) = self.analysis.update(&self.buffers, path) else { return vec![] };
         let index = &self.analysis.index;
-        let finding = |diagnostic: &Diagnostic| Finding {
-            diagnostic: diagnostic.clone(),
-            places: diagnostic.labels.iter().map(|label| index.locate(label.span)).collect(),
-        };
-        let files = index.reachable(module).into_iter().filter_map(|module| {
-            let findings = index.files[module].diagnostics.iter().map(finding);
-            Some((index.modules.all[module].path.clone()?, findings.collect()))
-        });
-        files.collect()
+        let mut files = Vec::new();
+        for module in index.reachable(module) {
+            if let Some(path) = &index.modules.all[module].path {
+                let findings = index.diagnostics[module].iter().map(|found| index.finding(found));
+                files.push((path.clone(), findings.collect()));
+            }
+        }
+        files
     }
 
     /// The edits that format an open file. `None` if it has a syntax error.

@@ -4,14 +4,14 @@
 use std::path::Path;
 
 use super::index::Index;
-use super::{Kind, Range, Workspace};
-use crate::elaborate::is_type_name;
+use super::{Category, Range, Workspace};
+use crate::resolve::is_type_name;
 use crate::source::Span;
 use crate::syntax::tree::{Member, Statement, StatementKind, TypeExpr, TypeKind};
 
 pub struct Symbol {
     pub name: String,
-    pub kind: Kind,
+    pub category: Category,
     pub whole: Range,
     /// The part of `whole` that names it.
     pub head: Range,
@@ -36,22 +36,26 @@ impl Outline<'_> {
     fn statement(&self, statement: &Statement) -> Vec<Symbol> {
         let whole = statement.span;
         vec![match &statement.kind {
-            StatementKind::Fn(name, _) => self.symbol(Kind::Function, name.span, whole),
+            StatementKind::Fn(name, _) => self.symbol(Category::Function, name.span, whole),
             StatementKind::Trait(name, written) => Symbol {
                 children: written.members.iter().flat_map(|member| self.member(member)).collect(),
-                ..self.symbol(Kind::Trait, name.span, whole)
+                ..self.symbol(Category::Trait, name.span, whole)
             },
             StatementKind::Type(alias) => Symbol {
                 children: self.fields(&alias.body),
-                ..self.symbol(Kind::Alias, alias.name.span, whole)
+                ..self.symbol(Category::Alias, alias.name.span, whole)
             },
-            StatementKind::Test(name, _) => {
-                Symbol { name: format!("test \"{name}\""), ..self.symbol(Kind::Test, whole, whole) }
-            }
+            StatementKind::Test(name, _) => Symbol {
+                name: format!("test \"{name}\""),
+                ..self.symbol(Category::Test, whole, whole)
+            },
             _ => {
-                let kind = |name| if is_type_name(name) { Kind::Alias } else { Kind::Variable };
+                let category =
+                    |name| if is_type_name(name) { Category::Alias } else { Category::Variable };
                 let names = statement.declared_names().into_iter();
-                return names.map(|name| self.symbol(kind(name.name), name.span, whole)).collect();
+                return names
+                    .map(|name| self.symbol(category(name.name), name.span, whole))
+                    .collect();
             }
         }]
     }
@@ -60,7 +64,7 @@ impl Outline<'_> {
         match member {
             Member::Clause { clause, .. } | Member::Default { clause, .. } => {
                 vec![self.symbol(
-                    Kind::Member,
+                    Category::Member,
                     clause.head_span,
                     clause.head_span.to(clause.body.span),
                 )]
@@ -83,15 +87,15 @@ impl Outline<'_> {
         });
         records
             .flatten()
-            .map(|(label, ty)| self.symbol(Kind::Member, label.span, label.span.to(ty.span)))
+            .map(|(label, ty)| self.symbol(Category::Member, label.span, label.span.to(ty.span)))
             .collect()
     }
 
-    fn symbol(&self, kind: Kind, head: Span, whole: Span) -> Symbol {
+    fn symbol(&self, category: Category, head: Span, whole: Span) -> Symbol {
         let [head_range, whole] = [head, whole].map(|span| self.index.range(self.module, span));
         Symbol {
             name: self.index.sources.excerpt(head),
-            kind,
+            category,
             whole,
             head: head_range,
             children: vec![],

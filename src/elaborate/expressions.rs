@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::heads::Closed;
-use super::problem::{Joining, Merging, NameProblem, Reason, TypeProblem};
-use super::scope::{Declared, Meaning, Scope};
+use super::problem::{Joining, Merging, Reason, TypeProblem};
+use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Clause, Primitive, Term, TermKind};
 use crate::source::{Name, Span};
@@ -81,10 +81,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Bool(truth) => Typed::new(Term::truth(*truth), Type::BOOL),
             ExprKind::Interpolation(parts) => self.interpolation(parts, scope),
-            ExprKind::Name(name) => match scope.values.get(name) {
-                Some(declared) => self.value(Ident { name: *name, span }, declared),
-                None => self.refuse(span, &[], NameProblem::UnknownValue(*name, scope.clone())),
-            },
+            ExprKind::Name(name) => self.value(Ident { name: *name, span }, scope),
             ExprKind::Tag(tag, items) => self.tag(tag.name, items, span, expectation, scope),
             ExprKind::Tuple(items) => self.tuple(items, expectation, scope),
             ExprKind::List(items) => self.list(items, span, expectation, scope),
@@ -119,26 +116,6 @@ impl<'a> Elaborator<'a> {
             ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
             ExprKind::For(pattern, list, body) => self.for_loop(pattern, list, body, scope),
         }
-    }
-
-    pub(super) fn value(
-        &mut self,
-        Ident { name, span }: Ident,
-        declared: &Declared<Meaning>,
-    ) -> Typed {
-        let typed = match declared.meaning {
-            Meaning::Value(var, ty) => Typed::new(Term::var(var), ty),
-            Meaning::Cell(var, ty) => {
-                Typed::new(Term::primitive(Primitive::CellGet, &[ty], vec![Term::var(var)]), ty)
-            }
-            Meaning::Definition(id) => self.definition(id, span),
-            Meaning::Module(_) | Meaning::Primitives => {
-                self.refuse(span, &[], NameProblem::ModuleAsValue(name))
-            }
-            Meaning::Broken => Typed::error(),
-        };
-        self.log.name(span, typed.ty, declared.span);
-        typed
     }
 
     /// What is expected of each argument of `head`. Only where there is one way to fit is that more
@@ -236,7 +213,7 @@ impl<'a> Elaborator<'a> {
             let value = self.annotated(value, ty.as_ref(), expectation, scope);
             let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
             let origin = Origin::definition(label.span);
-            self.log.name(label.span, member, Some(label.span));
+            self.log.label(label.span, member, Some(label.span), None);
             clauses.push(Closed {
                 clause: Clause {
                     place: self.place(label.span),

@@ -1,5 +1,8 @@
 //! Recursive groups of `fn` and `trait` declarations.
 //!
+//! A definition is first *opened*, which elaborates its heads, and then *checked*, which elaborates
+//! its bodies. A use of it needs only its type, so it forces no more steps than give one.
+//!
 //! Invariant: a definition is opened and checked once, when it is first needed. Its body is checked
 //! early only if its annotations do not give its type, so `needs-annotation` means a cycle in which
 //! nothing does.
@@ -13,7 +16,8 @@ use super::scope::{Meaning, Scope};
 use super::traits::OpenTrait;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Lambda, Term, Var};
-use crate::source::{Name, Span};
+use crate::resolve::{Declaration, is_type_name};
+use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{Clause, Ident, Statement, StatementKind, Trait};
 use crate::types::Type;
@@ -25,8 +29,8 @@ pub struct Definition<'a> {
     scope: Scope,
     state: State<'a>,
     ty: Option<Type>,
-    /// A clause with no result type, and whether it belongs to a trait.
-    untyped: (Option<Span>, bool),
+    /// Why opening it did not give its type.
+    unannotated: Option<Unannotated>,
     /// Kept apart, since the attempt that first needs the definition may be given up.
     log: Log,
 }
@@ -39,32 +43,19 @@ pub struct Finished {
     pub ty: Type,
 }
 
-impl Definition<'_> {
-    pub fn finished(&self) -> Finished {
-        Finished { name: self.name, var: self.var, ty: self.ty.unwrap_or(Type::UNKNOWN) }
-    }
-}
-
-impl From<Finished> for Definition<'_> {
-    fn from(Finished { name, var, ty }: Finished) -> Self {
-        let (scope, log) = Default::default();
-        Definition {
-            name,
-            var,
-            scope,
-            state: State::Busy,
-            ty: Some(ty),
-            untyped: (None, true),
-            log,
-        }
-    }
+/// A clause that has no result type.
+#[derive(Clone, Copy)]
+struct Unannotated {
+    head: Span,
+    is_in_trait: bool,
 }
 
 enum State<'a> {
     Declared(Vec<Part<'a>>),
     Open(Vec<OpenPart<'a>>),
-    Busy,
     Checked(Lambda),
+    /// A step is under way, or the group has taken the result.
+    Taken,
 }
 
 enum Part<'a> {
@@ -77,89 +68,127 @@ enum OpenPart<'a> {
     Trait(Box<OpenTrait<'a>>),
 }
 
+/// How far a definition is to be taken.
+#[derive(Clone, Copy, PartialEq)]
+enum Until {
+    Typed,
+    Checked,
+}
+
+impl<'a> Definition<'a> {
+    fn new(name: Ident, var: Var, scope: Scope, state: State<'a>) -> Definition<'a> {
+        Definition { name, var, scope, state, ty: None, unannotated: None, log: Log::default() }
+    }
+
+    pub fn finished(&self) -> Finished {
+        Finished { name: self.name, var: self.var, ty: self.ty.unwrap_or(Type::UNKNOWN) }
+    }
+}
+
+impl From<Finished> for Definition<'_> {
+    fn from(Finished { name, var, ty }: Finished) -> Self {
+        Definition { ty: Some(ty), ..Definition::new(name, var, Scope::default(), State::Taken) }
+    }
+}
+
 impl<'a> Elaborator<'a> {
+    /// The `letrec` of a group, unless it has only types.
     pub(super) fn group(
         &mut self,
         statements: &'a [Statement],
         scope: &mut Scope,
     ) -> Option<Binding> {
-        let (mut parts, mut broken) = (IndexMap::<Name, (Ident, Vec<Part>)>::new(), Vec::new());
-        for statement in statements {
-            let (name, part) = match &statement.kind {
-                StatementKind::Fn(name, clause) => (*name, Part::Fn(clause)),
-                StatementKind::Trait(name, declared) => (*name, Part::Trait(declared)),
-                StatementKind::Broken(names) => {
-                    broken.extend(names);
-                    continue;
-                }
-                _ => continue,
-            };
-            parts.entry(name.name).or_insert((name, vec![])).1.push(part);
-        }
-        let ids = self.definitions.len()..self.definitions.len() + parts.len();
-        parts
-            .values()
-            .zip(ids.clone())
-            .for_each(|((name, _), id)| scope.declare(*name, Meaning::Definition(id)));
-        broken.into_iter().for_each(|name| scope.declare(name, Meaning::Broken));
-        for (name, parts) in parts.into_values() {
-            let (var, state, log) = (self.fresh(name.name), State::Declared(parts), Log::default());
-            self.definitions.push(Definition {
-                name,
-                var,
-                scope: scope.clone(),
-                state,
-                ty: None,
-                untyped: (None, true),
-                log,
-            });
-        }
-
         let mut functions = Vec::new();
-        for id in ids {
-            self.force(id, |_| true);
+        for id in self.declare_group(statements, scope) {
+            self.force(id, Until::Checked);
             let definition = &mut self.definitions[id];
-            let ty = definition.ty.unwrap_or(Type::UNKNOWN);
+            let Finished { name, var, ty } = definition.finished();
             self.log.append(std::mem::take(&mut definition.log));
-            self.log.name(definition.name.span, ty, Some(definition.name.span));
-            if let State::Checked(lambda) = std::mem::replace(&mut definition.state, State::Busy) {
-                self.library.extend(
-                    self.sources
-                        .file(definition.name.span.file)
-                        .is_std
-                        .then_some((definition.var, ty)),
-                );
-                functions.push((definition.var, ty, lambda));
+            self.log.name(name.span, ty);
+            if let State::Checked(lambda) = std::mem::replace(&mut definition.state, State::Taken) {
+                if self.sources.file(name.span.file).is_std {
+                    self.library.insert(var, ty);
+                }
+                functions.push((var, ty, lambda));
             }
         }
         (!functions.is_empty()).then(|| Binding::functions(functions))
     }
 
-    /// A use of a definition at `span`.
-    pub(super) fn definition(&mut self, id: usize, span: Span) -> Typed {
-        deeper(|| self.force(id, |definition| definition.ty.is_none()));
-        let Definition { name, var, ty, untyped: (clause, is_trait), .. } = self.definitions[id];
-        match ty {
-            Some(ty) => Typed::new(Term::var(var), ty),
-            None => self.refuse(
-                span,
-                &[],
-                TypeProblem::UntypedRecursion { name: name.name, clause, is_trait },
-            ),
+    /// Puts the definitions of a group in `scope`, where each sees them all, and gives their ids.
+    fn declare_group(
+        &mut self,
+        statements: &'a [Statement],
+        scope: &mut Scope,
+    ) -> std::ops::Range<usize> {
+        let mut parts = IndexMap::<Declaration, (Ident, Vec<Part>)>::new();
+        let mut broken: Vec<Ident> = Vec::new();
+        for statement in statements {
+            let (name, part) = match &statement.kind {
+                StatementKind::Fn(name, clause) => (*name, Part::Fn(clause)),
+                StatementKind::Trait(name, written) => (*name, Part::Trait(written)),
+                StatementKind::Broken(names) => {
+                    broken.extend(names.iter().filter(|name| !is_type_name(name.name)));
+                    continue;
+                }
+                _ => continue,
+            };
+            let (_, known) = parts.entry(self.declaration(name)).or_insert((name, vec![]));
+            known.push(part);
         }
+
+        let ids = self.definitions.len()..self.definitions.len() + parts.len();
+        for (&declaration, id) in parts.keys().zip(ids.clone()) {
+            scope.values.insert(declaration, Meaning::Definition(id));
+        }
+        // One clause with a syntax error leaves the type of the whole function unknown.
+        for name in broken {
+            scope.values.insert(self.declaration(name), Meaning::Broken);
+        }
+        for (name, parts) in parts.into_values() {
+            let var = self.fresh(name.name);
+            self.definitions.push(Definition::new(
+                name,
+                var,
+                scope.clone(),
+                State::Declared(parts),
+            ));
+        }
+        ids
     }
 
-    /// Takes a definition through its states for as long as it `needs_more`.
-    fn force(&mut self, id: usize, needs_more: fn(&Definition) -> bool) {
-        while needs_more(&self.definitions[id]) {
-            let (mark, scope) = (self.log.mark(), self.definitions[id].scope.clone());
-            self.definitions[id].state =
-                match std::mem::replace(&mut self.definitions[id].state, State::Busy) {
-                    State::Declared(parts) => State::Open(self.open_definition(id, parts, &scope)),
-                    State::Open(parts) => State::Checked(self.check_definition(id, parts, &scope)),
-                    finished => return self.definitions[id].state = finished,
-                };
-            self.definitions[id].log.append(self.log.take_since(mark));
+    /// A use of a definition at `span`.
+    pub(super) fn definition(&mut self, id: usize, span: Span) -> Typed {
+        deeper(|| self.force(id, Until::Typed));
+        let Definition { name, var, ty, unannotated, .. } = self.definitions[id];
+        if let Some(ty) = ty {
+            return Typed::new(Term::var(var), ty);
+        }
+        // With no such clause, the use is in what a trait extends, which is needed to open it.
+        let problem = TypeProblem::UntypedRecursion {
+            name: name.name,
+            clause: unannotated.map(|clause| clause.head),
+            is_trait: unannotated.is_none_or(|clause| clause.is_in_trait),
+        };
+        self.refuse(span, &[], problem)
+    }
+
+    /// Takes a definition through its states. It stops short if it meets a step that is under way.
+    fn force(&mut self, id: usize, until: Until) {
+        while until == Until::Checked || self.definitions[id].ty.is_none() {
+            let mark = self.log.mark();
+            let scope = self.definitions[id].scope.clone();
+            let next = match std::mem::replace(&mut self.definitions[id].state, State::Taken) {
+                State::Declared(parts) => State::Open(self.open_definition(id, parts, &scope)),
+                State::Open(parts) => State::Checked(self.check_definition(id, parts, &scope)),
+                last => {
+                    self.definitions[id].state = last;
+                    return;
+                }
+            };
+            let definition = &mut self.definitions[id];
+            definition.state = next;
+            definition.log.append(self.log.take_since(mark));
         }
     }
 
@@ -170,37 +199,39 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Vec<OpenPart<'a>> {
         let owner = Some(self.definitions[id].name.name);
-        let (mut opened, mut signatures) = (Vec::new(), Vec::new());
+        let mut opened = Vec::new();
+        let mut signatures: Vec<Result<Type, Unannotated>> = Vec::new();
         for part in parts {
-            let (part, signature) = match part {
+            match part {
                 Part::Fn(clause) => {
                     let open = self.open_clause(clause, owner, Expectation::Nothing, false, scope);
-                    let signature = self.signature(&open).ok_or((Some(clause.head_span), false));
-                    (OpenPart::Fn(open), signature)
+                    let unannotated = Unannotated { head: clause.head_span, is_in_trait: false };
+                    signatures.push(self.signature(&open).ok_or(unannotated));
+                    opened.push(OpenPart::Fn(open));
                 }
-                Part::Trait(declared) => {
-                    let mut open = self.open_trait(declared, owner, Expectation::Nothing, scope);
-                    let signature =
-                        self.trait_signature(&mut open).map_err(|member| (Some(member), true));
-                    (OpenPart::Trait(Box::new(open)), signature)
+                Part::Trait(written) => {
+                    let mut open = self.open_trait(written, owner, Expectation::Nothing, scope);
+                    let unannotated = |head: Span| Unannotated { head, is_in_trait: true };
+                    signatures.push(self.trait_signature(&mut open).map_err(unannotated));
+                    opened.push(OpenPart::Trait(Box::new(open)));
                 }
-            };
-            opened.push(part);
-            signatures.push(signature);
+            }
         }
-        match signatures.into_iter().collect::<Result<Vec<Type>, _>>() {
+        match signatures.into_iter().collect::<Result<Vec<Type>, Unannotated>>() {
             Ok(signatures) => self.definitions[id].ty = Some(self.types.and(signatures)),
-            Err(untyped) => self.definitions[id].untyped = untyped,
+            Err(clause) => self.definitions[id].unannotated = Some(clause),
         }
         opened
     }
 
     fn check_definition(&mut self, id: usize, parts: Vec<OpenPart<'a>>, scope: &Scope) -> Lambda {
-        let clauses = parts.into_iter().map(|part| match part {
-            OpenPart::Fn(open) => self.close_clause(&open, scope),
-            OpenPart::Trait(open) => self.close_trait(*open),
-        });
-        let clauses = clauses.collect();
+        let mut clauses = Vec::new();
+        for part in parts {
+            clauses.push(match part {
+                OpenPart::Fn(open) => self.close_clause(&open, scope),
+                OpenPart::Trait(open) => self.close_trait(*open),
+            });
+        }
         let (lambda, ty) = self.lambda_of(clauses, Merging::Clauses, scope);
         self.definitions[id].ty = Some(ty);
         lambda

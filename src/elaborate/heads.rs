@@ -2,13 +2,13 @@
 
 use super::patterns::{Pat, PatKind};
 use super::problem::{FormProblem, Reason, TypeProblem};
-use super::scope::{Scope, TypeParam};
+use super::scope::{Scope, TypeParam, Variable};
 use super::type_exprs::Pass;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Binding, Clause, Copattern, Term, Var};
+use crate::kernel::{self, Binding, Clause, Copattern, Term};
 use crate::source::Span;
 use crate::stack::deeper;
-use crate::syntax::tree::{self, Frame, Ident};
+use crate::syntax::tree::{self, Frame};
 use crate::types::{Arrow, Origin, Type};
 
 /// Frames that are waiting for their body.
@@ -17,7 +17,7 @@ pub struct Head {
     /// Each copattern, with the bindings that take its argument apart.
     steps: Vec<(Copattern, Vec<Binding>)>,
     type_params: Vec<TypeParam>,
-    names: Vec<(Ident, Var, Type)>,
+    names: Vec<Variable>,
     /// The step and the place of each written label, and what was expected before it.
     labels: Vec<(usize, Span, Option<Type>)>,
     pub origin: Origin,
@@ -47,9 +47,7 @@ impl Head {
 
     /// The scope of the body.
     pub fn enter(&self, outer: &Scope) -> Scope {
-        let mut scope = outer.with(&self.names);
-        self.type_params.iter().for_each(|&param| scope.declare_param(param));
-        scope
+        outer.with(&self.names).with_params(&self.type_params)
     }
 }
 
@@ -63,7 +61,7 @@ impl Elaborator<'_> {
                     head.push(kernel::Pattern::Var(None, Type::UNKNOWN));
                 }
                 Frame::Types(params) => {
-                    self.check_type_params(params, false);
+                    self.check_type_params(params);
                     for param in params {
                         let inherited = self.expected_bound(head.rest).map(|(_, bound)| bound);
                         let param = self.type_param(Pass::Check, param, inherited, &mut scope);

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::problem::{NameProblem, Reason};
-use super::scope::{Meaning, Scope};
+use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Primitive, Term, TermKind};
+use crate::resolve::Referent;
 use crate::syntax::tree::{Expr, ExprKind};
 use crate::types::{Head, Type};
 
@@ -55,18 +56,15 @@ impl<'a> Elaborator<'a> {
             (callee, &[][..])
         };
         let ExprKind::Project(holder, label) = &*head.kind else { return None };
-        let ExprKind::Name(name) = &*holder.kind else { return None };
-        let Meaning::Primitives = scope.values.get(name)?.meaning else { return None };
+        if self.resolutions.referent(holder.span) != Referent::Primitives {
+            return None;
+        }
 
         let type_args: Vec<Type> = written.iter().flatten().map(|ty| self.ty(ty, scope)).collect();
         let primitive = Primitive::named(&label.name);
         let signature = primitive.and_then(|known| known.signature(&type_args, self.types));
         let (Some(primitive), Some((params, result))) = (primitive, signature) else {
-            return Some(self.refuse(
-                label.span,
-                &[],
-                NameProblem::UnknownValue(label.name, Scope::default()),
-            ));
+            return Some(self.refuse(label.span, &[], NameProblem::UnknownPrimitive(label.name)));
         };
         let mut args = args.iter();
         let mut terms = Vec::new();

@@ -5,7 +5,6 @@
 use indexmap::IndexMap;
 
 use super::clauses::first_label;
-use super::log::Mark;
 use super::problem::{Lint, Reason};
 use super::scope::Scope;
 use super::{Elaborator, Expectation};
@@ -154,9 +153,8 @@ impl Elaborator<'_> {
             })
     }
 
-    /// In a trait, `let (a, b) = e` is a member named `let`. The names in its body have been logged
-    /// since `mark`.
-    pub(super) fn lint_member(&mut self, clause: &Clause, declared: Type, mark: Mark) {
+    /// In a trait, `let (a, b) = e` is a member named `let`.
+    pub(super) fn lint_member(&mut self, clause: &Clause, declared: Type) {
         let ([Frame::Label(label), Frame::Value(pattern)], None) =
             (&clause.frames[..], &clause.result)
         else {
@@ -168,9 +166,7 @@ impl Elaborator<'_> {
         };
         let is_spaced =
             self.sources.text(clause.head_span)[keyword.len()..].starts_with(char::is_whitespace);
-        let is_parameter = |place: Span| pattern.span.contains(place);
-        let uses_parameter =
-            self.log.names_since(mark).iter().any(|used| used.definition.is_some_and(is_parameter));
+        let uses_parameter = self.resolutions.uses_any(clause.body.span, pattern.span);
         if self.types.project(declared, keyword).is_none() && (is_spaced || !uses_parameter) {
             self.report(label.span, Lint::KeywordMember(keyword));
         }

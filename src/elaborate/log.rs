@@ -9,6 +9,7 @@ use crate::types::Type;
 pub struct NameUse {
     pub span: Span,
     pub ty: Type,
+    /// For a label, the first clause that defines it. `resolve` has the declaration of a name.
     pub definition: Option<Span>,
     /// For a label, the type that it is taken from, or that its clause is checked against.
     pub holder: Option<Type>,
@@ -27,8 +28,8 @@ pub struct Mark {
 }
 
 impl Log {
-    pub fn name(&mut self, span: Span, ty: Type, definition: Option<Span>) {
-        self.names.push(NameUse { span, ty, definition, holder: None });
+    pub fn name(&mut self, span: Span, ty: Type) {
+        self.label(span, ty, None, None);
     }
 
     pub fn label(&mut self, span: Span, ty: Type, definition: Option<Span>, holder: Option<Type>) {
@@ -41,10 +42,6 @@ impl Log {
 
     pub fn problems_since(&mut self, mark: Mark) -> &mut [(Span, Problem)] {
         &mut self.problems[mark.problems..]
-    }
-
-    pub fn names_since(&self, mark: Mark) -> &[NameUse] {
-        &self.names[mark.names..]
     }
 
     pub fn has_error_since(&self, mark: Mark) -> bool {

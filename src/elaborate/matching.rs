@@ -11,15 +11,15 @@ use super::chain::Link;
 use super::decisions::{Decisions, Plan, Reaching, Subtree, Tree};
 use super::patterns::{Pat, PatKind, plain_name};
 use super::problem::{Joining, MatchProblem, Reason, TypeProblem};
-use super::scope::Scope;
+use super::scope::{Scope, Variable};
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Binding, Clause, Primitive, Term, Var};
+use crate::kernel::{self, Binding, Clause, Primitive, Term};
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Expr, Ident};
 use crate::types::Type;
 
-pub type Names = Vec<(Ident, Var, Type)>;
+pub type Names = Vec<Variable>;
 
 struct Arm {
     names: Names,
@@ -54,12 +54,7 @@ impl<'a> Elaborator<'a> {
                 self.report_unreached(pattern, &found, position, subject_type);
             }
             let (names, ways) = self.variables(pattern, &found, position);
-            let mut inner = scope.with(&names);
-            pattern.each_written_name(&mut |written| {
-                if !inner.values.contains_key(&written.name) {
-                    inner.one_sided.insert(written.name, written.span);
-                }
-            });
+            let inner = scope.with(&names);
             let guard = arm.guard.as_ref().map(|guard| {
                 self.expr(guard, Expectation::Type(Type::BOOL, Reason::Condition), &inner).term
             });
@@ -112,8 +107,7 @@ impl<'a> Elaborator<'a> {
                 annotation.map_or(value.ty, |ty| self.types.trace_members(ty, value.ty, None));
             let (ty, var) =
                 (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
-            name.iter().for_each(|name| self.log.name(name.span, ty, Some(name.span)));
-            return name.into_iter().map(|name| (name, var, ty)).collect();
+            return name.into_iter().map(|name| self.variable(name, var, ty)).collect();
         }
         let (ty, subject) = (value.ty, self.bind("subject", value, bindings));
         let (plan, mut found) = self.decide(subject, ty, &[(pattern.clone(), false)], true);
@@ -125,7 +119,7 @@ impl<'a> Elaborator<'a> {
             Plan::Tree(tree) => tree,
             Plan::Chain(chain) => {
                 let whole = names_pattern(&names);
-                let body = Term::tuple(names.iter().map(|&(_, var, _)| Term::var(var)).collect());
+                let body = Term::tuple(names.iter().map(|name| Term::var(name.var)).collect());
                 let result = whole.ty(self.types);
                 let link = Link { arm: 0, names: &names, guard: None, body };
                 bindings.push(Binding::Let(
@@ -211,8 +205,8 @@ impl<'a> Elaborator<'a> {
             ways.iter_mut().zip(&reaching).for_each(|(way, one)| way.push(one.value.term.clone()));
             let ty =
                 if found.is_broken { Type::UNKNOWN } else { self.variable_type(name, &reaching) };
-            self.log.name(name.span, ty, Some(name.span));
-            names.push((name, self.fresh(name.name), ty));
+            let var = self.fresh(name.name);
+            names.push(self.variable(name, var, ty));
         }
         (names, ways)
     }
@@ -244,7 +238,7 @@ impl<'a> Elaborator<'a> {
 
 pub fn names_pattern(names: &Names) -> kernel::Pattern {
     kernel::Pattern::tuple(
-        names.iter().map(|&(_, var, ty)| kernel::Pattern::var(var, ty)).collect(),
+        names.iter().map(|name| kernel::Pattern::var(name.var, name.ty)).collect(),
     )
 }
 
@@ -257,7 +251,9 @@ fn lets(names: &Names, values: &[Term]) -> Vec<Binding> {
     names
         .iter()
         .zip(values)
-        .map(|(&(_, var, ty), value)| Binding::Let(kernel::Pattern::var(var, ty), value.clone()))
+        .map(|(&Variable { var, ty, .. }, value)| {
+            Binding::Let(kernel::Pattern::var(var, ty), value.clone())
+        })
         .collect()
 }
 

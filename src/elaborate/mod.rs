@@ -1,4 +1,4 @@
-//! Surface to kernel: names, inference, and the desugaring of clauses, traits and `match`.
+//! Surface to kernel: inference, and the desugaring of clauses, traits and `match`.
 //!
 //! Invariant: an error never stops the work. What has one gets the type `UNKNOWN`, which fits
 //! everywhere, and a problem that involves that type goes unreported. If nothing is reported, the
@@ -16,13 +16,14 @@ mod expressions;
 mod generics;
 mod groups;
 mod heads;
-mod imports;
 mod library;
+mod linking;
 mod lints;
 mod log;
 mod matching;
 mod merges;
 mod messages;
+mod names;
 mod operators;
 mod overloads;
 mod patterns;
@@ -42,16 +43,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostics::Diagnostic;
 use crate::kernel::{Binding, Call, Pattern, Program, Term, Var};
 use crate::modules::Module;
-use crate::source::{FileId, Name, Sources, Span};
+use crate::resolve::Resolutions;
+use crate::source::{Name, Sources, Span};
 use crate::types::{Precision, Type, Types};
 use log::Log;
 use problem::{Problem, Reason};
 
 pub use context::Context;
-pub use imports::{is_type_name, module_name};
+pub use linking::Answer;
 pub use log::NameUse;
 pub use messages::word_shortage;
-pub use statements::runs;
 
 /// What is wanted of the entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,14 +64,22 @@ pub enum Goal {
     Input,
 }
 
+/// A program, as the earlier phases leave it.
+#[derive(Clone, Copy)]
+pub struct Resolved<'a> {
+    /// The first is the prelude and the last is the entry.
+    pub modules: &'a [Module],
+    pub resolutions: &'a Resolutions,
+    pub sources: &'a Sources,
+}
+
 #[derive(Default)]
 pub struct Elaborated {
     /// Meaningful only if no diagnostic is an error.
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
     pub names: Vec<NameUse>,
-    /// The variable that holds the last expression of a [`Goal::Input`].
-    pub answer: Option<(Var, Type)>,
+    pub answer: Option<Answer>,
     /// Each trait or `new` that was refused for what it lacks, as a trait that requires that.
     pub incomplete: Vec<(Span, Type)>,
 }
@@ -85,52 +94,50 @@ impl Elaborated {
     }
 }
 
-/// Elaborates those of `modules` that `context` has not seen. The first is the prelude and the last
-/// is the entry.
+/// Elaborates the modules that `context` has not seen.
 ///
 /// A program may count on a coarse type, as when it shows a list of records whose methods differ.
 /// So if the fine types give errors, and the coarse ones take some away and add none, those are
 /// used.
 pub fn elaborate(
-    modules: &[Module],
+    resolved: Resolved,
     goal: Goal,
     context: &mut Context,
-    sources: &Sources,
     types: &mut Types,
 ) -> Elaborated {
     let mut coarse_context = context.clone();
     types.set_precision(Precision::Fine);
-    let mut fine = elaborate_once(modules, goal, context, sources, types);
+    let mut fine = elaborate_once(resolved, goal, context, types);
     let errors = fine.error_places();
     if errors.is_empty() || !types.has_refined() {
         return fine;
     }
     types.set_precision(Precision::Coarse);
-    let coarse = elaborate_once(modules, goal, &mut coarse_context, sources, types);
+    let coarse = elaborate_once(resolved, goal, &mut coarse_context, types);
     let remaining = coarse.error_places();
     if remaining.len() < errors.len() && remaining.is_subset(&errors) {
         *context = coarse_context;
         return coarse;
     }
-    precision::explain_conflict(&mut fine, &coarse, sources, types);
+    precision::explain_conflict(&mut fine, &coarse, resolved.sources, types);
     fine
 }
 
 fn elaborate_once(
-    modules: &[Module],
+    Resolved { modules, resolutions, sources }: Resolved,
     goal: Goal,
     context: &mut Context,
-    sources: &Sources,
     types: &mut Types,
 ) -> Elaborated {
     let modules = &modules[context.modules.len()..];
     let Some((entry, imported)) = modules.split_last() else { return Elaborated::default() };
     let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
     types.allow_for(bytes);
-    let Context { var_count, modules, definitions, library, scope } = std::mem::take(context);
+    let Context { var_count, modules, definitions, library, mut scope } = std::mem::take(context);
     let mut elaborator = Elaborator {
         types,
         sources,
+        resolutions,
         log: Log::default(),
         var_count,
         modules,
@@ -143,28 +150,30 @@ fn elaborate_once(
         objects: vec![],
         updates: vec![],
         joins: vec![],
-        declared: FxHashMap::default(),
-        partly_imported: FxHashSet::default(),
         latest: Span::new(entry.file, 0, 0),
     };
-    imported.iter().for_each(|module| drop(elaborator.module(module, None)));
-    let (entry_scope, answer) = elaborator.module(entry, (goal == Goal::Input).then_some(&scope));
+    for module in imported {
+        elaborator.module(module, Goal::Program, &mut scope);
+    }
+    let answer = elaborator.module(entry, goal, &mut scope);
     let program = elaborator.link(goal);
-    let (incomplete, diagnostics) = (elaborator.log.incomplete(), elaborator.diagnostics());
+    let incomplete = elaborator.log.incomplete();
+    let diagnostics = elaborator.diagnostics();
     elaborator.types.refuel(u64::MAX);
+
     let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
     let definitions = definitions.iter().map(groups::Definition::finished).collect();
-    *context =
-        Context { var_count, modules, definitions, library, scope: scope.under(entry_scope) };
+    *context = Context { var_count, modules, definitions, library, scope };
     Elaborated { program, diagnostics, names: log.names, answer, incomplete }
 }
 
 struct Elaborator<'a> {
     types: &'a mut Types,
     sources: &'a Sources,
+    resolutions: &'a Resolutions,
     log: Log,
     var_count: u32,
-    modules: Vec<imports::Checked>,
+    modules: Vec<linking::Unlinked>,
     /// Every `fn` and `trait` that has been declared.
     definitions: Vec<groups::Definition<'a>>,
     /// Where each member that has been taken is defined.
@@ -184,10 +193,6 @@ struct Elaborator<'a> {
     updates: Vec<merges::Update>,
     /// The joins of unlike types, which explain a member that is missing later.
     joins: Vec<control::Join>,
-    /// The last declaration of each name in each file, for one that is used too early.
-    declared: FxHashMap<(FileId, Name), Span>,
-    /// The modules that each file imports only names from.
-    partly_imported: FxHashSet<(FileId, Name)>,
     /// The last place that was reached within the limits.
     latest: Span,
 }

@@ -74,14 +74,13 @@ impl<'a> Elaborator<'a> {
     }
 
     fn assign(&mut self, target: &'a Expr, value: &'a Expr, scope: &Scope) -> Typed {
-        let declared = if let ExprKind::Name(name) = &*target.unwrapped().kind {
-            scope.values.get(name)
-        } else {
-            None
-        };
-        let span = declared.and_then(|declared| declared.span);
-        if let Some(Meaning::Cell(cell, ty)) = declared.map(|declared| declared.meaning) {
-            self.log.name(target.span, ty, span);
+        let name = Some(target.unwrapped()).filter(|name| matches!(*name.kind, ExprKind::Name(_)));
+        let declaration = name.and_then(|name| self.resolutions.declaration(name.span));
+        let span = declaration.map(|declaration| declaration.span);
+        if let Some(name) = name
+            && let Some(Meaning::Cell(cell, ty)) = self.meaning(name.span, scope)
+        {
+            self.log.name(name.span, ty);
             let value = self.expr(value, Expectation::Type(ty, Reason::Variable(span)), scope);
             return Typed::new(
                 Term::primitive(Primitive::CellSet, &[ty], vec![Term::var(cell), value.term]),

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::problem::{FormProblem, TypeProblem};
-use super::scope::Scope;
+use super::scope::{Scope, Variable};
 use super::{Elaborator, Typed};
-use crate::kernel::{self, Binding, Term, Var};
+use crate::kernel::{self, Binding, Term};
 use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::syntax::tree::{Ident, Pattern, PatternKind};
@@ -77,16 +77,6 @@ impl Pat {
     pub fn mentions(&self, tag: Name) -> bool {
         matches!(self.kind, PatKind::Tag(own, _) if own == tag)
             || self.children().iter().any(|child| deeper(|| child.mentions(tag)))
-    }
-
-    /// Calls `visit` on each variable that is written in it, on any side of a `p | q`.
-    pub fn each_written_name(&self, visit: &mut impl FnMut(Ident)) {
-        if let PatKind::Bind(name, _) = self.kind {
-            visit(name);
-        }
-        for child in self.children() {
-            deeper(|| child.each_written_name(visit));
-        }
     }
 
     /// The variables that it binds. Of `p | q`, those are the ones that both sides bind.
@@ -209,7 +199,7 @@ impl Elaborator<'_> {
         &mut self,
         pattern: &Rc<Pat>,
         hint: Option<Type>,
-        names: &mut Vec<(Ident, Var, Type)>,
+        names: &mut Vec<Variable>,
         bindings: &mut Vec<Binding>,
     ) -> kernel::Pattern {
         if let Some((head, items)) = constructor(pattern) {
@@ -230,8 +220,7 @@ impl Elaborator<'_> {
             Some(None) => kernel::Pattern::Var(None, ty),
             Some(Some(name)) => {
                 let var = self.fresh(name.name);
-                self.log.name(name.span, ty, Some(name.span));
-                names.push((name, var, ty));
+                names.push(self.variable(name, var, ty));
                 kernel::Pattern::var(var, ty)
             }
             None => {

@@ -17,13 +17,16 @@ pub enum Problem {
 }
 
 pub enum NameProblem {
-    UnknownValue(Name, Scope),
-    UnknownType(Name, Scope),
-    UnknownModule(Name, Scope),
-    NotInModule { name: Name, module: usize },
-    Private { name: Name, declared: Span },
+    /// `resolve` has the reason. `is_member` tells that the enclosing trait has a member so named.
+    Unresolved {
+        name: Name,
+        is_member: bool,
+    },
+    UnknownPrimitive(Name),
     ModuleAsValue(Name),
-    NotAVariable { declared: Option<Span> },
+    NotAVariable {
+        declared: Option<Span>,
+    },
 }
 
 /// Something that parses, but not where it stands.

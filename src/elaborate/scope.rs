@@ -1,10 +1,14 @@
-//! What names mean at one point of a program. A scope is persistent, so extending it leaves the
-//! original as it was.
+//! The typing environment: what each declaration in scope stands for.
+//!
+//! Which declaration a name refers to is settled by `resolve`, so nothing here goes by spelling,
+//! and nothing is ever shadowed or removed. A scope is persistent: extending it leaves the original
+//! as it was.
 
 use std::rc::Rc;
 
 use crate::kernel::Var;
-use crate::source::{Name, Span};
+use crate::resolve::{BuiltIn, Declaration};
+use crate::source::Name;
 use crate::syntax::tree::Ident;
 use crate::types::{AliasId, Head, Type, TypeVar};
 
@@ -12,24 +16,13 @@ type Map<K, V> = im::GenericHashMap<K, V, rustc_hash::FxBuildHasher, im::shared_
 
 #[derive(Clone, Default)]
 pub struct Scope {
-    pub values: Map<Name, Declared<Meaning>>,
-    pub types: Map<Name, Declared<TypeMeaning>>,
-    /// For `module.Type`, which a value of the same name does not hide. `None` is an import that
-    /// failed.
-    pub modules: Map<Name, Option<usize>>,
+    pub values: Map<Declaration, Meaning>,
+    pub types: Map<Declaration, TypeMeaning>,
     pub type_vars: Rc<[TypeVar]>,
     /// The variable that holds the descriptor of each `Data` variable.
     pub descriptors: Map<TypeVar, Var>,
-    /// The members of the enclosing trait.
+    /// The members of the enclosing trait, for a message about one that is used without `self`.
     pub siblings: Rc<[Name]>,
-    /// The names that only some sides of a `p | q` bind, each at one that does.
-    pub one_sided: Map<Name, Span>,
-}
-
-#[derive(Clone)]
-pub struct Declared<T> {
-    pub meaning: T,
-    pub span: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,10 +32,7 @@ pub enum Meaning {
     Cell(Var, Type),
     /// A `fn` or a `trait`, whose type is found when it is first needed.
     Definition(usize),
-    Module(usize),
-    /// `primitive`, in the standard library.
-    Primitives,
-    /// Declared by something that has an error.
+    /// Declared by a statement that has a syntax error.
     Broken,
 }
 
@@ -54,6 +44,15 @@ pub enum TypeMeaning {
     Alias(Rc<Alias>),
     /// An alias, as seen from the parameters of its own cycle.
     Unfinished,
+}
+
+/// A variable of a pattern.
+#[derive(Clone, Copy)]
+pub struct Variable {
+    pub name: Ident,
+    pub declaration: Declaration,
+    pub var: Var,
+    pub ty: Type,
 }
 
 #[derive(Clone)]
@@ -71,65 +70,61 @@ pub struct Alias {
 
 #[derive(Clone, Copy)]
 pub struct TypeParam {
-    /// `None` for one that the expected type supplied.
-    pub name: Option<Ident>,
+    /// `None` for one that the expected type supplied, which the source cannot name.
+    pub declaration: Option<Declaration>,
     pub var: TypeVar,
     pub ty: Type,
     pub descriptor: Option<Var>,
 }
 
 impl Scope {
-    pub fn built_in() -> Scope {
-        let plain = [
-            ("Int", Type::INT),
-            ("Float", Type::FLOAT),
-            ("Char", Type::CHAR),
-            ("String", Type::STRING),
-            ("Bool", Type::BOOL),
-            ("Top", Type::TOP),
-            ("Never", Type::NEVER),
-        ];
-        let collections =
-            [("List", Head::List, 1), ("Map", Head::Map, 2), ("Array", Head::Array, 1)];
-        let plain = plain.into_iter().map(|(name, ty)| (name, TypeMeaning::Is(ty)));
-        let collections =
-            collections.map(|(name, head, arity)| (name, TypeMeaning::Collection(head, arity)));
-        let types = plain
-            .chain(collections)
-            .map(|(name, meaning)| (Name::from(name), Declared { meaning, span: None }));
-        Scope { types: types.collect(), ..Scope::default() }
-    }
-
-    /// The top-level names of both, where those of `later` win.
-    pub fn under(mut self, later: Scope) -> Scope {
-        if self.types.is_empty() {
-            return later;
-        }
-        self.values.extend(later.values);
-        self.types.extend(later.types);
-        self.modules.extend(later.modules);
-        self
-    }
-
-    pub fn declare(&mut self, name: Ident, meaning: Meaning) {
-        self.values.insert(name.name, Declared { meaning, span: Some(name.span) });
-    }
-
-    pub fn declare_type(&mut self, name: Ident, meaning: TypeMeaning) {
-        self.types.insert(name.name, Declared { meaning, span: Some(name.span) });
-    }
-
     pub fn declare_param(&mut self, param: TypeParam) {
-        if let Some(name) = param.name {
-            self.declare_type(name, TypeMeaning::Is(param.ty));
+        if let Some(declaration) = param.declaration {
+            self.types.insert(declaration, TypeMeaning::Is(param.ty));
         }
         self.type_vars = self.type_vars.iter().copied().chain([param.var]).collect();
-        self.descriptors.extend(param.descriptor.map(|descriptor| (param.var, descriptor)));
+        if let Some(descriptor) = param.descriptor {
+            self.descriptors.insert(param.var, descriptor);
+        }
     }
 
-    pub fn with(&self, names: &[(Ident, Var, Type)]) -> Scope {
+    pub fn with_params(&self, params: &[TypeParam]) -> Scope {
         let mut scope = self.clone();
-        names.iter().for_each(|&(name, var, ty)| scope.declare(name, Meaning::Value(var, ty)));
+        for &param in params {
+            scope.declare_param(param);
+        }
         scope
+    }
+
+    pub fn with(&self, variables: &[Variable]) -> Scope {
+        let mut scope = self.clone();
+        for variable in variables {
+            scope.values.insert(variable.declaration, Meaning::Value(variable.var, variable.ty));
+        }
+        scope
+    }
+}
+
+impl TypeMeaning {
+    pub fn of_built_in(built_in: BuiltIn) -> TypeMeaning {
+        match built_in {
+            BuiltIn::Int => TypeMeaning::Is(Type::INT),
+            BuiltIn::Float => TypeMeaning::Is(Type::FLOAT),
+            BuiltIn::Char => TypeMeaning::Is(Type::CHAR),
+            BuiltIn::String => TypeMeaning::Is(Type::STRING),
+            BuiltIn::Bool => TypeMeaning::Is(Type::BOOL),
+            BuiltIn::Top => TypeMeaning::Is(Type::TOP),
+            BuiltIn::Never => TypeMeaning::Is(Type::NEVER),
+            BuiltIn::List => TypeMeaning::Collection(Head::List, 1),
+            BuiltIn::Map => TypeMeaning::Collection(Head::Map, 2),
+            BuiltIn::Array => TypeMeaning::Collection(Head::Array, 1),
+        }
+    }
+}
+
+impl Alias {
+    /// What an instance takes arguments for: the parameters, and then the captured variables.
+    pub fn vars(&self) -> impl Iterator<Item = TypeVar> {
+        self.params.iter().map(|param| param.var).chain(self.captured.iter().copied())
     }
 }

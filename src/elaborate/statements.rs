@@ -3,19 +3,9 @@
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Primitive, Term};
+use crate::resolve::runs;
 use crate::syntax::tree::{Expr, Ident, Pattern, Statement, StatementKind, TypeExpr};
-use crate::types::Head;
-
-/// The statements one at a time, except that a recursive group stays together.
-pub fn runs(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
-    statements.chunk_by(|a, b| is_in_group(a) && is_in_group(b))
-}
-
-/// A statement with a syntax error may have been a declaration, so it does not end a group.
-fn is_in_group(statement: &Statement) -> bool {
-    use StatementKind::{Broken, Fn, Trait, Type};
-    matches!(statement.kind, Fn(..) | Trait(..) | Type(_) | Broken(_))
-}
+use crate::types::{Head, Type};
 
 impl<'a> Elaborator<'a> {
     pub(super) fn block(
@@ -24,7 +14,7 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let (mut scope, mut bindings) = (scope.clone(), Vec::new());
+        let mut scope = scope.clone();
         self.declare_aliases(statements, &mut scope);
         let (leading, last) = match statements {
             [leading @ .., Statement { kind: StatementKind::Expr(last), .. }] => {
@@ -32,9 +22,13 @@ impl<'a> Elaborator<'a> {
             }
             _ => (statements, None),
         };
-        runs(leading).for_each(|run| self.run(run, &mut scope, &mut bindings));
+        let mut bindings = Vec::new();
+        for run in runs(leading) {
+            self.run(run, &mut scope, &mut bindings);
+        }
         let result = match (last, statements.last()) {
             (Some(last), _) => self.expr(last, expectation, &scope),
+            // It may have been meant as the block's value.
             (None, Some(Statement { kind: StatementKind::Broken(_), .. })) => Typed::error(),
             (None, _) => Typed::unit(),
         };
@@ -48,22 +42,22 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope,
         bindings: &mut Vec<Binding>,
     ) {
-        for name in run.iter().flat_map(Statement::declared_names) {
-            self.declared.insert((name.span.file, name.name), name.span);
-        }
         match &run[0].kind {
             StatementKind::Expr(expr) => {
-                bindings.push(Binding::discard(self.expr(expr, Expectation::Discard, scope).term))
+                let value = self.expr(expr, Expectation::Discard, scope);
+                bindings.push(Binding::discard(value.term));
             }
-            StatementKind::Let(pattern, value) => self.constant(pattern, value, scope, bindings),
+            StatementKind::Let(pattern, value) => {
+                self.let_statement(pattern, value, scope, bindings);
+            }
             StatementKind::Var(name, ty, value) => {
-                self.variable(*name, ty.as_ref(), value, scope, bindings)
+                self.var_statement(*name, ty.as_ref(), value, scope, bindings);
             }
             _ => bindings.extend(self.group(run, scope)),
         }
     }
 
-    fn constant(
+    fn let_statement(
         &mut self,
         pattern: &Pattern,
         value: &'a Expr,
@@ -74,14 +68,16 @@ impl<'a> Elaborator<'a> {
         let value = match pattern.annotation() {
             Some((ty, span)) => self.ascribed(value, ty, span, scope),
             None => {
-                let shape = self.shape(&pattern, crate::types::Type::HOLE);
+                let shape = self.shape(&pattern, Type::HOLE);
                 self.expr(value, Expectation::Hint(shape), scope)
             }
         };
-        *scope = scope.with(&self.destructure(&pattern, value, bindings));
+        let variables = self.destructure(&pattern, value, bindings);
+        *scope = scope.with(&variables);
     }
 
-    fn variable(
+    /// A `var` is a cell, which each use reads.
+    fn var_statement(
         &mut self,
         name: Ident,
         ty: Option<&TypeExpr>,
@@ -95,7 +91,7 @@ impl<'a> Elaborator<'a> {
             self.types.positive(Head::Cell, &[ty]),
         );
         let var = self.bind(name.name, cell, bindings);
-        self.log.name(name.span, ty, Some(name.span));
-        scope.declare(name, Meaning::Cell(var, ty));
+        self.log.name(name.span, ty);
+        scope.values.insert(self.declaration(name), Meaning::Cell(var, ty));
     }
 }

@@ -14,8 +14,9 @@ use super::problem::{Merging, Reason, TraitProblem};
 use super::scope::{Meaning, Scope};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Term, TermKind, Var};
+use crate::resolve::Declaration;
 use crate::source::{Name, Span};
-use crate::syntax::tree::{Clause, Expr, Ident, Member, Trait};
+use crate::syntax::tree::{Clause, Expr, Member, Trait};
 use crate::types::{Arrow, Origin, Type};
 
 /// A trait whose headings and member heads are elaborated, and whose bodies are not.
@@ -107,7 +108,7 @@ impl<'a> Elaborator<'a> {
         let mut required: Vec<Type> =
             written.requires.iter().map(|ty| self.ty(ty, &scope)).collect();
         required.extend(base.as_ref().map(|base| base.requires));
-        if written.mentions_self() {
+        if self.resolutions.uses_self(written) {
             let (mut annotated, mut overrides) = (Vec::new(), Vec::new());
             for ((is_override, _), open) in
                 written_clauses(written).zip(&clauses).filter(|(_, open)| open.is_annotated)
@@ -313,17 +314,17 @@ impl<'a> Elaborator<'a> {
     pub(super) fn close_trait(&mut self, mut open: OpenTrait<'a>) -> Closed {
         let (mut scope, mut bindings, (this, required)) =
             (open.scope.clone(), Vec::new(), open.this);
-        let named = |name: &str| Ident { name: name.into(), span: open.written.name_span };
-        scope.declare(named("self"), Meaning::Value(this, required));
+        scope.values.insert(Declaration::self_of(open.written), Meaning::Value(this, required));
         scope.siblings = open
             .written_clauses()
             .filter_map(|(_, clause)| first_label(clause))
             .collect::<Rc<[Name]>>();
-        scope.values.remove(&Name::from("super"));
         let parent = open.base.as_ref().map(|base| {
             let value = Typed::new(base.term.clone().apply(self_argument(this)), base.provides);
             let parent = self.bind("super", value, &mut bindings);
-            scope.declare(named("super"), Meaning::Value(parent, base.provides));
+            scope
+                .values
+                .insert(Declaration::super_of(open.written), Meaning::Value(parent, base.provides));
             (base.span, Term::var(parent))
         });
 
@@ -335,9 +336,8 @@ impl<'a> Elaborator<'a> {
         for member in &open.written.members {
             match member {
                 Member::Clause { clause: written, .. } => {
-                    let mark = self.log.mark();
                     closed.extend(clauses.next().map(|clause| self.close_clause(clause, &scope)));
-                    self.lint_member(written, declared, mark);
+                    self.lint_member(written, declared);
                 }
                 Member::Default { .. } => default_scopes.push(scope.clone()),
                 Member::Private(statement) => {

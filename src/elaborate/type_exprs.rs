@@ -1,8 +1,8 @@
 //! Written types, and the checks that the surface puts on them.
 
 use super::Elaborator;
-use super::problem::{FormProblem, NameProblem, TypeProblem};
-use super::scope::{Alias, Declared, Scope, TypeMeaning, TypeParam};
+use super::problem::{FormProblem, TypeProblem};
+use super::scope::{Alias, Scope, TypeMeaning, TypeParam};
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Bound, Ident, TypeExpr, TypeKind};
@@ -31,17 +31,12 @@ impl Elaborator<'_> {
             TypeKind::Broken => Type::UNKNOWN,
             TypeKind::Named { module, name, args } => {
                 let args = all(self, args);
-                let Some(declared) = self.type_named(*module, *name, scope) else {
+                let Some(meaning) = self.type_named(*module, *name, scope) else {
                     return Type::UNKNOWN;
                 };
-                let ty = self.applied(
-                    pass,
-                    &declared.meaning,
-                    Ident { span: written.span, ..*name },
-                    args,
-                    scope,
-                );
-                self.log.name(name.span, ty, declared.span);
+                let whole = Ident { span: written.span, ..*name };
+                let ty = self.applied(pass, &meaning, whole, args, scope);
+                self.log.name(name.span, ty);
                 ty
             }
             TypeKind::Tuple(items) => {
@@ -59,7 +54,7 @@ impl Elaborator<'_> {
                     !members.iter().all(|(label, _)| labels.insert(label.name));
                 let members = members.iter().map(|(label, member)| {
                     let member = self.type_in(pass, member, scope);
-                    self.log.name(label.span, member, Some(label.span));
+                    self.log.label(label.span, member, Some(label.span), None);
                     let origin = Origin { is_definition: false, ..Origin::definition(label.span) };
                     self.types.member(label.name, member, Some(origin))
                 });
@@ -87,26 +82,6 @@ impl Elaborator<'_> {
                 (parts, Pass::Check) => self.union(&parts, written.span),
             },
         })
-    }
-
-    fn type_named(
-        &mut self,
-        module: Option<Ident>,
-        name: Ident,
-        scope: &Scope,
-    ) -> Option<Declared<TypeMeaning>> {
-        let Some(module) = module else {
-            let found = scope.types.get(&name.name).cloned();
-            if found.is_none() {
-                self.report(name.span, NameProblem::UnknownType(name.name, scope.clone()));
-            }
-            return found;
-        };
-        let Some(&position) = scope.modules.get(&module.name) else {
-            self.report(module.span, NameProblem::UnknownModule(module.name, scope.clone()));
-            return None;
-        };
-        self.exported_type(position?, name)
     }
 
     fn applied(
@@ -189,7 +164,7 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) -> Type {
         let mut scope = scope.clone();
-        self.check_type_params(params, false);
+        self.check_type_params(params);
         let params: Vec<TypeParam> =
             params.iter().map(|param| self.type_param(pass, param, None, &mut scope)).collect();
         let body = self.type_in(pass, body, &scope);
@@ -202,15 +177,10 @@ impl Elaborator<'_> {
         })
     }
 
-    pub(super) fn check_type_params(
-        &mut self,
-        params: &[tree::TypeParam],
-        may_have_defaults: bool,
-    ) {
+    /// For the parameters of a clause or a quantifier, which unlike an alias's have no defaults.
+    pub(super) fn check_type_params(&mut self, params: &[tree::TypeParam]) {
         self.check_distinct(params.iter().map(|param| param.name));
-        for default in
-            params.iter().filter_map(|param| param.default.as_ref()).filter(|_| !may_have_defaults)
-        {
+        for default in params.iter().filter_map(|param| param.default.as_ref()) {
             self.report(default.span, FormProblem::DefaultOutsideAlias);
         }
     }
@@ -245,7 +215,7 @@ impl Elaborator<'_> {
             Bound::Data => (None, true),
         };
         let declared = TypeParam {
-            name: Some(param.name),
+            declaration: Some(self.declaration(param.name)),
             ..self.unnamed_param(param.name.name, constraint, is_data)
         };
         scope.declare_param(declared);
@@ -260,7 +230,7 @@ impl Elaborator<'_> {
     ) -> TypeParam {
         let var = self.types.fresh_var(name, constraint);
         let descriptor = is_data.then(|| self.fresh(format!("data_{name}").as_str()));
-        TypeParam { name: None, var, ty: self.types.var(var), descriptor }
+        TypeParam { declaration: None, var, ty: self.types.var(var), descriptor }
     }
 
     /// Refuses an intersection that no value can have.

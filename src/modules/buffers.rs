@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::loader::Loader;
 use super::{Identity, Module, Modules, read};
 use crate::diagnostics::Diagnostic;
 use crate::source::{Sources, decode};
@@ -72,7 +73,7 @@ impl Modules {
         let identity = Identity::File(real.to_owned());
         self.positions.get(&identity).copied().or_else(|| {
             let bytes = self.buffers.read(real).ok()?;
-            self.loader(sources, diagnostics).user_module(identity, real, &bytes)
+            Loader::new(self, sources, diagnostics).user_module(identity, real, &bytes)
         })
     }
 

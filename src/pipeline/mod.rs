@@ -1,4 +1,4 @@
-//! The phases in order: load, elaborate, recheck, run.
+//! The phases in order: load, resolve, elaborate, recheck, run.
 //!
 //! Invariant: nothing runs that the kernel's checker has not accepted.
 
@@ -6,10 +6,11 @@ mod matrix;
 mod run;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::elaborate::{self, Context, Elaborated, NameUse};
-use crate::kernel::{self, Assumptions, Program, Var};
+use crate::elaborate::{self, Answer, Context, Elaborated, NameUse, Resolved};
+use crate::kernel::{self, Assumptions, Program};
 use crate::modules::{Entry, Modules};
-use crate::source::{FileId, Sources, Span};
+use crate::resolve::{Resolutions, Table, TopLevel};
+use crate::source::{Name, Sources, Span};
 use crate::types::{Type, Types};
 
 pub use crate::elaborate::Goal;
@@ -20,11 +21,12 @@ pub use run::Engine;
 pub struct Checked {
     pub sources: Sources,
     pub modules: Modules,
+    pub resolutions: Resolutions,
     pub types: Types,
     pub diagnostics: Vec<Diagnostic>,
     pub names: Vec<NameUse>,
     /// The last expression of a [`Goal::Input`].
-    pub answer: Option<(Var, Type)>,
+    pub answer: Option<Answer>,
     /// The statements that the entry adds. `None` if there is an error.
     pub program: Option<Program>,
     pub progress: Progress,
@@ -34,7 +36,8 @@ pub struct Checked {
 /// What the entries so far have declared. A copy is a point to [return to](Checked::restore).
 #[derive(Clone, Default)]
 pub struct Progress {
-    pub context: Context,
+    top_level: TopLevel,
+    context: Context,
     assumptions: Assumptions,
     has_error: bool,
 }
@@ -48,15 +51,24 @@ pub fn check(entry: &Entry, goal: Goal) -> Checked {
 impl Checked {
     /// Checks one more entry.
     pub fn extend(&mut self, entry: &Entry, goal: Goal) {
-        let (Checked { sources, modules, types, progress, .. }, mut diagnostics) =
-            (&mut *self, Vec::new());
+        let Checked { sources, modules, resolutions, types, progress, .. } = self;
+        let mut diagnostics = Vec::new();
+        let known = modules.all.len();
         modules.load(entry, sources, &mut diagnostics);
+
+        // A file means the same whatever was typed before it was loaded.
+        let earlier = if goal == Goal::Input { &progress.top_level } else { &TopLevel::default() };
+        resolutions.catch_up(&modules.all, earlier, sources);
+        if let Some(entry) = (known..modules.all.len()).last() {
+            progress.top_level.extend(&resolutions[entry]);
+        }
+
+        let resolved = Resolved { modules: &modules.all, resolutions, sources };
         let Elaborated { program, diagnostics: found, names, answer, incomplete } =
-            elaborate::elaborate(&modules.all, goal, &mut progress.context, sources, types);
+            elaborate::elaborate(resolved, goal, &mut progress.context, types);
         diagnostics.extend(found);
-        let order = |file: FileId| modules.all.iter().position(|module| module.file == file);
-        diagnostics
-            .sort_by_key(|diagnostic| diagnostic.span().map(|span| (order(span.file), span.start)));
+        let order = |span: Span| (resolutions.module_of(span), span.start);
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(order));
 
         progress.has_error |= diagnostics.iter().any(Diagnostic::is_error);
         if !progress.has_error {
@@ -66,13 +78,26 @@ impl Checked {
         }
         self.program = (!progress.has_error).then_some(program);
         self.incomplete.extend(incomplete);
-        (self.diagnostics, self.names, self.answer) = (diagnostics, names, answer);
+        self.diagnostics = diagnostics;
+        self.names = names;
+        self.answer = answer;
     }
 
     /// Forgets the entries since `progress` was copied.
     pub fn restore(&mut self, progress: Progress) {
         self.modules.truncate(progress.context.module_count());
+        self.resolutions.truncate(progress.context.module_count());
         self.progress = progress;
+    }
+
+    /// The names that a [`Goal::Input`] would see.
+    pub fn globals(&self) -> Table {
+        self.resolutions.globals(&self.progress.top_level)
+    }
+
+    /// The type of one of the [globals](Self::globals), if it is a value.
+    pub fn type_of(&self, name: Name) -> Option<Type> {
+        self.progress.context.type_of(self.globals().get(&name)?.declaration()?)
     }
 
     pub fn is_accepted(&self) -> bool {

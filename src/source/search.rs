@@ -29,7 +29,7 @@ pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, (PathBuf, io::Error)>> {
 }
 
 /// The programs and folders in `folder`, apart from hidden ones and what build tools make.
-fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths =
         folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<PathBuf>>>()?;
     paths.retain(|path| {

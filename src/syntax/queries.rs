@@ -99,40 +99,6 @@ impl Expr {
         }
         })
     }
-
-    /// Whether `self` occurs here, outside the members of an inner trait.
-    fn mentions_self(&self) -> bool {
-        let any = |exprs: &[Expr]| exprs.iter().any(Expr::mentions_self);
-        deeper(|| match &*self.kind {
-            ExprKind::Broken | ExprKind::Literal(_) | ExprKind::Bool(_) => false,
-            ExprKind::Name(name) => *name == "self",
-            ExprKind::Interpolation(items)
-            | ExprKind::Tag(_, items)
-            | ExprKind::Tuple(items)
-            | ExprKind::List(items) => any(items),
-            ExprKind::Record(fields) => fields.iter().any(|field| field.value.mentions_self()),
-            ExprKind::Block(statements) => statements.iter().any(Statement::mentions_self),
-            ExprKind::Lambda(clauses) => clauses.iter().any(|clause| clause.body.mentions_self()),
-            ExprKind::Trait(inner) => any(inner.extends.as_slice()),
-            ExprKind::Ascribe(inner, _)
-            | ExprKind::Instantiate(inner, _)
-            | ExprKind::Project(inner, _)
-            | ExprKind::Unary(_, inner)
-            | ExprKind::Without(inner, _) => inner.mentions_self(),
-            ExprKind::Call(function, args) => function.mentions_self() || any(args),
-            ExprKind::Binary(_, _, a, b) | ExprKind::While(a, b) | ExprKind::For(_, a, b) => {
-                a.mentions_self() || b.mentions_self()
-            }
-            ExprKind::If(branches, otherwise) => {
-                branches.iter().any(|(a, b)| a.mentions_self() || b.mentions_self())
-                    || any(otherwise.as_slice())
-            }
-            ExprKind::Match(subject, arms) => {
-                subject.mentions_self()
-                    || arms.iter().any(|arm| any(arm.guard.as_slice()) || arm.body.mentions_self())
-            }
-        })
-    }
 }
 
 impl Statement {
@@ -147,35 +113,11 @@ impl Statement {
             StatementKind::Expr(_) | StatementKind::Import(_) | StatementKind::Test(..) => vec![],
         }
     }
-
-    fn mentions_self(&self) -> bool {
-        match &self.kind {
-            StatementKind::Expr(expr)
-            | StatementKind::Let(_, expr)
-            | StatementKind::Var(_, _, expr)
-            | StatementKind::Test(_, expr) => expr.mentions_self(),
-            StatementKind::Fn(_, clause) => clause.body.mentions_self(),
-            StatementKind::Trait(_, inner) => {
-                inner.extends.as_ref().is_some_and(Expr::mentions_self)
-            }
-            StatementKind::Type(_) | StatementKind::Import(_) | StatementKind::Broken(_) => false,
-        }
-    }
 }
 
 impl Trait {
     /// Whether a member has a syntax error.
     pub fn is_broken(&self) -> bool {
         self.members.iter().any(|member| matches!(member, Member::Broken))
-    }
-
-    pub fn mentions_self(&self) -> bool {
-        self.members.iter().any(|member| match member {
-            Member::Clause { clause, .. } | Member::Default { clause, .. } => {
-                clause.body.mentions_self()
-            }
-            Member::Private(statement) => statement.mentions_self(),
-            Member::Broken => false,
-        })
     }
 }

@@ -78,7 +78,7 @@ impl Client {
             "definitionProvider": true,
             "referencesProvider": true,
             "renameProvider": true,
-            "completionProvider": { "triggerCharacters": ["."] },
+            "completionProvider": { "triggerCharacters": [".", "\"", "/"] },
             "documentSymbolProvider": true,
             "documentFormattingProvider": true,
             "codeActionProvider": true,

@@ -8,7 +8,7 @@ use lsp_types::{
 
 use super::client::Client;
 use super::documents::Documents;
-use crate::editor::{Completion, Edit, Finding, Kind, Location, Point, Range, Source, Symbol};
+use crate::editor::{Category, Completion, Edit, Finding, Location, Point, Range, Source, Symbol};
 
 impl From<Position> for Point {
     fn from(position: Position) -> Point {
@@ -93,7 +93,7 @@ fn in_words(Location { source, range }: &Location) -> String {
 }
 
 pub fn completion(
-    Completion { name, kind, description }: Completion,
+    Completion { name, category, description, replaces }: Completion,
     client: &Client,
 ) -> CompletionItem {
     let ty = description.signature.strip_prefix(&format!("{name}: "));
@@ -104,9 +104,10 @@ pub fn completion(
         });
     CompletionItem {
         label: name.to_string(),
-        kind: completion_kind(kind, client),
+        kind: completion_kind(category, client),
         detail: Some(ty.unwrap_or(&description.signature).to_owned()),
         documentation,
+        text_edit: replaces.map(|range| TextEdit::new(range.into(), name.to_string()).into()),
         ..CompletionItem::default()
     }
 }
@@ -116,7 +117,7 @@ pub fn nested(symbol: Symbol, client: &Client) -> DocumentSymbol {
     DocumentSymbol {
         name: symbol.name,
         detail: None,
-        kind: symbol_kind(symbol.kind, client),
+        kind: symbol_kind(symbol.category, client),
         tags: None,
         deprecated: None,
         range: symbol.whole.into(),
@@ -136,7 +137,7 @@ pub fn flat(
     let each = symbols.iter().flat_map(|symbol| {
         let own = SymbolInformation {
             name: symbol.name.clone(),
-            kind: symbol_kind(symbol.kind, client),
+            kind: symbol_kind(symbol.category, client),
             tags: None,
             deprecated: None,
             location: lsp_types::Location { uri: uri.clone(), range: symbol.whole.into() },
@@ -148,29 +149,32 @@ pub fn flat(
 }
 
 /// The closest kind that the editor knows.
-fn completion_kind(kind: Kind, client: &Client) -> Option<CompletionItemKind> {
-    let closest: &[CompletionItemKind] = match kind {
-        Kind::Variable => &[CompletionItemKind::VARIABLE],
-        Kind::Function | Kind::Test => &[CompletionItemKind::FUNCTION],
-        Kind::Trait => &[CompletionItemKind::CLASS],
-        Kind::Alias => &[CompletionItemKind::INTERFACE],
-        Kind::TypeParameter => &[CompletionItemKind::TYPE_PARAMETER, CompletionItemKind::INTERFACE],
-        Kind::Module => &[CompletionItemKind::MODULE],
-        Kind::Member => &[CompletionItemKind::FIELD],
+fn completion_kind(category: Category, client: &Client) -> Option<CompletionItemKind> {
+    let closest: &[CompletionItemKind] = match category {
+        Category::Variable => &[CompletionItemKind::VARIABLE],
+        Category::Function | Category::Test => &[CompletionItemKind::FUNCTION],
+        Category::Trait => &[CompletionItemKind::CLASS],
+        Category::Alias => &[CompletionItemKind::INTERFACE],
+        Category::TypeParameter => {
+            &[CompletionItemKind::TYPE_PARAMETER, CompletionItemKind::INTERFACE]
+        }
+        Category::Folder => &[CompletionItemKind::FOLDER, CompletionItemKind::MODULE],
+        Category::Module => &[CompletionItemKind::MODULE],
+        Category::Member => &[CompletionItemKind::FIELD],
     };
     closest.iter().copied().find(|kind| client.completion_kinds.contains(kind))
 }
 
 /// A symbol must have a kind, so one that the editor does not know gives way to any that it does.
-fn symbol_kind(kind: Kind, client: &Client) -> SymbolKind {
-    let exact = match kind {
-        Kind::Variable => SymbolKind::VARIABLE,
-        Kind::Function | Kind::Test => SymbolKind::FUNCTION,
-        Kind::Trait => SymbolKind::CLASS,
-        Kind::Alias => SymbolKind::INTERFACE,
-        Kind::TypeParameter => SymbolKind::TYPE_PARAMETER,
-        Kind::Module => SymbolKind::MODULE,
-        Kind::Member => SymbolKind::FIELD,
+fn symbol_kind(category: Category, client: &Client) -> SymbolKind {
+    let exact = match category {
+        Category::Variable => SymbolKind::VARIABLE,
+        Category::Function | Category::Test => SymbolKind::FUNCTION,
+        Category::Trait => SymbolKind::CLASS,
+        Category::Alias => SymbolKind::INTERFACE,
+        Category::TypeParameter => SymbolKind::TYPE_PARAMETER,
+        Category::Module | Category::Folder => SymbolKind::MODULE,
+        Category::Member => SymbolKind::FIELD,
     };
     let known = &client.symbol_kinds;
     let closest = [exact, SymbolKind::VARIABLE].into_iter().find(|kind| known.contains(kind));

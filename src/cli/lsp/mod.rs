@@ -2,7 +2,7 @@
 //!
 //! Invariant: every request gets one response, and only `exit`, the end of the input or the end of
 //! the editor ends the server. Messages come before diagnostics, so a burst of changes is checked
-//! once, and both come before tidying.
+//! once, and both come before compaction.
 
 mod client;
 mod convert;
@@ -34,9 +34,9 @@ use inbox::Inbox;
 use publish::Publisher;
 use requests::Refusal;
 
-/// A busy server tidies for this fraction of the time that it works, which bounds its memory if it
+/// A busy server compacts for this fraction of the time that it works, which bounds its memory if it
 /// is never idle.
-const TIDYING_SHARE: f64 = 0.25;
+const COMPACTION_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Stage {
@@ -70,7 +70,7 @@ impl Server {
     fn serve(&mut self, mut inbox: Inbox) -> io::Result<()> {
         loop {
             let is_due = self.stage == Stage::Serving && self.publisher.is_due();
-            let incoming = inbox.next(is_due || self.workspace.is_untidy());
+            let incoming = inbox.next(is_due || self.workspace.needs_compaction());
             let start = Instant::now();
             match incoming {
                 Ok(Ok(Message::Request(request))) => self.respond(request, &mut inbox)?,
@@ -91,17 +91,17 @@ impl Server {
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
-            self.guarded(|server| server.tidy(start.elapsed().mul_f64(TIDYING_SHARE)));
+            self.guarded(|server| server.compact(start.elapsed().mul_f64(COMPACTION_SHARE)));
         }
         Ok(())
     }
 
     /// Takes one step, and more while `time` lasts.
-    fn tidy(&mut self, time: Duration) {
+    fn compact(&mut self, time: Duration) {
         let start = Instant::now();
-        self.workspace.tidy();
-        while start.elapsed() < time && self.workspace.is_untidy() {
-            self.workspace.tidy();
+        self.workspace.compact();
+        while start.elapsed() < time && self.workspace.needs_compaction() {
+            self.workspace.compact();
         }
     }
 

@@ -177,8 +177,13 @@ impl Server {
 
     fn completion(&mut self, params: lsp_types::CompletionParams) -> Answer<request::Completion> {
         let (path, point) = self.place(&params.text_document_position);
-        let found = self.workspace.complete(&path, point).into_iter().flatten();
-        let items = found.map(|found| convert::completion(found, &self.client));
+        // These also end a string and divide, where a list of names would be in the way.
+        let found = match params.context.and_then(|context| context.trigger_character).as_deref() {
+            Some("\"" | "/") => self.workspace.complete_path(&path, point),
+            _ => self.workspace.complete(&path, point),
+        };
+        let items =
+            found.into_iter().flatten().map(|found| convert::completion(found, &self.client));
         Ok(Some(CompletionResponse::Array(items.collect())))
     }
 

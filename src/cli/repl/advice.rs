@@ -2,7 +2,7 @@
 
 use super::command;
 use crate::diagnostics::Diagnostic;
-use crate::elaborate::is_type_name;
+use crate::resolve::is_type_name;
 use crate::syntax::continues;
 
 /// Gives the first of the `diagnostics` of the input `text` better help, if there is any.

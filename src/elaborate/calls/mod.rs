@@ -11,7 +11,7 @@ mod infer;
 use super::generics::Scheme;
 use super::overloads::Overloads;
 use super::problem::{CallProblem, Joining};
-use super::scope::{Meaning, Scope};
+use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Term, TermKind};
 use crate::source::Span;
@@ -97,13 +97,8 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        if let ExprKind::Name(name) = &*holder.kind
-            && let Some(Meaning::Module(module)) =
-                scope.values.get(name).map(|declared| declared.meaning)
-        {
-            return self
-                .exported_value(module, label)
-                .map_or_else(Typed::error, |declared| self.value(label, &declared));
+        if self.resolutions.is_export(label.span) {
+            return self.value(label, scope);
         }
         let call = Call {
             function: self.expr(holder, Expectation::Nothing, scope),

@@ -12,6 +12,7 @@ use super::space::{Choice, Measure, NodeId, Space, Test};
 use crate::elaborate::Elaborator;
 use crate::elaborate::matching::{Names, absurd, names_pattern};
 use crate::elaborate::patterns::Part;
+use crate::elaborate::scope::Variable;
 use crate::kernel::{Binding, Clause, Pattern, Primitive, Term, TermKind, Var};
 use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
@@ -60,7 +61,7 @@ impl Sequence {
     /// The values of `names`. One is unbound only where no value comes.
     fn values(&self, names: &Names) -> Term {
         let value = |name: Name| self.bound.get(&name).map_or_else(absurd, |&var| Term::var(var));
-        Term::tuple(names.iter().map(|(name, ..)| value(name.name)).collect())
+        Term::tuple(names.iter().map(|variable| value(variable.name.name)).collect())
     }
 }
 
@@ -164,8 +165,8 @@ impl Elaborator<'_> {
             // The earlier arms have taken every value that fails this cast, but the kernel cannot
             // know that.
             &Test::Bind { name, node, .. } => {
-                if let Some(&(.., ty)) = emitter.names.iter().find(|(own, ..)| own.name == name) {
-                    let var = self.add_cast(node, ty, sequence, emitter);
+                if let Some(own) = emitter.names.iter().find(|own| own.name.name == name) {
+                    let var = self.add_cast(node, own.ty, sequence, emitter);
                     sequence.bound.insert(name, var);
                 }
             }
@@ -180,12 +181,10 @@ impl Elaborator<'_> {
             sides.push(side);
         }
         let mut names = Names::new();
-        for &(name, _, ty) in
-            emitter.names.iter().filter(|(name, ..)| choice.names.contains(&name.name))
-        {
-            let var = self.fresh(name.name);
-            sequence.bound.insert(name.name, var);
-            names.push((name, var, ty));
+        for &own in emitter.names.iter().filter(|own| choice.names.contains(&own.name.name)) {
+            let var = self.fresh(own.name.name);
+            sequence.bound.insert(own.name.name, var);
+            names.push(Variable { var, ..own });
         }
         sequence.steps.push(Step::Choice { sides, names, is_retried: emitter.is_guarded });
     }

@@ -4,63 +4,18 @@ use super::did_you_mean;
 use crate::diagnostics::{Code, Diagnostic, closest, listing};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{FormProblem, NameProblem};
-use crate::elaborate::scope::Scope;
 use crate::modules::std_modules;
+use crate::resolve::{Lookup, Occurrence, Referent, Resolution, Role, is_type_name};
 use crate::source::{Name, Span};
 
 impl Elaborator<'_> {
     pub(super) fn word_name(&mut self, span: Span, problem: &NameProblem) -> Diagnostic {
-        let unknown =
-            |message: String| Diagnostic::new(Code::UnknownName, message).label(span, "not found");
         match problem {
-            NameProblem::UnknownValue(name, scope) => self.word_unknown_value(
-                unknown(format!("unknown name `{name}`")),
-                *name,
-                span,
-                scope,
-            ),
-            NameProblem::UnknownType(name, scope) => {
-                let exporter = scope.modules.iter().filter(|(_, module)| {
-                    module.is_some_and(|at| self.modules[at].types.contains_key(name))
-                });
-                let help = (exporter
-                    .map(|(module, _)| module)
-                    .min()
-                    .map(|module| format!("did you mean `{module}.{name}`?")))
-                .or_else(|| foreign_type(name).map(str::to_owned))
-                .or_else(|| did_you_mean(closest(name, scope.types.keys())))
-                .or_else(|| {
-                    (name.len() == 1).then(|| {
-                        format!("declare a type parameter in square brackets: `fn f[{name}](…)`")
-                    })
-                });
-                unknown(format!("unknown type `{name}`")).maybe_help(help)
-            }
-            NameProblem::UnknownModule(name, scope) => {
-                let help = missing_import(*name)
-                    .or_else(|| did_you_mean(closest(name, scope.modules.keys())));
-                unknown(format!("unknown module `{name}`")).maybe_help(help)
-            }
-            NameProblem::NotInModule { name, module } => {
-                let module = &self.modules[*module];
-                let names = || module.values.keys().chain(module.types.keys());
-                let error =
-                    unknown(format!("`{}` has no `{name}`", self.sources.file(module.file).name()));
-                match closest(name, names()) {
-                    None => error.note(format!("it exports {}", listing(names()))),
-                    meant => error.maybe_help(did_you_mean(meant)),
-                }
-            }
-            NameProblem::Private { name, declared } => {
-                let error =
-                    Diagnostic::new(Code::Import, format!("`{name}` is private to its module"))
-                        .label(span, "used here");
-                let before = &self.sources.file(declared.file).text()[..declared.start as usize];
-                let help = match before.trim_end().ends_with("var") {
-                    true => "to share a `var`, export functions that read and assign it",
-                    false => "write `pub` before the declaration to export it",
-                };
-                self.also(error, Some(*declared), "declared without `pub`").help(help)
+            &NameProblem::Unresolved { name, is_member } => self
+                .word_unresolved(span, is_member)
+                .unwrap_or_else(|| not_found(span, format!("unknown name `{name}`"))),
+            NameProblem::UnknownPrimitive(name) => {
+                not_found(span, format!("unknown name `{name}`"))
             }
             NameProblem::ModuleAsValue(name) => {
                 Diagnostic::new(Code::TypeMismatch, format!("`{name}` is a module, not a value"))
@@ -81,47 +36,117 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Words the reason that `resolve` gave for the name at `span`.
+    fn word_unresolved(&self, span: Span, is_member: bool) -> Option<Diagnostic> {
+        let here = self.resolutions.around(span)?;
+        let found = self.resolutions.occurrence(span)?;
+        let name = found.name;
+        Some(match (found.referent, found.role) {
+            (Referent::NotExported(module), _) => self.word_not_exported(found, module),
+            (_, Role::Use(Lookup::Type(_))) => self.word_unknown_type(found, here),
+            (_, Role::Use(Lookup::Module)) => {
+                let help = missing_import(name).or_else(|| self.nearest_spelling(found));
+                not_found(span, format!("unknown module `{name}`")).maybe_help(help)
+            }
+            _ => self.word_unknown_value(found, here, is_member),
+        })
+    }
+
+    fn word_not_exported(&self, found: &Occurrence, module: usize) -> Diagnostic {
+        let Occurrence { name, span, .. } = *found;
+        let module = &self.resolutions[module];
+        if let Some(&declared) = module.private.get(&name) {
+            return self.word_private(found, declared);
+        }
+        let file = self.sources.file(module.file).name();
+        let error = not_found(span, format!("`{file}` has no `{name}`"));
+        let mut exports: Vec<Name> = module.exports.keys().copied().collect();
+        exports.sort_by_key(|&name| is_type_name(name));
+        match closest(&name, &exports) {
+            None => error.note(format!("it exports {}", listing(exports))),
+            meant => error.maybe_help(did_you_mean(meant)),
+        }
+    }
+
+    fn word_private(&self, found: &Occurrence, declared: Span) -> Diagnostic {
+        let message = format!("`{}` is private to its module", found.name);
+        let error = Diagnostic::new(Code::Import, message).label(found.span, "used here");
+        let before = &self.sources.file(declared.file).text()[..declared.start as usize];
+        let help = if before.trim_end().ends_with("var") {
+            "to share a `var`, export functions that read and assign it"
+        } else {
+            "write `pub` before the declaration to export it"
+        };
+        self.also(error, Some(declared), "declared without `pub`").help(help)
+    }
+
+    fn word_unknown_type(&self, found: &Occurrence, here: &Resolution) -> Diagnostic {
+        let name = found.name;
+        let as_parameter = || {
+            (name.len() == 1)
+                .then(|| format!("declare a type parameter in square brackets: `fn f[{name}](…)`"))
+        };
+        let help = self
+            .qualified_spelling(name, here)
+            .or_else(|| foreign_type(&name).map(str::to_owned))
+            .or_else(|| self.nearest_spelling(found))
+            .or_else(as_parameter);
+        not_found(found.span, format!("unknown type `{name}`")).maybe_help(help)
+    }
+
     fn word_unknown_value(
         &self,
-        error: Diagnostic,
-        name: Name,
-        span: Span,
-        scope: &Scope,
+        found: &Occurrence,
+        here: &Resolution,
+        is_member: bool,
     ) -> Diagnostic {
-        if let Some(&bound) = scope.one_sided.get(&name) {
+        let Occurrence { name, span, .. } = *found;
+        let error = not_found(span, format!("unknown name `{name}`"));
+        if let Referent::OneSided(bound) = found.referent {
             return self
                 .also(error, Some(bound), "not every side of the `|` binds this")
                 .help("bind it on every side, or give each side its own arm");
         }
-        if scope.siblings.contains(&name) {
+        if is_member {
             return error.help(format!(
                 "a member is reached through `self`: write `self.{name}`, and give that member a type if it has none"
             ));
         }
-        if self.partly_imported.contains(&(span.file, name)) {
+        if here.partly_imported.contains(&name) {
             return error.help(format!(
                 "an import with braces binds only those names; write `as {name}` before them to bind the module too"
             ));
         }
-        if let Some(&later) = self.declared.get(&(span.file, name)) {
-            let help = match later.start > span.start {
-                true => {
-                    "a name is visible after its declaration; only an unbroken run of `fn` and `trait` declarations see each other"
-                }
-                false => {
-                    "a name is visible from the end of its declaration to the end of its block; a function that calls itself is declared with `fn`"
-                }
+        if let Some(&elsewhere) = here.last_declared.get(&name) {
+            let help = if elsewhere.start > span.start {
+                "a name is visible after its declaration; only an unbroken run of `fn` and `trait` declarations see each other"
+            } else {
+                "a name is visible from the end of its declaration to the end of its block; a function that calls itself is declared with `fn`"
             };
-            return self.also(error, Some(later), "declared here").help(help);
+            return self.also(error, Some(elsewhere), "declared here").help(help);
         }
-        let exporter = scope.modules.iter().filter(|(_, module)| {
-            module.is_some_and(|at| self.modules[at].values.contains_key(&name))
-        });
-        let help = (missing_import(name).or_else(|| foreign_value(&name).map(str::to_owned)))
-            .or_else(|| did_you_mean(exporter.map(|(module, _)| format!("{module}.{name}")).min()))
-            .or_else(|| did_you_mean(closest(&name, scope.values.keys())));
+        let help = missing_import(name)
+            .or_else(|| foreign_value(&name).map(str::to_owned))
+            .or_else(|| self.qualified_spelling(name, here))
+            .or_else(|| self.nearest_spelling(found));
         error.maybe_help(help)
     }
+
+    /// Suggests `module.name`, if a module that is imported `here` exports `name`.
+    fn qualified_spelling(&self, name: Name, here: &Resolution) -> Option<String> {
+        let exports_it = |module: usize| self.resolutions[module].exports.contains_key(&name);
+        let exporters = here.modules.iter().filter(|(_, it)| it.module().is_some_and(exports_it));
+        did_you_mean(exporters.map(|(module, _)| format!("{module}.{name}")).min())
+    }
+
+    fn nearest_spelling(&self, found: &Occurrence) -> Option<String> {
+        let candidates = self.resolutions.candidates(found).into_iter().map(|(name, _)| name);
+        did_you_mean(closest(&found.name, candidates))
+    }
+}
+
+fn not_found(span: Span, message: String) -> Diagnostic {
+    Diagnostic::new(Code::UnknownName, message).label(span, "not found")
 }
 
 fn missing_import(name: Name) -> Option<String> {

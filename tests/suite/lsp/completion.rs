@@ -95,3 +95,47 @@ fn text_and_new_names_get_nothing() {
         assert_eq!(labels(&mut editor, &format!("{NUMBERS}{last}")), [""; 0], "{last}");
     }
 }
+
+#[test]
+fn an_import_offers_modules_files_and_folders() {
+    let files = ["near.bow", "notes.txt", ".hidden.bow", "lib/far.bow", "lib/deep/end.bow"];
+    let mut editor = Editor::start(&files.map(|name| (name, "")));
+    editor.open("unsaved.bow", "");
+    for (text, expected) in [
+        ("import \"./‸\"", &["./lib/", "./near", "./unsaved"][..]),
+        ("import \"./li‸", &["./lib/", "./near", "./unsaved"]),
+        ("import \"./lib/‸\" as l", &["./lib/deep/", "./lib/far"]),
+        ("import \"./lib/deep/../‸", &["./lib/deep/../deep/", "./lib/deep/../far"]),
+        ("import \"./missing/‸", &[]),
+        ("print(\"./‸\")", &[]),
+        ("/*\nimport \"./‸\n*/", &[]),
+    ] {
+        assert_eq!(labels(&mut editor, text), expected, "{text}");
+    }
+    let at_start = labels(&mut editor, "import \"‸\"");
+    for path in ["../", "./near", "std/list"] {
+        assert!(at_start.contains(&path.to_owned()), "{at_start:?}");
+    }
+    assert!(labels(&mut editor, "import \"std/‸").iter().all(|path| path.starts_with("std/")));
+}
+
+#[test]
+fn a_path_takes_the_place_of_all_that_is_in_the_quotes() {
+    let mut editor = Editor::start(&[]);
+    let found = items(&mut editor, "import \"std/l‸ost\" as l");
+    let list = found.iter().find(|item| item["label"] == "std/list").unwrap();
+    assert_eq!(editor.edited("main.bow", &json!([list["textEdit"]])), "import \"std/list\" as l");
+}
+
+#[test]
+fn a_quote_or_a_slash_opens_a_list_only_in_an_import() {
+    let mut editor = Editor::start(&[]);
+    for (text, typed, has_items) in
+        [("import \"‸", "\"", true), ("print(\"a\"‸", "\"", false), ("print(1 /‸", "/", false)]
+    {
+        editor.open("main.bow", text);
+        let context = json!({ "context": { "triggerKind": 2, "triggerCharacter": typed } });
+        let found = editor.ask("completion", context).unwrap();
+        assert_eq!(found != json!([]), has_items, "{text}");
+    }
+}

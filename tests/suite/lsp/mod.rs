@@ -6,6 +6,7 @@ mod completion;
 mod diagnostics;
 mod documents;
 mod edits;
+mod labels;
 mod navigation;
 mod protocol;
 mod rename;

@@ -106,9 +106,9 @@ fn what_cannot_be_renamed_is_refused_at_once() {
         ("‸print(1)", "standard library"),
         ("import \"std/list\"\nlist.‸map", "standard library"),
         ("let n: ‸Int = 1", "built in"),
-        ("{ ‸a = 1 }", "label"),
+        ("#‸none", "standard library"),
         ("trait t { a: Int = ‸self.a }", "keyword"),
-        ("‸1", "no variable"),
+        ("‸1", "no name"),
     ] {
         editor.open("main.bow", text);
         for method in ["prepareRename", "rename"] {
