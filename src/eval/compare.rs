@@ -4,9 +4,10 @@
 //! no further than the first difference. So a getter runs at the same moments on every engine.
 
 use std::cmp::Ordering;
+use std::ops::Bound::{Excluded, Unbounded};
 
-use super::data::compare_snapshots;
-use super::gauge::STEP;
+use super::data::{Key, compare_snapshots};
+use super::gauge::STEP_COST;
 use super::machine::Machine;
 use super::value::Value;
 use crate::runtime::Stop;
@@ -24,7 +25,7 @@ struct Cursor<'p> {
     value: Value<'p>,
     layout: DataLayout,
     /// Of a map, the key that was read last.
-    key: Option<super::data::Key<'p>>,
+    key: Option<Key<'p>>,
 }
 
 impl<'p> Machine<'p, '_, '_> {
@@ -52,7 +53,7 @@ impl<'p> Machine<'p, '_, '_> {
         if self.types.is_self_describing(left) && self.types.is_self_describing(right) {
             return Ok(compare_snapshots(&a.value, &b.value));
         }
-        self.charge(STEP, None)?;
+        self.charge(STEP_COST, None)?;
         let mut a = Cursor { layout: self.layout(&a.value, left)?, value: a.value, key: None };
         let mut b = Cursor { layout: self.layout(&b.value, right)?, value: b.value, key: None };
         if a.layout.head() != b.layout.head() {
@@ -80,14 +81,14 @@ impl<'p> Machine<'p, '_, '_> {
                 Some(self.member(record, members[position].0)?)
             }
             (_, Value::List(items)) => items.get(position).cloned(),
+            // The parts of a map are its keys and values, by turns.
             (_, Value::Map(entries)) if position.is_multiple_of(2) => {
-                use std::ops::Bound::{Excluded, Unbounded};
                 let after = whole.key.take().map_or(Unbounded, Excluded);
                 whole.key = entries.range((after, Unbounded)).next().map(|(key, _)| key.clone());
-                whole.key.as_ref().map(|key| key.0.clone())
+                whole.key.as_ref().map(|key| key.snapshot.clone())
             }
             (_, Value::Map(entries)) => {
-                whole.key.as_ref().and_then(|key| Some(entries.get(key)?.1.clone()))
+                whole.key.as_ref().and_then(|key| Some(entries.get(key)?.value.clone()))
             }
             (_, other) => other.inside().get(position).cloned(),
         };

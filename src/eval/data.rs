@@ -1,18 +1,16 @@
-//! Showing and sorting `Data`.
+//! Snapshots of `Data`, and their order.
 //!
-//! Invariant: both work on a snapshot, which holds just what the static type shows. Hidden members
-//! stay hidden.
+//! A snapshot is a copy of a value that holds just what its static type shows, with every member
+//! computed. So hidden members stay hidden, and showing or sorting one runs no code.
 
 use std::cmp::Ordering;
-use std::fmt::{self, Write};
 
-use super::dispatch::{Row, heads_at, narrow};
-use super::gauge::STEP;
+use super::dispatch::{Candidate, heads_at, narrow};
+use super::gauge::STEP_COST;
 use super::machine::{Machine, State};
-use super::value::{Frame, Shared, Value};
-use crate::runtime::text::write_all;
-use crate::runtime::{Fault, Host, Stop};
-use crate::source::{Name, quote};
+use super::value::{Frame, MapEntry, Shared, Value};
+use crate::runtime::Stop;
+use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{DataLayout, Head, Type};
 
@@ -22,7 +20,7 @@ impl<'p> Machine<'p, '_, '_> {
         if self.types.is_self_describing(ty) {
             return Ok(value.clone());
         }
-        self.charge(STEP, None)?;
+        self.charge(STEP_COST, None)?;
         deeper(|| match self.layout(value, ty)? {
             DataLayout::Members(members) => self.read_members(value, &members),
             DataLayout::Inside(Head::List | Head::Map, args) => self.read_items(value, &args),
@@ -34,14 +32,11 @@ impl<'p> Machine<'p, '_, '_> {
     // These are not inlined, since a deep value has a frame of `snapshot` for each level.
     #[inline(never)]
     pub fn layout(&mut self, value: &Value<'p>, ty: Type) -> Result<DataLayout, Stop> {
-        let alternatives = self
-            .types
-            .alternatives_for_value(ty, |path| heads_at(value, path))
-            .into_iter()
-            .enumerate();
-        let rows = alternatives.map(|(owner, param)| Row { owner, param, result: param }).collect();
-        let alternative =
-            narrow(rows, value, self.types).first().ok_or_else(|| self.stuck())?.param;
+        let alternatives = self.types.alternatives_for_value(ty, |path| heads_at(value, path));
+        let candidate = |(owner, param)| Candidate { owner, param, result: param };
+        let candidates = alternatives.into_iter().enumerate().map(candidate).collect();
+        let fitting = narrow(candidates, value, self.types);
+        let alternative = fitting.first().ok_or_else(|| self.stuck())?.param;
         Ok(self.types.data_layout(alternative))
     }
 
@@ -62,15 +57,16 @@ impl<'p> Machine<'p, '_, '_> {
 
     #[inline(never)]
     fn read_items(&mut self, value: &Value<'p>, args: &[Type]) -> Result<Value<'p>, Stop> {
-        let mut at = |value: &Value<'p>, position: usize| self.snapshot(value, args[position]);
         Ok(match value {
-            Value::List(items) => Value::List(Shared::new(
-                items.iter().map(|item| at(item, 0)).collect::<Result<_, _>>()?,
-            )),
+            Value::List(items) => {
+                let items = items.iter().map(|item| self.snapshot(item, args[0]));
+                Value::List(Shared::new(items.collect::<Result<_, _>>()?))
+            }
             Value::Map(entries) => {
-                let entries = entries
-                    .iter()
-                    .map(|(key, (_, value))| Ok((key.clone(), (key.0.clone(), at(value, 1)?))));
+                let entries = entries.iter().map(|(key, entry)| {
+                    let value = self.snapshot(&entry.value, args[1])?;
+                    Ok((key.clone(), MapEntry { key: key.snapshot.clone(), value }))
+                });
                 Value::Map(Shared::new(entries.collect::<Result<_, Stop>>()?))
             }
             _ => value.clone(),
@@ -91,6 +87,11 @@ impl<'p> Machine<'p, '_, '_> {
         Ok(Value::Record(Shared::new(snapshots)))
     }
 
+    /// What `value` is sorted by, or found under in a map.
+    pub fn key(&mut self, value: &Value<'p>, ty: Type) -> Result<Key<'p>, Stop> {
+        Ok(Key { snapshot: self.snapshot(value, ty)? })
+    }
+
     pub fn member(&mut self, record: &Value<'p>, label: Name) -> Result<Value<'p>, Stop> {
         self.run(State::Send(record.clone(), Frame::Value(Value::Label(label))))
     }
@@ -99,12 +100,14 @@ impl<'p> Machine<'p, '_, '_> {
 /// A snapshot in the total order that sorting and maps use, where NaN comes after every other
 /// float.
 #[derive(Clone)]
-pub struct Key<'p>(pub Value<'p>);
+pub struct Key<'p> {
+    pub snapshot: Value<'p>,
+}
 
 impl Ord for Key<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
         let floats = |a: f64, b: f64| a.partial_cmp(&b).or(Some(a.is_nan().cmp(&b.is_nan())));
-        compare_by(&self.0, &other.0, floats).unwrap_or(Ordering::Equal)
+        compare_by(&self.snapshot, &other.snapshot, floats).unwrap_or(Ordering::Equal)
     }
 }
 
@@ -144,11 +147,11 @@ type Parts<'v, 'p> = Box<dyn Iterator<Item = &'v Value<'p>> + 'v>;
 
 /// Boxed, since the iterators of collections are large, and a deep value has one for each level.
 #[inline(never)]
-fn parts<'v, 'p>(snapshot: &'v Value<'p>) -> Parts<'v, 'p> {
+pub fn parts<'v, 'p>(snapshot: &'v Value<'p>) -> Parts<'v, 'p> {
     match snapshot {
         Value::List(items) => Box::new(items.iter()),
         Value::Map(entries) => {
-            Box::new(entries.iter().flat_map(|(key, (_, value))| [&key.0, value]))
+            Box::new(entries.iter().flat_map(|(key, entry)| [&key.snapshot, &entry.value]))
         }
         Value::Record(members) => Box::new(members.iter().map(|(_, member)| member)),
         _ => Box::new(snapshot.inside().iter()),
@@ -168,86 +171,6 @@ fn in_turn<'v, 'p>(
                 decided => return decided,
             },
             (a, b) => return Some(a.is_some().cmp(&b.is_some())),
-        }
-    }
-}
-
-/// The text of a snapshot, as it looks inside a structure.
-pub fn inspect(value: &Value, host: &Host) -> Result<String, Fault> {
-    let mut text = String::new();
-    let _ = write_value(value, &mut text, host.longest_text());
-    host.allows_text(text.len()).map(|()| text)
-}
-
-/// Fails once the text is longer than `limit`.
-fn write_value(value: &Value, text: &mut String, limit: usize) -> fmt::Result {
-    let write = |value: &Value, text: &mut String| write_value(value, text, limit);
-    deeper(|| match value {
-        _ if text.len() > limit => Err(fmt::Error),
-        Value::Int(n) => write!(text, "{n}"),
-        Value::Float(x) => write!(text, "{x:?}"),
-        Value::Char(c) => text.write_str(&quote(&c.to_string(), '\'')),
-        Value::String(content) => text.write_str(&quote(content, '"')),
-        Value::Label(name) if *name == "true" || *name == "false" => text.write_str(name),
-        Value::Label(name) => write!(text, "#{name}"),
-        Value::Tag(name, payload) => {
-            let items = if let Value::Tuple(items) = &**payload { items } else { value.inside() };
-            text.extend(["#", name]);
-            write_all(text, ["(", ")"], items, write)
-        }
-        Value::Unit | Value::Tuple(_) => write_all(text, ["(", ")"], value.inside(), write),
-        Value::List(_) => write_all(text, ["[", "]"], parts(value), write),
-        Value::Map(entries) => {
-            let pairs = Box::new(entries.iter().map(|(key, (_, value))| [&key.0, value]));
-            write_all(text, ["map[", "]"], pairs, |pair, text| {
-                write_all(text, ["(", ")"], pair, write)
-            })
-        }
-        Value::Record(members) if !members.is_empty() => {
-            let write_member = |(label, value): &(Name, Value), text: &mut String| {
-                text.extend([label, " = "]);
-                write(value, text)
-            };
-            write_all(text, ["{ ", " }"], members.iter(), write_member)
-        }
-        _ => text.write_str("{}"),
-    })
-}
-
-/// The first few parts of any value, without running anything.
-pub fn outline(value: &Value) -> String {
-    outline_to(value, 4)
-}
-
-fn outline_to(value: &Value, depth: usize) -> String {
-    const WIDTH: usize = 8;
-    const LONGEST_STRING: usize = 40;
-    let all = |items: &mut dyn Iterator<Item = &Value>| {
-        let shown = items.take(if depth == 0 { 1 } else { WIDTH + 1 }).enumerate();
-        let texts = shown.map(|(i, item)| {
-            if depth > 0 && i < WIDTH { outline_to(item, depth - 1) } else { "…".into() }
-        });
-        Vec::from_iter(texts).join(", ")
-    };
-    match value {
-        Value::String(text) if text.chars().nth(LONGEST_STRING).is_some() => {
-            quote(&text.chars().take(LONGEST_STRING).chain(['…']).collect::<String>(), '"')
-        }
-        Value::Tag(name, payload) => match &**payload {
-            Value::Tuple(items) => format!("#{name}({})", all(&mut items.iter())),
-            _ => format!("#{name}({})", all(&mut value.inside().iter())),
-        },
-        Value::Tuple(items) => format!("({})", all(&mut items.iter())),
-        Value::List(items) => format!("[{}]", all(&mut items.iter())),
-        Value::Array(items) => format!("array[{}]", all(&mut items.borrow().iter())),
-        Value::Map(_) => "map[…]".to_owned(),
-        Value::Closure(..) | Value::Merge(_) | Value::Suspended(_) | Value::Cell(_) => {
-            "<…>".to_owned()
-        }
-        _ => {
-            let mut text = String::new();
-            let _ = write_value(value, &mut text, usize::MAX);
-            text
         }
     }
 }

@@ -4,17 +4,19 @@
 //! negative pattern matches any value, so one of them may be a clause whose parameter type the
 //! argument does not have.
 
+use std::cell::RefCell;
+
 use super::env::Env;
-use super::machine::{Context, Machine, State, Step, bind};
+use super::machine::{Context, Machine, State, Transition, bind};
 use super::trace::Pending;
 use super::value::{Frame, Shared, Suspension, Value};
 use crate::kernel::{Clause, Copattern, Pattern};
-use crate::runtime::{Fault, Stop};
+use crate::runtime::{Fault, Side, Stop};
 use crate::stack::deeper;
 use crate::types::{Head, Type, Types};
 
 /// One way in which a function may accept an argument.
-pub struct Row {
+pub struct Candidate {
     /// The clause or the side of a merge that it belongs to.
     pub owner: usize,
     pub param: Type,
@@ -22,35 +24,42 @@ pub struct Row {
 }
 
 impl<'p> Machine<'p, '_, '_> {
-    pub fn send(&mut self, function: Value<'p>, frame: Frame<'p>) -> Step<'p> {
+    pub fn send(&mut self, function: Value<'p>, frame: Frame<'p>) -> Transition<'p> {
         match &function {
             Value::Closure(lambda, env) => self.send_to_clauses(&lambda.clauses, env, frame),
             Value::Merge(sides) => self.send_to_sides(sides, frame),
-            Value::Suspended(suspension) => {
-                let state = suspension.borrow().clone();
-                let work = match state {
-                    Suspension::Done(value) => return Ok(State::Send(value, frame)),
-                    Suspension::Failed(Stop::Escape(_)) => {
-                        return Err(self.fail(Fault::Abandoned, None));
-                    }
-                    Suspension::Failed(stop) => return Err(stop),
-                    Suspension::Running(place) => return Err(self.fail(Fault::NeedsItself, place)),
-                    Suspension::Clause(clause, env, earlier) => enter(clause, env, earlier),
-                    Suspension::Side(side, earlier) => State::Send(side, earlier),
-                };
-                suspension.replace(Suspension::Running(None));
-                self.push(Context::Send(frame));
-                if let Some(pending) =
-                    self.swap_pending(Pending::resumed(matches!(work, State::Send(..))))
-                {
-                    self.push(Context::Traced(Box::new(pending)));
-                }
-                self.push(Context::Memoise(suspension.clone()));
-                self.push(Context::Returns(None));
-                Ok(work)
-            }
+            Value::Suspended(suspension) => self.send_to_suspension(suspension, frame),
             _ => Err(self.stuck()),
         }
+    }
+
+    /// Forces `suspension` if it is still waiting, and sends `frame` to its value.
+    fn send_to_suspension(
+        &mut self,
+        suspension: &Shared<RefCell<Suspension<'p>>>,
+        frame: Frame<'p>,
+    ) -> Transition<'p> {
+        let state = suspension.borrow().clone();
+        let (work, pending) = match state {
+            Suspension::Done(value) => return Ok(State::Send(value, frame)),
+            // The `escape` that it was on its way to has ended.
+            Suspension::Failed(Stop::Escape(_)) => return Err(self.fail(Fault::Abandoned, None)),
+            Suspension::Failed(stop) => return Err(stop),
+            Suspension::Running(place) => return Err(self.fail(Fault::NeedsItself, place)),
+            Suspension::Clause(clause, env, earlier) => {
+                (enter(clause, env, earlier), Pending::default())
+            }
+            Suspension::Side(side, earlier) => (State::Send(side, earlier), Pending::resumed()),
+        };
+        suspension.replace(Suspension::Running(None));
+        // These are popped in reverse: the value is kept, and then gets the frame.
+        self.push(Context::Send(frame));
+        if let Some(waiting) = self.swap_pending(pending) {
+            self.push(Context::Traced(Box::new(waiting)));
+        }
+        self.push(Context::Memoise(suspension.clone()));
+        self.push(Context::Returns(None));
+        Ok(work)
     }
 
     /// `λ{q₁ ↪ B₁ ↦ e₁, …} f`
@@ -59,24 +68,25 @@ impl<'p> Machine<'p, '_, '_> {
         clauses: &'p [Clause],
         env: &Env<'p>,
         frame: Frame<'p>,
-    ) -> Step<'p> {
+    ) -> Transition<'p> {
+        // A well-typed frame fits some clause, so the only one needs no test.
         let is_alone = clauses.len() == 1;
         let mut matching: Vec<&Clause> = clauses
             .iter()
             .filter(|clause| is_alone || may_answer(clause, &frame, self.types))
             .collect();
-        if let ([_, _, ..], Frame::Value(value)) = (&matching[..], &frame) {
-            let rows =
-                matching.iter().enumerate().filter_map(|(owner, clause)| match &clause.copattern {
-                    Copattern::Value(pattern) => {
-                        Some(Row { owner, param: pattern.ty(self.types), result: clause.result })
-                    }
-                    Copattern::Type(_) => None,
-                });
-            matching = narrow(rows.collect(), value, self.types)
-                .iter()
-                .map(|row| matching[row.owner])
-                .collect();
+        if matching.len() > 1
+            && let Frame::Value(value) = &frame
+        {
+            let mut candidates = Vec::new();
+            for (owner, clause) in matching.iter().enumerate() {
+                if let Copattern::Value(pattern) = &clause.copattern {
+                    let param = pattern.ty(self.types);
+                    candidates.push(Candidate { owner, param, result: clause.result });
+                }
+            }
+            let fitting = narrow(candidates, value, self.types);
+            matching = fitting.iter().map(|candidate| matching[candidate.owner]).collect();
         }
         self.trace_clauses(&matching, &frame)?;
         match matching[..] {
@@ -90,10 +100,8 @@ impl<'p> Machine<'p, '_, '_> {
                         }
                         _ => self.close(clause.result, env),
                     };
-                    (
-                        result,
-                        Value::suspended(Suspension::Clause(clause, env.clone(), frame.clone())),
-                    )
+                    let share = Suspension::Clause(clause, env.clone(), frame.clone());
+                    Side { ty: result, value: Value::suspended(share) }
                 });
                 Ok(State::Return(Value::Merge(Shared::new(shares.collect()))))
             }
@@ -101,52 +109,57 @@ impl<'p> Machine<'p, '_, '_> {
     }
 
     /// `λ{*↪A₁ ↦ v₁, …} f`: a side sees the frames that its annotation accepts, and no others.
-    fn send_to_sides(&mut self, sides: &[(Type, Value<'p>)], frame: Frame<'p>) -> Step<'p> {
-        let mut rows = Vec::new();
-        for (owner, (ty, _)) in sides.iter().enumerate() {
-            match &frame {
-                Frame::Value(value) => {
-                    let arrows =
-                        self.types.clauses_for_value(*ty, |path| heads_at(value, path)).into_iter();
-                    let arrows = arrows.filter(|arrow| fits(value, arrow.param, 0, self.types));
-                    rows.extend(arrows.map(|arrow| Row {
-                        owner,
-                        param: arrow.param,
-                        result: arrow.result,
-                    }));
-                }
-                Frame::Type(argument) => {
-                    for &forall in &self.types.form(*ty).foralls {
-                        rows.push(Row {
-                            owner,
-                            param: *argument,
-                            result: self.types.instantiate(forall, *argument),
-                        });
+    fn send_to_sides(&mut self, sides: &[Side<Value<'p>>], frame: Frame<'p>) -> Transition<'p> {
+        let candidates = self.side_candidates(sides, &frame);
+        self.trace_sides(sides, &candidates, &frame)?;
+        let (Some(first), Some(last)) = (candidates.first(), candidates.last()) else {
+            return Err(self.stuck());
+        };
+        if first.owner == last.owner {
+            return Ok(State::Send(sides[first.owner].value.clone(), frame));
+        }
+        // The candidates of one side are one match, at the intersection of their results.
+        let shares = candidates.chunk_by(|a, b| a.owner == b.owner).map(|own| {
+            let share = Suspension::Side(sides[own[0].owner].value.clone(), frame.clone());
+            let ty = self.types.and(own.iter().map(|candidate| candidate.result));
+            Side { ty, value: Value::suspended(share) }
+        });
+        Ok(State::Return(Value::Merge(Shared::new(shares.collect()))))
+    }
+
+    /// Each way in which the annotation of a side accepts `frame`, in the order of the sides.
+    fn side_candidates(&mut self, sides: &[Side<Value<'p>>], frame: &Frame<'p>) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        match frame {
+            Frame::Value(value) => {
+                for (owner, side) in sides.iter().enumerate() {
+                    for arrow in self.types.clauses_for_value(side.ty, |path| heads_at(value, path))
+                    {
+                        if fits(value, arrow.param, 0, self.types) {
+                            candidates.push(Candidate {
+                                owner,
+                                param: arrow.param,
+                                result: arrow.result,
+                            });
+                        }
                     }
                 }
+                narrow(candidates, value, self.types)
             }
-        }
-        if let Frame::Value(value) = &frame {
-            rows = narrow(rows, value, self.types);
-        }
-        self.trace_sides(sides, &rows, &frame)?;
-        match (rows.first(), rows.last()) {
-            (Some(first), Some(last)) if first.owner == last.owner => {
-                Ok(State::Send(sides[first.owner].1.clone(), frame))
+            Frame::Type(argument) => {
+                for (owner, side) in sides.iter().enumerate() {
+                    for &forall in &self.types.form(side.ty).foralls {
+                        let result = self.types.instantiate(forall, *argument);
+                        candidates.push(Candidate { owner, param: *argument, result });
+                    }
+                }
+                candidates
             }
-            (Some(_), _) => {
-                // The rows of one side are one match, at the intersection of their results.
-                let shares = rows.chunk_by(|a, b| a.owner == b.owner).map(|own| {
-                    let share = Suspension::Side(sides[own[0].owner].1.clone(), frame.clone());
-                    (self.types.and(own.iter().map(|row| row.result)), Value::suspended(share))
-                });
-                Ok(State::Return(Value::Merge(Shared::new(shares.collect()))))
-            }
-            (None, _) => Err(self.stuck()),
         }
     }
 }
 
+/// The body of `clause`, with what its copattern binds of `frame`.
 fn enter<'p>(clause: &'p Clause, env: Env<'p>, frame: Frame<'p>) -> State<'p> {
     let env = match (&clause.copattern, frame) {
         (Copattern::Value(pattern), Frame::Value(value)) => bind(pattern, value, env),
@@ -156,21 +169,23 @@ fn enter<'p>(clause: &'p Clause, env: Env<'p>, frame: Frame<'p>) -> State<'p> {
     State::Eval(&clause.body, env)
 }
 
-/// The rows that `value` fits. Recursive types are unfolded only until no two owners can be told
-/// apart, so the test never reads a whole value.
-pub fn narrow(mut rows: Vec<Row>, value: &Value, types: &mut Types) -> Vec<Row> {
+/// The candidates that `value` fits. Recursive types are unfolded only until no two owners can be
+/// told apart, so the test never reads a whole value.
+pub fn narrow(mut candidates: Vec<Candidate>, value: &Value, types: &mut Types) -> Vec<Candidate> {
     for unfoldings in 1.. {
-        if rows.iter().all(|row| row.owner == rows[0].owner) {
+        if candidates.iter().all(|candidate| candidate.owner == candidates[0].owner) {
             break;
         }
-        rows.retain(|row| fits(value, row.param, unfoldings, types));
-        if !types.can_tell_apart(&rows.iter().map(|row| row.param).collect::<Vec<Type>>()) {
+        candidates.retain(|candidate| fits(value, candidate.param, unfoldings, types));
+        let params: Vec<Type> = candidates.iter().map(|candidate| candidate.param).collect();
+        if !types.can_tell_apart(&params) {
             break;
         }
     }
-    rows
+    candidates
 }
 
+/// A quick test that rules out most clauses. One that passes may still not match.
 pub fn may_answer(clause: &Clause, frame: &Frame, types: &mut Types) -> bool {
     match (&clause.copattern, frame) {
         (Copattern::Value(pattern), Frame::Value(value)) => may_match(pattern, value, types),

@@ -1,4 +1,4 @@
-//! The environments that closures keep.
+//! The environments that closures keep: persistent chains of bindings.
 
 use std::rc::Rc;
 
@@ -12,13 +12,13 @@ pub struct Env<'p>(Option<Shared<Link<'p>>>);
 
 #[derive(Default)]
 struct Link<'p> {
-    entry: Entry<'p>,
+    bindings: Bindings<'p>,
     rest: Env<'p>,
     /// Type variables have a chain of their own, which a closure keeps whole.
     types: Option<Rc<TypeLink>>,
 }
 
-enum Entry<'p> {
+enum Bindings<'p> {
     One(Var, Value<'p>),
     Many(Vec<(Var, Value<'p>)>),
     /// Every variable of the chain, by id.
@@ -28,76 +28,79 @@ enum Entry<'p> {
     Functions(&'p Functions, Env<'p>),
 }
 
-impl Default for Entry<'_> {
+impl Default for Bindings<'_> {
     fn default() -> Self {
-        Entry::Many(vec![])
+        Bindings::Many(vec![])
     }
 }
 
-struct TypeLink(TypeVar, Type, Option<Rc<TypeLink>>);
+struct TypeLink {
+    var: TypeVar,
+    ty: Type,
+    rest: Option<Rc<TypeLink>>,
+}
 
 impl<'p> Env<'p> {
     pub fn with(self, var: Var, value: Value<'p>) -> Env<'p> {
-        self.link(Entry::One(var, value))
+        self.link(Bindings::One(var, value))
     }
 
     pub fn with_type(self, var: TypeVar, ty: Type) -> Env<'p> {
-        let types = Some(Rc::new(TypeLink(var, ty, self.types())));
-        Env(Some(Shared::new(Link { entry: Entry::default(), rest: self, types })))
+        let types = Some(Rc::new(TypeLink { var, ty, rest: self.types() }));
+        Env(Some(Shared::new(Link { bindings: Bindings::default(), rest: self, types })))
     }
 
     pub fn with_functions(self, group: &'p Functions) -> Env<'p> {
         let closed = self.only(group.free_vars());
-        self.link(Entry::Functions(group, closed))
+        self.link(Bindings::Functions(group, closed))
     }
 
     /// Just `vars` and the types, so that a closure keeps nothing else alive.
     pub fn only(&self, vars: &[Var]) -> Env<'p> {
         let mut entries = Vec::with_capacity(vars.len());
         entries.extend(vars.iter().filter_map(|&var| Some((var, self.get(var)?))));
-        self.holding(Entry::Many(entries))
+        self.holding(Bindings::Many(entries))
     }
 
     /// The same variables, in one link that finds any of them quickly.
     pub fn indexed(&self) -> Env<'p> {
-        let (mut index, mut vars) = (im::OrdMap::new(), Vec::new());
+        let mut index = im::OrdMap::new();
+        let mut vars = Vec::new();
         for link in std::iter::successors(self.0.as_ref(), |link| link.rest.0.as_ref()) {
-            match &link.entry {
-                Entry::One(var, _) => vars.push(*var),
-                Entry::Many(entries) => vars.extend(entries.iter().map(|(var, _)| *var)),
-                Entry::Index(older) => index = older.clone(),
-                Entry::Functions(group, _) => {
+            match &link.bindings {
+                Bindings::One(var, _) => vars.push(*var),
+                Bindings::Many(entries) => vars.extend(entries.iter().map(|(var, _)| *var)),
+                Bindings::Index(older) => index = older.clone(),
+                Bindings::Functions(group, _) => {
                     vars.extend(group.definitions.iter().map(|(var, ..)| *var))
                 }
             }
         }
         index.extend(vars.into_iter().filter_map(|var| Some((var.id, self.get(var)?))));
-        self.holding(Entry::Index(index))
+        self.holding(Bindings::Index(index))
     }
 
-    fn holding(&self, entry: Entry<'p>) -> Env<'p> {
-        Env(Some(Shared::new(Link { entry, rest: Env(None), types: self.types() })))
+    /// An environment of just `bindings`, with the types of this one.
+    fn holding(&self, bindings: Bindings<'p>) -> Env<'p> {
+        Env(Some(Shared::new(Link { bindings, rest: Env(None), types: self.types() })))
     }
 
     pub fn get(&self, wanted: Var) -> Option<Value<'p>> {
         let mut env = self;
         while let Some(link) = &env.0 {
-            let found = match &link.entry {
-                Entry::One(var, value) => (var.id == wanted.id).then(|| value.clone()),
-                Entry::Many(entries) => entries
+            let found = match &link.bindings {
+                Bindings::One(var, value) => (var.id == wanted.id).then(|| value.clone()),
+                Bindings::Many(entries) => entries
                     .iter()
                     .find(|(var, _)| var.id == wanted.id)
                     .map(|(_, value)| value.clone()),
-                Entry::Index(index) => index.get(&wanted.id).cloned(),
-                Entry::Functions(group, closed) => {
-                    (group.definitions.iter().find(|(var, ..)| var.id == wanted.id)).map(
-                        |(.., lambda)| {
-                            Value::Closure(
-                                lambda,
-                                closed.clone().link(Entry::Functions(group, closed.clone())),
-                            )
-                        },
-                    )
+                Bindings::Index(index) => index.get(&wanted.id).cloned(),
+                Bindings::Functions(group, closed) => {
+                    let found = group.definitions.iter().find(|(var, ..)| var.id == wanted.id);
+                    found.map(|(_, _, lambda)| {
+                        let fellows = Bindings::Functions(group, closed.clone());
+                        Value::Closure(lambda, closed.clone().link(fellows))
+                    })
                 }
             };
             if found.is_some() {
@@ -110,16 +113,16 @@ impl<'p> Env<'p> {
 
     pub fn get_type(&self, wanted: TypeVar) -> Option<Type> {
         let first = self.0.as_ref()?.types.as_deref();
-        std::iter::successors(first, |link| link.2.as_deref())
-            .find(|link| link.0 == wanted)
-            .map(|link| link.1)
+        std::iter::successors(first, |link| link.rest.as_deref())
+            .find(|link| link.var == wanted)
+            .map(|link| link.ty)
     }
 
     fn types(&self) -> Option<Rc<TypeLink>> {
         self.0.as_ref()?.types.clone()
     }
 
-    fn link(self, entry: Entry<'p>) -> Env<'p> {
-        Env(Some(Shared::new(Link { entry, types: self.types(), rest: self })))
+    fn link(self, bindings: Bindings<'p>) -> Env<'p> {
+        Env(Some(Shared::new(Link { bindings, types: self.types(), rest: self })))
     }
 }

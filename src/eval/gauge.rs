@@ -9,27 +9,28 @@ use memory_stats::{MemoryStats, memory_stats};
 use crate::runtime::Fault;
 
 /// What a call, or a step through a value, is taken to allocate.
-pub const STEP: usize = 256;
+pub const STEP_COST: usize = 256;
 /// How many bytes are charged between two measurements.
 const INTERVAL: usize = 1 << 20;
 
 pub struct Gauge {
     max_heap: usize,
-    credit: usize,
+    /// How many more bytes may be charged before the next measurement.
+    until_measurement: usize,
     /// The size of the process when it was first measured.
     start: Option<MemoryStats>,
 }
 
 impl Gauge {
     pub fn new(max_heap: usize) -> Gauge {
-        Gauge { max_heap, credit: INTERVAL, start: None }
+        Gauge { max_heap, until_measurement: INTERVAL, start: None }
     }
 
     /// Whether there is room for about `bytes` more.
     #[inline]
     pub fn charge(&mut self, bytes: usize) -> Result<(), Fault> {
-        match self.credit.checked_sub(bytes) {
-            Some(credit) => self.credit = credit,
+        match self.until_measurement.checked_sub(bytes) {
+            Some(left) => self.until_measurement = left,
             None => self.measure(bytes)?,
         }
         Ok(())
@@ -39,7 +40,7 @@ impl Gauge {
     /// collector.
     #[cold]
     fn measure(&mut self, bytes: usize) -> Result<(), Fault> {
-        self.credit = INTERVAL;
+        self.until_measurement = INTERVAL;
         let now = memory_stats().unwrap_or(MemoryStats { physical_mem: 0, virtual_mem: 0 });
         let start = *self.start.get_or_insert(now);
         // Under a cap on address space, a vector must still be able to double.

@@ -7,12 +7,12 @@ use std::sync::atomic::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::env::Env;
-use super::gauge::{Gauge, STEP};
+use super::gauge::{Gauge, STEP_COST};
 use super::merges::memoise;
 use super::trace::{Pending, Tracer};
 use super::value::{Frame, Shared, Suspension, Value};
-use crate::kernel::{Binding, Call, Pattern, Term, TermKind, Var};
-use crate::runtime::{Cause, Fault, Host, Stop, TRACE_LENGTH};
+use crate::kernel::{Binding, Call, Pattern, Program, Term, TermKind, Var};
+use crate::runtime::{Cause, Fault, Host, Side, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::types::{FlatSide, MergeSide, Type, TypeVar, Types};
@@ -33,19 +33,21 @@ pub struct Machine<'p, 'm, 'h> {
     /// The values of the top-level variables, by id.
     globals: &'m mut [Option<Value<'p>>],
     stack: Vec<Context<'p>>,
-    /// How many contexts are `Returns`.
+    /// How many contexts are `Returns` with a span.
     calls: usize,
     gauge: Gauge,
     closed: FxHashMap<(Type, Vec<(TypeVar, Type)>), Type>,
 }
 
+/// What the machine does next.
 pub enum State<'p> {
     Eval(&'p Term, Env<'p>),
     Return(Value<'p>),
     Send(Value<'p>, Frame<'p>),
 }
 
-pub type Step<'p> = Result<State<'p>, Stop>;
+/// The next state, or the stop that unwinds the stack.
+pub type Transition<'p> = Result<State<'p>, Stop>;
 
 /// One layer of an evaluation context: what to do with the next value.
 pub enum Context<'p> {
@@ -93,16 +95,22 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         }
     }
 
+    pub fn run_program(&mut self, program: &'p Program) -> Result<(), Stop> {
+        for (_, binding) in &program.statements {
+            self.define(binding)?;
+        }
+        Ok(())
+    }
+
     /// Runs a top-level statement.
-    pub fn define(&mut self, binding: &'p Binding) -> Result<(), Stop> {
+    fn define(&mut self, binding: &'p Binding) -> Result<(), Stop> {
         match binding {
             Binding::Let(pattern, term) => {
                 let value = self.run(State::Eval(term, Env::default()))?;
                 let env = bind(pattern, value, Env::default());
-                pattern
-                    .vars()
-                    .into_iter()
-                    .for_each(|(var, _)| self.globals[var.id as usize] = env.get(var));
+                for (var, _) in pattern.vars() {
+                    self.globals[var.id as usize] = env.get(var);
+                }
             }
             Binding::Functions(group) => {
                 for (var, _, lambda) in &group.definitions {
@@ -117,7 +125,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     pub fn run(&mut self, mut state: State<'p>) -> Result<Value<'p>, Stop> {
         let base = self.stack.len();
         loop {
-            let step = match state {
+            let next = match state {
                 State::Eval(term, env) => self.eval(term, env),
                 State::Send(function, frame) => self.send(function, frame),
                 State::Return(value) => match self.pop_above(base) {
@@ -125,11 +133,11 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
                     None => return Ok(value),
                 },
             };
-            state = step.or_else(|stop| self.unwind(base, stop))?;
+            state = next.or_else(|stop| self.unwind(base, stop))?;
         }
     }
 
-    fn eval(&mut self, term: &'p Term, env: Env<'p>) -> Step<'p> {
+    fn eval(&mut self, term: &'p Term, env: Env<'p>) -> Transition<'p> {
         Ok(match term.kind() {
             TermKind::Var(var) => State::Return(self.lookup(*var, &env)?),
             TermKind::Literal(literal) => State::Return(Value::literal(literal)),
@@ -163,11 +171,8 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             TermKind::Block(bindings, result) => self.block(bindings, result, env),
             TermKind::Knot(var, _, value, span) => {
                 let knot = Shared::new(RefCell::new(Suspension::Running(Some(*span))));
-                self.under(
-                    Context::Memoise(knot.clone()),
-                    value,
-                    env.with(*var, Value::Suspended(knot)),
-                )
+                let env = env.with(*var, Value::Suspended(knot.clone()));
+                self.under(Context::Memoise(knot), value, env)
             }
             TermKind::Describe(ty, descriptors) => {
                 let mut described = Vec::new();
@@ -182,7 +187,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         })
     }
 
-    fn resume(&mut self, context: Context<'p>, value: Value<'p>) -> Step<'p> {
+    fn resume(&mut self, context: Context<'p>, value: Value<'p>) -> Transition<'p> {
         Ok(match context {
             Context::Argument(argument, env, call) => {
                 self.under(Context::Call(value, call), argument, env)
@@ -225,7 +230,8 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         mut env: Env<'p>,
     ) -> State<'p> {
         while let [Binding::Functions(group), rest @ ..] = bindings {
-            (env, bindings) = (env.with_functions(group), rest);
+            env = env.with_functions(group);
+            bindings = rest;
         }
         if bindings.len() % LONG_BLOCK == LONG_BLOCK - 1 {
             env = env.indexed();
@@ -239,7 +245,12 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     }
 
     /// Runs the next operand of `term`, or builds its value once `values` has them all.
-    fn operands(&mut self, term: &'p Term, env: Env<'p>, mut values: Vec<Value<'p>>) -> Step<'p> {
+    fn operands(
+        &mut self,
+        term: &'p Term,
+        env: Env<'p>,
+        mut values: Vec<Value<'p>>,
+    ) -> Transition<'p> {
         let next = match term.kind() {
             TermKind::Tag(_, payload) => values.is_empty().then_some(payload),
             TermKind::Merge(sides) => sides.get(values.len()).map(|(side, _)| side),
@@ -255,13 +266,16 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
             TermKind::Tag(name, _) => Value::tag(*name, values.pop().unwrap_or_default()),
             TermKind::List(..) => Value::list(values),
             TermKind::Merge(sides) => {
-                let sides = sides.iter().map(|(_, ty)| self.close(*ty, &env)).zip(values).collect();
+                let side = |((_, ty), value): (&(Term, Type), _)| Side {
+                    ty: self.close(*ty, &env),
+                    value,
+                };
+                let mut sides = sides.iter().zip(values).map(side).collect();
                 // Flattening drops the sides that are wholly hidden, which a trace names.
-                Value::Merge(Shared::new(if self.tracer.is_some() {
-                    sides
-                } else {
-                    self.flatten(sides)
-                }))
+                if self.tracer.is_none() {
+                    sides = self.flatten(sides);
+                }
+                Value::Merge(Shared::new(sides))
             }
             TermKind::Primitive(primitive, _, _, place) => {
                 return self.primitive(*primitive, &values, *place);
@@ -270,6 +284,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         }))
     }
 
+    /// Evaluates `term` next, with `context` waiting for its value.
     fn under(&mut self, context: Context<'p>, term: &'p Term, env: Env<'p>) -> State<'p> {
         self.push(context);
         State::Eval(term, env)
@@ -281,22 +296,24 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
 
     fn pop_above(&mut self, base: usize) -> Option<Context<'p>> {
         let context = if self.stack.len() > base { self.stack.pop() } else { None };
-        self.calls -= usize::from(matches!(context, Some(Context::Returns(Some(_)))));
+        if let Some(Context::Returns(Some(_))) = context {
+            self.calls -= 1;
+        }
         context
     }
 
     /// Notes a call for traces, unless it is a tail call.
     fn enter(&mut self, call: Option<Call>) -> Result<(), Stop> {
-        if call.is_some_and(|call| call.is_leaf)
-            || !matches!(self.stack.last(), Some(Context::Returns(_)))
-        {
+        let is_tail = matches!(self.stack.last(), Some(Context::Returns(_)));
+        // A library leaf is always noted, so that a failure in there has a place.
+        if !is_tail || call.is_some_and(|call| call.is_leaf) {
             self.calls += usize::from(call.is_some());
             self.push(Context::Returns(call.map(|call| call.span)));
         }
         if self.calls > MAX_CALLS || self.stack.len() > MAX_CONTEXTS {
             return Err(self.fail(Fault::TooDeep, None));
         }
-        self.charge(STEP, None)
+        self.charge(STEP_COST, None)
     }
 
     /// Stops if there is no room for about `bytes` more, or if told to.
@@ -310,6 +327,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         self.gauge.charge(bytes).map_err(|fault| self.fail(fault, place))
     }
 
+    /// Whether the `escape` with this number is still running.
     pub fn catches(&self, escape: i64) -> bool {
         self.stack
             .iter()
@@ -318,12 +336,12 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
     }
 
     /// Drops contexts up to the nearest one that catches `stop`.
-    fn unwind(&mut self, base: usize, stop: Stop) -> Step<'p> {
+    fn unwind(&mut self, base: usize, stop: Stop) -> Transition<'p> {
         while let Some(context) = self.pop_above(base) {
             match (context, &stop) {
                 // A share runs at most once, even if it fails.
                 (Context::Memoise(suspension), _) => {
-                    drop(suspension.replace(Suspension::Failed(stop.clone())))
+                    suspension.replace(Suspension::Failed(stop.clone()));
                 }
                 (Context::Catch(own), Stop::Escape(escape)) if own == *escape => {
                     return Ok(State::Return(Value::option(None)));
@@ -347,6 +365,7 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
         fault.stop(trace, self.calls - shown)
     }
 
+    /// No rule applies. Types that have met their limit give wrong answers, which would explain it.
     pub fn stuck(&self) -> Stop {
         self.fail(if self.types.is_exhausted() { Fault::LargeTypes } else { Fault::Stuck }, None)
     }
@@ -384,9 +403,10 @@ pub fn bind<'p>(pattern: &Pattern, value: Value<'p>, env: Env<'p>) -> Env<'p> {
         Pattern::Tuple(items) => items,
     };
     deeper(|| {
-        inner
-            .iter()
-            .zip(value.inside())
-            .fold(env, |env, (pattern, value)| bind(pattern, value.clone(), env))
+        let mut env = env;
+        for (pattern, value) in inner.iter().zip(value.inside()) {
+            env = bind(pattern, value.clone(), env);
+        }
+        env
     })
 }

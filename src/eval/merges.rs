@@ -8,23 +8,19 @@ use std::rc::Rc;
 
 use super::machine::Machine;
 use super::value::{Shared, Suspension, Value};
-use crate::runtime::MERGES_SEARCHED;
-use crate::types::{FLATTENING_ROUNDS, MergeSide, Type};
+use crate::runtime::{MERGES_SEARCHED, Side, flat_sides};
+use crate::types::FLATTENING_ROUNDS;
 
-type Sides<'p> = Vec<(Type, Value<'p>)>;
+type Sides<'p> = Vec<Side<Value<'p>>>;
 
 impl<'p> Machine<'p, '_, '_> {
     /// `sides`, with those of each inner merge in its place.
     pub fn flatten(&mut self, mut sides: Sides<'p>) -> Sides<'p> {
         for _ in 0..FLATTENING_ROUNDS {
             let mut outline = Vec::with_capacity(sides.len());
-            for (ty, value) in &mut sides {
-                *value = value.settled();
-                let inner = match value {
-                    Value::Merge(inner) => Some(inner.iter().map(|(ty, _)| *ty).collect()),
-                    _ => None,
-                };
-                outline.push(MergeSide { ty: *ty, inner });
+            for side in &mut sides {
+                side.value = side.value.settled();
+                outline.push(side.outline(inner_sides(&side.value)));
             }
             if outline.iter().all(|side| side.inner.is_none()) {
                 break;
@@ -33,14 +29,14 @@ impl<'p> Machine<'p, '_, '_> {
                 .plans
                 .entry(outline)
                 .or_insert_with_key(|outline| Rc::from(self.types.flatten(outline)));
-            let flat = plan.iter().map(|side| match (&sides[side.outer].1, side.inner) {
-                (Value::Merge(inner), Some(position)) => (side.ty, inner[position].1.clone()),
-                (value, _) => (side.ty, value.clone()),
-            });
-            sides = flat.collect();
+            sides = flat_sides(plan, &sides, |position| inner_sides(&sides[position].value));
         }
         sides
     }
+}
+
+fn inner_sides<'v, 'p>(value: &'v Value<'p>) -> Option<&'v [Side<Value<'p>>]> {
+    if let Value::Merge(sides) = value { Some(sides) } else { None }
 }
 
 /// Gives `suspension` its value. If that is the suspension itself, it stays running, and so needs
@@ -48,7 +44,8 @@ impl<'p> Machine<'p, '_, '_> {
 pub fn memoise<'p>(suspension: &Shared<RefCell<Suspension<'p>>>, value: &Value<'p>) {
     let value = value.settled();
     if !value.is_suspension(suspension) {
-        let value = without_cycle(&value, suspension, &mut { MERGES_SEARCHED }).unwrap_or(value);
+        let mut fuel = MERGES_SEARCHED;
+        let value = without_cycle(&value, suspension, &mut fuel).unwrap_or(value);
         suspension.replace(Suspension::Done(value));
     }
 }
@@ -68,9 +65,9 @@ fn without_cycle<'p>(
     let Value::Merge(sides) = &value else { return None };
     *fuel = fuel.checked_sub(1)?;
     let mut copy: Option<Sides> = None;
-    for (position, (_, side)) in sides.iter().enumerate() {
-        if let Some(cut) = without_cycle(side, own, fuel) {
-            copy.get_or_insert_with(|| sides.to_vec())[position].1 = cut;
+    for (position, side) in sides.iter().enumerate() {
+        if let Some(cut) = without_cycle(&side.value, own, fuel) {
+            copy.get_or_insert_with(|| sides.to_vec())[position].value = cut;
         }
     }
     copy.map(|sides| Value::Merge(Shared::new(sides)))

@@ -12,6 +12,7 @@ mod gauge;
 mod machine;
 mod merges;
 mod primitives;
+mod show;
 mod trace;
 mod value;
 
@@ -31,12 +32,15 @@ pub fn run(
     let mut globals = vec![None; program.var_count];
     let mut machine = Machine::new(&mut globals, types, host);
     machine.tracer = traced.map(trace::Tracer::new);
-    program.statements.iter().try_for_each(|(_, binding)| machine.define(binding))
+    machine.run_program(program)
 }
 
 /// The top-level values of a program that comes in pieces.
 #[derive(Default)]
-pub struct Globals<'p>(Vec<Option<value::Value<'p>>>);
+pub struct Globals<'p> {
+    /// By the id of their variables.
+    values: Vec<Option<value::Value<'p>>>,
+}
 
 impl<'p> Globals<'p> {
     pub fn run(
@@ -45,19 +49,19 @@ impl<'p> Globals<'p> {
         types: &mut Types,
         host: &mut Host,
     ) -> Result<(), Stop> {
-        self.0.resize(piece.var_count, None);
-        let mut machine = Machine::new(&mut self.0, types, host);
-        piece.statements.iter().try_for_each(|(_, binding)| machine.define(binding))
+        self.values.resize(piece.var_count, None);
+        let mut machine = Machine::new(&mut self.values, types, host);
+        machine.run_program(piece)
     }
 
     /// How many variables the pieces so far have.
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.values.len()
     }
 
     /// Forgets all but the first `count` variables, whose ids a later piece may then use.
     pub fn truncate(&mut self, count: usize) {
-        self.0.truncate(count);
+        self.values.truncate(count);
     }
 
     /// The text of `var`, which has type `ty`. What is not `Data` is shown in outline.
@@ -68,17 +72,17 @@ impl<'p> Globals<'p> {
         types: &mut Types,
         host: &mut Host,
     ) -> Result<String, Stop> {
-        let value = self.0.get(var.id as usize).cloned().flatten().unwrap_or_default();
+        let value = self.values.get(var.id as usize).cloned().flatten().unwrap_or_default();
         if types.data_vars(ty).is_err() {
             return Ok(match value.head() {
-                Some(_) => data::outline(&value),
+                Some(_) => show::outline(&value),
                 None if types.as_trait(ty).is_some() => "<trait>".to_owned(),
                 None if types.labels(ty).is_empty() => "<function>".to_owned(),
                 None => "<object>".to_owned(),
             });
         }
-        let mut machine = Machine::new(&mut self.0, types, host);
+        let mut machine = Machine::new(&mut self.values, types, host);
         let snapshot = machine.snapshot(&value, ty)?;
-        data::inspect(&snapshot, machine.host).map_err(|fault| machine.fail(fault, None))
+        show::inspect(&snapshot, machine.host).map_err(|fault| machine.fail(fault, None))
     }
 }

@@ -2,18 +2,24 @@
 
 use std::cell::RefCell;
 
-use super::data::{Key, inspect};
-use super::machine::{Context, Machine, State, Step};
-use super::value::{Frame, Shared, Value};
+use super::machine::{Context, Machine, State, Transition};
+use super::show::inspect;
+use super::value::{Frame, MapEntry, Shared, Value};
 use crate::kernel::Primitive as P;
-use crate::runtime::{self, Fault, Host, Stop, position, text};
+use crate::runtime::{self, Fault, Host, Stop, WriteMode, position, text};
 use crate::source::Span;
+use crate::types::Type;
 
 use Value::{Array, Cell, Char, Descriptor, Float, Int, List, Map, Unit};
 
 impl<'p> Machine<'p, '_, '_> {
-    /// The primitives that stop the machine, or have it run something.
-    pub fn primitive(&mut self, primitive: P, args: &[Value<'p>], place: Option<Span>) -> Step<'p> {
+    /// Those that stop the machine, or have it run something, are done here. `compute` has the rest.
+    pub fn primitive(
+        &mut self,
+        primitive: P,
+        args: &[Value<'p>],
+        place: Option<Span>,
+    ) -> Transition<'p> {
         self.charge(cost(primitive, args), place)?;
         Ok(State::Return(match (primitive, args) {
             (P::Attempt, [work]) => {
@@ -31,36 +37,7 @@ impl<'p> Machine<'p, '_, '_> {
             }
             (P::Exit, [Int(status @ 0..=255)]) => return Err(Stop::Exit(*status as u8)),
 
-            (_, [Descriptor(ty), rest @ ..]) => match (primitive, rest) {
-                (P::Show | P::Inspect, [value]) => match self.snapshot(value, *ty)? {
-                    Value::String(text) if primitive == P::Show => Value::String(text),
-                    Char(c) if primitive == P::Show => Value::string(&c.to_string()),
-                    other => {
-                        let text =
-                            inspect(&other, self.host).map_err(|fault| self.fail(fault, place))?;
-                        self.charge(text.len(), place)?;
-                        Value::string(&text)
-                    }
-                },
-                (P::ListSort, [List(items)]) => {
-                    let keyed =
-                        items.iter().map(|item| Ok((Key(self.snapshot(item, *ty)?), item.clone())));
-                    let mut keyed = keyed.collect::<Result<Vec<(Key, Value)>, Stop>>()?;
-                    keyed.sort_by(|(a, _), (b, _)| a.cmp(b));
-                    Value::list(keyed.into_iter().map(|(_, item)| item))
-                }
-                (P::MapInsert, [Map(entries), key, value]) => Map(Shared::new(
-                    entries.update(Key(self.snapshot(key, *ty)?), (key.clone(), value.clone())),
-                )),
-                (P::MapGet, [Map(entries), key]) => Value::option(
-                    entries.get(&Key(self.snapshot(key, *ty)?)).map(|(_, value)| value.clone()),
-                ),
-                (P::MapRemove, [Map(entries), key]) => {
-                    Map(Shared::new(entries.without(&Key(self.snapshot(key, *ty)?))))
-                }
-                (_, [a, b]) => Value::bool(primitive.holds(self.compare(a, b, *ty)?) == Some(true)),
-                _ => return Err(self.stuck()),
-            },
+            (_, [Descriptor(ty), rest @ ..]) => self.on_data(primitive, *ty, rest, place)?,
             _ => {
                 let value =
                     compute(primitive, args, self.host).map_err(|fault| self.fail(fault, place))?;
@@ -68,6 +45,52 @@ impl<'p> Machine<'p, '_, '_> {
                 value
             }
         }))
+    }
+
+    /// The primitives that read values at the `Data` type `ty`, which may run their members.
+    fn on_data(
+        &mut self,
+        primitive: P,
+        ty: Type,
+        args: &[Value<'p>],
+        place: Option<Span>,
+    ) -> Result<Value<'p>, Stop> {
+        Ok(match (primitive, args) {
+            (P::Show | P::Inspect, [value]) => match self.snapshot(value, ty)? {
+                Value::String(text) if primitive == P::Show => Value::String(text),
+                Char(c) if primitive == P::Show => Value::string(&c.to_string()),
+                other => {
+                    let text =
+                        inspect(&other, self.host).map_err(|fault| self.fail(fault, place))?;
+                    self.charge(text.len(), place)?;
+                    Value::string(&text)
+                }
+            },
+            (P::ListSort, [List(items)]) => {
+                let mut keyed = Vec::new();
+                for item in items.iter() {
+                    keyed.push((self.key(item, ty)?, item.clone()));
+                }
+                keyed.sort_by(|(a, _), (b, _)| a.cmp(b));
+                Value::list(keyed.into_iter().map(|(_, item)| item))
+            }
+            (P::MapInsert, [Map(entries), key, value]) => {
+                let entry = MapEntry { key: key.clone(), value: value.clone() };
+                Map(Shared::new(entries.update(self.key(key, ty)?, entry)))
+            }
+            (P::MapGet, [Map(entries), key]) => {
+                let found = entries.get(&self.key(key, ty)?);
+                Value::option(found.map(|entry| entry.value.clone()))
+            }
+            (P::MapRemove, [Map(entries), key]) => {
+                Map(Shared::new(entries.without(&self.key(key, ty)?)))
+            }
+            (comparison, [a, b]) => {
+                let order = self.compare(a, b, ty)?;
+                Value::bool(comparison.holds(order) == Some(true))
+            }
+            _ => return Err(self.stuck()),
+        })
     }
 }
 
@@ -152,12 +175,8 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         (P::StringChars, [Text(s)]) => Value::list(s.chars().map(Char)),
         (P::StringFromChars, [List(chars)]) => {
             host.allows_text(chars.len())?;
-            Value::string(
-                &chars
-                    .iter()
-                    .filter_map(|c| if let Char(c) = c { Some(*c) } else { None })
-                    .collect::<String>(),
-            )
+            let chars = chars.iter().filter_map(|c| if let Char(c) = c { Some(*c) } else { None });
+            Value::string(&chars.collect::<String>())
         }
         (P::StringJoin, [List(parts), Text(separator)]) => {
             let parts =
@@ -203,7 +222,9 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         (P::MapEmpty, []) => Map(Shared::default()),
         (P::MapSize, [Map(entries)]) => count(entries.len()),
         (P::MapEntries, [Map(entries)]) => Value::list(
-            entries.values().map(|(key, value)| Value::tuple(vec![key.clone(), value.clone()])),
+            entries
+                .values()
+                .map(|entry| Value::tuple(vec![entry.key.clone(), entry.value.clone()])),
         ),
 
         (P::ArrayMake, [Int(length), item]) => {
@@ -229,7 +250,8 @@ fn compute<'p>(primitive: P, args: &[Value<'p>], host: &mut Host) -> Result<Valu
         (P::ReadInput, []) => Value::string(&host.read_input()?),
         (P::ReadFile, [Text(path)]) => fallible(host.read_file(path).map(|s| Value::string(&s))),
         (P::WriteFile, [Text(path), Text(s), Value::Label(appends)]) => {
-            fallible(host.write_file(path, s, *appends == "true").map(|()| Unit))
+            let mode = if *appends == "true" { WriteMode::Append } else { WriteMode::Replace };
+            fallible(host.write_file(path, s, mode).map(|()| Unit))
         }
         (P::Clock, []) => Float(host.clock()),
         _ => return Err(Fault::Stuck),
@@ -244,12 +266,18 @@ fn concat<'p>(
 ) -> Result<Value<'p>, Fault> {
     const FEW: usize = 64;
     runtime::length((front.len() + back.len()) as i64)?;
-    let mut items =
-        if back.len() > FEW && front.len() <= FEW { back.clone() } else { front.clone() };
-    match (front.len(), back.len()) {
-        (_, ..=FEW) => items.extend(back.iter().cloned()),
-        (..=FEW, _) => front.iter().rev().for_each(|item| items.push_front(item.clone())),
-        _ => items.append(back.clone()),
+    let mut items;
+    if back.len() <= FEW {
+        items = front.clone();
+        items.extend(back.iter().cloned());
+    } else if front.len() <= FEW {
+        items = back.clone();
+        for item in front.iter().rev() {
+            items.push_front(item.clone());
+        }
+    } else {
+        items = front.clone();
+        items.append(back.clone());
     }
     Ok(List(Shared::new(items)))
 }

@@ -4,17 +4,17 @@
 //! Invariant: tracing only looks. It forces no suspension, so a traced program does what it does
 //! untraced.
 
-use std::fmt::Write;
+use indexmap::IndexSet;
 
-use super::data::outline;
-use super::dispatch::{Row, may_answer};
+use super::dispatch::{Candidate, may_answer};
 use super::machine::Machine;
+use super::show::outline;
 use super::value::{Frame, Suspension, Value};
 use crate::kernel::{Clause, Term, TermKind};
-use crate::runtime::Stop;
+use crate::runtime::{Side, Stop};
 use crate::source::{Sources, Span};
 use crate::stack::deeper;
-use crate::types::{Type, Types};
+use crate::types::Types;
 
 /// How many values and terms one look into a merge may visit.
 const MOST_VISITS: usize = 10_000;
@@ -31,7 +31,17 @@ pub struct Pending {
     call: Option<Span>,
     /// Whether it was suspended, and is now needed.
     is_resumed: bool,
+    /// The clauses that would have matched it, in sides whose annotations hid them.
     hidden: Vec<Span>,
+}
+
+/// What becomes of a frame.
+#[derive(Clone, Copy, PartialEq)]
+enum Dispatch {
+    /// One clause runs.
+    Direct,
+    /// Several match, so their shares wait.
+    Suspended,
 }
 
 impl Pending {
@@ -39,8 +49,8 @@ impl Pending {
         Pending { call, ..Pending::default() }
     }
 
-    pub fn resumed(is_resumed: bool) -> Pending {
-        Pending { is_resumed, ..Pending::default() }
+    pub fn resumed() -> Pending {
+        Pending { is_resumed: true, ..Pending::default() }
     }
 }
 
@@ -60,40 +70,39 @@ impl<'p> Machine<'p, '_, '_> {
         if self.tracer.is_none() {
             return Ok(());
         }
-        self.write_dispatch(
-            matching.iter().filter_map(|clause| clause.place).collect(),
-            matching.len() > 1,
-            frame,
-        )
+        let matched = matching.iter().filter_map(|clause| clause.place).collect();
+        let dispatch = if matching.len() > 1 { Dispatch::Suspended } else { Dispatch::Direct };
+        self.write_dispatch(matched, dispatch, frame)
     }
 
     /// A frame that reaches one side is written when it meets that side's clauses.
     pub fn trace_sides(
         &mut self,
-        sides: &[(Type, Value<'p>)],
-        rows: &[Row],
+        sides: &[Side<Value<'p>>],
+        candidates: &[Candidate],
         frame: &Frame<'p>,
     ) -> Result<(), Stop> {
         let Some(tracer) = &mut self.tracer else { return Ok(()) };
         let mut matched = Vec::new();
-        for (owner, (_, side)) in sides.iter().enumerate() {
-            let found = if rows.iter().any(|row| row.owner == owner) {
+        for (owner, side) in sides.iter().enumerate() {
+            let found = if candidates.iter().any(|candidate| candidate.owner == owner) {
                 &mut matched
             } else {
                 &mut tracer.pending.hidden
             };
-            Look { types: self.types, found, visits: 0 }.value(side, std::slice::from_ref(frame));
+            let mut search = ClauseSearch { types: self.types, found, visits: 0 };
+            search.value(&side.value, std::slice::from_ref(frame));
         }
-        match rows.iter().all(|row| row.owner == rows[0].owner) {
-            true => Ok(()),
-            false => self.write_dispatch(matched, true, frame),
+        if candidates.iter().all(|candidate| candidate.owner == candidates[0].owner) {
+            return Ok(());
         }
+        self.write_dispatch(matched, Dispatch::Suspended, frame)
     }
 
     fn write_dispatch(
         &mut self,
         matched: Vec<Span>,
-        is_shared: bool,
+        dispatch: Dispatch,
         frame: &Frame,
     ) -> Result<(), Stop> {
         let Some(Tracer { sources, pending }) = &mut self.tracer else { return Ok(()) };
@@ -108,18 +117,20 @@ impl<'p> Machine<'p, '_, '_> {
             Frame::Value(value @ (Value::Unit | Value::Tuple(_))) => outline(value),
             Frame::Value(value) => format!("({})", outline(value)),
         };
-        text.extend(call.map(|call| format!(" at {}", sources.place(call))));
-        text.extend(is_resumed.then_some(", resumed"));
-        text.extend(is_shared.then_some(", suspended until one share is needed"));
+        if let Some(call) = call {
+            text += &format!(" at {}", sources.place(call));
+        }
+        if is_resumed {
+            text += ", resumed";
+        }
+        if dispatch == Dispatch::Suspended {
+            text += ", suspended until one share is needed";
+        }
         text.push('\n');
         for (word, places) in [("matched", matched), ("hidden ", hidden)] {
-            for place in indexmap::IndexSet::<Span>::from_iter(places) {
-                let _ = writeln!(
-                    text,
-                    "  {word} `{}` at {}",
-                    sources.excerpt(place),
-                    sources.place(place)
-                );
+            for place in IndexSet::<Span>::from_iter(places) {
+                let excerpt = sources.excerpt(place);
+                text += &format!("  {word} `{}` at {}\n", excerpt, sources.place(place));
             }
         }
         self.host.write_error(&text).map_err(|fault| self.fail(fault, None))
@@ -128,23 +139,27 @@ impl<'p> Machine<'p, '_, '_> {
 
 /// A search for the clauses that would answer the last of some frames, as far as that shows without
 /// running anything.
-struct Look<'l> {
+struct ClauseSearch<'l> {
     types: &'l mut Types,
     found: &'l mut Vec<Span>,
     visits: usize,
 }
 
-impl Look<'_> {
+impl ClauseSearch<'_> {
     fn value<'p>(&mut self, value: &Value<'p>, frames: &[Frame<'p>]) {
-        self.visit(|look| match value {
-            Value::Closure(lambda, _) => look.clauses(&lambda.clauses, frames),
-            Value::Merge(sides) => sides.iter().for_each(|(_, side)| look.value(side, frames)),
-            Value::Suspended(suspension) => match &*suspension.borrow() {
-                Suspension::Done(value) => look.value(value, frames),
-                Suspension::Side(side, earlier) => {
-                    look.value(side, &[std::slice::from_ref(earlier), frames].concat())
+        self.visit(|search| match value {
+            Value::Closure(lambda, _) => search.clauses(&lambda.clauses, frames),
+            Value::Merge(sides) => {
+                for side in sides.iter() {
+                    search.value(&side.value, frames);
                 }
-                Suspension::Clause(clause, ..) => look.term(&clause.body, frames),
+            }
+            Value::Suspended(suspension) => match &*suspension.borrow() {
+                Suspension::Done(value) => search.value(value, frames),
+                Suspension::Side(side, earlier) => {
+                    search.value(side, &[std::slice::from_ref(earlier), frames].concat())
+                }
+                Suspension::Clause(clause, ..) => search.term(&clause.body, frames),
                 Suspension::Running(_) | Suspension::Failed(_) => {}
             },
             _ => {}
@@ -152,10 +167,14 @@ impl Look<'_> {
     }
 
     fn term(&mut self, term: &Term, frames: &[Frame]) {
-        self.visit(|look| match term.kind() {
-            TermKind::Lambda(lambda) => look.clauses(&lambda.clauses, frames),
-            TermKind::Merge(sides) => sides.iter().for_each(|(side, _)| look.term(side, frames)),
-            TermKind::Block(_, inner) | TermKind::Annotate(inner, _) => look.term(inner, frames),
+        self.visit(|search| match term.kind() {
+            TermKind::Lambda(lambda) => search.clauses(&lambda.clauses, frames),
+            TermKind::Merge(sides) => {
+                for (side, _) in sides {
+                    search.term(side, frames);
+                }
+            }
+            TermKind::Block(_, inner) | TermKind::Annotate(inner, _) => search.term(inner, frames),
             _ => {}
         });
     }
@@ -163,10 +182,13 @@ impl Look<'_> {
     fn clauses(&mut self, clauses: &[Clause], frames: &[Frame]) {
         let Some((frame, later)) = frames.split_first() else { return };
         for clause in clauses {
-            match later {
-                _ if !may_answer(clause, frame, self.types) => {}
-                [] => self.found.extend(clause.place),
-                _ => self.term(&clause.body, later),
+            if !may_answer(clause, frame, self.types) {
+                continue;
+            }
+            if later.is_empty() {
+                self.found.extend(clause.place);
+            } else {
+                self.term(&clause.body, later);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Values.
+//! The values of the reference evaluator, which are counted references.
 //!
 //! Invariant: dropping a value takes no more of the machine's stack than there is, however deep the
 //! value.
@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::data::Key;
 use super::env::Env;
 use crate::kernel::{Clause, Lambda};
-use crate::runtime::Stop;
+use crate::runtime::{Side, Stop};
 use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
@@ -27,18 +27,25 @@ pub enum Value<'p> {
     Tag(Name, Payload<'p>),
     Tuple(Shared<Vec<Value<'p>>>),
     List(Shared<im::Vector<Value<'p>>>),
-    /// Under each key's snapshot, the key as it was given and its value.
-    Map(Shared<im::OrdMap<Key<'p>, (Value<'p>, Value<'p>)>>),
+    Map(Shared<im::OrdMap<Key<'p>, MapEntry<'p>>>),
     Array(Shared<RefCell<Vec<Value<'p>>>>),
     Cell(Shared<RefCell<Value<'p>>>),
     Descriptor(Type),
     Closure(&'p Lambda, Env<'p>),
     /// `λ{*↪A₁ ↦ v₁, …, *↪Aₙ ↦ vₙ}`, with each type closed and erased.
-    Merge(Shared<Vec<(Type, Value<'p>)>>),
+    Merge(Shared<Vec<Side<Value<'p>>>>),
     /// Always of negative type, so that only a frame needs to force it.
     Suspended(Shared<RefCell<Suspension<'p>>>),
     /// The members of a record, sorted by label. It occurs only in snapshots.
     Record(Shared<Vec<(Name, Value<'p>)>>),
+}
+
+/// What a map has under the snapshot of a key.
+#[derive(Clone)]
+pub struct MapEntry<'p> {
+    /// The key as it was given.
+    pub key: Value<'p>,
+    pub value: Value<'p>,
 }
 
 /// An elimination frame: an argument or a type argument.
@@ -48,6 +55,7 @@ pub enum Frame<'p> {
     Type(Type),
 }
 
+/// A thunk: a share that waits to be needed, or the `self` of an object that is being built.
 #[derive(Clone)]
 pub enum Suspension<'p> {
     /// One clause's share of a frame.

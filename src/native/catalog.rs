@@ -19,24 +19,33 @@ use crate::types::{Head, Type, TypeVar, Types};
 /// How a value is held in a register or a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Rep {
+    /// Tagged, and so able to hold any value. The others are unboxed.
     Word,
     Int,
     Float,
     Bool,
 }
 
+/// Positions in the lists of a [`Catalog`].
+pub type CodeId = usize;
+pub type SelectorId = usize;
+pub type UnitId = usize;
+
+/// The types that a closure was given for the type variables that route frames.
 pub type TypeArguments = Rc<[(TypeVar, Type)]>;
 
+/// What is known of a value when code is compiled.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
+    /// Nothing: it is in the field or the argument with this number.
     Slot(usize),
     /// A slot that holds an object of this shape.
     Shaped(usize, Id),
     Constant(Immediate),
     Tag(Name, Box<Form>),
     Tuple(Vec<Form>),
-    /// The position of its [`Code`], its type arguments, and what it captures.
-    Closure(usize, TypeArguments, Vec<Form>),
+    /// Its code, its type arguments, and what it captures.
+    Closure(CodeId, TypeArguments, Vec<Form>),
     /// Members that are computed already, sorted by label.
     Record(Vec<(Name, Form)>),
     Merge(Vec<(Type, Form)>),
@@ -44,38 +53,56 @@ pub enum Form {
     This,
 }
 
+/// One step of using a value: an argument, which may be a label, or a type argument.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Frame<T> {
     Value(T),
     Type(Type),
 }
 
+/// The hidden class of a closure, a record or a merge in memory.
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub struct Shape {
+pub struct ObjectShape {
     pub form: Form,
-    /// For each slot, its representation and the position of its field.
-    pub fields: Vec<(Rep, usize)>,
-    pub is_loud: bool,
+    /// The field of each slot.
+    pub fields: Vec<SlotField>,
+    pub lookup: Lookup,
     /// Of a merge, the slots that are sides.
     pub side_slots: Vec<usize>,
 }
 
-impl Shape {
-    /// Raw fields come first.
-    pub fn new(form: Form, reps: &[Rep], is_loud: bool) -> Shape {
-        let mut next = [0, reps.iter().filter(|&&rep| rep != Rep::Word).count()];
-        let fields = reps.iter().map(|&rep| {
-            let next = &mut next[usize::from(rep == Rep::Word)];
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SlotField {
+    pub rep: Rep,
+    pub position: usize,
+}
+
+/// Whether the objects of a shape have [`Header::EFFECTFUL_LOOKUP`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lookup {
+    Pure,
+    Effectful,
+}
+
+impl ObjectShape {
+    /// `reps` has the representation of each slot. Raw fields come first, so that a header need
+    /// only count them for the collector to pass them by.
+    pub fn new(form: Form, reps: &[Rep], lookup: Lookup) -> ObjectShape {
+        let mut next_raw = 0;
+        let mut next_word = reps.iter().filter(|&&rep| rep != Rep::Word).count();
+        let mut fields = Vec::with_capacity(reps.len());
+        for &rep in reps {
+            let next = if rep == Rep::Word { &mut next_word } else { &mut next_raw };
+            fields.push(SlotField { rep, position: *next });
             *next += 1;
-            (rep, *next - 1)
-        });
-        Shape { side_slots: form.side_slots(), form, fields: fields.collect(), is_loud }
+        }
+        ObjectShape { side_slots: form.side_slots(), form, fields, lookup }
     }
 
     pub fn header(&self, id: Id) -> Header {
-        let raw = self.fields.iter().filter(|(rep, _)| *rep != Rep::Word).count();
+        let raw = self.fields.iter().filter(|field| field.rep != Rep::Word).count();
         Header::new(id, raw, self.fields.len())
-            .with_flag(Header::LOUD, self.is_loud)
+            .with_flag(Header::EFFECTFUL_LOOKUP, self.lookup == Lookup::Effectful)
             .with_flag(Header::MERGE, matches!(self.form, Form::Merge(_)))
     }
 }
@@ -83,21 +110,34 @@ impl Shape {
 impl Form {
     fn side_slots(&self) -> Vec<usize> {
         let Form::Merge(sides) = self else { return vec![] };
-        let slots = |(_, side): &(Type, Form)| {
-            if let Form::Slot(slot) = side { vec![*slot] } else { side.side_slots() }
-        };
-        sides.iter().flat_map(slots).collect()
+        let mut slots = Vec::new();
+        for (_, side) in sides {
+            match side {
+                Form::Slot(slot) => slots.push(*slot),
+                _ => slots.extend(side.side_slots()),
+            }
+        }
+        slots
     }
 }
 
+/// The member `label` of a record, whose `members` are sorted.
+pub fn find_member<T>(members: &[(Name, T)], label: Name) -> Option<&T> {
+    let position = members.binary_search_by_key(&label, |(own, _)| *own).ok()?;
+    let (_, member) = &members[position];
+    Some(member)
+}
+
+/// What an [`Id`] stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Class {
     Positive(Head),
-    Shape(Rc<Shape>),
+    Shape(Rc<ObjectShape>),
     Suspension,
     Buffer,
 }
 
+/// What a selector does to its receiver.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Task {
     Send(Vec<Frame<Form>>),
@@ -126,6 +166,7 @@ pub enum MergeStage {
     Shares,
 }
 
+/// A task with its calling convention. Each has a dispatch table, from shapes to methods.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Selector {
     pub task: Task,
@@ -139,7 +180,7 @@ pub enum Unit {
     /// The top-level statement at this position.
     Statement(usize),
     /// A selector, for one shape. It takes the object and then the selector's slots.
-    Method(Id, usize),
+    Method(Id, SelectorId),
     /// Sends frames to a closure. It takes the slots of both.
     Function { target: Form, frames: Vec<Frame<Form>>, params: Vec<Rep>, result: Rep },
     /// The same, for a suspension, which holds the slots and is the only parameter.
@@ -158,12 +199,39 @@ pub struct Code<'p> {
     pub variants: usize,
 }
 
+/// Tells one [`Code`] from another. The address alone would not tell a λ from its first clause.
+#[derive(PartialEq, Eq, Hash)]
+pub struct CodeKey {
+    first: *const Clause,
+    count: usize,
+}
+
+impl CodeKey {
+    pub fn of(clauses: &[Clause]) -> CodeKey {
+        CodeKey { first: clauses.as_ptr(), count: clauses.len() }
+    }
+}
+
+/// A `Data` type, and the variables whose descriptors complete it at run time.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Description {
+    pub ty: Type,
+    pub vars: Vec<TypeVar>,
+}
+
 /// A chain of calls that ends at a span, as a position in `sites` plus one. Zero is the empty
 /// chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Site(pub u32);
 
-/// Gives each distinct item a number.
+/// The innermost call of a [`Site`], and the calls around it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct SiteLink {
+    span: Span,
+    outer: Site,
+}
+
+/// Interns items: gives each distinct one a number.
 pub struct Numbered<T>(IndexSet<Rc<T>, FxBuildHasher>);
 
 impl<T> Default for Numbered<T> {
@@ -174,7 +242,11 @@ impl<T> Default for Numbered<T> {
 
 impl<T: Hash + Eq> Numbered<T> {
     pub fn number(&mut self, item: T) -> usize {
-        self.0.get_index_of(&item).unwrap_or_else(|| self.0.insert_full(Rc::new(item)).0)
+        if let Some(known) = self.0.get_index_of(&item) {
+            return known;
+        }
+        let (number, _) = self.0.insert_full(Rc::new(item));
+        number
     }
 
     pub fn get(&self, number: usize) -> Rc<T> {
@@ -188,13 +260,12 @@ impl<T: Hash + Eq> Numbered<T> {
 
 pub struct Catalog<'p> {
     classes: IndexSet<Class, FxBuildHasher>,
-    /// By the address and the number of their clauses.
-    pub codes: IndexMap<(usize, usize), Code<'p>, FxBuildHasher>,
+    pub codes: IndexMap<CodeKey, Code<'p>, FxBuildHasher>,
     pub selectors: Numbered<Selector>,
     pub units: Numbered<Unit>,
-    /// A `Data` type, and the variables whose descriptors complete it.
-    pub descriptions: Numbered<(Type, Vec<TypeVar>)>,
-    sites: Numbered<(Span, Site)>,
+    pub descriptions: Numbered<Description>,
+    sites: Numbered<SiteLink>,
+    /// A cache of the representation that suits each type.
     pub reps: FxHashMap<Type, Rep>,
     /// The shapes of the records that code makes, under each of their labels.
     pub records: FxHashMap<Name, Vec<Id>>,
@@ -213,8 +284,16 @@ impl Default for Catalog<'_> {
             .map(Class::Positive)
             .chain([Class::Suspension, Class::Buffer])
             .collect();
-        let (codes, selectors, units, descriptions, sites, reps, records) = Default::default();
-        Catalog { classes, codes, selectors, units, descriptions, sites, reps, records }
+        Catalog {
+            classes,
+            codes: IndexMap::default(),
+            selectors: Numbered::default(),
+            units: Numbered::default(),
+            descriptions: Numbered::default(),
+            sites: Numbered::default(),
+            reps: FxHashMap::default(),
+            records: FxHashMap::default(),
+        }
     }
 }
 
@@ -224,18 +303,23 @@ impl Catalog<'_> {
     }
 
     pub fn head_id(&mut self, head: Head) -> Id {
-        Id(self.classes.insert_full(Class::Positive(head)).0 as u32)
+        self.class_id(Class::Positive(head))
     }
 
-    pub fn shape_id(&mut self, shape: Rc<Shape>) -> Id {
-        Id(self.classes.insert_full(Class::Shape(shape)).0 as u32)
+    pub fn shape_id(&mut self, shape: Rc<ObjectShape>) -> Id {
+        self.class_id(Class::Shape(shape))
+    }
+
+    fn class_id(&mut self, class: Class) -> Id {
+        let (position, _) = self.classes.insert_full(class);
+        Id(position as u32)
     }
 
     pub fn head(&self, id: Id) -> Option<Head> {
         if let Class::Positive(head) = self.class(id) { Some(*head) } else { None }
     }
 
-    pub fn shape(&self, id: Id) -> Option<&Rc<Shape>> {
+    pub fn shape(&self, id: Id) -> Option<&Rc<ObjectShape>> {
         if let Class::Shape(shape) = self.class(id) { Some(shape) } else { None }
     }
 
@@ -243,20 +327,21 @@ impl Catalog<'_> {
         Immediate::new(self.head_id(Head::Tag(name)), 0)
     }
 
+    /// The chain `outer`, and then a call at `span` if there is one.
     pub fn site(&mut self, span: Option<Span>, outer: Site) -> Site {
-        span.map_or(outer, |span| Site(self.sites.number((span, outer)) as u32 + 1))
+        span.map_or(outer, |span| Site(self.sites.number(SiteLink { span, outer }) as u32 + 1))
     }
 
     /// The spans of a chain, innermost first.
     pub fn spans(&self, site: Site) -> impl Iterator<Item = Span> {
         let link =
             |site: Site| site.0.checked_sub(1).map(|number| *self.sites.get(number as usize));
-        std::iter::successors(link(site), move |(_, outer)| link(*outer)).map(|(span, _)| span)
+        std::iter::successors(link(site), move |inner| link(inner.outer)).map(|link| link.span)
     }
 }
 
-/// A descriptor holds its type, and in its lowest bit whether values of that type can be read
-/// without it.
+/// A type as a run-time value, which tells how to show and compare data. It is an immediate that
+/// holds the type's number, and in its lowest bit whether values can be read without the type.
 #[derive(Clone, Copy)]
 pub struct Descriptor {
     pub ty: Type,

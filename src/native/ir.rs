@@ -51,8 +51,8 @@ pub struct Function {
 #[derive(Default)]
 pub struct Block {
     pub insts: Vec<Inst>,
-    pub end: End,
-    pub is_rare: bool,
+    pub end: Terminator,
+    pub is_cold: bool,
 }
 
 pub struct Inst {
@@ -83,8 +83,8 @@ pub enum Op {
     /// Whether a word is an `Int`, or a `Float`, that is not an object.
     IsImmediate(Id),
     HasHeader(Header),
-    /// Whether an object's header has [`Header::LOUD`].
-    IsLoud,
+    /// Whether an object's header has [`Header::EFFECTFUL_LOOKUP`].
+    HasEffectfulLookup,
     /// Whether a word is an address.
     IsObject,
     /// Whether a word is an object whose header has [`Header::MERGE`].
@@ -95,13 +95,13 @@ pub enum Op {
     Inline(Primitive),
     /// The value of a suspension.
     Force,
-    Service(Service),
+    Runtime(RuntimeCall),
     Call(Callee),
 }
 
 /// What compiled code asks of the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Service {
+pub enum RuntimeCall {
     /// One that needs only the heap and the host.
     Primitive(Primitive),
     /// One whose first argument is a descriptor.
@@ -137,7 +137,7 @@ pub enum Callee {
 }
 
 #[derive(Debug, Default)]
-pub enum End {
+pub enum Terminator {
     /// No well-typed program comes here.
     #[default]
     Stuck,
@@ -148,25 +148,27 @@ pub enum End {
     TailCall(Callee, Vec<Operand>),
 }
 
-impl Service {
+impl RuntimeCall {
     /// The one that does `primitive`.
-    pub fn of(primitive: Primitive) -> Service {
+    pub fn of(primitive: Primitive) -> RuntimeCall {
         use Primitive as P;
         match primitive {
-            P::Attempt => Service::Attempt,
-            P::Catch => Service::Catch,
-            P::Throw => Service::Throw,
-            P::Exit => Service::Exit,
-            P::Show | P::Inspect | P::ListSort => Service::OnData(primitive),
+            P::Attempt => RuntimeCall::Attempt,
+            P::Catch => RuntimeCall::Catch,
+            P::Throw => RuntimeCall::Throw,
+            P::Exit => RuntimeCall::Exit,
+            P::Show | P::Inspect | P::ListSort => RuntimeCall::OnData(primitive),
             _ if primitive.takes_key() || primitive.holds(None).is_some() => {
-                Service::OnData(primitive)
+                RuntimeCall::OnData(primitive)
             }
-            _ => Service::Primitive(primitive),
+            _ => RuntimeCall::Primitive(primitive),
         }
     }
 
     pub fn takes_values(self) -> bool {
-        use Service::{BoxFloat, BoxInt, Collect, DivisionByZero, Index, Overflow, Stuck, TooDeep};
+        use RuntimeCall::{
+            BoxFloat, BoxInt, Collect, DivisionByZero, Index, Overflow, Stuck, TooDeep,
+        };
         !matches!(
             self,
             Collect | BoxInt | BoxFloat | Overflow | DivisionByZero | Index | TooDeep | Stuck
@@ -188,7 +190,7 @@ impl Op {
             | Op::Items
             | Op::Id
             | Op::HasHeader(_)
-            | Op::IsLoud
+            | Op::HasEffectfulLookup
             | Op::IsObject
             | Op::IsMerge
             | Op::Settled
@@ -205,39 +207,39 @@ impl Op {
                     | P::ArraySet
                     | P::ListAt
             ),
-            Op::Service(service) => matches!(service, Service::Describe(_)),
+            Op::Runtime(service) => matches!(service, RuntimeCall::Describe(_)),
             Op::Set(_) | Op::Store(_) | Op::Force | Op::Call(_) => false,
         }
     }
 }
 
-impl End {
+impl Terminator {
     pub fn operands(&self) -> &[Operand] {
         match self {
-            End::Stuck | End::Jump(_) => &[],
-            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => {
-                std::slice::from_ref(operand)
-            }
-            End::TailCall(_, args) => args,
+            Terminator::Stuck | Terminator::Jump(_) => &[],
+            Terminator::Branch(operand, ..)
+            | Terminator::Switch(operand, ..)
+            | Terminator::Return(operand) => std::slice::from_ref(operand),
+            Terminator::TailCall(_, args) => args,
         }
     }
 
     pub fn operands_mut(&mut self) -> &mut [Operand] {
         match self {
-            End::Stuck | End::Jump(_) => &mut [],
-            End::Branch(operand, ..) | End::Switch(operand, ..) | End::Return(operand) => {
-                std::slice::from_mut(operand)
-            }
-            End::TailCall(_, args) => args,
+            Terminator::Stuck | Terminator::Jump(_) => &mut [],
+            Terminator::Branch(operand, ..)
+            | Terminator::Switch(operand, ..)
+            | Terminator::Return(operand) => std::slice::from_mut(operand),
+            Terminator::TailCall(_, args) => args,
         }
     }
 
     pub fn successors(&self) -> Vec<BlockId> {
         match self {
-            End::Stuck | End::Return(_) | End::TailCall(..) => vec![],
-            End::Jump(block) => vec![*block],
-            End::Branch(_, yes, no) => vec![*yes, *no],
-            End::Switch(_, cases, default) => {
+            Terminator::Stuck | Terminator::Return(_) | Terminator::TailCall(..) => vec![],
+            Terminator::Jump(block) => vec![*block],
+            Terminator::Branch(_, yes, no) => vec![*yes, *no],
+            Terminator::Switch(_, cases, default) => {
                 cases.iter().map(|(_, block)| *block).chain([*default]).collect()
             }
         }
@@ -309,14 +311,16 @@ impl fmt::Display for Function {
                 writeln!(f, "    {result}: {:?} = {op:?} {}", result.rep(), list(args))?;
             }
             match &self.blocks[id].end {
-                End::Stuck => writeln!(f, "    stuck"),
-                End::Jump(block) => writeln!(f, "    jump b{block}"),
-                End::Branch(test, yes, no) => writeln!(f, "    if {test} b{yes} else b{no}"),
-                End::Switch(id, cases, default) => {
+                Terminator::Stuck => writeln!(f, "    stuck"),
+                Terminator::Jump(block) => writeln!(f, "    jump b{block}"),
+                Terminator::Branch(test, yes, no) => writeln!(f, "    if {test} b{yes} else b{no}"),
+                Terminator::Switch(id, cases, default) => {
                     writeln!(f, "    switch {id} {cases:?} else b{default}")
                 }
-                End::Return(value) => writeln!(f, "    return {value}"),
-                End::TailCall(callee, args) => writeln!(f, "    tail {callee:?} {}", list(args)),
+                Terminator::Return(value) => writeln!(f, "    return {value}"),
+                Terminator::TailCall(callee, args) => {
+                    writeln!(f, "    tail {callee:?} {}", list(args))
+                }
             }?;
         }
         Ok(())

@@ -44,7 +44,7 @@ impl Region {
     /// # Safety
     ///
     /// Nothing that is there is used again.
-    pub unsafe fn spoil(&mut self, count: usize) {
+    pub unsafe fn poison(&mut self, count: usize) {
         // SAFETY: the range is inside the mapping, which is writable.
         unsafe { std::ptr::write_bytes(self.start as *mut u8, 0xd8, count.min(self.size)) }
     }

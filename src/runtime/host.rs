@@ -21,6 +21,13 @@ pub struct Host<'h> {
     pub interrupt: Option<&'h AtomicBool>,
 }
 
+/// What becomes of the text that a file has already.
+#[derive(Clone, Copy, PartialEq)]
+pub enum WriteMode {
+    Replace,
+    Append,
+}
+
 impl<'h> Host<'h> {
     pub fn new(
         input: &'h mut dyn BufRead,
@@ -36,15 +43,17 @@ impl<'h> Host<'h> {
 
     /// What was printed before comes out first.
     pub fn write_error(&mut self, text: &str) -> Result<(), Fault> {
-        self.output
-            .flush()
-            .and_then(|()| self.errors.write_all(text.as_bytes()))
-            .map_err(output_fault)
+        self.output.flush().map_err(output_fault)?;
+        self.errors.write_all(text.as_bytes()).map_err(output_fault)
     }
 
+    /// The next line without its end, or `None` at the end of the input.
     pub fn read_line(&mut self) -> Result<Option<String>, Fault> {
         let line = self.read(|input, text| input.read_line(text))?;
-        Ok((!line.is_empty()).then(|| line.strip_suffix('\n').unwrap_or(&line).to_owned()))
+        if line.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(line.strip_suffix('\n').unwrap_or(&line).to_owned()))
     }
 
     pub fn read_input(&mut self) -> Result<String, Fault> {
@@ -59,11 +68,13 @@ impl<'h> Host<'h> {
     }
 
     pub fn read_file(&self, path: &str) -> Result<String, String> {
-        let file = open_text(&as_stored(Path::new(path))).map_err(|error| io_cause(&error));
-        file.and_then(|mut file| {
-            read_at_most(self.longest_text(), &mut file, |file, text| file.read_to_string(text))
-        })
-        .map_err(|cause| format!("cannot read `{path}`: {cause}"))
+        let text = match open_text(&as_stored(Path::new(path))) {
+            Ok(mut file) => {
+                read_at_most(self.longest_text(), &mut file, |file, text| file.read_to_string(text))
+            }
+            Err(error) => Err(io_cause(&error)),
+        };
+        text.map_err(|cause| format!("cannot read `{path}`: {cause}"))
     }
 
     /// The most bytes that a string can have, under the limit on the heap too.
@@ -76,13 +87,13 @@ impl<'h> Host<'h> {
         if length <= self.max_heap { Ok(()) } else { Err(Fault::OutOfMemory(self.max_heap)) }
     }
 
-    pub fn write_file(&self, path: &str, text: &str, appends: bool) -> Result<(), String> {
+    pub fn write_file(&self, path: &str, text: &str, mode: WriteMode) -> Result<(), String> {
         let stored = as_stored(Path::new(path));
         let file = std::fs::OpenOptions::new()
             .create(true)
             .write(true)
-            .append(appends)
-            .truncate(!appends)
+            .append(mode == WriteMode::Append)
+            .truncate(mode == WriteMode::Replace)
             .open(stored);
         let written = file.and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|error| format!("cannot write `{path}`: {}", io_cause(&error)))
@@ -97,7 +108,9 @@ impl<'h> Host<'h> {
 type Reading = fn(&mut dyn BufRead, &mut String) -> io::Result<usize>;
 
 fn read_at_most(limit: usize, input: &mut dyn BufRead, read: Reading) -> Result<String, String> {
-    let (mut input, mut text) = (input.take(limit as u64 + 1), String::new());
+    // One byte more tells a text that just fits from one that was cut off.
+    let mut input = input.take(limit as u64 + 1);
+    let mut text = String::new();
     match read(&mut input, &mut text) {
         _ if input.limit() == 0 => {
             Err(format!("it is longer than the limit of {}", super::size(limit)))

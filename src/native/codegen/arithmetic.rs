@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value, types};
 use super::Emitter;
 use crate::kernel::Primitive as P;
 use crate::native::catalog::Rep;
-use crate::native::ir::{Operand, Service};
+use crate::native::ir::{Operand, RuntimeCall};
 
 impl Emitter<'_, '_> {
     pub(super) fn primitive(
@@ -47,7 +47,7 @@ impl Emitter<'_, '_> {
                 });
             }
         };
-        self.fail_if(overflows, Service::Overflow, [None; 2]);
+        self.fail_if(overflows, RuntimeCall::Overflow, [None; 2]);
         Some(result)
     }
 
@@ -55,7 +55,7 @@ impl Emitter<'_, '_> {
         let is_safe = matches!(divisor, Operand::Int(n) if n != 0 && n != -1);
         if !is_safe {
             let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, b, 0);
-            self.fail_if(is_zero, Service::DivisionByZero, [None; 2]);
+            self.fail_if(is_zero, RuntimeCall::DivisionByZero, [None; 2]);
         }
         if primitive == P::IntRemainder {
             return self.builder.ins().srem(a, b);
@@ -66,7 +66,7 @@ impl Emitter<'_, '_> {
                 self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1),
             );
             let overflows = self.builder.ins().band(is_least, is_negation);
-            self.fail_if(overflows, Service::Overflow, [None; 2]);
+            self.fail_if(overflows, RuntimeCall::Overflow, [None; 2]);
         }
         self.builder.ins().sdiv(a, b)
     }

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::native::catalog::Site;
-use crate::native::ir::Service;
+use crate::native::ir::RuntimeCall;
 use crate::native::memory::Header;
 use crate::native::region::{CodeRegion, Patch};
 
@@ -22,18 +22,18 @@ const STUB_SIZE: usize = 16;
 
 /// What a stub asks to have compiled.
 #[derive(Clone, Copy)]
-pub enum Lazy {
+pub enum StubTarget {
     Unit(usize),
     /// For the shape of the first argument.
     Selector(usize),
 }
 
-impl Lazy {
-    pub fn numbered(number: u32) -> Lazy {
+impl StubTarget {
+    pub fn numbered(number: u32) -> StubTarget {
         if number & 1 == 0 {
-            Lazy::Unit(number as usize / 2)
+            StubTarget::Unit(number as usize / 2)
         } else {
-            Lazy::Selector(number as usize / 2)
+            StubTarget::Selector(number as usize / 2)
         }
     }
 }
@@ -65,7 +65,7 @@ pub struct Linker {
     /// The stub of each unit that is called and not compiled, and where it is called from.
     waiting: FxHashMap<usize, (usize, Vec<usize>)>,
     tables: FxHashMap<usize, Box<Table>>,
-    pub services: IndexSet<Service, FxBuildHasher>,
+    pub services: IndexSet<RuntimeCall, FxBuildHasher>,
     /// By return address.
     pub stack_maps: FxHashMap<usize, StackMap>,
     /// In bytes.
@@ -117,7 +117,7 @@ impl Linker {
             .map_or(Site::default(), |(_, site)| *site)
     }
 
-    pub(super) fn service_number(&mut self, service: Service) -> usize {
+    pub(super) fn service_number(&mut self, service: RuntimeCall) -> usize {
         self.services.insert_full(service).0
     }
 

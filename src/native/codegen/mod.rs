@@ -21,9 +21,9 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Rep, Site};
 use super::constants::Constants;
-use super::ir::{Callee, End, Function, Inst, Op, Operand, Service};
+use super::ir::{Callee, Function, Inst, Op, Operand, RuntimeCall, Terminator};
 use super::memory::{Header, Heap, IS_CHECKED, Id, Immediate};
-pub use link::{Lazy, Linker};
+pub use link::{Linker, StubTarget};
 
 /// What compiled code and the stubs around it read and write.
 #[repr(C)]
@@ -148,7 +148,7 @@ struct Emitter<'f, 'h> {
     locals: Vec<Variable>,
     site: Site,
     /// The blocks that stop the program, which are filled last.
-    faults: FxHashMap<(Service, Site, [Option<Value>; 2]), clif::Block>,
+    faults: FxHashMap<(RuntimeCall, Site, [Option<Value>; 2]), clif::Block>,
     service: Option<clif::FuncRef>,
 }
 
@@ -177,7 +177,7 @@ impl Emitter<'_, '_> {
         let nests = |inst: &Inst| {
             matches!(
                 inst.op,
-                Op::Call(_) | Op::Force | Op::Service(Service::Attempt | Service::Catch)
+                Op::Call(_) | Op::Force | Op::Runtime(RuntimeCall::Attempt | RuntimeCall::Catch)
             )
         };
         if order.iter().flat_map(|&id| &function.blocks[id].insts).any(nests) {
@@ -186,14 +186,14 @@ impl Emitter<'_, '_> {
                 self.register(std::mem::offset_of!(Registers, stack_limit)),
             );
             let is_deep = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-            self.fail_if(is_deep, Service::TooDeep, [None; 2]);
+            self.fail_if(is_deep, RuntimeCall::TooDeep, [None; 2]);
         }
         self.builder.ins().jump(block(0), &[]);
 
         for &id in &order {
             self.builder.switch_to_block(block(id));
-            if function.blocks[id].is_rare
-                || (id > 1 && matches!(function.blocks[id].end, End::Stuck))
+            if function.blocks[id].is_cold
+                || (id > 1 && matches!(function.blocks[id].end, Terminator::Stuck))
             {
                 self.builder.set_cold_block(block(id));
             }
@@ -209,7 +209,7 @@ impl Emitter<'_, '_> {
         for ((service, site, args), block) in std::mem::take(&mut self.faults) {
             self.builder.switch_to_block(block);
             self.at(site);
-            self.ask(service, &args.into_iter().flatten().collect::<Vec<Value>>());
+            self.runtime_call(service, &args.into_iter().flatten().collect::<Vec<Value>>());
             self.builder.ins().trap(UNREACHABLE);
         }
         self.builder.seal_all_blocks();
@@ -273,7 +273,7 @@ impl Emitter<'_, '_> {
         match *op {
             Op::Load(position) | Op::Store(position) => self.check_object(values[0], position + 1),
             Op::Items | Op::Force => self.check_object(values[0], 1),
-            Op::HasHeader(_) | Op::IsLoud => self.check_object(values[0], 0),
+            Op::HasHeader(_) | Op::HasEffectfulLookup => self.check_object(values[0], 0),
             _ => {}
         }
         Some(match *op {
@@ -301,16 +301,16 @@ impl Emitter<'_, '_> {
             }
             Op::IsImmediate(Id::INT) => self.has_tag(values[0], 1, 1),
             Op::IsImmediate(_) => self.has_tag(values[0], 3, 2),
-            Op::IsLoud => {
+            Op::HasEffectfulLookup => {
                 let low = self.builder.ins().load(types::I8, FLAGS, values[0], 0);
-                self.builder.ins().band_imm_u(low, Header::LOUD as i64)
+                self.builder.ins().band_imm_u(low, Header::EFFECTFUL_LOOKUP as i64)
             }
             Op::IsObject => self.has_tag(values[0], 7, 0),
             Op::IsMerge => self.is_merge(values[0]),
             Op::Settled => self.settled(values[0]),
             Op::Inline(primitive) => return self.primitive(primitive, args, &values),
             Op::Force => self.force(values[0]),
-            Op::Service(service) => self.ask(service, &values),
+            Op::Runtime(service) => self.runtime_call(service, &values),
             Op::Call(callee) => {
                 let signature =
                     self.builder.import_signature(signature(args.iter().map(|arg| arg.rep()), rep));
@@ -323,18 +323,18 @@ impl Emitter<'_, '_> {
         })
     }
 
-    fn end(&mut self, end: &End, result: Rep, block: &dyn Fn(usize) -> clif::Block) {
+    fn end(&mut self, end: &Terminator, result: Rep, block: &dyn Fn(usize) -> clif::Block) {
         let values = self.values(end.operands());
         match end {
-            End::Stuck => {
-                let stuck = self.fault(Service::Stuck, [None; 2]);
+            Terminator::Stuck => {
+                let stuck = self.fault(RuntimeCall::Stuck, [None; 2]);
                 self.builder.ins().jump(stuck, &[]);
             }
-            End::Jump(next) => _ = self.builder.ins().jump(block(*next), &[]),
-            End::Branch(_, yes, no) => self.branch(values[0], *yes, *no, block),
-            End::Switch(_, cases, default) => self.switch(values[0], cases, *default, block),
-            End::Return(_) => _ = self.builder.ins().return_(&values),
-            End::TailCall(callee, args) => {
+            Terminator::Jump(next) => _ = self.builder.ins().jump(block(*next), &[]),
+            Terminator::Branch(_, yes, no) => self.branch(values[0], *yes, *no, block),
+            Terminator::Switch(_, cases, default) => self.switch(values[0], cases, *default, block),
+            Terminator::Return(_) => _ = self.builder.ins().return_(&values),
+            Terminator::TailCall(callee, args) => {
                 let signature = self
                     .builder
                     .import_signature(signature(args.iter().map(|arg| arg.rep()), result));
@@ -390,7 +390,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Calls the machine with up to four arguments.
-    fn ask(&mut self, service: Service, args: &[Value]) -> Value {
+    fn runtime_call(&mut self, service: RuntimeCall, args: &[Value]) -> Value {
         let stub = self.service.unwrap_or_else(|| {
             let signature = self.builder.import_signature(Signature {
                 call_conv: CallConv::SystemV,
@@ -406,7 +406,7 @@ impl Emitter<'_, '_> {
         self.builder.inst_results(call)[0]
     }
 
-    fn fault(&mut self, service: Service, args: [Option<Value>; 2]) -> clif::Block {
+    fn fault(&mut self, service: RuntimeCall, args: [Option<Value>; 2]) -> clif::Block {
         *self.faults.entry((service, self.site, args)).or_insert_with(|| {
             let block = self.builder.create_block();
             self.builder.set_cold_block(block);
@@ -414,7 +414,7 @@ impl Emitter<'_, '_> {
         })
     }
 
-    fn fail_if(&mut self, has_failed: Value, service: Service, args: [Option<Value>; 2]) {
+    fn fail_if(&mut self, has_failed: Value, service: RuntimeCall, args: [Option<Value>; 2]) {
         let (fault, next) = (self.fault(service, args), self.builder.create_block());
         self.branch_aside(has_failed, fault, next);
         self.builder.switch_to_block(next);

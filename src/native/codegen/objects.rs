@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 use super::{Emitter, FLAGS, Registers};
 use crate::kernel::Primitive;
 use crate::native::catalog::Rep;
-use crate::native::ir::{Operand, Service};
+use crate::native::ir::{Operand, RuntimeCall};
 use crate::native::memory::{Header, Heap, Id, Immediate, Word};
 
 pub const START: usize = offset_of!(Registers, heap) + Heap::START;
@@ -23,7 +23,7 @@ impl Emitter<'_, '_> {
         let fits = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit);
         let collected = |this: &mut Self| {
             let size = this.int(size);
-            this.ask(Service::Collect, &[size]);
+            this.runtime_call(RuntimeCall::Collect, &[size]);
             this.register(TOP)
         };
         let object = self.either(fits, types::I64, |_| top, collected);
@@ -54,7 +54,7 @@ impl Emitter<'_, '_> {
                     fits,
                     types::I64,
                     |this| this.builder.ins().bor_imm_s(doubled, 1),
-                    |this| this.ask(Service::BoxInt, &[value]),
+                    |this| this.runtime_call(RuntimeCall::BoxInt, &[value]),
                 )
             }
             (Rep::Float, _) => {
@@ -62,7 +62,12 @@ impl Emitter<'_, '_> {
                 let biased = self.builder.ins().iadd_imm_s(bits, Word::FLOAT_BIAS as i64);
                 let word = self.builder.ins().rotl_imm_u(biased, 4);
                 let fits = self.has_tag(word, 3, 2);
-                self.either(fits, types::I64, |_| word, |this| this.ask(Service::BoxFloat, &[bits]))
+                self.either(
+                    fits,
+                    types::I64,
+                    |_| word,
+                    |this| this.runtime_call(RuntimeCall::BoxFloat, &[bits]),
+                )
             }
             (Rep::Bool, _) => {
                 let (yes, no) = (self.immediate(Immediate::TRUE), self.immediate(Immediate::FALSE));
@@ -120,7 +125,7 @@ impl Emitter<'_, '_> {
                 is_whole,
                 types::I64,
                 |this| this.load(tag, 8),
-                |this| this.ask(Service::Payload, &[tag]),
+                |this| this.runtime_call(RuntimeCall::Payload, &[tag]),
             )
         };
         let is_object = self.has_tag(tag, 7, 0);
@@ -161,7 +166,12 @@ impl Emitter<'_, '_> {
         // that led here.
         let state = self.load(suspension, 8);
         let is_done = self.has_tag(state, 7, 0);
-        self.either(is_done, types::I64, |_| state, |this| this.ask(Service::Force, &[suspension]))
+        self.either(
+            is_done,
+            types::I64,
+            |_| state,
+            |this| this.runtime_call(RuntimeCall::Force, &[suspension]),
+        )
     }
 
     /// `read` of the header of `word`, or `otherwise` if it is an immediate.
@@ -239,7 +249,7 @@ impl Emitter<'_, '_> {
         };
         self.either(fits, types::I64, here, |this| {
             let length = this.convert(length, Rep::Int, Rep::Word);
-            this.ask(Service::Primitive(Primitive::ArrayMake), &[length, item])
+            this.runtime_call(RuntimeCall::Primitive(Primitive::ArrayMake), &[length, item])
         })
     }
 
@@ -253,7 +263,7 @@ impl Emitter<'_, '_> {
         };
         let Some(&index) = args.get(1) else { return Some(length) };
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
-        self.fail_if(is_outside, Service::Index, [Some(index), Some(length)]);
+        self.fail_if(is_outside, RuntimeCall::Index, [Some(index), Some(length)]);
         let place = |this: &mut Self, object: Value, position: Value| {
             let offset = this.builder.ins().ishl_imm_u(position, 3);
             this.builder.ins().iadd(object, offset)
@@ -269,7 +279,7 @@ impl Emitter<'_, '_> {
             let in_tree = |this: &mut Self| {
                 let doubled = this.builder.ins().iadd(index, index);
                 let index = this.builder.ins().bor_imm_s(doubled, 1);
-                this.ask(Service::Primitive(primitive), &[args[0], index])
+                this.runtime_call(RuntimeCall::Primitive(primitive), &[args[0], index])
             };
             let size = self.size(args[0]);
             let is_slice =

@@ -10,7 +10,7 @@ mod compare;
 mod data;
 mod primitives;
 mod reader;
-mod services;
+mod runtime_calls;
 mod snapshot;
 mod stack;
 mod suspensions;
@@ -19,9 +19,9 @@ use rustc_hash::FxHashMap;
 
 use super::Options;
 use super::catalog::{Form, Frame, Rep, Selector, Task, Unit};
-use super::codegen::{Generator, Lazy, Linker, Registers};
+use super::codegen::{Generator, Linker, Registers, StubTarget};
 use super::constants::Constants;
-use super::ir::{End, Function, Op, Operand};
+use super::ir::{Function, Op, Operand, Terminator};
 use super::memory::{Heap, Id, Immediate, Pin, Root, Value, Word};
 use super::prune::prune;
 use super::specialize::{World, specialize};
@@ -292,7 +292,7 @@ impl<'p, 'h> Machine<'p, 'h> {
 fn sole_result(function: &Function) -> Option<Operand> {
     let [_, body] = function.block_order()[..] else { return None };
     match function.blocks[body].end {
-        End::Return(result) if function.blocks[body].insts.is_empty() => Some(result),
+        Terminator::Return(result) if function.blocks[body].insts.is_empty() => Some(result),
         _ => None,
     }
 }
@@ -304,9 +304,9 @@ fn sole_result(function: &Function) -> Option<Operand> {
 ///
 /// Only a stub calls this, and `first` is the first argument of the call that came to the stub.
 unsafe extern "sysv64" fn resolve(first: Word, number: u32, machine: &mut Machine) -> usize {
-    let code = match Lazy::numbered(number) {
-        Lazy::Unit(unit) => machine.code(unit),
-        Lazy::Selector(selector) => {
+    let code = match StubTarget::numbered(number) {
+        StubTarget::Unit(unit) => machine.code(unit),
+        StubTarget::Selector(selector) => {
             // SAFETY: the first argument of a method is a value.
             let receiver = machine.heap().hold(unsafe { machine.heap().value(first) });
             let code = machine.method(selector, receiver);

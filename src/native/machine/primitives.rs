@@ -2,8 +2,9 @@
 
 use crate::kernel::Primitive as P;
 use crate::native::memory::{Heap, Id, Value};
-use crate::runtime::{self, Fault, Host, position, text};
+use crate::runtime::{self, Fault, Host, WriteMode, position, text};
 
+/// `a`, `b` and `c` are the arguments in order, with `()` for those that `primitive` does not take.
 #[inline(never)]
 pub fn compute<'h>(
     primitive: P,
@@ -46,12 +47,14 @@ pub fn compute<'h>(
         P::StringFind => heap.option(text::find(a.text(), b.text()).map(Value::small)),
         P::StringUpper => heap.string(&a.text().to_uppercase()),
         P::StringLower => heap.string(&a.text().to_lowercase()),
-        P::ParseInt => {
-            a.text().parse().ok().map(|n| heap.int(n)).transpose().and_then(|n| heap.option(n))
-        }
-        P::ParseFloat => {
-            a.text().parse().ok().map(|x| heap.float(x)).transpose().and_then(|x| heap.option(x))
-        }
+        P::ParseInt => match a.text().parse() {
+            Ok(n) => heap.tag(Id::SOME, heap.int(n)?),
+            Err(_) => Ok(Value::NONE),
+        },
+        P::ParseFloat => match a.text().parse() {
+            Ok(x) => heap.tag(Id::SOME, heap.float(x)?),
+            Err(_) => Ok(Value::NONE),
+        },
         P::FormatFloat => heap.string(&text::format_float(a.as_float(), b.as_int())),
         P::CharFromCode => heap.option(text::char_from_code(a.as_int()).map(Value::char)),
         P::CharIsLetter => Ok(Value::bool(a.as_char().is_alphabetic())),
@@ -84,20 +87,22 @@ pub fn compute<'h>(
         P::Write => host.write(a.text()).map(|()| Value::UNIT),
         P::WriteError => host.write_error(a.text()).map(|()| Value::UNIT),
         P::Args => heap.strings(host.args.iter().map(String::as_str)),
-        P::ReadLine => host
-            .read_line()?
-            .map(|line| heap.string(&line))
-            .transpose()
-            .and_then(|line| heap.option(line)),
+        P::ReadLine => match host.read_line()? {
+            Some(line) => heap.tag(Id::SOME, heap.string(&line)?),
+            None => Ok(Value::NONE),
+        },
         P::ReadInput => heap.string(&host.read_input()?),
         P::ReadFile => match host.read_file(a.text()) {
-            Ok(text) => heap.string(&text).and_then(|text| heap.tag(Id::OK, text)),
-            Err(cause) => heap.string(&cause).and_then(|cause| heap.tag(Id::ERR, cause)),
+            Ok(text) => heap.tag(Id::OK, heap.string(&text)?),
+            Err(cause) => heap.tag(Id::ERR, heap.string(&cause)?),
         },
-        P::WriteFile => match host.write_file(a.text(), b.text(), c == Value::bool(true)) {
-            Ok(()) => heap.tag(Id::OK, Value::UNIT),
-            Err(cause) => heap.string(&cause).and_then(|cause| heap.tag(Id::ERR, cause)),
-        },
+        P::WriteFile => {
+            let mode = if c == Value::bool(true) { WriteMode::Append } else { WriteMode::Replace };
+            match host.write_file(a.text(), b.text(), mode) {
+                Ok(()) => heap.tag(Id::OK, Value::UNIT),
+                Err(cause) => heap.tag(Id::ERR, heap.string(&cause)?),
+            }
+        }
         P::Clock => heap.float(host.clock()),
         _ => Err(Fault::Stuck),
     }

@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use super::Machine;
 use super::data::payload;
-use crate::native::catalog::{Form, Rep, Shape};
+use crate::native::catalog::{Form, Lookup, ObjectShape, Rep, find_member};
 use crate::native::memory::{Heap, Id, MapEntry, Root, Value};
-use crate::native::specialize::World;
+use crate::native::specialize::{TestId, World};
 use crate::runtime::{Fault, Stop};
 use crate::source::Name;
 use crate::types::{DataLayout, Head, Type};
@@ -127,12 +127,12 @@ impl Machine<'_, '_> {
     fn field<'v>(&'v self, record: Value<'v>, label: Name) -> Option<Result<Value<'v>, Fault>> {
         let shape = self.world.catalog.shape(record.id())?;
         let Form::Record(members) = &shape.form else { return None };
-        let position = members.binary_search_by_key(&label, |(own, _)| *own).ok()?;
-        let Form::Slot(slot) = members[position].1 else { return None };
-        Some(match shape.fields[slot] {
-            (Rep::Int, at) => self.heap().int(record.raw_field(at)? as i64),
-            (Rep::Float, at) => self.heap().float(f64::from_bits(record.raw_field(at)?)),
-            (_, at) => Ok(record.field(at)?),
+        let &Form::Slot(slot) = find_member(members, label)? else { return None };
+        let field = shape.fields[slot];
+        Some(match field.rep {
+            Rep::Int => self.heap().int(record.raw_field(field.position)? as i64),
+            Rep::Float => self.heap().float(f64::from_bits(record.raw_field(field.position)?)),
+            Rep::Word | Rep::Bool => Ok(record.field(field.position)?),
         })
     }
 
@@ -169,8 +169,8 @@ impl Machine<'_, '_> {
         *self.snapshot_shapes.entry(record).or_insert_with(|| {
             let slots =
                 members.iter().enumerate().map(|(slot, &(label, _))| (label, Form::Slot(slot)));
-            let shape =
-                Shape::new(Form::Record(slots.collect()), &vec![Rep::Word; members.len()], false);
+            let reps = vec![Rep::Word; members.len()];
+            let shape = ObjectShape::new(Form::Record(slots.collect()), &reps, Lookup::Pure);
             self.world.catalog.shape_id(Rc::new(shape))
         })
     }
@@ -200,12 +200,16 @@ fn alternative<'h>(value: Value<'h>, ty: Type, heap: &'h Heap, world: &mut World
     near.first().copied()
 }
 
-fn passes<'h>(value: Value<'h>, test: usize, heap: &'h Heap, world: &mut World) -> bool {
-    let (test, own) = (world.tests.get(test), world.catalog.head(value.id()));
-    let Some(heads) = &*test else { return true };
-    heads.iter().filter(|(head, _)| Some(*head) == own).any(|(head, inner)| match head {
+fn passes<'h>(value: Value<'h>, test: TestId, heap: &'h Heap, world: &mut World) -> bool {
+    let test = world.tests.get(test);
+    let Some(alternatives) = test.alternatives() else { return true };
+    let head = world.catalog.head(value.id());
+    alternatives.iter().filter(|one| Some(one.head) == head).any(|one| match one.head {
         Head::Tag(_) => payload(value, heap, &mut world.catalog)
-            .is_ok_and(|payload| passes(payload, inner[0], heap, world)),
-        _ => inner.iter().zip(value.fields()).all(|(&test, item)| passes(item, test, heap, world)),
+            .is_ok_and(|payload| passes(payload, one.inside[0], heap, world)),
+        _ => {
+            let mut items = one.inside.iter().zip(value.fields());
+            items.all(|(&test, item)| passes(item, test, heap, world))
+        }
     })
 }

@@ -56,7 +56,7 @@ pub unsafe extern "sysv64" fn serve() {
         "pop rbp",
         "ret",
         exit_frame = const EXIT_FRAME,
-        service = sym super::services::service,
+        service = sym super::runtime_calls::service,
         stop = sym stop,
     )
 }

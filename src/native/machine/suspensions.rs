@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::Machine;
-use crate::native::catalog::{Catalog, Form, Rep, Shape, Site};
+use crate::native::catalog::{Catalog, Form, Lookup, ObjectShape, Rep, Site};
 use crate::native::memory::{Field, Header, Heap, Id, Progress, Root, Suspension, Value};
 use crate::runtime::{Cause, Failure, Fault, MERGES_SEARCHED, Stop};
 
@@ -170,10 +170,10 @@ impl<'h> CycleSearch<'_, 'h, '_> {
     /// If `value` is a merge that has the suspension as a side, at any depth: one in which that
     /// side needs itself.
     fn in_merge(&mut self, value: Value<'h>) -> Result<Option<Value<'h>>, Fault> {
-        // A merge that is not loud has all its sides inline.
-        let has_slots = value
-            .header()
-            .is_some_and(|own| own.has_flag(Header::MERGE) && own.has_flag(Header::LOUD));
+        // A side in a slot would have set this flag, so a merge without it has all its sides inline.
+        let has_slots = value.header().is_some_and(|own| {
+            own.has_flag(Header::MERGE) && own.has_flag(Header::EFFECTFUL_LOOKUP)
+        });
         if !has_slots || self.fuel == 0 {
             return Ok(None);
         }
@@ -181,7 +181,7 @@ impl<'h> CycleSearch<'_, 'h, '_> {
         let shape = self.catalog.shape(value.id()).ok_or(Fault::Stuck)?.clone();
         let mut replaced = Vec::new();
         for &slot in &shape.side_slots {
-            let Some(side) = value.field(shape.fields[slot].1).map(Value::settled) else {
+            let Some(side) = value.field(shape.fields[slot].position).map(Value::settled) else {
                 continue;
             };
             if side.as_suspension() == Some(self.own) {
@@ -197,11 +197,9 @@ impl<'h> CycleSearch<'_, 'h, '_> {
         // instead.
         let (slots, sides): (Vec<usize>, Vec<Value>) = replaced.into_iter().unzip();
         let fields: Vec<Field> = [value].into_iter().chain(sides).map(Field::Word).collect();
-        let front = Rc::new(Shape::new(
-            redirected(&shape.form, &slots),
-            &vec![Rep::Word; fields.len()],
-            true,
-        ));
+        let form = redirected(&shape.form, &slots);
+        let reps = vec![Rep::Word; fields.len()];
+        let front = Rc::new(ObjectShape::new(form, &reps, Lookup::Effectful));
         let id = self.catalog.shape_id(front.clone());
         self.heap.shaped(front.header(id), &fields).map(Some)
     }

@@ -48,7 +48,7 @@ impl Heap {
         if self.stress > 0 {
             self.stress -= 1;
             // SAFETY: the heap is borrowed by no value, and all that is live has left this space.
-            unsafe { self.current.spoil(used) };
+            unsafe { self.current.poison(used) };
         }
         // SAFETY: likewise.
         unsafe { self.current.release(if used > 64 << 20 { 0 } else { live + allowance }..used) };

@@ -18,7 +18,8 @@ use crate::runtime::{self, Fault};
 
 /// Up to this many items are copied rather than shared.
 const FEW: usize = 32;
-const BOUNDS: usize = 2;
+/// The raw fields of a buffer, which come before its items.
+pub const BUFFER_BOUNDS: usize = 2;
 
 /// A leaf of a list.
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ struct Slice<'h> {
 impl<'h> Slice<'h> {
     #[inline]
     fn cells(self) -> &'h [Cell<Value<'h>>] {
-        &self.buffer.word_cells()[self.start - BOUNDS..][..self.length]
+        &self.buffer.word_cells()[self.start - BUFFER_BOUNDS..][..self.length]
     }
 }
 
@@ -116,8 +117,8 @@ impl Heap {
     /// `length` zeros in a new buffer that has room `before` and `after` them.
     #[inline]
     fn blank_slice(&self, length: usize, before: usize, after: usize) -> Result<Slice<'_>, Fault> {
-        let start = BOUNDS + before;
-        let header = Header::new(Id::BUFFER, BOUNDS, start + length + after);
+        let start = BUFFER_BOUNDS + before;
+        let header = Header::new(Id::BUFFER, BUFFER_BOUNDS, start + length + after);
         let buffer = self.allocate(header, &[start as u64, (start + length) as u64], [])?;
         Ok(Slice { length, start, buffer })
     }
@@ -195,10 +196,10 @@ impl Heap {
         let Slice { length, start, buffer } = list.as_slice().ok_or(Fault::Stuck)?;
         let bound = &buffer.raw_cells()[usize::from(is_back)];
         let is_at_bound = bound.get() as usize == if is_back { start + length } else { start };
-        let free = if is_back { buffer.size() - start - length } else { start - BOUNDS };
+        let free = if is_back { buffer.size() - start - length } else { start - BUFFER_BOUNDS };
         if is_at_bound && free >= items.len() {
             let first = if is_back { start + length } else { start - items.len() };
-            fill(&buffer.word_cells()[first - BOUNDS..], items.iter().copied());
+            fill(&buffer.word_cells()[first - BUFFER_BOUNDS..], items.iter().copied());
             bound.set(if is_back { first + items.len() } else { first } as u64);
             return self.slice(Slice {
                 length: length + items.len(),

@@ -17,6 +17,7 @@ mod word;
 
 pub use collector::Visitor;
 pub use heap::{Field, Heap};
+pub use lists::BUFFER_BOUNDS;
 pub use maps::MapEntry;
 pub use roots::{Pin, Root};
 pub use suspensions::{Progress, Suspension};

@@ -51,9 +51,9 @@ impl Id {
 pub struct Header(pub(super) u64);
 
 impl Header {
-    /// Set if taking even a member that is only a λ could have an effect, as it does of a
-    /// suspension.
-    pub const LOUD: u64 = 2;
+    /// Set if looking up a member could run code other than a clause written for its label: if the
+    /// object is a suspension, has a side that may be one, or has a clause that takes any label.
+    pub const EFFECTFUL_LOOKUP: u64 = 2;
     /// Set if the object is a merge.
     pub const MERGE: u64 = 4;
     /// The most raw fields that can come before words.
@@ -64,13 +64,17 @@ impl Header {
     pub const SLICE: Header = Header::new(Id::LIST, 2, 3);
 
     pub const fn new(id: Id, raw: usize, size: usize) -> Header {
-        let loud = if id.0 == Id::SUSPENSION.0 { Header::LOUD } else { 0 };
-        Header((size as u64) << 32 | (id.0 as u64) << 8 | (raw as u64) << 3 | loud | 1)
+        let effectful = if id.0 == Id::SUSPENSION.0 { Header::EFFECTFUL_LOOKUP } else { 0 };
+        Header((size as u64) << 32 | (id.0 as u64) << 8 | (raw as u64) << 3 | effectful | 1)
     }
 
-    /// This header, with [`Header::LOUD`] or [`Header::MERGE`] if `is_set`.
+    /// This header, with [`Header::EFFECTFUL_LOOKUP`] or [`Header::MERGE`] if `is_set`.
     pub fn with_flag(self, flag: u64, is_set: bool) -> Header {
-        if is_set { Header(self.0 | flag & (Header::LOUD | Header::MERGE)) } else { self }
+        if is_set {
+            Header(self.0 | flag & (Header::EFFECTFUL_LOOKUP | Header::MERGE))
+        } else {
+            self
+        }
     }
 
     pub fn has_flag(self, flag: u64) -> bool {

@@ -1,32 +1,50 @@
-//! Writing instructions and blocks, and taking them back.
+//! Writing instructions and blocks, joining branches, and taking back a speculation that failed.
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::values::{Built, Val};
+use super::values::{Val, Virtual};
 use super::{Ctx, Dest, Specializer};
 use crate::native::catalog::{Rep, Site};
-use crate::native::ir::{Block, BlockId, End, Function, Inst, Local, Op, Operand};
+use crate::native::ir::{Block, BlockId, Function, Inst, Local, Op, Operand, Terminator};
 use crate::native::memory::Immediate;
 
 pub struct Builder {
     pub function: Function,
     current: BlockId,
+    /// For each block, whether some terminator leads to it.
     is_reached: Vec<bool>,
-    /// What has been put in memory on the way to the current block, by its address here.
-    pub stored: IndexMap<*const Built, (Rc<Built>, Val), FxBuildHasher>,
-    /// While only what cannot be observed may be done: whether something else has been.
-    pub trial: Option<bool>,
+    /// The virtual values that have been allocated on every path to the current block, by their
+    /// addresses in the compiler.
+    materialized: IndexMap<*const Virtual, Materialized, FxBuildHasher>,
+    pub speculation: Speculation,
 }
 
+struct Materialized {
+    /// Held so that no other virtual value can come to have its address.
+    _original: Rc<Virtual>,
+    in_memory: Val,
+}
+
+/// Whether the code being written is kept only if running it can be neither observed nor wrong.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Speculation {
+    Off,
+    /// All that has been written so far is harmless.
+    Viable,
+    /// Something was not, so all of it will be taken back.
+    Failed,
+}
+
+/// How far the builder had come at some moment.
 #[derive(Clone, Copy)]
 pub struct Mark {
     block: BlockId,
     insts: usize,
     blocks: usize,
-    stored: usize,
+    materialized: usize,
 }
 
 impl Builder {
@@ -42,38 +60,50 @@ impl Builder {
             function,
             current: 0,
             is_reached: vec![true],
-            stored: IndexMap::default(),
-            trial: None,
+            materialized: IndexMap::default(),
+            speculation: Speculation::Off,
         }
     }
 
     pub fn emit(&mut self, op: Op, args: Vec<Operand>, rep: Rep, site: Site) -> Operand {
-        // A trial may be given an argument of the wrong type, so it may not so much as look inside
-        // one.
-        let is_safe = match op {
+        // A speculation may be given an argument of the wrong type, so it may box and allocate but
+        // not so much as look inside one.
+        let is_harmless = match op {
             Op::Convert => rep == Rep::Word,
             op => matches!(op, Op::Allocate(_) | Op::Tag(_)),
         };
-        if !is_safe {
-            self.spoil();
+        if !is_harmless {
+            self.fail_speculation();
         }
-        self.emit_safe(op, args, rep, site)
+        self.emit_harmless(op, args, rep, site)
     }
 
-    /// An instruction that a trial may have.
-    pub fn emit_safe(&mut self, op: Op, args: Vec<Operand>, rep: Rep, site: Site) -> Operand {
+    /// An instruction that the caller knows to be safe in a speculation.
+    pub fn emit_harmless(&mut self, op: Op, args: Vec<Operand>, rep: Rep, site: Site) -> Operand {
         let result = Operand::Temp(self.function.temps, rep);
         self.function.temps += 1;
         self.function.blocks[self.current].insts.push(Inst { result, op, args, site });
         result
     }
 
+    /// An instruction that needs no place in a stack trace.
     pub fn pure(&mut self, op: Op, args: &[Operand], rep: Rep) -> Operand {
         self.emit(op, args.to_vec(), rep, Site::default())
     }
 
-    pub fn spoil(&mut self) {
-        self.trial = self.trial.map(|_| true);
+    pub fn is_speculating(&self) -> bool {
+        self.speculation != Speculation::Off
+    }
+
+    pub fn has_speculation_failed(&self) -> bool {
+        self.speculation == Speculation::Failed
+    }
+
+    /// Does nothing outside a speculation.
+    pub fn fail_speculation(&mut self) {
+        if self.is_speculating() {
+            self.speculation = Speculation::Failed;
+        }
     }
 
     pub fn local(&mut self, rep: Rep) -> Local {
@@ -89,119 +119,159 @@ impl Builder {
         self.pure(Op::Set(local), &[value], Rep::Word);
     }
 
+    /// A new block, to which nothing leads yet.
     pub fn block(&mut self) -> BlockId {
         self.is_reached.push(false);
         self.function.blocks.push(Block::default());
         self.function.blocks.len() - 1
     }
 
-    pub fn end(&mut self, end: End) {
-        self.spoil();
-        end.successors().into_iter().for_each(|block| self.is_reached[block] = true);
-        self.function.blocks[self.current].end = end;
+    /// Ends the current block. Only straight-line code may be speculated, so this fails that.
+    pub fn end(&mut self, terminator: Terminator) {
+        self.fail_speculation();
+        for block in terminator.successors() {
+            self.is_reached[block] = true;
+        }
+        self.function.blocks[self.current].end = terminator;
     }
 
-    /// Goes on in `block`, and tells whether anything leads there.
-    pub fn enter(&mut self, block: BlockId) -> bool {
+    /// Ends the current block with a branch to two new ones: for when `test` holds, and when not.
+    pub fn branch(&mut self, test: Operand) -> (BlockId, BlockId) {
+        let yes = self.block();
+        let no = self.block();
+        self.end(Terminator::Branch(test, yes, no));
+        (yes, no)
+    }
+
+    /// Goes on in `block`.
+    pub fn enter(&mut self, block: BlockId) {
         self.current = block;
-        self.is_reached[block]
     }
 
-    pub fn make_rare(&mut self) {
-        self.function.blocks[self.current].is_rare = true;
+    pub fn make_cold(&mut self) {
+        self.function.blocks[self.current].is_cold = true;
+    }
+
+    /// Where `value` is in memory, if every path to here has put it there.
+    pub fn materialized(&self, value: &Rc<Virtual>) -> Option<&Val> {
+        self.materialized.get(&Rc::as_ptr(value)).map(|known| &known.in_memory)
+    }
+
+    pub fn note_materialized(&mut self, value: Rc<Virtual>, in_memory: Val) {
+        self.materialized.insert(Rc::as_ptr(&value), Materialized { _original: value, in_memory });
     }
 
     pub fn mark(&self) -> Mark {
-        let (block, blocks) = (self.current, self.function.blocks.len());
         Mark {
-            block,
-            insts: self.function.blocks[block].insts.len(),
-            blocks,
-            stored: self.stored.len(),
+            block: self.current,
+            insts: self.function.blocks[self.current].insts.len(),
+            blocks: self.function.blocks.len(),
+            materialized: self.materialized.len(),
         }
     }
 
-    /// Forgets what was stored since `mark`, on a path that what follows need not have taken.
-    pub fn leave(&mut self, mark: Mark) {
-        self.stored.truncate(mark.stored);
+    /// Forgets what was allocated since `mark`, on a path that what follows need not have taken.
+    pub fn leave_path(&mut self, mark: Mark) {
+        self.materialized.truncate(mark.materialized);
     }
 
+    /// Takes back all that was written since `mark`.
     pub fn undo(&mut self, mark: Mark) {
-        self.leave(mark);
+        self.leave_path(mark);
         self.function.blocks.truncate(mark.blocks);
         self.is_reached.truncate(mark.blocks);
         self.current = mark.block;
         self.function.blocks[mark.block].insts.truncate(mark.insts);
-        self.function.blocks[mark.block].end = End::Stuck;
+        self.function.blocks[mark.block].end = Terminator::Stuck;
     }
 }
 
 impl Specializer<'_, '_> {
     /// The result of `work`, if getting it can be neither observed nor wrong. Otherwise nothing is
-    /// left of it.
+    /// left of it, and the current block is still open, although this gives `None`.
     pub(super) fn speculate(&mut self, work: impl FnOnce(&mut Self) -> Option<Val>) -> Option<Val> {
-        let (mark, outer, budget) = (self.out.mark(), self.out.trial.replace(false), self.budget);
-        let result = work(self).filter(|_| self.out.trial == Some(false));
-        (self.out.trial, self.budget) = (outer, budget);
+        let mark = self.out.mark();
+        let budget = self.inlining.budget;
+        let outer = std::mem::replace(&mut self.out.speculation, Speculation::Viable);
+        let result = work(self).filter(|_| self.out.speculation == Speculation::Viable);
+        self.out.speculation = outer;
+        self.inlining.budget = budget;
         if result.is_none() {
             self.out.undo(mark);
         }
         result
     }
 
+    /// Ends the current block by taking `value` to `dest`.
     pub(super) fn deliver(&mut self, value: &Val, dest: Dest) {
-        let end = match dest {
-            Dest::Return => End::Return(self.operand(value, self.out.function.result)),
-            Dest::Join(block, local) => {
-                let operand = self.operand(value, self.out.function.locals[local]);
-                self.out.set(local, operand);
-                End::Jump(block)
+        let terminator = match dest {
+            Dest::Return => Terminator::Return(self.operand(value, self.out.function.result)),
+            Dest::Join { block, local } => {
+                self.assign(local, value);
+                Terminator::Jump(block)
             }
-            Dest::Branch(yes, no) => match value {
-                Val::Plain(Operand::Immediate(truth)) => {
-                    End::Jump(if *truth == Immediate::TRUE { yes } else { no })
-                }
-                _ => End::Branch(self.operand(value, Rep::Bool), yes, no),
+            Dest::Branch { yes, no } => match value.as_immediate() {
+                Some(Immediate::TRUE) => Terminator::Jump(yes),
+                Some(_) => Terminator::Jump(no),
+                None => Terminator::Branch(self.operand(value, Rep::Bool), yes, no),
             },
         };
-        self.out.end(end);
+        self.out.end(terminator);
     }
 
-    /// Runs `paths`, which may branch, with a destination that they all go to.
-    pub(super) fn joined(&mut self, ctx: Ctx, paths: impl FnOnce(&mut Self, Ctx)) -> Option<Val> {
+    /// Sets `local` to `value`, in the representation of the local.
+    pub(super) fn assign(&mut self, local: Local, value: &Val) {
+        let operand = self.operand(value, self.out.function.locals[local]);
+        self.out.set(local, operand);
+    }
+
+    /// Compiles `branches`, giving it a context with a destination for them all to go to. That is
+    /// the destination of `ctx` if it has one, and otherwise a new block where they join.
+    pub(super) fn with_join(
+        &mut self,
+        ctx: Ctx,
+        branches: impl FnOnce(&mut Self, Ctx),
+    ) -> Option<Val> {
         if ctx.dest.is_some() {
-            paths(self, ctx);
+            branches(self, ctx);
             return None;
         }
-        let (mark, block, local) = (self.out.mark(), self.out.block(), self.out.local(ctx.rep));
-        paths(self, Ctx { dest: Some(Dest::Join(block, local)), ..ctx });
-        self.out.leave(mark);
-        self.out.enter(block).then(|| Val::Plain(self.out.get(local)))
+        let mark = self.out.mark();
+        let block = self.out.block();
+        let local = self.out.local(ctx.rep);
+        branches(self, Ctx { dest: Some(Dest::Join { block, local }), ..ctx });
+        self.out.leave_path(mark);
+        self.out.enter(block);
+        if self.out.is_reached[block] { Some(Val::Plain(self.out.get(local))) } else { None }
     }
 
-    /// Fills `block` by `path`, if anything leads there. `ctx` has a destination.
-    pub(super) fn path(
+    /// Compiles `body` into `block`, if anything leads there. `ctx` has a destination.
+    pub(super) fn fill_block(
         &mut self,
         block: BlockId,
         ctx: Ctx,
-        path: impl FnOnce(&mut Self) -> Option<Val>,
+        body: impl FnOnce(&mut Self) -> Option<Val>,
     ) {
-        if self.out.enter(block) {
-            self.finish(ctx, path);
+        self.out.enter(block);
+        if self.out.is_reached[block] {
+            self.finish_block(ctx, body);
         }
     }
 
-    /// Ends the current block by `path`.
-    pub(super) fn finish(&mut self, ctx: Ctx, path: impl FnOnce(&mut Self) -> Option<Val>) {
+    /// Compiles `body` into the current block, and takes its value to the destination of `ctx`.
+    pub(super) fn finish_block(&mut self, ctx: Ctx, body: impl FnOnce(&mut Self) -> Option<Val>) {
         let mark = self.out.mark();
-        if let Some((value, dest)) = path(self).zip(ctx.dest) {
+        if let Some(value) = body(self)
+            && let Some(dest) = ctx.dest
+        {
             self.deliver(&value, dest);
         }
-        self.out.leave(mark);
+        self.out.leave_path(mark);
     }
 
+    /// Ends the current block as unreachable. In a speculation, this is how to give up.
     pub(super) fn stuck<T>(&mut self) -> Option<T> {
-        self.out.end(End::Stuck);
+        self.out.end(Terminator::Stuck);
         None
     }
 }

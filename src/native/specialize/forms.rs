@@ -1,5 +1,9 @@
 //! From values to forms and slots, and back.
 //!
+//! A value that crosses a call, or goes into an object, is split in two. Its [`Form`] is what the
+//! other end is compiled for, and its [`Slots`] are what is passed or stored at run time. A pair of
+//! an unknown `x` and `y` has the form `Tuple([Slot(0), Slot(1)])`, and the slots `x` and `y`.
+//!
 //! Invariant: a program has finitely many forms for each set of routing types, since each is cut
 //! off at a fixed depth.
 
@@ -7,51 +11,78 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Built, Val};
-use super::{Specializer, Step};
-use crate::kernel::{Copattern, Pattern};
-use crate::native::catalog::{Descriptor, Form, Frame, Rep, Shape};
+use super::Specializer;
+use super::sends::SentFrame;
+use super::values::{Closure, Val, Virtual};
+use crate::native::catalog::{Descriptor, Form, Frame, Rep};
 use crate::native::ir::Operand;
 use crate::native::memory::{Header, Id, Immediate};
-use crate::types::{Head, Type};
+use crate::runtime::Side;
+use crate::types::Type;
 
-/// How many merges deep a shape goes.
-const MERGE_DEPTH: usize = 3;
 /// A closure that is passed to a known function is taken apart if it captures at most this much.
 const FEW_CAPTURES: usize = 4;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+/// How much a form says. More makes faster code, and more copies of it.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
     /// Every slot is a word.
     Words,
     /// Numbers are unboxed.
-    #[default]
     Numbers,
     /// Closures and shapes are known too.
     Shapes,
 }
 
-#[derive(Default)]
+/// The run-time parts of the forms that are being made.
 pub struct Slots {
     pub operands: Vec<Operand>,
     detail: Detail,
-    /// For a shape: the object, and how many of its fields are raw.
-    object: Option<(Rc<Built>, usize)>,
-    /// The sides of a merge mostly capture the same values, which get one slot each.
-    shared: Option<FxHashMap<(Operand, Option<usize>), Form>>,
+    /// The object whose fields these are, if they are not arguments.
+    object: Option<Rc<Virtual>>,
+    /// How many unboxed numbers that object has been given.
+    numbers: usize,
+    /// Only for a merge. Its sides mostly capture the same values, which get one slot each.
+    shared: Option<FxHashMap<Origin, Form>>,
+}
+
+/// Where the value of a slot comes from. Two slots with one origin would hold the same.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Origin {
+    Operand(Operand),
+    Field { object: Operand, position: usize },
 }
 
 impl Slots {
     pub fn new(detail: Detail) -> Slots {
-        Slots { detail, ..Slots::default() }
+        Slots { operands: vec![], detail, object: None, numbers: 0, shared: None }
+    }
+
+    pub fn for_object(object: &Rc<Virtual>) -> Slots {
+        let shared = matches!(**object, Virtual::Merge(_)).then(FxHashMap::default);
+        Slots { object: Some(object.clone()), shared, ..Slots::new(Detail::Numbers) }
     }
 
     pub fn reps(&self) -> Vec<Rep> {
         self.operands.iter().map(|operand| operand.rep()).collect()
     }
+
+    /// The representation of the next slot, whose value is now held as `own`.
+    fn next_rep(&mut self, own: Rep) -> Rep {
+        if !matches!(own, Rep::Int | Rep::Float) || self.detail == Detail::Words {
+            return Rep::Word;
+        }
+        // A header can count only so many raw fields.
+        if self.object.is_some() {
+            self.numbers += 1;
+        }
+        if self.numbers <= Header::MOST_RAW { own } else { Rep::Word }
+    }
 }
 
 impl Specializer<'_, '_> {
+    /// The value that has `form`. `slot` gives the value of each slot, and `this` is the object
+    /// whose shape the form is, if it is one.
     pub(super) fn value_of(
         &self,
         form: &Form,
@@ -66,208 +97,155 @@ impl Specializer<'_, '_> {
                 other => other,
             },
             Form::Constant(immediate) => Val::immediate(*immediate),
-            Form::Tag(name, payload) => Built::Tag(*name, inner(payload)).into(),
-            Form::Tuple(items) => Built::Tuple(items.iter().map(inner).collect()).into(),
+            Form::Tag(name, payload) => Virtual::Tag(*name, inner(payload)).into(),
+            Form::Tuple(items) => Virtual::Tuple(items.iter().map(inner).collect()).into(),
             Form::Closure(code, types, captures) => {
-                Built::Closure(*code, types.clone(), captures.iter().map(inner).collect()).into()
+                let captures = captures.iter().map(inner).collect();
+                Virtual::Closure(Closure { code: *code, types: types.clone(), captures }).into()
             }
-            Form::Record(members) => Built::Record(
-                members.iter().map(|(label, member)| (*label, inner(member))).collect(),
-            )
-            .into(),
+            Form::Record(members) => {
+                let members = members.iter().map(|(label, member)| (*label, inner(member)));
+                Virtual::Record(members.collect()).into()
+            }
             Form::Merge(sides) => {
-                Built::Merge(sides.iter().map(|(ty, side)| (*ty, inner(side))).collect()).into()
+                let sides = sides.iter().map(|(ty, side)| Side { ty: *ty, value: inner(side) });
+                Virtual::Merge(sides.collect()).into()
             }
             Form::This => this.cloned().unwrap_or_default(),
         }
     }
 
-    pub(super) fn store_negative(&mut self, built: &Rc<Built>) -> Val {
-        let shared = matches!(**built, Built::Merge(_)).then(FxHashMap::default);
-        let mut slots = Slots { object: Some((built.clone(), 0)), shared, ..Slots::default() };
-        let form = self.structure(built, MERGE_DEPTH, &mut slots);
-        let is_loud = self.is_loud(&form);
-        let shape = Rc::new(Shape::new(form, &slots.reps(), is_loud));
-        let mut fields = slots.operands.clone();
-        shape
-            .fields
-            .iter()
-            .zip(slots.operands)
-            .for_each(|(&(_, position), operand)| fields[position] = operand);
-        let id = self.world.catalog.shape_id(shape.clone());
-        if let Form::Record(members) = &shape.form {
-            for (label, _) in members {
-                let known = self.world.catalog.records.entry(*label).or_default();
-                known.extend((!known.contains(&id)).then_some(id));
+    /// The form of a closure, a record or a merge. It takes in `depth` more levels of merges.
+    pub(super) fn negative_form(
+        &mut self,
+        value: &Virtual,
+        depth: usize,
+        slots: &mut Slots,
+    ) -> Form {
+        match value {
+            Virtual::Closure(closure) => self.closure_form(closure, slots),
+            Virtual::Record(members) => {
+                let members = members.iter().map(|(label, own)| (*label, self.slot(own, slots)));
+                Form::Record(members.collect())
             }
-        }
-        Val::Shaped(self.immutable(shape.header(id), fields), id)
-    }
-
-    /// Whether a label could reach something unknown, or a clause that is not written for a label.
-    fn is_loud(&mut self, form: &Form) -> bool {
-        match form {
-            Form::Record(_) => false,
-            Form::Merge(sides) => sides.iter().any(|(_, side)| self.is_loud(side)),
-            Form::Closure(code, ..) => {
-                self.world.catalog.codes[*code].clauses.iter().any(|clause| {
-                    match &clause.copattern {
-                        Copattern::Value(Pattern::Var(_, ty)) => self
-                            .world
-                            .types
-                            .form(*ty)
-                            .head()
-                            .is_none_or(|head| matches!(head, Head::Tag(_))),
-                        _ => false,
-                    }
-                })
+            Virtual::Merge(sides) => {
+                let sides =
+                    sides.iter().map(|side| (side.ty, self.side_form(&side.value, depth, slots)));
+                Form::Merge(sides.collect())
             }
-            _ => true,
+            // A side can be positive only if no frame will ever reach it, so any value will do.
+            Virtual::Tag(..) | Virtual::Tuple(_) => Form::Constant(Immediate::UNIT),
         }
     }
 
-    /// The form of a closure, a record or a merge.
-    pub(super) fn structure(&mut self, built: &Built, depth: usize, slots: &mut Slots) -> Form {
-        match built {
-            Built::Closure(code, types, captures) => Form::Closure(
-                *code,
-                types.clone(),
-                captures.iter().map(|capture| self.argument(capture, slots)).collect(),
-            ),
-            Built::Record(members) => Form::Record(
-                members.iter().map(|(label, member)| (*label, self.slot(member, slots))).collect(),
-            ),
-            Built::Merge(sides) => Form::Merge(
-                sides.iter().map(|(ty, side)| (*ty, self.side(side, depth, slots))).collect(),
-            ),
-            Built::Tag(..) | Built::Tuple(_) => Form::Constant(Immediate::UNIT),
-        }
+    pub(super) fn closure_form(&mut self, closure: &Closure, slots: &mut Slots) -> Form {
+        let captures = closure.captures.iter().map(|capture| self.argument_form(capture, slots));
+        Form::Closure(closure.code, closure.types.clone(), captures.collect())
     }
 
-    pub(super) fn side(&mut self, side: &Val, depth: usize, slots: &mut Slots) -> Form {
-        match self.view(side) {
-            Some(inner) if depth > 0 || !matches!(*inner, Built::Merge(_)) => {
-                self.structure(&inner, depth.saturating_sub(1), slots)
+    /// A side whose structure is known is laid out in its merge. Any other is a slot.
+    pub(super) fn side_form(&mut self, side: &Val, depth: usize, slots: &mut Slots) -> Form {
+        match self.known_structure(side) {
+            Some(inner) if depth > 0 || !matches!(*inner, Virtual::Merge(_)) => {
+                self.negative_form(&inner, depth.saturating_sub(1), slots)
             }
             _ => self.slot(side, slots),
         }
     }
 
-    /// The form of what a closure captures, or a function is given.
-    fn argument(&mut self, value: &Val, slots: &mut Slots) -> Form {
-        match value {
-            Val::Built(built) => match &**built {
-                Built::Closure(code, types, captures)
-                    if captures.is_empty()
-                        && (slots.object.is_some() || slots.detail == Detail::Shapes) =>
-                {
-                    Form::Closure(*code, types.clone(), vec![])
-                }
-                Built::Closure(code, types, captures)
-                    if slots.detail == Detail::Shapes && captures.len() <= FEW_CAPTURES =>
-                {
-                    Form::Closure(
-                        *code,
-                        types.clone(),
-                        captures.iter().map(|capture| self.slot(capture, slots)).collect(),
-                    )
-                }
-                _ => self.slot(value, slots),
-            },
-            Val::Plain(Operand::Immediate(word))
-                if Descriptor::decode(*word).is_some_and(|known| {
-                    [Type::INT, Type::FLOAT, Type::CHAR].contains(&known.ty)
-                }) =>
-            {
-                Form::Constant(*word)
+    /// The forms of `frames`.
+    pub(super) fn frame_forms(
+        &mut self,
+        frames: &[SentFrame],
+        slots: &mut Slots,
+    ) -> Vec<Frame<Form>> {
+        let form = |sent: &SentFrame| match &sent.frame {
+            Frame::Type(ty) => Frame::Type(*ty),
+            Frame::Value(value) => Frame::Value(self.frame_form(value, slots)),
+        };
+        frames.iter().map(form).collect()
+    }
+
+    /// A label or `()` is not passed at all. Neither the tuple of several arguments is built, nor
+    /// the `#self(…)` that a trait is given.
+    fn frame_form(&mut self, value: &Val, slots: &mut Slots) -> Form {
+        if let Some(word) = value.as_immediate()
+            && (word == Immediate::UNIT || self.as_label(value).is_some())
+        {
+            return Form::Constant(word);
+        }
+        match value.as_virtual() {
+            Some(Virtual::Tuple(items)) => {
+                Form::Tuple(items.iter().map(|item| self.argument_form(item, slots)).collect())
             }
-            _ => self.slot(value, slots),
+            Some(Virtual::Tag(name, payload)) if *name == "self" => {
+                Form::Tag(*name, self.slot(payload, slots).into())
+            }
+            _ => self.argument_form(value, slots),
         }
     }
 
+    /// The form of what a closure captures, or a function is given.
+    fn argument_form(&mut self, value: &Val, slots: &mut Slots) -> Form {
+        // Code that knows which λ it is given can inline it.
+        if let Some(Virtual::Closure(closure)) = value.as_virtual() {
+            let is_taken_apart = match slots.detail {
+                Detail::Shapes => closure.captures.len() <= FEW_CAPTURES,
+                _ => slots.object.is_some() && closure.captures.is_empty(),
+            };
+            if is_taken_apart {
+                let captures = closure.captures.iter().map(|capture| self.slot(capture, slots));
+                return Form::Closure(closure.code, closure.types.clone(), captures.collect());
+            }
+        }
+        // Code that knows one of these descriptors compares in one instruction.
+        if let Some(word) = value.as_immediate()
+            && let Some(descriptor) = Descriptor::decode(word)
+            && [Type::INT, Type::FLOAT, Type::CHAR].contains(&descriptor.ty)
+        {
+            return Form::Constant(word);
+        }
+        self.slot(value, slots)
+    }
+
+    /// Leaves `value` to run time, in a new slot unless the object can find it without one.
     fn slot(&mut self, value: &Val, slots: &mut Slots) -> Form {
-        let value = self.untied(value);
-        if matches!((&value, &slots.object), (Val::Built(built), Some((object, _))) if Rc::ptr_eq(built, object))
+        let value = self.resolve_knot(value);
+        if let (Val::Virtual(value), Some(object)) = (&value, &slots.object)
+            && Rc::ptr_eq(value, object)
         {
             return Form::This;
         }
-        let value = self.stored(&value);
-        let key = match value {
-            Val::Field(object, position, _) => Some((object, Some(position))),
-            Val::Plain(operand) | Val::Shaped(operand, _) => Some((operand, None)),
-            _ => None,
+        let value = self.materialize(&value);
+        let origin = match value {
+            Val::Field { object, position, .. } => Some(Origin::Field { object, position }),
+            Val::Plain(operand) | Val::Shaped(operand, _) => Some(Origin::Operand(operand)),
+            Val::Virtual(_) | Val::Knot(_) => None,
         };
-        if let Some(known) =
-            slots.shared.as_ref().zip(key).and_then(|(shared, key)| shared.get(&key))
+        if let (Some(shared), Some(origin)) = (&slots.shared, origin)
+            && let Some(known) = shared.get(&origin)
         {
             return known.clone();
         }
-        let is_raw = matches!(value.rep(), Rep::Int | Rep::Float)
-            && slots.detail != Detail::Words
-            && slots.object.as_mut().is_none_or(|(_, raw)| {
-                *raw += 1;
-                *raw <= Header::MOST_RAW
-            });
-        slots.operands.push(self.operand(&value, if is_raw { value.rep() } else { Rep::Word }));
-        let id = self.known_id(&value);
-        // The shape of a closure is mostly that of a node, of which there are too many to compile a
-        // function for each.
-        let is_object = |id: &Id| {
-            self.world
-                .catalog
-                .shape(*id)
-                .is_some_and(|shape| !matches!(shape.form, Form::Closure(..)))
+
+        let slot = slots.operands.len();
+        let rep = slots.next_rep(value.rep());
+        slots.operands.push(self.operand(&value, rep));
+        let form = match self.known_id(&value) {
+            Some(id) if slots.detail == Detail::Shapes && self.is_worth_specialising_to(id) => {
+                Form::Shaped(slot, id)
+            }
+            _ => Form::Slot(slot),
         };
-        let form = match id.filter(|id| slots.detail == Detail::Shapes && is_object(id)) {
-            Some(id) => Form::Shaped(slots.operands.len() - 1, id),
-            None => Form::Slot(slots.operands.len() - 1),
-        };
-        slots
-            .shared
-            .iter_mut()
-            .for_each(|shared| shared.extend(key.map(|key| (key, form.clone()))));
+        if let (Some(shared), Some(origin)) = (&mut slots.shared, origin) {
+            shared.insert(origin, form.clone());
+        }
         form
     }
 
-    /// Tuples are not built, and labels are not passed.
-    pub(super) fn frame_forms(&mut self, steps: &[Step], slots: &mut Slots) -> Vec<Frame<Form>> {
-        let form = |(frame, _): &Step| match frame {
-            Frame::Type(ty) => Frame::Type(*ty),
-            Frame::Value(value) => Frame::Value(match value {
-                Val::Plain(Operand::Immediate(word))
-                    if *word == Immediate::UNIT || self.as_member(value).is_some() =>
-                {
-                    Form::Constant(*word)
-                }
-                Val::Built(built) => match &**built {
-                    Built::Tuple(items) => {
-                        Form::Tuple(items.iter().map(|item| self.argument(item, slots)).collect())
-                    }
-                    Built::Tag(name, payload) if *name == "self" => {
-                        Form::Tag(*name, self.slot(payload, slots).into())
-                    }
-                    _ => self.argument(value, slots),
-                },
-                _ => self.argument(value, slots),
-            }),
-        };
-        steps.iter().map(form).collect()
-    }
-
-    /// The member that `frame` is known to take.
-    pub(super) fn member_of(&self, frame: &Frame<Val>) -> Option<crate::source::Name> {
-        if let Frame::Value(value) = frame { self.as_member(value) } else { None }
-    }
-
-    /// The label that `value` is known to be, unless it is more likely data than a member.
-    fn as_member(&self, value: &Val) -> Option<crate::source::Name> {
-        let word = value
-            .as_immediate()
-            .filter(|word| ![Immediate::TRUE, Immediate::FALSE, Immediate::NONE].contains(word))?;
-        if let Some(Head::Tag(name)) = self.world.catalog.head(word.id()) {
-            Some(name)
-        } else {
-            None
-        }
+    /// The shape of a closure is mostly that of a node in some tree, of which there are too many to
+    /// compile a function for each.
+    fn is_worth_specialising_to(&self, id: Id) -> bool {
+        self.world.catalog.shape(id).is_some_and(|shape| !matches!(shape.form, Form::Closure(..)))
     }
 }

@@ -1,399 +1,316 @@
-//! Sending a run of frames to a value: what is known of the value decides how much of that is left
-//! for the run.
+//! Compiles calls and member accesses, doing at compile time as much of their dispatch as it can.
+//!
+//! # Words
+//!
+//! - A **frame** is one step of using a value: `(arguments)`, `.label` or `[Type]`. It has nothing
+//!   to do with the stack. `r.label` is `r` applied to the tag `#label`, so a frame is either a
+//!   value or a type, and `r.add(1, 2)` is two frames.
+//! - To **send** frames to a **target** is to apply the target to each in turn. A target is a
+//!   closure (a λ, with one clause or several), a record of computed members, or a merge, `a || b`,
+//!   whose operands are its **sides**.
+//! - An object's **shape** is its hidden class: the id in its header that says which clauses,
+//!   members or sides it has, and in which fields.
+//! - A **virtual** value is one whose parts the compiler holds, and which is not allocated unless
+//!   it escapes. An object of a known shape can be read as one, with a load for each part.
+//! - A **selector** is a list of frames with holes for the arguments, such as `.add(_, _)`. Its
+//!   dispatch table has a **method** for each shape, compiled when the two first meet. A method is
+//!   this same code run again, now with the shape known.
+//! - A **unit** is what is compiled in one go: a top-level statement, a function, a method or a
+//!   thunk. That happens at its first call, so the top-level values that it uses are constants.
+//! - To **speculate** is to compile something, and take it back unless it proves to have no effect.
+//!
+//! # An example
+//!
+//! ```text
+//! let counter = (fn { .add(n: Int) => n + 1 }) || { name = "c" }
+//! fn known(n: Int): Int = counter.add(n)
+//! fn unknown(c: { add: Int -> Int }, n: Int): Int = c.add(n)
+//! ```
+//!
+//! Both bodies send the frames `.add` and `(n)`. In `known` the target is a constant, so its shape
+//! is known. Only the left side has `.add`; its clause gives a λ, which stays virtual; and the body
+//! of that is small enough to inline. Of the merge, the lookup and the call, nothing is left:
+//!
+//! ```text
+//! t2: Int = Inline(IntAdd) t1, 1
+//! return t2
+//! ```
+//!
+//! In `unknown` only the type of `c` is known, and a type does not tell the shape. So both frames
+//! go in one call, through the table of the selector `.add(_)`, and no closure is made for `c.add`:
+//!
+//! ```text
+//! tail Method(0) t2, t3
+//! ```
+//!
+//! If `counter` comes to that call, the method compiled for its shape is again just the addition.
+//! `FBOW_IR=1 fbow run FILE` prints such listings.
+//!
+//! # The way through
+//!
+//! [`Specializer::application`] gathers the frames of a term, and [`Specializer::send`] goes by
+//! what is known of their target:
+//!
+//! | Target   | What is done                                            | Where               |
+//! |----------|---------------------------------------------------------|---------------------|
+//! | record   | the member is picked, and is sent the remaining frames  | `send_to_record`    |
+//! | closure  | the clause is picked, and inlined or called directly    | `closures.rs`       |
+//! | merge    | the frames are routed to the sides that accept them     | `shares.rs`         |
+//! | unknown  | likely shapes are tested for, and then a table is asked | `send_to_unknown`   |
+//!
+//! As everywhere in the specialiser, a [`Val`] is what is known of a value at compile time, and a
+//! [`Ctx`] says where the result is to go. `None` is no error. It means that control does not come
+//! back here: the code has returned, jumped, made a tail call, or cannot be reached.
 
 use std::rc::Rc;
 
-use super::routes::Row;
+use super::decisions::Candidate;
 use super::terms::Env;
-use super::values::{Built, Val, WIDE};
-use super::{Ctx, Dest, Position, Specializer, Step};
-use crate::kernel::{Call, Clause, Copattern, Term, TermKind};
-use crate::native::analysis::{is_case, is_inert};
-use crate::native::catalog::{Code, Frame, Rep, Task, TypeArguments};
-use crate::native::ir::{End, Op};
+use super::values::{KnownHead, Val, Virtual, WIDE_MERGE};
+use super::{Ctx, Position, Specializer};
+use crate::kernel::{Call, Term, TermKind};
+use crate::native::analysis::{is_case, is_syntactic_value};
+use crate::native::catalog::{Frame, Rep, Task, find_member};
+use crate::native::ir::Op;
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Head, Type};
 
-/// The largest clause that is inlined: always, for its own sake, and for that of a closure or
-/// object that it is given.
-const TINY: usize = 3;
-const SMALL: usize = 24;
-const MEDIUM: usize = 48;
-const UNROLLED: usize = 14;
-const DEEPEST: usize = 24;
-/// The most frames in one call. Each method passes on those that it leaves, so a run costs its
-/// length squared.
-const LONGEST_RUN: usize = 24;
+/// The most frames in one send. A method hands the frames that it does not use to another selector,
+/// so compiling a send costs its length squared.
+const MOST_FRAMES: usize = 24;
+
+/// A frame whose argument has been compiled.
+pub struct SentFrame {
+    pub frame: Frame<Val>,
+    /// The call that the user wrote, if any, for the stack trace of a failure.
+    pub call: Option<Call>,
+}
+
+/// Which code is making a send.
+#[derive(Clone, Copy, PartialEq)]
+enum Sender {
+    /// The unit that was made for this very send, such as the method of these frames and this
+    /// shape. It must do the work, since the table would only lead back to it.
+    OwnUnit,
+    /// Any other code, which may leave the work to a method.
+    CallSite,
+}
 
 impl<'p> Specializer<'_, 'p> {
-    /// A term that ends in frames. They go in one call, as far as that keeps the order of effects.
-    pub(super) fn frames(&mut self, term: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
-        let (mut head, mut written) = (term, Vec::new());
-        loop {
-            match head.kind() {
-                TermKind::Apply(function, ..) if matches!(function.kind(), TermKind::Lambda(lambda) if is_case(lambda, self.world.types)) =>
-                {
-                    break;
-                }
-                TermKind::Apply(function, ..) | TermKind::TypeApply(function, _) => {
-                    written.push(std::mem::replace(&mut head, function))
-                }
-                _ => break,
+    /// Compiles a term such as `f(x).label(y)`.
+    ///
+    /// Frames are held back and sent together, since that takes one dispatch and builds none of the
+    /// values in between. But the language sends each frame before it computes the next argument,
+    /// so frames are held back only while no program could tell.
+    pub(super) fn application(&mut self, term: &'p Term, env: &mut Env, ctx: Ctx) -> Option<Val> {
+        let inner = ctx.non_tail(Rep::Word);
+        let (head, applications) = self.spine(term);
+        let mut target = self.term(head, env, inner)?;
+        let mut pending: Vec<SentFrame> = Vec::new();
+        for application in applications {
+            if pending.len() >= MOST_FRAMES {
+                target = self.send(target, &pending, inner)?;
+                pending.clear();
             }
-        }
-        let (mut target, mut steps) =
-            (self.term(head, env, ctx.operand(Rep::Word))?, Vec::<Step>::new());
-        for frame in written.into_iter().rev() {
-            if steps.len() >= LONGEST_RUN {
-                target = self.send(target, &std::mem::take(&mut steps), ctx.operand(Rep::Word))?;
-            }
-            match frame.kind() {
+            match application.kind() {
                 TermKind::Apply(_, argument, call) => {
-                    if !steps.is_empty() && !is_inert(argument) {
-                        target = self.settle(target, &mut steps, ctx)?;
+                    // A variable, a literal or a λ neither has an effect nor sees one. Any other
+                    // argument may, so the effects of the earlier frames must come before it.
+                    if !pending.is_empty() && !is_syntactic_value(argument) {
+                        target = self.flush_effects(target, &mut pending, ctx)?;
                     }
-                    steps.push((
-                        Frame::Value(self.term(argument, env, ctx.operand(Rep::Word))?),
-                        *call,
-                    ));
+                    let argument = self.term(argument, env, inner)?;
+                    pending.push(SentFrame { frame: Frame::Value(argument), call: *call });
                 }
                 TermKind::TypeApply(_, ty) => {
-                    steps.push((Frame::Type(self.close(*ty, &env.types)), None))
+                    let ty = self.close_type(*ty, &env.types);
+                    pending.push(SentFrame { frame: Frame::Type(ty), call: None });
                 }
                 _ => {}
             }
         }
-        self.send(target, &steps, ctx)
+        self.send(target, &pending, ctx)
     }
 
-    /// Has the effects of `steps` now. A member of an unknown object mostly has none, and is then
-    /// left to send later.
-    fn settle(&mut self, mut target: Val, steps: &mut Vec<Step>, ctx: Ctx) -> Option<Val> {
-        if let [earlier @ .., (last, _)] = &steps[..]
-            && self.member_of(last).is_some()
-        {
-            target = self.send(target, earlier, ctx.operand(Rep::Word))?;
-            steps.drain(..steps.len() - 1);
-        }
-        if let [(frame, call)] = &steps[..]
-            && let Some(label) =
-                self.member_of(frame).filter(|&label| self.guesses(&[label]).is_empty())
-            && self.view_for(&target, Some(label), false).is_none()
-        {
-            let ctx = self.calling(*call, ctx.operand(Rep::Word));
-            if self.world.facts.getters.contains(&label) {
-                return self.dispatch(&target, ctx, |_, _| Task::Prepare(label));
+    /// Splits `f(x)(y)` into `f` and the applications around it, innermost first.
+    fn spine(&mut self, term: &'p Term) -> (&'p Term, Vec<&'p Term>) {
+        let mut head = term;
+        let mut applications = Vec::new();
+        while let TermKind::Apply(function, ..) | TermKind::TypeApply(function, _) = head.kind() {
+            // An `if` or a `match` is a λ applied on the spot. It becomes branches, not a send.
+            if let (TermKind::Apply(..), TermKind::Lambda(lambda)) = (head.kind(), function.kind())
+                && is_case(lambda, self.world.types)
+            {
+                break;
             }
-            let object = self.operand(&target, Rep::Word);
-            return self.joined(ctx, |this, ctx| {
-                let (is_loud, loud, quiet) = (
-                    this.out.pure(Op::IsLoud, &[object], Rep::Bool),
-                    this.out.block(),
-                    this.out.block(),
-                );
-                this.out.end(End::Branch(is_loud, loud, quiet));
-                this.path(quiet, ctx, |_| Some(Val::Plain(object)));
-                this.path(loud, ctx, |this| {
-                    this.out.make_rare();
-                    this.dispatch(&Val::Plain(object), ctx, |_, _| Task::Prepare(label))
-                });
+            applications.push(head);
+            head = function;
+        }
+        applications.reverse();
+        (head, applications)
+    }
+
+    /// Makes the effects of the `pending` frames happen now. Gives the new target, and leaves in
+    /// `pending` what is still to be sent to it.
+    ///
+    /// Sending them all would always be right. But in `object.add(f(x))` that would look up `.add`
+    /// by itself, allocate its closure, and dispatch again to call it. So a last `.label` that
+    /// would go through a table stays pending, and only its effect, if it has one, happens now.
+    fn flush_effects(
+        &mut self,
+        mut target: Val,
+        pending: &mut Vec<SentFrame>,
+        ctx: Ctx,
+    ) -> Option<Val> {
+        let inner = ctx.non_tail(Rep::Word);
+        if let [earlier @ .., last] = &pending[..]
+            && let Some(label) = self.label_of(&last.frame)
+        {
+            let call = last.call;
+            target = self.send(target, earlier, inner)?;
+            pending.drain(..pending.len() - 1);
+            // A member of a guessed or a known shape is found without a table, so waiting for the
+            // arguments would save no dispatch.
+            let needs_table = self.guesses(&[label]).is_empty()
+                && self.structure_to_send_to(&target, Some(label), Sender::CallSite).is_none();
+            if needs_table {
+                let ctx = self.callee_ctx(call, inner);
+                return self.prepare_member(&target, label, ctx);
+            }
+        }
+        let result = self.send(target, pending, inner);
+        pending.clear();
+        result
+    }
+
+    /// Runs whatever effect `target.label` has, and gives an object whose `.label` has the same
+    /// value and no effect. That is `target` itself if there was nothing to run, and otherwise a
+    /// record of the one computed member. The method of [`Task::Prepare`] decides which.
+    fn prepare_member(&mut self, target: &Val, label: Name, ctx: Ctx) -> Option<Val> {
+        // Some clause in the program computes this member, as `.label => f()` does. Only the shape
+        // tells whether the target has that clause, so the method must be asked.
+        if self.world.facts.getters.contains(&label) {
+            return self.dispatch(target, ctx, |_, _| Task::Prepare(label));
+        }
+        // No clause written for this label does any work. The lookup can still have an effect if it
+        // forces a thunk, or reaches a clause that takes any label. A bit in the header marks the
+        // objects where it might, so all others are spared the call.
+        let object = self.operand(target, Rep::Word);
+        self.with_join(ctx, |this, ctx| {
+            let is_effectful = this.out.pure(Op::HasEffectfulLookup, &[object], Rep::Bool);
+            let (effectful, pure) = this.out.branch(is_effectful);
+            this.fill_block(pure, ctx, |_| Some(Val::Plain(object)));
+            this.fill_block(effectful, ctx, |this| {
+                this.out.make_cold();
+                this.dispatch(&Val::Plain(object), ctx, |_, _| Task::Prepare(label))
             });
-        }
-        self.send(target, &std::mem::take(steps), ctx.operand(Rep::Word))
+        })
     }
 
-    /// What of `target` a frame is routed through here. A member that many sides answer is not
-    /// worked out at each use, but only by the method that was made for it, which `is_own` tells.
-    fn view_for(&mut self, target: &Val, label: Option<Name>, is_own: bool) -> Option<Rc<Built>> {
-        let Some(built) = label.and_then(|label| self.view_towards(target, label)) else {
-            return self.view(target);
-        };
-        (is_own || !matches!(&*built, Built::Merge(sides) if sides.len() > WIDE)).then_some(built)
-    }
-
-    /// The surroundings of the clause that `call` reaches.
-    pub(super) fn calling(&mut self, call: Option<Call>, ctx: Ctx) -> Ctx {
-        let ctx = if call.is_some_and(|call| call.is_leaf) { ctx.operand(ctx.rep) } else { ctx };
-        Ctx {
-            trace: self.site(call.filter(|_| !ctx.is_tail).map(|call| call.span), ctx),
-            is_tail: true,
-            ..ctx
-        }
-    }
-
-    pub(super) fn send(&mut self, target: Val, steps: &[Step], ctx: Ctx) -> Option<Val> {
-        let ([(frame, _), rest @ ..], Some((_, last))) = (steps, steps.last()) else {
-            return Some(target);
-        };
-        if self.out.trial == Some(true) {
+    /// Sends `frames` to `target`. Each case uses the first frame at least, and comes back here
+    /// with the rest.
+    pub(super) fn send(&mut self, target: Val, frames: &[SentFrame], ctx: Ctx) -> Option<Val> {
+        let [first, rest @ ..] = frames else { return Some(target) };
+        // All that a failed speculation emits is taken back, so there is no use in going on.
+        if self.out.has_speculation_failed() {
             return None;
         }
-        let is_own = self.position == Position::Entry;
-        if is_own {
+        // The first send in a function, a method or a thunk is the one that it was made for.
+        let sender = if self.position == Position::Prologue {
             self.position = Position::Body;
-        }
-        let view = self
-            .view_for(&target, self.member_of(frame), is_own)
-            .filter(|_| !self.is_forwarding(&target));
-        let Some(built) = view else {
-            return self.send_to_unknown(&target, steps, *last, ctx);
+            Sender::OwnUnit
+        } else {
+            Sender::CallSite
         };
-        deeper(|| match (&*built, frame) {
-            (Built::Record(members), Frame::Value(label)) => match self.head(label) {
-                Some(Some(Head::Tag(label))) => {
-                    let found = members
-                        .binary_search_by_key(&label, |(own, _)| *own)
-                        .ok()
-                        .or_else(|| self.stuck())?;
-                    self.send(members[found].1.clone(), rest, ctx)
-                }
-                _ => {
-                    let rows = members.iter().enumerate().map(|(owner, (own, _))| Row {
-                        owner,
-                        param: self.world.types.label(*own),
-                        result: Type::TOP,
-                    });
-                    let rows: Vec<Row> = rows.collect();
-                    self.choose(&rows, label, ctx, &mut |this, chosen, ctx| {
-                        this.send(members[chosen[0].owner].1.clone(), rest, ctx)
-                    })
-                }
-            },
-            (Built::Closure(code, types, captures), _) => {
-                self.send_to_closure(&built, (*code, types, captures), steps, ctx)
+        let label = self.label_of(&first.frame);
+        let structure = match self.structure_to_send_to(&target, label, sender) {
+            // An object can be a side of itself, through `self`. Following that here would never
+            // end, so the second time round it is left to run time.
+            Some(structure) if !self.is_routing_through(&target) => structure,
+            _ => return self.send_to_unknown(&target, frames, ctx),
+        };
+        // `deeper` only grows the compiler's own stack, if that is running out.
+        deeper(|| match (&*structure, &first.frame) {
+            (Virtual::Record(members), Frame::Value(label)) => {
+                self.send_to_record(members, label, rest, ctx)
             }
-            (Built::Merge(sides), _) => self.forward(&target, sides, steps, ctx),
+            (Virtual::Closure(closure), _) => self.send_to_closure(closure, frames, ctx),
+            (Virtual::Merge(sides), _) => self.send_to_merge(&target, sides, frames, ctx),
+            // A tag or a tuple takes no frame, nor a record a type. No checked program gets here.
             _ => self.stuck(),
         })
     }
 
-    fn send_to_unknown(
+    /// The record, closure or merge that `target` is, if the send is to be worked out here and now.
+    /// `label` is the member that the first frame takes, if it takes one.
+    fn structure_to_send_to(
         &mut self,
         target: &Val,
-        steps: &[Step],
-        last: Option<Call>,
+        label: Option<Name>,
+        sender: Sender,
+    ) -> Option<Rc<Virtual>> {
+        // Of a record or a wide merge in memory, only the parts with this label are unpacked, so
+        // that the time to compile a lookup does not grow with the object.
+        let narrowed = label.and_then(|label| self.structure_for_label(target, label));
+        let Some(narrowed) = narrowed else { return self.known_structure(target) };
+        // A member that very many sides have is much code. It is compiled once, in its method, and
+        // other code calls that as if it did not know the shape.
+        let is_wide = matches!(&*narrowed, Virtual::Merge(sides) if sides.len() > WIDE_MERGE);
+        if is_wide && sender == Sender::CallSite { None } else { Some(narrowed) }
+    }
+
+    /// Takes the member that `label` names, and sends it the `rest` of the frames.
+    fn send_to_record(
+        &mut self,
+        members: &[(Name, Val)],
+        label: &Val,
+        rest: &[SentFrame],
         ctx: Ctx,
     ) -> Option<Val> {
-        let guesses =
-            self.member_of(&steps[0].0).map(|label| self.guesses(&[label])).unwrap_or_default();
-        // After a guess at the member, what is done with it is compiled once.
-        let (first, rest) = steps.split_at(if guesses.is_empty() { steps.len() } else { 1 });
-        let (inner, call) =
-            if rest.is_empty() { (ctx, last) } else { (ctx.operand(Rep::Word), first[0].1) };
-        let member =
-            self.guessing(target, &guesses, inner, &mut |this, target, ctx| match target {
-                Val::Shaped(_, id) if guesses.contains(&id) => this.send(target, first, ctx),
+        if let KnownHead::Positive(Head::Tag(label)) = self.head(label) {
+            let Some(member) = find_member(members, label) else { return self.stuck() };
+            return self.send(member.clone(), rest, ctx);
+        }
+        // The label is computed, as in `r(if c { #a } else { #b })`, so the code branches on it.
+        let mut candidates = Vec::new();
+        for (owner, (own, _)) in members.iter().enumerate() {
+            // A result type matters only where several candidates fit at once. No two labels do.
+            let param = self.world.types.label(*own);
+            candidates.push(Candidate { owner, param, result: Type::TOP });
+        }
+        self.choose(&candidates, label, ctx, &mut |this, chosen, ctx| {
+            let (_, member) = &members[chosen[0].owner];
+            this.send(member.clone(), rest, ctx)
+        })
+    }
+
+    /// Leaves the dispatch to run time. There is at least one frame.
+    fn send_to_unknown(&mut self, target: &Val, frames: &[SentFrame], ctx: Ctx) -> Option<Val> {
+        // If only one or two shapes of record have this member, the target is likely one of them.
+        let guesses = match self.label_of(&frames[0].frame) {
+            Some(label) => self.guesses(&[label]),
+            None => vec![],
+        };
+        // With no guesses, all the frames go in one call. With some, there is a branch for each.
+        // The branches take only the member and then join, so that the rest is compiled once.
+        let (now, later) = frames.split_at(if guesses.is_empty() { frames.len() } else { 1 });
+        let now_ctx = if later.is_empty() { ctx } else { ctx.non_tail(Rep::Word) };
+        // One machine call has one entry in a stack trace, which is that of its last frame.
+        let call = now[now.len() - 1].call;
+        let result = self.with_guesses(target, &guesses, now_ctx, &mut |this, target, ctx| {
+            match target {
+                // A guess has passed its test, so the member is a load. A shape that was known all
+                // along does not count: `send` has just declined to work that one out.
+                Val::Shaped(_, id) if guesses.contains(&id) => this.send(target, now, ctx),
                 _ => {
-                    let ctx = this.calling(call, ctx);
+                    let ctx = this.callee_ctx(call, ctx);
                     this.dispatch(&target, ctx, |this, slots| {
-                        Task::Send(this.frame_forms(first, slots))
+                        Task::Send(this.frame_forms(now, slots))
                     })
                 }
-            })?;
-        self.send(member, rest, ctx)
-    }
-
-    pub(super) fn clause_rows(&mut self, clauses: &[Clause]) -> Vec<Row> {
-        let row = |(owner, clause): (usize, &Clause)| match &clause.copattern {
-            Copattern::Value(pattern) => {
-                Some(Row { owner, param: pattern.ty(self.world.types), result: clause.result })
             }
-            Copattern::Type(_) => None,
-        };
-        clauses.iter().enumerate().filter_map(row).collect()
-    }
-
-    fn send_to_closure(
-        &mut self,
-        built: &Built,
-        closure: (usize, &TypeArguments, &[Val]),
-        steps: &[Step],
-        ctx: Ctx,
-    ) -> Option<Val> {
-        let ((code, types, captures), frame) = (closure, &steps[0].0);
-        let clauses = self.world.catalog.codes[code].clauses;
-        let mut rows = match frame {
-            Frame::Value(_) => self.clause_rows(clauses),
-            Frame::Type(param) => {
-                let generic = clauses
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, clause)| matches!(clause.copattern, Copattern::Type(_)));
-                generic
-                    .map(|(owner, clause)| Row { owner, param: *param, result: clause.result })
-                    .collect()
-            }
-        };
-        if let (Frame::Value(value), 2..) = (frame, rows.len()) {
-            rows.retain(|row| self.may_fit(value, row.param));
-        }
-        if !self.is_worth_inlining(code, &rows, captures, steps, ctx.dest == Some(Dest::Return)) {
-            let ctx = self.calling(steps[steps.len() - 1].1, ctx);
-            return self.call_closure(built, code, steps, ctx);
-        }
-        let mut reach = |this: &mut Self, chosen: &[Row], ctx: Ctx| {
-            if let [only] = chosen {
-                return this.enter(closure, only.owner, steps, ctx);
-            }
-            let sides = chosen.iter().map(|row| {
-                let result =
-                    this.close(row.result, &with_argument(types, &clauses[row.owner], frame));
-                (
-                    result,
-                    Built::Closure(
-                        this.one_clause(code, row.owner),
-                        types.clone(),
-                        captures.to_vec(),
-                    )
-                    .into(),
-                )
-            });
-            let sides: Vec<(Type, Val)> = sides.collect();
-            this.route(&sides, steps, 1, ctx)
-        };
-        match frame {
-            Frame::Value(value) => self.choose(&rows, value, ctx, &mut reach),
-            Frame::Type(_) if rows.is_empty() => self.stuck(),
-            Frame::Type(_) => reach(self, &rows, ctx),
-        }
-    }
-
-    fn is_worth_inlining(
-        &mut self,
-        code: usize,
-        rows: &[Row],
-        captures: &[Val],
-        steps: &[Step],
-        is_last: bool,
-    ) -> bool {
-        let Code { clauses, sizes, .. } = &self.world.catalog.codes[code];
-        // A small function that is its unit's own is unrolled once.
-        let unrolls = |size: usize| {
-            usize::from(
-                size <= UNROLLED
-                    && self.inlining.len() == 1
-                    && !is_last
-                    && self.out.trial.is_none(),
-            )
-        };
-        let bodies = rows
-            .iter()
-            .filter(|row| !matches!(clauses[row.owner].body.kind(), TermKind::Lambda(_)));
-        let (size, is_recursive) = bodies.fold((0, false), |(size, is_recursive), row| {
-            (
-                size + 1 + sizes[row.owner],
-                is_recursive
-                    || self
-                        .inlining
-                        .iter()
-                        .filter(|&&own| own == address(&clauses[row.owner]))
-                        .count()
-                        > unrolls(sizes[row.owner]),
-            )
-        });
-        // A unit starts with the clause that it was made for.
-        if size == 0
-            || (self.inlining.is_empty()
-                && self.position == Position::Body
-                && self.out.trial.is_none())
-        {
-            return true;
-        }
-        let arguments = steps.iter().flat_map(|(frame, _)| match frame {
-            Frame::Value(Val::Built(built))
-                if matches!(**built, Built::Tuple(_) | Built::Tag(..)) =>
-            {
-                built.parts()
-            }
-            Frame::Value(value) => vec![value],
-            Frame::Type(_) => vec![],
-        });
-        let is_informed =
-            arguments.chain(captures).any(|value| matches!(value, Val::Built(_) | Val::Knot(_)));
-        let is_failing = rows.iter().all(|row| row.result == Type::NEVER);
-        let largest = match (self.out.trial, self.position) {
-            (Some(_), _) => usize::MAX,
-            (_, Position::Statement) => TINY,
-            _ if is_failing => TINY,
-            _ => (if is_informed { MEDIUM } else { SMALL }).min(self.budget).max(TINY),
-        };
-        self.steps += 1;
-        let is_worth = size <= largest
-            && !is_recursive
-            && self.inlining.len() < DEEPEST
-            && self.steps < super::MOST_STEPS;
-        self.budget = self.budget.saturating_sub(if is_worth { size } else { 0 });
-        is_worth
-    }
-
-    /// The code of one clause of `code`, with the same captures.
-    fn one_clause(&mut self, code: usize, position: usize) -> usize {
-        let whole = &self.world.catalog.codes[code];
-        let clauses = &whole.clauses[position..=position];
-        let part = Code {
-            clauses,
-            group: whole.group,
-            captured: whole.captured.clone(),
-            sizes: vec![whole.sizes[position]],
-            variants: 0,
-        };
-        let entry = self.world.catalog.codes.entry((clauses.as_ptr() as usize, 1));
-        let number = entry.index();
-        entry.or_insert(part);
-        number
-    }
-
-    /// Runs one clause on the first of `steps`, and sends the others to its result.
-    fn enter(
-        &mut self,
-        (code, types, captures): (usize, &TypeArguments, &[Val]),
-        position: usize,
-        steps: &[Step],
-        ctx: Ctx,
-    ) -> Option<Val> {
-        let (Code { clauses, group, captured, .. }, (frame, call)) =
-            (&self.world.catalog.codes[code], &steps[0]);
-        let (clause, group, mut env) = (&clauses[position], *group, Env::default());
-        env.values = captured.iter().copied().zip(captures.iter().cloned()).collect();
-        env.types = types.clone();
-        if let Some(group) = group {
-            self.define_group(group, &mut env)?;
-        }
-        match (&clause.copattern, frame) {
-            (Copattern::Value(pattern), Frame::Value(value)) => {
-                self.bind(pattern, value.clone(), &mut env)
-            }
-            (Copattern::Type(var), _) if self.world.facts.routing.contains(var) => {
-                env.types = with_argument(types, clause, frame)
-            }
-            _ => {}
-        }
-        let mut inner =
-            self.calling(*call, if steps.len() == 1 { ctx } else { ctx.operand(Rep::Word) });
-        if inner.dest.is_none() && inner.rep == Rep::Word {
-            inner.rep = self.rep_of(clause.result);
-        }
-        self.inlining.push(address(clause));
-        let result = self.term(&clause.body, &mut env, inner);
-        // The frames that follow a real body are calls from it.
-        let is_passing = matches!(clause.body.kind(), TermKind::Lambda(_));
-        self.inlining.truncate(self.inlining.len() - usize::from(is_passing));
-        let result = result.and_then(|result| self.send(result, &steps[1..], ctx));
-        self.inlining.truncate(self.inlining.len() - usize::from(!is_passing));
-        result
-    }
-}
-
-fn address(clause: &Clause) -> usize {
-    std::ptr::from_ref(clause) as usize
-}
-
-fn with_argument(types: &TypeArguments, clause: &Clause, frame: &Frame<Val>) -> TypeArguments {
-    match (&clause.copattern, frame) {
-        (Copattern::Type(var), Frame::Type(ty)) => {
-            types.iter().copied().filter(|(own, _)| own != var).chain([(*var, *ty)]).collect()
-        }
-        _ => types.clone(),
+        })?;
+        self.send(result, later, ctx)
     }
 }

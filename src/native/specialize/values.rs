@@ -1,4 +1,4 @@
-//! Values as they are known before the run, and how they get into registers and memory.
+//! What is known of a value at compile time, and how its parts are found.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -6,36 +6,65 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Specializer;
-use crate::native::catalog::{Form, Rep, Shape, Site, TypeArguments};
+use crate::native::catalog::{CodeId, Form, Frame, ObjectShape, Rep, TypeArguments, find_member};
 use crate::native::ir::{Op, Operand};
-use crate::native::memory::{Header, Id, Immediate};
+use crate::native::memory::{Id, Immediate};
+use crate::runtime::Side;
 use crate::source::Name;
-use crate::stack::{deeper, drop_deep};
-use crate::types::{Head, Type};
+use crate::stack::drop_deep;
+use crate::types::{Head, Type, Types};
 
 /// A merge of more sides than this is not unpacked where that can be helped.
-pub const WIDE: usize = 16;
+pub const WIDE_MERGE: usize = 16;
 
+/// A value, as far as it is known at compile time.
 #[derive(Clone)]
 pub enum Val {
+    /// A constant, or a temporary of which only the representation is known.
     Plain(Operand),
-    /// A field that never changes. It is loaded where it is used.
-    Field(Operand, usize, Rep),
-    /// An object of a known shape.
+    /// A field that never changes. It is loaded where it is used, and so not at all if it is not.
+    Field {
+        object: Operand,
+        position: usize,
+        rep: Rep,
+    },
+    /// An object in memory, of a known shape.
     Shaped(Operand, Id),
-    /// Not in memory.
-    Built(Rc<Built>),
+    Virtual(Rc<Virtual>),
     /// The `self` of a `new`, by its position in `knots`.
     Knot(usize),
 }
 
-pub enum Built {
+/// A value whose parts the compiler holds. It is allocated only if it escapes.
+pub enum Virtual {
     Tag(Name, Val),
     Tuple(Vec<Val>),
-    Closure(usize, TypeArguments, Vec<Val>),
+    Closure(Closure),
+    /// Sorted by label.
     Record(Vec<(Name, Val)>),
-    Merge(Vec<(Type, Val)>),
+    Merge(Vec<Side<Val>>),
 }
+
+#[derive(Clone)]
+pub struct Closure {
+    pub code: CodeId,
+    pub types: TypeArguments,
+    /// A value for each variable that the code captures.
+    pub captures: Vec<Val>,
+}
+
+/// What is known of the outermost constructor of a value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum KnownHead {
+    Unknown,
+    /// It has none, being a closure, a record or a merge.
+    Negative,
+    Positive(Head),
+}
+
+/// The positions of the sides of a merge that have each label. Under `None` are the sides that take
+/// other arguments, and so may take any label too.
+pub struct SidesByLabel(FxHashMap<Option<Name>, Vec<usize>>);
 
 impl Default for Val {
     fn default() -> Val {
@@ -43,31 +72,33 @@ impl Default for Val {
     }
 }
 
-impl Drop for Built {
+impl Drop for Virtual {
     fn drop(&mut self) {
         match self {
-            Built::Tag(_, payload) => drop_deep(payload),
-            Built::Tuple(items) | Built::Closure(.., items) => drop_deep(items),
-            Built::Record(members) => drop_deep(members),
-            Built::Merge(sides) => drop_deep(sides),
+            Virtual::Tag(_, payload) => drop_deep(payload),
+            Virtual::Tuple(items) => drop_deep(items),
+            Virtual::Closure(closure) => drop_deep(&mut closure.captures),
+            Virtual::Record(members) => drop_deep(members),
+            Virtual::Merge(sides) => drop_deep(sides),
         }
     }
 }
 
-impl Built {
+impl Virtual {
     pub fn parts(&self) -> Vec<&Val> {
         match self {
-            Built::Tag(_, payload) => vec![payload],
-            Built::Tuple(items) | Built::Closure(.., items) => items.iter().collect(),
-            Built::Record(members) => members.iter().map(|(_, member)| member).collect(),
-            Built::Merge(sides) => sides.iter().map(|(_, side)| side).collect(),
+            Virtual::Tag(_, payload) => vec![payload],
+            Virtual::Tuple(items) => items.iter().collect(),
+            Virtual::Closure(closure) => closure.captures.iter().collect(),
+            Virtual::Record(members) => members.iter().map(|(_, member)| member).collect(),
+            Virtual::Merge(sides) => sides.iter().map(|side| &side.value).collect(),
         }
     }
 }
 
-impl From<Built> for Val {
-    fn from(built: Built) -> Val {
-        Val::Built(Rc::new(built))
+impl From<Virtual> for Val {
+    fn from(value: Virtual) -> Val {
+        Val::Virtual(Rc::new(value))
     }
 }
 
@@ -79,13 +110,13 @@ impl Val {
     }
 
     pub fn tuple(items: Vec<Val>) -> Val {
-        if items.is_empty() { Val::UNIT } else { Built::Tuple(items).into() }
+        if items.is_empty() { Val::UNIT } else { Virtual::Tuple(items).into() }
     }
 
     pub fn rep(&self) -> Rep {
         match self {
             Val::Plain(operand) => operand.rep(),
-            Val::Field(.., rep) => *rep,
+            Val::Field { rep, .. } => *rep,
             _ => Rep::Word,
         }
     }
@@ -93,15 +124,55 @@ impl Val {
     pub fn as_immediate(&self) -> Option<Immediate> {
         if let Val::Plain(Operand::Immediate(immediate)) = self { Some(*immediate) } else { None }
     }
+
+    pub fn as_virtual(&self) -> Option<&Virtual> {
+        if let Val::Virtual(value) = self { Some(value) } else { None }
+    }
+}
+
+impl SidesByLabel {
+    fn new(sides: &[(Type, Form)], types: &mut Types) -> SidesByLabel {
+        let mut index = FxHashMap::<Option<Name>, Vec<usize>>::default();
+        for (position, (ty, _)) in sides.iter().enumerate() {
+            for arrow in types.form(*ty).arrows.iter() {
+                index.entry(types.as_label(arrow.param)).or_default().push(position);
+            }
+        }
+        SidesByLabel(index)
+    }
+
+    /// The sides that may accept `label`, in order.
+    fn positions(&self, label: Name) -> BTreeSet<usize> {
+        [Some(label), None].iter().filter_map(|key| self.0.get(key)).flatten().copied().collect()
+    }
+}
+
+/// An object in memory whose shape is known.
+struct ShapedObject {
+    object: Operand,
+    id: Id,
+    shape: Rc<ObjectShape>,
 }
 
 impl Specializer<'_, '_> {
-    /// The field of an object that is known to have it. It is read now if the object exists
-    /// already.
-    fn field(&self, object: Operand, position: usize, rep: Rep) -> Val {
-        self.constants
-            .field(object, position, rep)
-            .map_or(Val::Field(object, position, rep), Val::Plain)
+    /// The representation that suits values of `ty`.
+    pub(super) fn rep_of(&mut self, ty: Type) -> Rep {
+        let types = &mut *self.world.types;
+        *self.world.catalog.reps.entry(ty).or_insert_with(|| match types.form(ty).head() {
+            Some(Head::Int) => Rep::Int,
+            Some(Head::Float) => Rep::Float,
+            _ if types.subtype(ty, Type::BOOL) && !types.is_never(ty) => Rep::Bool,
+            _ => Rep::Word,
+        })
+    }
+
+    /// A tag on `()` is a label, which is always an immediate.
+    pub(super) fn tag(&mut self, name: Name, payload: Val) -> Val {
+        if payload.as_immediate() == Some(Immediate::UNIT) {
+            Val::immediate(self.world.catalog.label(name))
+        } else {
+            Virtual::Tag(name, payload).into()
+        }
     }
 
     /// The constructor or shape of a value in memory, if that is known.
@@ -113,218 +184,142 @@ impl Specializer<'_, '_> {
         }
     }
 
-    pub(super) fn rep_of(&mut self, ty: Type) -> Rep {
-        let types = &mut *self.world.types;
-        *self.world.catalog.reps.entry(ty).or_insert_with(|| match types.form(ty).head() {
-            Some(Head::Int) => Rep::Int,
-            Some(Head::Float) => Rep::Float,
-            _ if types.subtype(ty, Type::BOOL) && !types.is_never(ty) => Rep::Bool,
-            _ => Rep::Word,
-        })
-    }
-
-    pub(super) fn tag(&mut self, name: Name, payload: Val) -> Val {
-        if payload.as_immediate() == Some(Immediate::UNIT) {
-            Val::immediate(self.world.catalog.label(name))
-        } else {
-            Built::Tag(name, payload).into()
+    pub(super) fn head(&self, value: &Val) -> KnownHead {
+        match value {
+            _ if value.rep() == Rep::Int => KnownHead::Positive(Head::Int),
+            _ if value.rep() == Rep::Float => KnownHead::Positive(Head::Float),
+            Val::Plain(_) | Val::Field { .. } => {
+                let Some(id) = self.known_id(value) else { return KnownHead::Unknown };
+                self.world.catalog.head(id).map_or(KnownHead::Negative, KnownHead::Positive)
+            }
+            Val::Virtual(value) => match &**value {
+                Virtual::Tag(name, _) => KnownHead::Positive(Head::Tag(*name)),
+                Virtual::Tuple(items) => KnownHead::Positive(Head::Tuple(items.len())),
+                _ => KnownHead::Negative,
+            },
+            Val::Shaped(..) | Val::Knot(_) => KnownHead::Negative,
         }
     }
 
-    /// `value`, or the object that it is the `self` of.
-    pub(super) fn untied(&mut self, value: &Val) -> Val {
-        let Val::Knot(knot) = *value else { return value.clone() };
-        self.knots[knot].0.clone().map(|object| self.untied(&object)).unwrap_or_else(|| {
-            // A trial is given up for this. Otherwise the `new` is compiled again, with a cell for
-            // its `self`.
-            self.knots[knot].1 |= self.out.trial.is_none();
-            self.out.spoil();
-            Val::Plain(self.out.pure(Op::Convert, &[Operand::Int(0)], Rep::Word))
-        })
+    /// The member that `frame` is known to take.
+    pub(super) fn label_of(&self, frame: &Frame<Val>) -> Option<Name> {
+        if let Frame::Value(value) = frame { self.as_label(value) } else { None }
     }
 
-    pub(super) fn operand(&mut self, value: &Val, rep: Rep) -> Operand {
-        let operand = match self.stored(value) {
-            Val::Plain(operand) | Val::Shaped(operand, _) => operand,
-            Val::Field(object, position, own) => {
-                self.out.emit_safe(Op::Load(position), vec![object], own, Site::default())
-            }
-            Val::Built(_) | Val::Knot(_) => Operand::UNIT,
-        };
-        match (operand, rep) {
-            _ if operand.rep() == rep => operand,
-            (Operand::Int(n), Rep::Word) => self.constants.int(n),
-            (Operand::Float(bits), Rep::Word) => self.constants.float(bits),
-            _ if operand.rep() == Rep::Word || rep == Rep::Word => {
-                self.out.pure(Op::Convert, &[operand], rep)
-            }
-            // Only on a path that no value takes.
-            _ => {
-                let word = self.operand(&Val::Plain(operand), Rep::Word);
-                self.out.pure(Op::Convert, &[word], rep)
+    /// The label that `value` is known to be, unless it is more likely data than a member's name.
+    pub(super) fn as_label(&self, value: &Val) -> Option<Name> {
+        let word = value.as_immediate()?;
+        if [Immediate::TRUE, Immediate::FALSE, Immediate::NONE].contains(&word) {
+            return None;
+        }
+        match self.world.catalog.head(word.id()) {
+            Some(Head::Tag(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// `value` with its parts in hand, if it is virtual or an object of a known shape.
+    pub(super) fn known_structure(&mut self, value: &Val) -> Option<Rc<Virtual>> {
+        match self.resolve_knot(value) {
+            Val::Virtual(structure) => Some(structure),
+            value => {
+                let object = self.as_shaped(&value)?;
+                self.unpack(&object.shape.form, &object)
             }
         }
     }
 
-    /// `value`, in memory.
-    pub(super) fn stored(&mut self, value: &Val) -> Val {
-        let built = match self.untied(value) {
-            Val::Built(built) => built,
-            other => return other,
-        };
-        if let Some((_, known)) = self.out.stored.get(&Rc::as_ptr(&built)) {
-            return known.clone();
-        }
-        let stored = deeper(|| match &*built {
-            Built::Tuple(items) => self.store_positive(Head::Tuple(items.len()), items),
-            Built::Tag(name, Val::Built(payload)) if matches!(**payload, Built::Tuple(_)) => self
-                .store_positive(
-                    Head::Tag(*name),
-                    &payload.parts().into_iter().cloned().collect::<Vec<Val>>(),
-                ),
-            Built::Tag(
-                name,
-                payload @ (Val::Plain(Operand::Temp(_, Rep::Word)) | Val::Field(.., Rep::Word)),
-            ) => {
-                let (id, payload) = (
-                    self.world.catalog.head_id(Head::Tag(*name)),
-                    self.operand(payload, Rep::Word),
-                );
-                Val::Plain(self.out.pure(Op::Tag(id), &[payload], Rep::Word))
+    /// Of a record or a wide merge in memory, only the parts that may answer `label`.
+    pub(super) fn structure_for_label(&mut self, value: &Val, label: Name) -> Option<Rc<Virtual>> {
+        let value = self.resolve_knot(value);
+        let object = self.as_shaped(&value)?;
+        let narrowed = match &object.shape.form {
+            Form::Record(members) => {
+                Form::Record(vec![(label, find_member(members, label)?.clone())])
             }
-            Built::Tag(name, payload) => {
-                self.store_positive(Head::Tag(*name), std::slice::from_ref(payload))
-            }
-            _ => self.store_negative(&built),
-        });
-        self.out.stored.insert(Rc::as_ptr(&built), (built, stored.clone()));
-        stored
-    }
-
-    fn store_positive(&mut self, head: Head, items: &[Val]) -> Val {
-        let header = Header::new(self.world.catalog.head_id(head), 0, items.len());
-        let fields = items.iter().map(|item| self.operand(item, Rep::Word)).collect();
-        Val::Plain(self.immutable(header, fields))
-    }
-
-    /// An object that never changes, so that it can be made now if its fields are known.
-    pub(super) fn immutable(&mut self, header: Header, fields: Vec<Operand>) -> Operand {
-        match self.constants.object(header, &fields) {
-            Some(constant) => constant,
-            None => self.out.emit(Op::Allocate(header), fields, Rep::Word, Site::default()),
-        }
-    }
-
-    /// The structure of a negative value, if it is known.
-    pub(super) fn view(&mut self, value: &Val) -> Option<Rc<Built>> {
-        let value = self.untied(value);
-        if let Val::Built(built) = value {
-            return Some(built);
-        }
-        let (Val::Shaped(object, _) | Val::Plain(object)) = value else { return None };
-        let id = self.known_id(&value)?;
-        let shape = self.world.catalog.shape(id)?.clone();
-        self.unpack(&shape.form, &shape, object, id)
-    }
-
-    /// Of a wide merge or record in memory, only the parts that may answer `label`.
-    pub(super) fn view_towards(&mut self, value: &Val, label: Name) -> Option<Rc<Built>> {
-        let value = self.untied(value);
-        let (Val::Shaped(object, _) | Val::Plain(object)) = value else { return None };
-        let id = self.known_id(&value)?;
-        let shape = self.world.catalog.shape(id)?.clone();
-        let narrowed = match &shape.form {
-            Form::Record(members) => Form::Record(vec![
-                members[members.binary_search_by_key(&label, |(own, _)| *own).ok()?].clone(),
-            ]),
-            Form::Merge(sides) if sides.len() > WIDE => {
-                let types = &mut *self.world.types;
-                let index = self.world.sides_by_label.entry(id).or_insert_with(|| {
-                    let mut index = FxHashMap::<Option<Name>, Vec<usize>>::default();
-                    for (position, (ty, _)) in sides.iter().enumerate() {
-                        types.form(*ty).arrows.iter().for_each(|arrow| {
-                            index.entry(types.as_label(arrow.param)).or_default().push(position)
-                        });
-                    }
-                    index
-                });
-                let positions: BTreeSet<usize> = [Some(label), None]
-                    .iter()
-                    .filter_map(|key| index.get(key))
-                    .flatten()
-                    .copied()
-                    .collect();
+            Form::Merge(sides) if sides.len() > WIDE_MERGE => {
+                let index = self.world.sides_by_label.entry(object.id);
+                let index = index.or_insert_with(|| SidesByLabel::new(sides, self.world.types));
+                let positions = index.positions(label);
                 Form::Merge(positions.into_iter().map(|position| sides[position].clone()).collect())
             }
             _ => return None,
         };
-        self.unpack(&narrowed, &shape, object, id)
+        self.unpack(&narrowed, &object)
     }
 
-    fn unpack(&self, form: &Form, shape: &Shape, object: Operand, id: Id) -> Option<Rc<Built>> {
-        let slot = |slot: usize| self.field(object, shape.fields[slot].1, shape.fields[slot].0);
-        if let Val::Built(built) = self.value_of(form, &slot, Some(&Val::Shaped(object, id))) {
-            Some(built)
-        } else {
-            None
+    fn as_shaped(&self, value: &Val) -> Option<ShapedObject> {
+        let (Val::Shaped(object, _) | Val::Plain(object)) = *value else { return None };
+        let id = self.known_id(value)?;
+        let shape = self.world.catalog.shape(id)?.clone();
+        Some(ShapedObject { object, id, shape })
+    }
+
+    /// `form`, which is that of `whole` or a part of it, with the object's fields in its slots.
+    fn unpack(&self, form: &Form, whole: &ShapedObject) -> Option<Rc<Virtual>> {
+        let slot = |slot: usize| {
+            let field = whole.shape.fields[slot];
+            self.field(whole.object, field.position, field.rep)
+        };
+        let this = Val::Shaped(whole.object, whole.id);
+        match self.value_of(form, &slot, Some(&this)) {
+            Val::Virtual(structure) => Some(structure),
+            _ => None,
         }
     }
 
-    /// The head of `value`, if that is known. A negative value is known to have none.
-    pub(super) fn head(&self, value: &Val) -> Option<Option<Head>> {
-        Some(match value {
-            _ if value.rep() == Rep::Int => Some(Head::Int),
-            _ if value.rep() == Rep::Float => Some(Head::Float),
-            Val::Plain(_) | Val::Field(..) => self.world.catalog.head(self.known_id(value)?),
-            Val::Built(built) => match &**built {
-                Built::Tag(name, _) => Some(Head::Tag(*name)),
-                Built::Tuple(items) => Some(Head::Tuple(items.len())),
-                _ => None,
-            },
-            Val::Shaped(..) | Val::Knot(_) => None,
-        })
+    /// The field of an object that is known to have it. It is read now if the object is a constant.
+    fn field(&self, object: Operand, position: usize, rep: Rep) -> Val {
+        match self.constants.field(object, position, rep) {
+            Some(constant) => Val::Plain(constant),
+            None => Val::Field { object, position, rep },
+        }
+    }
+
+    /// The first `count` fields of `object`, which are words.
+    fn fields(&self, object: Operand, count: usize) -> Vec<Val> {
+        (0..count).map(|position| self.field(object, position, Rep::Word)).collect()
     }
 
     /// The items of a tuple of this length.
     pub(super) fn items(&mut self, tuple: &Val, length: usize) -> Vec<Val> {
-        if let Val::Built(built) = tuple
-            && let Built::Tuple(items) = &**built
+        if let Some(Virtual::Tuple(items)) = tuple.as_virtual()
             && items.len() == length
         {
             return items.clone();
         }
-        if length > 0 && self.head(tuple) != Some(Some(Head::Tuple(length))) {
-            self.out.spoil();
+        // Only its type says that this is such a tuple, and a speculation may not rest on that.
+        if length > 0 && self.head(tuple) != KnownHead::Positive(Head::Tuple(length)) {
+            self.out.fail_speculation();
         }
         let object = self.operand(tuple, Rep::Word);
-        (0..length).map(|position| self.field(object, position, Rep::Word)).collect()
+        self.fields(object, length)
     }
 
-    /// The payload of a tag. `heads` are those that it may have, if they are known.
+    /// The payload of a tag. `heads` are those that the payload may have, if they are known.
+    ///
+    /// A tag in memory has its payload as its one field, or else the items of a tuple as its own.
     pub(super) fn payload(&mut self, tag: &Val, heads: Option<&[Head]>) -> Val {
-        if let Val::Built(built) = tag
-            && let Built::Tag(_, payload) = &**built
-        {
+        if let Some(Virtual::Tag(_, payload)) = tag.as_virtual() {
             return payload.clone();
         }
         let object = self.operand(tag, Rep::Word);
-        let fields = |this: &Self, object: Operand, length: usize| {
-            Val::tuple((0..length).map(|at| this.field(object, at, Rep::Word)).collect())
-        };
-        let known_size = self
-            .constants
-            .size(object)
-            .filter(|_| matches!(self.head(tag), Some(Some(Head::Tag(_)))));
-        // What rests on `heads` is an instruction, so a trial does not survive it.
-        match (known_size, heads) {
-            (Some(1), _) => self.field(object, 0, Rep::Word),
-            (Some(size), _) => fields(self, object, size),
-            (_, Some([Head::Tuple(0)])) => Val::UNIT,
-            (_, Some([Head::Tuple(length)])) => {
-                let items = self.out.pure(Op::Items, &[object], Rep::Word);
-                fields(self, items, *length)
+        if let KnownHead::Positive(Head::Tag(_)) = self.head(tag)
+            && let Some(size) = self.constants.size(object)
+        {
+            return match size {
+                1 => self.field(object, 0, Rep::Word),
+                _ => Val::tuple(self.fields(object, size)),
+            };
+        }
+        // Each read that rests on `heads` is an instruction, so a speculation does not survive it.
+        match heads {
+            Some([Head::Tuple(0)]) => Val::UNIT,
+            Some([Head::Tuple(length)]) => {
+                let holder = self.out.pure(Op::Items, &[object], Rep::Word);
+                Val::tuple(self.fields(holder, *length))
             }
-            (_, Some(heads)) if !heads.iter().any(|head| matches!(head, Head::Tuple(_))) => {
+            Some(heads) if !heads.iter().any(|head| matches!(head, Head::Tuple(_))) => {
                 Val::Plain(self.out.pure(Op::Load(0), &[object], Rep::Word))
             }
             _ => Val::Plain(self.out.pure(Op::Payload, &[object], Rep::Word)),

@@ -7,8 +7,8 @@
 use super::Machine;
 use super::data::payload;
 use super::primitives::compute;
-use crate::native::catalog::Descriptor;
-use crate::native::ir::Service;
+use crate::native::catalog::{Description, Descriptor};
+use crate::native::ir::RuntimeCall;
 use crate::native::memory::{Id, Immediate, Root, Value, Word};
 use crate::runtime::{Cause, Fault, Stop};
 use crate::types::Type;
@@ -41,10 +41,10 @@ pub unsafe extern "sysv64" fn service(
     let value = |word: Word| unsafe { heap.value(word) };
     // The two common kinds of service are answered here, with no `Stop` made unless they fail.
     let made = match service {
-        Service::Primitive(primitive) => {
+        RuntimeCall::Primitive(primitive) => {
             compute(primitive, value(args[0]), value(args[1]), value(args[2]), heap, machine.host)
         }
-        Service::OnData(primitive)
+        RuntimeCall::OnData(primitive)
             if value(args[0])
                 .immediate()
                 .and_then(Descriptor::decode)
@@ -76,20 +76,20 @@ impl Machine<'_, '_> {
     }
 
     #[inline(never)]
-    fn serve_numbers(&mut self, service: Service, a: u64, b: u64) -> Result<Word, Stop> {
-        if service == Service::Collect {
+    fn serve_numbers(&mut self, service: RuntimeCall, a: u64, b: u64) -> Result<Word, Stop> {
+        if service == RuntimeCall::Collect {
             self.collect(a as usize)?;
         } else {
             self.collect_if_full()?;
         }
         let result = match service {
-            Service::Collect => Ok(Value::UNIT),
-            Service::BoxInt => self.heap().int(a as i64),
-            Service::BoxFloat => self.heap().float(f64::from_bits(a)),
-            Service::Overflow => Err(Fault::Overflow),
-            Service::DivisionByZero => Err(Fault::DivisionByZero),
-            Service::Index => Err(Fault::Index { index: a as i64, length: b as usize }),
-            Service::TooDeep => Err(Fault::TooDeep),
+            RuntimeCall::Collect => Ok(Value::UNIT),
+            RuntimeCall::BoxInt => self.heap().int(a as i64),
+            RuntimeCall::BoxFloat => self.heap().float(f64::from_bits(a)),
+            RuntimeCall::Overflow => Err(Fault::Overflow),
+            RuntimeCall::DivisionByZero => Err(Fault::DivisionByZero),
+            RuntimeCall::Index => Err(Fault::Index { index: a as i64, length: b as usize }),
+            RuntimeCall::TooDeep => Err(Fault::TooDeep),
             _ => Err(Fault::Stuck),
         };
         result.map(Value::word).map_err(|fault| self.fail(fault))
@@ -99,12 +99,12 @@ impl Machine<'_, '_> {
     ///
     /// `args` are values, of the types that `service` takes.
     #[inline(never)]
-    unsafe fn serve(&mut self, service: Service, args: [Word; 4]) -> Result<Word, Stop> {
+    unsafe fn serve(&mut self, service: RuntimeCall, args: [Word; 4]) -> Result<Word, Stop> {
         let heap = &self.registers.heap;
         // SAFETY: by this function's own contract.
         let [a, b, c, d] = args.map(|word| unsafe { heap.value(word) });
         let result = match service {
-            Service::OnData(primitive) => {
+            RuntimeCall::OnData(primitive) => {
                 let descriptor = a
                     .immediate()
                     .and_then(Descriptor::decode)
@@ -115,37 +115,37 @@ impl Machine<'_, '_> {
                 let ending = self.world.check_types().map_err(|fault| self.fail(fault)).and(ending);
                 return self.result_in(roots[0], ending);
             }
-            Service::Attempt => {
+            RuntimeCall::Attempt => {
                 let work = heap.hold(a);
                 // SAFETY: the work takes `()`.
                 let ending = unsafe { self.attempt(work) };
                 return self.result_in(work, ending);
             }
-            Service::Catch => {
+            RuntimeCall::Catch => {
                 let (escape, work) = (a.as_int(), heap.hold(b));
                 // SAFETY: the work takes `()`.
                 let ending = unsafe { self.catch(escape, work) };
                 return self.result_in(work, ending);
             }
-            Service::Throw if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
+            RuntimeCall::Throw if self.escapes.iter().rev().any(|&escape| escape == a.as_int()) => {
                 return Err(Stop::Escape(a.as_int()));
             }
-            Service::Throw => Err(Fault::LateExit),
-            Service::Exit => match u8::try_from(a.as_int()) {
+            RuntimeCall::Throw => Err(Fault::LateExit),
+            RuntimeCall::Exit => match u8::try_from(a.as_int()) {
                 Ok(status) => return Err(Stop::Exit(status)),
                 Err(_) => Err(Fault::Status(a.as_int())),
             },
-            Service::Force => {
+            RuntimeCall::Force => {
                 let suspension = heap.hold(a);
                 // SAFETY: compiled code forces a share only when a frame has reached it alone.
                 let ending = unsafe { self.force(suspension) };
                 return self.result_in(suspension, ending);
             }
-            Service::OpenKnot(site) => self.knots.open(site, heap),
-            Service::TieKnot => {
+            RuntimeCall::OpenKnot(site) => self.knots.open(site, heap),
+            RuntimeCall::TieKnot => {
                 self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT)
             }
-            Service::Describe(number) => {
+            RuntimeCall::Describe(number) => {
                 let types = a
                     .fields()
                     .filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty))
@@ -153,7 +153,7 @@ impl Machine<'_, '_> {
                 let descriptor = self.describe(number, types);
                 self.world.check_types().map(|()| descriptor.into())
             }
-            Service::Payload => payload(a, heap, &mut self.world.catalog),
+            RuntimeCall::Payload => payload(a, heap, &mut self.world.catalog),
             _ => Err(Fault::Stuck),
         };
         result.map(Value::word).map_err(|fault| self.fail(fault))
@@ -224,7 +224,7 @@ impl Machine<'_, '_> {
     #[inline(never)]
     fn describe(&mut self, number: usize, arguments: Vec<Type>) -> Immediate {
         *self.descriptors.entry((number, arguments)).or_insert_with_key(|(_, arguments)| {
-            let (ty, vars) = &*self.world.catalog.descriptions.get(number);
+            let Description { ty, vars } = &*self.world.catalog.descriptions.get(number);
             let map: Vec<_> = vars.iter().copied().zip(arguments.iter().copied()).collect();
             let ty = self.world.types.substitute(*ty, &map);
             Descriptor::encode(self.world.types.bare(ty), self.world.types)
