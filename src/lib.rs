@@ -28,6 +28,8 @@ mod source;
 
 mod diagnostics;
 
+mod pretty;
+
 mod syntax;
 
 mod format;

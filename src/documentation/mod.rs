@@ -11,7 +11,6 @@ mod markdown;
 mod read;
 mod text;
 mod titles;
-mod wrap;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -11,7 +11,6 @@ use unicode_width::UnicodeWidthStr;
 use super::code::{Code, Style};
 use super::links::{Export, Links, exports};
 use super::titles::{Title, titles};
-use super::wrap::annotation;
 use super::{Declaration, Drawing, Home, Item, ItemKind, Module, Program, inferred};
 use crate::matrix::Matrix;
 use crate::modules;
@@ -23,6 +22,9 @@ use crate::syntax::tree::{
 };
 use crate::syntax::{Token, lex};
 use crate::types::{Type, Types};
+
+/// The columns that a signature with an inferred type is laid out in.
+const SIGNATURE_WIDTH: usize = 96;
 
 pub fn modules(
     programs: &mut [Program],
@@ -237,10 +239,8 @@ impl Reader<'_> {
 
     fn annotated(&mut self, mut code: Code, ty: Option<Type>) -> Code {
         let Some(ty) = ty else { return code };
-        let text = annotation(
-            &self.types.full_text(ty),
-            code.to_string().lines().last().map_or(0, str::width),
-        );
+        let column = code.to_string().lines().last().map_or(0, str::width);
+        let text = self.types.annotation_text(ty, column, SIGNATURE_WIDTH);
         let links = self.links.in_type(ty, self.types);
         let link = |name: Span| {
             links.get(&Name::from(&text[name.range()])).copied().flatten().map(str::to_owned)

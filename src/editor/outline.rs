@@ -46,7 +46,7 @@ impl Outline<'_> {
                 ..self.symbol(Category::Alias, alias.name.span, whole)
             },
             StatementKind::Test(name, _) => Symbol {
-                name: format!("test \"{name}\""),
+                name: format!("test \"{}\"", name.text),
                 ..self.symbol(Category::Test, whole, whole)
             },
             _ => {

@@ -4,20 +4,17 @@
 //! `without`, or between brackets. That reads worse than any other break, so a chain is *wrapped*
 //! only if its line would pass the margin.
 
-use super::document::{Piece, Shape};
-use super::writer::{Items, Writer};
-use crate::syntax::tree::{Expr, ExprKind};
+use super::brackets::{Brackets, Items};
+use super::gaps::Between;
+use super::writer::Writer;
+use crate::pretty::{Break, Breaking, Piece, When};
+use crate::syntax::tree::{Expr, ExprKind, Ident};
 
-#[derive(Clone, Copy)]
-pub struct Chain {
-    /// Its position among the chains of the file, which is the same each time that the file is
-    /// written.
-    pub number: usize,
-    pub is_wrapped: bool,
-}
+/// A joint that a wrapped chain breaks at only if what follows does not fit.
+const FILLED: Break = Break { when: When::Full, ..Break::or("") };
 
 impl Writer<'_> {
-    pub(super) fn suffixed(&mut self, expr: &Expr) {
+    pub(super) fn chain(&mut self, expr: &Expr) {
         let mut links = Vec::new();
         let mut head = expr;
         while let Some(inner) = receiver(head) {
@@ -25,71 +22,70 @@ impl Writer<'_> {
             head = inner;
         }
         self.expr(head);
-        let chain = self.next_chain();
-        self.links(chain, |w| {
+        self.links(|w| {
             for link in links.iter().rev() {
-                w.link(chain, link);
+                w.link(link);
             }
         });
     }
 
     /// Writes what follows the head of a chain, which is indented if it is wrapped.
-    pub(super) fn links(&mut self, chain: Chain, rest: impl FnOnce(&mut Self)) {
-        if chain.is_wrapped {
-            self.group(Shape::Plain, |w| w.indented(rest));
-        } else {
-            rest(self);
-        }
+    pub(super) fn links(&mut self, rest: impl FnOnce(&mut Self)) {
+        self.group(Breaking::Chain, |w| w.indented(rest));
     }
 
-    fn link(&mut self, chain: Chain, link: &Expr) {
+    fn link(&mut self, link: &Expr) {
         let is_after_call =
             receiver(link).is_some_and(|inner| matches!(*inner.kind, ExprKind::Call(..)));
         match &*link.kind {
-            ExprKind::Call(_, args) if args.is_empty() && is_after_call && !self.has_comment(1) => {
-                self.word();
-                self.joint(chain, "");
-                self.word();
+            ExprKind::Call(_, args)
+                if args.is_empty() && is_after_call && !self.gap_after("(").has_comment() =>
+            {
+                self.token("(");
+                self.joint(FILLED, ")");
             }
             ExprKind::Call(_, args) => self.arguments(args),
-            ExprKind::Instantiate(_, args) => self.group(Shape::Solid, |w| {
-                w.brackets(Items::PLAIN, args, |w, arg| match arg {
+            ExprKind::Instantiate(_, args) => self.group(Breaking::Solid, |w| {
+                w.brackets(Brackets::SQUARE, Items::PLAIN, args, |w, arg| match arg {
                     Some(ty) => w.ty(ty),
-                    None => w.word(),
+                    None => w.token("_"),
                 });
             }),
-            ExprKind::Without(..) => {
+            ExprKind::Without(_, label) => {
                 self.space();
-                self.word();
-                self.joint(chain, " ");
-                self.word();
+                self.token("without");
+                self.joint(Break { flat: " ", ..FILLED }, self.spelling(label.span));
             }
             // Each call of a wrapped chain ends a line.
-            _ if is_after_call && chain.is_wrapped => {
-                self.word();
-                self.gap_or_break("");
-                self.word();
+            ExprKind::Project(_, label) if is_after_call => {
+                self.token(".");
+                self.joint(Break::or(""), self.spelling(label.span));
             }
-            _ => self.label(chain),
+            ExprKind::Project(_, label) => self.dotted(*label),
+            _ => {}
         }
     }
 
-    /// `.label`
-    pub(super) fn label(&mut self, chain: Chain) {
-        self.word();
-        self.joint(chain, "");
-        self.word();
+    /// `.label`, as a link of a chain.
+    pub(super) fn dotted(&mut self, label: Ident) {
+        self.token(".");
+        self.joint(FILLED, self.spelling(label.span));
     }
 
-    /// A gap that is `flat`, unless the chain is wrapped and what follows does not fit.
-    fn joint(&mut self, chain: Chain, flat: &'static str) {
-        if chain.is_wrapped {
-            return self.group(Shape::Plain, |w| w.gap_or_break(flat));
+    /// Writes the gap as `place`, which breaks only if the chain is wrapped, and then `token`.
+    fn joint(&mut self, place: Break, token: &str) {
+        self.push(Piece::Joint);
+        if self.gap().is_cut() {
+            // The line after a comment is one indent in, whether or not the chain indents it.
+            self.push(Piece::Dedent);
+            self.token(token);
+            return self.push(Piece::Indent);
         }
-        self.push(Piece::Joint(chain.number));
-        if !flat.is_empty() {
-            self.space();
+        self.line(Between::Tokens, place);
+        if place.flat.is_empty() && self.gap().has_comment() {
+            self.push(Piece::UnlessWrapped(" "));
         }
+        self.token(token);
     }
 }
 

@@ -1,66 +1,86 @@
 //! The layout of statements, clauses and traits.
 
-use super::document::Shape;
-use super::writer::{Items, Writer};
-use crate::syntax::tree::{Clause, Import, Member, Statement, StatementKind, Trait, TypeExpr};
+use super::brackets::{Brackets, Items};
+use super::writer::Writer;
+use crate::pretty::Breaking;
+use crate::syntax::tree::{
+    Alias, Clause, Expr, Frame, Import, Member, Statement, StatementKind, Trait, TypeExpr,
+};
+
+/// What a trait says of itself before its members.
+enum Heading<'t> {
+    Requires(&'t TypeExpr),
+    Extends(&'t Expr),
+    Implements(&'t TypeExpr),
+}
 
 impl Writer<'_> {
     pub(super) fn statement(&mut self, statement: &Statement) {
         if statement.is_public {
-            self.keyword();
-        }
-        if !matches!(statement.kind, StatementKind::Expr(_)) {
-            self.keyword();
+            self.keyword("pub");
         }
         match &statement.kind {
             StatementKind::Expr(expr) => self.expr(expr),
             StatementKind::Let(pattern, value) => {
+                self.keyword("let");
                 self.pattern(pattern);
-                self.definition(value);
+                self.definition("=", value);
             }
-            StatementKind::Var(_, ty, value) => {
-                self.word();
+            StatementKind::Var(name, ty, value) => {
+                self.keyword("var");
+                self.copy(name.span);
                 self.declared_type(ty.as_ref());
-                self.definition(value);
+                self.definition("=", value);
             }
-            StatementKind::Fn(_, clause) => {
-                self.word();
-                self.clause(clause);
+            StatementKind::Fn(name, clause) => {
+                self.keyword("fn");
+                self.copy(name.span);
+                self.clause(clause, "=");
             }
-            StatementKind::Trait(_, declared) => self.named_trait(declared),
-            StatementKind::Type(alias) => {
-                self.word();
-                if self.peek() == "[" {
-                    self.type_params(&alias.params);
-                }
-                self.space();
-                self.word();
-                self.defined_type(&alias.body);
+            StatementKind::Trait(_, declared) => {
+                self.keyword("trait");
+                self.named_trait(declared);
             }
+            StatementKind::Type(alias) => self.alias(alias),
             StatementKind::Import(import) => self.import(import),
-            StatementKind::Test(_, body) => {
-                self.keyword();
-                self.group(Shape::Plain, |w| w.block(body));
+            StatementKind::Test(name, body) => {
+                self.keyword("test");
+                self.copy(name.span);
+                self.space();
+                self.group(Breaking::Plain, |w| w.block(body));
             }
             StatementKind::Broken(_) => {}
         }
     }
 
+    fn alias(&mut self, alias: &Alias) {
+        self.keyword("type");
+        self.copy(alias.name.span);
+        if alias.has_brackets {
+            self.type_params(&alias.params);
+        }
+        self.space();
+        self.token("=");
+        self.defined_type(&alias.body);
+    }
+
     fn import(&mut self, import: &Import) {
-        self.word();
-        if import.rename.is_some() {
-            self.infix();
-            self.word();
+        self.keyword("import");
+        self.copy(import.path_span);
+        if let Some(rename) = import.rename {
+            self.infix("as");
+            self.copy(rename.span);
         }
         if let Some(names) = &import.names {
             self.space();
-            self.list(Items::Filled, names, |w, _| w.word());
+            self.brackets(Brackets::CURLY, Items::Filled, names, |w, name| w.copy(name.span));
         }
     }
 
-    pub(super) fn clause(&mut self, clause: &Clause) {
+    /// A clause from its first frame on, with `arrow` before its body.
+    pub(super) fn clause(&mut self, clause: &Clause, arrow: &str) {
         self.head(clause);
-        self.definition(&clause.body);
+        self.definition(arrow, &clause.body);
     }
 
     pub(super) fn head(&mut self, clause: &Clause) {
@@ -71,7 +91,7 @@ impl Writer<'_> {
     /// `: T`, if there is one. It breaks only after the parameters before it have.
     pub(super) fn declared_type(&mut self, ty: Option<&TypeExpr>) {
         if let Some(ty) = ty {
-            self.group(Shape::Solid, |w| w.annotation(ty));
+            self.group(Breaking::Solid, |w| w.annotation(ty));
         }
     }
 
@@ -79,54 +99,86 @@ impl Writer<'_> {
     pub(super) fn named_trait(&mut self, declared: &Trait) {
         let has_private =
             declared.members.iter().any(|member| matches!(member, Member::Private(_)));
-        self.word();
-        self.group(Shape::Plain, |w| {
-            w.group(Shape::Solid, |w| {
+        self.copy(declared.name_span);
+        self.group(Breaking::Plain, |w| {
+            w.group(Breaking::Solid, |w| {
                 w.frames(&declared.frames);
-                if w.peek() == "{" && !w.is_cut_off(0) {
-                    return w.space();
-                }
-                w.group(Shape::Plain, |w| {
-                    w.indented(|w| while w.heading(declared) {});
-                    w.space_or_break();
-                });
+                w.headings(&headings(declared));
             });
             w.braces(if has_private { "; " } else { ", " }, &declared.members, Self::member);
         });
     }
 
-    /// Writes the next heading, if there is one more. They keep their order.
-    fn heading(&mut self, declared: &Trait) -> bool {
-        let (ty, base) = match self.peek() {
-            "requires" => (declared.requires.as_ref(), None),
-            "implements" => (declared.implements.as_ref(), None),
-            "extends" => (None, declared.extends.as_ref()),
-            _ => return false,
-        };
-        self.space_or_kept_break();
-        self.keyword();
-        ty.into_iter().for_each(|ty| self.ty(ty));
-        base.into_iter().for_each(|base| self.expr(base));
-        true
+    /// The headings of a trait, and the gap before its brace.
+    fn headings(&mut self, headings: &[Heading]) {
+        if headings.is_empty() && !self.gap().is_cut() {
+            return self.space();
+        }
+        self.group(Breaking::Plain, |w| {
+            w.indented(|w| {
+                for heading in headings {
+                    w.space_or_kept_break();
+                    w.heading(heading);
+                }
+            });
+            w.space_or_break();
+        });
+    }
+
+    fn heading(&mut self, heading: &Heading) {
+        match heading {
+            Heading::Requires(ty) => {
+                self.keyword("requires");
+                self.ty(ty);
+            }
+            Heading::Extends(base) => {
+                self.keyword("extends");
+                self.expr(base);
+            }
+            Heading::Implements(ty) => {
+                self.keyword("implements");
+                self.ty(ty);
+            }
+        }
     }
 
     fn member(&mut self, member: &Member) {
+        if let Member::Clause { is_override: true, .. }
+        | Member::Default { is_override: true, .. } = member
+        {
+            self.keyword("override");
+        }
         match member {
-            Member::Clause { is_override, clause } => {
-                if *is_override {
-                    self.keyword();
-                }
-                self.clause(clause);
-            }
-            Member::Default { is_override, clause } => {
-                if *is_override {
-                    self.keyword();
-                }
-                self.word();
-                self.clause(clause);
+            Member::Clause { clause, .. } => self.member_clause(clause),
+            Member::Default { clause, .. } => {
+                self.token("_");
+                self.clause(clause, "=");
             }
             Member::Private(statement) => self.statement(statement),
             Member::Broken => {}
         }
     }
+
+    /// A clause whose first label has no dot.
+    fn member_clause(&mut self, clause: &Clause) {
+        if let [Frame::Label(label), rest @ ..] = &clause.frames[..] {
+            self.copy(label.span);
+            self.later_frames(rest);
+        }
+        self.declared_type(clause.result.as_ref());
+        self.definition("=", &clause.body);
+    }
+}
+
+/// In the order in which they are written.
+fn headings(declared: &Trait) -> Vec<Heading<'_>> {
+    let mut headings = Vec::new();
+    headings.extend(declared.requires.as_ref().map(Heading::Requires));
+    headings.extend(declared.extends.as_ref().map(Heading::Extends));
+    headings.extend(declared.implements.as_ref().map(Heading::Implements));
+    headings.sort_by_key(|heading| match heading {
+        Heading::Requires(ty) | Heading::Implements(ty) => ty.span.start,
+        Heading::Extends(base) => base.span.start,
+    });
+    headings
 }

@@ -3,112 +3,125 @@
 //! Invariant: a line breaks before an operator only if that operator continues a line, and never
 //! before a frame.
 
-use super::document::Shape;
-use super::writer::{Items, Writer};
-use crate::source::Literal;
+use super::brackets::{Brackets, Items};
+use super::writer::{Side, Writer};
+use crate::pretty::Breaking;
+use crate::source::{Literal, Span};
 use crate::stack::deeper;
-use crate::syntax::tree::{Arithmetic, Arm, Binary, Clause, Expr, ExprKind, Frame, Unary};
+use crate::syntax::tree::{Arithmetic, Arm, Binary, Clause, Expr, ExprKind, Field, Frame, Unary};
 
 /// How far into an expression to look for the bracket that it ends with. The bound keeps formatting
 /// linear.
 const LOOKAHEAD: usize = 6;
 
+/// An operator, and the operand after it.
+struct Operation<'t> {
+    op: Binary,
+    op_span: Span,
+    right: &'t Expr,
+}
+
 impl Writer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) {
         deeper(|| match &*expr.kind {
             ExprKind::Broken => {}
-            ExprKind::Literal(_) => self.literal(),
-            ExprKind::Bool(_) | ExprKind::Name(_) => self.word(),
-            ExprKind::Interpolation(parts) => self.group(Shape::Unbroken, |w| {
-                w.word();
-                for part in parts {
-                    // A part that is text has been written, with the brace or the quote before it.
-                    if w.is_within(part.span) {
-                        w.expr(part);
-                        w.word();
-                    }
-                }
-            }),
-            ExprKind::Tag(_, items) => {
-                self.word();
-                if self.is_within(expr.span) {
+            ExprKind::Literal(_) => self.literal(expr.span),
+            ExprKind::Bool(_) | ExprKind::Name(_) => self.copy(expr.span),
+            ExprKind::Interpolation(parts) => {
+                self.group(Breaking::Unbroken, |w| w.interpolation(parts, expr.span));
+            }
+            ExprKind::Tag(tag, items) => {
+                self.copy(tag.span);
+                let has_brackets = tag.span.end < expr.span.end;
+                if has_brackets {
                     self.arguments(items);
                 }
             }
             ExprKind::Tuple(items) => {
-                self.brackets(Items::tuple(items.len(), hug(items)), items, Self::item)
+                let layout = Items::tuple(items.len(), hug(items));
+                self.brackets(Brackets::ROUND, layout, items, Self::item);
             }
             ExprKind::List(items) => {
-                let is_short = |item: &Expr| {
-                    matches!(
-                        *item.kind,
-                        ExprKind::Literal(Literal::Int(_) | Literal::Float(_) | Literal::Char(_))
-                    )
-                };
-                self.list(
-                    if items.iter().all(is_short) { Items::Filled } else { Items::PLAIN },
-                    items,
-                    Self::item,
-                );
+                let layout = if items.iter().all(is_short) { Items::Filled } else { Items::PLAIN };
+                self.brackets(Brackets::LIST, layout, items, Self::item);
             }
-            ExprKind::Record(fields) => self.group(Shape::Plain, |w| {
-                w.braces(", ", fields, |w, field| {
-                    w.word();
-                    w.declared_type(field.ty.as_ref());
-                    w.definition(&field.value);
-                });
-            }),
+            ExprKind::Record(fields) => {
+                self.group(Breaking::Plain, |w| w.braces(", ", fields, Self::field));
+            }
             // With nothing in them, the braces would be a record.
-            ExprKind::Block(statements) if statements.is_empty() => self.empty(" ;"),
-            ExprKind::Block(_) => self.group(Shape::Plain, |w| w.block(expr)),
-            ExprKind::Lambda(clauses) => self.lambda(clauses, false),
+            ExprKind::Block(statements) if statements.is_empty() => {
+                self.empty(Brackets::CURLY, " ;");
+            }
+            ExprKind::Block(_) => self.group(Breaking::Plain, |w| w.block(expr)),
+            ExprKind::Lambda(clauses) => self.lambda(clauses, expr.span, is_block),
             ExprKind::Trait(declared) => self.named_trait(declared),
             ExprKind::Ascribe(inner, ty) => {
-                self.brackets(
-                    Items::Single(hug(std::slice::from_ref(inner))),
-                    &[inner],
-                    |w, inner| {
-                        w.expr(inner);
-                        w.space();
-                        w.declared_type(Some(ty));
-                    },
-                );
+                let items = std::slice::from_ref(inner);
+                self.brackets(Brackets::ROUND, Items::Single(hug(items)), items, |w, inner| {
+                    w.expr(inner);
+                    w.space();
+                    w.declared_type(Some(ty));
+                });
             }
             ExprKind::Call(..)
             | ExprKind::Instantiate(..)
             | ExprKind::Project(..)
-            | ExprKind::Without(..) => {
-                self.suffixed(expr);
-            }
+            | ExprKind::Without(..) => self.chain(expr),
             ExprKind::Unary(op, operand) => {
-                self.word();
-                if *op != Unary::Negate {
-                    self.space();
+                match op {
+                    Unary::New => self.keyword("new"),
+                    Unary::Not => self.keyword("not"),
+                    Unary::Negate => self.token("-"),
                 }
                 self.expr(operand);
             }
             ExprKind::Binary(Binary::Assign, _, target, value) => {
                 self.expr(target);
-                self.definition(value);
+                self.definition(":=", value);
             }
-            ExprKind::Binary(..) => self.operators(expr),
+            ExprKind::Binary(..) => self.operations(expr),
             ExprKind::If(branches, otherwise) => self.branches(branches, otherwise.as_ref()),
-            ExprKind::Match(subject, arms) => self.group(Shape::Plain, |w| {
-                w.subject(subject);
+            ExprKind::Match(subject, arms) => self.group(Breaking::Plain, |w| {
+                w.subject("match", subject);
                 w.braces(", ", arms, Self::arm);
             }),
-            ExprKind::While(condition, body) => self.group(Shape::Plain, |w| {
-                w.subject(condition);
+            ExprKind::While(condition, body) => self.group(Breaking::Plain, |w| {
+                w.subject("while", condition);
                 w.block(body);
             }),
-            ExprKind::For(pattern, list, body) => self.group(Shape::Plain, |w| {
-                w.keyword();
-                w.group(Shape::Solid, |w| w.pattern(pattern));
+            ExprKind::For(pattern, list, body) => self.group(Breaking::Plain, |w| {
+                w.keyword("for");
+                w.group(Breaking::Solid, |w| w.pattern(pattern));
                 w.space();
-                w.subject(list);
+                w.subject("in", list);
                 w.block(body);
             }),
         });
+    }
+
+    /// Each stretch of a string between its pieces of code is one token, as `"a ${` and `}."` are.
+    /// A string with a comment in it is left as it is.
+    fn interpolation(&mut self, parts: &[Expr], span: Span) {
+        if !self.has_comment_in(span) {
+            // Text starts where the quote or the brace before it ends, and code only after a `${`.
+            let mut stretch_end = span.range().start + "\"".len();
+            for part in parts {
+                if part.span.range().start == stretch_end {
+                    stretch_end = part.span.range().end;
+                } else {
+                    self.copy_to(stretch_end + "${".len());
+                    self.expr(part);
+                    stretch_end = self.gap().range.end + "}".len();
+                }
+            }
+        }
+        self.copy_to(span.range().end);
+    }
+
+    fn field(&mut self, field: &Field) {
+        self.copy(field.label.span);
+        self.declared_type(field.ty.as_ref());
+        self.definition("=", &field.value);
     }
 
     /// A block that breaks with the group around it.
@@ -119,14 +132,15 @@ impl Writer<'_> {
     }
 
     /// `= e`, `=> e` or `:= e`.
-    pub(super) fn definition(&mut self, value: &Expr) {
-        self.space();
-        self.word();
-        self.body(value, matches!(*value.kind, ExprKind::Block(_)));
+    pub(super) fn definition(&mut self, arrow: &str, value: &Expr) {
+        self.body(arrow, value, is_block);
     }
 
-    fn body(&mut self, value: &Expr, stays_on_line: bool) {
-        if stays_on_line && !self.is_cut_off(0) {
+    /// The same, where `stays_on_line` tells which values never start on the line below.
+    fn body(&mut self, arrow: &str, value: &Expr, stays_on_line: impl Fn(&Expr) -> bool) {
+        self.space();
+        self.token(arrow);
+        if stays_on_line(value) && !self.gap().is_cut() {
             self.space();
             self.expr(value);
         } else {
@@ -135,90 +149,88 @@ impl Writer<'_> {
     }
 
     pub(super) fn arguments(&mut self, args: &[Expr]) {
-        self.brackets(Items::Commas(hug(args)), args, Self::item);
+        self.brackets(Brackets::ROUND, Items::Commas(hug(args)), args, Self::item);
     }
 
     /// An expression between brackets, where a lambda keeps the opening bracket of its body on its
     /// line.
     fn item(&mut self, item: &Expr) {
         match &*item.kind {
-            ExprKind::Lambda(clauses) => self.lambda(clauses, ends_open(item, LOOKAHEAD)),
+            ExprKind::Lambda(clauses) => {
+                self.lambda(clauses, item.span, |body| ends_open(body, LOOKAHEAD - 1));
+            }
             _ => self.expr(item),
         }
     }
 
-    fn lambda(&mut self, clauses: &[Clause], is_hugged: bool) {
-        self.word();
+    fn lambda(&mut self, clauses: &[Clause], span: Span, stays_on_line: impl Fn(&Expr) -> bool) {
+        self.token("fn");
         match clauses {
-            [clause] if self.peek() != "{" => {
+            // No brace closes after the body.
+            [clause] if clause.body.span.end == span.end => {
                 if matches!(clause.frames.first(), Some(Frame::Label(_))) {
                     self.space();
                 }
-                self.group(Shape::Solid, |w| w.head(clause));
-                self.space();
-                self.word();
-                self.body(
-                    &clause.body,
-                    is_hugged || matches!(*clause.body.kind, ExprKind::Block(_)),
-                );
+                self.group(Breaking::Solid, |w| w.head(clause));
+                self.body("=>", &clause.body, stays_on_line);
             }
             _ => {
                 self.space();
-                self.group(Shape::Plain, |w| w.braces(", ", clauses, Self::clause));
+                self.group(Breaking::Plain, |w| {
+                    w.braces(", ", clauses, |w, clause| w.clause(clause, "=>"));
+                });
             }
         }
     }
 
     /// A run of operators of one level, which break together.
-    fn operators(&mut self, expr: &Expr) {
-        let (mut first, mut rest) = (expr, Vec::<(Binary, &Expr)>::new());
-        while let ExprKind::Binary(op, _, left, right) = &*first.kind
-            && rest.last().is_none_or(|&(later, _)| is_same_level(*op, later))
+    fn operations(&mut self, expr: &Expr) {
+        let mut first = expr;
+        let mut rest = Vec::<Operation>::new();
+        while let &ExprKind::Binary(op, op_span, ref left, ref right) = &*first.kind
+            && rest.last().is_none_or(|later| is_same_level(op, later.op))
         {
-            rest.push((*op, right));
+            rest.push(Operation { op, op_span, right });
             first = left;
         }
         rest.reverse();
-        let shape = match rest[..] {
-            [_, .., (Binary::Pipe, _)] => Shape::Plain,
-            [.., (_, last)] if is_braced(last) && rest.len() == 1 => Shape::Hug,
-            [.., (_, last)] if ends_open(last, LOOKAHEAD) => Shape::LooseHug,
-            _ => Shape::Plain,
+        let breaking = match &rest[..] {
+            [_, .., last] if last.op == Binary::Pipe => Breaking::Plain,
+            [only] if is_braced(only.right) => Breaking::Hug,
+            [.., last] if ends_open(last.right, LOOKAHEAD) => Breaking::LooseHug,
+            _ => Breaking::Plain,
         };
-        self.group(shape, |w| {
-            w.group(Shape::Solid, |w| w.expr(first));
-            w.indented(|w| {
-                w.each(
-                    &rest,
-                    |w, index| w.operator(leads(rest[index].0)),
-                    |w, (_, right)| w.expr(right),
-                )
-            });
+        let operator = |w: &mut Self, index: usize| {
+            let Operation { op, op_span, .. } = rest[index];
+            w.operator(w.spelling(op_span), break_side(op));
+        };
+        self.group(breaking, |w| {
+            w.group(Breaking::Solid, |w| w.expr(first));
+            w.indented(|w| w.each(&rest, operator, |w, operation| w.expr(operation.right)));
         });
     }
 
     /// A keyword, and the expression between it and a brace.
-    fn subject(&mut self, subject: &Expr) {
-        self.keyword();
-        self.group(Shape::Solid, |w| w.expr(subject));
+    fn subject(&mut self, keyword: &str, subject: &Expr) {
+        self.keyword(keyword);
+        self.group(Breaking::Solid, |w| w.expr(subject));
         self.space();
     }
 
     fn branches(&mut self, branches: &[(Expr, Expr)], otherwise: Option<&Expr>) {
         let conditional = branches.iter().map(|(condition, block)| (Some(condition), block));
-        self.group(Shape::Ladder, |w| {
-            for (index, (condition, block)) in
-                conditional.chain(otherwise.map(|block| (None, block))).enumerate()
-            {
+        let steps = conditional.chain(otherwise.map(|block| (None, block)));
+        self.group(Breaking::Ladder, |w| {
+            for (index, (condition, block)) in steps.enumerate() {
                 if index > 0 {
                     w.step();
                 }
                 w.part(|w| {
                     if index > 0 {
-                        w.keyword();
+                        w.keyword("else");
                     }
                     if let Some(condition) = condition {
-                        w.subject(condition);
+                        w.subject("if", condition);
                     }
                     w.block(block);
                 });
@@ -229,16 +241,28 @@ impl Writer<'_> {
     fn arm(&mut self, arm: &Arm) {
         self.pattern(&arm.pattern);
         if let Some(guard) = &arm.guard {
-            self.infix();
+            self.infix("if");
             self.expr(guard);
         }
-        self.definition(&arm.body);
+        self.definition("=>", &arm.body);
     }
 }
 
-/// Whether a broken line starts with the operator. `+` could, but goes with `-`, which cannot.
-fn leads(op: Binary) -> bool {
-    matches!(op, Binary::Pipe | Binary::Merge | Binary::Concat)
+/// `+` could start a line as well, but goes with `-`, which cannot.
+fn break_side(op: Binary) -> Side {
+    match op {
+        Binary::Pipe | Binary::Merge | Binary::Concat => Side::Before,
+        _ => Side::After,
+    }
+}
+
+fn is_block(expr: &Expr) -> bool {
+    matches!(*expr.kind, ExprKind::Block(_))
+}
+
+/// Whether a list of such items fills its lines.
+fn is_short(item: &Expr) -> bool {
+    matches!(*item.kind, ExprKind::Literal(Literal::Int(_) | Literal::Float(_) | Literal::Char(_)))
 }
 
 fn is_same_level(a: Binary, b: Binary) -> bool {
@@ -282,35 +306,37 @@ fn ends_open(expr: &Expr, depth: usize) -> bool {
     depth > 0 && inner.is_some_and(|inner| ends_open(inner, depth - 1))
 }
 
-/// The shape of brackets around these items.
-fn hug(items: &[Expr]) -> Shape {
+/// How brackets around these items break.
+fn hug(items: &[Expr]) -> Breaking {
     let Some(last) = items.last().filter(|last| ends_open(last, LOOKAHEAD)) else {
-        return Shape::Plain;
+        return Breaking::Plain;
     };
     match &*last.kind {
         ExprKind::Lambda(clauses) if clauses.iter().all(|clause| is_braced(&clause.body)) => {
-            Shape::Hug
+            Breaking::Hug
         }
-        ExprKind::Record(_) | ExprKind::List(_) if items.len() == 1 => Shape::Hug,
-        ExprKind::Block(_) | ExprKind::Trait(_) => Shape::Hug,
-        _ => Shape::LooseHug,
+        ExprKind::Record(_) | ExprKind::List(_) if items.len() == 1 => Breaking::Hug,
+        ExprKind::Block(_) | ExprKind::Trait(_) => Breaking::Hug,
+        _ => Breaking::LooseHug,
     }
 }
 
-/// The shape of what follows `=`.
-fn hang(mut value: &Expr) -> Shape {
+/// How what follows `=` breaks.
+fn hang(mut value: &Expr) -> Breaking {
     while let ExprKind::Unary(_, operand) = &*value.kind {
         value = operand;
     }
     match &*value.kind {
         ExprKind::Lambda(_) | ExprKind::Trait(_) | ExprKind::While(..) | ExprKind::For(..) => {
-            Shape::Hug
+            Breaking::Hug
         }
-        ExprKind::If(..) if is_braced(value) => Shape::Hang,
-        ExprKind::If(..) => Shape::Plain,
-        ExprKind::Binary(op, _, _, last) if !leads(*op) && !ends_open(last, LOOKAHEAD) => {
-            Shape::Plain
+        ExprKind::If(..) if is_braced(value) => Breaking::Hang,
+        ExprKind::If(..) => Breaking::Plain,
+        ExprKind::Binary(op, _, _, last)
+            if break_side(*op) == Side::After && !ends_open(last, LOOKAHEAD) =>
+        {
+            Breaking::Plain
         }
-        _ => Shape::Hang,
+        _ => Breaking::Hang,
     }
 }

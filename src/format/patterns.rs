@@ -1,38 +1,43 @@
 //! The layout of patterns, and of the frames of a clause.
 
-use super::document::Shape;
-use super::writer::{Items, Writer};
+use super::brackets::{Brackets, Items};
+use super::writer::Writer;
+use crate::pretty::Breaking;
 use crate::stack::deeper;
 use crate::syntax::tree::{Frame, Pattern, PatternKind, TypeKind};
 
 impl Writer<'_> {
     pub(super) fn pattern(&mut self, pattern: &Pattern) {
         deeper(|| match &*pattern.kind {
-            PatternKind::Wildcard | PatternKind::Name(_) => self.word(),
-            PatternKind::Literal(_) => self.literal(),
-            PatternKind::Tag(_, payload) => {
-                self.word();
-                if self.is_within(pattern.span) {
+            PatternKind::Wildcard => self.token("_"),
+            PatternKind::Name(name) => self.copy(name.span),
+            PatternKind::Literal(_) => self.literal(pattern.span),
+            PatternKind::Tag(tag, payload) => {
+                self.copy(tag.span);
+                let has_brackets = tag.span.end < pattern.span.end;
+                if has_brackets {
                     self.parameters(payload);
                 }
             }
             PatternKind::Tuple(items) => {
-                self.brackets(Items::tuple(items.len(), Shape::Plain), items, Self::pattern)
+                let layout = Items::tuple(items.len(), Breaking::Plain);
+                self.brackets(Brackets::ROUND, layout, items, Self::pattern);
             }
-            PatternKind::Record(fields) => self.group(Shape::Plain, |w| {
+            PatternKind::Record(fields) => self.group(Breaking::Plain, |w| {
                 w.braces(", ", fields, |w, (label, inner)| {
-                    if inner.span != label.span {
-                        w.word();
-                        w.infix();
+                    let is_shorthand = inner.span == label.span;
+                    if !is_shorthand {
+                        w.copy(label.span);
+                        w.infix("=");
                     }
                     w.pattern(inner);
                 });
             }),
             PatternKind::List(items, rest) => {
-                let items: Vec<&Pattern> = items.iter().chain(rest).collect();
-                self.brackets(Items::PLAIN, &items, |w, item| {
-                    if w.peek() == "..." {
-                        w.word();
+                let all: Vec<&Pattern> = items.iter().chain(rest).collect();
+                self.brackets(Brackets::SQUARE, Items::PLAIN, &all, |w, item| {
+                    if rest.as_ref().is_some_and(|rest| rest.span == item.span) {
+                        w.token("...");
                     }
                     w.pattern(item);
                 });
@@ -41,11 +46,13 @@ impl Writer<'_> {
                 self.pattern(inner);
                 self.annotation(ty);
             }
-            PatternKind::Or(alternatives) => self.chain(Shape::Plain, alternatives, Self::pattern),
-            PatternKind::As(inner, _) => {
+            PatternKind::Or(alternatives) => {
+                self.operands(Breaking::Plain, "|", alternatives, Self::pattern);
+            }
+            PatternKind::As(inner, name) => {
                 self.pattern(inner);
-                self.infix();
-                self.word();
+                self.infix("as");
+                self.copy(name.span);
             }
         });
     }
@@ -53,30 +60,24 @@ impl Writer<'_> {
     /// A tuple that follows a name or a tag.
     fn parameters(&mut self, tuple: &Pattern) {
         let PatternKind::Tuple(items) = &*tuple.kind else { return self.pattern(tuple) };
-        let is_record = |item: &Pattern| match &*item.kind {
-            PatternKind::Typed(inner, ty) => {
-                matches!(*inner.kind, PatternKind::Record(_))
-                    || matches!(*ty.kind, TypeKind::Record(_))
-            }
-            other => matches!(other, PatternKind::Record(_)),
-        };
-        let shape = if matches!(&items[..], [only] if is_record(only)) {
-            Shape::LooseHug
-        } else {
-            Shape::Plain
-        };
-        self.brackets(Items::Commas(shape), items, Self::pattern);
+        let is_one_record = matches!(&items[..], [only] if is_record(only));
+        let breaking = if is_one_record { Breaking::LooseHug } else { Breaking::Plain };
+        self.brackets(Brackets::ROUND, Items::Commas(breaking), items, Self::pattern);
     }
 
     pub(super) fn frames(&mut self, frames: &[Frame]) {
         let Some((first, rest)) = frames.split_first() else { return };
         // The first frame may start a line, which the chain must not indent.
         self.frame(first);
-        let chain = self.next_chain();
-        self.links(chain, |w| {
-            for frame in rest {
+        self.later_frames(rest);
+    }
+
+    /// The frames after the first, as the links of a chain.
+    pub(super) fn later_frames(&mut self, frames: &[Frame]) {
+        self.links(|w| {
+            for frame in frames {
                 match frame {
-                    Frame::Label(_) => w.label(chain),
+                    Frame::Label(label) => w.dotted(*label),
                     _ => w.frame(frame),
                 }
             }
@@ -85,15 +86,22 @@ impl Writer<'_> {
 
     fn frame(&mut self, frame: &Frame) {
         match frame {
-            Frame::Label(_) => {
-                // The first label of a member has no dot.
-                if self.peek() == "." {
-                    self.word();
-                }
-                self.word();
+            Frame::Label(label) => {
+                self.token(".");
+                self.copy(label.span);
             }
             Frame::Value(tuple) => self.parameters(tuple),
             Frame::Types(params) => self.type_params(params),
         }
+    }
+}
+
+/// Whether the pattern is a record, or has one for its type.
+fn is_record(pattern: &Pattern) -> bool {
+    match &*pattern.kind {
+        PatternKind::Typed(inner, ty) => {
+            matches!(*inner.kind, PatternKind::Record(_)) || matches!(*ty.kind, TypeKind::Record(_))
+        }
+        other => matches!(other, PatternKind::Record(_)),
     }
 }

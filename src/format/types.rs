@@ -1,7 +1,8 @@
 //! The layout of types and type parameters.
 
-use super::document::{Piece, Shape};
-use super::writer::{Items, Writer};
+use super::brackets::{Brackets, Items};
+use super::writer::Writer;
+use crate::pretty::{Breaking, Piece};
 use crate::stack::deeper;
 use crate::syntax::tree::{Bound, TypeExpr, TypeKind, TypeParam};
 
@@ -9,30 +10,33 @@ impl Writer<'_> {
     pub(super) fn ty(&mut self, ty: &TypeExpr) {
         deeper(|| match &*ty.kind {
             TypeKind::Broken => {}
-            TypeKind::Named { module, args, .. } => {
-                if module.is_some() {
-                    self.word();
-                    self.word();
+            TypeKind::Named { module, name, args } => {
+                if let Some(module) = module {
+                    self.copy(module.span);
+                    self.token(".");
                 }
-                self.word();
-                if self.is_within(ty.span) {
-                    self.group(Shape::Solid, |w| {
-                        w.brackets(Items::Commas(hug(args)), args, Self::ty)
+                self.copy(name.span);
+                let has_brackets = name.span.end < ty.span.end;
+                if has_brackets {
+                    self.group(Breaking::Solid, |w| {
+                        w.brackets(Brackets::SQUARE, Items::Commas(hug(args)), args, Self::ty);
                     });
                 }
             }
             TypeKind::Tuple(items) => {
-                self.brackets(Items::tuple(items.len(), hug(items)), items, Self::ty)
+                let layout = Items::tuple(items.len(), hug(items));
+                self.brackets(Brackets::ROUND, layout, items, Self::ty);
             }
-            TypeKind::Tag(_, items) => {
-                self.word();
-                if self.is_within(ty.span) {
-                    self.brackets(Items::Commas(hug(items)), items, Self::ty);
+            TypeKind::Tag(tag, items) => {
+                self.copy(tag.span);
+                let has_brackets = tag.span.end < ty.span.end;
+                if has_brackets {
+                    self.brackets(Brackets::ROUND, Items::Commas(hug(items)), items, Self::ty);
                 }
             }
-            TypeKind::Record(members) => self.group(Shape::Plain, |w| {
-                w.braces(", ", members, |w, (_, ty)| {
-                    w.word();
+            TypeKind::Record(members) => self.group(Breaking::Plain, |w| {
+                w.braces(", ", members, |w, (label, ty)| {
+                    w.copy(label.span);
                     w.annotation(ty);
                 });
             }),
@@ -44,14 +48,16 @@ impl Writer<'_> {
                 self.type_params(params);
                 self.result(body);
             }
-            TypeKind::And(sides) => self.chain(hug(sides), sides, Self::ty),
-            TypeKind::Or(alternatives) => self.chain(Shape::Plain, alternatives, Self::ty),
+            TypeKind::And(sides) => self.operands(hug(sides), "&", sides, Self::ty),
+            TypeKind::Or(alternatives) => {
+                self.operands(Breaking::Plain, "|", alternatives, Self::ty)
+            }
         });
     }
 
     /// `: T`
     pub(super) fn annotation(&mut self, ty: &TypeExpr) {
-        self.word();
+        self.token(":");
         match &*ty.kind {
             TypeKind::Or(_) => self.defined_type(ty),
             _ => {
@@ -64,21 +70,21 @@ impl Writer<'_> {
     /// `-> T`
     fn result(&mut self, ty: &TypeExpr) {
         self.space();
-        self.word();
+        self.token("->");
         self.defined_type(ty);
     }
 
     /// The type after `=` or `->`. A union that breaks there has a `|` before every alternative.
     pub(super) fn defined_type(&mut self, ty: &TypeExpr) {
         let TypeKind::Or(alternatives) = &*ty.kind else {
-            return self.hanging(Shape::Hang, |w| w.ty(ty));
+            return self.hanging(Breaking::Hang, |w| w.ty(ty));
         };
-        self.hanging(Shape::Plain, |w| {
+        self.hanging(Breaking::Plain, |w| {
             w.push(Piece::IfBroken("| "));
             for (index, alternative) in alternatives.iter().enumerate() {
                 if index > 0 {
                     w.space_or_kept_break();
-                    w.keyword();
+                    w.keyword("|");
                 }
                 w.ty(alternative);
             }
@@ -86,21 +92,21 @@ impl Writer<'_> {
     }
 
     pub(super) fn type_params(&mut self, params: &[TypeParam]) {
-        self.brackets(Items::PLAIN, params, |w, param| {
-            w.word();
+        self.brackets(Brackets::SQUARE, Items::PLAIN, params, |w, param| {
+            w.copy(param.name.span);
             match &param.bound {
                 Bound::None => {}
                 Bound::Mergeable(ty) => {
-                    w.infix();
+                    w.infix("*");
                     w.ty(ty);
                 }
                 Bound::Data => {
-                    w.keyword();
-                    w.word();
+                    w.keyword(":");
+                    w.token("Data");
                 }
             }
             if let Some(default) = &param.default {
-                w.infix();
+                w.infix("=");
                 w.ty(default);
             }
         });
@@ -108,9 +114,9 @@ impl Writer<'_> {
 }
 
 /// A record that comes last keeps its opening brace on the line.
-fn hug(types: &[TypeExpr]) -> Shape {
+fn hug(types: &[TypeExpr]) -> Breaking {
     match types.last().map(|last| &*last.kind) {
-        Some(TypeKind::Record(members)) if !members.is_empty() => Shape::Hug,
-        _ => Shape::Plain,
+        Some(TypeKind::Record(members)) if !members.is_empty() => Breaking::Hug,
+        _ => Breaking::Plain,
     }
 }

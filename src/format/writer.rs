@@ -1,235 +1,246 @@
-//! Copies words into a document, with spaces, breaks and comments between them. The tree only says
-//! how they group.
+//! Writes tokens into a document, with spaces, breaks and comments between them.
 //!
-//! Invariant: each word and each gap is written once, in order. A comment that ended a line still
-//! does, between the same two words, where a line end is therefore known to be harmless.
+//! The tree says what each token is. The writer keeps its place in the source all the same, to
+//! copy names and literals as they are spelt, and to find the gap after each token.
+//!
+//! Invariant: each token and each gap is written once, in order. A comment that ended a line still
+//! does, between the same two tokens, where a line end is therefore known to be harmless.
 
-use rustc_hash::FxHashSet;
-
-use super::chains::Chain;
-use super::document::{Document, Piece, Rendered, Shape};
-use super::words::{Gap, Space, Word, words};
-use crate::source::{FileId, Span};
+use super::gaps::{Between, Comment, Gap, Space};
+use crate::pretty::{Break, Breaking, Document, Piece, Source, When};
+use crate::source::Span;
 use crate::syntax::tree::Module;
 
 pub struct Writer<'t> {
-    /// Those still to be written, last first.
-    words: Vec<Word<'t>>,
-    previous: &'t str,
-    /// Whether the gap before the next word has been written, and as more than nothing.
-    is_apart: bool,
-    document: Document<'t>,
-    /// How many chains have been begun, and the numbers of those to wrap.
-    chains: usize,
-    wrapped: &'t FxHashSet<usize>,
+    module: &'t Module,
+    text: &'t str,
+    document: Document,
+    /// The gap before the next token.
+    gap: Gap<'t>,
+    /// Once the gap has been written, the comments of it that are left to lead the next token.
+    leading: Option<Vec<&'t str>>,
+    /// Whether the last token is `(` or `[`, which a block comment follows with no space.
+    is_after_opener: bool,
 }
 
-/// What a gap is between, which decides the empty lines that it keeps.
+/// How far in the line after a comment starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Between {
-    Words,
-    OpenerAndItem,
-    Items,
-    ItemAndCloser,
+enum NextLine {
+    /// At the margin, since the layout has a break here anyway.
+    Aligned,
+    /// One indent further, since only the comment has ended the line.
+    Continued,
 }
 
-/// How items with commas between them are laid out.
+/// Which side of a binary operator its line breaks on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Items {
-    /// One to a line, if they do not fit. The shape's part is the last item.
-    Commas(Shape),
-    /// As many to a line as fit.
-    Filled,
-    /// One item in parentheses, which takes no comma.
-    Single(Shape),
-}
-
-impl Items {
-    pub const PLAIN: Items = Items::Commas(Shape::Plain);
-
-    pub fn tuple(count: usize, shape: Shape) -> Items {
-        if count == 1 { Items::Single(shape) } else { Items::Commas(shape) }
-    }
+pub enum Side {
+    Before,
+    After,
 }
 
 impl<'t> Writer<'t> {
-    pub fn new(file: FileId, text: &'t str, wrapped: &'t FxHashSet<usize>) -> Writer<'t> {
-        let mut words = words(file, text);
-        words.reverse();
-        Writer {
-            words,
-            previous: "",
-            is_apart: false,
+    /// The document of a `module` that was parsed from `text` with no error.
+    pub fn module(module: &'t Module, text: &'t str) -> Document {
+        let mut writer = Writer {
+            module,
+            text,
             document: Document::default(),
-            chains: 0,
-            wrapped,
-        }
-    }
-
-    pub fn module(mut self, module: &Module) -> Rendered {
+            gap: Gap::at(0, module, text),
+            leading: None,
+            is_after_opener: false,
+        };
         for statement in &module.statements {
-            self.line(Between::Items, "", "");
-            self.statement(statement);
+            writer.line(Between::Items, Break::or(""));
+            writer.statement(statement);
         }
-        self.line(Between::ItemAndCloser, "", "");
-        self.document.render()
+        writer.line(Between::ItemAndCloser, Break::or(""));
+        writer.document
     }
 
-    fn ahead(&self, count: usize) -> Option<&Word<'t>> {
-        self.words.iter().rev().nth(count)
+    // The source.
+
+    /// The gap before the next token.
+    pub fn gap(&self) -> &Gap<'t> {
+        &self.gap
     }
 
-    pub fn peek(&self) -> &'t str {
-        self.ahead(0).map_or("", |word| word.text)
+    /// The gap after the next token, which is `token`.
+    pub fn gap_after(&self, token: &str) -> Gap<'t> {
+        Gap::at(self.gap.range.end + token.len(), self.module, self.text)
     }
 
-    /// Whether the phrase at `span` goes on to the next word.
-    pub fn is_within(&self, span: Span) -> bool {
-        self.ahead(0).is_some_and(|word| word.start < span.range().end)
+    pub fn spelling(&self, span: Span) -> &'t str {
+        &self.text[span.range()]
     }
 
-    /// Whether the next word is on a later line than the one before it.
-    fn is_on_new_line(&self) -> bool {
-        self.ahead(0).is_some_and(|word| word.gap.has_line_end())
+    pub fn has_comment_in(&self, span: Span) -> bool {
+        let comments = &self.module.comments;
+        let first = comments.partition_point(|comment| comment.start < span.start);
+        comments.get(first).is_some_and(|comment| comment.start < span.end)
     }
 
-    /// Whether a comment keeps the word so many ahead from following the one before it on its line.
-    pub fn is_cut_off(&self, count: usize) -> bool {
-        self.ahead(count).is_some_and(|word| !word.gap.ending.is_empty())
+    /// What a break in this gap must know, if it is to keep the line end that is there now.
+    pub fn kept(&self) -> Source {
+        if self.gap.has_line_end() { Source::LineEnd } else { Source::SameLine }
     }
 
-    /// Whether there is a comment before the word so many ahead.
-    pub fn has_comment(&self, count: usize) -> bool {
-        self.ahead(count).is_some_and(|word| word.gap.has_comment())
-    }
+    // Tokens.
 
-    pub fn next_chain(&mut self) -> Chain {
-        self.chains += 1;
-        Chain { number: self.chains, is_wrapped: self.wrapped.contains(&self.chains) }
-    }
-
-    pub fn push(&mut self, piece: Piece<'t>) {
-        self.document.push(piece);
-    }
-
-    /// Writes the next word, right after the last unless a space or a break has been written.
-    pub fn word(&mut self) {
-        let is_tight = !self.is_apart && !self.comments(Between::Words, "", true);
-        let Some(word) = self.words.pop() else { return };
-        if is_tight && !word.gap.leading.is_empty() && !matches!(self.previous, "(" | "[") {
-            self.push(Piece::Text(" "));
+    /// Writes the next token, right after the last unless a space or a break has been written.
+    pub fn token(&mut self, token: &str) {
+        let start = self.gap.range.end;
+        debug_assert!(self.text[start..].starts_with(token), "no `{token}` at byte {start}");
+        if self.leading.is_none() {
+            let has_ended_line = self.comments(Between::Tokens, "", NextLine::Continued);
+            if !has_ended_line && self.gap.has_comment() && !self.is_after_opener {
+                self.document.text(" ");
+            }
         }
-        for comment in word.gap.leading {
-            self.push(Piece::Text(comment));
-            self.push(Piece::Text(" "));
+        for comment in self.leading.take().unwrap_or_default() {
+            self.document.text(comment);
+            self.document.text(" ");
         }
-        self.push(Piece::Text(word.text));
-        (self.previous, self.is_apart) = (word.text, false);
+        self.document.text(token);
+        self.is_after_opener = matches!(token, "(" | "[");
+        self.gap = self.gap_after(token);
     }
 
-    /// A word and a space.
-    pub fn keyword(&mut self) {
-        self.word();
+    /// Writes the source from the next token up to `end`, as one token.
+    pub fn copy_to(&mut self, end: usize) {
+        self.token(self.text.get(self.gap.range.end..end).unwrap_or_default());
+    }
+
+    /// Writes the token at `span` as it is spelt.
+    pub fn copy(&mut self, span: Span) {
+        self.token(self.spelling(span));
+    }
+
+    /// A token and a space.
+    pub fn keyword(&mut self, token: &str) {
+        self.token(token);
         self.space();
     }
 
-    /// A word with a space on either side.
-    pub fn infix(&mut self) {
+    /// A token with a space on either side.
+    pub fn infix(&mut self, token: &str) {
         self.space();
-        self.keyword();
+        self.keyword(token);
     }
 
-    /// A number, with its sign, a character or a string.
-    pub fn literal(&mut self) {
-        if self.peek() == "-" {
-            self.word();
+    /// A number, a character or a plain string. There may be a gap after the sign of a number.
+    pub fn literal(&mut self, span: Span) {
+        if self.spelling(span).starts_with('-') {
+            self.token("-");
         }
-        self.word();
+        self.copy_to(span.range().end);
     }
+
+    /// A binary operator, with a break on this `side` of it, or wherever a comment has put one.
+    pub fn operator(&mut self, token: &str, side: Side) {
+        let is_cut_before = self.gap.is_cut();
+        let is_cut_after = self.gap_after(token).is_cut();
+        if is_cut_before || side == Side::Before && !is_cut_after {
+            self.space_or_kept_break();
+        } else {
+            self.space();
+        }
+        self.token(token);
+        if is_cut_after || side == Side::After && !is_cut_before {
+            self.space_or_break();
+        } else {
+            self.space();
+        }
+    }
+
+    // Gaps.
 
     pub fn space(&mut self) {
-        if !self.comments(Between::Words, "", true) {
-            self.push(Piece::Text(" "));
+        if !self.comments(Between::Tokens, "", NextLine::Continued) {
+            self.document.text(" ");
         }
-    }
-
-    /// `flat`, or a line end if the group breaks.
-    pub fn gap_or_break(&mut self, flat: &'static str) {
-        self.line(Between::Words, flat, "");
     }
 
     /// A space, or a line end if the group breaks.
     pub fn space_or_break(&mut self) {
-        self.gap_or_break(" ");
+        self.line(Between::Tokens, Break::or(" "));
     }
 
     /// The same, but a line end that is there now stays.
     pub fn space_or_kept_break(&mut self) {
-        self.keep_line_end();
-        self.space_or_break();
+        self.line(Between::Tokens, Break { source: self.kept(), ..Break::or(" ") });
     }
 
     /// The gap between two steps of a ladder.
     pub fn step(&mut self) {
-        self.keep_line_end();
-        if !self.comments(Between::Words, "", false) {
-            self.push(Piece::Step);
+        let step = Break { when: When::Stepped, source: self.kept(), ..Break::or(" ") };
+        self.line(Between::Tokens, step);
+    }
+
+    /// Writes the gap as `place`, unless its comments or an empty line end the line first.
+    pub fn line(&mut self, between: Between, place: Break) {
+        if !self.comments(between, place.broken, NextLine::Aligned) {
+            self.document.push(Piece::Break(place));
         }
     }
 
-    fn keep_line_end(&mut self) {
-        if self.is_on_new_line() {
-            self.push(Piece::Force);
+    /// Writes the gap between two brackets that hold nothing, with `padding` if it stays on a line.
+    pub fn empty_gap(&mut self, padding: &str) {
+        if !self.comments(Between::OpenerAndCloser, "", NextLine::Aligned) {
+            self.document.aside(padding);
         }
     }
 
-    fn line(&mut self, between: Between, flat: &'static str, broken: &'static str) {
-        if !self.comments(between, broken, false) {
-            self.push(Piece::Break { flat, broken });
-        }
-    }
-
-    /// Writes the gap's comments, up to those that lead the next word. If they or an empty line
+    /// Writes the gap's comments, up to those that lead the next token. If they or an empty line
     /// call for a line end, it writes that too, after `separator`, and says so.
-    fn comments(&mut self, between: Between, separator: &'static str, is_continued: bool) -> bool {
-        self.is_apart = true;
-        let Some(Word { gap: Gap { clinging, ending, space, .. }, .. }) = self.words.last_mut()
-        else {
-            return false;
-        };
-        let (clinging, ending, space) = (std::mem::take(clinging), std::mem::take(ending), *space);
-        for (index, comment) in clinging.into_iter().enumerate() {
-            self.push(Piece::Aside(if index == 0 && matches!(self.previous, "(" | "[") {
-                ""
-            } else {
-                " "
-            }));
-            self.push(Piece::Aside(comment));
-        }
-        if ending.is_empty() && (between != Between::Items || space != Space::Blank) {
-            return false;
-        }
-        self.push(Piece::Text(separator));
-        let mut may_be_blank = matches!(between, Between::Items | Between::ItemAndCloser);
-        for (index, (before, comment)) in ending.into_iter().enumerate() {
-            if before != Space::Inline {
-                self.push(Piece::Newline {
-                    is_blank: may_be_blank && before == Space::Blank,
-                    is_continued,
-                });
-                may_be_blank = true;
-            } else if index > 0 || !self.previous.is_empty() {
-                self.push(Piece::Aside(" "));
+    fn comments(&mut self, between: Between, separator: &str, next_line: NextLine) -> bool {
+        debug_assert!(self.leading.is_none(), "a gap is written twice");
+        let comments = self.gap.comments(between);
+        self.leading = Some(comments.leading);
+        for (index, comment) in comments.trailing.into_iter().enumerate() {
+            if index > 0 || !self.is_after_opener {
+                self.document.aside(" ");
             }
-            self.push(Piece::Aside(comment));
+            self.document.aside(comment);
         }
-        may_be_blank &= matches!(between, Between::Items | Between::OpenerAndItem);
-        self.push(Piece::Newline { is_blank: may_be_blank && space == Space::Blank, is_continued });
+        let has_empty_line = between == Between::Items && comments.space == Space::Blank;
+        if comments.ending.is_empty() && !has_empty_line {
+            return false;
+        }
+
+        self.document.text(separator);
+        let is_continued = next_line == NextLine::Continued;
+        // An empty line stays only if it has an item, or a comment on a line of its own, above it.
+        let mut has_line_above = matches!(between, Between::Items | Between::ItemAndCloser);
+        for (index, Comment { space_before, text }) in comments.ending.into_iter().enumerate() {
+            if space_before != Space::Inline {
+                let is_blank = has_line_above && space_before == Space::Blank;
+                self.document.push(Piece::Newline { is_blank, is_continued });
+                has_line_above = true;
+            } else if index > 0 || self.gap.range.start > 0 {
+                self.document.aside(" ");
+            }
+            self.document.aside(text);
+        }
+        let has_item_below = matches!(between, Between::Items | Between::OpenerAndItem);
+        let is_blank = has_line_above && has_item_below && comments.space == Space::Blank;
+        self.document.push(Piece::Newline { is_blank, is_continued });
         true
     }
 
-    pub fn group(&mut self, shape: Shape, write: impl FnOnce(&mut Self)) {
-        self.document.open(shape);
+    // Groups.
+
+    pub fn push(&mut self, piece: Piece) {
+        self.document.push(piece);
+    }
+
+    /// Text that is no token of the source.
+    pub fn insert(&mut self, text: &str) {
+        self.document.text(text);
+    }
+
+    pub fn group(&mut self, breaking: Breaking, write: impl FnOnce(&mut Self)) {
+        self.document.open(breaking);
         write(self);
         self.document.close();
     }
@@ -247,8 +258,8 @@ impl<'t> Writer<'t> {
     }
 
     /// What follows `=` or an arrow, on the same line or indented on the next.
-    pub fn hanging(&mut self, shape: Shape, write: impl FnOnce(&mut Self)) {
-        self.group(shape, |w| {
+    pub fn hanging(&mut self, breaking: Breaking, write: impl FnOnce(&mut Self)) {
+        self.group(breaking, |w| {
             w.indented(|w| {
                 w.space_or_break();
                 w.part(write);
@@ -256,33 +267,20 @@ impl<'t> Writer<'t> {
         });
     }
 
-    /// Operands with an operator between them that may start a line. The shape's part is the last
+    /// Operands with an `operator` between them that may start a line. The group's part is the last
     /// operand.
-    pub fn chain<T>(&mut self, shape: Shape, operands: &[T], write: impl Fn(&mut Self, &T)) {
-        self.group(shape, |w| {
+    pub fn operands<T>(
+        &mut self,
+        breaking: Breaking,
+        operator: &str,
+        operands: &[T],
+        write: impl Fn(&mut Self, &T),
+    ) {
+        self.group(breaking, |w| {
             let Some((first, rest)) = operands.split_first() else { return };
             write(w, first);
-            w.indented(|w| {
-                w.each(rest, |w, _| w.operator(true), &write);
-            });
+            w.indented(|w| w.each(rest, |w, _| w.operator(operator, Side::Before), &write));
         });
-    }
-
-    /// A binary operator, with a break before it if it `leads` and else after it, or wherever a
-    /// comment has put one.
-    pub fn operator(&mut self, leads: bool) {
-        let (before, after) = (self.is_cut_off(0), self.is_cut_off(1));
-        if before || leads && !after {
-            self.space_or_kept_break();
-        } else {
-            self.space();
-        }
-        self.word();
-        if after || !leads && !before {
-            self.space_or_break();
-        } else {
-            self.space();
-        }
     }
 
     /// Writes each item after its gap, and makes the last a part.
@@ -300,109 +298,5 @@ impl<'t> Writer<'t> {
                 write(self, item);
             }
         }
-    }
-
-    /// Items between brackets, in a group of their own.
-    pub fn brackets<T>(&mut self, layout: Items, items: &[T], write: impl Fn(&mut Self, &T)) {
-        self.enclosed(layout, false, items, write);
-    }
-
-    /// The same, but they stay open if the first item is on a new line.
-    pub fn list<T>(&mut self, layout: Items, items: &[T], write: impl Fn(&mut Self, &T)) {
-        self.enclosed(layout, true, items, write);
-    }
-
-    fn enclosed<T>(
-        &mut self,
-        layout: Items,
-        stays_open: bool,
-        items: &[T],
-        write: impl Fn(&mut Self, &T),
-    ) {
-        let (shape, last_comma) = match layout {
-            Items::Commas(shape) => (shape, ","),
-            Items::Filled => (Shape::Plain, ","),
-            Items::Single(shape) => (shape, ""),
-        };
-        if items.is_empty() {
-            return self.empty("");
-        }
-        let padding = if self.peek() == "{" { " " } else { "" };
-        let gap = |w: &mut Self, index: usize| match index {
-            0 => w.line(Between::OpenerAndItem, padding, ""),
-            _ if layout == Items::Filled => {
-                w.group(Shape::Plain, |w| w.line(Between::Items, ", ", ","))
-            }
-            _ => w.line(Between::Items, ", ", ","),
-        };
-        self.word();
-        self.group(shape, |w| {
-            if stays_open {
-                w.keep_line_end();
-            }
-            w.indented(|w| {
-                w.each(items, gap, write);
-                w.line(Between::ItemAndCloser, padding, last_comma);
-            });
-            w.word();
-        });
-    }
-
-    /// Items between braces, which break with the group around them, and stay open if an item is on
-    /// a new line.
-    pub fn braces<T>(
-        &mut self,
-        separator: &'static str,
-        items: &[T],
-        write: impl Fn(&mut Self, &T),
-    ) {
-        if items.is_empty() {
-            return self.empty("");
-        }
-        self.word();
-        self.indented(|w| {
-            for (index, item) in items.iter().enumerate() {
-                w.keep_line_end();
-                match index {
-                    0 => w.line(Between::OpenerAndItem, " ", ""),
-                    _ => w.line(
-                        Between::Items,
-                        separator,
-                        if w.would_continue_line() { "," } else { "" },
-                    ),
-                }
-                write(w, item);
-            }
-            w.line(Between::ItemAndCloser, " ", "");
-        });
-        self.word();
-    }
-
-    /// Whether the next item starts with a keyword as its label, in such a way that a line end does
-    /// not separate it.
-    fn would_continue_line(&self) -> bool {
-        let is_declared = self.ahead(1).is_some_and(|word| matches!(word.text, "=" | ":"));
-        match self.peek() {
-            "requires" | "extends" | "implements" => !is_declared || self.is_cut_off(1),
-            "else" => self.is_cut_off(1),
-            _ => false,
-        }
-    }
-
-    /// Two brackets with only `filler` and comments between them.
-    pub fn empty(&mut self, filler: &'static str) {
-        self.word();
-        let is_padded =
-            !filler.is_empty() || self.ahead(0).is_some_and(|word| !word.gap.clinging.is_empty());
-        self.push(Piece::Text(filler));
-        // The group around the brackets may be hugging, and then indents nothing.
-        self.group(Shape::Plain, |w| {
-            w.indented(|w| {
-                if !w.comments(Between::Words, "", false) && is_padded && w.previous == "{" {
-                    w.push(Piece::Aside(" "));
-                }
-            });
-        });
-        self.word();
     }
 }

@@ -1,27 +1,34 @@
-//! Kernel terms as text, in the paper's notation and with types as the surface writes them.
+//! Kernel terms as text, in the paper's notation and with types as the surface writes them. Each
+//! binding and each clause has a line, however long that is.
 //!
 //! Invariant: different variables get different names.
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Copattern, Lambda, Pattern, Term, TermKind, Var};
+use super::{Binding, Clause, Copattern, Lambda, Pattern, Term, TermKind, Var};
+use crate::pretty::{Document, Margins, Piece};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Type, Types};
 
+/// In columns. Past this, indenting would make the text quadratic and no clearer.
+const MAX_INDENT: u64 = 80;
+
 pub fn print<'p>(bindings: impl IntoIterator<Item = &'p Binding>, types: &mut Types) -> String {
-    let mut printer = Printer { types, text: String::new(), depth: 0, names: FxHashMap::default() };
+    let mut printer = Printer { types, document: Document::default(), names: FxHashMap::default() };
+    let mut text = String::new();
     for binding in bindings {
         printer.binding(binding);
-        printer.put("\n");
+        // With no groups in the document, the width decides nothing.
+        text += &std::mem::take(&mut printer.document).render(Margins::new(0, MAX_INDENT));
+        text.push('\n');
     }
-    printer.text
+    text
 }
 
 struct Printer<'t> {
     types: &'t mut Types,
-    text: String,
-    depth: usize,
+    document: Document,
     /// The variables seen so far under each name, with their numbers.
     names: FxHashMap<Name, FxHashMap<Var, usize>>,
 }
@@ -29,22 +36,23 @@ struct Printer<'t> {
 impl Printer<'_> {
     fn binding(&mut self, binding: &Binding) {
         match binding {
-            Binding::Let(Pattern::Var(None, Type::TOP), value) => self.put("do ").term(value),
+            Binding::Let(Pattern::Var(None, Type::TOP), value) => {
+                self.put("do ").term(value);
+            }
             Binding::Let(pattern, value) => {
-                self.put("let ").pattern(pattern).put(" = ").term(value)
+                self.put("let ").pattern(pattern).put(" = ").term(value);
             }
             Binding::Functions(group) => {
                 for (position, (var, ty, lambda)) in group.definitions.iter().enumerate() {
                     if position == 0 {
-                        self.put("letrec ")
+                        self.put("letrec ");
                     } else {
-                        self.line().put("and ")
-                    };
+                        self.line().put("and ");
+                    }
                     self.var(*var).put(": ").ty(*ty).put(" = ").lambda(lambda);
                 }
-                self
             }
-        };
+        }
     }
 
     fn term(&mut self, term: &Term) -> &mut Self {
@@ -66,19 +74,15 @@ impl Printer<'_> {
                 .put(")"),
             TermKind::Lambda(lambda) => self.lambda(lambda),
             TermKind::Block(bindings, result) => self.braced(|printer| {
-                bindings.iter().for_each(|binding| printer.line().binding(binding));
+                for binding in bindings {
+                    printer.line().binding(binding);
+                }
                 printer.line().term(result);
             }),
-            TermKind::Knot(var, ty, value, _) => self
-                .put("(letrec ")
-                .var(*var)
-                .put(": ")
-                .ty(*ty)
-                .put(" = ")
-                .term(value)
-                .put(" in ")
-                .var(*var)
-                .put(")"),
+            TermKind::Knot(var, ty, value, _) => {
+                self.put("(letrec ").var(*var).put(": ").ty(*ty).put(" = ").term(value);
+                self.put(" in ").var(*var).put(")")
+            }
             TermKind::Primitive(primitive, types, args, _) => {
                 self.put("%").put(primitive.name());
                 if !types.is_empty() {
@@ -111,20 +115,21 @@ impl Printer<'_> {
             return self.put("λ{}");
         }
         self.put("λ").braced(|printer| {
-            for clause in &lambda.clauses {
-                match &clause.copattern {
-                    Copattern::Value(pattern @ Pattern::Var(..)) => {
-                        printer.line().put("(").pattern(pattern).put(")")
-                    }
-                    Copattern::Value(pattern) => printer.line().pattern(pattern),
-                    Copattern::Type(var) => {
-                        let binder = printer.types.binder_text(*var);
-                        printer.line().put("[").put(&binder).put("]")
-                    }
-                };
-                printer.put(" ↪ ").ty(clause.result).put(" ↦ ").term(&clause.body);
+            for Clause { copattern, result, body, .. } in &lambda.clauses {
+                printer.line().copattern(copattern).put(" ↪ ").ty(*result).put(" ↦ ").term(body);
             }
         })
+    }
+
+    fn copattern(&mut self, copattern: &Copattern) -> &mut Self {
+        match copattern {
+            Copattern::Value(pattern @ Pattern::Var(..)) => self.put("(").pattern(pattern).put(")"),
+            Copattern::Value(pattern) => self.pattern(pattern),
+            Copattern::Type(var) => {
+                let binder = self.types.binder_text(*var);
+                self.put("[").put(&binder).put("]")
+            }
+        }
     }
 
     fn pattern(&mut self, pattern: &Pattern) -> &mut Self {
@@ -141,6 +146,7 @@ impl Printer<'_> {
         self
     }
 
+    /// `x` for the first variable of that name, then `x'1` and so on.
     fn var(&mut self, var: Var) -> &mut Self {
         let namesakes = self.names.entry(var.name).or_default();
         let next = namesakes.len();
@@ -162,27 +168,28 @@ impl Printer<'_> {
         one: impl for<'a> Fn(&'a mut Self, &T) -> &'a mut Self,
     ) -> &mut Self {
         for (position, item) in items.iter().enumerate() {
-            one(self.put(if position == 0 { "" } else { separator }), item);
+            if position > 0 {
+                self.put(separator);
+            }
+            one(self, item);
         }
         self
     }
 
     fn braced(&mut self, lines: impl FnOnce(&mut Self)) -> &mut Self {
-        self.depth += 1;
+        self.document.push(Piece::Indent);
         lines(self.put("{"));
-        self.depth -= 1;
+        self.document.push(Piece::Dedent);
         self.line().put("}")
     }
 
     fn line(&mut self) -> &mut Self {
-        // Past this depth, indenting would make the text quadratic and no clearer.
-        const DEEPEST: usize = 40;
-        let indent = "  ".repeat(self.depth.min(DEEPEST));
-        self.put("\n").put(&indent)
+        self.document.push(Piece::NEWLINE);
+        self
     }
 
     fn put(&mut self, text: &str) -> &mut Self {
-        self.text.push_str(text);
+        self.document.text(text);
         self
     }
 }

@@ -26,9 +26,10 @@ pub use unfinished::{Ending, continues, ending};
 pub fn parse(file: FileId, text: &str) -> (tree::Module, Vec<Diagnostic>) {
     let lexer::Lexed { tokens, comments, mut errors } = lexer::lex(file, text);
     let laid_out = layout::lay_out(&tokens, text, &mut errors);
-    let statements = parser::parse(&laid_out.tokens, &laid_out.spans, text, &mut errors);
+    let parser::Parsed { statements, leading_bars } =
+        parser::parse(&laid_out.tokens, &laid_out.spans, text, &mut errors);
     errors.sort_by_key(Diagnostic::span);
     errors.dedup_by_key(|error| error.span().map(|span| span.start));
     errors.truncate(MOST_REPORTED);
-    (tree::Module { statements, comments, is_balanced: laid_out.is_balanced }, errors)
+    (tree::Module { statements, comments, leading_bars, is_balanced: laid_out.is_balanced }, errors)
 }

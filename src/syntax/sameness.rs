@@ -3,7 +3,9 @@
 //! Invariant: two nodes are equal if they differ only in their places. Structs are taken apart by
 //! name, so that a new field cannot be forgotten here.
 
-use super::tree::{Clause, Expr, ExprKind, Ident, Import, Pattern, Statement, Trait, TypeExpr};
+use super::tree::{
+    Clause, Expr, ExprKind, Ident, Import, Pattern, Statement, TestName, Trait, TypeExpr,
+};
 use crate::stack::deeper;
 
 impl PartialEq for Expr {
@@ -40,6 +42,13 @@ impl PartialEq for Statement {
     fn eq(&self, other: &Statement) -> bool {
         let Statement { kind, is_public, span: _ } = self;
         (kind, is_public) == (&other.kind, &other.is_public)
+    }
+}
+
+impl PartialEq for TestName {
+    fn eq(&self, other: &TestName) -> bool {
+        let TestName { text, span: _ } = self;
+        *text == other.text
     }
 }
 

@@ -8,6 +8,8 @@ use crate::stack::drop_deep;
 pub struct Module {
     pub statements: Vec<Statement>,
     pub comments: Vec<Span>,
+    /// Each `|` that comes before a type and not between two, as in `type T = | #a | #b`. In order.
+    pub leading_bars: Vec<Span>,
     /// False when brackets had to be repaired, so that the tree may not be what its author meant.
     pub is_balanced: bool,
 }
@@ -57,14 +59,23 @@ pub enum StatementKind {
     Trait(Ident, Box<Trait>),
     Type(Alias),
     Import(Import),
-    Test(String, Expr),
+    Test(TestName, Expr),
     /// A statement with a syntax error, and the names that it may have declared.
     Broken(Vec<Ident>),
+}
+
+#[derive(Debug)]
+pub struct TestName {
+    pub text: String,
+    /// With its quotes.
+    pub span: Span,
 }
 
 #[derive(Debug, PartialEq)]
 pub struct Alias {
     pub name: Ident,
+    /// Whether `[…]` follows the name, which it may do with nothing in it.
+    pub has_brackets: bool,
     pub params: Vec<TypeParam>,
     pub body: TypeExpr,
 }

@@ -86,7 +86,7 @@ fn kinds(bytes: &[u8], is_golden: bool) -> Vec<Kind> {
     if text.contains("test") {
         let (tree, errors) = syntax::parse(file, text);
         let names = tree.statements.iter().filter_map(|statement| match &statement.kind {
-            StatementKind::Test(name, _) => Some(name.clone()),
+            StatementKind::Test(name, _) => Some(name.text.clone()),
             _ => None,
         });
         kinds.extend(names.enumerate().map(|(position, name)| Kind::Block(position, name)));

@@ -1,12 +1,24 @@
 //! Types as source text, with alias names and record syntax.
+//!
+//! A type is printed as a [`Document`], which messages put on one line. Given a width, it breaks
+//! between the items of brackets, and before each `&`.
 
 use indexmap::IndexMap;
+use unicode_width::UnicodeWidthStr;
 
-use super::{Arrow, Head, Node, Type, TypeVar, Types};
+use super::{AliasId, Arrow, Head, Node, Type, TypeVar, Types};
+use crate::pretty::{Break, Breaking, Document, Margins, Piece};
 use crate::source::Name;
 use crate::stack::deeper;
 
-/// How tightly the surroundings bind.
+/// The room of a type in a message, and of one in full.
+const SHORT: usize = 100;
+const FULL: usize = 1 << 20;
+
+/// An item that is indented by more levels than this stays on its line.
+const MAX_DEPTH: u8 = 12;
+
+/// How tightly a type binds, or must bind to need no parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
     Arrow,
@@ -15,10 +27,28 @@ enum Level {
     Atom,
 }
 
+/// The whole type, or one of the items between two brackets. Its `&`s break together.
+#[derive(Default)]
+struct Item {
+    /// Whether it reads `name: …`. Its further lines are then indented.
+    is_labelled: bool,
+    has_ampersand: bool,
+}
+
+/// What an intersection has between its `&`s.
+enum Operand {
+    Type(Type),
+    /// All of its members.
+    Record,
+}
+
 struct Printer<'t> {
     types: &'t mut Types,
+    document: Document,
     /// How many more characters of names to print before the rest becomes `…`.
     room: usize,
+    /// The innermost one.
+    item: Item,
 }
 
 /// `#name` before the text of its payload.
@@ -34,17 +64,38 @@ pub fn tagged(name: Name, payload: &str) -> String {
 impl Types {
     /// `ty` for a message, which stays short however large the type is.
     pub fn text(&mut self, ty: Type) -> String {
-        Printer { types: self, room: 100 }.print(ty, Level::Arrow)
+        self.one_line(SHORT, |printer| printer.ty(ty, Level::Arrow))
     }
 
     /// `ty` in full, short of a size that only shared parts can reach.
     pub fn full_text(&mut self, ty: Type) -> String {
-        Printer { types: self, room: 1 << 20 }.print(ty, Level::Arrow)
+        self.one_line(FULL, |printer| printer.ty(ty, Level::Arrow))
     }
 
     /// `A` or `B * A`
     pub fn binder_text(&mut self, var: TypeVar) -> String {
-        Printer { types: self, room: 1 << 20 }.binder(var)
+        self.one_line(FULL, |printer| printer.binder(var))
+    }
+
+    fn one_line(&mut self, room: usize, print: impl FnOnce(&mut Printer)) -> String {
+        let mut printer = Printer::new(self, room);
+        print(&mut printer);
+        printer.document.one_line()
+    }
+
+    /// `: ty` in full, on lines of `width` columns, of which the first has `column` taken.
+    pub fn annotation_text(&mut self, ty: Type, column: usize, width: usize) -> String {
+        let mut printer = Printer::new(self, FULL);
+        let whole = printer.item(|printer| printer.ty(ty, Level::Arrow));
+        let document = printer.document;
+        let margins = Margins::new(width as u64, u64::MAX);
+        // An intersection that breaks starts on a line of its own, so that its operands line up.
+        if whole.has_ampersand && column + ":".len() + document.one_line().width() > width {
+            format!(":\n  {}", document.render(Margins { first_column: 2, depth: 1, ..margins }))
+        } else {
+            let first_column = (column + ": ".len()) as u64;
+            format!(": {}", document.render(Margins { first_column, ..margins }))
+        }
     }
 
     /// If the body of `∀var` starts by taking the descriptor of `var`, the rest of it.
@@ -57,63 +108,90 @@ impl Types {
     }
 }
 
-impl Printer<'_> {
-    fn print(&mut self, ty: Type, around: Level) -> String {
-        if self.room == 0 && !self.types.children(ty).is_empty() {
-            return "…".to_owned();
-        }
-        self.room = self.room.saturating_sub(2);
-        let (text, level) = deeper(|| self.unbracketed(ty));
-        if level < around { format!("({text})") } else { text }
+impl<'t> Printer<'t> {
+    fn new(types: &'t mut Types, room: usize) -> Printer<'t> {
+        Printer { types, document: Document::default(), room, item: Item::default() }
     }
 
-    fn unbracketed(&mut self, ty: Type) -> (String, Level) {
-        let atom = match self.types.node(ty).clone() {
+    /// Prints `ty` where it must bind as tightly as `around`.
+    fn ty(&mut self, ty: Type, around: Level) {
+        if self.room == 0 && !self.types.children(ty).is_empty() {
+            return self.document.text("…");
+        }
+        self.room = self.room.saturating_sub(2);
+        deeper(|| self.node(ty, around));
+    }
+
+    fn node(&mut self, ty: Type, around: Level) {
+        match self.types.node(ty).clone() {
             Node::Top => self.word("Top"),
             Node::Never => self.word("Never"),
             Node::Unknown | Node::Hole => self.word("_"),
             Node::Var(var) => self.word(&self.types.var_name(var)),
-            Node::Shown { name, .. } => return self.unbracketed(name),
-            Node::Positive(Head::Tuple(_), items) => {
-                format!("({})", self.list(&items, ", ", Level::Arrow))
-            }
-            Node::Positive(Head::Tag(name), payload) => match self.types.node(payload[0]).clone() {
-                Node::Positive(Head::Tuple(0), _) => self.word(&format!("#{name}")),
-                Node::Positive(Head::Tuple(_), items) => {
-                    format!("#{}({})", self.word(&name), self.list(&items, ", ", Level::Arrow))
-                }
-                _ => format!("#{}({})", self.word(&name), self.print(payload[0], Level::Arrow)),
-            },
+            Node::Shown { name, .. } => self.node(name, around),
+            Node::Positive(Head::Tuple(_), items) => self.list("(", &items, ")"),
+            Node::Positive(Head::Tag(name), payload) => self.tag(name, payload[0]),
             Node::Positive(head, args) => self.applied(&format!("{head:?}"), &args),
-            Node::Alias(alias, args) => {
-                let info = &self.types.aliases[alias.0 as usize];
-                let (name, defaults) = (info.name, info.defaults.clone());
-                let map: Vec<(TypeVar, Type)> =
-                    info.params.iter().copied().zip(args.iter().copied()).collect();
-                let needed = (0..defaults.len()).rposition(|i| {
-                    defaults[i]
-                        .is_none_or(|default| self.types.substitute(default, &map) != args[i])
-                });
-                self.applied(&name, &args[..needed.map_or(0, |last| last + 1)])
-            }
-            Node::Arrow(arrow) if self.member(arrow).is_some() => return self.intersection(&[ty]),
-            Node::Arrow(Arrow { param, result, .. }) => match self.types.requirement(param) {
-                Some(required) if required == result => self.applied("Trait", &[result]),
-                Some(required) => self.applied("Trait", &[result, required]),
-                None => {
-                    let text = format!(
-                        "{} -> {}",
-                        self.print(param, Level::Or),
-                        self.print(result, Level::Arrow)
-                    );
-                    return (text, Level::Arrow);
-                }
-            },
-            Node::Forall(..) => return (self.generic(ty), Level::Arrow),
-            Node::And(parts) => return self.intersection(&parts),
-            Node::Or(parts) => return (self.list(&parts, " | ", Level::And), Level::Or),
+            Node::Alias(alias, args) => self.alias(alias, &args),
+            Node::Arrow(arrow) if self.member(arrow).is_some() => self.intersection(&[ty], around),
+            Node::Arrow(arrow) => self.arrow(arrow, around),
+            Node::Forall(..) => self.at_level(Level::Arrow, around, |printer| printer.generic(ty)),
+            Node::And(parts) => self.intersection(&parts, around),
+            Node::Or(parts) => self.at_level(Level::Or, around, |printer| {
+                let bar = |printer: &mut Self| printer.document.text(" | ");
+                printer.separated(&*parts, bar, |printer, &part| printer.ty(part, Level::And));
+            }),
+        }
+    }
+
+    /// Prints a type of this `level`, in parentheses if it needs them.
+    fn at_level(&mut self, level: Level, around: Level, print: impl FnOnce(&mut Self)) {
+        if level < around {
+            self.brackets("(", ")", |printer| {
+                printer.item(print);
+            });
+        } else {
+            print(self);
+        }
+    }
+
+    fn tag(&mut self, name: Name, payload: Type) {
+        let items = match self.types.node(payload) {
+            Node::Positive(Head::Tuple(_), items) => items.to_vec(),
+            _ => vec![payload],
         };
-        (atom, Level::Atom)
+        if items.is_empty() {
+            return self.word(&format!("#{name}"));
+        }
+        self.document.text("#");
+        self.word(&name);
+        self.list("(", &items, ")");
+    }
+
+    /// Leaves out the last arguments, as far as they are the defaults.
+    fn alias(&mut self, alias: AliasId, args: &[Type]) {
+        let info = &self.types.aliases[alias.0 as usize];
+        let name = info.name;
+        let defaults = info.defaults.clone();
+        let substitution: Vec<(TypeVar, Type)> =
+            info.params.iter().copied().zip(args.iter().copied()).collect();
+        let last_needed = (0..defaults.len()).rposition(|i| {
+            defaults[i]
+                .is_none_or(|default| self.types.substitute(default, &substitution) != args[i])
+        });
+        self.applied(&name, &args[..last_needed.map_or(0, |last| last + 1)]);
+    }
+
+    fn arrow(&mut self, Arrow { param, result, .. }: Arrow, around: Level) {
+        match self.types.requirement(param) {
+            Some(required) if required == result => self.applied("Trait", &[result]),
+            Some(required) => self.applied("Trait", &[result, required]),
+            None => self.at_level(Level::Arrow, around, |printer| {
+                printer.ty(param, Level::Or);
+                printer.document.text(" -> ");
+                printer.ty(result, Level::Arrow);
+            }),
+        }
     }
 
     /// The label, if this arrow reads as a member. Clauses on `true` and `false` do not.
@@ -125,89 +203,157 @@ impl Printer<'_> {
     }
 
     /// The members make one record, in the place of the first.
-    fn intersection(&mut self, parts: &[Type]) -> (String, Level) {
+    fn intersection(&mut self, parts: &[Type], around: Level) {
         let mut members = IndexMap::<Name, Vec<Type>>::new();
-        let mut pieces: Vec<Option<Type>> = Vec::new();
+        let mut operands = Vec::new();
         for &part in parts {
-            let member = match *self.types.node(part) {
-                Node::Arrow(arrow) => self.member(arrow).map(|label| (label, arrow.result)),
-                _ => None,
-            };
-            match member {
-                Some((label, ty)) => {
-                    pieces.extend(members.is_empty().then_some(None));
-                    members.entry(label).or_default().push(ty);
+            if let Node::Arrow(arrow) = *self.types.node(part)
+                && let Some(label) = self.member(arrow)
+            {
+                if members.is_empty() {
+                    operands.push(Operand::Record);
                 }
-                None => pieces.push(Some(part)),
+                members.entry(label).or_default().push(arrow.result);
+            } else {
+                operands.push(Operand::Type(part));
             }
         }
-        let text = self.separated(&pieces, " & ", |printer, piece| match piece {
-            Some(part) => printer.print(*part, Level::Atom),
-            None => {
-                let fields = printer.separated(
-                    &members.iter().collect::<Vec<_>>(),
-                    ", ",
-                    |printer, (label, types)| {
-                        let ty = printer.types.and(types.iter().copied());
-                        format!("{}: {}", printer.word(label), printer.print(ty, Level::Arrow))
-                    },
-                );
-                format!("{{ {fields} }}")
+        let level = if operands.len() > 1 { Level::And } else { Level::Atom };
+        self.at_level(level, around, |printer| {
+            printer.separated(&operands, Self::ampersand, |printer, operand| match operand {
+                Operand::Type(part) => printer.ty(*part, Level::Atom),
+                Operand::Record => printer.record(&members),
+            });
+        });
+    }
+
+    fn ampersand(&mut self) {
+        if self.item.is_labelled && !self.item.has_ampersand {
+            self.document.push(Piece::Indent);
+        }
+        self.item.has_ampersand = true;
+        self.document.push(Piece::Break(Break::or(" ")));
+        self.document.text("& ");
+    }
+
+    fn record(&mut self, members: &IndexMap<Name, Vec<Type>>) {
+        self.brackets("{", "}", |printer| {
+            printer.items(members, |printer, (label, types)| {
+                let ty = printer.types.and(types.iter().copied());
+                printer.item.is_labelled = true;
+                printer.word(label);
+                printer.document.text(": ");
+                printer.ty(ty, Level::Arrow);
+            });
+        });
+    }
+
+    /// A run of quantifiers as one list. No binder is left out for lack of room.
+    fn generic(&mut self, mut ty: Type) {
+        self.brackets("[", "]", |printer| {
+            while let Node::Forall(var, body) = *printer.types.node(ty) {
+                let after_descriptor = printer.types.after_descriptor(var, body);
+                printer.item(|printer| {
+                    printer.item.is_labelled = after_descriptor.is_some();
+                    printer.binder(var);
+                    if after_descriptor.is_some() {
+                        printer.document.text(": Data");
+                    }
+                });
+                ty = after_descriptor.unwrap_or(body);
+                if matches!(printer.types.node(ty), Node::Forall(..)) {
+                    printer.comma();
+                }
             }
         });
-        (text, if pieces.len() > 1 { Level::And } else { Level::Atom })
+        self.document.text(" -> ");
+        self.ty(ty, Level::Arrow);
     }
 
-    fn generic(&mut self, mut ty: Type) -> String {
-        let mut binders = Vec::new();
-        while let Node::Forall(var, body) = *self.types.node(ty) {
-            let rest = self.types.after_descriptor(var, body);
-            binders.push(self.binder(var) + if rest.is_some() { ": Data" } else { "" });
-            ty = rest.unwrap_or(body);
-        }
-        format!("[{}] -> {}", binders.join(", "), self.print(ty, Level::Arrow))
-    }
-
-    fn binder(&mut self, var: TypeVar) -> String {
-        let name = self.word(&self.types.var_name(var));
-        match self.types.constraint(var) {
-            Some(constraint) => format!("{name} * {}", self.print(constraint, Level::And)),
-            None => name,
+    fn binder(&mut self, var: TypeVar) {
+        self.word(&self.types.var_name(var));
+        if let Some(constraint) = self.types.constraint(var) {
+            self.document.text(" * ");
+            self.ty(constraint, Level::And);
         }
     }
 
-    fn applied(&mut self, name: &str, args: &[Type]) -> String {
-        let name = self.word(name);
-        if args.is_empty() {
-            name
-        } else {
-            format!("{name}[{}]", self.list(args, ", ", Level::Arrow))
+    fn applied(&mut self, name: &str, args: &[Type]) {
+        self.word(name);
+        if !args.is_empty() {
+            self.list("[", args, "]");
         }
     }
 
-    fn list(&mut self, items: &[Type], separator: &str, level: Level) -> String {
-        self.separated(items, separator, |printer, &item| printer.print(item, level))
+    fn list(&mut self, open: &str, types: &[Type], close: &str) {
+        if types.is_empty() {
+            self.document.text(open);
+            return self.document.text(close);
+        }
+        self.brackets(open, close, |printer| {
+            printer.items(types, |printer, &ty| printer.ty(ty, Level::Arrow));
+        });
     }
 
+    /// Two brackets, which give each item its own line if they do not fit.
+    fn brackets(&mut self, open: &str, close: &str, items: impl FnOnce(&mut Self)) {
+        let padding = Piece::Break(Break::or(if open == "{" { " " } else { "" }));
+        self.document.text(open);
+        // Brackets may be on one of the further lines of an item, which are one level deeper.
+        self.document.open(Breaking::Alone { max_depth: MAX_DEPTH + 1 });
+        self.document.push(Piece::Indent);
+        self.document.push(padding);
+        items(self);
+        self.document.push(Piece::Dedent);
+        self.document.push(padding);
+        self.document.text(close);
+        self.document.close();
+    }
+
+    fn items<T>(&mut self, items: impl IntoIterator<Item = T>, print: impl Fn(&mut Self, T)) {
+        self.separated(items, Self::comma, |printer, item| {
+            printer.item(|printer| print(printer, item));
+        });
+    }
+
+    /// Prints one item, and tells what it turned out to be.
+    fn item(&mut self, print: impl FnOnce(&mut Self)) -> Item {
+        let outer = std::mem::take(&mut self.item);
+        self.document.open(Breaking::Alone { max_depth: MAX_DEPTH });
+        print(self);
+        if self.item.is_labelled && self.item.has_ampersand {
+            self.document.push(Piece::Dedent);
+        }
+        self.document.close();
+        std::mem::replace(&mut self.item, outer)
+    }
+
+    fn comma(&mut self) {
+        self.document.text(",");
+        self.document.push(Piece::Break(Break::or(" ")));
+    }
+
+    /// Prints the first of `all`, as many more as there is room for, and `…` for the rest.
     fn separated<T>(
         &mut self,
-        items: &[T],
-        separator: &str,
-        mut each: impl FnMut(&mut Self, &T) -> String,
-    ) -> String {
-        let mut texts = Vec::new();
-        for item in items {
-            if self.room == 0 && !texts.is_empty() {
-                texts.push("…".to_owned());
-                break;
+        all: impl IntoIterator<Item = T>,
+        separator: impl Fn(&mut Self),
+        print: impl Fn(&mut Self, T),
+    ) {
+        for (position, one) in all.into_iter().enumerate() {
+            if position > 0 {
+                separator(self);
+                if self.room == 0 {
+                    return self.document.text("…");
+                }
             }
-            texts.push(each(self, item));
+            print(self, one);
         }
-        texts.join(separator)
     }
 
-    fn word(&mut self, word: &str) -> String {
+    /// Text that uses up room.
+    fn word(&mut self, word: &str) {
         self.room = self.room.saturating_sub(word.len());
-        word.to_owned()
+        self.document.text(word);
     }
 }

@@ -8,7 +8,7 @@ use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
     Alias, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, Statement, StatementKind,
-    Trait, TypeExpr,
+    TestName, Trait, TypeExpr,
 };
 
 /// The rules that refer to each other.
@@ -60,8 +60,16 @@ impl<'t> Grammar<'t> {
             .then(self.type_params(phrases.ty.clone()).or_not())
             .then_ignore(symbol("="))
             .then(phrases.ty.clone())
-            .map(|((name, params), body)| Alias { name, params: params.unwrap_or_default(), body });
-        let test = keyword("test").ignore_then(self.plain_string()).then(phrases.block.clone());
+            .map(|((name, params), body)| Alias {
+                name,
+                has_brackets: params.is_some(),
+                params: params.unwrap_or_default(),
+                body,
+            });
+        let test_name = self
+            .plain_string()
+            .map_with(move |text, extra| TestName { text, span: self.here(extra) });
+        let test = keyword("test").ignore_then(test_name).then(phrases.block.clone());
         let kind = choice((
             self.binding(phrases),
             function.map(|(name, clause)| StatementKind::Fn(name, clause)),

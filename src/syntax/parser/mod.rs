@@ -10,6 +10,7 @@ mod types;
 
 use chumsky::error::{RichPattern, RichReason};
 use chumsky::input::MapExtra;
+use chumsky::inspector::TruncateState;
 use chumsky::prelude::*;
 
 use super::complaints::{self, Misuse};
@@ -19,7 +20,8 @@ use crate::diagnostics::{Diagnostic, MOST_REPORTED};
 use crate::source::{Literal, Name, Span};
 
 type Error<'t> = Rich<'t, Token, SimpleSpan, Misuse>;
-type Extra<'t> = extra::Err<Error<'t>>;
+/// The state is the leading bars so far. Chumsky cuts it back when it gives up an alternative.
+type Extra<'t> = extra::Full<Error<'t>, TruncateState<Span>, ()>;
 type Rule<'t, Output> = Boxed<'t, 't, &'t [Token], Output, Extra<'t>>;
 
 /// Builds the rules. The combinators count in tokens, and `spans` turns those counts into places in
@@ -30,14 +32,16 @@ struct Grammar<'t> {
     spans: &'t [Span],
 }
 
-pub fn parse(
-    tokens: &[Token],
-    spans: &[Span],
-    text: &str,
-    errors: &mut Vec<Diagnostic>,
-) -> Vec<Statement> {
+pub struct Parsed {
+    pub statements: Vec<Statement>,
+    pub leading_bars: Vec<Span>,
+}
+
+pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diagnostic>) -> Parsed {
     let grammar = Grammar { tokens, spans };
-    let (statements, failures) = grammar.module().parse(tokens).into_output_errors();
+    let mut leading_bars = TruncateState(Vec::new());
+    let (statements, failures) =
+        grammar.module().parse_with_state(tokens, &mut leading_bars).into_output_errors();
     let worded = failures.iter().filter_map(|failure| match failure.reason() {
         RichReason::Custom(misuse) => Some(misuse.word(grammar.span(*failure.span()))),
         RichReason::ExpectedFound { expected, .. } => {
@@ -59,7 +63,10 @@ pub fn parse(
         }
     });
     errors.extend(worded.take(MOST_REPORTED));
-    statements.unwrap_or_default()
+    Parsed {
+        statements: statements.unwrap_or_default(),
+        leading_bars: std::mem::take(&mut leading_bars),
+    }
 }
 
 fn symbol<'t>(text: &'static str) -> impl Parser<'t, &'t [Token], (), Extra<'t>> + Clone {

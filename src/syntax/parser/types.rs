@@ -30,7 +30,12 @@ impl<'t> Grammar<'t> {
                     .map(|members| members.map_or(TypeKind::Broken, TypeKind::Record)),
             )));
             let and = self.chain(atom.labelled("a type").boxed(), "&", TypeKind::And);
-            let or = symbol("|").or_not().ignore_then(self.chain(and, "|", TypeKind::Or));
+            // Unlike `map_with`, `validate` runs even though its output is ignored.
+            let leading_bar = symbol("|").validate(move |(), extra, _| {
+                let span = self.here(extra);
+                extra.state().push(span);
+            });
+            let or = leading_bar.or_not().ignore_then(self.chain(and, "|", TypeKind::Or));
             let arrow = or.then(symbol("->").ignore_then(ty.clone()).or_not()).map_with(
                 move |pair, extra| match pair {
                     (param, Some(result)) => {
