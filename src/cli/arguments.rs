@@ -118,7 +118,7 @@ pub enum LabCommand {
     /// Print the subtyping and disjointness between two types
     Relate {
         #[arg(value_parser = calculus())]
-        calculus: &'static lab::Entry,
+        calculus: &'static lab::NamedCalculus,
         /// A type, such as 'Int & Bool'
         a: String,
         /// Another type
@@ -129,7 +129,7 @@ pub enum LabCommand {
 #[derive(Args)]
 pub struct LabArguments {
     #[arg(value_parser = calculus())]
-    pub calculus: &'static lab::Entry,
+    pub calculus: &'static lab::NamedCalculus,
     #[command(flatten)]
     pub term: LabTerm,
 }
@@ -144,9 +144,9 @@ pub struct LabTerm {
     pub eval: Option<String>,
 }
 
-fn calculus() -> impl TypedValueParser<Value = &'static lab::Entry> {
-    PossibleValuesParser::new(lab::CALCULI.iter().map(|entry| entry.name)).try_map(|name| {
-        lab::CALCULI.iter().find(|entry| entry.name == name).ok_or("no such calculus")
+fn calculus() -> impl TypedValueParser<Value = &'static lab::NamedCalculus> {
+    PossibleValuesParser::new(lab::CALCULI.iter().map(|calculus| calculus.name)).try_map(|name| {
+        lab::CALCULI.iter().find(|calculus| calculus.name == name).ok_or("no such calculus")
     })
 }
 

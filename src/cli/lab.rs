@@ -8,7 +8,7 @@ use super::arguments::{LabArguments, LabCommand, LabTerm};
 use super::reporter::Reporter;
 use super::{FAILED, REJECTED, Status, USAGE};
 use crate::diagnostics::{Code, Diagnostic, admit};
-use crate::lab::{self, Exhausted, Term, Type};
+use crate::lab::{self, Exhausted, Refusal, Relation, Term, Type};
 use crate::source::{FileId, Sources, read_source};
 
 /// Why a command gives no answer.
@@ -18,9 +18,17 @@ enum Stop {
     OutOfFuel(Exhausted),
 }
 
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Stop {
+        Stop::Rejected(refusal.diagnostic)
+    }
+}
+
 pub fn lab(command: LabCommand, reporter: &mut Reporter) -> Status {
-    let (mut sources, mut output, mut written) =
-        (Sources::default(), BufWriter::new(io::stdout().lock()), Ok(()));
+    let mut sources = Sources::default();
+    let mut output = BufWriter::new(io::stdout().lock());
+    // After a write fails, the later lines are dropped, and that failure is the one to report.
+    let mut written = Ok(());
     let ending = answer(command, &mut sources, &mut |line| {
         if written.is_ok() {
             written = writeln!(output, "{line}");
@@ -49,10 +57,15 @@ fn answer(
     write: &mut dyn FnMut(String),
 ) -> Result<(), Stop> {
     match command {
-        LabCommand::Check(arguments) => write(check(&arguments, sources)?.1.to_string()),
+        LabCommand::Check(arguments) => {
+            let (_, ty) = check(&arguments, sources)?;
+            write(ty.to_string());
+        }
         LabCommand::Run(arguments) => {
             let (term, _) = check(&arguments, sources)?;
-            arguments.calculus.run(&term).map_err(Stop::OutOfFuel)?.into_iter().for_each(write);
+            for outcome in arguments.calculus.run(&term).map_err(Stop::OutOfFuel)? {
+                write(outcome);
+            }
         }
         LabCommand::Trace(arguments) => {
             let (term, _) = check(&arguments, sources)?;
@@ -60,31 +73,29 @@ fn answer(
         }
         LabCommand::Compare(term) => {
             let term = read(&term, sources)?;
-            lab::CALCULI.iter().for_each(|calculus| {
-                write(format!("{}: {}", calculus.name, calculus.summary(&term)))
-            });
+            for calculus in &lab::CALCULI {
+                write(format!("{}: {}", calculus.name, calculus.summary(&term)));
+            }
         }
         LabCommand::Relate { calculus, a, b } => {
             let a = parse("<A>", a.as_bytes(), sources, lab::parse_type)?;
             let b = parse("<B>", b.as_bytes(), sources, lab::parse_type)?;
-            for (relation, holds) in
-                calculus.relate(&a, &b).map_err(|refusal| Stop::Rejected(refusal.diagnostic))?
-            {
-                write(format!(
-                    "{relation}: {}",
-                    holds.map_or("n/a", |holds| if holds { "yes" } else { "no" })
-                ));
+            for Relation { name, holds } in calculus.relate(&a, &b)? {
+                let verdict = match holds {
+                    Some(true) => "yes",
+                    Some(false) => "no",
+                    None => "n/a",
+                };
+                write(format!("{name}: {verdict}"));
             }
         }
     }
     Ok(())
 }
 
-fn check(
-    LabArguments { calculus, term }: &LabArguments,
-    sources: &mut Sources,
-) -> Result<(Term, Type), Stop> {
-    calculus.check(&read(term, sources)?).map_err(|refusal| Stop::Rejected(refusal.diagnostic))
+fn check(arguments: &LabArguments, sources: &mut Sources) -> Result<(Term, Type), Stop> {
+    let term = read(&arguments.term, sources)?;
+    Ok(arguments.calculus.check(&term)?)
 }
 
 fn read(LabTerm { file, eval }: &LabTerm, sources: &mut Sources) -> Result<Term, Stop> {
@@ -93,12 +104,10 @@ fn read(LabTerm { file, eval }: &LabTerm, sources: &mut Sources) -> Result<Term,
         Some(path) => (path.display().to_string(), File::open(path).and_then(read_source)),
         None => ("<term>".to_owned(), Ok(eval.clone().unwrap_or_default().into_bytes())),
     };
-    parse(
-        &name,
-        &bytes.map_err(|error| Stop::Unreadable(name.clone(), error))?,
-        sources,
-        lab::parse_term,
-    )
+    match bytes {
+        Ok(bytes) => parse(&name, &bytes, sources, lab::parse_term),
+        Err(error) => Err(Stop::Unreadable(name, error)),
+    }
 }
 
 fn parse<T>(

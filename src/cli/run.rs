@@ -32,7 +32,7 @@ pub fn run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> 
 }
 
 fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporter) -> Status {
-    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, tested_by: _ } =
+    let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, .. } =
         arguments;
     let mut output = Output;
     if let Some(Err(error)) = timeout.map(|limit| watch(limit, reporter.clone())) {

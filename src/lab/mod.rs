@@ -6,9 +6,11 @@
 mod budget;
 mod calculi;
 mod calculus;
+mod env;
 mod primitives;
 mod refusal;
 mod search;
+mod sugar;
 mod syntax;
 #[cfg(test)]
 mod theorems;
@@ -16,13 +18,14 @@ mod tree;
 
 use std::collections::BTreeSet;
 
-use crate::diagnostics::{Code, Diagnostic};
 use budget::within;
 use calculi::Feature;
-use calculus::desugar;
-use refusal::{Env, Verdict};
+use env::Env;
+use refusal::Verdict;
+use sugar::desugar;
 
-pub use calculi::{CALCULI, Entry};
+pub use calculi::{CALCULI, NamedCalculus};
+pub use calculus::Relation;
 pub use refusal::Refusal;
 pub use search::Exhausted;
 pub use syntax::{Term, Type, parse_term, parse_type};
@@ -34,56 +37,58 @@ fn bounded<T>(work: impl FnOnce() -> Verdict<T>) -> Verdict<T> {
     within(BUDGET, work).unwrap_or_else(|| Err(Refusal::over_budget()))
 }
 
-impl Entry {
+impl NamedCalculus {
     /// `term` without sugar, and its type.
     pub fn check(&self, term: &Term) -> Verdict<(Term, Type)> {
-        self.check_forms(term)?;
+        self.check_term_forms(term)?;
         bounded(|| {
-            let term = desugar(
-                self.rules,
-                &Env::default(),
-                &term.map_types(None, &|ty| self.rules.expand_type(ty)),
-            )?;
-            self.rules.synthesize(&Env::default(), &term).map(|ty| (term, ty))
+            let env = Env::default();
+            let term = term.map_types(&|ty| self.rules.expand_type(ty));
+            let term = desugar(self.rules, &env, &term)?;
+            let ty = self.rules.synthesize(&env, &term)?;
+            Ok((term, ty))
         })
     }
 
     /// The outcomes of a checked term.
     pub fn run(&self, term: &Term) -> Result<BTreeSet<String>, Exhausted> {
-        match self.is_deterministic {
-            true => search::leftmost(self.rules, term, search::BUDGET, |_, _| ())
-                .map(|outcome| [outcome].into()),
-            false => search::outcomes(self.rules, term),
+        if !self.is_deterministic {
+            return search::outcomes(self.rules, term);
         }
+        let outcome = search::leftmost(self.rules, term, search::BUDGET, |_, _| ())?;
+        Ok([outcome].into())
     }
 
     /// Gives `write` a checked term, and then a line for each step of its leftmost path.
     pub fn trace(&self, term: &Term, mut write: impl FnMut(String)) -> Result<(), Exhausted> {
         write(term.to_string());
         // Each line is a whole term, which counts as work too.
-        let ending = search::leftmost(self.rules, term, 8 * search::BUDGET, |rule, state| {
+        search::leftmost(self.rules, term, 8 * search::BUDGET, |rule, state| {
             let term = state.value(self.rules).unwrap_or_else(|| state.term());
             if !budget::spend(term.size()) {
                 write(format!("--> {term}  [{rule}]"));
             }
-        });
-        ending.map(drop)
+        })?;
+        Ok(())
     }
 
-    /// Each relation between `a` and `b`, and whether it holds, if the calculus defines it.
-    pub fn relate(&self, a: &Type, b: &Type) -> Verdict<Vec<(&'static str, Option<bool>)>> {
+    /// Subtyping both ways between `a` and `b`, and then each relation of disjointness.
+    pub fn relate(&self, a: &Type, b: &Type) -> Verdict<Vec<Relation>> {
         // An untyped calculus borrows the subtyping of λm, and with it the unions.
         let is_untyped = self.has(Feature::Untyped);
         let lent: &[Feature] = if is_untyped { &[Feature::Unions] } else { &[] };
-        [a, b].into_iter().try_for_each(|ty| self.check_shapes(ty, lent))?;
+        self.check_type_forms(a, lent)?;
+        self.check_type_forms(b, lent)?;
         bounded(|| {
+            // An untyped calculus would expand the types by erasing them.
             let [a, b] =
                 [a, b].map(|ty| if is_untyped { ty.clone() } else { self.rules.expand_type(ty) });
-            let order = [
-                ("subtype", Some(self.rules.subtype(&a, &b))),
-                ("supertype", Some(self.rules.subtype(&b, &a))),
+            let mut relations = vec![
+                Relation { name: "subtype", holds: Some(self.rules.subtype(&a, &b)) },
+                Relation { name: "supertype", holds: Some(self.rules.subtype(&b, &a)) },
             ];
-            Ok(order.into_iter().chain(self.rules.disjointness(&a, &b)).collect())
+            relations.extend(self.rules.disjointness(&a, &b));
+            Ok(relations)
         })
     }
 
@@ -96,19 +101,5 @@ impl Entry {
             }
             Err(refusal) => format!("rejected by {}", refusal.rule),
         }
-    }
-}
-
-impl Exhausted {
-    pub fn diagnostic(self) -> Diagnostic {
-        let cause = match self {
-            Exhausted::Fuel => {
-                format!("a reduction is longer than {} steps, or never ends", search::FUEL)
-            }
-            Exhausted::Budget => {
-                "the terms grow too large, or the reductions too many, to follow".to_owned()
-            }
-        };
-        Diagnostic::new(Code::Limit, format!("out of fuel: {cause}"))
     }
 }

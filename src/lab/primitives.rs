@@ -1,70 +1,18 @@
-//! The operators that every calculus is given. No paper has them, so they all go by the rule
-//! `PRIM`.
+//! What the operators compute. No paper has them, so they all go by the rule `PRIM`.
 
-use super::syntax::{Base, Form};
+use super::syntax::Operator::{
+    Add, AddFloats, Concat, Equal, IntToDigit, IsDigit, Multiply, Not, Pred, ReadBool, ReadInt,
+    ShowBool, ShowInt, Subtract, Succ, ToFloat,
+};
+use super::syntax::{Operator, TermForm};
 use crate::source::Literal::{Char, Float, Int, String};
 
 pub const PRIM: &str = "PRIM";
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Equal,
-    AddFloats,
-    Concat,
-    Succ,
-    Pred,
-    Not,
-    ToFloat,
-    ShowInt,
-    ShowBool,
-    ReadInt,
-    ReadBool,
-    IntToDigit,
-    IsDigit,
-}
-
-use Operator::{
-    Add, AddFloats, Concat, Equal, IntToDigit, IsDigit, Multiply, Not, Pred, ReadBool, ReadInt,
-    ShowBool, ShowInt, Subtract, Succ, ToFloat,
-};
-
 impl Operator {
-    /// Those whose names stand for functions.
-    pub const NAMED: [Operator; 10] =
-        [Succ, Pred, Not, ToFloat, ShowInt, ShowBool, ReadInt, ReadBool, IntToDigit, IsDigit];
-
-    pub fn name(self) -> &'static str {
-        self.signature().0
-    }
-
-    /// The name, the type of each operand, and that of the result.
-    pub fn signature(self) -> (&'static str, Base, Base) {
-        match self {
-            Add => ("+", Base::Int, Base::Int),
-            Subtract => ("-", Base::Int, Base::Int),
-            Multiply => ("*", Base::Int, Base::Int),
-            Equal => ("==", Base::Int, Base::Bool),
-            AddFloats => ("+.", Base::Float, Base::Float),
-            Concat => ("++", Base::String, Base::String),
-            Succ => ("succ", Base::Int, Base::Int),
-            Pred => ("pred", Base::Int, Base::Int),
-            Not => ("not", Base::Bool, Base::Bool),
-            ToFloat => ("toFloat", Base::Int, Base::Float),
-            ShowInt => ("showInt", Base::Int, Base::String),
-            ShowBool => ("showBool", Base::Bool, Base::String),
-            ReadInt => ("readInt", Base::String, Base::Int),
-            ReadBool => ("readBool", Base::String, Base::Bool),
-            IntToDigit => ("intToDigit", Base::Int, Base::Char),
-            IsDigit => ("isDigit", Base::Char, Base::Bool),
-        }
-    }
-
     /// The result, if the operands are literals of the right type.
-    pub fn fire(self, operands: &[Form]) -> Option<Form> {
-        use Form::{Bool, Literal};
+    pub fn fire(self, operands: &[TermForm]) -> Option<TermForm> {
+        use TermForm::{Bool, Literal};
         Some(match (self, operands) {
             (Add, [Literal(Int(a)), Literal(Int(b))]) => Literal(Int(a.wrapping_add(*b))),
             (Subtract, [Literal(Int(a)), Literal(Int(b))]) => Literal(Int(a.wrapping_sub(*b))),

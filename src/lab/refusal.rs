@@ -1,10 +1,10 @@
 //! Why a calculus rejects a term: the rule that it breaks, and where.
 
 use super::budget::descend_or;
-use super::primitives::{Operator, PRIM};
-use super::syntax::{Base, Shape, Term, Type};
-use crate::diagnostics::{Code, Diagnostic, closest};
-use crate::source::{Name, Span};
+use super::primitives::PRIM;
+use super::syntax::{Base, Term, Type, TypeForm};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::source::Span;
 
 pub struct Refusal {
     pub rule: &'static str,
@@ -12,31 +12,6 @@ pub struct Refusal {
 }
 
 pub type Verdict<T> = Result<T, Refusal>;
-
-/// `Γ`
-#[derive(Clone, Default)]
-pub struct Env {
-    pub vars: im::OrdMap<Name, Type>,
-    pub type_vars: im::OrdSet<Name>,
-}
-
-impl Env {
-    pub fn with(&self, name: Name, ty: &Type) -> Env {
-        Env { vars: self.vars.update(name, ty.clone()), type_vars: self.type_vars.clone() }
-    }
-
-    /// The type of the variable `name`, which `term` is.
-    pub fn lookup(&self, rule: &'static str, name: Name, term: &Term) -> Verdict<Type> {
-        self.vars.get(&name).cloned().ok_or_else(|| {
-            let known =
-                self.vars.keys().map(|name| &**name).chain(Operator::NAMED.map(Operator::name));
-            let refusal = Refusal::new(rule, Code::UnknownName, format!("`{name}` is not bound"));
-            refusal
-                .at(term.span(), "not in scope")
-                .help(closest(&name, known).map(|meant| format!("did you mean `{meant}`?")))
-        })
-    }
-}
 
 impl Refusal {
     pub fn new(rule: &'static str, code: Code, reason: impl std::fmt::Display) -> Refusal {
@@ -67,10 +42,12 @@ impl Refusal {
     /// operator.
     pub fn operand(self, found: &Type, expected: &Type) -> Refusal {
         let help = match found.label() {
-            _ if self.rule != PRIM || *expected.label() != Shape::Base(Base::Int) => None,
-            Shape::Base(Base::Float) => Some("this operator takes `Int`s; `+.` adds `Float`s"),
-            Shape::Base(Base::String) => Some("this operator takes `Int`s; `++` joins `String`s"),
-            Shape::Arrow => {
+            _ if self.rule != PRIM || *expected.label() != TypeForm::Base(Base::Int) => None,
+            TypeForm::Base(Base::Float) => Some("this operator takes `Int`s; `+.` adds `Float`s"),
+            TypeForm::Base(Base::String) => {
+                Some("this operator takes `Int`s; `++` joins `String`s")
+            }
+            TypeForm::Arrow => {
                 Some("an argument with an operator or a sign needs parentheses, as in `succ (-4)`")
             }
             _ => None,
@@ -86,7 +63,7 @@ impl Refusal {
     ) -> Refusal {
         match f.view() {
             // This may be the lambda that `let` or an annotation stands for, which nobody wrote.
-            (Shape::Arrow, [input, _]) => Refusal::mismatch(rule, argument, a, input),
+            (TypeForm::Arrow, [input, _]) => Refusal::mismatch(rule, argument, a, input),
             _ => Refusal::unusable(rule, function, f, &format!("does not accept {}", a.quoted()))
                 .typed(argument, a),
         }
@@ -104,8 +81,8 @@ impl Refusal {
 
     /// Adds a label, unless its place is taken or was made up by sugar.
     pub fn at(mut self, span: Option<Span>, label: &str) -> Refusal {
-        if let Some(span) =
-            span.filter(|span| self.diagnostic.labels.iter().all(|label| label.span != *span))
+        if let Some(span) = span
+            && self.diagnostic.labels.iter().all(|label| label.span != span)
         {
             *self.diagnostic = self.diagnostic.label(span, label);
         }

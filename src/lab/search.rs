@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::budget::{spend, within};
 use super::calculus::{Calculus, distinct, steps};
-use super::syntax::{Form, Term};
+use super::syntax::{Term, TermForm};
 use super::tree::{Label, Tree};
+use crate::diagnostics::{Code, Diagnostic};
 
 /// The longest path that is followed.
 pub const FUEL: usize = 10_000;
@@ -25,13 +26,35 @@ pub enum Exhausted {
     Budget,
 }
 
-/// A term and the position of the hole in it. As a tree, its one part is the context around it.
+impl Exhausted {
+    pub fn diagnostic(self) -> Diagnostic {
+        let cause = match self {
+            Exhausted::Fuel => format!("a reduction is longer than {FUEL} steps, or never ends"),
+            Exhausted::Budget => {
+                "the terms grow too large, or the reductions too many, to follow".to_owned()
+            }
+        };
+        Diagnostic::new(Code::Limit, format!("out of fuel: {cause}"))
+    }
+}
+
+/// One level of an evaluation context. As a tree, its one part is the context around it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Layer(Term, usize);
+struct Layer {
+    /// It has `()` in the hole, so that contexts are equal whatever was taken out of them.
+    around: Term,
+    hole: usize,
+}
+
+impl Layer {
+    fn plug(&self, inner: Term) -> Term {
+        self.around.with_part(self.hole, inner)
+    }
+}
 
 impl Label for Layer {
     fn weight(&self) -> usize {
-        self.0.size()
+        self.around.size()
     }
 }
 
@@ -42,41 +65,41 @@ pub struct State {
 }
 
 impl State {
+    /// The term that is `focus` inside `context`, focused on the place of its next step.
     fn new(calculus: &dyn Calculus, mut context: Option<Tree<Layer>>, mut focus: Term) -> State {
-        while let Some((Layer(around, position), outer)) = context.as_ref().map(Tree::view) {
-            let plugged = around.with_part(*position, focus.clone());
-            if calculus.focus(&plugged) == Some(*position) {
+        // Go out, as far as a layer whose next step is still in its hole.
+        while let Some((layer, outer)) = context.as_ref().map(Tree::view) {
+            let plugged = layer.plug(focus.clone());
+            if calculus.focus(&plugged) == Some(layer.hole) {
                 break;
             }
-            (context, focus) = (outer.first().cloned(), plugged);
+            context = outer.first().cloned();
+            focus = plugged;
         }
-        while let Some(position) = calculus.focus(&focus) {
-            context = Some(Tree::new(
-                Layer(focus.with_part(position, Term::leaf(Form::Unit)), position),
-                context,
-            ));
-            focus = focus.parts()[position].clone();
+        // Then go in.
+        while let Some(hole) = calculus.focus(&focus) {
+            let around = focus.with_part(hole, Term::leaf(TermForm::Unit));
+            context = Some(Tree::new(Layer { around, hole }, context));
+            focus = focus.parts()[hole].clone();
         }
         State { context, focus }
     }
 
     pub fn term(&self) -> Term {
         let layers = self.context.iter().flat_map(Tree::nodes).map(Tree::label);
-        layers.fold(self.focus.clone(), |inner, Layer(around, position)| {
-            around.with_part(*position, inner)
-        })
+        layers.fold(self.focus.clone(), |inner, layer| layer.plug(inner))
     }
 
     pub fn value(&self, calculus: &dyn Calculus) -> Option<Term> {
-        (self.context.is_none() && calculus.is_value(&self.focus))
-            .then(|| calculus.shown(&self.focus))
+        let is_value = self.context.is_none() && calculus.is_value(&self.focus);
+        is_value.then(|| calculus.shown(&self.focus))
     }
 
+    /// What `run` prints for a state that has no step.
     fn outcome(&self, calculus: &dyn Calculus) -> String {
-        self.value(calculus).map_or("stuck".to_owned(), |value| {
-            spend(value.size());
-            value.to_string()
-        })
+        let Some(value) = self.value(calculus) else { return "stuck".to_owned() };
+        spend(value.size());
+        value.to_string()
     }
 }
 
@@ -90,26 +113,18 @@ pub fn leftmost(
     let follow = || {
         let mut state = State::new(calculus, None, term.clone());
         for _ in 0..=FUEL {
-            let Some((rule, next)) = steps(calculus, &state.focus).into_iter().next() else {
+            let Some(step) = steps(calculus, &state.focus).into_iter().next() else {
                 return Ok(state.outcome(calculus));
             };
-            state = State::new(calculus, state.context, next);
+            state = State::new(calculus, state.context, step.result);
             if spend(1) {
                 break;
             }
-            visit(rule, &state);
+            visit(step.rule, &state);
         }
         Err(Exhausted::Fuel)
     };
     within(budget, follow).unwrap_or(Err(Exhausted::Budget))
-}
-
-/// A state on the path in hand.
-struct Visit {
-    state: State,
-    untried: Vec<Term>,
-    /// The longest path from here that has been found.
-    longest: usize,
 }
 
 /// Every outcome, in the order of their bytes.
@@ -117,41 +132,81 @@ pub fn outcomes(calculus: &dyn Calculus, term: &Term) -> Result<BTreeSet<String>
     within(BUDGET, || explore(calculus, term)).unwrap_or(Err(Exhausted::Budget))
 }
 
+/// A depth-first search, with its stack on the heap. It takes one move for each turn of the loop.
 fn explore(calculus: &dyn Calculus, term: &Term) -> Result<BTreeSet<String>, Exhausted> {
-    // The longest path from each state, which is `None` while that state is on the path.
-    let mut known = FxHashMap::<State, Option<usize>>::default();
-    let (mut path, mut outcomes) = (Vec::<Visit>::new(), BTreeSet::new());
+    let mut search = Search::default();
     let mut entering = Some(State::new(calculus, None, term.clone()));
     while !spend(1) {
-        let longest = match entering.take().map(|state| (known.get(&state).copied(), state)) {
-            Some((Some(None), _)) => return Err(Exhausted::Fuel),
-            Some((Some(Some(longest)), _)) => longest,
-            Some((None, _)) if path.len() > FUEL => return Err(Exhausted::Fuel),
-            Some((None, state)) => {
-                let untried =
-                    distinct(steps(calculus, &state.focus).into_iter().map(|(_, next)| next).rev());
-                outcomes.extend(untried.is_empty().then(|| state.outcome(calculus)));
-                known.insert(state.clone(), None);
-                path.push(Visit { state, untried, longest: 0 });
-                continue;
-            }
-            None => {
-                let Some(mut visit) = path.pop() else { break };
-                if let Some(next) = visit.untried.pop() {
-                    entering = Some(State::new(calculus, visit.state.context.clone(), next));
-                    path.push(visit);
-                    continue;
-                }
-                known.insert(visit.state, Some(visit.longest));
-                visit.longest
-            }
-        };
-        if path.len() + longest > FUEL {
+        if let Some(state) = entering.take() {
+            search.enter(calculus, state)?;
+        } else if let Some(visit) = search.path.last_mut()
+            && let Some(next) = visit.untried.pop()
+        {
+            entering = Some(State::new(calculus, visit.state.context.clone(), next));
+        } else if let Some(Visit { state, longest, .. }) = search.path.pop() {
+            search.known.insert(state, Progress::Finished { longest });
+            search.note_path_onwards(longest)?;
+        } else {
+            break;
+        }
+    }
+    Ok(search.outcomes)
+}
+
+#[derive(Default)]
+struct Search {
+    /// Paths that meet are followed only once from there.
+    known: FxHashMap<State, Progress>,
+    path: Vec<Visit>,
+    outcomes: BTreeSet<String>,
+}
+
+#[derive(Clone, Copy)]
+enum Progress {
+    OnPath,
+    /// With the length of the longest path from it.
+    Finished {
+        longest: usize,
+    },
+}
+
+/// A state on the path in hand.
+struct Visit {
+    state: State,
+    /// What its focus steps to, with the leftmost last.
+    untried: Vec<Term>,
+    /// The longest path from here that has been found.
+    longest: usize,
+}
+
+impl Search {
+    fn enter(&mut self, calculus: &dyn Calculus, state: State) -> Result<(), Exhausted> {
+        match self.known.get(&state) {
+            // A cycle is a path that never ends.
+            Some(Progress::OnPath) => return Err(Exhausted::Fuel),
+            Some(&Progress::Finished { longest }) => return self.note_path_onwards(longest),
+            None if self.path.len() > FUEL => return Err(Exhausted::Fuel),
+            None => {}
+        }
+        let results = steps(calculus, &state.focus).into_iter().map(|step| step.result);
+        let untried = distinct(results.rev());
+        if untried.is_empty() {
+            self.outcomes.insert(state.outcome(calculus));
+        }
+        self.known.insert(state.clone(), Progress::OnPath);
+        self.path.push(Visit { state, untried, longest: 0 });
+        Ok(())
+    }
+
+    /// One step past the path in hand, there is a state whose longest path is `longest`. Counting
+    /// that makes running out of fuel independent of the order of the search.
+    fn note_path_onwards(&mut self, longest: usize) -> Result<(), Exhausted> {
+        if self.path.len() + longest > FUEL {
             return Err(Exhausted::Fuel);
         }
-        path.last_mut()
-            .into_iter()
-            .for_each(|parent| parent.longest = parent.longest.max(longest + 1));
+        if let Some(parent) = self.path.last_mut() {
+            parent.longest = parent.longest.max(longest + 1);
+        }
+        Ok(())
     }
-    Ok(outcomes)
 }

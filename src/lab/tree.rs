@@ -1,4 +1,4 @@
-//! The one shape of types, terms and patterns, with free variables and substitution.
+//! The one tree that types, terms and patterns are made of, with free variables and substitution.
 //!
 //! Invariant: a tree never changes, and its place in the source plays no part in equality.
 
@@ -54,7 +54,8 @@ impl<L: Label> Tree<L> {
     }
 
     pub fn at(span: Option<Span>, label: L, parts: impl IntoIterator<Item = Tree<L>>) -> Tree<L> {
-        let (parts, mut free) = (Vec::from_iter(parts), Vec::from_iter(label.variable()));
+        let parts = Vec::from_iter(parts);
+        let mut free = Vec::from_iter(label.variable());
         for (position, part) in parts.iter().enumerate() {
             free.extend(part.free().iter().filter(|&&name| !label.binds(position, name)));
         }
@@ -117,10 +118,8 @@ impl<L: Label> Tree<L> {
             _ if !self.free().contains(&name) => self.clone(),
             Some(_) => value.clone(),
             None => self.map(self.label().clone(), |position, part| {
-                match self.label().binds(position, name) {
-                    true => part.clone(),
-                    false => part.substitute(name, value),
-                }
+                let is_shadowed = self.label().binds(position, name);
+                if is_shadowed { part.clone() } else { part.substitute(name, value) }
             }),
         }
     }
@@ -144,15 +143,20 @@ impl<L: Label> Tree<L> {
     pub fn nodes(&self) -> impl Iterator<Item = &Tree<L>> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            pending.pop().inspect(|node| pending.extend(node.parts().iter().rev()))
+            let node = pending.pop()?;
+            pending.extend(node.parts().iter().rev());
+            Some(node)
         })
     }
 }
 
 impl<L: Label> PartialEq for Tree<L> {
     fn eq(&self, other: &Tree<L>) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-            || self.0.hash == other.0.hash && !spend(1) && deeper(|| self.view() == other.view())
+        if Rc::ptr_eq(&self.0, &other.0) {
+            return true;
+        }
+        // Equal trees that share no nodes are walked in full, so that counts as work.
+        self.0.hash == other.0.hash && !spend(1) && deeper(|| self.view() == other.view())
     }
 }
 

@@ -8,6 +8,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::{Type, TypeVar, Types};
 
+/// A type as the paper writes it: a tree, with nothing interned or flattened.
 #[derive(Clone, Debug, PartialEq)]
 enum Written {
     Top,
@@ -25,8 +26,10 @@ enum Written {
 
 use Written::{And, Arrow, Bot, Con, Forall, Int, Or, Pair, Top, Var};
 
+/// The two halves of a type, if it splits.
 type Split = Option<(Written, Written)>;
 
+/// `split`, with each half put back under the form that it was found in.
 fn both(split: Split, around: impl Fn(Box<Written>) -> Written) -> Split {
     split.map(|(a, b)| (around(a.into()), around(b.into())))
 }
@@ -251,7 +254,12 @@ fn recursive(own: Type, both: Type, types: &mut Types) -> Type {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 10_000, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 10_000,
+        rng_seed: RngSeed::Fixed(9),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn subtyping_agrees((a, b) in related_pair()) {
@@ -269,7 +277,8 @@ proptest! {
     #[test]
     fn dispatch_agrees(function in any_function(), argument in any_type()) {
         let literal = dispatch(&function, &argument);
-        let (mut types, [f, x, expected]) = interned([&function, &argument, literal.as_ref().unwrap_or(&Top)]);
+        let result = literal.as_ref().unwrap_or(&Top);
+        let (mut types, [f, x, expected]) = interned([&function, &argument, result]);
         let fast = types.dispatch(f, x);
         prop_assert_eq!(fast.is_some(), literal.is_some());
         prop_assert!(fast.is_none_or(|found| types.equivalent(found, expected)));
@@ -288,22 +297,25 @@ proptest! {
             let (joined, swapped) = (types.join(&[x, y]), types.join(&[y, x]));
             prop_assert_eq!(joined.is_some(), swapped.is_some());
             if let Some((joined, swapped)) = joined.zip(swapped) {
-                prop_assert!(types.is_well_formed(joined) && types.subtype(x, joined) && types.subtype(y, joined));
+                prop_assert!(types.is_well_formed(joined) && types.is_above_all(joined, &[x, y]));
                 prop_assert!(types.equivalent(joined, swapped));
             }
         }
     }
 
     #[test]
-    fn a_join_of_recursive_types_is_a_well_formed_supertype(a in any_type(), b in any_type(), c in any_type()) {
+    fn a_join_of_recursive_types_is_a_well_formed_supertype(
+        a in any_type(),
+        b in any_type(),
+        c in any_type(),
+    ) {
         let (mut types, [a, b, c]) = interned([&a, &b, &c]);
         let (x, y) = (recursive(a, c, &mut types), recursive(b, c, &mut types));
         if types.is_well_formed(x) && types.is_well_formed(y) {
-            let joined = types.join(&[x, y]);
+            let joined = types.join(&[x, y]).unwrap_or(Type::TOP);
             // `next` leads back to the same two types, so there is always that much to share.
-            prop_assert!(joined.is_some_and(|joined| types.project(joined, "next".into()).is_some()));
-            let joined = joined.unwrap_or(Type::TOP);
-            prop_assert!(types.is_well_formed(joined) && types.subtype(x, joined) && types.subtype(y, joined));
+            prop_assert!(types.project(joined, "next".into()).is_some());
+            prop_assert!(types.is_well_formed(joined) && types.is_above_all(joined, &[x, y]));
         }
     }
 
@@ -312,7 +324,9 @@ proptest! {
         let (mut types, [x, y]) = interned([&a, &b]);
         let kept = types.hide(x, y, &[]);
         prop_assert!(types.subtype(x, kept));
-        prop_assert!(types.mergeable(kept, y, &[]) || !types.is_well_formed(x) || !types.is_well_formed(y));
+        if types.is_well_formed(x) && types.is_well_formed(y) {
+            prop_assert!(types.mergeable(kept, y, &[]));
+        }
     }
 }
 

@@ -6,9 +6,10 @@
 use super::lambda_i::{self, Names, Variant};
 use super::lambda_i_plus::{Selector, split};
 use crate::lab::budget::descend;
-use crate::lab::calculus::{Calculus, Step, by, pairings};
-use crate::lab::refusal::{Env, Refusal, Verdict};
-use crate::lab::syntax::{Form, Shape, Term, Type};
+use crate::lab::calculus::{Calculus, Reduction, by, pairings};
+use crate::lab::env::Env;
+use crate::lab::refusal::{Refusal, Verdict};
+use crate::lab::syntax::{Term, TermForm, Type, TypeForm};
 use crate::source::{Literal, Name};
 
 /// The rules that §5 changes to make the second calculus.
@@ -28,7 +29,7 @@ impl Restriction for Unrestricted {
     const IS_DISJOINT: bool = false;
 
     fn is_top(ty: &Type) -> bool {
-        *ty.label() == Shape::Top
+        *ty.label() == TypeForm::Top
     }
 
     fn are_consistent(_: &Term, _: &Term) -> bool {
@@ -39,12 +40,12 @@ impl Restriction for Unrestricted {
 pub struct Applicative<R>(pub R);
 
 fn is_raw(term: &Term) -> bool {
-    matches!(term.label(), Form::Literal(_) | Form::Bool(_) | Form::Lambda(..))
+    matches!(term.label(), TermForm::Literal(_) | TermForm::Bool(_) | TermForm::Lambda(..))
 }
 
 /// `1 : A`
 fn one_at(ty: &Type) -> Term {
-    Term::leaf(Form::Literal(Literal::Int(1))).annotate(ty)
+    Term::leaf(TermForm::Literal(Literal::Int(1))).annotate(ty)
 }
 
 impl<R: Restriction> Variant for Applicative<R> {
@@ -91,13 +92,13 @@ impl<R: Restriction> Variant for Applicative<R> {
     }
 
     fn cast_leaf(&self, value: &Term, ty: &Type) -> Option<Term> {
-        let (Form::Annotate(known), [raw]) = value.view() else { return None };
+        let (TermForm::Annotate(known), [raw]) = value.view() else { return None };
         match (raw.view(), ty.view()) {
             _ if !self.subtype(known, ty) => None,
             // CT-LAM:  E <: C → O  ⟹  (λx. e : A → B) : E  ↪(C → O)  (λx. e : A → O) : C → O
-            ((Form::Lambda(x, a, _), [body]), (Shape::Arrow, [_, o])) => {
-                Some(Term::new(Form::Lambda(*x, a.clone(), o.clone()), [body.clone()]).annotate(ty))
-            }
+            ((TermForm::Lambda(x, a, _), [body]), (TypeForm::Arrow, [_, o])) => Some(
+                Term::new(TermForm::Lambda(*x, a.clone(), o.clone()), [body.clone()]).annotate(ty),
+            ),
             // CT-INT:  A <: Int  ⟹  i : A  ↪Int  i : Int
             _ => Some(raw.annotate(ty)),
         }
@@ -105,8 +106,8 @@ impl<R: Restriction> Variant for Applicative<R> {
 
     fn is_finished(&self, term: &Term) -> bool {
         descend(|| match term.view() {
-            (Form::Annotate(ty), [raw]) => is_raw(raw) && split(ty).is_none(),
-            (Form::Merge | Form::Record(_), parts) => {
+            (TermForm::Annotate(ty), [raw]) => is_raw(raw) && split(ty).is_none(),
+            (TermForm::Merge | TermForm::Record(_), parts) => {
                 parts.iter().all(|part| self.is_finished(part))
             }
             _ => false,
@@ -119,20 +120,20 @@ impl<R: Restriction> Variant for Applicative<R> {
     }
 
     /// Fig. 6
-    fn contract(&self, term: &Term) -> Vec<Step> {
+    fn contract(&self, term: &Term) -> Vec<Reduction> {
         let annotated = || term.principal_type().map(|ty| term.annotate(&ty));
         match term.view() {
-            (Form::Literal(_) | Form::Bool(_), _) => by("STEP-INT-ANN", annotated()),
-            (Form::Lambda(..), _) => by("STEP-ARR-ANN", annotated()),
-            (Form::Annotate(ty), [raw]) if is_raw(raw) => by(
+            (TermForm::Literal(_) | TermForm::Bool(_), _) => by("STEP-INT-ANN", annotated()),
+            (TermForm::Lambda(..), _) => by("STEP-ARR-ANN", annotated()),
+            (TermForm::Annotate(ty), [raw]) if is_raw(raw) => by(
                 "STEP-PV-SPLIT",
                 split(ty).map(|(a1, a2)| raw.annotate(&a1).merge(&raw.annotate(&a2))),
             ),
-            (Form::Annotate(ty), [value]) => by("STEP-VAL-ANN", self.cast(value, ty)),
-            (Form::Apply, [function, argument]) => {
+            (TermForm::Annotate(ty), [value]) => by("STEP-VAL-ANN", self.cast(value, ty)),
+            (TermForm::Apply, [function, argument]) => {
                 by("STEP-APP", self.dispatch(function, Selector::Value(argument)))
             }
-            (Form::Project(label), [record]) => {
+            (TermForm::Project(label), [record]) => {
                 by("STEP-PRJ", self.dispatch(record, Selector::Label(*label)))
             }
             _ => vec![],
@@ -140,13 +141,13 @@ impl<R: Restriction> Variant for Applicative<R> {
     }
 
     fn expand_unit(&self, unit: &Term) -> Term {
-        unit.becomes(Form::Annotate(Type::top()), one_at(&Type::top()).parts().to_vec())
+        unit.becomes(TermForm::Annotate(Type::top()), one_at(&Type::top()).parts().to_vec())
     }
 
     fn bare(&self, value: &Term) -> Term {
         match value.view() {
-            (Form::Annotate(ty), _) if self.is_top(ty) => Term::leaf(Form::Unit),
-            (Form::Annotate(_), [raw]) => raw.clone(),
+            (TermForm::Annotate(ty), _) if self.is_top(ty) => Term::leaf(TermForm::Unit),
+            (TermForm::Annotate(_), [raw]) => raw.clone(),
             (form, _) => value.map(form.clone(), |_, part| self.bare(part)),
         }
     }
@@ -163,14 +164,14 @@ impl<R: Restriction> Applicative<R> {
     /// Applicative subtyping, `A ≪ S` (Fig. 3)
     fn select(&self, ty: &Type, selection: Selection) -> Option<Type> {
         descend(|| match (ty.view(), selection) {
-            ((Shape::Arrow, [a1, a2]), Selection::Argument(b)) => {
+            ((TypeForm::Arrow, [a1, a2]), Selection::Argument(b)) => {
                 self.subtype(b, a1).then(|| a2.clone())
             }
-            ((Shape::Record(own), [a]), Selection::Label(label)) => {
+            ((TypeForm::Record(own), [a]), Selection::Label(label)) => {
                 (*own == label).then(|| a.clone())
             }
             // The outputs compose as in Fig. 1a.
-            ((Shape::And, parts), _) => parts
+            ((TypeForm::And, parts), _) => parts
                 .iter()
                 .filter_map(|part| self.select(part, selection))
                 .reduce(|a, b| a.and(&b)),
@@ -180,12 +181,12 @@ impl<R: Restriction> Applicative<R> {
 
     /// `ty(v) ≪ ty(vl)`
     fn output(&self, value: &Term, selector: Selector) -> Option<Type> {
+        let ty = value.principal_type()?;
         match selector {
-            Selector::Value(argument) => self
-                .select(&value.principal_type()?, Selection::Argument(&argument.principal_type()?)),
-            Selector::Label(label) => {
-                self.select(&value.principal_type()?, Selection::Label(label))
+            Selector::Value(argument) => {
+                self.select(&ty, Selection::Argument(&argument.principal_type()?))
             }
+            Selector::Label(label) => self.select(&ty, Selection::Label(label)),
         }
     }
 
@@ -193,18 +194,18 @@ impl<R: Restriction> Applicative<R> {
     fn dispatch(&self, value: &Term, selector: Selector) -> Vec<Term> {
         descend(|| match (value.view(), selector) {
             // Only §5 has top-like types that can be applied or projected.
-            ((Form::Annotate(ty), _), _) if self.is_top(ty) => {
+            ((TermForm::Annotate(ty), _), _) if self.is_top(ty) => {
                 Vec::from_iter(self.output(value, selector).map(|b| one_at(&b)))
             }
             // APP-LAM
-            ((Form::Annotate(ty), [lambda]), Selector::Value(argument)) => {
+            ((TermForm::Annotate(ty), [lambda]), Selector::Value(argument)) => {
                 self.beta(lambda, argument, ty.parts().last())
             }
             // APP-PROJ
-            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => {
+            ((TermForm::Record(own), [field]), Selector::Label(label)) if *own == label => {
                 vec![field.clone()]
             }
-            ((Form::Merge, [v1, v2]), _) => {
+            ((TermForm::Merge, [v1, v2]), _) => {
                 match [v1, v2].map(|side| self.output(side, selector).is_some()) {
                     // APP-MRG-L, APP-MRG-R and APP-MRG-P
                     [true, false] => self.dispatch(v1, selector),

@@ -4,7 +4,7 @@
 use super::applicative::Restriction;
 use super::disjointness::{consistent, is_top_like, same_function};
 use crate::lab::budget::descend;
-use crate::lab::syntax::{Form, Term, Type};
+use crate::lab::syntax::{Term, TermForm, Type};
 
 pub struct Disjoint;
 
@@ -25,12 +25,15 @@ impl Restriction for Disjoint {
 /// `u ::= e : A | {l = u} | u ,, u`
 fn is_annotated(term: &Term) -> bool {
     descend(|| match term.view() {
-        (Form::Annotate(_), _) => true,
-        (Form::Record(_) | Form::Merge, parts) => parts.iter().all(is_annotated),
+        (TermForm::Annotate(_), _) => true,
+        (TermForm::Record(_) | TermForm::Merge, parts) => parts.iter().all(is_annotated),
         _ => false,
     })
 }
 
 fn annotate_the_same_function(one: &Term, other: &Term) -> bool {
-    matches!((one.view(), other.view()), ((Form::Annotate(_), [f]), (Form::Annotate(_), [g])) if same_function(f, g))
+    match (one.view(), other.view()) {
+        ((TermForm::Annotate(_), [f]), (TermForm::Annotate(_), [g])) => same_function(f, g),
+        _ => false,
+    }
 }

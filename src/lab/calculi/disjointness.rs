@@ -3,15 +3,15 @@
 //! Invariant: each relation is symmetric. The four calculi with a disjoint merge all use them.
 
 use crate::lab::budget::descend;
-use crate::lab::syntax::{Form, Shape, Term, Type};
+use crate::lab::syntax::{Term, TermForm, Type, TypeForm};
 use crate::source::Name;
 
 /// `⌉A⌈`
 pub fn is_top_like(ty: &Type) -> bool {
     descend(|| match ty.view() {
-        (Shape::Top, _) => true,
-        (Shape::Arrow, [_, result]) | (Shape::Record(_), [result]) => is_top_like(result),
-        (Shape::And, [a, b]) => is_top_like(a) && is_top_like(b),
+        (TypeForm::Top, _) => true,
+        (TypeForm::Arrow, [_, result]) | (TypeForm::Record(_), [result]) => is_top_like(result),
+        (TypeForm::And, [a, b]) => is_top_like(a) && is_top_like(b),
         _ => false,
     })
 }
@@ -20,14 +20,14 @@ pub fn is_top_like(ty: &Type) -> bool {
 pub fn disjoint(a: &Type, b: &Type) -> bool {
     descend(|| match (a.view(), b.view()) {
         // D-TOPL, D-TOPR
-        ((Shape::Top, _), _) | (_, (Shape::Top, _)) => true,
+        ((TypeForm::Top, _), _) | (_, (TypeForm::Top, _)) => true,
         // D-ANDL, D-ANDR
-        ((Shape::And, parts), _) => parts.iter().all(|part| disjoint(part, b)),
-        (_, (Shape::And, parts)) => parts.iter().all(|part| disjoint(a, part)),
+        ((TypeForm::And, parts), _) => parts.iter().all(|part| disjoint(part, b)),
+        (_, (TypeForm::And, parts)) => parts.iter().all(|part| disjoint(a, part)),
         // D-ARRARR
-        ((Shape::Arrow, [_, a]), (Shape::Arrow, [_, b])) => disjoint(a, b),
+        ((TypeForm::Arrow, [_, a]), (TypeForm::Arrow, [_, b])) => disjoint(a, b),
         // D-RCDEQ
-        ((Shape::Record(k), [a]), (Shape::Record(l), [b])) if k == l => disjoint(a, b),
+        ((TypeForm::Record(k), [a]), (TypeForm::Record(l), [b])) if k == l => disjoint(a, b),
         // D-RCDNEQ, D-INTARR, D-INTRCD, D-ARRRCD and their mirror images
         ((one, _), (other, _)) => one != other,
     })
@@ -39,12 +39,14 @@ pub fn consistent(u1: &Term, u2: &Term, also: fn(&Term, &Term) -> bool) -> bool 
         || u1.principal_type().zip(u2.principal_type()).is_some_and(|(a, b)| disjoint(&a, &b));
     descend(|| match (u1.view(), u2.view()) {
         // C-MERGEL, C-MERGER
-        ((Form::Merge, sides), _) => sides.iter().all(|side| consistent(side, u2, also)),
-        (_, (Form::Merge, sides)) => sides.iter().all(|side| consistent(u1, side, also)),
+        ((TermForm::Merge, sides), _) => sides.iter().all(|side| consistent(side, u2, also)),
+        (_, (TermForm::Merge, sides)) => sides.iter().all(|side| consistent(u1, side, also)),
         // C-RCD
-        ((Form::Record(k), [a]), (Form::Record(l), [b])) if k == l => consistent(a, b, also),
+        ((TermForm::Record(k), [a]), (TermForm::Record(l), [b])) if k == l => {
+            consistent(a, b, also)
+        }
         // C-ANNO
-        ((Form::Annotate(_), [a]), (Form::Annotate(_), [b])) if alike(a, b) => true,
+        ((TermForm::Annotate(_), [a]), (TermForm::Annotate(_), [b])) if alike(a, b) => true,
         // C-LIT, C-ABS, C-DISJOINT
         _ => u1 == u2 || same_function(u1, u2) || also(u1, u2) || are_disjoint(),
     })
@@ -53,7 +55,7 @@ pub fn consistent(u1: &Term, u2: &Term, also: fn(&Term, &Term) -> bool) -> bool 
 /// Two lambdas with the same input type and body.
 pub fn same_function(one: &Term, other: &Term) -> bool {
     match (one.view(), other.view()) {
-        ((Form::Lambda(x, a, _), [e1]), (Form::Lambda(y, c, _), [e2])) => {
+        ((TermForm::Lambda(x, a, _), [e1]), (TermForm::Lambda(y, c, _), [e2])) => {
             a == c && alike_under((*x, e1), (*y, e2))
         }
         _ => false,
@@ -64,10 +66,10 @@ pub fn same_function(one: &Term, other: &Term) -> bool {
 pub fn alike(one: &Term, other: &Term) -> bool {
     descend(|| match (one.view(), other.view()) {
         _ if one == other => true,
-        ((Form::Lambda(_, _, b), _), (Form::Lambda(_, _, d), _)) => {
+        ((TermForm::Lambda(_, _, b), _), (TermForm::Lambda(_, _, d), _)) => {
             b == d && same_function(one, other)
         }
-        ((Form::Fix(x, a), [e1]), (Form::Fix(y, b), [e2])) => {
+        ((TermForm::Fix(x, a), [e1]), (TermForm::Fix(y, b), [e2])) => {
             a == b && alike_under((*x, e1), (*y, e2))
         }
         ((f, these), (g, those)) => f == g && these.iter().zip(those).all(|(a, b)| alike(a, b)),
@@ -76,6 +78,6 @@ pub fn alike(one: &Term, other: &Term) -> bool {
 
 fn alike_under((x, e1): (Name, &Term), (y, e2): (Name, &Term)) -> bool {
     // No term can spell this name, and a body further in is smaller, so it gets another.
-    let shared = Term::leaf(Form::Var(format!("%{}", e1.size()).as_str().into()));
+    let shared = Term::leaf(TermForm::Var(format!("%{}", e1.size()).as_str().into()));
     alike(&e1.substitute(x, &shared), &e2.substitute(y, &shared))
 }

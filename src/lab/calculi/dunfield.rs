@@ -2,11 +2,11 @@
 //! DSTEP-SPLIT.
 
 use super::lambda_m::LambdaM;
-use crate::lab::calculus::{
-    Calculus, Step, by, desugar, first_unevaluated, operands, steps_inside,
-};
-use crate::lab::refusal::{Env, Verdict};
-use crate::lab::syntax::{Base, Form, Term, Type};
+use crate::lab::calculus::{Calculus, Reduction, by, first_unevaluated, operands, steps_inside};
+use crate::lab::env::Env;
+use crate::lab::refusal::Verdict;
+use crate::lab::sugar::desugar;
+use crate::lab::syntax::{Base, Term, TermForm, Type};
 
 pub struct Dunfield;
 
@@ -29,7 +29,7 @@ impl Calculus for Dunfield {
     }
 
     fn expand(&self, env: &Env, term: &Term) -> Verdict<Option<Term>> {
-        if let (Form::Annotate(_), [inner]) = term.view() {
+        if let (TermForm::Annotate(_), [inner]) = term.view() {
             desugar(self, env, inner).map(Some)
         } else {
             Ok(None)
@@ -39,18 +39,21 @@ impl Calculus for Dunfield {
     /// A merge can step even when it is a value, so nothing at or after one is the only part that
     /// can.
     fn focus(&self, term: &Term) -> Option<usize> {
-        let is_merge = |term: &Term| *term.label() == Form::Merge;
+        let is_merge = |term: &Term| *term.label() == TermForm::Merge;
         let position =
             first_unevaluated(term, |part| self.is_value(part)).filter(|_| !is_merge(term))?;
         (!term.parts()[..position].iter().any(is_merge)).then_some(position)
     }
 
-    fn reduce(&self, term: &Term) -> Vec<Step> {
+    fn reduce(&self, term: &Term) -> Vec<Reduction> {
         let mut steps = match term.view() {
-            (Form::Merge, [left, right]) => {
-                vec![("DSTEP-UNMERGEL", left.clone()), ("DSTEP-UNMERGER", right.clone())]
+            (TermForm::Merge, [left, right]) => {
+                vec![
+                    Reduction { rule: "DSTEP-UNMERGEL", result: left.clone() },
+                    Reduction { rule: "DSTEP-UNMERGER", result: right.clone() },
+                ]
             }
-            (Form::Fix(x, _), [body]) => by("DSTEP-FIX", [body.substitute(*x, term)]),
+            (TermForm::Fix(x, _), [body]) => by("DSTEP-FIX", [body.substitute(*x, term)]),
             _ => vec![],
         };
         // DSTEP-APPL, DSTEP-APPR, DSTEP-MERGEL, DSTEP-MERGER: a part steps if those before it are
@@ -61,19 +64,17 @@ impl Calculus for Dunfield {
                 return steps;
             }
         }
-        if let (Form::Apply, [function, argument]) = term.view()
-            && let (Form::Lambda(x, ..), [body]) = function.view()
+        if let (TermForm::Apply, [function, argument]) = term.view()
+            && let (TermForm::Lambda(x, ..), [body]) = function.view()
         {
-            steps.push(("DSTEP-BETA", body.substitute(*x, argument)));
+            steps.push(Reduction { rule: "DSTEP-BETA", result: body.substitute(*x, argument) });
         }
         steps
     }
 
-    fn operand(&self, value: &Term, base: Base) -> Vec<Form> {
-        let is_literal = matches!(value.label(), Form::Literal(_) | Form::Bool(_));
-        Vec::from_iter(
-            (is_literal && value.principal_type() == Some(Type::base(base)))
-                .then(|| value.label().clone()),
-        )
+    fn operand(&self, value: &Term, base: Base) -> Vec<TermForm> {
+        let is_literal = matches!(value.label(), TermForm::Literal(_) | TermForm::Bool(_));
+        let fits = is_literal && value.principal_type() == Some(Type::base(base));
+        if fits { vec![value.label().clone()] } else { vec![] }
     }
 }

@@ -7,11 +7,12 @@ use super::disjointness::{consistent, disjoint, is_top_like};
 use crate::diagnostics::{Code, closest};
 use crate::lab::budget::descend;
 use crate::lab::calculus::{
-    Calculus, Step, by, distinct, first_unevaluated, is_plain_value, pairings, steps,
+    Calculus, Reduction, Relation, by, distinct, first_unevaluated, is_plain_value, pairings, steps,
 };
+use crate::lab::env::Env;
 use crate::lab::primitives::PRIM;
-use crate::lab::refusal::{Env, Refusal, Verdict, judge};
-use crate::lab::syntax::{Base, Form, Shape, Term, Type};
+use crate::lab::refusal::{Refusal, Verdict, judge};
+use crate::lab::syntax::{Base, Term, TermForm, Type, TypeForm};
 use crate::source::Name;
 
 pub struct LambdaI;
@@ -47,7 +48,7 @@ pub trait Variant: Sized {
 
     /// The two halves of a type that is not ordinary.
     fn split(&self, ty: &Type) -> Option<(Type, Type)> {
-        if let (Shape::And, [a, b]) = ty.view() { Some((a.clone(), b.clone())) } else { None }
+        if let (TypeForm::And, [a, b]) = ty.view() { Some((a.clone(), b.clone())) } else { None }
     }
 
     /// S-TOP: the types that are above all others.
@@ -59,9 +60,9 @@ pub trait Variant: Sized {
     fn as_arrow(&self, ty: &Type) -> Option<(Type, Type)> {
         match ty.view() {
             // AD-ARR
-            (Shape::Arrow, [a, b]) => Some((a.clone(), b.clone())),
+            (TypeForm::Arrow, [a, b]) => Some((a.clone(), b.clone())),
             // AD-TOPARR
-            (Shape::Top, _) => Some((Type::top(), Type::top())),
+            (TypeForm::Top, _) => Some((Type::top(), Type::top())),
             _ => None,
         }
     }
@@ -77,7 +78,8 @@ pub trait Variant: Sized {
         let (a, b) = self
             .as_arrow(&found)
             .ok_or_else(|| not_applicable(Self::NAMES.app, function, &found))?;
-        self.check(Self::NAMES.app, env, argument, &a).map(|()| b)
+        self.check(Self::NAMES.app, env, argument, &a)?;
+        Ok(b)
     }
 
     /// The premise of TYP-FIX.
@@ -102,18 +104,19 @@ pub trait Variant: Sized {
 
     /// TR-TOP: what every value becomes under an ordinary type that is above all others.
     fn top_value(&self, _ty: &Type) -> Term {
-        Term::leaf(Form::Unit)
+        Term::leaf(TermForm::Unit)
     }
 
     /// The cast of a literal or a lambda under any other ordinary type.
     fn cast_leaf(&self, value: &Term, ty: &Type) -> Option<Term> {
         match (value.view(), ty.view()) {
             // TR-ARROW:  C <: A,  B <: D  ⟹  λx. e : A → B  ↪(C → D)  λx. e : A → D
-            ((Form::Lambda(x, a, b), [body]), (Shape::Arrow, [c, d])) => (self.subtype(c, a)
-                && self.subtype(b, d))
-            .then(|| Term::new(Form::Lambda(*x, a.clone(), d.clone()), [body.clone()])),
+            ((TermForm::Lambda(x, a, b), [body]), (TypeForm::Arrow, [c, d])) => {
+                let fits = self.subtype(c, a) && self.subtype(b, d);
+                fits.then(|| Term::new(TermForm::Lambda(*x, a.clone(), d.clone()), [body.clone()]))
+            }
             // TR-LIT
-            (_, (Shape::Base(_), _)) => (value.principal_type()? == *ty).then(|| value.clone()),
+            (_, (TypeForm::Base(_), _)) => (value.principal_type()? == *ty).then(|| value.clone()),
             _ => None,
         }
     }
@@ -128,11 +131,11 @@ pub trait Variant: Sized {
             // TR-TOP
             _ if self.is_top(ty) => vec![self.top_value(ty)],
             // TR-MERGEVL, TR-MERGEVR
-            ((Form::Merge, sides), ..) => {
+            ((TermForm::Merge, sides), ..) => {
                 distinct(sides.iter().flat_map(|side| self.cast(side, ty)))
             }
             // TR-BCD-RCD, where there are records
-            ((Form::Record(k), [field]), (Shape::Record(l), [a]), _) if k == l => {
+            ((TermForm::Record(k), [field]), (TypeForm::Record(l), [a]), _) if k == l => {
                 self.cast(field, a).into_iter().map(|field| value.with_part(0, field)).collect()
             }
             _ => Vec::from_iter(self.cast_leaf(value, ty)),
@@ -141,7 +144,7 @@ pub trait Variant: Sized {
 
     /// `(λx. e : A → _) v` gives `e[x ↦ v′] : result`, where `v ↪A v′`.
     fn beta(&self, lambda: &Term, argument: &Term, result: Option<&Type>) -> Vec<Term> {
-        let (Form::Lambda(x, a, b), [body]) = lambda.view() else { return vec![] };
+        let (TermForm::Lambda(x, a, b), [body]) = lambda.view() else { return vec![] };
         self.cast(argument, a)
             .iter()
             .map(|value| body.substitute(*x, value).annotate(result.unwrap_or(b)))
@@ -149,7 +152,7 @@ pub trait Variant: Sized {
     }
 
     /// The rules that do the work, on a term whose operands are values.
-    fn contract(&self, term: &Term) -> Vec<Step> {
+    fn contract(&self, term: &Term) -> Vec<Reduction> {
         contract(self, term)
     }
 
@@ -173,40 +176,48 @@ pub trait Variant: Sized {
 }
 
 /// Fig. 8, without its congruence rules.
-pub fn contract(calculus: &impl Variant, term: &Term) -> Vec<Step> {
+pub fn contract(calculus: &impl Variant, term: &Term) -> Vec<Reduction> {
     match term.view() {
-        (Form::Apply, [function, _]) if *function.label() == Form::Unit => {
+        (TermForm::Apply, [function, _]) if *function.label() == TermForm::Unit => {
             by("STEP-TOP", [function.clone()])
         }
-        (Form::Apply, [function, argument]) => {
+        (TermForm::Apply, [function, argument]) => {
             by("STEP-BETA", calculus.beta(function, argument, None))
         }
-        (Form::Annotate(ty), [value]) => by("STEP-ANNOV", calculus.cast(value, ty)),
-        (Form::Fix(x, ty), [body]) => by("STEP-FIX", [body.substitute(*x, term).annotate(ty)]),
+        (TermForm::Annotate(ty), [value]) => by("STEP-ANNOV", calculus.cast(value, ty)),
+        (TermForm::Fix(x, ty), [body]) => by("STEP-FIX", [body.substitute(*x, term).annotate(ty)]),
         _ => vec![],
     }
 }
 
 pub fn not_applicable(rule: &'static str, function: &Term, ty: &Type) -> Refusal {
-    let help = (*ty.label() == Shape::And)
+    let help = (*ty.label() == TypeForm::And)
         .then_some("choose a part with an annotation, as in `(f : Int -> Int) 1`");
     Refusal::unusable(rule, function, ty, "cannot be applied").help(help)
 }
 
+fn not_disjoint(rule: &'static str, [left, right]: [&Term; 2], [a, b]: [&Type; 2]) -> Refusal {
+    let reason = format!("{} and {} are not disjoint", a.quoted(), b.quoted());
+    let help = "hide the overlap on one side with an annotation, as in `(1 : Top) ,, 2`";
+    Refusal::new(rule, Code::NotMergeable, reason).typed(right, b).typed(left, a).help(Some(help))
+}
+
 fn not_projectable(rule: &'static str, record: &Term, ty: &Type, label: Name) -> Refusal {
-    let (mut labels, mut pending) = (Vec::new(), vec![ty]);
+    let mut labels = Vec::new();
+    let mut pending = vec![ty];
     while let Some(part) = pending.pop() {
         match part.view() {
-            (Shape::And, parts) => pending.extend(parts),
-            (Shape::Record(own), _) => labels.push(&**own),
+            (TypeForm::And, parts) => pending.extend(parts),
+            (TypeForm::Record(own), _) => labels.push(&**own),
             _ => {}
         }
     }
-    let help = match labels.contains(&&*label) {
-        true => Some(format!(
+    let help = if labels.contains(&&*label) {
+        Some(format!(
             "every part is projected, so choose one first, as in `(e : {{{label} : A}}).{label}`"
-        )),
-        false => closest(&label, labels).map(|meant| format!("did you mean `{meant}`?")),
+        ))
+    } else {
+        closest(&label, labels).map(|meant| format!("did you mean `{meant}`?"))
     };
     Refusal::unusable(rule, record, ty, &format!("cannot be projected at `{label}`")).help(help)
 }
@@ -216,53 +227,54 @@ impl<V: Variant> Calculus for V {
     fn synthesize(&self, env: &Env, term: &Term) -> Verdict<Type> {
         judge(|| match term.view() {
             // TYP-VAR
-            (Form::Var(name), _) => env.lookup(V::NAMES.var, *name, term),
+            (TermForm::Var(name), _) => env.lookup(V::NAMES.var, *name, term),
             // TYP-ABS:  Γ, x : A ⊢ e ⇐ B  ⟹  λx. e : A → B ⇒ A → B
-            (Form::Lambda(x, a, b), [body]) => {
-                self.check(V::NAMES.abs, &env.with(*x, a), body, b).map(|()| a.to(b))
+            (TermForm::Lambda(x, a, b), [body]) => {
+                self.check(V::NAMES.abs, &env.with(*x, a), body, b)?;
+                Ok(a.to(b))
             }
-            (Form::Apply, [function, argument]) => self.type_application(env, function, argument),
+            (TermForm::Apply, [function, argument]) => {
+                self.type_application(env, function, argument)
+            }
             // TYP-MERGE:  e₁ ⇒ A,  e₂ ⇒ B,  A * B  ⟹  e₁ ,, e₂ ⇒ A & B
             // TYP-MERGEV:  the same for closed terms, with v₁ ≈ v₂ for A * B
-            (Form::Merge, [left, right]) => {
+            (TermForm::Merge, [left, right]) => {
                 let (a, b) = (self.synthesize(env, left)?, self.synthesize(env, right)?);
-                if !V::HAS_DISJOINTNESS
+                let may_merge = !V::HAS_DISJOINTNESS
                     || disjoint(&a, &b)
-                    || term.free().is_empty() && self.are_consistent(left, right)
-                {
-                    return Ok(a.and(&b));
+                    || (term.free().is_empty() && self.are_consistent(left, right));
+                if !may_merge {
+                    return Err(not_disjoint(V::NAMES.merge, [left, right], [&a, &b]));
                 }
-                let reason = format!("{} and {} are not disjoint", a.quoted(), b.quoted());
-                let refusal = Refusal::new(V::NAMES.merge, Code::NotMergeable, reason)
-                    .typed(right, &b)
-                    .typed(left, &a);
-                Err(refusal.help(Some(
-                    "hide the overlap on one side with an annotation, as in `(1 : Top) ,, 2`",
-                )))
+                Ok(a.and(&b))
             }
             // TYP-ANNO:  e ⇐ A  ⟹  (e : A) ⇒ A
-            (Form::Annotate(a), [inner]) => {
-                self.check(V::NAMES.anno, env, inner, a).map(|()| a.clone())
+            (TermForm::Annotate(a), [inner]) => {
+                self.check(V::NAMES.anno, env, inner, a)?;
+                Ok(a.clone())
             }
             // TYP-FIX:  Γ, x : A ⊢ e ⇐ A  ⟹  fix x. e : A ⇒ A
-            (Form::Fix(x, a), [body]) => {
-                self.check_fix(&env.with(*x, a), body, a).map(|()| a.clone())
+            (TermForm::Fix(x, a), [body]) => {
+                self.check_fix(&env.with(*x, a), body, a)?;
+                Ok(a.clone())
             }
             // TYP-BCD-RCD and TYP-BCD-PROJ, where there are records
-            (Form::Record(label), [field]) => Ok(self.synthesize(env, field)?.in_record(*label)),
-            (Form::Project(label), [record]) => {
+            (TermForm::Record(label), [field]) => {
+                Ok(self.synthesize(env, field)?.in_record(*label))
+            }
+            (TermForm::Project(label), [record]) => {
                 let found = self.synthesize(env, record)?;
                 self.type_projection(&found, *label)
                     .ok_or_else(|| not_projectable(V::NAMES.proj, record, &found, *label))
             }
-            (Form::Primitive(operator), operands) => {
-                let (_, operand, result) = operator.signature();
-                operands
-                    .iter()
-                    .try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
-                Ok(Type::base(result))
+            (TermForm::Primitive(operator), operands) => {
+                let signature = operator.signature();
+                for operand in operands {
+                    self.check(PRIM, env, operand, &Type::base(signature.operand))?;
+                }
+                Ok(Type::base(signature.result))
             }
-            (Form::If, [condition, yes, no]) => {
+            (TermForm::If, [condition, yes, no]) => {
                 self.check(PRIM, env, condition, &Type::base(Base::Bool))?;
                 let (a, b) = (self.synthesize(env, yes)?, self.synthesize(env, no)?);
                 let reason =
@@ -286,24 +298,26 @@ impl<V: Variant> Calculus for V {
             // S-TOP
             _ if self.is_top(b) => true,
             // S-ANDL1, S-ANDL2
-            ((Shape::And, parts), ..) => parts.iter().any(|part| self.subtype(part, b)),
+            ((TypeForm::And, parts), ..) => parts.iter().any(|part| self.subtype(part, b)),
             // S-ARR
-            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2]), _) => {
+            ((TypeForm::Arrow, [a1, a2]), (TypeForm::Arrow, [b1, b2]), _) => {
                 self.subtype(b1, a1) && self.subtype(a2, b2)
             }
             // S-BCD-RCD, where there are records
-            ((Shape::Record(k), [a]), (Shape::Record(l), [b]), _) => k == l && self.subtype(a, b),
+            ((TypeForm::Record(k), [a]), (TypeForm::Record(l), [b]), _) => {
+                k == l && self.subtype(a, b)
+            }
             // S-Z
             _ => a == b,
         })
     }
 
-    fn disjointness(&self, a: &Type, b: &Type) -> Vec<(&'static str, Option<bool>)> {
-        vec![("disjoint", V::HAS_DISJOINTNESS.then(|| disjoint(a, b)))]
+    fn disjointness(&self, a: &Type, b: &Type) -> Vec<Relation> {
+        vec![Relation { name: "disjoint", holds: V::HAS_DISJOINTNESS.then(|| disjoint(a, b)) }]
     }
 
     fn expand(&self, _: &Env, term: &Term) -> Verdict<Option<Term>> {
-        Ok((*term.label() == Form::Unit).then(|| self.expand_unit(term)))
+        Ok((*term.label() == TermForm::Unit).then(|| self.expand_unit(term)))
     }
 
     fn is_value(&self, term: &Term) -> bool {
@@ -313,21 +327,22 @@ impl<V: Variant> Calculus for V {
     /// STEP-APPL, STEP-APPR, STEP-MERGEL, STEP-MERGER and STEP-ANNO
     fn focus(&self, term: &Term) -> Option<usize> {
         match term.view() {
-            (Form::Merge, sides)
+            (TermForm::Merge, sides)
                 if V::PARALLEL_MERGE.is_some() && !sides.iter().any(|side| self.is_value(side)) =>
             {
                 None
             }
-            (Form::Annotate(_), [inner]) if !self.steps_under_annotation(inner) => None,
+            (TermForm::Annotate(_), [inner]) if !self.steps_under_annotation(inner) => None,
             _ => first_unevaluated(term, |part| self.is_value(part)),
         }
     }
 
-    fn reduce(&self, term: &Term) -> Vec<Step> {
+    fn reduce(&self, term: &Term) -> Vec<Reduction> {
         match (term.view(), V::PARALLEL_MERGE) {
-            ((Form::Merge, [left, right]), Some(both)) if !self.is_value(left) => {
-                let merged = |(one, left): &Step, (other, right): &Step| {
-                    (if one == other { *one } else { both }, left.merge(right))
+            ((TermForm::Merge, [left, right]), Some(both)) if !self.is_value(left) => {
+                let merged = |left: &Reduction, right: &Reduction| Reduction {
+                    rule: if left.rule == right.rule { left.rule } else { both },
+                    result: left.result.merge(&right.result),
                 };
                 pairings(&steps(self, left), &steps(self, right), merged)
             }
@@ -335,7 +350,7 @@ impl<V: Variant> Calculus for V {
         }
     }
 
-    fn operand(&self, value: &Term, base: Base) -> Vec<Form> {
+    fn operand(&self, value: &Term, base: Base) -> Vec<TermForm> {
         self.cast(value, &Type::base(base))
             .iter()
             .map(|literal| self.bare(literal).label().clone())

@@ -4,8 +4,8 @@
 use super::disjointness::consistent;
 use super::lambda_i::{self, Variant};
 use crate::lab::budget::descend;
-use crate::lab::calculus::{Step, by, pairings};
-use crate::lab::syntax::{Form, Shape, Term, Type};
+use crate::lab::calculus::{Reduction, by, pairings};
+use crate::lab::syntax::{Term, TermForm, Type, TypeForm};
 use crate::source::Name;
 
 pub struct LambdaIPlus;
@@ -20,9 +20,9 @@ pub enum Selector<'t> {
 /// `B ◁ A ▷ C`: SP-AND, SP-ARROW and SP-RCD
 pub fn split(ty: &Type) -> Option<(Type, Type)> {
     descend(|| match ty.view() {
-        (Shape::And, [a, b]) => Some((a.clone(), b.clone())),
-        (Shape::Arrow, [a, b]) => split(b).map(|(c, d)| (a.to(&c), a.to(&d))),
-        (Shape::Record(label), [b]) => {
+        (TypeForm::And, [a, b]) => Some((a.clone(), b.clone())),
+        (TypeForm::Arrow, [a, b]) => split(b).map(|(c, d)| (a.to(&c), a.to(&d))),
+        (TypeForm::Record(label), [b]) => {
             split(b).map(|(c, d)| (c.in_record(*label), d.in_record(*label)))
         }
         _ => None,
@@ -39,7 +39,7 @@ impl Variant for LambdaIPlus {
     fn as_arrow(&self, ty: &Type) -> Option<(Type, Type)> {
         descend(|| match ty.view() {
             // AD-ANDARR:  A ▷ A₁ → A₂,  B ▷ B₁ → B₂  ⟹  A & B ▷ A₁ & B₁ → A₂ & B₂
-            (Shape::And, [a, b]) => {
+            (TypeForm::And, [a, b]) => {
                 let ((a1, a2), (b1, b2)) = (self.as_arrow(a)?, self.as_arrow(b)?);
                 Some((a1.and(&b1), a2.and(&b2)))
             }
@@ -50,9 +50,9 @@ impl Variant for LambdaIPlus {
     /// `A ▷ {l : C}`: AD-RCD, AD-TOPRCD and AD-ANDRCD
     fn type_projection(&self, ty: &Type, label: Name) -> Option<Type> {
         descend(|| match ty.view() {
-            (Shape::Record(own), [a]) if *own == label => Some(a.clone()),
-            (Shape::Top, _) => Some(Type::top()),
-            (Shape::And, [a, b]) => {
+            (TypeForm::Record(own), [a]) if *own == label => Some(a.clone()),
+            (TypeForm::Top, _) => Some(Type::top()),
+            (TypeForm::And, [a, b]) => {
                 Some(self.type_projection(a, label)?.and(&self.type_projection(b, label)?))
             }
             _ => None,
@@ -66,12 +66,12 @@ impl Variant for LambdaIPlus {
             && consistent(left, right, |_, _| false)
     }
 
-    fn contract(&self, term: &Term) -> Vec<Step> {
+    fn contract(&self, term: &Term) -> Vec<Reduction> {
         match term.view() {
-            (Form::Apply, [function, argument]) => {
+            (TermForm::Apply, [function, argument]) => {
                 by("STEP-BCD-PAPP", self.apply(function, Selector::Value(argument)))
             }
-            (Form::Project(label), [record]) => {
+            (TermForm::Project(label), [record]) => {
                 by("STEP-BCD-PPROJ", self.apply(record, Selector::Label(*label)))
             }
             _ => lambda_i::contract(self, term),
@@ -84,15 +84,17 @@ impl LambdaIPlus {
     fn apply(&self, value: &Term, selector: Selector) -> Vec<Term> {
         descend(|| match (value.view(), selector) {
             // PAPP-ABS
-            ((Form::Lambda(..), _), Selector::Value(argument)) => self.beta(value, argument, None),
+            ((TermForm::Lambda(..), _), Selector::Value(argument)) => {
+                self.beta(value, argument, None)
+            }
             // PAPP-PROJ
-            ((Form::Record(own), [field]), Selector::Label(label)) if *own == label => {
+            ((TermForm::Record(own), [field]), Selector::Label(label)) if *own == label => {
                 vec![field.clone()]
             }
             // PAPP-TOP
-            ((Form::Unit, _), _) => vec![value.clone()],
+            ((TermForm::Unit, _), _) => vec![value.clone()],
             // PAPP-MERGE
-            ((Form::Merge, [v1, v2]), _) => {
+            ((TermForm::Merge, [v1, v2]), _) => {
                 pairings(&self.apply(v1, selector), &self.apply(v2, selector), Term::merge)
             }
             _ => vec![],

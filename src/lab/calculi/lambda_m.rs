@@ -3,11 +3,13 @@
 //! Invariant: a term has no principal type, so typing gives candidates. Every type of the term is
 //! above one of them.
 
-use crate::lab::budget::descend;
-use crate::lab::calculus::{Calculus, Step, by, desugar, distinct, pairings};
+use crate::lab::budget::{descend, spend};
+use crate::lab::calculus::{Calculus, Reduction, by, distinct, pairings};
+use crate::lab::env::Env;
 use crate::lab::primitives::PRIM;
-use crate::lab::refusal::{Env, Refusal, Verdict, judge};
-use crate::lab::syntax::{Base, Form, Shape, Term, Type};
+use crate::lab::refusal::{Refusal, Verdict, judge};
+use crate::lab::sugar::desugar;
+use crate::lab::syntax::{Base, Term, TermForm, Type, TypeForm};
 
 pub struct LambdaM;
 
@@ -20,17 +22,17 @@ impl Calculus for LambdaM {
     fn subtype(&self, a: &Type, b: &Type) -> bool {
         descend(|| match (a.view(), b.view()) {
             // S-TOP, S-BOT
-            (_, (Shape::Top, _)) | ((Shape::Bot, _), _) => true,
+            (_, (TypeForm::Top, _)) | ((TypeForm::Bot, _), _) => true,
             // S-ORA, S-ANDA
-            ((Shape::Or, parts), _) => parts.iter().all(|part| self.subtype(part, b)),
-            (_, (Shape::And, parts)) => parts.iter().all(|part| self.subtype(a, part)),
+            ((TypeForm::Or, parts), _) => parts.iter().all(|part| self.subtype(part, b)),
+            (_, (TypeForm::And, parts)) => parts.iter().all(|part| self.subtype(a, part)),
             // S-ANDB, S-ANDC, S-ORB and S-ORC
-            ((Shape::And, _), _) | (_, (Shape::Or, _)) => {
-                operands_of(a, Shape::And).iter().any(|part| self.subtype(part, b))
-                    || operands_of(b, Shape::Or).iter().any(|part| self.subtype(a, part))
+            ((TypeForm::And, _), _) | (_, (TypeForm::Or, _)) => {
+                operands_of(a, TypeForm::And).iter().any(|part| self.subtype(part, b))
+                    || operands_of(b, TypeForm::Or).iter().any(|part| self.subtype(a, part))
             }
             // S-ARROW
-            ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => {
+            ((TypeForm::Arrow, [a1, a2]), (TypeForm::Arrow, [b1, b2])) => {
                 self.subtype(b1, a1) && self.subtype(a2, b2)
             }
             // S-INT
@@ -40,36 +42,36 @@ impl Calculus for LambdaM {
 
     /// `e : A` is `(λx. x : A → A) e`.
     fn expand(&self, env: &Env, term: &Term) -> Verdict<Option<Term>> {
-        let (Form::Annotate(a), [inner]) = term.view() else { return Ok(None) };
+        let (TermForm::Annotate(a), [inner]) = term.view() else { return Ok(None) };
         let identity = Term::new(
-            Form::Lambda("x".into(), a.clone(), a.clone()),
-            [Term::leaf(Form::Var("x".into()))],
+            TermForm::Lambda("x".into(), a.clone(), a.clone()),
+            [Term::leaf(TermForm::Var("x".into()))],
         );
-        Ok(Some(term.becomes(Form::Apply, [identity, desugar(self, env, inner)?])))
+        Ok(Some(term.becomes(TermForm::Apply, [identity, desugar(self, env, inner)?])))
     }
 
     /// Fig. 6
-    fn reduce(&self, term: &Term) -> Vec<Step> {
+    fn reduce(&self, term: &Term) -> Vec<Reduction> {
         let bind = |x, ty: &Type, value: &Term, body: &Term| -> Vec<Term> {
             self.cast(value, ty).iter().map(|value| body.substitute(x, value)).collect()
         };
         match term.view() {
-            (Form::Apply, [function, argument]) => match function.view() {
-                (Form::Lambda(x, a, _), [body]) => by("STEP-BETA", bind(*x, a, argument, body)),
-                (Form::Merge, sides) => by("STEP-DISPATCH", self.dispatch(sides, argument)),
+            (TermForm::Apply, [function, argument]) => match function.view() {
+                (TermForm::Lambda(x, a, _), [body]) => by("STEP-BETA", bind(*x, a, argument, body)),
+                (TermForm::Merge, sides) => by("STEP-DISPATCH", self.dispatch(sides, argument)),
                 _ => vec![],
             },
-            (Form::Switch([(x, a), (y, b)]), [value, e1, e2]) => [
+            (TermForm::Switch([(x, a), (y, b)]), [value, e1, e2]) => [
                 by("STEP-SWITCHL", bind(*x, a, value, e1)),
                 by("STEP-SWITCHR", bind(*y, b, value, e2)),
             ]
             .concat(),
-            (Form::Fix(x, _), [body]) => by("STEP-FIX", [body.substitute(*x, term)]),
+            (TermForm::Fix(x, _), [body]) => by("STEP-FIX", [body.substitute(*x, term)]),
             _ => vec![],
         }
     }
 
-    fn operand(&self, value: &Term, base: Base) -> Vec<Form> {
+    fn operand(&self, value: &Term, base: Base) -> Vec<TermForm> {
         self.cast(value, &Type::base(base)).iter().map(|literal| literal.label().clone()).collect()
     }
 }
@@ -78,16 +80,18 @@ impl LambdaM {
     /// Fig. 4, from left to right. T-SUB is used only where a rule asks for a type.
     fn candidates(&self, env: &Env, term: &Term) -> Verdict<Vec<Type>> {
         judge(|| match term.view() {
-            (Form::Var(name), _) => Ok(vec![env.lookup("T-VAR", *name, term)?]),
-            (Form::Lambda(x, a, b), [body]) => {
-                self.check("T-ABS", &env.with(*x, a), body, b).map(|()| vec![a.to(b)])
+            (TermForm::Var(name), _) => Ok(vec![env.lookup("T-VAR", *name, term)?]),
+            (TermForm::Lambda(x, a, b), [body]) => {
+                self.check("T-ABS", &env.with(*x, a), body, b)?;
+                Ok(vec![a.to(b)])
             }
-            (Form::Fix(x, a), [body]) => {
-                self.check("T-FIX", &env.with(*x, a), body, a).map(|()| vec![a.clone()])
+            (TermForm::Fix(x, a), [body]) => {
+                self.check("T-FIX", &env.with(*x, a), body, a)?;
+                Ok(vec![a.clone()])
             }
-            (Form::Apply, [function, argument]) => {
-                let (functions, arguments) =
-                    (self.candidates(env, function)?, self.candidates(env, argument)?);
+            (TermForm::Apply, [function, argument]) => {
+                let functions = self.candidates(env, function)?;
+                let arguments = self.candidates(env, argument)?;
                 let offers =
                     distinct(pairings(&functions, &arguments, |f, c| self.offers(f, c)).concat());
                 match (&offers[..], &functions[..], &arguments[..]) {
@@ -98,27 +102,25 @@ impl LambdaM {
                 }
             }
             // T-MERG
-            (Form::Merge, [e1, e2]) => {
+            (TermForm::Merge, [e1, e2]) => {
                 Ok(pairings(&self.candidates(env, e1)?, &self.candidates(env, e2)?, Type::and))
             }
-            (Form::Switch([(x, a), (y, b)]), [subject, e1, e2]) => {
+            (TermForm::Switch([(x, a), (y, b)]), [subject, e1, e2]) => {
                 self.check("T-SWITCH", env, subject, &a.or(b))?;
-                Ok(pairings(
-                    &self.candidates(&env.with(*x, a), e1)?,
-                    &self.candidates(&env.with(*y, b), e2)?,
-                    Type::join,
-                ))
+                let left = self.candidates(&env.with(*x, a), e1)?;
+                let right = self.candidates(&env.with(*y, b), e2)?;
+                Ok(pairings(&left, &right, Type::join))
             }
-            (Form::If, [condition, e1, e2]) => {
+            (TermForm::If, [condition, e1, e2]) => {
                 self.check(PRIM, env, condition, &Type::base(Base::Bool))?;
                 Ok(pairings(&self.candidates(env, e1)?, &self.candidates(env, e2)?, Type::join))
             }
-            (Form::Primitive(operator), operands) => {
-                let (_, operand, result) = operator.signature();
-                operands
-                    .iter()
-                    .try_for_each(|one| self.check(PRIM, env, one, &Type::base(operand)))?;
-                Ok(vec![Type::base(result)])
+            (TermForm::Primitive(operator), operands) => {
+                let signature = operator.signature();
+                for operand in operands {
+                    self.check(PRIM, env, operand, &Type::base(signature.operand))?;
+                }
+                Ok(vec![Type::base(signature.result)])
             }
             // T-INT
             _ => Ok(Vec::from_iter(term.principal_type())),
@@ -144,14 +146,14 @@ impl LambdaM {
     /// The least types `B` with `function <: argument → B`.
     fn offers(&self, function: &Type, argument: &Type) -> Vec<Type> {
         descend(|| match function.view() {
-            (Shape::Arrow, [a, b]) if self.subtype(argument, a) => vec![b.clone()],
-            (Shape::And, parts) => {
+            (TypeForm::Arrow, [a, b]) if self.subtype(argument, a) => vec![b.clone()],
+            (TypeForm::And, parts) => {
                 parts.iter().flat_map(|part| self.offers(part, argument)).collect()
             }
-            (Shape::Or, [f, g]) => {
+            (TypeForm::Or, [f, g]) => {
                 pairings(&self.offers(f, argument), &self.offers(g, argument), Type::join)
             }
-            (Shape::Bot, _) => vec![function.clone()],
+            (TypeForm::Bot, _) => vec![function.clone()],
             _ => vec![],
         })
     }
@@ -160,23 +162,24 @@ impl LambdaM {
     fn cast(&self, value: &Term, ty: &Type) -> Vec<Term> {
         descend(|| match (value.view(), ty.view()) {
             // CST-TOP
-            (_, (Shape::Top, _)) => vec![value.clone()],
+            (_, (TypeForm::Top, _)) => vec![value.clone()],
             // CST-ORL, CST-ORR
-            (_, (Shape::Or, parts)) => {
+            (_, (TypeForm::Or, parts)) => {
                 distinct(parts.iter().flat_map(|part| self.cast(value, part)))
             }
             // CST-MERG
-            (_, (Shape::And, [a, b])) => {
+            (_, (TypeForm::And, [a, b])) => {
                 pairings(&self.cast(value, a), &self.cast(value, b), Term::merge)
             }
             // CST-MERGL, CST-MERGR
-            ((Form::Merge, sides), _) => {
+            ((TermForm::Merge, sides), _) => {
                 distinct(sides.iter().flat_map(|side| self.cast(side, ty)))
             }
             // CST-INT, CST-ARROW
-            _ => Vec::from_iter(
-                value.principal_type().filter(|own| self.subtype(own, ty)).map(|_| value.clone()),
-            ),
+            _ if value.principal_type().is_some_and(|own| self.subtype(&own, ty)) => {
+                vec![value.clone()]
+            }
+            _ => vec![],
         })
     }
 
@@ -191,21 +194,24 @@ impl LambdaM {
 /// `⌊v⌋λ`
 fn input_type(value: &Term) -> Type {
     let found = descend(|| match value.view() {
-        (Form::Lambda(_, a, _), _) => Some(a.clone()),
-        (Form::Merge, [v1, v2]) => Some(input_type(v1).or(&input_type(v2))),
+        (TermForm::Lambda(_, a, _), _) => Some(a.clone()),
+        (TermForm::Merge, [v1, v2]) => Some(input_type(v1).or(&input_type(v2))),
         _ => None,
     });
-    found.unwrap_or_else(|| Type::leaf(Shape::Bot))
+    found.unwrap_or_else(|| Type::leaf(TypeForm::Bot))
 }
 
 /// The operands of a nest of `operator`; none, if `ty` is something else. Trying them one by one
 /// spares the many orders in which the binary rules could reach the same pair.
-fn operands_of(ty: &Type, operator: Shape) -> Vec<&Type> {
-    let (mut found, mut pending) =
-        (Vec::new(), Vec::from_iter((*ty.label() == operator).then_some(ty)));
+fn operands_of(ty: &Type, operator: TypeForm) -> Vec<&Type> {
+    if *ty.label() != operator {
+        return vec![];
+    }
+    let mut found = Vec::new();
+    let mut pending = vec![ty];
     while let Some(next) = pending.pop() {
         if *next.label() == operator { pending.extend(next.parts()) } else { found.push(next) }
     }
-    crate::lab::budget::spend(found.len());
+    spend(found.len());
     found
 }

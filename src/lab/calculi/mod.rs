@@ -13,7 +13,7 @@ pub mod tdos;
 
 use super::calculus::Calculus;
 use super::refusal::{Refusal, Verdict};
-use super::syntax::{Form, Shape, Term, Type, miscased_type};
+use super::syntax::{Term, TermForm, Type, TypeForm, miscased_type};
 use super::tree::Label;
 use crate::diagnostics::{Code, listing};
 use crate::source::Span;
@@ -35,110 +35,157 @@ pub enum Feature {
 use Feature::{Clauses, Fix, Records, Unions, Unit, Untyped};
 use applicative::Applicative;
 
-pub struct Entry {
+/// A calculus as the command line offers it: its rules, and the forms that may be written in it.
+pub struct NamedCalculus {
     pub name: &'static str,
     pub rules: &'static (dyn Calculus + Sync),
     pub is_deterministic: bool,
     features: &'static [Feature],
 }
 
-const fn entry(
-    name: &'static str,
-    rules: &'static (dyn Calculus + Sync),
-    is_deterministic: bool,
-    features: &'static [Feature],
-) -> Entry {
-    Entry { name, rules, is_deterministic, features }
-}
-
-pub static CALCULI: [Entry; 8] = [
-    entry("dunfield", &dunfield::Dunfield, false, &[Unit, Fix, Untyped]),
-    entry("tdos", &tdos::Tdos, true, &[Unit, Fix]),
-    entry("lambda-i", &lambda_i::LambdaI, true, &[Unit, Fix]),
-    entry("lambda-i-plus", &lambda_i_plus::LambdaIPlus, true, &[Unit, Fix, Records]),
-    entry("applicative", &Applicative(applicative::Unrestricted), false, &[Unit, Records]),
-    entry(
-        "applicative-disjoint",
-        &Applicative(applicative_disjoint::Disjoint),
-        true,
-        &[Unit, Records],
-    ),
-    entry("lambda-m", &lambda_m::LambdaM, false, &[Fix, Unions]),
-    entry("bowtie", &bowtie::Bowtie, true, &[Unit, Records, Unions, Clauses]),
+pub static CALCULI: [NamedCalculus; 8] = [
+    NamedCalculus {
+        name: "dunfield",
+        rules: &dunfield::Dunfield,
+        is_deterministic: false,
+        features: &[Unit, Fix, Untyped],
+    },
+    NamedCalculus {
+        name: "tdos",
+        rules: &tdos::Tdos,
+        is_deterministic: true,
+        features: &[Unit, Fix],
+    },
+    NamedCalculus {
+        name: "lambda-i",
+        rules: &lambda_i::LambdaI,
+        is_deterministic: true,
+        features: &[Unit, Fix],
+    },
+    NamedCalculus {
+        name: "lambda-i-plus",
+        rules: &lambda_i_plus::LambdaIPlus,
+        is_deterministic: true,
+        features: &[Unit, Fix, Records],
+    },
+    NamedCalculus {
+        name: "applicative",
+        rules: &Applicative(applicative::Unrestricted),
+        is_deterministic: false,
+        features: &[Unit, Records],
+    },
+    NamedCalculus {
+        name: "applicative-disjoint",
+        rules: &Applicative(applicative_disjoint::Disjoint),
+        is_deterministic: true,
+        features: &[Unit, Records],
+    },
+    NamedCalculus {
+        name: "lambda-m",
+        rules: &lambda_m::LambdaM,
+        is_deterministic: false,
+        features: &[Fix, Unions],
+    },
+    NamedCalculus {
+        name: "bowtie",
+        rules: &bowtie::Bowtie,
+        is_deterministic: true,
+        features: &[Unit, Records, Unions, Clauses],
+    },
 ];
 
-impl Entry {
+impl NamedCalculus {
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
     }
 
-    pub(super) fn check_forms(&self, term: &Term) -> Verdict<()> {
-        term.nodes().try_for_each(|node| {
-            let needed = match node.label() {
-                Form::Lambda(_, a, b) if a.is_omitted() && !b.is_omitted() => {
-                    let refusal = Refusal::new("syntax", Code::Syntax, "the annotation of a lambda must be an arrow");
-                    let help = "a type after the body belongs to the lambda; to annotate the body, write `\\x. (e : A) : B -> C`";
-                    return Err(refusal.at(b.span(), "not an arrow").help(Some(help)));
-                }
-                Form::Lambda(_, a, _) if a.is_omitted() => Some((Untyped, "lambda without a type")),
-                Form::Fix(_, a) if a.is_omitted() && self.has(Fix) => Some((Untyped, "`fix` without a type")),
-                Form::Fix(..) => Some((Fix, "`fix`")),
-                Form::Unit => Some((Unit, "`()`")),
-                Form::Fields(_) | Form::Project(_) => Some((Records, "records")),
-                Form::Switch(_) => Some((Unions, "`switch`")),
-                Form::Con(_) => Some((Clauses, "constructors")),
-                Form::Instantiate(_) => Some((Clauses, "type application")),
-                Form::Clauses(_) => Some((Clauses, "clauses or type abstraction")),
-                _ => None,
-            };
-            self.require(needed, node.span()).map_err(|refusal| refusal.help(taken_annotation(needed, node)))?;
-            node.label().annotations().into_iter().try_for_each(|ty| self.check_shapes(ty, &[]))
-        })
+    /// Refuses the first form in `term` that this calculus lacks.
+    pub(super) fn check_term_forms(&self, term: &Term) -> Verdict<()> {
+        for node in term.nodes() {
+            self.check_outermost_form(node)?;
+            for ty in node.label().annotations() {
+                self.check_type_forms(ty, &[])?;
+            }
+        }
+        Ok(())
     }
 
-    /// The features `lent` count as the calculus's own.
-    pub(super) fn check_shapes(&self, ty: &Type, lent: &[Feature]) -> Verdict<()> {
-        ty.nodes().try_for_each(|node| {
-            let needed = match node.label() {
-                Shape::Record(_) => Some((Records, "records")),
-                Shape::Or => Some((Unions, "unions")),
-                Shape::Bot => Some((Unions, "`Bot`")),
-                Shape::Sum | Shape::Con(_) => Some((Clauses, "constructors or sums")),
-                Shape::Var(_) | Shape::Forall(_) => Some((Clauses, "type variables")),
-                _ => None,
-            };
-            let verdict =
-                self.require(needed.filter(|(feature, _)| !lent.contains(feature)), node.span());
-            verdict.map_err(|refusal| refusal.help(node.label().variable().and_then(miscased_type)))
-        })
-    }
-
-    fn require(&self, needed: Option<(Feature, &str)>, span: Option<Span>) -> Verdict<()> {
-        let Some((feature, what)) = needed.filter(|(feature, _)| !self.has(*feature)) else {
-            return Ok(());
+    fn check_outermost_form(&self, term: &Term) -> Verdict<()> {
+        let (feature, what) = match term.label() {
+            TermForm::Lambda(_, a, b) if a.is_omitted() && !b.is_omitted() => {
+                return Err(not_an_arrow(b));
+            }
+            TermForm::Lambda(_, a, _) if a.is_omitted() => (Untyped, "lambda without a type"),
+            TermForm::Fix(_, a) if a.is_omitted() && self.has(Fix) => {
+                (Untyped, "`fix` without a type")
+            }
+            TermForm::Fix(..) => (Fix, "`fix`"),
+            TermForm::Unit => (Unit, "`()`"),
+            TermForm::Fields(_) | TermForm::Project(_) => (Records, "records"),
+            TermForm::Switch(_) => (Unions, "`switch`"),
+            TermForm::Con(_) => (Clauses, "constructors"),
+            TermForm::Instantiate(_) => (Clauses, "type application"),
+            TermForm::Clauses(_) => (Clauses, "clauses or type abstraction"),
+            _ => return Ok(()),
         };
-        let help = match feature {
-            Untyped => "write `\\x. e : A -> B`, `\\(x : A). e` or `fix x. e : A`".to_owned(),
-            _ => format!(
-                "these have it: {}",
-                listing(CALCULI.iter().filter(|other| other.has(feature)).map(|other| other.name))
-            ),
+        if self.has(feature) {
+            return Ok(());
+        }
+        let refusal = self.lacks(feature, what, term.span());
+        if feature == Untyped && has_lost_its_annotation(term) {
+            let help = "the type at the end belongs to the innermost binder; give each its own, as in `fix f. (\\x. e : A -> B) : A -> B`";
+            return Err(refusal.help(Some(help)));
+        }
+        Err(refusal)
+    }
+
+    /// The same for a type. The features `lent` count as the calculus's own.
+    pub(super) fn check_type_forms(&self, ty: &Type, lent: &[Feature]) -> Verdict<()> {
+        for node in ty.nodes() {
+            let (feature, what) = match node.label() {
+                TypeForm::Record(_) => (Records, "records"),
+                TypeForm::Or => (Unions, "unions"),
+                TypeForm::Bot => (Unions, "`Bot`"),
+                TypeForm::Sum | TypeForm::Con(_) => (Clauses, "constructors or sums"),
+                TypeForm::Var(_) | TypeForm::Forall(_) => (Clauses, "type variables"),
+                _ => continue,
+            };
+            if !self.has(feature) && !lent.contains(&feature) {
+                let help = node.label().variable().and_then(miscased_type);
+                return Err(self.lacks(feature, what, node.span()).help(help));
+            }
+        }
+        Ok(())
+    }
+
+    /// The refusal of the form `what`, which is a part of `feature`.
+    fn lacks(&self, feature: Feature, what: &str, span: Option<Span>) -> Refusal {
+        let help = if feature == Untyped {
+            "write `\\x. e : A -> B`, `\\(x : A). e` or `fix x. e : A`".to_owned()
+        } else {
+            let others = CALCULI.iter().filter(|other| other.has(feature));
+            format!("these have it: {}", listing(others.map(|other| other.name)))
         };
         let refusal =
             Refusal::new("syntax", Code::Syntax, format!("`{}` has no {what}", self.name));
-        Err(refusal.at(span, "not a form of this calculus").help(Some(help)))
+        refusal.at(span, "not a form of this calculus").help(Some(help))
     }
 }
 
-/// A help for a binder that has no type because the binder inside it took the one that follows them
-/// both.
-fn taken_annotation(needed: Option<(Feature, &str)>, binder: &Term) -> Option<&'static str> {
-    let mut bodies = std::iter::successors(binder.parts().last(), |body| body.parts().last());
-    let ends_with = |body: &Term| {
-        body.span().map(|span| span.range().end) == binder.span().map(|span| span.range().end)
+fn not_an_arrow(annotation: &Type) -> Refusal {
+    let refusal =
+        Refusal::new("syntax", Code::Syntax, "the annotation of a lambda must be an arrow");
+    let help = "a type after the body belongs to the lambda; to annotate the body, write `\\x. (e : A) : B -> C`";
+    refusal.at(annotation.span(), "not an arrow").help(Some(help))
+}
+
+/// Whether `binder` has no type because a binder inside it took the one that follows them both.
+fn has_lost_its_annotation(binder: &Term) -> bool {
+    let end = |term: &Term| term.span().map(|span| span.end);
+    let is_typed = |body: &Term| match body.label() {
+        TermForm::Lambda(_, _, ty) | TermForm::Fix(_, ty) => !ty.is_omitted(),
+        _ => false,
     };
-    let is_typed = |body: &Term| matches!(body.label(), Form::Lambda(_, _, ty) | Form::Fix(_, ty) if !ty.is_omitted());
-    (matches!(needed, Some((Untyped, _))) && bodies.any(|body| is_typed(body) && ends_with(body))).then_some(
-        "the type at the end belongs to the innermost binder; give each its own, as in `fix f. (\\x. e : A -> B) : A -> B`",
-    )
+    let mut bodies = std::iter::successors(binder.parts().last(), |body| body.parts().last());
+    bodies.any(|body| is_typed(body) && end(body) == end(binder))
 }

@@ -7,9 +7,10 @@
 use super::lambda_i::{self, Names, Variant, not_applicable};
 use crate::diagnostics::Code;
 use crate::lab::budget::descend;
-use crate::lab::calculus::{Calculus, Step, by};
-use crate::lab::refusal::{Env, Refusal, Verdict};
-use crate::lab::syntax::{Form, Shape, Term, Type};
+use crate::lab::calculus::{Calculus, Reduction, by};
+use crate::lab::env::Env;
+use crate::lab::refusal::{Refusal, Verdict};
+use crate::lab::syntax::{Term, TermForm, Type, TypeForm};
 
 pub struct Tdos;
 
@@ -27,12 +28,12 @@ impl Variant for Tdos {
     /// ETYP-APP:  e₁ : A → B,  e₂ : A  ⟹  e₁ e₂ : B
     fn type_application(&self, env: &Env, function: &Term, argument: &Term) -> Verdict<Type> {
         let found = self.synthesize(env, function)?;
-        let (Shape::Arrow, [a, b]) = found.view() else {
+        let (TypeForm::Arrow, [a, b]) = found.view() else {
             return Err(not_applicable(Self::NAMES.app, function, &found));
         };
         match function.label() {
             // By ETYP-ABS, a lambda also has a type whose input is that of the argument.
-            Form::Lambda(..) => self.check(Self::NAMES.app, env, argument, a)?,
+            TermForm::Lambda(..) => self.check(Self::NAMES.app, env, argument, a)?,
             _ => self.check_exactly(Self::NAMES.app, env, argument, a)?,
         }
         Ok(b.clone())
@@ -46,18 +47,18 @@ impl Variant for Tdos {
     fn top_value(&self, ty: &Type) -> Term {
         match ty.view() {
             // TREDUCE-TOPARR
-            (Shape::Arrow, [_, b]) => Term::new(
-                Form::Lambda("x".into(), Type::top(), b.clone()),
-                [Term::leaf(Form::Unit)],
+            (TypeForm::Arrow, [_, b]) => Term::new(
+                TermForm::Lambda("x".into(), Type::top(), b.clone()),
+                [Term::leaf(TermForm::Unit)],
             ),
             // TREDUCE-TOP
-            _ => Term::leaf(Form::Unit),
+            _ => Term::leaf(TermForm::Unit),
         }
     }
 
-    fn contract(&self, term: &Term) -> Vec<Step> {
+    fn contract(&self, term: &Term) -> Vec<Reduction> {
         match term.view() {
-            (Form::Fix(x, _), [body]) => by("STEP-FIX", [body.substitute(*x, term)]),
+            (TermForm::Fix(x, _), [body]) => by("STEP-FIX", [body.substitute(*x, term)]),
             _ => lambda_i::contract(self, term),
         }
     }
@@ -86,10 +87,10 @@ impl Tdos {
     fn also_has(&self, term: &Term, least: &Type, ty: &Type) -> bool {
         descend(|| match (term.view(), least.view(), ty.view()) {
             // ETYP-ABS:  C <: A  ⟹  (λx. e : A → D) : C → D
-            ((Form::Lambda(_, a, d), _), _, (Shape::Arrow, [c, result])) => {
+            ((TermForm::Lambda(_, a, d), _), _, (TypeForm::Arrow, [c, result])) => {
                 self.subtype(c, a) && d == result
             }
-            ((Form::Merge, [e1, e2]), (_, [a1, a2]), (Shape::And, [b1, b2])) => {
+            ((TermForm::Merge, [e1, e2]), (_, [a1, a2]), (TypeForm::And, [b1, b2])) => {
                 self.also_has(e1, a1, b1) && self.also_has(e2, a2, b2)
             }
             _ => least == ty,

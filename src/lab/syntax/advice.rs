@@ -1,6 +1,6 @@
 //! What was most likely meant by text that does not parse.
 
-use super::lexer::Token::{self, Fixed, Int, Literal, Name, TypeName};
+use super::token::Token::{self, Fixed, Int, Literal, Name, TypeName};
 
 /// For the token `found`, where the grammar has `wanted`. `ends_annotation` tells whether `before`
 /// ends with `e : T`.

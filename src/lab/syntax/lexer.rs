@@ -1,21 +1,9 @@
 //! Text to tokens. The first mistake ends the work.
 
 use super::advice;
+use super::token::{SpannedToken, Token};
 use crate::diagnostics::{Code, Diagnostic, lookalike};
-use crate::source::{FileId, Literal, Name, Span};
-
-#[derive(Clone, PartialEq)]
-pub enum Token {
-    Name(Name),
-    /// A word that starts with a capital.
-    TypeName(Name),
-    /// A keyword or a symbol. `||` is `,,`.
-    Fixed(&'static str),
-    /// The magnitude of an integer, whose range depends on its sign.
-    Int(u64),
-    Literal(Literal),
-    End,
-}
+use crate::source::{FileId, Literal, Span};
 
 const KEYWORDS: [&str; 12] = [
     "else", "false", "fix", "forall", "if", "in", "let", "match", "switch", "then", "true", "with",
@@ -39,8 +27,9 @@ pub fn mistake<T>(
 }
 
 /// The last token is [`Token::End`], at the place of the one before it.
-pub fn lex(file: FileId, text: &str) -> Fallible<Vec<(Token, Span)>> {
-    let (mut tokens, mut rest) = (Vec::<(Token, Span)>::new(), text);
+pub fn lex(file: FileId, text: &str) -> Fallible<Vec<SpannedToken>> {
+    let mut tokens: Vec<SpannedToken> = Vec::new();
+    let mut rest = text;
     loop {
         rest = rest.trim_start();
         if rest.starts_with("--") {
@@ -50,8 +39,9 @@ pub fn lex(file: FileId, text: &str) -> Fallible<Vec<(Token, Span)>> {
         let Some(first) = rest.chars().next() else { break };
         let start = text.len() - rest.len();
         let span = |length| Span::new(file, start, start + length);
-        let touches_name =
-            matches!(tokens.last(), Some((Token::Name(_), name)) if name.range().end == start);
+        let touches_name = tokens.last().is_some_and(|last| {
+            matches!(last.token, Token::Name(_)) && last.span.range().end == start
+        });
         let (token, length) = match token(first, rest, span) {
             Err(_) if first == '\'' && touches_name => {
                 let help = "a name has only letters, digits and `_`".to_owned();
@@ -59,10 +49,11 @@ pub fn lex(file: FileId, text: &str) -> Fallible<Vec<(Token, Span)>> {
             }
             token => token?,
         };
-        tokens.push((token, span(length)));
+        tokens.push(SpannedToken { token, span: span(length) });
         rest = &rest[length..];
     }
-    tokens.push((Token::End, tokens.last().map_or(Span::new(file, 0, 0), |(_, span)| *span)));
+    let span = tokens.last().map_or(Span::new(file, 0, 0), |last| last.span);
+    tokens.push(SpannedToken { token: Token::End, span });
     Ok(tokens)
 }
 
@@ -78,11 +69,9 @@ fn token(first: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Tok
         '"' | '\'' => quoted(first, text, span),
         'A'..='Z' => Ok((Token::TypeName(word.into()), word.len())),
         'a'..='z' | '_' => {
-            let keyword = KEYWORDS.iter().find(|keyword| **keyword == word);
-            Ok((
-                keyword.map_or(Token::Name(word.into()), |keyword| Token::Fixed(keyword)),
-                word.len(),
-            ))
+            let keyword = KEYWORDS.into_iter().find(|&keyword| keyword == word);
+            let token = keyword.map_or(Token::Name(word.into()), Token::Fixed);
+            Ok((token, word.len()))
         }
         _ => {
             let (message, plain) = match lookalike(first) {
@@ -106,16 +95,19 @@ fn number(text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Token, usize)> 
         if after.len() < rest.len() { text.len() - after.len() } else { start }
     };
     let whole = digits_after(0, &[""]);
-    let end = digits_after(digits_after(whole, &["."]), &["e-", "e"]);
-    let token = match end == whole {
-        true => text[..end].parse().ok().map(Token::Int),
-        false => text[..end]
-            .parse()
-            .ok()
-            .filter(|x: &f64| x.is_finite())
-            .map(|x| Token::Literal(Literal::Float(x))),
+    let fraction = digits_after(whole, &["."]);
+    let end = digits_after(fraction, &["e-", "e"]);
+    let written = &text[..end];
+    let token = if end == whole {
+        written.parse().ok().map(Token::Int)
+    } else {
+        let value = written.parse().ok().filter(|x: &f64| x.is_finite());
+        value.map(|x| Token::Literal(Literal::Float(x)))
     };
-    token.map_or_else(|| out_of_range(span(end)), |token| Ok((token, end)))
+    match token {
+        Some(token) => Ok((token, end)),
+        None => out_of_range(span(end)),
+    }
 }
 
 pub fn out_of_range<T>(span: Span) -> Fallible<T> {
@@ -123,7 +115,8 @@ pub fn out_of_range<T>(span: Span) -> Fallible<T> {
 }
 
 fn quoted(mark: char, text: &str, span: impl Fn(usize) -> Span) -> Fallible<(Token, usize)> {
-    let (mut content, mut rest) = (String::new(), text[1..].chars());
+    let mut content = String::new();
+    let mut rest = text[1..].chars();
     loop {
         let length = text.len() - rest.as_str().len();
         match rest.next() {

@@ -2,31 +2,25 @@
 
 mod advice;
 mod lexer;
+mod operator;
 mod parser;
 mod print;
+mod token;
 
-use super::primitives::Operator;
+use super::budget::descend;
 use super::tree::{Label, Tree};
 use crate::source::{Literal, Name};
 
+pub use operator::{Base, Operator, Signature};
 pub use parser::{miscased_type, parse_term, parse_type};
 
-pub type Type = Tree<Shape>;
-pub type Term = Tree<Form>;
-pub type Pattern = Tree<Test>;
+pub type Type = Tree<TypeForm>;
+pub type Term = Tree<TermForm>;
+pub type Pattern = Tree<PatternForm>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Base {
-    Int,
-    Bool,
-    Char,
-    Float,
-    String,
-}
-
-/// The comments give the parts.
+/// The outermost form of a type. The comments give the parts.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Shape {
+pub enum TypeForm {
     /// An annotation that is left out, and the type of every term of an untyped calculus.
     Omitted,
     Base(Base),
@@ -49,9 +43,10 @@ pub enum Shape {
     Forall(Name),
 }
 
-/// The comments give the parts, in the order in which they are written.
+/// The outermost form of a term. The comments give the parts, in the order in which they are
+/// written.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum TermForm {
     Var(Name),
     Literal(Literal),
     Bool(bool),
@@ -91,6 +86,7 @@ pub enum Form {
     AnnotatedMerge([Type; 2]),
 }
 
+/// The frames that a clause answers.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Copattern {
     Value(Pattern),
@@ -99,8 +95,9 @@ pub enum Copattern {
     Wrapper,
 }
 
+/// The outermost form of a pattern.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Test {
+pub enum PatternForm {
     /// `(x : A)`, or `(_ : A)`
     Var(Option<Name>, Type),
     /// `#c p`
@@ -111,69 +108,71 @@ pub enum Test {
     And,
 }
 
-impl Label for Shape {
+impl Label for TypeForm {
     fn variable(&self) -> Option<Name> {
-        if let Shape::Var(name) = self { Some(*name) } else { None }
+        if let TypeForm::Var(name) = self { Some(*name) } else { None }
     }
 
     fn binds(&self, _: usize, name: Name) -> bool {
-        *self == Shape::Forall(name)
+        *self == TypeForm::Forall(name)
     }
 }
 
-impl Label for Test {
+impl Label for PatternForm {
     fn weight(&self) -> usize {
-        if let Test::Var(_, ty) = self { ty.size() } else { 1 }
+        if let PatternForm::Var(_, ty) = self { ty.size() } else { 1 }
     }
 }
 
-impl Label for Form {
+impl Label for TermForm {
     fn variable(&self) -> Option<Name> {
-        if let Form::Var(name) = self { Some(*name) } else { None }
+        if let TermForm::Var(name) = self { Some(*name) } else { None }
     }
 
     fn binds(&self, position: usize, name: Name) -> bool {
         match (self, position) {
-            (Form::Lambda(bound, ..) | Form::Fix(bound, _), _) | (Form::Let(bound, _), 1) => {
+            (TermForm::Lambda(bound, ..) | TermForm::Fix(bound, _), _)
+            | (TermForm::Let(bound, _), 1) => *bound == name,
+            (TermForm::Switch([(bound, _), _]), 1) | (TermForm::Switch([_, (bound, _)]), 2) => {
                 *bound == name
             }
-            (Form::Switch(arms), 1..) => arms[position - 1].0 == name,
-            (Form::Clauses(heads), _) => {
-                matches!(&heads[position].0, Copattern::Value(pattern) if pattern.binds(name))
+            (TermForm::Clauses(heads), _) => {
+                matches!(&heads[position], (Copattern::Value(pattern), _) if pattern.binds(name))
             }
             _ => false,
         }
     }
 
     fn weight(&self) -> usize {
-        let text = if let Form::Literal(Literal::String(text)) = self { text.len() / 8 } else { 0 };
+        let text =
+            if let TermForm::Literal(Literal::String(text)) = self { text.len() / 8 } else { 0 };
         self.annotations().into_iter().map(Type::size).fold(1 + text, usize::saturating_add)
     }
 }
 
 impl Type {
     pub fn omitted() -> Type {
-        Type::leaf(Shape::Omitted)
+        Type::leaf(TypeForm::Omitted)
     }
 
     pub fn top() -> Type {
-        Type::leaf(Shape::Top)
+        Type::leaf(TypeForm::Top)
     }
 
     pub fn base(base: Base) -> Type {
-        Type::leaf(Shape::Base(base))
+        Type::leaf(TypeForm::Base(base))
     }
 
     pub fn to(&self, result: &Type) -> Type {
-        Type::new(Shape::Arrow, [self.clone(), result.clone()])
+        Type::new(TypeForm::Arrow, [self.clone(), result.clone()])
     }
 
     pub fn and(&self, other: &Type) -> Type {
-        Type::new(Shape::And, [self.clone(), other.clone()])
+        Type::new(TypeForm::And, [self.clone(), other.clone()])
     }
 
     pub fn or(&self, other: &Type) -> Type {
-        Type::new(Shape::Or, [self.clone(), other.clone()])
+        Type::new(TypeForm::Or, [self.clone(), other.clone()])
     }
 
     /// The type of two branches, where there are unions.
@@ -182,99 +181,112 @@ impl Type {
     }
 
     pub fn in_record(&self, label: Name) -> Type {
-        Type::new(Shape::Record(label), [self.clone()])
+        Type::new(TypeForm::Record(label), [self.clone()])
     }
 
     pub fn tagged(&self, constructor: impl Into<Name>) -> Type {
-        Type::new(Shape::Con(constructor.into()), [self.clone()])
+        Type::new(TypeForm::Con(constructor.into()), [self.clone()])
     }
 
     pub fn is_omitted(&self) -> bool {
-        *self.label() == Shape::Omitted
+        *self.label() == TypeForm::Omitted
     }
 }
 
 impl Term {
     pub fn apply(&self, argument: &Term) -> Term {
-        Term::new(Form::Apply, [self.clone(), argument.clone()])
+        Term::new(TermForm::Apply, [self.clone(), argument.clone()])
     }
 
     pub fn annotate(&self, ty: &Type) -> Term {
-        Term::new(Form::Annotate(ty.clone()), [self.clone()])
+        Term::new(TermForm::Annotate(ty.clone()), [self.clone()])
     }
 
     pub fn merge(&self, other: &Term) -> Term {
-        Term::new(Form::Merge, [self.clone(), other.clone()])
+        Term::new(TermForm::Merge, [self.clone(), other.clone()])
     }
 
     /// The type that a value or a pre-value shows on its face (*Taming the Merge Operator*, Fig.
     /// 14).
     pub fn principal_type(&self) -> Option<Type> {
-        super::budget::descend(|| match self.view() {
-            (Form::Unit, _) => Some(Type::top()),
-            (Form::Bool(_), _) => Some(Type::base(Base::Bool)),
-            (Form::Literal(Literal::Int(_)), _) => Some(Type::base(Base::Int)),
-            (Form::Literal(Literal::Float(_)), _) => Some(Type::base(Base::Float)),
-            (Form::Literal(Literal::Char(_)), _) => Some(Type::base(Base::Char)),
-            (Form::Literal(Literal::String(_)), _) => Some(Type::base(Base::String)),
-            (Form::Lambda(_, a, b), _) => Some(a.to(b)),
-            (Form::Record(label), [field]) => Some(field.principal_type()?.in_record(*label)),
-            (Form::Merge, [left, right]) => {
+        descend(|| match self.view() {
+            (TermForm::Unit, _) => Some(Type::top()),
+            (TermForm::Bool(_), _) => Some(Type::base(Base::Bool)),
+            (TermForm::Literal(Literal::Int(_)), _) => Some(Type::base(Base::Int)),
+            (TermForm::Literal(Literal::Float(_)), _) => Some(Type::base(Base::Float)),
+            (TermForm::Literal(Literal::Char(_)), _) => Some(Type::base(Base::Char)),
+            (TermForm::Literal(Literal::String(_)), _) => Some(Type::base(Base::String)),
+            (TermForm::Lambda(_, a, b), _) => Some(a.to(b)),
+            (TermForm::Record(label), [field]) => Some(field.principal_type()?.in_record(*label)),
+            (TermForm::Merge, [left, right]) => {
                 Some(left.principal_type()?.and(&right.principal_type()?))
             }
-            (Form::Annotate(ty), _) => Some(ty.clone()),
+            (TermForm::Annotate(ty), _) => Some(ty.clone()),
             _ => None,
         })
     }
 
-    /// This term with each annotation changed, apart from those in a clause that binds the type
-    /// variable `free`.
-    pub fn map_types(&self, free: Option<Name>, change: &impl Fn(&Type) -> Type) -> Term {
-        let hides = |head: &Copattern| free.is_some_and(|name| *head == Copattern::Type(name));
-        let form = match self.label() {
-            Form::Annotate(a) => Form::Annotate(change(a)),
-            Form::Instantiate(a) => Form::Instantiate(change(a)),
-            Form::Lambda(x, a, b) => Form::Lambda(*x, change(a), change(b)),
-            Form::Fix(x, a) => Form::Fix(*x, change(a)),
-            Form::Let(x, a) => Form::Let(*x, change(a)),
-            Form::Switch(arms) => Form::Switch(arms.each_ref().map(|(x, a)| (*x, change(a)))),
-            Form::AnnotatedMerge(sides) => Form::AnnotatedMerge(sides.each_ref().map(change)),
-            Form::Clauses(heads) => {
-                Form::Clauses(Vec::from_iter(heads.iter().map(|(head, result)| match head {
-                    Copattern::Value(pattern) => {
-                        (Copattern::Value(pattern.map_types(change)), change(result))
-                    }
-                    _ => (head.clone(), if hides(head) { result.clone() } else { change(result) }),
-                })))
+    /// This term with each annotation changed.
+    pub fn map_types(&self, change: &impl Fn(&Type) -> Type) -> Term {
+        self.map_types_in_scope(None, change)
+    }
+
+    /// The same, but it leaves out each clause that binds the type variable `free` anew.
+    fn map_types_in_scope(&self, free: Option<Name>, change: &impl Fn(&Type) -> Type) -> Term {
+        let shadows =
+            |(head, _): &(Copattern, Type)| free.is_some_and(|name| *head == Copattern::Type(name));
+        let change_head = |clause: &(Copattern, Type)| match clause {
+            _ if shadows(clause) => clause.clone(),
+            (Copattern::Value(pattern), result) => {
+                (Copattern::Value(pattern.map_types(change)), change(result))
             }
+            (head, result) => (head.clone(), change(result)),
+        };
+        let form = match self.label() {
+            TermForm::Annotate(a) => TermForm::Annotate(change(a)),
+            TermForm::Instantiate(a) => TermForm::Instantiate(change(a)),
+            TermForm::Lambda(x, a, b) => TermForm::Lambda(*x, change(a), change(b)),
+            TermForm::Fix(x, a) => TermForm::Fix(*x, change(a)),
+            TermForm::Let(x, a) => TermForm::Let(*x, change(a)),
+            TermForm::Switch(arms) => {
+                TermForm::Switch(arms.each_ref().map(|(x, a)| (*x, change(a))))
+            }
+            TermForm::AnnotatedMerge(sides) => {
+                TermForm::AnnotatedMerge(sides.each_ref().map(change))
+            }
+            TermForm::Clauses(heads) => TermForm::Clauses(heads.iter().map(change_head).collect()),
             other => other.clone(),
         };
         self.map(form, |position, part| match self.label() {
-            Form::Clauses(heads) if hides(&heads[position].0) => part.clone(),
-            _ => part.map_types(free, change),
+            TermForm::Clauses(heads) if shadows(&heads[position]) => part.clone(),
+            _ => part.map_types_in_scope(free, change),
         })
     }
 
     pub fn substitute_type(&self, name: Name, ty: &Type) -> Term {
-        self.map_types(Some(name), &|annotation| annotation.substitute(name, ty))
+        self.map_types_in_scope(Some(name), &|annotation| annotation.substitute(name, ty))
     }
 }
 
-impl Form {
+impl TermForm {
     pub fn annotations(&self) -> Vec<&Type> {
         match self {
-            Form::Annotate(a) | Form::Instantiate(a) | Form::Fix(_, a) | Form::Let(_, a) => vec![a],
-            Form::Lambda(_, a, b)
-            | Form::Switch([(_, a), (_, b)])
-            | Form::AnnotatedMerge([a, b]) => vec![a, b],
-            Form::Clauses(heads) => {
-                let patterns = heads.iter().filter_map(|(head, _)| {
-                    if let Copattern::Value(p) = head { Some(p) } else { None }
-                });
-                let tests = patterns.flat_map(Pattern::nodes).map(Pattern::label);
-                let tested = tests
-                    .filter_map(|test| if let Test::Var(_, ty) = test { Some(ty) } else { None });
-                tested.chain(heads.iter().map(|(_, result)| result)).collect()
+            TermForm::Annotate(a)
+            | TermForm::Instantiate(a)
+            | TermForm::Fix(_, a)
+            | TermForm::Let(_, a) => vec![a],
+            TermForm::Lambda(_, a, b)
+            | TermForm::Switch([(_, a), (_, b)])
+            | TermForm::AnnotatedMerge([a, b]) => vec![a, b],
+            TermForm::Clauses(heads) => {
+                let mut types = Vec::new();
+                for (head, _) in heads {
+                    if let Copattern::Value(pattern) = head {
+                        types.extend(pattern.annotations());
+                    }
+                }
+                types.extend(heads.iter().map(|(_, result)| result));
+                types
             }
             _ => vec![],
         }
@@ -284,16 +296,23 @@ impl Form {
 impl Pattern {
     /// An or-pattern binds only what both of its sides do.
     pub fn binds(&self, name: Name) -> bool {
-        super::budget::descend(|| match self.view() {
-            (Test::Var(bound, _), _) => *bound == Some(name),
-            (Test::Or, sides) => sides.iter().all(|side| side.binds(name)),
+        descend(|| match self.view() {
+            (PatternForm::Var(bound, _), _) => *bound == Some(name),
+            (PatternForm::Or, sides) => sides.iter().all(|side| side.binds(name)),
             (_, parts) => parts.iter().any(|part| part.binds(name)),
+        })
+    }
+
+    fn annotations(&self) -> impl Iterator<Item = &Type> {
+        self.nodes().filter_map(|node| match node.label() {
+            PatternForm::Var(_, ty) => Some(ty),
+            _ => None,
         })
     }
 
     fn map_types(&self, change: &impl Fn(&Type) -> Type) -> Pattern {
         match self.label() {
-            Test::Var(name, ty) => self.becomes(Test::Var(*name, change(ty)), []),
+            PatternForm::Var(name, ty) => self.becomes(PatternForm::Var(*name, change(ty)), []),
             test => self.map(test.clone(), |_, part| part.map_types(change)),
         }
     }

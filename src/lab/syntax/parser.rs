@@ -1,24 +1,24 @@
 //! Tokens to trees, with a method for each line of the grammar in `docs/lab.md`.
 
 use super::advice;
-use super::lexer::{Fallible, Token, lex, mistake, out_of_range};
-use super::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
+use super::lexer::{Fallible, lex, mistake, out_of_range};
+use super::token::{SpannedToken, Token};
+use super::{Base, Copattern, Operator, Pattern, PatternForm, Term, TermForm, Type, TypeForm};
 use crate::diagnostics::{Code, Diagnostic, closest};
 use crate::lab::budget::within;
-use crate::lab::primitives::Operator;
 use crate::lab::tree::{Label, MAX_SIZE, Tree};
 use crate::source::{FileId, Literal, Name, Span};
 use crate::stack::deeper;
 use crate::syntax::MAX_NESTING;
 
-const TYPE_NAMES: [(&str, Shape); 7] = [
-    ("Int", Shape::Base(Base::Int)),
-    ("Bool", Shape::Base(Base::Bool)),
-    ("Char", Shape::Base(Base::Char)),
-    ("Float", Shape::Base(Base::Float)),
-    ("String", Shape::Base(Base::String)),
-    ("Top", Shape::Top),
-    ("Bot", Shape::Bot),
+const TYPE_NAMES: [(&str, TypeForm); 7] = [
+    ("Int", TypeForm::Base(Base::Int)),
+    ("Bool", TypeForm::Base(Base::Bool)),
+    ("Char", TypeForm::Base(Base::Char)),
+    ("Float", TypeForm::Base(Base::Float)),
+    ("String", TypeForm::Base(Base::String)),
+    ("Top", TypeForm::Top),
+    ("Bot", TypeForm::Bot),
 ];
 
 /// A help for the type variable `name`, if it is a named type in the wrong case.
@@ -39,17 +39,14 @@ fn parse<'t, T>(file: FileId, text: &'t str, rule: Rule<'t, T>) -> Fallible<T> {
     let mut parser =
         Parser { tokens: lex(file, text)?, text, next: 0, depth: 0, annotation_end: None };
     let Some(tree) = within(32 * MAX_SIZE, || rule(&mut parser)) else {
-        return Err(Diagnostic::new(
-            Code::Limit,
-            format!("this is larger than the limit of {MAX_SIZE} nodes"),
-        )
-        .into());
+        let message = format!("this is larger than the limit of {MAX_SIZE} nodes");
+        return Err(Diagnostic::new(Code::Limit, message).into());
     };
     if tree.is_ok() && *parser.peek() != Token::End { parser.expected("the end") } else { tree }
 }
 
 struct Parser<'t> {
-    tokens: Vec<(Token, Span)>,
+    tokens: Vec<SpannedToken>,
     text: &'t str,
     next: usize,
     depth: usize,
@@ -63,67 +60,56 @@ impl<'t> Parser<'t> {
     fn ty(&mut self) -> Fallible<Type> {
         let start = self.span();
         if self.eat("forall") {
-            let (name, body) = (self.binder()?, self.nested(Self::ty)?);
-            return Ok(self.node(start, Shape::Forall(name), [body]));
+            let name = self.binder()?;
+            let body = self.nested(Self::ty)?;
+            return Ok(self.node(start, TypeForm::Forall(name), [body]));
         }
-        let and = |parser: &mut Self| parser.chain(&[("&", Shape::And)], Self::type_atom);
-        let left = self.chain(&[("|", Shape::Or), ("+", Shape::Sum)], and)?;
+        let and = |parser: &mut Self| parser.chain(&[("&", TypeForm::And)], Self::type_atom);
+        let left = self.chain(&[("|", TypeForm::Or), ("+", TypeForm::Sum)], and)?;
         if !self.eat("->") {
             return Ok(left);
         }
         let right = self.nested(Self::ty)?;
-        Ok(self.node(start, Shape::Arrow, [left, right]))
+        Ok(self.node(start, TypeForm::Arrow, [left, right]))
     }
 
     fn type_atom(&mut self) -> Fallible<Type> {
         let start = self.span();
-        let (shape, parts) = match self.advance() {
-            Token::Fixed("#") => (Shape::Con(self.name()?), vec![self.nested(Self::type_atom)?]),
+        let (form, payload) = match self.advance() {
+            Token::Fixed("#") => (TypeForm::Con(self.name()?), Some(self.nested(Self::type_atom)?)),
             Token::Fixed("(") => return self.enclosed(Self::ty, ")"),
-            Token::Fixed("{") => {
-                let fields = self.list(|parser| {
-                    let (start, label, ty) =
-                        (parser.span(), parser.name()?, parser.after(":", Self::ty)?);
-                    Ok(parser.node(start, Shape::Record(label), [ty]))
-                })?;
-                let record = fields
-                    .into_iter()
-                    .reduce(|left, right| self.node(start, Shape::And, [left, right]));
-                return record.map_or_else(|| self.empty_record(start, "Top"), Ok);
-            }
-            Token::Name(name) => (Shape::Var(name), vec![]),
-            Token::TypeName(name) => match TYPE_NAMES.into_iter().find(|(known, _)| name == *known)
-            {
-                Some((_, shape)) => (shape, vec![]),
-                None => {
-                    let names = TYPE_NAMES.map(|(name, _)| name);
-                    let others = || {
-                        format!(
-                            "the named types are {}, and a variable is in lower case",
-                            names.join(", ")
-                        )
-                    };
-                    let help = closest(&name, names)
-                        .map_or_else(others, |meant| format!("did you mean `{meant}`?"));
-                    return mistake(
-                        start,
-                        format!("unknown type `{name}`"),
-                        "not a type",
-                        Some(help),
-                    );
-                }
-            },
+            Token::Fixed("{") => return self.record_type(start),
+            Token::Name(name) => (TypeForm::Var(name), None),
+            Token::TypeName(name) => (named_type(name, start)?, None),
             _ => return self.back().expected("a type"),
         };
-        Ok(self.node(start, shape, parts))
+        Ok(self.node(start, form, payload))
+    }
+
+    /// What follows the `{` at `start`. Several fields make an intersection of records.
+    fn record_type(&mut self, start: Span) -> Fallible<Type> {
+        let fields = self.list(|parser| {
+            let start = parser.span();
+            let label = parser.name()?;
+            let ty = parser.after(":", Self::ty)?;
+            Ok(parser.node(start, TypeForm::Record(label), [ty]))
+        })?;
+        match fields
+            .into_iter()
+            .reduce(|left, right| self.node(start, TypeForm::And, [left, right]))
+        {
+            Some(record) => Ok(record),
+            None => self.empty_record(start, "Top"),
+        }
     }
 
     /// `e`
     fn term(&mut self) -> Fallible<Term> {
-        let (start, mut term) = (self.span(), self.binding()?);
+        let start = self.span();
+        let mut term = self.binding()?;
         while *self.peek() == Token::Fixed(":") {
             let ty = self.trailing_type()?;
-            term = self.node(start, Form::Annotate(ty), [term]);
+            term = self.node(start, TermForm::Annotate(ty), [term]);
         }
         Ok(term)
     }
@@ -133,34 +119,39 @@ impl<'t> Parser<'t> {
         let start = self.span();
         let (form, parts) = match self.advance() {
             Token::Fixed("\\") if self.peek() == &Token::Fixed("(") => {
-                let ((name, param), result) = (self.parameter()?, self.annotation("~>")?);
-                (Form::Lambda(name, param, result), vec![self.after(".", Self::binding)?])
+                let (name, param) = self.parameter()?;
+                let result = self.annotation("~>")?;
+                (TermForm::Lambda(name, param, result), vec![self.after(".", Self::binding)?])
             }
             Token::Fixed("\\") => {
-                let (name, body, ty) =
-                    (self.binder()?, self.nested(Self::binding)?, self.trailing_type()?);
+                let name = self.binder()?;
+                let body = self.nested(Self::binding)?;
+                let ty = self.trailing_type()?;
                 match ty.view() {
-                    (Shape::Arrow, [a, b]) => {
-                        (Form::Lambda(name, a.clone(), b.clone()), vec![body])
+                    (TypeForm::Arrow, [a, b]) => {
+                        (TermForm::Lambda(name, a.clone(), b.clone()), vec![body])
                     }
-                    _ => (Form::Lambda(name, Type::omitted(), ty), vec![body]),
+                    _ => (TermForm::Lambda(name, Type::omitted(), ty), vec![body]),
                 }
             }
             Token::Fixed("fix") => {
-                let (name, body) = (self.binder()?, self.nested(Self::binding)?);
-                (Form::Fix(name, self.trailing_type()?), vec![body])
+                let name = self.binder()?;
+                let body = self.nested(Self::binding)?;
+                (TermForm::Fix(name, self.trailing_type()?), vec![body])
             }
             Token::Fixed("/\\") => {
                 let head = (Copattern::Type(self.binder()?), Type::omitted());
-                (Form::Clauses(vec![head]), vec![self.nested(Self::binding)?])
+                (TermForm::Clauses(vec![head]), vec![self.nested(Self::binding)?])
             }
             Token::Fixed("let") => {
-                let form = Form::Let(self.name()?, self.annotation(":")?);
+                let form = TermForm::Let(self.name()?, self.annotation(":")?);
                 (form, vec![self.after("=", Self::term)?, self.after("in", Self::binding)?])
             }
             Token::Fixed("if") => {
-                let (condition, yes) = (self.nested(Self::term)?, self.after("then", Self::term)?);
-                (Form::If, vec![condition, yes, self.after("else", Self::binding)?])
+                let condition = self.nested(Self::term)?;
+                let yes = self.after("then", Self::term)?;
+                let no = self.after("else", Self::binding)?;
+                (TermForm::If, vec![condition, yes, no])
             }
             _ => return self.back().operation(),
         };
@@ -169,11 +160,11 @@ impl<'t> Parser<'t> {
 
     /// `m`
     fn operation(&mut self) -> Fallible<Term> {
-        fn infix<const N: usize>(operators: [Operator; N]) -> [(&'static str, Form); N] {
-            operators.map(|operator| (operator.name(), Form::Primitive(operator)))
+        fn infix<const N: usize>(operators: [Operator; N]) -> [(&'static str, TermForm); N] {
+            operators.map(|operator| (operator.name(), TermForm::Primitive(operator)))
         }
         use Operator::{Add, AddFloats, Concat, Equal, Multiply, Subtract};
-        self.chain(&[(",,", Form::Merge)], |parser| {
+        self.chain(&[(",,", TermForm::Merge)], |parser| {
             parser.chain(&infix([Equal]), |parser| {
                 let sums = infix([Add, Subtract, AddFloats, Concat]);
                 parser.chain(&sums, |parser| parser.chain(&infix([Multiply]), Self::application))
@@ -182,18 +173,19 @@ impl<'t> Parser<'t> {
     }
 
     fn application(&mut self) -> Fallible<Term> {
-        let (start, mut term) = (self.span(), self.construction()?);
+        let start = self.span();
+        let mut term = self.construction()?;
         loop {
             let (form, argument) = match self.peek() {
-                Token::Fixed("[") => (
-                    Form::Instantiate(self.after("[", |parser| parser.enclosed(Self::ty, "]"))?),
-                    None,
-                ),
+                Token::Fixed("[") => {
+                    let ty = self.after("[", |parser| parser.enclosed(Self::ty, "]"))?;
+                    (TermForm::Instantiate(ty), None)
+                }
                 Token::Name(_) | Token::Int(_) | Token::Literal(_) => {
-                    (Form::Apply, Some(self.projection()?))
+                    (TermForm::Apply, Some(self.projection()?))
                 }
                 Token::Fixed("(" | "{" | "\\{" | "true" | "false" | "switch" | "match") => {
-                    (Form::Apply, Some(self.projection()?))
+                    (TermForm::Apply, Some(self.projection()?))
                 }
                 _ => return Ok(term),
             };
@@ -205,12 +197,16 @@ impl<'t> Parser<'t> {
     fn construction(&mut self) -> Fallible<Term> {
         let start = self.span();
         let (form, payload) = match self.advance() {
-            Token::Fixed("#") => (Form::Con(self.name()?), Some(self.nested(Self::construction)?)),
+            Token::Fixed("#") => {
+                (TermForm::Con(self.name()?), Some(self.nested(Self::construction)?))
+            }
             Token::Fixed("-") => match self.advance() {
                 Token::Int(n) => (integer(0i64.checked_sub_unsigned(n), start)?, None),
                 // There is one zero: a second would print differently, and yet be consistent with
                 // the first.
-                Token::Literal(Literal::Float(x)) => (Form::Literal(Literal::Float(0.0 - x)), None),
+                Token::Literal(Literal::Float(x)) => {
+                    (TermForm::Literal(Literal::Float(0.0 - x)), None)
+                }
                 _ => return self.back().expected("a number"),
             },
             _ => return self.back().projection(),
@@ -220,10 +216,11 @@ impl<'t> Parser<'t> {
 
     /// `q`
     fn projection(&mut self) -> Fallible<Term> {
-        let (start, mut term) = (self.span(), self.atom()?);
+        let start = self.span();
+        let mut term = self.atom()?;
         while self.eat(".") {
             let label = self.name()?;
-            term = self.node(start, Form::Project(label), [term]);
+            term = self.node(start, TermForm::Project(label), [term]);
         }
         Ok(term)
     }
@@ -231,32 +228,33 @@ impl<'t> Parser<'t> {
     fn atom(&mut self) -> Fallible<Term> {
         let start = self.span();
         let (form, parts) = match self.advance() {
-            Token::Name(name) => (Form::Var(name), vec![]),
+            Token::Name(name) => (TermForm::Var(name), vec![]),
             Token::Int(n) => (integer(n.try_into().ok(), start)?, vec![]),
-            Token::Literal(literal) => (Form::Literal(literal), vec![]),
-            Token::Fixed(word @ ("true" | "false")) => (Form::Bool(word == "true"), vec![]),
-            Token::Fixed("(") if self.eat(")") => (Form::Unit, vec![]),
+            Token::Literal(literal) => (TermForm::Literal(literal), vec![]),
+            Token::Fixed(word @ ("true" | "false")) => (TermForm::Bool(word == "true"), vec![]),
+            Token::Fixed("(") if self.eat(")") => (TermForm::Unit, vec![]),
             Token::Fixed("(") => return self.enclosed(Self::term, ")"),
             Token::Fixed("{") if self.eat("}") => return self.empty_record(start, "()"),
             Token::Fixed("{") => {
                 let fields =
                     self.list(|parser| Ok((parser.name()?, parser.after("=", Self::term)?)))?;
                 let (labels, values) = fields.into_iter().unzip();
-                (Form::Fields(labels), values)
+                (TermForm::Fields(labels), values)
             }
             Token::Fixed("\\{") => return self.clauses(start),
             Token::Fixed("match") => {
                 let subject = self.enclosed(Self::term, "with")?;
                 self.expect("{")?;
-                (Form::Apply, vec![self.clauses(start)?, subject])
+                (TermForm::Apply, vec![self.clauses(start)?, subject])
             }
             Token::Fixed("switch") => {
                 let arm =
                     |parser: &mut Self| Ok((parser.parameter()?, parser.after("=>", Self::term)?));
-                let (subject, left, right) =
-                    (self.nested(Self::projection)?, self.after("{", arm)?, self.after(",", arm)?);
+                let subject = self.nested(Self::projection)?;
+                let (left_param, left) = self.after("{", arm)?;
+                let (right_param, right) = self.after(",", arm)?;
                 self.expect("}")?;
-                (Form::Switch([left.0, right.0]), vec![subject, left.1, right.1])
+                (TermForm::Switch([left_param, right_param]), vec![subject, left, right])
             }
             _ => return self.back().expected("a term"),
         };
@@ -275,23 +273,25 @@ impl<'t> Parser<'t> {
             Ok((head, parser.after("=>", Self::term)?))
         })?;
         let (heads, bodies): (_, Vec<Term>) = clauses.into_iter().unzip();
-        Ok(self.node(start, Form::Clauses(heads), bodies))
+        Ok(self.node(start, TermForm::Clauses(heads), bodies))
     }
 
     /// `p`
     fn pattern(&mut self) -> Fallible<Pattern> {
-        self.chain(&[("|", Test::Or)], |parser| {
-            parser.chain(&[("&", Test::And)], Self::pattern_atom)
+        self.chain(&[("|", PatternForm::Or)], |parser| {
+            parser.chain(&[("&", PatternForm::And)], Self::pattern_atom)
         })
     }
 
     fn pattern_atom(&mut self) -> Fallible<Pattern> {
         let start = self.span();
         let (test, payload) = match self.advance() {
-            Token::Fixed("#") => (Test::Con(self.name()?), Some(self.nested(Self::pattern_atom)?)),
+            Token::Fixed("#") => {
+                (PatternForm::Con(self.name()?), Some(self.nested(Self::pattern_atom)?))
+            }
             Token::Fixed("(") if matches!(self.peek(), Token::Name(_)) => {
                 let (name, ty) = self.back().parameter()?;
-                (Test::Var(Some(name).filter(|name| *name != "_"), ty), None)
+                (PatternForm::Var(Some(name).filter(|name| *name != "_"), ty), None)
             }
             Token::Fixed("(") => return self.enclosed(Self::pattern, ")"),
             _ => return self.back().expected(advice::PATTERN),
@@ -301,10 +301,9 @@ impl<'t> Parser<'t> {
 
     /// `(x : T)`
     fn parameter(&mut self) -> Fallible<(Name, Type)> {
-        Ok((
-            self.after("(", Self::name)?,
-            self.after(":", |parser| parser.enclosed(Self::ty, ")"))?,
-        ))
+        let name = self.after("(", Self::name)?;
+        let ty = self.after(":", |parser| parser.enclosed(Self::ty, ")"))?;
+        Ok((name, ty))
     }
 
     /// `x.`
@@ -339,7 +338,8 @@ impl<'t> Parser<'t> {
         operators: &[(&'static str, L)],
         operand: Rule<'t, Tree<L>>,
     ) -> Fallible<Tree<L>> {
-        let (start, mut left) = (self.span(), operand(self)?);
+        let start = self.span();
+        let mut left = operand(self)?;
         while let Some((_, label)) = operators.iter().find(|(symbol, _)| self.eat(symbol)) {
             let right = operand(self)?;
             left = self.node(start, label.clone(), [left, right]);
@@ -366,7 +366,8 @@ impl<'t> Parser<'t> {
 
     fn enclosed<T>(&mut self, rule: Rule<'t, T>, closer: &'static str) -> Fallible<T> {
         let inner = self.nested(rule)?;
-        self.expect(closer).map(|()| inner)
+        self.expect(closer)?;
+        Ok(inner)
     }
 
     fn nested<T>(&mut self, rule: Rule<'t, T>) -> Fallible<T> {
@@ -387,22 +388,23 @@ impl<'t> Parser<'t> {
         label: L,
         parts: impl IntoIterator<Item = Tree<L>>,
     ) -> Tree<L> {
-        Tree::at(Some(start.to(self.tokens[self.next - 1].1)), label, parts)
+        let end = self.tokens[self.next - 1].span;
+        Tree::at(Some(start.to(end)), label, parts)
     }
 
     fn peek(&self) -> &Token {
-        &self.tokens[self.next].0
+        &self.tokens[self.next].token
     }
 
     fn span(&self) -> Span {
-        self.tokens[self.next].1
+        self.tokens[self.next].span
     }
 
     /// Whoever gets a token that it cannot use, as it never can `End`, must go
     /// [`back`](Self::back).
     fn advance(&mut self) -> Token {
         self.next += 1;
-        self.tokens[self.next - 1].0.clone()
+        self.tokens[self.next - 1].token.clone()
     }
 
     fn back(&mut self) -> &mut Self {
@@ -421,39 +423,43 @@ impl<'t> Parser<'t> {
     }
 
     fn expected<T>(&self, what: &str) -> Fallible<T> {
+        const LONGEST_QUOTE: usize = 24;
         let (found, label) = match self.peek() {
             Token::End if self.next == 0 => ("nothing".to_owned(), "empty"),
             Token::End => ("the end".to_owned(), "after this"),
-            _ => (
-                format!("`{}`", String::from_iter(self.text[self.span().range()].chars().take(24))),
-                "here",
-            ),
+            _ => {
+                let quote: String =
+                    self.text[self.span().range()].chars().take(LONGEST_QUOTE).collect();
+                (format!("`{quote}`"), "here")
+            }
         };
-        let before = Vec::from_iter(
-            self.tokens[self.next.saturating_sub(2)..self.next].iter().map(|(token, _)| token),
-        );
-        let help =
-            advice::for_token(what, &before, self.peek(), self.annotation_end == Some(self.next));
-        let error = Diagnostic::new(Code::Syntax, format!("expected {what}, found {found}"));
-        let error = error.label(self.span(), label).maybe_help(help);
-        Err(
-            match self
-                .open_bracket()
-                .filter(|opener| *self.peek() == Token::End && *opener != self.span())
-            {
-                Some(opener) => error.label(opener, "this is never closed").into(),
-                None => error.into(),
-            },
-        )
+        let latest = &self.tokens[self.next.saturating_sub(2)..self.next];
+        let before: Vec<&Token> = latest.iter().map(|spanned| &spanned.token).collect();
+        let ends_annotation = self.annotation_end == Some(self.next);
+        let help = advice::for_token(what, &before, self.peek(), ends_annotation);
+
+        let message = format!("expected {what}, found {found}");
+        let mut error =
+            Diagnostic::new(Code::Syntax, message).label(self.span(), label).maybe_help(help);
+        // The end has the place of the last token, which may be the bracket itself.
+        if *self.peek() == Token::End
+            && let Some(opener) = self.open_bracket()
+            && opener != self.span()
+        {
+            error = error.label(opener, "this is never closed");
+        }
+        Err(error.into())
     }
 
     /// The innermost bracket around the next token.
     fn open_bracket(&self) -> Option<Span> {
         let mut open = Vec::new();
-        for (token, span) in &self.tokens[..self.next] {
+        for SpannedToken { token, span } in &self.tokens[..self.next] {
             match token {
                 Token::Fixed("(" | "[" | "{" | "\\{") => open.push(*span),
-                Token::Fixed(")" | "]" | "}") => drop(open.pop()),
+                Token::Fixed(")" | "]" | "}") => {
+                    open.pop();
+                }
                 _ => {}
             }
         }
@@ -470,6 +476,20 @@ impl<'t> Parser<'t> {
     }
 }
 
-fn integer(value: Option<i64>, span: Span) -> Fallible<Form> {
-    value.map_or_else(|| out_of_range(span), |n| Ok(Form::Literal(Literal::Int(n))))
+fn named_type(name: Name, span: Span) -> Fallible<TypeForm> {
+    if let Some((_, form)) = TYPE_NAMES.into_iter().find(|(known, _)| name == *known) {
+        return Ok(form);
+    }
+    let names = TYPE_NAMES.map(|(name, _)| name);
+    let help = match closest(&name, names) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => {
+            format!("the named types are {}, and a variable is in lower case", names.join(", "))
+        }
+    };
+    mistake(span, format!("unknown type `{name}`"), "not a type", Some(help))
+}
+
+fn integer(value: Option<i64>, span: Span) -> Fallible<TermForm> {
+    value.map_or_else(|| out_of_range(span), |n| Ok(TermForm::Literal(Literal::Int(n))))
 }

@@ -3,8 +3,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Copattern, Form, Pattern, Shape, Term, Test, Type};
-use crate::lab::primitives::Operator;
+use super::{Copattern, Operator, Pattern, PatternForm, Term, TermForm, Type, TypeForm};
 use crate::lab::tree::Tree;
 use crate::source::{Literal, Name};
 use crate::stack::deeper;
@@ -36,7 +35,8 @@ struct At<'t, T>(&'t T, Level);
 
 impl<T: Phrase> Display for At<'_, T> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        deeper(|| if self.0.level() < self.1 { write!(f, "({})", self.0) } else { self.0.fmt(f) })
+        let &At(phrase, expected) = self;
+        deeper(|| if phrase.level() < expected { write!(f, "({phrase})") } else { phrase.fmt(f) })
     }
 }
 
@@ -44,11 +44,11 @@ impl Phrase for Type {
     fn level(&self) -> Level {
         match self.view() {
             _ if is_bool(self) => Atom,
-            (Shape::Arrow, [param, _]) if label_type(param).is_some() => Atom,
-            (Shape::Forall(_) | Shape::Arrow, _) => Binder,
-            (Shape::Or | Shape::Sum, _) => Loose,
-            (Shape::And, _) => Middle,
-            (Shape::Con(_), _) => Construction,
+            (TypeForm::Arrow, [param, _]) if label_type(param).is_some() => Atom,
+            (TypeForm::Forall(_) | TypeForm::Arrow, _) => Binder,
+            (TypeForm::Or | TypeForm::Sum, _) => Loose,
+            (TypeForm::And, _) => Middle,
+            (TypeForm::Con(_), _) => Construction,
             _ => Atom,
         }
     }
@@ -57,14 +57,14 @@ impl Phrase for Type {
 /// The `l` of `#l Top`.
 fn label_type(ty: &Type) -> Option<Name> {
     match ty.view() {
-        (Shape::Con(label), [payload]) if *payload.label() == Shape::Top => Some(*label),
+        (TypeForm::Con(label), [payload]) if *payload.label() == TypeForm::Top => Some(*label),
         _ => None,
     }
 }
 
 fn is_bool(ty: &Type) -> bool {
     let is = |side: &Type, name: &str| label_type(side).is_some_and(|label| label == name);
-    matches!(ty.view(), (Shape::Or, [left, right]) if is(left, "left") && is(right, "right"))
+    matches!(ty.view(), (TypeForm::Or, [left, right]) if is(left, "left") && is(right, "right"))
 }
 
 impl Display for Type {
@@ -72,21 +72,21 @@ impl Display for Type {
         let part = |position: usize, level: Level| At(&self.parts()[position], level);
         match self.label() {
             _ if is_bool(self) => f.write_str("Bool"),
-            Shape::Omitted => f.write_str("untyped"),
-            Shape::Base(base) => write!(f, "{base:?}"),
-            Shape::Top => f.write_str("Top"),
-            Shape::Bot => f.write_str("Bot"),
-            Shape::Var(name) => f.write_str(name),
-            Shape::Arrow => match label_type(&self.parts()[0]) {
+            TypeForm::Omitted => f.write_str("untyped"),
+            TypeForm::Base(base) => write!(f, "{base:?}"),
+            TypeForm::Top => f.write_str("Top"),
+            TypeForm::Bot => f.write_str("Bot"),
+            TypeForm::Var(name) => f.write_str(name),
+            TypeForm::Arrow => match label_type(&self.parts()[0]) {
                 Some(label) => write!(f, "{{{label} : {}}}", part(1, Binder)),
                 None => write!(f, "{} -> {}", part(0, Loose), part(1, Binder)),
             },
-            Shape::Or => write!(f, "{} | {}", part(0, Loose), part(1, Middle)),
-            Shape::Sum => write!(f, "{} + {}", part(0, Loose), part(1, Middle)),
-            Shape::And => write!(f, "{} & {}", part(0, Middle), part(1, Construction)),
-            Shape::Record(label) => write!(f, "{{{label} : {}}}", part(0, Binder)),
-            Shape::Con(name) => write!(f, "#{name} {}", part(0, Construction)),
-            Shape::Forall(name) => write!(f, "forall {name}. {}", part(0, Binder)),
+            TypeForm::Or => write!(f, "{} | {}", part(0, Loose), part(1, Middle)),
+            TypeForm::Sum => write!(f, "{} + {}", part(0, Loose), part(1, Middle)),
+            TypeForm::And => write!(f, "{} & {}", part(0, Middle), part(1, Construction)),
+            TypeForm::Record(label) => write!(f, "{{{label} : {}}}", part(0, Binder)),
+            TypeForm::Con(name) => write!(f, "#{name} {}", part(0, Construction)),
+            TypeForm::Forall(name) => write!(f, "forall {name}. {}", part(0, Binder)),
         }
     }
 }
@@ -95,16 +95,18 @@ impl Phrase for Term {
     fn level(&self) -> Level {
         match self.view() {
             _ if truth(self).is_some() => Atom,
-            (Form::Annotate(_), _) => Annotation,
-            (Form::Lambda(..) | Form::Fix(..) | Form::Let(..) | Form::If, _) => Binder,
-            (Form::Merge | Form::AnnotatedMerge(_), _) => Loose,
-            (Form::Primitive(Operator::Equal), _) => Middle,
-            (Form::Primitive(Operator::Multiply), _) => Product,
-            (Form::Primitive(_), [_, _]) => Sum,
-            (Form::Apply, [_, argument]) if projected(argument).is_some() => Atom,
-            (Form::Apply | Form::Instantiate(_) | Form::Primitive(_), _) => Application,
-            (Form::Con(_) | Form::Literal(Literal::Int(..0)), _) => Construction,
-            (Form::Literal(Literal::Float(x)), _) if x.is_sign_negative() => Construction,
+            (TermForm::Annotate(_), _) => Annotation,
+            (TermForm::Lambda(..) | TermForm::Fix(..) | TermForm::Let(..) | TermForm::If, _) => {
+                Binder
+            }
+            (TermForm::Merge | TermForm::AnnotatedMerge(_), _) => Loose,
+            (TermForm::Primitive(Operator::Equal), _) => Middle,
+            (TermForm::Primitive(Operator::Multiply), _) => Product,
+            (TermForm::Primitive(_), [_, _]) => Sum,
+            (TermForm::Apply, [_, argument]) if projected(argument).is_some() => Atom,
+            (TermForm::Apply | TermForm::Instantiate(_) | TermForm::Primitive(_), _) => Application,
+            (TermForm::Con(_) | TermForm::Literal(Literal::Int(..0)), _) => Construction,
+            (TermForm::Literal(Literal::Float(x)), _) if x.is_sign_negative() => Construction,
             _ => Atom,
         }
     }
@@ -113,19 +115,23 @@ impl Phrase for Term {
 /// The `l` of `#l ()`.
 fn label_value(term: &Term) -> Option<Name> {
     match term.view() {
-        (Form::Con(label), [payload]) if matches!(payload.view(), (Form::Clauses(_), [])) => {
+        (TermForm::Con(label), [payload])
+            if matches!(payload.view(), (TermForm::Clauses(_), [])) =>
+        {
             Some(*label)
         }
         _ => None,
     }
 }
 
+/// F⋈ writes `true` and `false` as `#left ()` and `#right ()`.
 fn truth(term: &Term) -> Option<bool> {
     label_value(term)
         .filter(|label| *label == "left" || *label == "right")
         .map(|label| label == "left")
 }
 
+/// The `l`, if applying to `argument` is what F⋈ abbreviates as `.l`.
 fn projected(argument: &Term) -> Option<Name> {
     label_value(argument).filter(|_| truth(argument).is_none())
 }
@@ -140,28 +146,28 @@ impl Display for Term {
         let part = |position: usize, level: Level| At(&self.parts()[position], level);
         let whole = |position: usize| part(position, Annotation);
         match self.label() {
-            Form::Var(name) => f.write_str(name),
+            TermForm::Var(name) => f.write_str(name),
             // Here `${` starts nothing, so it needs no escape.
-            Form::Literal(literal) => f.write_str(&literal.to_string().replace("\\${", "${")),
-            Form::Bool(truth) => write!(f, "{truth}"),
-            Form::Unit => f.write_str("()"),
-            Form::Annotate(ty) => write!(f, "{} : {ty}", part(0, Loose)),
-            Form::Apply => match projected(&self.parts()[1]) {
+            TermForm::Literal(literal) => f.write_str(&literal.to_string().replace("\\${", "${")),
+            TermForm::Bool(truth) => write!(f, "{truth}"),
+            TermForm::Unit => f.write_str("()"),
+            TermForm::Annotate(ty) => write!(f, "{} : {ty}", part(0, Loose)),
+            TermForm::Apply => match projected(&self.parts()[1]) {
                 Some(label) => write!(f, "{}.{label}", part(0, Atom)),
                 None => write!(f, "{} {}", part(0, Application), part(1, Atom)),
             },
-            Form::Lambda(x, a, _) if a.is_omitted() => write!(f, "\\{x}. {}", part(0, Binder)),
-            Form::Lambda(x, a, b) if b.is_omitted() => {
+            TermForm::Lambda(x, a, _) if a.is_omitted() => write!(f, "\\{x}. {}", part(0, Binder)),
+            TermForm::Lambda(x, a, b) if b.is_omitted() => {
                 write!(f, "\\({x} : {a}). {}", part(0, Binder))
             }
-            Form::Lambda(x, a, b) => {
+            TermForm::Lambda(x, a, b) => {
                 write!(f, "\\{x}. {} : {} -> {b}", part(0, Binder), At(a, Loose))
             }
-            Form::Fix(x, a) => write!(f, "fix {x}. {}{}", part(0, Binder), marked(":", a)),
-            Form::Merge => write!(f, "{} ,, {}", part(0, Loose), part(1, Middle)),
-            Form::Record(label) => write!(f, "{{{label} = {}}}", whole(0)),
-            Form::Project(label) => write!(f, "{}.{label}", part(0, Atom)),
-            Form::Switch([(x, a), (y, b)]) => {
+            TermForm::Fix(x, a) => write!(f, "fix {x}. {}{}", part(0, Binder), marked(":", a)),
+            TermForm::Merge => write!(f, "{} ,, {}", part(0, Loose), part(1, Middle)),
+            TermForm::Record(label) => write!(f, "{{{label} = {}}}", whole(0)),
+            TermForm::Project(label) => write!(f, "{}.{label}", part(0, Atom)),
+            TermForm::Switch([(x, a), (y, b)]) => {
                 write!(
                     f,
                     "switch {} {{({x} : {a}) => {}, ({y} : {b}) => {}}}",
@@ -170,39 +176,37 @@ impl Display for Term {
                     whole(2)
                 )
             }
-            Form::If => write!(f, "if {} then {} else {}", whole(0), whole(1), part(2, Binder)),
-            Form::Primitive(operator) if self.parts().len() == 1 => {
+            TermForm::If => write!(f, "if {} then {} else {}", whole(0), whole(1), part(2, Binder)),
+            TermForm::Primitive(operator) if self.parts().len() == 1 => {
                 write!(f, "<{}> {}", operator.name(), part(0, Atom))
             }
-            Form::Primitive(operator) => {
-                let tighter = if self.level() == Middle {
-                    Sum
-                } else if self.level() == Sum {
-                    Product
-                } else {
-                    Application
+            TermForm::Primitive(operator) => {
+                let tighter = match self.level() {
+                    Middle => Sum,
+                    Sum => Product,
+                    _ => Application,
                 };
                 write!(f, "{} {} {}", part(0, self.level()), operator.name(), part(1, tighter))
             }
-            Form::Let(x, a) => {
+            TermForm::Let(x, a) => {
                 write!(f, "let {x}{} = {} in {}", marked(":", a), whole(0), part(1, Binder))
             }
-            Form::Fields(labels) => {
+            TermForm::Fields(labels) => {
                 braced(f, "{", labels.iter().map(|label| format!("{label} =")), self.parts())
             }
-            Form::Con(name) => match truth(self) {
+            TermForm::Con(name) => match truth(self) {
                 Some(truth) => write!(f, "{truth}"),
                 None => write!(f, "#{name} {}", part(0, Construction)),
             },
-            Form::Instantiate(ty) => write!(f, "{} [{ty}]", part(0, Application)),
-            Form::Clauses(heads) if heads.is_empty() => f.write_str("()"),
-            Form::Clauses(heads) => braced(
+            TermForm::Instantiate(ty) => write!(f, "{} [{ty}]", part(0, Application)),
+            TermForm::Clauses(heads) if heads.is_empty() => f.write_str("()"),
+            TermForm::Clauses(heads) => braced(
                 f,
                 "\\{",
                 heads.iter().map(|(head, ty)| format!("{head}{} =>", marked("~>", ty))),
                 self.parts(),
             ),
-            Form::AnnotatedMerge([a, b]) => {
+            TermForm::AnnotatedMerge([a, b]) => {
                 write!(f, "({} : {a}) || ({} : {b})", part(0, Loose), part(1, Loose))
             }
         }
@@ -234,9 +238,9 @@ impl Display for Copattern {
 impl Phrase for Pattern {
     fn level(&self) -> Level {
         match self.label() {
-            Test::Or => Loose,
-            Test::And => Middle,
-            Test::Con(_) | Test::Var(..) => Atom,
+            PatternForm::Or => Loose,
+            PatternForm::And => Middle,
+            PatternForm::Con(_) | PatternForm::Var(..) => Atom,
         }
     }
 }
@@ -245,10 +249,10 @@ impl Display for Pattern {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let part = |position: usize, level: Level| At(&self.parts()[position], level);
         match self.label() {
-            Test::Var(name, ty) => write!(f, "({} : {ty})", name.as_deref().unwrap_or("_")),
-            Test::Con(name) => write!(f, "#{name} {}", part(0, Atom)),
-            Test::Or => write!(f, "{} | {}", part(0, Loose), part(1, Middle)),
-            Test::And => write!(f, "{} & {}", part(0, Middle), part(1, Atom)),
+            PatternForm::Var(name, ty) => write!(f, "({} : {ty})", name.as_deref().unwrap_or("_")),
+            PatternForm::Con(name) => write!(f, "#{name} {}", part(0, Atom)),
+            PatternForm::Or => write!(f, "{} | {}", part(0, Loose), part(1, Middle)),
+            PatternForm::And => write!(f, "{} & {}", part(0, Middle), part(1, Atom)),
         }
     }
 }

@@ -8,31 +8,32 @@ use super::{calculus, terms};
 use crate::eval::Globals;
 use crate::kernel::{self, Binding, Clause, Primitive, Program, TermKind, Var};
 use crate::lab::calculi::bowtie::typing::Kernel;
-use crate::lab::primitives::Operator;
-use crate::lab::refusal::Env;
+use crate::lab::env::Env;
 use crate::lab::search::{BUDGET, leftmost};
-use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
+use crate::lab::syntax::{
+    Base, Copattern, Operator, Pattern, PatternForm, Term, TermForm, Type, TypeForm,
+};
 use crate::runtime::Host;
 use crate::source::{Literal, Name, Sources};
 use crate::types::{self, Types};
 
 #[test]
 fn the_evaluator_gives_the_results_of_the_published_rules() {
-    let (entry, env) = (calculus("bowtie"), Env::default());
+    let (named, env) = (calculus("bowtie"), Env::default());
     let (mut compared, mut through_merges) = (0, 0);
     for seed in 0..2 * terms() {
-        let mut generator = Generator::new(entry, entry.rules, seed);
+        let mut generator = Generator::new(named, named.rules, seed);
         let (mut term, mut ty) = generator.term(&env, 2 + seed as usize % 3);
         for _ in 0..12 {
-            if !matches!(ty.label(), Shape::Base(_)) {
+            if !matches!(ty.label(), TypeForm::Base(_)) {
                 let used = generator.eliminate(&env, &term, &ty, 0);
                 (term, ty) = generator.accept(&env, &used).unwrap_or((term, ty));
             }
         }
         let mut rules = Vec::new();
-        let published = leftmost(entry.rules, &term, BUDGET, |rule, _| rules.push(rule)).unwrap();
+        let published = leftmost(named.rules, &term, BUDGET, |rule, _| rules.push(rule)).unwrap();
         // The extensions refuse a merge of ⊤ with a positive type.
-        if matches!(ty.label(), Shape::Base(_)) && !rules.contains(&"E-MERGE-TOP") {
+        if matches!(ty.label(), TypeForm::Base(_)) && !rules.contains(&"E-MERGE-TOP") {
             assert_eq!(evaluate(&term, &ty), published, "seed {seed}: {term}");
             (compared, through_merges) =
                 (compared + 1, through_merges + u64::from(rules.contains(&"E-MERGE")));
@@ -72,7 +73,7 @@ struct Lowering {
 
 impl Lowering {
     fn term(&mut self, term: &Term, scope: &Scope) -> kernel::Term {
-        if let (Form::Clauses(heads), bodies) = term.view() {
+        if let (TermForm::Clauses(heads), bodies) = term.view() {
             return self.clauses(heads, bodies, scope);
         }
         let parts: Vec<kernel::Term> =
@@ -84,30 +85,30 @@ impl Lowering {
             kernel::Term::primitive(Primitive::IntAdd, &[], vec![a.clone(), b])
         };
         match (term.label(), &parts[..]) {
-            (Form::Var(name), _) => kernel::Term::var(scope[name]),
-            (Form::Literal(literal), _) => kernel::Term::literal(literal.clone()),
-            (Form::Con(name), [payload]) => {
+            (TermForm::Var(name), _) => kernel::Term::var(scope[name]),
+            (TermForm::Literal(literal), _) => kernel::Term::literal(literal.clone()),
+            (TermForm::Con(name), [payload]) => {
                 kernel::Term::new(TermKind::Tag(*name, payload.clone()))
             }
-            (Form::Apply, [function, argument]) => function.clone().apply(argument.clone()),
-            (Form::Instantiate(ty), [inner]) => {
+            (TermForm::Apply, [function, argument]) => function.clone().apply(argument.clone()),
+            (TermForm::Instantiate(ty), [inner]) => {
                 kernel::Term::new(TermKind::TypeApply(inner.clone(), self.ty(ty)))
             }
-            (Form::Annotate(ty), [inner]) => {
+            (TermForm::Annotate(ty), [inner]) => {
                 kernel::Term::new(TermKind::Annotate(inner.clone(), self.ty(ty)))
             }
-            (Form::AnnotatedMerge(sides), _) => kernel::Term::new(TermKind::Merge(
+            (TermForm::AnnotatedMerge(sides), _) => kernel::Term::new(TermKind::Merge(
                 parts.into_iter().zip(sides.each_ref().map(|ty| self.ty(ty))).collect(),
             )),
-            (Form::If, [condition, yes, no]) => self.branch(condition, yes.clone(), no.clone()),
-            (Form::Primitive(Operator::Not), [operand]) => {
+            (TermForm::If, [condition, yes, no]) => self.branch(condition, yes.clone(), no.clone()),
+            (TermForm::Primitive(Operator::Not), [operand]) => {
                 self.branch(operand, truth("right"), truth("left"))
             }
-            (Form::Primitive(Operator::Succ), [operand]) => {
+            (TermForm::Primitive(Operator::Succ), [operand]) => {
                 add(operand, kernel::Term::literal(Literal::Int(1)))
             }
-            (Form::Primitive(Operator::Add), [a, b]) => add(a, b.clone()),
-            (Form::Primitive(Operator::Equal), [a, b]) => {
+            (TermForm::Primitive(Operator::Add), [a, b]) => add(a, b.clone()),
+            (TermForm::Primitive(Operator::Equal), [a, b]) => {
                 let test = kernel::Term::compare(
                     Primitive::Equal,
                     self.ty(&Type::base(Base::Int)),
@@ -186,11 +187,11 @@ impl Lowering {
             )
         };
         let clauses = match pattern.view() {
-            (Test::Con(name), [inner]) => vec![arm(self, inner, Some(*name))],
-            (Test::Or, sides) => sides.iter().map(|side| arm(self, side, None)).collect(),
+            (PatternForm::Con(name), [inner]) => vec![arm(self, inner, Some(*name))],
+            (PatternForm::Or, sides) => sides.iter().map(|side| arm(self, side, None)).collect(),
             (test, sides) => {
                 pending.extend(sides.iter().map(|side| (side.clone(), subject)));
-                if let Test::Var(Some(name), _) = test {
+                if let PatternForm::Var(Some(name), _) = test {
                     scope.extend(whole.binds(*name).then_some((*name, subject)));
                 }
                 return self.unpack(pending, whole, body, scope);

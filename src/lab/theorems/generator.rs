@@ -2,23 +2,25 @@
 
 use fastrand::Rng;
 
-use crate::lab::calculi::{Entry, Feature};
-use crate::lab::calculus::{Calculus, desugar};
-use crate::lab::primitives::Operator;
-use crate::lab::refusal::Env;
-use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
+use crate::lab::calculi::{Feature, NamedCalculus};
+use crate::lab::calculus::Calculus;
+use crate::lab::env::Env;
+use crate::lab::sugar::desugar;
+use crate::lab::syntax::{
+    Base, Copattern, Operator, Pattern, PatternForm, Term, TermForm, Type, TypeForm,
+};
 use crate::source::{Literal, Name};
 
 pub struct Generator<'c> {
     pub rules: &'c dyn Calculus,
-    entry: &'c Entry,
+    named: &'c NamedCalculus,
     pub rng: Rng,
 }
 
 impl<'c> Generator<'c> {
-    /// The terms have the forms of `entry`, and are accepted by `rules`.
-    pub fn new(entry: &'c Entry, rules: &'c dyn Calculus, seed: u64) -> Generator<'c> {
-        Generator { rules, entry, rng: Rng::with_seed(seed) }
+    /// The terms have the forms of `named`, and are accepted by `rules`.
+    pub fn new(named: &'c NamedCalculus, rules: &'c dyn Calculus, seed: u64) -> Generator<'c> {
+        Generator { rules, named, rng: Rng::with_seed(seed) }
     }
 
     pub fn accept(&self, env: &Env, term: &Term) -> Option<(Term, Type)> {
@@ -35,23 +37,30 @@ impl<'c> Generator<'c> {
         }
     }
 
+    fn just_term(&mut self, env: &Env, depth: usize) -> Term {
+        let (term, _) = self.term(env, depth);
+        term
+    }
+
     pub fn ty(&mut self, depth: usize) -> Type {
         let inner = depth.saturating_sub(1);
         let ty = match self.rng.u8(..if depth == 0 { 5 } else { 14 }) {
             0 => Type::top(),
             1 => Type::base(Base::Bool),
             2 => Type::base(Base::Char),
-            3 if self.entry.has(Feature::Unions) && self.rng.u8(..8) == 0 => Type::leaf(Shape::Bot),
+            3 if self.named.has(Feature::Unions) && self.rng.u8(..8) == 0 => {
+                Type::leaf(TypeForm::Bot)
+            }
             5 | 6 => self.ty(inner).to(&self.ty(inner)),
             7 | 8 => self.ty(inner).and(&self.ty(inner)),
-            9 | 10 if self.entry.has(Feature::Records) => {
+            9 | 10 if self.named.has(Feature::Records) => {
                 self.ty(inner).in_record(self.name(["a", "b"]))
             }
-            11 if self.entry.has(Feature::Unions) => self.ty(inner).or(&self.ty(inner)),
-            12 if self.entry.has(Feature::Clauses) => self.ty(inner).tagged(self.name(["a", "c"])),
-            13 if self.entry.has(Feature::Clauses) => Type::new(
-                Shape::Forall("t".into()),
-                [Type::leaf(Shape::Var("t".into())).to(&self.ty(inner))],
+            11 if self.named.has(Feature::Unions) => self.ty(inner).or(&self.ty(inner)),
+            12 if self.named.has(Feature::Clauses) => self.ty(inner).tagged(self.name(["a", "c"])),
+            13 if self.named.has(Feature::Clauses) => Type::new(
+                TypeForm::Forall("t".into()),
+                [Type::leaf(TypeForm::Var("t".into())).to(&self.ty(inner))],
             ),
             _ => Type::base(Base::Int),
         };
@@ -63,22 +72,22 @@ impl<'c> Generator<'c> {
         match (ty.view(), self.rng.u8(..12)) {
             (_, 0) => Type::top(),
             (_, 1) => self.wider(ty).and(&self.wider(ty)),
-            (_, 2) if self.entry.has(Feature::Unions) => ty.or(&self.ty(0)),
+            (_, 2) if self.named.has(Feature::Unions) => ty.or(&self.ty(0)),
             (_, 3) => self.ty(0).to(&Type::top()),
-            ((Shape::And, [a, b]), 4..7) => match (a.view(), b.view()) {
-                ((Shape::Arrow, [a1, a2]), (Shape::Arrow, [b1, b2])) => {
+            ((TypeForm::And, [a, b]), 4..7) => match (a.view(), b.view()) {
+                ((TypeForm::Arrow, [a1, a2]), (TypeForm::Arrow, [b1, b2])) => {
                     (if a1 == b1 { a1.clone() } else { a1.and(b1) }).to(&a2.and(b2))
                 }
-                ((Shape::Record(label), [a]), (Shape::Record(_), [b])) => {
+                ((TypeForm::Record(label), [a]), (TypeForm::Record(_), [b])) => {
                     a.and(b).in_record(*label)
                 }
                 _ => self.wider(b).and(a),
             },
-            ((Shape::And, parts), 7..11) => {
+            ((TypeForm::And, parts), 7..11) => {
                 let side = self.rng.usize(..2);
                 self.wider(&parts[side])
             }
-            ((Shape::Arrow, [a, b]), 4) => a.and(&self.ty(0)).to(b),
+            ((TypeForm::Arrow, [a, b]), 4) => a.and(&self.ty(0)).to(b),
             ((_, [.., last]), 5..9) => ty.with_part(ty.parts().len() - 1, self.wider(last)),
             _ => ty.clone(),
         }
@@ -87,41 +96,45 @@ impl<'c> Generator<'c> {
     /// An attempt at a term of type `ty`.
     pub fn inhabitant(&mut self, ty: &Type) -> Term {
         match ty.view() {
-            (Shape::Base(Base::Bool), _) => Term::leaf(Form::Bool(self.rng.bool())),
-            (Shape::Base(Base::Char), _) => {
-                Term::leaf(Form::Literal(Literal::Char(self.rng.char('a'..='b'))))
+            (TypeForm::Base(Base::Bool), _) => Term::leaf(TermForm::Bool(self.rng.bool())),
+            (TypeForm::Base(Base::Char), _) => {
+                Term::leaf(TermForm::Literal(Literal::Char(self.rng.char('a'..='b'))))
             }
-            (Shape::Top, _) if self.entry.has(Feature::Unit) => Term::leaf(Form::Unit),
-            (Shape::Arrow, [a, b]) => {
-                Term::new(Form::Lambda("z".into(), a.clone(), b.clone()), [self.inhabitant(b)])
+            (TypeForm::Top, _) if self.named.has(Feature::Unit) => Term::leaf(TermForm::Unit),
+            (TypeForm::Arrow, [a, b]) => {
+                Term::new(TermForm::Lambda("z".into(), a.clone(), b.clone()), [self.inhabitant(b)])
             }
-            (Shape::And, [a, b]) => self.inhabitant(a).merge(&self.inhabitant(b)),
-            (Shape::Or, parts) => {
+            (TypeForm::And, [a, b]) => self.inhabitant(a).merge(&self.inhabitant(b)),
+            (TypeForm::Or, parts) => {
                 let side = self.rng.usize(..2);
                 self.inhabitant(&parts[side])
             }
-            (Shape::Record(label), [a]) => Term::new(Form::Record(*label), [self.inhabitant(a)]),
-            (Shape::Con(name), [a]) => Term::new(Form::Con(*name), [self.inhabitant(a)]),
-            (Shape::Forall(name), [a]) => {
+            (TypeForm::Record(label), [a]) => {
+                Term::new(TermForm::Record(*label), [self.inhabitant(a)])
+            }
+            (TypeForm::Con(name), [a]) => Term::new(TermForm::Con(*name), [self.inhabitant(a)]),
+            (TypeForm::Forall(name), [a]) => {
                 clauses(vec![(Copattern::Type(*name), a.clone(), self.inhabitant(a))])
             }
-            _ => Term::leaf(Form::Literal(Literal::Int(self.rng.i64(1..5)))),
+            _ => Term::leaf(TermForm::Literal(Literal::Int(self.rng.i64(1..5)))),
         }
     }
 
     /// An attempt to use `term` as its type allows.
     pub fn eliminate(&mut self, env: &Env, term: &Term, ty: &Type, depth: usize) -> Term {
         match ty.view() {
-            (Shape::Arrow, [a, _]) => term.apply(&self.inhabitant(a)),
-            (Shape::Record(label), _) => Term::new(Form::Project(*label), [term.clone()]),
-            (Shape::Forall(_), _) => Term::new(Form::Instantiate(self.ty(1)), [term.clone()]),
-            (Shape::And, parts) => {
+            (TypeForm::Arrow, [a, _]) => term.apply(&self.inhabitant(a)),
+            (TypeForm::Record(label), _) => Term::new(TermForm::Project(*label), [term.clone()]),
+            (TypeForm::Forall(_), _) => {
+                Term::new(TermForm::Instantiate(self.ty(1)), [term.clone()])
+            }
+            (TypeForm::And, parts) => {
                 let part = &parts[self.rng.usize(..2)];
                 let chosen = if self.rng.bool() { term.annotate(part) } else { term.clone() };
                 self.eliminate(env, &chosen, part, depth)
             }
-            (Shape::Or | Shape::Con(_), _) if self.entry.has(Feature::Clauses) => {
-                let sides = if *ty.label() == Shape::Or && self.rng.bool() {
+            (TypeForm::Or | TypeForm::Con(_), _) if self.named.has(Feature::Clauses) => {
+                let sides = if *ty.label() == TypeForm::Or && self.rng.bool() {
                     ty.parts()
                 } else {
                     std::slice::from_ref(ty)
@@ -129,17 +142,17 @@ impl<'c> Generator<'c> {
                 clauses(sides.iter().map(|side| self.clause(env, side, depth)).collect())
                     .apply(term)
             }
-            (Shape::Or, [a, b]) => {
+            (TypeForm::Or, [a, b]) => {
                 let arms = [("x".into(), a.clone()), ("y".into(), b.clone())];
                 let bodies =
-                    arms.each_ref().map(|(name, ty)| self.term(&env.with(*name, ty), depth).0);
-                Term::new(Form::Switch(arms), [term.clone()].into_iter().chain(bodies))
+                    arms.each_ref().map(|(name, ty)| self.just_term(&env.with(*name, ty), depth));
+                Term::new(TermForm::Switch(arms), [term.clone()].into_iter().chain(bodies))
             }
-            (Shape::Base(Base::Bool), _) => Term::leaf(Form::Var("not".into())).apply(term),
+            (TypeForm::Base(Base::Bool), _) => Term::leaf(TermForm::Var("not".into())).apply(term),
             _ => {
                 let operator = [Operator::Add, Operator::Equal][self.rng.usize(..2)];
                 Term::new(
-                    Form::Primitive(operator),
+                    TermForm::Primitive(operator),
                     [term.clone(), self.inhabitant(&Type::base(Base::Int))],
                 )
             }
@@ -148,8 +161,8 @@ impl<'c> Generator<'c> {
 
     fn leaf(&mut self, env: &Env) -> Term {
         match self.rng.choice(Vec::from_iter(env.vars.keys())) {
-            Some(&name) if self.rng.u8(..3) > 0 => Term::leaf(Form::Var(name)),
-            _ if self.rng.u8(..8) == 0 => Term::leaf(Form::Var(self.name(["succ", "not"]))),
+            Some(&name) if self.rng.u8(..3) > 0 => Term::leaf(TermForm::Var(name)),
+            _ if self.rng.u8(..8) == 0 => Term::leaf(TermForm::Var(self.name(["succ", "not"]))),
             _ => {
                 let ty = self.ty(1);
                 self.inhabitant(&ty)
@@ -161,14 +174,14 @@ impl<'c> Generator<'c> {
         let ((term, ty), x) = (self.term(env, depth), self.name(["x", "y"]));
         let smaller = self.rng.usize(..=depth);
         match self.rng.u8(..16) {
-            0..=2 => term.merge(&self.term(env, smaller).0),
+            0..=2 => term.merge(&self.just_term(env, smaller)),
             3 | 4 => term.annotate(&self.wider(&ty)),
             5..=7 => {
-                let extra = self.term(env, 0).0;
+                let extra = self.just_term(env, 0);
                 let term = self
                     .accept(env, &term.merge(&extra))
                     .filter(|_| self.rng.bool())
-                    .map_or(term, |more| more.0);
+                    .map_or(term, |(merged, _)| merged);
                 let functions = Vec::from_iter(
                     (0..self.rng.usize(1..3)).map(|_| self.function(env, &ty, smaller)),
                 );
@@ -181,13 +194,13 @@ impl<'c> Generator<'c> {
                 }
             }
             8 => Term::new(
-                Form::Let(x, Type::omitted()),
-                [term, self.term(&env.with(x, &ty), smaller).0],
+                TermForm::Let(x, Type::omitted()),
+                [term, self.just_term(&env.with(x, &ty), smaller)],
             ),
-            9 if self.entry.has(Feature::Records) => {
-                Term::new(Form::Fields(vec![self.name(["a", "b"])]), [term])
+            9 if self.named.has(Feature::Records) => {
+                Term::new(TermForm::Fields(vec![self.name(["a", "b"])]), [term])
             }
-            10 if self.entry.has(Feature::Fix) => {
+            10 if self.named.has(Feature::Fix) => {
                 let ty = self.wider(&ty);
                 let (body, _) = self.term(&env.with(x, &ty), smaller);
                 let body = if self.accept(&env.with(x, &ty), &body.annotate(&ty)).is_some() {
@@ -195,18 +208,18 @@ impl<'c> Generator<'c> {
                 } else {
                     self.inhabitant(&ty)
                 };
-                Term::new(Form::Fix(x, ty), [body])
+                Term::new(TermForm::Fix(x, ty), [body])
             }
             // No paper has `if`, and its branches keep one type only if they are annotated with it.
             11 => {
-                let condition = Term::leaf(Form::Bool(self.rng.bool()));
+                let condition = Term::leaf(TermForm::Bool(self.rng.bool()));
                 Term::new(
-                    Form::If,
+                    TermForm::If,
                     [condition, term.annotate(&ty), self.inhabitant(&ty).annotate(&ty)],
                 )
             }
-            12 if self.entry.has(Feature::Clauses) => match self.rng.u8(..3) {
-                0 => Term::new(Form::Con(self.name(["a", "c"])), [term]),
+            12 if self.named.has(Feature::Clauses) => match self.rng.u8(..3) {
+                0 => Term::new(TermForm::Con(self.name(["a", "c"])), [term]),
                 1 => clauses(vec![
                     (Copattern::Wrapper, self.wider(&ty), term),
                     self.clause(env, &Type::top().tagged("d"), 0),
@@ -225,14 +238,16 @@ impl<'c> Generator<'c> {
             if self.rng.u8(..4) == 0 { self.ty(1) } else { self.wider(argument) },
         );
         let inner = env.with(x, &param);
-        let is_usable = self.accept(&inner, &Term::leaf(Form::Var(x)).annotate(&param)).is_some();
+        let is_usable =
+            self.accept(&inner, &Term::leaf(TermForm::Var(x)).annotate(&param)).is_some();
         let (body, ty) = self.term(if is_usable { &inner } else { env }, depth);
         // What a cast hides from the parameter shows only when that is merged again.
-        let merged =
-            self.accept(&inner, &Term::leaf(Form::Var(x)).merge(&body)).filter(|_| self.rng.bool());
+        let merged = self
+            .accept(&inner, &Term::leaf(TermForm::Var(x)).merge(&body))
+            .filter(|_| self.rng.bool());
         let (body, ty) = merged.unwrap_or((body, ty));
         Term::new(
-            Form::Lambda(x, param, if self.rng.bool() { self.wider(&ty) } else { ty }),
+            TermForm::Lambda(x, param, if self.rng.bool() { self.wider(&ty) } else { ty }),
             [body],
         )
     }
@@ -245,15 +260,15 @@ impl<'c> Generator<'c> {
                 .bindings(&pattern)
                 .unwrap_or_default(),
         );
-        (Copattern::Value(pattern), Type::omitted(), self.term(&inner, depth).0)
+        (Copattern::Value(pattern), Type::omitted(), self.just_term(&inner, depth))
     }
 
     fn pattern(&mut self, ty: &Type) -> Pattern {
         let test = match ty.label() {
-            Shape::Con(name) if self.rng.u8(..4) > 0 => Test::Con(*name),
-            Shape::Or if self.rng.u8(..4) > 0 => Test::Or,
-            Shape::And if self.rng.u8(..4) > 0 => Test::And,
-            _ => return Pattern::leaf(Test::Var(Some(self.name(["x", "y"])), ty.clone())),
+            TypeForm::Con(name) if self.rng.u8(..4) > 0 => PatternForm::Con(*name),
+            TypeForm::Or if self.rng.u8(..4) > 0 => PatternForm::Or,
+            TypeForm::And if self.rng.u8(..4) > 0 => PatternForm::And,
+            _ => return Pattern::leaf(PatternForm::Var(Some(self.name(["x", "y"])), ty.clone())),
         };
         Pattern::new(test, Vec::from_iter(ty.parts().iter().map(|part| self.pattern(part))))
     }
@@ -266,5 +281,5 @@ impl<'c> Generator<'c> {
 fn clauses(clauses: Vec<(Copattern, Type, Term)>) -> Term {
     let (heads, bodies): (_, Vec<Term>) =
         clauses.into_iter().map(|(head, result, body)| ((head, result), body)).unzip();
-    Term::new(Form::Clauses(heads), bodies)
+    Term::new(TermForm::Clauses(heads), bodies)
 }

@@ -5,10 +5,10 @@ mod generator;
 mod reduction;
 mod relations;
 
-use super::{CALCULI, Entry};
+use super::{CALCULI, NamedCalculus};
 
-fn calculus(name: &str) -> &'static Entry {
-    CALCULI.iter().find(|entry| entry.name == name).unwrap()
+fn calculus(name: &str) -> &'static NamedCalculus {
+    CALCULI.iter().find(|named| named.name == name).unwrap()
 }
 
 /// How many terms each theorem is tried on. `FBOW_TERMS` asks for a longer run.

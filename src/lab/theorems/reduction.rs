@@ -9,10 +9,10 @@ use crate::lab::calculi::bowtie::reduction::is_negative;
 use crate::lab::calculi::disjointness::alike;
 use crate::lab::calculi::lambda_i::{self, Variant};
 use crate::lab::calculi::tdos::Tdos;
-use crate::lab::calculus::{Calculus, Step, steps};
-use crate::lab::refusal::Env;
-use crate::lab::syntax::{Form, Term, Type};
-use crate::lab::{Entry, parse_term};
+use crate::lab::calculus::{Calculus, Reduction, steps};
+use crate::lab::env::Env;
+use crate::lab::syntax::{Term, TermForm, Type};
+use crate::lab::{NamedCalculus, parse_term};
 use crate::source::Sources;
 
 /// How often each rule fired, and each thing of interest happened.
@@ -22,10 +22,10 @@ const MERGE_CAST: &str = "a step drops part of a merge";
 const CHOICE: &str = "a term has different steps";
 
 /// Gives the theorem that fails, and the term.
-fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
+fn follow(named: &NamedCalculus, rules: &dyn Calculus) -> Result<Tally, String> {
     let (mut tally, env) = (Tally::new(), Env::default());
     for seed in 0..terms() {
-        let mut generator = Generator::new(entry, rules, seed);
+        let mut generator = Generator::new(named, rules, seed);
         let (mut term, ty) = generator.term(&env, 1 + seed as usize % 4);
         for _ in 0..60 {
             // A nondeterministic cast can have too many results to try.
@@ -36,17 +36,16 @@ fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
             if next.is_empty() != rules.is_value(&term) {
                 return Err(format!("progress, seed {seed}: {term}"));
             }
-            let has_choice = next.iter().any(|(_, other)| !alike(&next[0].1, other));
-            if entry.is_deterministic && has_choice {
+            let has_choice = next.iter().any(|other| !alike(&next[0].result, &other.result));
+            if named.is_deterministic && has_choice {
                 return Err(format!("determinism, seed {seed}: {term}"));
             }
-            if let Some((_, wrong)) =
-                next.iter().find(|(_, next)| !has_type(&generator, entry, next, &ty))
-            {
+            let mut results = next.iter().map(|step| &step.result);
+            if let Some(wrong) = results.find(|next| !has_type(&generator, named, next, &ty)) {
                 return Err(format!("preservation of {ty}, seed {seed}: {term}  -->  {wrong}"));
             }
-            let Some((rule, next)) =
-                generator.rng.choice(next).filter(|(_, next)| next.size() < 2_000)
+            let Some(Reduction { rule, result: next }) =
+                generator.rng.choice(next).filter(|step| step.result.size() < 2_000)
             else {
                 break;
             };
@@ -59,12 +58,12 @@ fn follow(entry: &Entry, rules: &dyn Calculus) -> Result<Tally, String> {
     Ok(tally)
 }
 
-fn has_type(generator: &Generator, entry: &Entry, term: &Term, ty: &Type) -> bool {
+fn has_type(generator: &Generator, named: &NamedCalculus, term: &Term, ty: &Type) -> bool {
     let (env, rules) = (Env::default(), generator.rules);
     // F⋈ cannot type the merge that its dispatch makes of ⊤ and a positive type. The next step
     // removes it.
-    let is_gap = |node: &Term| matches!(node.label(), Form::AnnotatedMerge(sides) if !sides.iter().all(is_negative));
-    match entry.name {
+    let is_gap = |node: &Term| matches!(node.label(), TermForm::AnnotatedMerge(sides) if !sides.iter().all(is_negative));
+    match named.name {
         "tdos" => Tdos.check_exactly("", &env, term, ty).is_ok(),
         "lambda-m" => generator.accept(&env, &term.annotate(ty)).is_some(),
         _ => {
@@ -75,18 +74,20 @@ fn has_type(generator: &Generator, entry: &Entry, term: &Term, ty: &Type) -> boo
 }
 
 fn merges(term: &Term) -> usize {
-    let is_wrapper = |node: &&Term| matches!(node.label(), Form::Clauses(heads) if heads.len() > 1);
+    let is_wrapper =
+        |node: &&Term| matches!(node.label(), TermForm::Clauses(heads) if heads.len() > 1);
     term.nodes()
         .filter(|node| {
-            matches!(node.label(), Form::Merge | Form::AnnotatedMerge(_)) || is_wrapper(node)
+            matches!(node.label(), TermForm::Merge | TermForm::AnnotatedMerge(_))
+                || is_wrapper(node)
         })
         .count()
 }
 
 /// The theorems hold, and not for want of anything happening.
 fn holds(name: &str, reached: &[&str]) {
-    let entry = calculus(name);
-    let tally = follow(entry, entry.rules).unwrap_or_else(|failure| panic!("{failure}"));
+    let named = calculus(name);
+    let tally = follow(named, named.rules).unwrap_or_else(|failure| panic!("{failure}"));
     for what in reached.iter().chain([&MERGE_CAST, &"PRIM"]) {
         assert!(
             tally.get(what).is_some_and(|&count| count >= 5),
@@ -146,8 +147,8 @@ fn dunfield_has_each_literal_result_of_lambda_m() {
     let (typed, untyped, mut compared) = (calculus("lambda-m"), calculus("dunfield"), 0);
     for seed in 0..terms() {
         let (term, _) = Generator::new(typed, typed.rules, seed).term(&Env::default(), 2);
-        let erased = term.map_types(None, &|_| Type::omitted());
-        if term.nodes().any(|node| matches!(node.label(), Form::Switch(_) | Form::Fix(..)))
+        let erased = term.map_types(&|_| Type::omitted());
+        if term.nodes().any(|node| matches!(node.label(), TermForm::Switch(_) | TermForm::Fix(..)))
             || merges(&term) > 3
         {
             continue;
@@ -165,20 +166,16 @@ fn dunfield_has_each_literal_result_of_lambda_m() {
 
 #[test]
 fn a_printed_term_reads_back_as_itself() {
-    for entry in &crate::lab::CALCULI[1..] {
+    for named in &crate::lab::CALCULI[1..] {
         for seed in 0..terms() / 4 {
-            let (term, _) = Generator::new(entry, entry.rules, seed).term(&Env::default(), 3);
+            let (term, _) = Generator::new(named, named.rules, seed).term(&Env::default(), 3);
             let text = term.to_string();
             // An operator that is not in its lambda has no spelling.
             if !text.contains('<') {
                 let parsed =
                     parse_term(Sources::default().add(String::new(), "", false), &text).ok();
-                assert!(
-                    parsed
-                        .and_then(|parsed| entry.check(&parsed).ok())
-                        .is_some_and(|read| read.0 == term),
-                    "{text}"
-                );
+                let checked = parsed.and_then(|parsed| named.check(&parsed).ok());
+                assert!(checked.is_some_and(|(read, _)| read == term), "{text}");
             }
         }
     }
@@ -193,16 +190,16 @@ fn a_broken_rule_is_caught() {
     struct BetaWithoutCast;
     impl Variant for BetaWithoutCast {
         fn beta(&self, lambda: &Term, argument: &Term, _: Option<&Type>) -> Vec<Term> {
-            let (Form::Lambda(x, _, b), [body]) = lambda.view() else { return vec![] };
+            let (TermForm::Lambda(x, _, b), [body]) = lambda.view() else { return vec![] };
             vec![body.substitute(*x, argument).annotate(b)]
         }
     }
     struct NoStepTop;
     impl Variant for NoStepTop {
-        fn contract(&self, term: &Term) -> Vec<Step> {
+        fn contract(&self, term: &Term) -> Vec<Reduction> {
             lambda_i::contract(self, term)
                 .into_iter()
-                .filter(|(rule, _)| *rule != "STEP-TOP")
+                .filter(|step| step.rule != "STEP-TOP")
                 .collect()
         }
     }

@@ -1,13 +1,18 @@
-//! F⋈ as *A Bowtie for a Beast* publishes it. Here are its abbreviations (Fig. 2).
+//! F⋈ as *A Bowtie for a Beast* publishes it. Here the terms of the other calculi become clauses,
+//! as in its Fig. 2.
 
+mod abbreviations;
 pub mod reduction;
 pub mod typing;
 
 use crate::lab::budget::spend;
-use crate::lab::calculus::{Calculus, Step, desugar};
-use crate::lab::refusal::{Env, Verdict, judge};
-use crate::lab::syntax::{Base, Copattern, Form, Pattern, Shape, Term, Test, Type};
+use crate::lab::calculus::{Calculus, Reduction, Relation};
+use crate::lab::env::Env;
+use crate::lab::refusal::{Verdict, judge};
+use crate::lab::sugar::desugar;
+use crate::lab::syntax::{Base, Copattern, Pattern, PatternForm, Term, TermForm, Type, TypeForm};
 use crate::source::Name;
+use abbreviations::{boolean, label};
 use typing::Kernel;
 
 pub struct Bowtie;
@@ -22,66 +27,55 @@ impl Calculus for Bowtie {
         Kernel::relate(a, b, |types, a, b| types.subtype(a, b))
     }
 
-    fn disjointness(&self, a: &Type, b: &Type) -> Vec<(&'static str, Option<bool>)> {
+    fn disjointness(&self, a: &Type, b: &Type) -> Vec<Relation> {
+        let mergeable = Kernel::relate(a, b, |types, a, b| types.mergeable(a, b, &[]));
+        let distinguishable = Kernel::relate(a, b, |types, a, b| types.distinguishable(a, b));
         vec![
-            ("mergeable", Some(Kernel::relate(a, b, |types, a, b| types.mergeable(a, b, &[])))),
-            (
-                "distinguishable",
-                Some(Kernel::relate(a, b, |types, a, b| types.distinguishable(a, b))),
-            ),
+            Relation { name: "mergeable", holds: Some(mergeable) },
+            Relation { name: "distinguishable", holds: Some(distinguishable) },
         ]
     }
 
     fn expand_type(&self, ty: &Type) -> Type {
-        let sum = |a: &Type, b: &Type| ty.becomes(Shape::Or, [a.tagged("left"), b.tagged("right")]);
-        let ty = ty.map(ty.label().clone(), |_, part| self.expand_type(part));
-        match ty.view() {
-            (Shape::Sum, [a, b]) => sum(a, b),
-            (Shape::Base(Base::Bool), _) => sum(&Type::top(), &Type::top()),
-            (Shape::Record(label), [a]) => {
-                ty.becomes(Shape::Arrow, [Type::top().tagged(*label), a.clone()])
-            }
-            _ => ty,
-        }
+        abbreviations::expand_type(ty)
     }
 
     fn expand(&self, env: &Env, term: &Term) -> Verdict<Option<Term>> {
+        // The head `(x : A)`.
         let on = |x: Name, a: &Type| {
-            Copattern::Value(Pattern::at(
-                a.span().or(term.span()),
-                Test::Var(Some(x).filter(|x| *x != "_"), a.clone()),
-                [],
-            ))
+            let bound = (x != "_").then_some(x);
+            let span = a.span().or(term.span());
+            Copattern::Value(Pattern::at(span, PatternForm::Var(bound, a.clone()), []))
         };
         let clauses = |heads: Vec<(Copattern, Type)>, bodies: &[Term]| {
-            term.becomes(Form::Clauses(heads), bodies.to_vec())
+            term.becomes(TermForm::Clauses(heads), bodies.to_vec())
         };
         let abbreviated = match term.view() {
-            (Form::Unit, _) => clauses(vec![], &[]),
-            (Form::Bool(_), _) => {
-                let truth = self.literal(term.label().clone());
+            (TermForm::Unit, _) => clauses(vec![], &[]),
+            (TermForm::Bool(truth), _) => {
+                let truth = boolean(*truth);
                 term.becomes(truth.label().clone(), truth.parts().to_vec())
             }
-            (Form::Project(name), [record]) => {
-                term.becomes(Form::Apply, [record.clone(), label(*name)])
+            (TermForm::Project(name), [record]) => {
+                term.becomes(TermForm::Apply, [record.clone(), label(*name)])
             }
-            (Form::Lambda(x, a, b), body) => clauses(vec![(on(*x, a), b.clone())], body),
-            (Form::Fields(labels), values) => {
+            (TermForm::Lambda(x, a, b), body) => clauses(vec![(on(*x, a), b.clone())], body),
+            (TermForm::Fields(labels), values) => {
                 let heads = labels
                     .iter()
                     .map(|label| (on("_".into(), &Type::top().tagged(*label)), Type::omitted()));
                 clauses(heads.collect(), values)
             }
-            (Form::Switch(arms), [subject, bodies @ ..]) => {
+            (TermForm::Switch(arms), [subject, bodies @ ..]) => {
                 let heads = arms.iter().map(|(x, a)| (on(*x, a), Type::omitted()));
-                term.becomes(Form::Apply, [clauses(heads.collect(), bodies), subject.clone()])
+                term.becomes(TermForm::Apply, [clauses(heads.collect(), bodies), subject.clone()])
             }
-            (Form::Merge, [left, right]) => {
-                let ((e1, a1), (e2, a2)) =
-                    (self.annotated(env, left)?, self.annotated(env, right)?);
-                return Ok(Some(term.becomes(Form::AnnotatedMerge([a1, a2]), [e1, e2])));
+            (TermForm::Merge, [left, right]) => {
+                let (e1, a1) = self.annotated(env, left)?;
+                let (e2, a2) = self.annotated(env, right)?;
+                return Ok(Some(term.becomes(TermForm::AnnotatedMerge([a1, a2]), [e1, e2])));
             }
-            (Form::Clauses(heads), bodies) => {
+            (TermForm::Clauses(heads), bodies) => {
                 let each = heads
                     .iter()
                     .zip(bodies)
@@ -95,30 +89,23 @@ impl Calculus for Bowtie {
         desugar(self, env, &abbreviated).map(Some)
     }
 
-    fn reduce(&self, term: &Term) -> Vec<Step> {
+    fn reduce(&self, term: &Term) -> Vec<Reduction> {
         reduction::contract(term)
     }
 
-    fn operand(&self, value: &Term, _: Base) -> Vec<Form> {
-        vec![if let Form::Con(side) = value.label() {
-            Form::Bool(*side == "left")
-        } else {
-            value.label().clone()
-        }]
-    }
-
-    fn literal(&self, literal: Form) -> Term {
-        if let Form::Bool(truth) = literal {
-            label(if truth { "left" } else { "right" }.into())
-        } else {
-            Term::leaf(literal)
+    fn operand(&self, value: &Term, _: Base) -> Vec<TermForm> {
+        match value.label() {
+            TermForm::Con(side) => vec![TermForm::Bool(*side == "left")],
+            literal => vec![literal.clone()],
         }
     }
-}
 
-/// `#name ()`
-fn label(name: Name) -> Term {
-    Term::new(Form::Con(name), [Term::leaf(Form::Clauses(vec![]))])
+    fn literal(&self, literal: TermForm) -> Term {
+        match literal {
+            TermForm::Bool(truth) => boolean(truth),
+            _ => Term::leaf(literal),
+        }
+    }
 }
 
 impl Bowtie {
@@ -126,7 +113,7 @@ impl Bowtie {
     fn annotated(&self, env: &Env, operand: &Term) -> Verdict<(Term, Type)> {
         let operand = desugar(self, env, operand)?;
         match operand.view() {
-            (Form::Annotate(ty), [inner]) => Ok((inner.clone(), ty.clone())),
+            (TermForm::Annotate(ty), [inner]) => Ok((inner.clone(), ty.clone())),
             _ => self.synthesize(env, &operand).map(|ty| (operand, ty)),
         }
     }
@@ -146,12 +133,14 @@ impl Bowtie {
                 while env.type_vars.contains(&primed) && !spend(1 + primed.len() / 4) {
                     primed = Name::from(&format!("{primed}'"));
                 }
-                let var = Type::leaf(Shape::Var(primed));
-                let (result, body) =
-                    (result.substitute(*name, &var), body.substitute_type(*name, &var));
+                let var = Type::leaf(TypeForm::Var(primed));
+                let result = result.substitute(*name, &var);
+                let body = body.substitute_type(*name, &var);
                 return judge(|| self.clause(env, &Copattern::Type(primed), &result, &body));
             }
-            Copattern::Type(name) => drop(inner.type_vars.insert(*name)),
+            Copattern::Type(name) => {
+                inner.type_vars.insert(*name);
+            }
             Copattern::Value(pattern) => inner.vars.extend(Kernel::new(env).bindings(pattern)?),
             Copattern::Wrapper => {}
         }
