@@ -129,7 +129,7 @@ fn the_targets_pass_on_the_programs_of_the_message_tests() -> io::Result<()> {
     let inputs = crate::source::search(&[folder.into()]);
     assert!(inputs.len() > 10);
     for input in inputs {
-        let bytes = std::fs::read(input.map_err(|(_, error)| error)?)?;
+        let bytes = std::fs::read(input.map_err(|unreadable| unreadable.error)?)?;
         [format, check, lab].iter().for_each(|target| target(&bytes));
     }
     Ok(())

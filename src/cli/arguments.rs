@@ -199,11 +199,11 @@ fn heap_size(text: &str) -> Result<usize, &'static str> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number =
-        text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&number: &f64| number > 0.0);
-    number
-        .and_then(|number| Duration::try_from_secs_f64(number).ok())
-        .ok_or("write a number of seconds, such as 10 or 0.5")
+    const ADVICE: &str = "write a number of seconds, such as 10 or 0.5";
+    match text.strip_suffix('s').unwrap_or(text).parse::<f64>() {
+        Ok(number) if number > 0.0 => Duration::try_from_secs_f64(number).map_err(|_| ADVICE),
+        _ => Err(ADVICE),
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -8,24 +8,22 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::reporter::Reporter;
-use super::{SUCCESS, Status, USAGE, entry};
+use super::{SUCCESS, Status, entry};
 use crate::diagnostics::{Code, Diagnostic, closest, count};
 use crate::documentation::{Documentation, Home, Program};
 use crate::modules::{Entry, std_modules};
 use crate::pipeline::Goal;
-use crate::source::{self, Sources, io_cause, search};
+use crate::source::{self, Unreadable, io_cause, search};
 
 const PRELUDE: &str = "prelude";
 
 pub fn doc(modules: &[PathBuf], html: Option<&Path>, reporter: &mut Reporter) -> Status {
-    let (mut documentation, mut status) = (Documentation::default(), SUCCESS);
+    let mut documentation = Documentation::default();
+    let mut status = SUCCESS;
     for found in modules.iter().flat_map(|argument| find(argument)) {
         status = status.max(match found {
             Ok(found) => add(found, &mut documentation, reporter).err().unwrap_or(SUCCESS),
-            Err(error) => {
-                reporter.report(&error, &Sources::default());
-                USAGE
-            }
+            Err(error) => reporter.usage_error(&error),
         });
     }
     match html {
@@ -47,29 +45,33 @@ fn standard_names() -> impl Iterator<Item = &'static str> {
 
 /// What one argument stands for. `std` is always the library, and a folder of that name is `./std`.
 fn find(argument: &Path) -> Vec<Result<Found, Box<Diagnostic>>> {
-    match argument.strip_prefix("std") {
-        Ok(name) if !argument.is_file() => return vec![find_standard(name)],
-        _ if argument == Path::new("-") => return vec![Ok(Found::File(argument.to_owned()))],
-        _ => {}
+    if let Ok(name) = argument.strip_prefix("std")
+        && !argument.is_file()
+    {
+        return vec![find_standard(name)];
+    }
+    if argument == Path::new("-") {
+        return vec![Ok(Found::File(argument.to_owned()))];
     }
     let files = search(&[argument.to_owned()]);
     if files.is_empty() {
-        return vec![Err(Diagnostic::new(
-            Code::Io,
-            format!("`{}` has no `.bow` files", argument.display()),
-        )
-        .into())];
+        let message = format!("`{}` has no `.bow` files", argument.display());
+        return vec![Err(Diagnostic::new(Code::Io, message).into())];
     }
-    let unreadable = |(path, error): (PathBuf, io::Error)| {
-        let standard =
-            standard_names().find(|name| path == Path::new(name)).map(|name| format!("std/{name}"));
-        let file = Some(path.with_added_extension("bow")).filter(|file| file.is_file());
-        let meant = file.map(|file| file.display().to_string()).or(standard);
-        Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(&error)))
-            .maybe_help(meant.map(|meant| format!("did you mean `{meant}`?")))
-            .into()
-    };
     files.into_iter().map(|file| file.map(Found::File).map_err(unreadable)).collect()
+}
+
+/// The path may be that of a module, less its `.bow` or its `std/`.
+fn unreadable(Unreadable { path, error }: Unreadable) -> Box<Diagnostic> {
+    let with_extension = path.with_added_extension("bow");
+    let meant = if with_extension.is_file() {
+        Some(with_extension.display().to_string())
+    } else {
+        standard_names().find(|name| path == Path::new(name)).map(|name| format!("std/{name}"))
+    };
+    let message = format!("cannot read `{}`: {}", path.display(), io_cause(&error));
+    let help = meant.map(|meant| format!("did you mean `{meant}`?"));
+    Diagnostic::new(Code::Io, message).maybe_help(help).into()
 }
 
 /// The standard module `name`, or else all that are under it.
@@ -89,12 +91,8 @@ fn find_standard(name: &Path) -> Result<Found, Box<Diagnostic>> {
         Some(meant) => format!("did you mean `std/{meant}`?"),
         None => format!("its modules are {}", Vec::from_iter(standard_names()).join(", ")),
     };
-    Err(Diagnostic::new(
-        Code::Import,
-        format!("the standard library has no module `{}`", name.display()),
-    )
-    .help(help)
-    .into())
+    let message = format!("the standard library has no module `{}`", name.display());
+    Err(Diagnostic::new(Code::Import, message).help(help).into())
 }
 
 fn add(
@@ -108,10 +106,9 @@ fn add(
         Found::File(path) => vec![file_home(path)],
     };
     // What an earlier program imports has been checked already.
-    if !asked
-        .iter()
-        .all(|home| documentation.programs.iter().any(|program| program.homes.contains(home)))
-    {
+    let is_checked =
+        |home| documentation.programs.iter().any(|program| program.homes.contains(home));
+    if !asked.iter().all(is_checked) {
         let (entry, own) = match &found {
             Found::Std(names) => {
                 let imports = names.iter().filter(|&&name| name != PRELUDE);
@@ -122,6 +119,7 @@ fn add(
             Found::File(path) => (entry(path), asked.first().cloned()),
         };
         let checked = reporter.check(entry, Goal::Program)?;
+        // The entry is the last module.
         let imported = checked.modules.all.split_last().map_or(&[][..], |(_, imported)| imported);
         let homes = imported
             .iter()
@@ -142,11 +140,8 @@ fn imported_home(file: &source::File) -> Home {
 }
 
 fn file_home(path: &Path) -> Home {
-    Home::File(
-        path.canonicalize()
-            .or_else(|_| std::path::absolute(path))
-            .unwrap_or_else(|_| path.to_owned()),
-    )
+    let full = path.canonicalize().or_else(|_| std::path::absolute(path));
+    Home::File(full.unwrap_or_else(|_| path.to_owned()))
 }
 
 fn write(folder: &Path, documentation: Documentation, reporter: &mut Reporter) -> Status {

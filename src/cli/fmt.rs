@@ -8,22 +8,16 @@ use super::reporter::Reporter;
 use super::{REJECTED, SUCCESS, Status};
 use crate::diagnostics::admit;
 use crate::format::format;
-use crate::source::{Sources, Storage, read_source, replace, search};
+use crate::source::{Sources, Storage, Unreadable, read_source, replace, search};
 
 pub fn fmt(paths: &[PathBuf], check: bool, reporter: &mut Reporter) -> Status {
     let (dashes, paths): (Vec<PathBuf>, Vec<PathBuf>) =
         paths.iter().cloned().partition(|path| path == Path::new("-"));
     let mut status = if dashes.is_empty() { SUCCESS } else { standard_input(check, reporter) };
     for found in search(&paths) {
-        let opened = found.and_then(|path| match File::open(&path).and_then(read_source) {
-            Ok(bytes) => Ok((path, bytes)),
-            Err(error) => Err((path, error)),
-        });
-        status = status.max(match opened {
-            Ok((path, bytes)) => file(&path, &bytes, check, reporter),
-            Err((path, error)) => {
-                reporter.io_error(&format!("cannot read `{}`", path.display()), &error)
-            }
+        status = status.max(match found {
+            Ok(path) => file(&path, check, reporter),
+            Err(Unreadable { path, error }) => unreadable(&path, &error, reporter),
         });
     }
     status
@@ -45,9 +39,13 @@ fn standard_input(check: bool, reporter: &mut Reporter) -> Status {
     }
 }
 
-fn file(path: &Path, old: &[u8], check: bool, reporter: &mut Reporter) -> Status {
+fn file(path: &Path, check: bool, reporter: &mut Reporter) -> Status {
+    let old = match File::open(path).and_then(read_source) {
+        Ok(bytes) => bytes,
+        Err(error) => return unreadable(path, &error, reporter),
+    };
     let name = path.display().to_string();
-    match formatted(&name, old, reporter) {
+    match formatted(&name, &old, reporter) {
         None => REJECTED,
         Some(new) if new == old => SUCCESS,
         Some(_) if check => list(&name, reporter),
@@ -58,6 +56,11 @@ fn file(path: &Path, old: &[u8], check: bool, reporter: &mut Reporter) -> Status
     }
 }
 
+fn unreadable(path: &Path, error: &io::Error, reporter: &mut Reporter) -> Status {
+    reporter.io_error(&format!("cannot read `{}`", path.display()), error)
+}
+
+/// Names a file that `--check` finds unformatted.
 fn list(name: &str, reporter: &mut Reporter) -> Status {
     reporter.after_writing(writeln!(io::stdout(), "{name}")).max(REJECTED)
 }
@@ -65,11 +68,15 @@ fn list(name: &str, reporter: &mut Reporter) -> Status {
 /// The formatted text, stored as `bytes` are, or nothing once the reason is reported.
 fn formatted(name: &str, bytes: &[u8], reporter: &mut Reporter) -> Option<Vec<u8>> {
     let mut sources = Sources::default();
-    let file = admit(name, bytes, &mut sources).map_err(|error| vec![*error]);
-    let result = file
-        .and_then(|file| format(file, sources.file(file).text()))
-        .map(|new| Storage::of(bytes).encode(&new));
-    result
-        .inspect_err(|errors| errors.iter().for_each(|error| reporter.report(error, &sources)))
-        .ok()
+    let errors = match admit(name, bytes, &mut sources) {
+        Ok(file) => match format(file, sources.file(file).text()) {
+            Ok(new) => return Some(Storage::of(bytes).encode(&new)),
+            Err(errors) => errors,
+        },
+        Err(error) => vec![*error],
+    };
+    for error in &errors {
+        reporter.report(error, &sources);
+    }
+    None
 }

@@ -19,16 +19,19 @@ pub fn matrix(file: &Path, name: &str, format: MatrixFormat, reporter: &mut Repo
         return status;
     }
     let matrix = checked.matrix(name);
-    if let Some(error) = checked.diagnostics.first_mut().filter(|_| is_type_name(name.into())) {
+    if let Some(error) = checked.diagnostics.first_mut()
+        && is_type_name(name.into())
+    {
         error.help = Some(
             "name a trait or an object; only the name of a type starts with a capital".to_owned(),
         );
     }
     let status = status.max(reporter.report_all(&checked));
     let Some(matrix) = matrix else { return status.max(REJECTED) };
-    status.max(reporter.print(&match format {
+    let text = match format {
         MatrixFormat::Text => matrix.text(&checked.sources),
         MatrixFormat::Svg => matrix.svg(name, &checked.sources),
         MatrixFormat::Json => format!("{:#}\n", matrix.json(name, &checked.sources)),
-    }))
+    };
+    status.max(reporter.print(&text))
 }

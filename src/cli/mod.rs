@@ -76,12 +76,16 @@ pub fn main() -> ExitCode {
 }
 
 fn check(files: &[PathBuf], reporter: &mut Reporter) -> Status {
-    let (mut status, mut latest) = (SUCCESS, None);
+    let mut status = SUCCESS;
+    let mut latest = None;
     for file in files {
-        latest = reporter
-            .check(entry(file), Goal::Program)
-            .inspect_err(|&worse| status = status.max(worse))
-            .ok();
+        latest = match reporter.check(entry(file), Goal::Program) {
+            Ok(checked) => Some(checked),
+            Err(failure) => {
+                status = status.max(failure);
+                None
+            }
+        };
     }
     // The process is about to end, which frees it faster.
     std::mem::forget(latest);

@@ -17,18 +17,15 @@ const FILES: [(&str, &str); 4] = starter!["main.bow", "main.out", "numbers.bow",
 
 pub fn new(folder: &Path, reporter: &mut Reporter) -> Status {
     // Nothing is written unless all of it can be.
-    if let Some(taken) =
-        FILES.iter().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok())
-    {
-        return reporter.io_error(
-            &format!("cannot create `{}`", taken.display()),
-            &ErrorKind::AlreadyExists.into(),
-        );
+    for (name, _) in FILES {
+        let path = folder.join(name);
+        // Unlike `exists`, this sees a link that leads nowhere.
+        if path.symlink_metadata().is_ok() {
+            let what = format!("cannot create `{}`", path.display());
+            return reporter.io_error(&what, &ErrorKind::AlreadyExists.into());
+        }
     }
-    let write = |(name, text): &(&str, &str)| {
-        File::create_new(folder.join(name))?.write_all(text.as_bytes())
-    };
-    if let Err(error) = fs::create_dir_all(folder).and_then(|()| FILES.iter().try_for_each(write)) {
+    if let Err(error) = write_files(folder) {
         return reporter.io_error(&format!("cannot create `{}`", folder.display()), &error);
     }
     let shown = folder.display();
@@ -36,4 +33,12 @@ pub fn new(folder: &Path, reporter: &mut Reporter) -> Status {
         io::stdout(),
         "Created {shown}. In that folder, try:\n\n    fbow run main.bow\n    fbow test"
     ))
+}
+
+fn write_files(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    for (name, text) in FILES {
+        File::create_new(folder.join(name))?.write_all(text.as_bytes())?;
+    }
+    Ok(())
 }

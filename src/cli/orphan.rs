@@ -27,7 +27,8 @@ fn exit_when(
         // Nobody is left to read the output, so nothing is flushed.
         signal_hook::low_level::exit(status.into())
     };
-    std::thread::Builder::new().spawn(watch).map(drop)
+    std::thread::Builder::new().spawn(watch)?;
+    Ok(())
 }
 
 /// The system gives an orphan another parent.

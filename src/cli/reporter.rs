@@ -46,10 +46,8 @@ impl Reporter {
 
     /// Checks a program and reports what there is to say.
     pub fn check(&mut self, entry: io::Result<Entry>, goal: Goal) -> Result<Checked, Status> {
-        let checked = pipeline::check(
-            &entry.map_err(|error| self.io_error("cannot read standard input", &error))?,
-            goal,
-        );
+        let entry = entry.map_err(|error| self.io_error("cannot read standard input", &error))?;
+        let checked = pipeline::check(&entry, goal);
         match self.report_all(&checked) {
             SUCCESS => Ok(checked),
             status => Err(status),
@@ -58,12 +56,14 @@ impl Reporter {
 
     /// Reports what was said about the latest entry.
     pub fn report_all(&mut self, checked: &Checked) -> Status {
-        checked.diagnostics.iter().for_each(|diagnostic| self.report(diagnostic, &checked.sources));
-        let errors = checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        errors
-            .map(|error| if error.code == Code::Io { USAGE } else { REJECTED })
-            .max()
-            .unwrap_or(SUCCESS)
+        let mut status = SUCCESS;
+        for diagnostic in &checked.diagnostics {
+            self.report(diagnostic, &checked.sources);
+            if diagnostic.is_error() {
+                status = status.max(if diagnostic.code == Code::Io { USAGE } else { REJECTED });
+            }
+        }
+        status
     }
 
     /// Lets a diagnostic be shown again.
@@ -77,14 +77,11 @@ impl Reporter {
 
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
         let text = render(diagnostic, sources, self.format);
-        let gap = if matches!(self.format, Format::Human { .. }) && !self.seen.is_empty() {
-            "\n"
-        } else {
-            ""
-        };
+        let needs_gap = matches!(self.format, Format::Human { .. }) && !self.seen.is_empty();
         let written = match &self.mark {
             Some(mark) => mark.diagnostic(diagnostic, sources),
-            None => format!("{gap}{text}"),
+            None if needs_gap => format!("\n{text}"),
+            None => text.clone(),
         };
         if self.seen.insert(text) {
             // If standard error is closed, the exit status is all that can be said.
@@ -92,19 +89,18 @@ impl Reporter {
         }
     }
 
+    /// The status after a write to standard output.
     pub fn after_writing(&mut self, written: io::Result<()>) -> Status {
-        let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
-        else {
-            return SUCCESS;
-        };
-        self.report(
-            &Diagnostic::new(
-                Code::Runtime,
-                format!("cannot write the output: {}", io_cause(&error)),
-            ),
-            &Sources::default(),
-        );
-        FAILED
+        match written {
+            Ok(()) => SUCCESS,
+            // The reader has all that it wants, as with `| head`.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => SUCCESS,
+            Err(error) => {
+                let message = format!("cannot write the output: {}", io_cause(&error));
+                self.report(&Diagnostic::new(Code::Runtime, message), &Sources::default());
+                FAILED
+            }
+        }
     }
 
     pub fn io_error(&mut self, what: &str, error: &io::Error) -> Status {

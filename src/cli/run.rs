@@ -35,7 +35,9 @@ fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporte
     let RunArguments { eval: text, trace, max_heap, timeout, only_test: test, words, .. } =
         arguments;
     let mut output = Output;
-    if let Some(Err(error)) = timeout.map(|limit| watch(limit, reporter.clone())) {
+    if let Some(limit) = timeout
+        && let Err(error) = watch(limit, reporter.clone())
+    {
         return reporter.io_error("cannot keep the time", &error);
     }
     let mut words = words.into_iter();
@@ -48,8 +50,9 @@ fn check_and_run(arguments: RunArguments, engine: Engine, reporter: &mut Reporte
         Err(status) => return status,
     };
     let args = words.map(|word| word.to_string_lossy().into_owned()).collect();
+    let engine = if trace { Engine::Tracing } else { engine };
     let ending = checked.run(
-        if trace { Engine::Tracing } else { engine },
+        engine,
         &mut Host {
             args,
             max_heap: max_heap.unwrap_or(DEFAULT_HEAP),

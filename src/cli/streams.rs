@@ -1,4 +1,5 @@
-//! A program's standard input and output, which take account of what may end the process.
+//! A program's standard input and output. A signal or the time limit may end the process from
+//! another thread, and what has been printed must still come out.
 
 use std::io::{self, BufWriter, IsTerminal, Read, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering};

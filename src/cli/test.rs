@@ -9,7 +9,7 @@ use super::arguments::{EngineName, TestArguments};
 use super::reporter::{Reporter, has_color};
 use super::{REJECTED, SUCCESS, Status};
 use crate::pipeline::Engine;
-use crate::testing::{self, Outcome, Settings};
+use crate::testing::{self, Outcome, Settings, Test};
 
 /// How many lines of a failure are shown from its start, and as many from its end.
 const LINES_SHOWN: usize = 60;
@@ -44,40 +44,65 @@ pub fn test(
         return REJECTED;
     }
 
-    let (mut out, [mut passed, mut updated, mut failed]) = (io::stdout(), [0; 3]);
-    let paint = |word: &str, color: Color| {
-        if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() }
-    };
     // The default engine has no name, so each test's process is as free to fall back as this one.
     let engine =
         engine.and_then(|name| name.to_possible_value()).map(|value| value.get_name().to_owned());
     let settings =
         Settings { runner, engine, timeout: arguments.timeout, update: arguments.update };
-    let mut previous = String::new();
-    // If nobody reads the report, the exit status still tells.
-    testing::run_all(&tests, &settings, |test, outcome| {
-        let (count, word, details) = match outcome {
-            Outcome::Passed => (&mut passed, paint("ok     ", Color::Green), String::new()),
-            Outcome::Updated => (&mut updated, paint("updated", Color::Yellow), String::new()),
-            Outcome::Failed(details) => {
-                // A file that is refused fails each of its tests in the same words.
-                let is_repeated = details.lines().count() > 3
-                    && std::mem::replace(&mut previous, details.clone()) == details;
-                (
-                    &mut failed,
-                    paint("FAILED ", Color::Red),
-                    excerpt(if is_repeated { "as above" } else { &details }),
-                )
-            }
-        };
-        *count += 1;
-        let _ = write!(out, "{word} {}\n{details}", test.name());
-    });
-    let updated = if updated > 0 { format!(", {updated} updated") } else { String::new() };
-    let _ = writeln!(out, "\n{passed} passed, {failed} failed{updated}");
-    if failed > 0 { REJECTED } else { SUCCESS }
+    let mut report = Report::default();
+    testing::run_all(&tests, &settings, |test, outcome| report.add(test, outcome));
+    report.finish()
 }
 
+/// What is printed as the tests end. Failures to write are ignored: if nobody reads the report, the
+/// exit status still tells.
+#[derive(Default)]
+struct Report {
+    passed: usize,
+    updated: usize,
+    failed: usize,
+    latest_long_failure: String,
+}
+
+impl Report {
+    fn add(&mut self, test: &Test, outcome: Outcome) {
+        match outcome {
+            Outcome::Passed => {
+                self.passed += 1;
+                print_outcome("ok     ", Color::Green, test, "");
+            }
+            Outcome::Updated => {
+                self.updated += 1;
+                print_outcome("updated", Color::Yellow, test, "");
+            }
+            Outcome::Failed(details) => {
+                self.failed += 1;
+                // A file that is refused fails each of its tests in the same words.
+                let is_long = details.lines().count() > 3;
+                let is_repeated = is_long && details == self.latest_long_failure;
+                let shown = if is_repeated { "as above" } else { &details };
+                print_outcome("FAILED ", Color::Red, test, shown);
+                if is_long {
+                    self.latest_long_failure = details;
+                }
+            }
+        }
+    }
+
+    fn finish(self) -> Status {
+        let Report { passed, updated, failed, .. } = self;
+        let updated = if updated > 0 { format!(", {updated} updated") } else { String::new() };
+        let _ = writeln!(io::stdout(), "\n{passed} passed, {failed} failed{updated}");
+        if failed > 0 { REJECTED } else { SUCCESS }
+    }
+}
+
+fn print_outcome(word: &str, color: Color, test: &Test, details: &str) {
+    let word = if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
+    let _ = write!(io::stdout(), "{word} {}\n{}", test.name(), excerpt(details));
+}
+
+/// `details`, indented, and without their middle if they are long.
 fn excerpt(details: &str) -> String {
     let mut lines: Vec<String> = details.lines().map(|line| format!("    {line}\n")).collect();
     if lines.len() > 2 * LINES_SHOWN + 1 {

@@ -36,5 +36,6 @@ pub fn watch(limit: Duration, mut reporter: Reporter) -> io::Result<()> {
         std::process::exit(FAILED.into())
     };
     thread::Builder::new().spawn(report)?;
-    thread::Builder::new().spawn(exit).map(drop)
+    thread::Builder::new().spawn(exit)?;
+    Ok(())
 }

@@ -26,6 +26,13 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, format: Format) -> Str
     }
 }
 
+/// A label, with the colour that it has if there is colour.
+#[derive(Clone, Copy)]
+struct Highlight<'d> {
+    label: &'d Label,
+    accent: Color,
+}
+
 fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
     let accent = if diagnostic.is_error() { Color::Red } else { Color::Yellow };
     let paint =
@@ -33,19 +40,18 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
     let heading = format!("{}[{}]", diagnostic.severity(), diagnostic.code.as_str());
     let mut text = format!("{}: {}\n", paint(&heading, accent), diagnostic.message);
 
-    let mut files = indexmap::IndexMap::<_, Vec<(&Label, Color)>>::new();
+    let mut by_file = indexmap::IndexMap::<_, Vec<Highlight>>::new();
     for (index, label) in diagnostic.labels.iter().enumerate() {
-        files
-            .entry(label.span.file)
-            .or_default()
-            .push((label, if index == 0 { accent } else { Color::Cyan }));
+        let accent = if index == 0 { accent } else { Color::Cyan };
+        by_file.entry(label.span.file).or_default().push(Highlight { label, accent });
     }
-    for labels in files.values() {
-        match snippet(labels, sources, color) {
-            Some(snippet) => text.push_str(&snippet),
-            None => labels.iter().for_each(|(label, _)| {
-                let _ = writeln!(text, "  at {}: {}", sources.place(label.span), label.message);
-            }),
+    for highlights in by_file.values() {
+        if let Some(snippet) = snippet(highlights, sources, color) {
+            text.push_str(&snippet);
+            continue;
+        }
+        for Highlight { label, .. } in highlights {
+            let _ = writeln!(text, "  at {}: {}", sources.place(label.span), label.message);
         }
     }
     for call in &diagnostic.trace {
@@ -62,10 +68,11 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, color: bool) -> String {
     text
 }
 
-/// The source lines under `labels`, which are all in one file, unless they are too long to show.
-fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option<String> {
+/// The source lines under `highlights`, which are all in one file, unless they are too long to
+/// show.
+fn snippet(highlights: &[Highlight], sources: &Sources, color: bool) -> Option<String> {
     const LONGEST_LINE: usize = 400;
-    let first = labels.first()?.0.span;
+    let first = highlights.first()?.label.span;
     let file = sources.file(first.file);
     // A span over several lines is marked on its first, which keeps reports short.
     let marked = |span: Span| {
@@ -76,11 +83,12 @@ fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option
     };
     let config = Config::default().with_color(color).with_index_type(IndexType::Byte);
     let mut report = Report::build(ReportKind::Error, marked(first)?).with_config(config);
-    let mut in_order = labels.to_vec();
-    in_order.sort_by_key(|(label, _)| {
+    // From the top line down, and from the right within a line.
+    let mut in_order = highlights.to_vec();
+    in_order.sort_by_key(|Highlight { label, .. }| {
         (file.line_around(label.span.start).start, std::cmp::Reverse(label.span.start))
     });
-    for (order, (label, accent)) in in_order.into_iter().enumerate() {
+    for (order, Highlight { label, accent }) in in_order.into_iter().enumerate() {
         let mark = ariadne::Label::new(marked(label.span)?)
             .with_message(&label.message)
             .with_order(order as i32);
@@ -88,14 +96,9 @@ fn snippet(labels: &[(&Label, Color)], sources: &Sources, color: bool) -> Option
     }
     let mut bytes = Vec::new();
     report.finish().write((file.name(), file.snippets()), &mut bytes).ok()?;
+    let drawn = String::from_utf8_lossy(&bytes);
     // The report's own heading gives way to ours.
-    Some(
-        String::from_utf8_lossy(&bytes)
-            .lines()
-            .skip(1)
-            .flat_map(|line| [line.trim_end(), "\n"])
-            .collect(),
-    )
+    Some(drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect())
 }
 
 fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {

@@ -5,21 +5,23 @@ pub fn closest<S: AsRef<str>>(
     typed: &str,
     candidates: impl IntoIterator<Item = S>,
 ) -> Option<String> {
+    // One edit in three characters is allowed. A single character can only be in the wrong case.
     let length = typed.chars().count();
     let allowed = if length < 2 { 0 } else { (length / 3).max(1) };
     let lowered = typed.to_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| {
-            candidate.as_ref() != typed && candidate.as_ref().len().abs_diff(typed.len()) <= 4
-        })
-        .map(|candidate| {
-            (strsim::osa_distance(&lowered, &candidate.as_ref().to_lowercase()), candidate)
-        })
-        .filter(|(distance, _)| *distance <= allowed)
-        .map(|(distance, candidate)| (distance, candidate.as_ref().to_owned()))
-        .min()
-        .map(|(_, candidate)| candidate)
+    let mut near = Vec::new();
+    for candidate in candidates {
+        let candidate = candidate.as_ref();
+        if candidate == typed || candidate.len().abs_diff(typed.len()) > 4 {
+            continue;
+        }
+        let distance = strsim::osa_distance(&lowered, &candidate.to_lowercase());
+        if distance <= allowed {
+            near.push((distance, candidate.to_owned()));
+        }
+    }
+    // A tie goes by the alphabet, so the order of the candidates does not matter.
+    near.into_iter().min().map(|(_, candidate)| candidate)
 }
 
 /// "`a`, `b` and `c`", cut short when there are many.

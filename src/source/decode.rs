@@ -21,12 +21,8 @@ impl Undecodable {
 
 impl fmt::Display for Undecodable {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "line {} is not valid {}",
-            self.line,
-            if self.encoding == UTF_8 { "UTF-8" } else { "UTF-16" }
-        )
+        let encoding = if self.encoding == UTF_8 { "UTF-8" } else { "UTF-16" };
+        write!(f, "line {} is not valid {encoding}", self.line)
     }
 }
 
@@ -38,12 +34,14 @@ impl From<Undecodable> for io::Error {
 
 /// The text, or as much of it as comes before the first bad byte.
 pub fn decode(bytes: &[u8]) -> Result<String, (String, Undecodable)> {
-    match Decoder::new().feed(bytes, true) {
+    let is_last = true;
+    match Decoder::new().feed(bytes, is_last) {
         (text, None) => Ok(text),
         (before, Some(bad)) => Err((before, bad)),
     }
 }
 
+/// `text` with `\n` for each line end.
 pub fn with_newlines(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
@@ -60,14 +58,18 @@ impl Decoder {
         Decoder { inner: UTF_8.new_decoder(), line: 1, is_after_return: false }
     }
 
+    /// The text of `bytes` up to the first bad one, and what is wrong there.
     fn feed(&mut self, bytes: &[u8], is_last: bool) -> (String, Option<Undecodable>) {
         let room = self.inner.max_utf8_buffer_length_without_replacement(bytes.len());
         let mut raw = String::with_capacity(room.unwrap_or_default());
         let (result, _) = self.inner.decode_to_string_without_replacement(bytes, &mut raw, is_last);
-        let text =
-            with_newlines(raw.strip_prefix('\n').filter(|_| self.is_after_return).unwrap_or(&raw));
-        self.is_after_return =
-            raw.chars().next_back().map_or(self.is_after_return, |last| last == '\r');
+        let text = match raw.strip_prefix('\n') {
+            Some(rest) if self.is_after_return => with_newlines(rest),
+            _ => with_newlines(&raw),
+        };
+        if !raw.is_empty() {
+            self.is_after_return = raw.ends_with('\r');
+        }
         self.line += text.bytes().filter(|&byte| byte == b'\n').count();
         let bad = Undecodable { line: self.line, encoding: self.inner.encoding() };
         (text, (result != DecoderResult::InputEmpty).then_some(bad))
@@ -89,19 +91,26 @@ impl<R: BufRead> Decoded<R> {
 
     /// What can be read without waiting.
     pub fn buffer(&self) -> &[u8] {
-        self.text.as_slices().0
+        // The text is only ever replaced whole and taken from the front, so it does not wrap.
+        let (text, _wrapped) = self.text.as_slices();
+        text
     }
 }
 
 impl<R: BufRead> BufRead for Decoded<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.text.is_empty() {
-            self.bad.clone().map_or(Ok(()), Err)?;
+            if let Some(bad) = &self.bad {
+                return Err(bad.clone().into());
+            }
             let bytes = self.input.fill_buf()?;
-            let (length, (text, bad)) = (bytes.len(), self.decoder.feed(bytes, bytes.is_empty()));
+            let length = bytes.len();
+            let is_last = length == 0;
+            let (text, bad) = self.decoder.feed(bytes, is_last);
             self.input.consume(length);
-            (self.text, self.bad) = (text.into_bytes().into(), bad);
-            if length == 0 && self.bad.is_none() {
+            self.text = text.into_bytes().into();
+            self.bad = bad;
+            if is_last && self.bad.is_none() {
                 // A terminal can give more after the end.
                 self.decoder = Decoder::new();
                 break;
@@ -146,8 +155,8 @@ impl Storage {
     pub fn encode(self, text: &str) -> Vec<u8> {
         // Without a mark before it, a first U+FEFF would be read as one, and lost.
         let needs_mark = self.marked.is_some() || text.starts_with('\u{feff}');
-        let text =
-            [if needs_mark { "\u{feff}" } else { "" }, &text.replace('\n', self.line_end)].concat();
+        let mark = if needs_mark { "\u{feff}" } else { "" };
+        let text = [mark, &text.replace('\n', self.line_end)].concat();
         match self.marked {
             Some(encoding) if encoding == UTF_16LE => {
                 text.encode_utf16().flat_map(u16::to_le_bytes).collect()

@@ -9,7 +9,8 @@ use super::{Decoded, MAX_FILE_SIZE};
 /// All the bytes, or one more than a source file may have.
 pub fn read_source(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    input.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    input.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn open_text(path: &Path) -> io::Result<Decoded<BufReader<File>>> {
@@ -35,7 +36,8 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     draft.as_file().set_permissions(old.permissions())?;
     draft.as_file().sync_all()?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
+    draft.persist(&path).map_err(|failure| failure.error)?;
+    Ok(())
 }
 
 /// Gives a finished copy the name `path`, or the one that it links to. So the file appears whole or
@@ -50,7 +52,8 @@ pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut draft = builder.prefix(".fbow").tempfile_in(path.with_file_name("."))?;
     draft.write_all(bytes)?;
     draft.as_file().sync_all()?;
-    draft.persist_noclobber(&path).map(drop).map_err(|failure| failure.error)
+    draft.persist_noclobber(&path).map_err(|failure| failure.error)?;
+    Ok(())
 }
 
 /// What went wrong with a file, without the system's error number.

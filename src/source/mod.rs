@@ -17,7 +17,7 @@ pub use decode::{Decoded, Storage, Undecodable, decode, with_newlines};
 pub use disk::{create, io_cause, open_text, read_source, replace};
 pub use literal::{Literal, quote};
 pub use name::{Name, composed};
-pub use search::{as_stored, entries, search};
+pub use search::{Unreadable, as_stored, entries, search};
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 16 << 20;

@@ -17,7 +17,14 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 
 /// An identifier, label or tag. Names compare in constant time and sort alphabetically.
 #[derive(Clone, Copy)]
-pub struct Name(&'static (Box<str>, usize));
+pub struct Name(&'static Interned);
+
+struct Interned {
+    text: Box<str>,
+    /// How many names came before it. It is what is hashed, since an address differs from run to
+    /// run.
+    number: usize,
+}
 
 static NAMES: Mutex<HashMap<&str, Name, FxBuildHasher>> =
     Mutex::new(HashMap::with_hasher(FxBuildHasher));
@@ -25,11 +32,13 @@ static NAMES: Mutex<HashMap<&str, Name, FxBuildHasher>> =
 impl<S: AsRef<str> + ?Sized> From<&S> for Name {
     fn from(text: &S) -> Name {
         let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
-        names.get(text.as_ref()).copied().unwrap_or_else(|| {
-            let name = Name(Box::leak(Box::new((text.as_ref().into(), names.len()))));
-            names.insert(&name.0.0, name);
-            name
-        })
+        if let Some(&known) = names.get(text.as_ref()) {
+            return known;
+        }
+        let interned = Interned { text: text.as_ref().into(), number: names.len() };
+        let name = Name(Box::leak(Box::new(interned)));
+        names.insert(&name.0.text, name);
+        name
     }
 }
 
@@ -37,7 +46,7 @@ impl std::ops::Deref for Name {
     type Target = str;
 
     fn deref(&self) -> &str {
-        &self.0.0
+        &self.0.text
     }
 }
 
@@ -63,7 +72,7 @@ impl PartialEq<&str> for Name {
 
 impl Hash for Name {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.1.hash(state);
+        self.0.number.hash(state);
     }
 }
 

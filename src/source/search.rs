@@ -2,6 +2,7 @@
 //!
 //! Invariant: a search meets no file or folder twice, however many links lead to it.
 
+use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -9,20 +10,37 @@ use rustc_hash::FxHashSet;
 
 use super::composed;
 
+#[derive(Debug)]
+pub struct Unreadable {
+    pub path: PathBuf,
+    pub error: io::Error,
+}
+
 /// The files that are named and the programs in the folders that are, in order, and each path that
 /// cannot be read.
-pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, (PathBuf, io::Error)>> {
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, Unreadable>> {
+    let mut found = Vec::new();
+    let mut seen = FxHashSet::default();
+    // Reversed, so that they come off the stack in order.
     let mut pending: Vec<PathBuf> = paths.iter().rev().cloned().collect();
     while let Some(path) = pending.pop() {
-        match path.canonicalize().map(|real| seen.insert(real)) {
-            Ok(false) => {}
-            Ok(true) if path.is_dir() => match entries(&path) {
-                Ok(inner) => pending.extend(inner.into_iter().rev()),
-                Err(error) => found.push(Err((path, error))),
-            },
-            Ok(true) => found.push(Ok(path)),
-            Err(error) => found.push(Err((path, error))),
+        let real = match path.canonicalize() {
+            Ok(real) => real,
+            Err(error) => {
+                found.push(Err(Unreadable { path, error }));
+                continue;
+            }
+        };
+        if !seen.insert(real) {
+            continue;
+        }
+        if !path.is_dir() {
+            found.push(Ok(path));
+            continue;
+        }
+        match entries(&path) {
+            Ok(inner) => pending.extend(inner.into_iter().rev()),
+            Err(error) => found.push(Err(Unreadable { path, error })),
         }
     }
     found
@@ -30,34 +48,50 @@ pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, (PathBuf, io::Error)>> {
 
 /// The programs and folders in `folder`, apart from hidden ones and what build tools make.
 pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths =
-        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<PathBuf>>>()?;
-    paths.retain(|path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let is_built = path.join("CACHEDIR.TAG").exists() || name == "node_modules";
-        !name.starts_with('.')
-            && if path.is_dir() { !is_built } else { path.is_file() && name.ends_with(".bow") }
-    });
+    let mut paths = Vec::new();
+    for entry in folder.read_dir()? {
+        let path = entry?.path();
+        if is_searched(&path) {
+            paths.push(path);
+        }
+    }
     paths.sort();
     Ok(paths)
+}
+
+fn is_searched(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if name.starts_with('.') {
+        false
+    } else if path.is_dir() {
+        name != "node_modules" && !path.join("CACHEDIR.TAG").exists()
+    } else {
+        path.is_file() && name.ends_with(".bow")
+    }
 }
 
 /// `path` as the disk spells it. Editors compose accents, and some file systems store them apart
 /// from their letters.
 pub fn as_stored(path: &Path) -> PathBuf {
-    path.iter().fold(PathBuf::new(), |folder, step| {
-        let written = folder.join(step);
-        let twin = || {
-            let wanted =
-                composed(step.to_str().filter(|step| !step.is_ascii() && !written.exists())?);
-            let mut names = Path::new(".")
-                .join(&folder)
-                .read_dir()
-                .ok()?
-                .flatten()
-                .map(|entry| entry.file_name());
-            names.find(|name| name.to_str().is_some_and(|name| composed(name) == wanted))
-        };
-        twin().map_or(written, |name| folder.join(name))
-    })
+    let mut stored = PathBuf::new();
+    for step in path {
+        match other_spelling(&stored, step) {
+            Some(name) => stored.push(name),
+            None => stored.push(step),
+        }
+    }
+    stored
+}
+
+/// The name in `folder` that Unicode counts as the same as `written`, if that itself is not there.
+fn other_spelling(folder: &Path, written: &OsStr) -> Option<OsString> {
+    let written = written.to_str()?;
+    if written.is_ascii() || folder.join(written).exists() {
+        return None;
+    }
+    let wanted = composed(written);
+    // An empty path cannot be read, and stands for the current folder.
+    let entries = Path::new(".").join(folder).read_dir().ok()?;
+    let mut names = entries.flatten().map(|entry| entry.file_name());
+    names.find(|name| name.to_str().is_some_and(|name| composed(name) == wanted))
 }

@@ -27,10 +27,12 @@ pub fn describes(golden: &str, run: &Transcript) -> bool {
     let stderr = [&*run.stderr, gap].concat();
     while let Some(warning) = Stored::read(rest).filter(|stored| !stored.is_error) {
         let Some(drawing) = take_match(&warning, &mut unmatched) else { return false };
-        if drawing.possible_rests().iter().any(|rest| is_ending(rest, &stderr, &unmatched)) {
+        let mut rests = drawing.possible_rests();
+        if rests.iter().any(|rest| is_ending(rest, &stderr, &unmatched)) {
             return true;
         }
-        let after = drawing.possible_rests().pop().unwrap_or_default();
+        // Another warning must follow, so this one takes all the lines that it can.
+        let after = rests.pop().unwrap_or_default();
         rest = after.strip_prefix('\n').unwrap_or(after);
     }
     false
@@ -52,11 +54,13 @@ fn is_ending(text: &str, own: &str, diagnostics: &[&Reported]) -> bool {
 
 /// Removes the diagnostic that `stored` stands for, and gives the drawing that is stored with it.
 fn take_match<'t>(stored: &Stored<'t>, unmatched: &mut Vec<&Reported>) -> Option<Drawing<'t>> {
-    let mut candidates = unmatched.iter().enumerate();
-    let (position, drawing) = candidates
-        .find_map(|(position, reported)| Some((position, matching(stored, reported)?)))?;
-    unmatched.remove(position);
-    Some(drawing)
+    for (position, reported) in unmatched.iter().enumerate() {
+        if let Some(drawing) = matching(stored, reported) {
+            unmatched.remove(position);
+            return Some(drawing);
+        }
+    }
+    None
 }
 
 /// The drawing of `stored`, if it stands for `reported`.
@@ -67,10 +71,11 @@ fn matching<'t>(stored: &Stored<'t>, reported: &Reported) -> Option<Drawing<'t>>
     let text = with_newlines(&reported.text);
     let message = with_newlines(&format!("{}\n", reported.message));
     let actual = Drawing::read(Stored::read(&text)?.body.strip_prefix(&message)?);
-    let drawing = match stored.body.strip_prefix(&message) {
-        Some(rest) if reported.quotes_program => Drawing::read(rest),
-        None if reported.quotes_program => return None,
-        _ => stored.drawing(),
+    let drawing = if reported.quotes_program {
+        // The message is the program's own, so it must be the same.
+        Drawing::read(stored.body.strip_prefix(&message)?)
+    } else {
+        stored.drawing()
     };
     (drawing.place == actual.place).then_some(drawing)
 }

@@ -3,9 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Kind, Test};
+use super::{Test, TestKind};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::source::{Sources, decode, io_cause, search};
+use crate::source::{Sources, Unreadable, decode, io_cause, search};
 use crate::syntax::{self, tree::StatementKind};
 
 /// The tests in order of their paths, or why a path has none. With `update`, a file that is named
@@ -17,11 +17,8 @@ pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
         .map(|path| if is_output(path) { path.with_extension("bow") } else { path.clone() })
         .collect();
     for path in &named {
-        if path.exists()
-            && !path.is_dir()
-            && !has_extension(path, "bow")
-            && (update || !is_script(path))
-        {
+        let is_other_file = path.exists() && !path.is_dir() && !has_extension(path, "bow");
+        if is_other_file && (update || !is_script(path)) {
             return Err(not_a_program(path).into());
         }
     }
@@ -32,12 +29,14 @@ pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
 
     let mut tests = Vec::new();
     for found in search(&named) {
-        let path = found.map_err(|(path, error)| unreadable(&path, &error))?;
+        let path = found.map_err(|Unreadable { path, error }| unreadable(&path, &error))?;
         let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
         let is_golden = path.with_extension("out").exists() || (update && is_named(&path));
-        tests.extend(
-            kinds(&bytes, is_golden).into_iter().map(|kind| Test { file: path.clone(), kind }),
-        );
+        let mut kinds = blocks(&bytes, is_golden);
+        if is_golden {
+            kinds.push(TestKind::Golden);
+        }
+        tests.extend(kinds.into_iter().map(|kind| Test { file: path.clone(), kind }));
     }
     Ok(tests)
 }
@@ -76,27 +75,31 @@ fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(error)))
 }
 
-fn kinds(bytes: &[u8], is_golden: bool) -> Vec<Kind> {
-    let (text, is_text) = decode(bytes)
-        .map_or_else(|_| (String::from_utf8_lossy(bytes).into_owned(), false), |text| (text, true));
+/// The `test` blocks of a file, or one broken test if they cannot be told.
+fn blocks(bytes: &[u8], is_golden: bool) -> Vec<TestKind> {
+    let decoded = decode(bytes);
+    let is_text = decoded.is_ok();
+    let text = decoded.unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
+    // This spares parsing the files that plainly have none.
+    if !text.contains("test") {
+        return vec![];
+    }
     let mut sources = Sources::default();
     let file = sources.add(String::new(), &text, false);
     let text = sources.file(file).text();
-    let mut kinds = Vec::new();
-    if text.contains("test") {
-        let (tree, errors) = syntax::parse(file, text);
-        let names = tree.statements.iter().filter_map(|statement| match &statement.kind {
-            StatementKind::Test(name, _) => Some(name.text.clone()),
-            _ => None,
-        });
-        kinds.extend(names.enumerate().map(|(position, name)| Kind::Block(position, name)));
-        // A syntax error may have hidden a test, which must not pass for a file with none.
-        let seems_tested =
-            !kinds.is_empty() || text.lines().any(|line| line.trim_start().starts_with("test "));
-        if seems_tested && !(is_text && errors.is_empty()) {
-            kinds = if is_golden && kinds.is_empty() { vec![] } else { vec![Kind::Broken] };
+    let (tree, errors) = syntax::parse(file, text);
+    let mut blocks = Vec::new();
+    for statement in &tree.statements {
+        if let StatementKind::Test(name, _) = &statement.kind {
+            blocks.push(TestKind::Block { position: blocks.len(), name: name.text.clone() });
         }
     }
-    kinds.extend(is_golden.then_some(Kind::Golden));
-    kinds
+    if is_text && errors.is_empty() {
+        return blocks;
+    }
+    // A syntax error may have hidden a test, which must not pass for a file with none. A golden
+    // file is run in any case, and may be meant to show the error.
+    let may_hide_test =
+        !is_golden && text.lines().any(|line| line.trim_start().starts_with("test "));
+    if !blocks.is_empty() || may_hide_test { vec![TestKind::Broken] } else { vec![] }
 }

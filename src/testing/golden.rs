@@ -14,32 +14,31 @@ use super::transcript::Transcript;
 use crate::diagnostics::Code;
 use crate::source::{Storage, create, decode, io_cause, replace, with_newlines};
 
+/// Compares `run` with the golden file at `path`. With `update`, one that fails is rewritten.
 pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, String> {
-    let trouble = |verb: &str, error: io::Error| {
-        format!("cannot {verb} `{}`: {}", path.display(), io_cause(&error))
-    };
     let old = match std::fs::read(path) {
-        Ok(bytes) => Some(bytes),
-        Err(error) if update && error.kind() == ErrorKind::NotFound => None,
-        Err(error) => return Err(trouble("read", error)),
-    };
-    if let Some(bytes) = &old {
-        match decode(bytes) {
-            Ok(golden) if describes(&golden, run) => return Ok(Outcome::Passed),
-            // What was read as a byte-order mark may be the program's first character, saved by
-            // `fbow run … > a.out`.
-            Ok(_) if str::from_utf8(bytes).is_ok_and(|whole| describes(whole, run)) => {
-                return Ok(Outcome::Passed);
-            }
-            Ok(golden) if !update => return Err(difference(path, &golden, run)),
-            Err((_, bad)) if !update => return Err(trouble("read", bad.into())),
-            // `a.out` is also what a C compiler calls its work.
-            Err(_) if bytes.contains(&0) => {
-                return Err(format!("`{}` is not text, so it is kept", path.display()));
-            }
-            _ => {}
+        Ok(old) => old,
+        Err(error) if update && error.kind() == ErrorKind::NotFound => {
+            return rewrite(path, None, run);
         }
+        Err(error) => return Err(trouble("read", path, &error)),
+    };
+    // What is read as a byte-order mark may be the program's first character, saved by
+    // `fbow run … > a.out`.
+    let describes_with_mark = || str::from_utf8(&old).is_ok_and(|whole| describes(whole, run));
+    match decode(&old) {
+        Ok(golden) if describes(&golden, run) || describes_with_mark() => Ok(Outcome::Passed),
+        Ok(golden) if !update => Err(difference(path, &golden, run)),
+        Err((_, bad)) if !update => Err(trouble("read", path, &bad.into())),
+        // `a.out` is also what a C compiler calls its work.
+        Err(_) if old.contains(&0) => {
+            Err(format!("`{}` is not text, so it is kept", path.display()))
+        }
+        _ => rewrite(path, Some(&old), run),
     }
+}
+
+fn rewrite(path: &Path, old: Option<&[u8]>, run: &Transcript) -> Result<Outcome, String> {
     let is_our_trouble = |code: &str| code == Code::Io.as_str() || code == Code::Internal.as_str();
     if run.diagnostics.iter().any(|reported| is_our_trouble(&reported.code)) {
         return Err(format!(
@@ -48,8 +47,12 @@ pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, Str
             run.text
         ));
     }
-    store(path, old.as_deref(), &run.text).map_err(|error| trouble("write", error))?;
+    store(path, old, &run.text).map_err(|error| trouble("write", path, &error))?;
     Ok(Outcome::Updated)
+}
+
+fn trouble(verb: &str, path: &Path, error: &io::Error) -> String {
+    format!("cannot {verb} `{}`: {}", path.display(), io_cause(error))
 }
 
 fn difference(path: &Path, golden: &str, run: &Transcript) -> String {

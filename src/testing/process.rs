@@ -24,43 +24,43 @@ pub fn run(
     timeout: Duration,
 ) -> Result<Finished, String> {
     let trouble = |error: std::io::Error| format!("cannot run it: {}", io_cause(&error));
-    let input = input
-        .map_or(Ok(Stdio::null()), |path| std::fs::File::open(path).map(Stdio::from))
-        .map_err(trouble)?;
-    let mut child = command
-        .stdin(input)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(trouble)?;
+    let input = match input {
+        Some(path) => Stdio::from(std::fs::File::open(path).map_err(trouble)?),
+        None => Stdio::null(),
+    };
+    command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().map_err(trouble)?;
+
+    // Each pipe has a reader of its own, since a full one would stop the program.
     let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-    let (status, streams) = std::thread::scope(|threads| {
+    let (waited, streams) = std::thread::scope(|threads| {
         let readers = [threads.spawn(|| drain(stdout)), threads.spawn(|| drain(stderr))];
-        let status = child.wait_timeout(timeout);
-        if !matches!(status, Ok(Some(_))) {
-            let _ = child.kill().and_then(|()| child.wait());
+        let waited = child.wait_timeout(timeout);
+        let has_ended = matches!(waited, Ok(Some(_)));
+        if !has_ended && child.kill().is_ok() {
+            let _ = child.wait();
         }
-        (status, readers.map(|reader| reader.join().unwrap_or_default()))
+        (waited, readers.map(|reader| reader.join().unwrap_or_default()))
     });
-    match status.map_err(trouble)?.map(|status| status.code()) {
-        _ if streams.iter().any(|stream| stream.len() as u64 > MAX_OUTPUT) => {
-            Err(format!("it printed more than {} MiB", MAX_OUTPUT >> 20))
-        }
-        None => {
-            Err(format!("it timed out after {} s; `--timeout` allows more", timeout.as_secs_f64()))
-        }
-        Some(None) => Err("it was killed by a signal".to_owned()),
-        Some(Some(status)) => {
-            let [stdout, stderr] =
-                streams.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-            Ok(Finished { status, stdout, stderr })
-        }
+
+    let exit = waited.map_err(trouble)?;
+    if streams.iter().any(|stream| stream.len() as u64 > MAX_OUTPUT) {
+        return Err(format!("it printed more than {} MiB", MAX_OUTPUT >> 20));
     }
+    let Some(exit) = exit else {
+        let seconds = timeout.as_secs_f64();
+        return Err(format!("it timed out after {seconds} s; `--timeout` allows more"));
+    };
+    let status = exit.code().ok_or("it was killed by a signal")?;
+    let [stdout, stderr] = streams.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    Ok(Finished { status, stdout, stderr })
 }
 
 /// Past the limit the pipe is closed, which ends the program.
 fn drain(stream: Option<impl Read>) -> Vec<u8> {
     let mut bytes = Vec::new();
-    let _ = stream.map(|stream| stream.take(MAX_OUTPUT + 1).read_to_end(&mut bytes));
+    if let Some(stream) = stream {
+        let _ = stream.take(MAX_OUTPUT + 1).read_to_end(&mut bytes);
+    }
     bytes
 }

@@ -76,7 +76,8 @@ impl<'t> Drawing<'t> {
     /// standard error can follow. Outside a box, a line must be of a kind that we write, or an
     /// indented line of the program's could go missing.
     pub fn possible_rests(&self) -> Vec<&'t str> {
-        let (mut rest, mut rests) = (self.details, vec![self.details]);
+        let mut rest = self.details;
+        let mut rests = vec![rest];
         let mut is_in_box = !is_remark(first_line(rest));
         let mut is_in_remark = false;
         while is_drawn(rest) {

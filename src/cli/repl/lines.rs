@@ -21,8 +21,9 @@ impl<W: Write> Lines<W> {
 impl<W: Write> Write for Lines<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.output.write(bytes)?;
-        self.is_open =
-            bytes.iter().take(count).next_back().map_or(self.is_open, |&last| last != b'\n');
+        if let Some(&last) = bytes.iter().take(count).next_back() {
+            self.is_open = last != b'\n';
+        }
         Ok(count)
     }
 

@@ -2,14 +2,16 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::needs_more;
+use super::commands::needs_more;
 use crate::source::{Decoded, MAX_FILE_SIZE};
 use crate::syntax::continues;
 
 /// The next input. Only a line that has arrived can continue a finished one, so a caller that waits
 /// gets its answer.
 pub fn read(input: &mut Decoded<impl BufRead>) -> io::Result<Option<String>> {
-    let (mut lines, mut promised) = (Vec::<String>::new(), 0_usize);
+    let mut lines: Vec<String> = Vec::new();
+    // How many more lines are known to belong to this input.
+    let mut promised: usize = 0;
     loop {
         let mut bytes = Vec::new();
         if input.take(MAX_FILE_SIZE as u64 + 1).read_until(b'\n', &mut bytes)? == 0 {
@@ -31,11 +33,11 @@ pub fn read(input: &mut Decoded<impl BufRead>) -> io::Result<Option<String>> {
 
 /// How many of the lines that have `arrived` belong to the statement before them.
 fn continuation(arrived: &[u8]) -> usize {
-    let mut lines = arrived.split(|&byte| byte == b'\n').map(String::from_utf8_lossy).zip(1..);
-    lines
-        .find(|(line, _)| !is_idle(line))
-        .filter(|(line, _)| continues(line))
-        .map_or(0, |(_, count)| count)
+    let lines = arrived.split(|&byte| byte == b'\n').map(String::from_utf8_lossy);
+    match lines.enumerate().find(|(_, line)| !is_idle(line)) {
+        Some((idle_before, line)) if continues(&line) => idle_before + 1,
+        _ => 0,
+    }
 }
 
 /// Whether `line` is empty, or only a comment.

@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use super::{COMMANDS, needs_more};
+use super::commands::{COMMANDS, needs_more};
 use crate::modules::std_modules;
 use crate::session::Session;
 
@@ -18,7 +18,9 @@ pub struct Terminal<'s> {
     history: Option<PathBuf>,
 }
 
-struct Completion<'s>(&'s RefCell<Session>);
+struct Completion<'s> {
+    session: &'s RefCell<Session>,
+}
 
 impl<'s> Terminal<'s> {
     pub fn open(session: &'s RefCell<Session>) -> io::Result<Terminal<'s>> {
@@ -27,11 +29,13 @@ impl<'s> Terminal<'s> {
         let mut editor = config
             .and_then(|config| Editor::with_config(config.build()))
             .map_err(io::Error::other)?;
-        editor.set_helper(Some(Completion(session)));
+        editor.set_helper(Some(Completion { session }));
         let history = std::env::var_os("FBOW_HISTORY").map(PathBuf::from);
         let history = history.or_else(|| Some(std::env::home_dir()?.join(".fbow_history")));
-        // A session works without its history.
-        let _ = history.as_ref().map(|path| editor.load_history(path));
+        if let Some(path) = &history {
+            // A session works without its history.
+            let _ = editor.load_history(path);
+        }
         Ok(Terminal { editor, history })
     }
 
@@ -51,7 +55,9 @@ impl<'s> Terminal<'s> {
         }
         let text = lines.join("\n");
         let _ = self.editor.add_history_entry(&text);
-        let _ = self.history.as_ref().map(|path| self.editor.append_history(path));
+        if let Some(path) = &self.history {
+            let _ = self.editor.append_history(path);
+        }
         Ok(Some(text))
     }
 }
@@ -67,7 +73,7 @@ impl Completer for Completion<'_> {
     ) -> rustyline::Result<(usize, Vec<String>)> {
         let before = line[..cursor].trim_end_matches(unicode_ident::is_xid_continue);
         let (start, mut words): (usize, Vec<String>) = if before == ":" {
-            (0, COMMANDS.map(|(name, ..)| name.to_owned()).into())
+            (0, COMMANDS.map(|command| command.name.to_owned()).into())
         } else if before.starts_with(":l") {
             let (start, files) = FilenameCompleter::new().complete_path(line, cursor)?;
             (start, files.into_iter().map(|file| file.replacement).collect())
@@ -76,7 +82,7 @@ impl Completer for Completion<'_> {
         {
             (before.len() - path.len(), std_modules().map(|name| format!("std/{name}")).collect())
         } else {
-            let names = self.0.borrow_mut().completions(before.strip_suffix('.').map(holder));
+            let names = self.session.borrow_mut().completions(before.strip_suffix('.').map(holder));
             (before.len(), names.iter().map(|name| name.to_string()).collect())
         };
         words.retain(|word| word.starts_with(&line[start..cursor]));
@@ -87,12 +93,17 @@ impl Completer for Completion<'_> {
 
 /// The chain of names and frames at the end of `text`.
 fn holder(text: &str) -> &str {
+    // The text is read backwards, so a closing bracket leads in.
     let mut depth = 0;
-    let is_outside = |c: char| {
-        depth += i32::from(")]}".contains(c)) - i32::from("([{".contains(c));
-        depth < 0 || depth == 0 && !(unicode_ident::is_xid_continue(c) || ".([{".contains(c))
-    };
-    text.rsplit(is_outside).next().unwrap_or(text)
+    for (offset, c) in text.char_indices().rev() {
+        match c {
+            ')' | ']' | '}' => depth += 1,
+            '(' | '[' | '{' if depth > 0 => depth -= 1,
+            _ if depth > 0 || c == '.' || unicode_ident::is_xid_continue(c) => {}
+            _ => return &text[offset + c.len_utf8()..],
+        }
+    }
+    text
 }
 
 impl rustyline::Helper for Completion<'_> {}
