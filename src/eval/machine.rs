@@ -36,6 +36,7 @@ pub struct Machine<'p, 'm, 'h> {
     /// How many contexts are `Returns` with a span.
     calls: usize,
     gauge: Gauge,
+    /// A cache of substitutions.
     closed: FxHashMap<(Type, Vec<(TypeVar, Type)>), Type>,
 }
 

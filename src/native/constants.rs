@@ -125,6 +125,7 @@ impl<'h> Constants<'h> {
         self.value(operand).filter(|value| !is_opaque(value.id()))
     }
 
+    /// `value` as an operand, with a number unboxed and a suspension that has its value replaced.
     fn unboxed(&self, value: Value<'h>) -> Operand {
         let value = value.settled();
         match value.id() {
@@ -137,10 +138,14 @@ impl<'h> Constants<'h> {
     fn word(&self, value: Value<'h>) -> Operand {
         match value.immediate() {
             Some(immediate) => Operand::Immediate(immediate),
-            None => Operand::Object(self.objects.borrow_mut().insert_full(value).0 as u32),
+            None => {
+                let (number, _) = self.objects.borrow_mut().insert_full(value);
+                Operand::Object(number as u32)
+            }
         }
     }
 
+    /// A fault is kept for the end of the unit, so that the specialiser need not pass it on.
     fn made(&self, made: Result<Value<'h>, Fault>) -> Operand {
         match made {
             Ok(value) => self.word(value),

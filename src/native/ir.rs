@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use super::catalog::{Rep, Site};
+use super::catalog::{Rep, SelectorId, Site, UnitId};
 use super::memory::{Header, Id, Immediate};
 use crate::kernel::Primitive;
 
@@ -36,13 +36,18 @@ impl Operand {
 }
 
 pub type BlockId = usize;
+/// A variable that can be set again. Cranelift puts those in SSA form.
 pub type Local = usize;
+
+/// A unit with more instructions than this is [huge](Function::is_huge).
+const HUGE: usize = 8_000;
 
 pub struct Function {
     /// They are the first temporaries.
     pub params: Vec<Rep>,
     pub result: Rep,
     pub locals: Vec<Rep>,
+    /// How many temporaries there are.
     pub temps: u32,
     /// The first is the entry.
     pub blocks: Vec<Block>,
@@ -69,8 +74,10 @@ pub enum Op {
     Set(Local),
     /// To the representation of the result.
     Convert,
+    /// The field at this position.
     Load(usize),
     Store(usize),
+    /// An object whose fields are the arguments.
     Allocate(Header),
     /// A tag on a word, which may be `()`.
     Tag(Id),
@@ -82,6 +89,7 @@ pub enum Op {
     Id,
     /// Whether a word is an `Int`, or a `Float`, that is not an object.
     IsImmediate(Id),
+    /// Whether an object has the key of this header, and so its shape.
     HasHeader(Header),
     /// Whether an object's header has [`Header::EFFECTFUL_LOOKUP`].
     HasEffectfulLookup,
@@ -93,18 +101,18 @@ pub enum Op {
     Settled,
     /// A primitive on unboxed operands. A comparison of words compares their bits.
     Inline(Primitive),
-    /// The value of a suspension.
+    /// The value of a suspension, which is computed if it has none.
     Force,
     Runtime(RuntimeCall),
     Call(Callee),
 }
 
-/// What compiled code asks of the machine.
+/// A call from compiled code into Rust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RuntimeCall {
-    /// One that needs only the heap and the host.
+    /// A primitive that needs only the heap and the host.
     Primitive(Primitive),
-    /// One whose first argument is a descriptor.
+    /// A primitive whose first argument is a descriptor.
     OnData(Primitive),
     Attempt,
     Catch,
@@ -112,16 +120,18 @@ pub enum RuntimeCall {
     Exit,
     /// Completes the description with this number, from a tuple of descriptors.
     Describe(usize),
+    /// The slow paths of the instructions with these names.
     Force,
     Payload,
     /// Gives a cell for the `self` of the `new` at this site.
     OpenKnot(Site),
     /// Puts an object in the latest open cell.
     TieKnot,
-    /// The remaining services take raw numbers.
+    /// Makes room for this many bytes. This and the rest take raw numbers.
     Collect,
     BoxInt,
     BoxFloat,
+    /// This and the rest stop the program.
     Overflow,
     DivisionByZero,
     Index,
@@ -131,9 +141,9 @@ pub enum RuntimeCall {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
-    Unit(usize),
+    Unit(UnitId),
     /// A selector, for the shape of the first argument.
-    Method(usize),
+    Method(SelectorId),
 }
 
 #[derive(Debug, Default)]
@@ -142,7 +152,9 @@ pub enum Terminator {
     #[default]
     Stuck,
     Jump(BlockId),
+    /// To the first block if the operand is true.
     Branch(Operand, BlockId, BlockId),
+    /// On an id, with a default.
     Switch(Operand, Vec<(Id, BlockId)>, BlockId),
     Return(Operand),
     TailCall(Callee, Vec<Operand>),
@@ -165,6 +177,7 @@ impl RuntimeCall {
         }
     }
 
+    /// Whether its arguments are words, which a collection must keep.
     pub fn takes_values(self) -> bool {
         use RuntimeCall::{
             BoxFloat, BoxInt, Collect, DivisionByZero, Index, Overflow, Stuck, TooDeep,
@@ -177,6 +190,13 @@ impl RuntimeCall {
 }
 
 impl Op {
+    /// Whether it is a call of compiled code, made directly or through the runtime. A primitive on
+    /// data may make one too, but checks the stack itself.
+    pub fn may_run_code(self) -> bool {
+        use RuntimeCall::{Attempt, Catch};
+        matches!(self, Op::Call(_) | Op::Force | Op::Runtime(Attempt | Catch))
+    }
+
     /// Whether it can be left out if its result is unused.
     pub fn is_pure(self) -> bool {
         use Primitive as P;
@@ -195,6 +215,7 @@ impl Op {
             | Op::IsMerge
             | Op::Settled
             | Op::IsImmediate(_) => true,
+            // These can fail, or store.
             Op::Inline(primitive) => !matches!(
                 primitive,
                 P::IntAdd
@@ -207,7 +228,7 @@ impl Op {
                     | P::ArraySet
                     | P::ListAt
             ),
-            Op::Runtime(service) => matches!(service, RuntimeCall::Describe(_)),
+            Op::Runtime(call) => matches!(call, RuntimeCall::Describe(_)),
             Op::Set(_) | Op::Store(_) | Op::Force | Op::Call(_) => false,
         }
     }
@@ -249,33 +270,32 @@ impl Terminator {
 impl Function {
     /// Whether the time to compile it matters more than the speed of its code.
     pub fn is_huge(&self) -> bool {
-        self.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > 8_000
+        self.blocks.iter().map(|block| block.insts.len()).sum::<usize>() > HUGE
     }
 
     /// For each block, the number of blocks on the longest way on from it that takes no loop.
     pub fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.blocks.len()];
         for id in self.block_order().into_iter().rev() {
-            heights[id] = 1 + self.blocks[id]
-                .end
-                .successors()
-                .into_iter()
-                .map(|next| heights[next])
-                .max()
-                .unwrap_or(0);
+            let successors = self.blocks[id].end.successors();
+            heights[id] = 1 + successors.into_iter().map(|next| heights[next]).max().unwrap_or(0);
         }
         heights
     }
 
-    /// The blocks that can be reached, each before those that it dominates.
+    /// The blocks that can be reached, in reverse postorder: each before those that it dominates.
     pub fn block_order(&self) -> Vec<BlockId> {
-        let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);
+        let mut order = Vec::new();
+        let mut seen = vec![false; self.blocks.len()];
         let mut path = vec![(0, self.blocks[0].end.successors())];
         seen[0] = true;
         while let Some((block, successors)) = path.last_mut() {
             match successors.pop() {
-                Some(next) if std::mem::replace(&mut seen[next], true) => {}
-                Some(next) => path.push((next, self.blocks[next].end.successors())),
+                Some(next) if seen[next] => {}
+                Some(next) => {
+                    seen[next] = true;
+                    path.push((next, self.blocks[next].end.successors()));
+                }
                 None => {
                     order.push(*block);
                     path.pop();

@@ -26,7 +26,7 @@ use machine::{Machine, Resources};
 use region::Region;
 
 const STACK_SIZE: usize = 1 << 30;
-/// What is kept of the stack for the services, and for compiling.
+/// What is kept of the stack for runtime calls, and for compiling.
 const STACK_RESERVE: usize = 8 << 20;
 
 #[derive(Clone, Copy)]
@@ -47,19 +47,19 @@ pub fn run(program: &Program, types: &mut Types, host: &mut Host) -> Option<Resu
         forced_collections: setting("FBOW_COLLECT"),
         shows_ir: setting("FBOW_IR") > 0,
     };
-    let mut sizes = std::iter::successors(Some(STACK_SIZE), |size| {
-        Some(size / 2).filter(|&size| size > STACK_RESERVE)
-    });
-    let size = sizes.find(|&size| Region::data(4 * size).is_some())?;
+    let halved = |size: &usize| Some(size / 2).filter(|&size| size > STACK_RESERVE);
+    // Under a cap on address space, the stack leaves most of it to the heap and the code.
+    let is_affordable = |size: &usize| Region::data(4 * size).is_some();
+    let size = std::iter::successors(Some(STACK_SIZE), halved).find(is_affordable)?;
     stacker::grow(size, || {
-        let (resources, world) = (Resources::new(options)?, specialize::World::new(program, types));
-        Some(
-            Machine::new(resources, world, host, stack_position() - size + STACK_RESERVE, options)
-                .run(),
-        )
+        let resources = Resources::new(options)?;
+        let world = specialize::World::new(program, types);
+        let stack_floor = stack_position() - size + STACK_RESERVE;
+        Some(Machine::new(resources, world, host, stack_floor, options).run())
     })
 }
 
+/// About where the stack pointer is.
 #[inline(always)]
 fn stack_position() -> usize {
     let marker = 0u8;

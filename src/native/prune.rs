@@ -1,4 +1,4 @@
-//! Drops the instructions that have no effect and whose results are unused.
+//! Dead code elimination: drops the instructions that have no effect and whose results are unused.
 
 use super::ir::{Function, Op, Operand};
 
@@ -29,7 +29,9 @@ pub fn prune(function: &mut Function) {
                 (op, Operand::Temp(temp, _)) => !op.is_pure() || is_used[temp as usize],
                 _ => true,
             };
-            mark(if is_needed { &inst.args } else { &[] }, &mut is_used);
+            if is_needed {
+                mark(&inst.args, &mut is_used);
+            }
             is_needed
         });
         block.insts.reverse();

@@ -17,8 +17,11 @@ pub struct Patch {
 }
 
 const PAGE: usize = 4096;
+/// So little memory that it is not worth large pages, nor giving back.
+const SMALL: usize = 256 * PAGE;
 
 impl Region {
+    /// Readable and writable. `None` if the system refuses.
     pub fn data(size: usize) -> Option<Region> {
         Region::new(size, libc::PROT_READ | libc::PROT_WRITE)
     }
@@ -49,14 +52,14 @@ impl Region {
         unsafe { std::ptr::write_bytes(self.start as *mut u8, 0xd8, count.min(self.size)) }
     }
 
-    /// Past its start, which is all that a short program touches.
+    /// Asks for large pages past its start, which is all that a short program touches.
     pub fn prefer_large_pages(&self) {
         #[cfg(target_os = "linux")]
         // SAFETY: the range is inside the mapping, and the advice changes no content.
         unsafe {
             libc::madvise(
-                (self.start + 256 * PAGE) as *mut libc::c_void,
-                self.size.saturating_sub(256 * PAGE),
+                (self.start + SMALL) as *mut libc::c_void,
+                self.size.saturating_sub(SMALL),
                 libc::MADV_HUGEPAGE,
             )
         };
@@ -68,8 +71,9 @@ impl Region {
     ///
     /// Nothing that is there is used again.
     pub unsafe fn release(&mut self, offsets: Range<usize>) {
-        let (from, below) = (offsets.start.next_multiple_of(PAGE), offsets.end.min(self.size));
-        if below > from + 256 * PAGE {
+        let from = offsets.start.next_multiple_of(PAGE);
+        let below = offsets.end.min(self.size);
+        if below > from + SMALL {
             // SAFETY: the range is inside the mapping, which stays valid.
             unsafe {
                 libc::madvise(

@@ -9,22 +9,35 @@ use super::catalog::{Rep, Site};
 use super::ir::{Function, Inst, Local, Op, Operand};
 use crate::kernel::Primitive;
 
-/// The total of all lives, in instructions, above which a unit is crowded.
+/// The total of all live ranges, in instructions, above which a unit is crowded.
 const CROWDED: usize = 2_000_000;
-const LONG_LIFE: usize = 200;
+/// In a crowded unit, what has a longer live range than this is spilled.
+const LONG_RANGE: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder {
+enum Variable {
     Temp(u32),
     Local(Local),
+}
+
+/// The positions of the first and the last mention of a variable.
+struct LiveRange {
+    first: usize,
+    last: usize,
+}
+
+impl LiveRange {
+    fn length(&self) -> usize {
+        self.last - self.first
+    }
 }
 
 pub fn spill(function: &mut Function) {
     if !function.is_huge() {
         return;
     }
-    let lives = lives(function);
-    if lives.values().map(|(first, last)| last - first).sum::<usize>() <= CROWDED {
+    let ranges = live_ranges(function);
+    if ranges.values().map(LiveRange::length).sum::<usize>() <= CROWDED {
         return;
     }
     // Making the array may collect, and so put a value in the place of a suspension that is about
@@ -32,56 +45,65 @@ pub fn spill(function: &mut Function) {
     if function.blocks.iter().flat_map(|block| &block.insts).any(|inst| inst.op == Op::Force) {
         return;
     }
-    let long = lives.into_iter().filter(|(_, (first, last))| last - first > LONG_LIFE);
-    let slots: FxHashMap<Holder, usize> = long.map(|(holder, _)| holder).zip(0..).collect();
+    let long = ranges.into_iter().filter(|(_, range)| range.length() > LONG_RANGE);
+    let slots: FxHashMap<Variable, usize> = long.map(|(variable, _)| variable).zip(0..).collect();
     let length = Operand::Int(slots.len() as i64);
     let mut writer = Writer { slots, array: Operand::UNIT, temps: function.temps, insts: vec![] };
     writer.array =
         writer.emit(Op::Inline(Primitive::ArrayMake), vec![length, Operand::UNIT], Rep::Word);
-    function.params.iter().zip(0..).for_each(|(&rep, temp)| writer.keep(Operand::Temp(temp, rep)));
+    for (&rep, temp) in function.params.iter().zip(0..) {
+        writer.keep(Operand::Temp(temp, rep));
+    }
     for id in function.block_order() {
         let block = &mut function.blocks[id];
-        std::mem::take(&mut block.insts).into_iter().for_each(|inst| writer.rewrite(inst));
+        for inst in std::mem::take(&mut block.insts) {
+            writer.rewrite(inst);
+        }
         writer.fetch(block.end.operands_mut());
         block.insts = std::mem::take(&mut writer.insts);
     }
     function.temps = writer.temps;
 }
 
-/// The positions of the first and the last mention of each. SSA form keeps a table for a local from
-/// the very start.
-fn lives(function: &Function) -> FxHashMap<Holder, (usize, usize)> {
-    let (mut lives, mut position) = (FxHashMap::default(), 0);
-    let mut mention = |holder: Holder, position: usize| {
-        lives.entry(holder).or_insert((position, position)).1 = position
+fn live_ranges(function: &Function) -> FxHashMap<Variable, LiveRange> {
+    let mut ranges = FxHashMap::default();
+    let mut mention = |variable: Variable, position: usize| {
+        ranges.entry(variable).or_insert(LiveRange { first: position, last: position }).last =
+            position;
     };
-    (0..function.params.len() as u32).for_each(|temp| mention(Holder::Temp(temp), 0));
+    for temp in 0..function.params.len() as u32 {
+        mention(Variable::Temp(temp), 0);
+    }
+    let mut position = 0;
     for id in function.block_order() {
         let block = &function.blocks[id];
         for inst in &block.insts {
             position += 1;
-            inst.args
-                .iter()
-                .chain([&inst.result])
-                .filter_map(holder)
-                .for_each(|temp| mention(temp, position));
+            for temp in inst.args.iter().chain([&inst.result]).filter_map(as_variable) {
+                mention(temp, position);
+            }
             if let Op::Get(local) | Op::Set(local) = inst.op {
-                [0, position]
-                    .into_iter()
-                    .for_each(|position| mention(Holder::Local(local), position));
+                // SSA form keeps a table for a local from the very start.
+                mention(Variable::Local(local), 0);
+                mention(Variable::Local(local), position);
             }
         }
-        block.end.operands().iter().filter_map(holder).for_each(|temp| mention(temp, position));
+        for temp in block.end.operands().iter().filter_map(as_variable) {
+            mention(temp, position);
+        }
     }
-    lives
+    ranges
 }
 
-fn holder(operand: &Operand) -> Option<Holder> {
-    if let Operand::Temp(temp, _) = operand { Some(Holder::Temp(*temp)) } else { None }
+fn as_variable(operand: &Operand) -> Option<Variable> {
+    if let Operand::Temp(temp, _) = operand { Some(Variable::Temp(*temp)) } else { None }
 }
 
+/// Copies instructions, with a store after each definition of what is spilled, and a load before
+/// each use.
 struct Writer {
-    slots: FxHashMap<Holder, usize>,
+    /// The position in the array of each variable that is spilled.
+    slots: FxHashMap<Variable, usize>,
     array: Operand,
     temps: u32,
     insts: Vec<Inst>,
@@ -91,7 +113,7 @@ impl Writer {
     fn rewrite(&mut self, mut inst: Inst) {
         self.fetch(&mut inst.args);
         let result = inst.result;
-        let slot = |local: Local| self.slots.get(&Holder::Local(local)).copied();
+        let slot = |local: Local| self.slots.get(&Variable::Local(local)).copied();
         match inst.op {
             Op::Set(local) if let Some(slot) = slot(local) => self.store(slot, inst.args[0]),
             Op::Get(local) if let Some(slot) = slot(local) => self.load(slot, result),
@@ -118,7 +140,7 @@ impl Writer {
     }
 
     fn slot(&self, operand: &Operand) -> Option<usize> {
-        self.slots.get(&holder(operand)?).copied()
+        self.slots.get(&as_variable(operand)?).copied()
     }
 
     fn store(&mut self, slot: usize, value: Operand) {

@@ -9,13 +9,16 @@ use crate::native::catalog::Rep;
 use crate::native::ir::{Operand, RuntimeCall};
 
 impl Emitter<'_, '_> {
+    /// `args` are the values of `operands`. Gives the result, if there is one.
     pub(super) fn primitive(
         &mut self,
         primitive: P,
         operands: &[Operand],
         args: &[Value],
     ) -> Option<Value> {
-        let (a, b, ins) = (args[0], args[args.len() - 1], self.builder.ins());
+        // With one argument, these are the same.
+        let (a, b) = (args[0], args[args.len() - 1]);
+        let ins = self.builder.ins();
         let (result, overflows) = match primitive {
             P::IntAdd => ins.sadd_overflow(a, b),
             P::IntSubtract => ins.ssub_overflow(a, b),
@@ -34,10 +37,14 @@ impl Emitter<'_, '_> {
             P::Sqrt => return Some(ins.sqrt(a)),
             P::ToFloat => return Some(ins.fcvt_from_sint(types::F64, a)),
             P::CharCode => return Some(ins.ushr_imm_u(a, 32)),
-            P::ArrayMake => return Some(self.array(a, b)),
-            P::ArrayLength | P::ArrayGet | P::ArraySet | P::ListAt => {
-                return self.element(primitive, args);
+            P::ArrayMake => return Some(self.make_array(a, b)),
+            P::ArrayLength => return Some(self.size(a)),
+            P::ArrayGet => return Some(self.array_get(a, b)),
+            P::ArraySet => {
+                self.array_set(args[0], args[1], args[2]);
+                return None;
             }
+            P::ListAt => return Some(self.list_at(a, b)),
             _ => {
                 let (on_ints, on_floats) = conditions(primitive);
                 return Some(if operands[0].rep() == Rep::Float {
@@ -52,6 +59,7 @@ impl Emitter<'_, '_> {
     }
 
     fn divide(&mut self, primitive: P, a: Value, b: Value, divisor: Operand) -> Value {
+        // Only 0, and -1 under the least `Int`, can fail.
         let is_safe = matches!(divisor, Operand::Int(n) if n != 0 && n != -1);
         if !is_safe {
             let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, b, 0);
@@ -61,10 +69,8 @@ impl Emitter<'_, '_> {
             return self.builder.ins().srem(a, b);
         }
         if !is_safe {
-            let (is_least, is_negation) = (
-                self.builder.ins().icmp_imm_s(IntCC::Equal, a, i64::MIN),
-                self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1),
-            );
+            let is_least = self.builder.ins().icmp_imm_s(IntCC::Equal, a, i64::MIN);
+            let is_negation = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
             let overflows = self.builder.ins().band(is_least, is_negation);
             self.fail_if(overflows, RuntimeCall::Overflow, [None; 2]);
         }

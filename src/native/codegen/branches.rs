@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use cranelift_frontend::Switch;
 
-use super::Emitter;
+use super::emitter::{Blocks, Emitter};
 use crate::native::ir::BlockId;
 use crate::native::memory::Id;
 
@@ -20,8 +20,6 @@ const FEW_CASES: usize = 16;
 /// Cranelift finds the live values of a jump table anew for each of its targets, which costs its
 /// size squared.
 const LARGEST_TABLE: usize = 256;
-
-type Blocks<'b> = &'b dyn Fn(BlockId) -> clif::Block;
 
 impl Emitter<'_, '_> {
     pub(super) fn branch(&mut self, test: Value, yes: BlockId, no: BlockId, block: Blocks) {
@@ -52,7 +50,7 @@ impl Emitter<'_, '_> {
         let Some(heights) = self.heights.as_ref().filter(|_| cases.len() <= FEW_CASES) else {
             let mut sorted = cases.to_vec();
             sorted.sort_unstable_by_key(|(case, _)| case.0);
-            return self.tables(id, &sorted, default, block);
+            return self.jump_tables(id, &sorted, default, block);
         };
         let longest = cases
             .iter()
@@ -73,7 +71,7 @@ impl Emitter<'_, '_> {
     }
 
     /// A binary search among jump tables, for `cases` that are sorted.
-    fn tables(&mut self, id: Value, cases: &[(Id, BlockId)], default: BlockId, block: Blocks) {
+    fn jump_tables(&mut self, id: Value, cases: &[(Id, BlockId)], default: BlockId, block: Blocks) {
         if cases.len() <= LARGEST_TABLE {
             let mut switch = Switch::new();
             for &(case, target) in cases {
@@ -82,13 +80,13 @@ impl Emitter<'_, '_> {
             return switch.emit(&mut self.builder, id, block(default));
         }
         let (low, high) = cases.split_at(cases.len() / 2);
-        let is_low =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, id, i64::from(high[0].0.0));
+        let (Id(middle), _) = high[0];
+        let is_low = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, id, i64::from(middle));
         let halves = [self.builder.create_block(), self.builder.create_block()];
         self.builder.ins().brif(is_low, halves[0], &[], halves[1], &[]);
         for (half, cases) in halves.into_iter().zip([low, high]) {
             self.builder.switch_to_block(half);
-            self.tables(id, cases, default, block);
+            self.jump_tables(id, cases, default, block);
         }
     }
 }

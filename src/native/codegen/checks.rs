@@ -28,6 +28,7 @@ impl Emitter<'_, '_> {
         self.builder.ins().trapz(is_inside, NOT_AN_OBJECT);
 
         let header = self.load(object, 0);
+        // A header has its lowest bit set, and its size in the high half.
         let mark = self.builder.ins().band_imm_u(header, 1);
         self.builder.ins().trapz(mark, NOT_AN_OBJECT);
         if size > 0 {

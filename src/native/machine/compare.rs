@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 
 use super::Machine;
+use super::reader::NanOrder;
 use super::snapshot::Typed;
 use crate::runtime::Stop;
 use crate::types::Head;
@@ -40,6 +41,7 @@ impl Machine<'_, '_> {
     #[inline(never)]
     fn compare_snapshots(&self, a: Typed, b: Typed) -> Result<Option<Ordering>, Stop> {
         let (a, b) = (self.heap().held(a.root()), self.heap().held(b.root()));
-        self.reading(|reader| Ok(reader.compare(a, b, false))).map_err(|fault| self.fail(fault))
+        self.reading(|reader| Ok(reader.compare(a, b, NanOrder::Unordered)))
+            .map_err(|fault| self.fail(fault))
     }
 }

@@ -1,6 +1,7 @@
 //! The primitives on `Data`: showing it, comparing it, and the collections that rest on its order.
 
 use super::Machine;
+use super::reader::NanOrder;
 use super::snapshot::Typed;
 use crate::kernel::Primitive as P;
 use crate::native::catalog::Catalog;
@@ -29,7 +30,9 @@ impl Machine<'_, '_> {
             return self.put(args[0], Ok(Value::bool(primitive.holds(order) == Some(true))));
         }
         let ty = if primitive == P::ListSort { self.world.types.list(ty) } else { ty };
-        let snapshot = self.heap().hold(self.heap().held(args[usize::from(primitive.takes_key())]));
+        // A key comes after its map.
+        let subject = if primitive.takes_key() { args[1] } else { args[0] };
+        let snapshot = self.heap().hold(self.heap().held(subject));
         // SAFETY: this is the key, the list or the one operand.
         self.snapshot(unsafe { Typed::new(snapshot, ty) })?;
         let heap = self.heap();
@@ -50,42 +53,43 @@ impl Machine<'_, '_> {
         self.on_snapshots(primitive, [a, b, c], if primitive.takes_key() { b } else { a })
     }
 
-    /// `left` is the snapshot of the key, or else of the first operand.
+    /// `snapshot` is that of the key, or else of the first operand.
     #[inline(always)]
     fn on_snapshots<'v>(
         &'v self,
         primitive: P,
         [a, b, c]: [Value<'v>; 3],
-        left: Value<'v>,
+        snapshot: Value<'v>,
     ) -> Result<Value<'v>, Fault> {
         let heap = self.heap();
         self.reading(|reader| {
-            let order = |other: Value<'v>| reader.total_order(left, other);
+            let order = |other: Value<'v>| reader.total_order(snapshot, other);
             match primitive {
-                P::Show if left.id() == Id::STRING => Ok(left),
-                P::Show if left.id() == Id::CHAR => {
-                    heap.string(left.as_char().encode_utf8(&mut [0; 4]))
+                P::Show if snapshot.id() == Id::STRING => Ok(snapshot),
+                P::Show if snapshot.id() == Id::CHAR => {
+                    heap.string(snapshot.as_char().encode_utf8(&mut [0; 4]))
                 }
                 P::Show | P::Inspect => {
                     let mut text = String::new();
                     // It stops only if the text is too long or too deep, and both are looked at
                     // next.
-                    let _ = reader.write(left, &mut text);
+                    let _ = reader.write(snapshot, &mut text);
                     self.host.allows_text(text.len())?;
                     heap.string(&text)
                 }
                 P::ListSort => {
                     heap.could_hold(3 * a.length())?;
-                    let mut keyed: Vec<(Value, Value)> = left.items().zip(a.items()).collect();
+                    let mut keyed: Vec<(Value, Value)> = snapshot.items().zip(a.items()).collect();
                     keyed.sort_by(|(a, _), (b, _)| reader.total_order(*a, *b));
                     heap.list(&keyed.into_iter().map(|(_, item)| item).collect::<Vec<Value>>())
                 }
-                P::MapInsert => {
-                    heap.insert(a, MapEntry { snapshot: left, key: b, value: c }, &order)
-                }
+                P::MapInsert => heap.insert(a, MapEntry { snapshot, key: b, value: c }, &order),
                 P::MapGet => heap.option(a.lookup(order)),
                 P::MapRemove => heap.remove(a, &order),
-                _ => Ok(Value::bool(primitive.holds(reader.compare(a, b, false)) == Some(true))),
+                comparison => {
+                    let order = reader.compare(a, b, NanOrder::Unordered);
+                    Ok(Value::bool(comparison.holds(order) == Some(true)))
+                }
             }
         })
     }

@@ -7,7 +7,10 @@
 //! that have not returned.
 
 mod compare;
+mod compile;
+mod cycles;
 mod data;
+mod failures;
 mod primitives;
 mod reader;
 mod runtime_calls;
@@ -18,19 +21,20 @@ mod suspensions;
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use super::catalog::{Form, Frame, Rep, Selector, Task, Unit};
-use super::codegen::{Generator, Linker, Registers, StubTarget};
-use super::constants::Constants;
-use super::ir::{Function, Op, Operand, Terminator};
-use super::memory::{Heap, Id, Immediate, Pin, Root, Value, Word};
-use super::prune::prune;
-use super::specialize::{World, specialize};
-use super::spill::spill;
+use super::catalog::{Form, Frame, Rep, Selector, SelectorId, Task, Unit};
+use super::codegen::{Generator, Linker, Registers};
+use super::memory::{Heap, Id, Immediate, Root, Value, Word};
+use super::specialize::World;
 use crate::kernel::{Binding, Pattern};
 use crate::runtime::{Fault, Host, Stop, TRACE_LENGTH};
 use crate::source::Span;
 use crate::types::Type;
+use compile::Translation;
 
+/// To the collector, walking one frame is as much work as scanning this many bytes.
+const FRAME_COST: usize = 32;
+
+/// Compiled code holds its address, and reads `registers` there, so they must come first.
 #[repr(C)]
 pub struct Machine<'p, 'h> {
     registers: Registers,
@@ -45,10 +49,13 @@ pub struct Machine<'p, 'h> {
     /// Why the code that has just returned null stopped.
     stopped: Option<Stop>,
     knots: suspensions::OpenKnots,
+    /// The numbers of the `escape`s that are running.
     escapes: Vec<i64>,
+    /// How many `attempt`s are running.
     attempts: usize,
     /// The selector that sends each constant frame.
-    selectors: FxHashMap<Immediate, usize>,
+    selectors: FxHashMap<Immediate, SelectorId>,
+    /// A cache of descriptions completed, by their number and the types of their variables.
     descriptors: FxHashMap<(usize, Vec<Type>), Immediate>,
     /// The shape of the snapshots of each record type.
     snapshot_shapes: FxHashMap<Type, Id>,
@@ -56,28 +63,26 @@ pub struct Machine<'p, 'h> {
 }
 
 /// The parts of a machine that the system may refuse to give.
-pub struct Resources(Heap, Generator, Linker);
-
-/// What compiling a unit gives.
-enum Translation {
-    Code(usize),
-    /// The value of a statement that needs no code.
-    Constant(Pin),
+pub struct Resources {
+    heap: Heap,
+    generator: Generator,
+    linker: Linker,
 }
 
 impl Resources {
     pub fn new(options: Options) -> Option<Resources> {
-        let linker =
-            Linker::new(stack::serve as *const () as usize, stack::compile as *const () as usize)?;
+        let runtime_call = stack::runtime_call_stub as *const () as usize;
+        let compile = stack::compile_stub as *const () as usize;
+        let linker = Linker::new(runtime_call, compile)?;
         // SAFETY: the heap goes to one machine, which lets no value out.
         let heap = unsafe { Heap::new(options.max_heap, options.forced_collections) }?;
-        Some(Resources(heap, Generator::new()?, linker))
+        Some(Resources { heap, generator: Generator::new()?, linker })
     }
 }
 
 impl<'p, 'h> Machine<'p, 'h> {
     pub fn new(
-        Resources(heap, generator, linker): Resources,
+        Resources { heap, generator, linker }: Resources,
         world: World<'p>,
         host: &'p mut Host<'h>,
         stack_floor: usize,
@@ -127,9 +132,10 @@ impl<'p, 'h> Machine<'p, 'h> {
         let mut pending = vec![(pattern, heap.take(root))];
         while let Some((pattern, value)) = pending.pop() {
             match pattern {
-                Pattern::Var(var, _) => {
-                    self.world.globals.extend(var.map(|var| (var, heap.pin(value))))
+                Pattern::Var(Some(var), _) => {
+                    self.world.globals.insert(*var, heap.pin(value));
                 }
+                Pattern::Var(None, _) => {}
                 Pattern::Tag(_, inner) => {
                     pending.push((inner, data::payload(value, heap, &mut self.world.catalog)?))
                 }
@@ -137,63 +143,6 @@ impl<'p, 'h> Machine<'p, 'h> {
             }
         }
         Ok(())
-    }
-
-    #[cold]
-    fn translate(&mut self, unit: usize) -> Result<Translation, Stop> {
-        let translation = self.compile(unit).map_err(|fault| self.fail(fault))?;
-        // Code looks at the limit only after it has made its frame, and only if it calls other
-        // code.
-        self.registers.stack_limit = self.stack_floor + self.linker.largest_frame;
-        self.check_stack()?;
-        Ok(translation)
-    }
-
-    fn compile(&mut self, unit: usize) -> Result<Translation, Fault> {
-        let described = self.world.catalog.units.get(unit);
-        let constants = Constants::new(&self.registers.heap);
-        let mut function = specialize(unit, &mut self.world, &constants)?;
-        prune(&mut function);
-        spill(&mut function);
-        if self.shows_ir {
-            self.host.write_error(&format!("unit {unit} {described:?}: {function}"))?;
-        }
-        let is_statement = matches!(*described, Unit::Statement(_));
-        if is_statement
-            && let Some(pin) = sole_result(&function).and_then(|result| constants.pin(result))
-        {
-            return Ok(Translation::Constant(pin));
-        }
-        let mut insts =
-            function.block_order().into_iter().flat_map(|id| &function.blocks[id].insts);
-        let runs_once = is_statement && !insts.any(|inst| matches!(inst.op, Op::Get(_)));
-        // SAFETY: the specialiser made this from a program that the kernel's checker accepted.
-        let code = unsafe {
-            self.generator.generate(unit, &function, &constants, runs_once, &mut self.linker)
-        };
-        code.map(Translation::Code).map_err(Fault::Uncompiled)
-    }
-
-    fn code(&mut self, unit: usize) -> Result<usize, Stop> {
-        if let Some(code) = self.linker.address(unit) {
-            return Ok(code);
-        }
-        match self.translate(unit)? {
-            Translation::Code(code) => Ok(code),
-            Translation::Constant(_) => Err(self.fail(Fault::Stuck)),
-        }
-    }
-
-    /// The code of `selector` for the shape of `object`. This compiles, but never collects.
-    fn method(&mut self, selector: usize, object: Root) -> Result<usize, Stop> {
-        let header = self.heap().held(object).header().ok_or_else(|| self.fail(Fault::Stuck))?;
-        if let Some(code) = self.linker.method(selector, header) {
-            return Ok(code);
-        }
-        let unit = self.world.catalog.units.number(Unit::Method(header.id(), selector));
-        let code = self.code(unit)?;
-        self.linker.add_method(selector, header, code);
-        Ok(code)
     }
 
     /// Replaces `object` by what it gives for a label or `()`.
@@ -204,11 +153,8 @@ impl<'p, 'h> Machine<'p, 'h> {
     unsafe fn send(&mut self, object: Root, frame: Immediate) -> Result<(), Stop> {
         let selector = *self.selectors.entry(frame).or_insert_with(|| {
             let task = Task::Send(vec![Frame::Value(Form::Constant(frame))]);
-            self.world.catalog.selectors.number(Selector {
-                task,
-                params: vec![],
-                result: Rep::Word,
-            })
+            let selector = Selector { task, params: vec![], result: Rep::Word };
+            self.world.catalog.selectors.number(selector)
         });
         let code = self.method(selector, object)?;
         // SAFETY: the method is for this very shape, takes only the object, and gives a word.
@@ -222,6 +168,7 @@ impl<'p, 'h> Machine<'p, 'h> {
     /// `code` is that of a unit which takes this value or nothing, and gives a word.
     unsafe fn enter(&mut self, code: usize, argument: Root) -> Result<(), Stop> {
         self.check_stack()?;
+        // The code will overwrite these, and the calls that are waiting for it need them back.
         let exit_frame = self.registers.exit_frame;
         let entry_stack = self.registers.entry_stack;
         let open_knots = self.knots.count;
@@ -258,9 +205,9 @@ impl<'p, 'h> Machine<'p, 'h> {
         // SAFETY: by the invariant these lead to every compiled frame, once, and compiled code has
         // words nowhere else.
         let collected = unsafe {
-            self.registers
-                .heap
-                .collect(needed, |visitor| 32 * stack::visit_frames(exits, &self.linker, visitor))
+            self.registers.heap.collect(needed, |visitor| {
+                FRAME_COST * stack::visit_frames(exits, &self.linker, visitor)
+            })
         };
         collected.map_err(|fault| self.fail(fault))
     }
@@ -274,48 +221,17 @@ impl<'p, 'h> Machine<'p, 'h> {
         self.fail_at(fault, None)
     }
 
+    /// The stop for `fault`, with a trace that starts at `place` and goes on by return addresses.
     #[cold]
     fn fail_at(&self, fault: Fault, place: Option<Span>) -> Stop {
         let exits = [self.registers.exit_frame].into_iter().chain(self.exits.iter().rev().copied());
         // SAFETY: by the invariant.
         let frames = unsafe { stack::frames(exits, &self.linker) };
-        let mut calls =
-            frames.flat_map(|(_, address)| self.world.catalog.spans(self.linker.site(address)));
+        let mut calls = frames
+            .flat_map(|frame| self.world.catalog.spans(self.linker.site(frame.return_address)));
         let trace = place.into_iter().chain(calls.by_ref().take(TRACE_LENGTH)).collect();
         // A failure that is likely to be caught is not worth a walk over the whole stack.
         let is_shown = self.attempts == 0 || matches!(fault, Fault::TooDeep);
         fault.stop(trace, if is_shown { calls.count() } else { 0 })
     }
-}
-
-/// What `function` returns, if it does nothing else.
-fn sole_result(function: &Function) -> Option<Operand> {
-    let [_, body] = function.block_order()[..] else { return None };
-    match function.blocks[body].end {
-        Terminator::Return(result) if function.blocks[body].insts.is_empty() => Some(result),
-        _ => None,
-    }
-}
-
-/// The address of the code that the stub with this number stands for, or zero if the program has
-/// stopped.
-///
-/// # Safety
-///
-/// Only a stub calls this, and `first` is the first argument of the call that came to the stub.
-unsafe extern "sysv64" fn resolve(first: Word, number: u32, machine: &mut Machine) -> usize {
-    let code = match StubTarget::numbered(number) {
-        StubTarget::Unit(unit) => machine.code(unit),
-        StubTarget::Selector(selector) => {
-            // SAFETY: the first argument of a method is a value.
-            let receiver = machine.heap().hold(unsafe { machine.heap().value(first) });
-            let code = machine.method(selector, receiver);
-            machine.heap().release(receiver);
-            code
-        }
-    };
-    code.unwrap_or_else(|stop| {
-        machine.stopped = Some(stop);
-        0
-    })
 }

@@ -7,10 +7,20 @@ use std::fmt::{self, Write};
 
 use super::Machine;
 use crate::native::catalog::{Catalog, Form};
-use crate::native::memory::{Id, Value};
-use crate::runtime::{self, Fault};
+use crate::native::memory::{Id, MapEntry, Value};
+use crate::runtime::Fault;
+use crate::runtime::text::write_all;
 use crate::source::quote;
 use crate::types::Head;
+
+/// What a comparison makes of NaN.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NanOrder {
+    /// It leaves two values unordered, as it does for the operators.
+    Unordered,
+    /// It comes after every other float, as sorting and maps need.
+    Last,
+}
 
 /// Reads snapshots, for as long as the stack lasts.
 pub struct Reader<'c, 'p> {
@@ -40,8 +50,9 @@ impl Machine<'_, '_> {
 
 impl Reader<'_, '_> {
     fn has_room(&self) -> bool {
-        self.is_too_deep
-            .set(self.is_too_deep.get() || crate::native::stack_position() < self.stack_limit);
+        if crate::native::stack_position() < self.stack_limit {
+            self.is_too_deep.set(true);
+        }
         !self.is_too_deep.get()
     }
 
@@ -51,19 +62,18 @@ impl Reader<'_, '_> {
             _ if a == b => Ordering::Equal,
             (Id::INT, Id::INT) => a.as_int().cmp(&b.as_int()),
             (Id::STRING, Id::STRING) => a.compare_text(b),
-            _ => self.compare(a, b, true).unwrap_or(Ordering::Equal),
+            _ => self.compare(a, b, NanOrder::Last).unwrap_or(Ordering::Equal),
         }
     }
 
-    /// In the total order, NaN comes after every other float. Otherwise it leaves two values
-    /// unordered.
-    pub fn compare<'h>(&self, a: Value<'h>, b: Value<'h>, is_total: bool) -> Option<Ordering> {
+    pub fn compare<'h>(&self, a: Value<'h>, b: Value<'h>, nan: NanOrder) -> Option<Ordering> {
         let id = a.id();
         if id != b.id() {
-            let heads = (self.catalog.head(id), self.catalog.head(b.id()));
+            let left = self.catalog.head(id);
+            let right = self.catalog.head(b.id());
             // Records have no head, and are ordered by their members whatever their shapes.
-            if heads != (None, None) {
-                return Some(heads.0.cmp(&heads.1));
+            if left.is_some() || right.is_some() {
+                return Some(left.cmp(&right));
             }
         }
         match id {
@@ -72,22 +82,24 @@ impl Reader<'_, '_> {
             Id::CHAR => Some(a.as_char().cmp(&b.as_char())),
             Id::FLOAT => {
                 let (a, b) = (a.as_float(), b.as_float());
-                a.partial_cmp(&b).or(is_total.then(|| a.is_nan().cmp(&b.is_nan())))
+                match a.partial_cmp(&b) {
+                    None if nan == NanOrder::Last => Some(a.is_nan().cmp(&b.is_nan())),
+                    order => order,
+                }
             }
+            // `reading` throws this answer away.
             _ if !self.has_room() => Some(Ordering::Equal),
-            Id::LIST => self.in_turn(a.items(), b.items(), is_total),
+            Id::LIST => self.in_turn(a.items(), b.items(), nan),
             Id::MAP => {
-                self.in_turn(Box::new(keys_and_values(a)), Box::new(keys_and_values(b)), is_total)
+                self.in_turn(Box::new(keys_and_values(a)), Box::new(keys_and_values(b)), nan)
             }
             _ if !matches!(self.catalog.head(id), Some(Head::Tag(_))) => {
-                self.in_turn(a.fields(), b.fields(), is_total)
+                self.in_turn(a.fields(), b.fields(), nan)
             }
-            _ if let Some((a, b)) = a.sole_field().zip(b.sole_field()) => {
-                self.compare(a, b, is_total)
-            }
+            _ if let Some((a, b)) = a.sole_field().zip(b.sole_field()) => self.compare(a, b, nan),
             _ => match self.payload_head(a).cmp(&self.payload_head(b)) {
                 Ordering::Equal => {
-                    self.in_turn(a.items_of_tag().fields(), b.items_of_tag().fields(), is_total)
+                    self.in_turn(a.items_of_tag().fields(), b.items_of_tag().fields(), nan)
                 }
                 decided => Some(decided),
             },
@@ -99,15 +111,16 @@ impl Reader<'_, '_> {
             .map_or(Some(Head::Tuple(tag.size())), |payload| self.catalog.head(payload.id()))
     }
 
+    /// Lexicographic order.
     fn in_turn<'h>(
         &self,
         mut a: impl Iterator<Item = Value<'h>>,
         mut b: impl Iterator<Item = Value<'h>>,
-        is_total: bool,
+        nan: NanOrder,
     ) -> Option<Ordering> {
         loop {
             match (a.next(), b.next()) {
-                (Some(a), Some(b)) => match self.compare(a, b, is_total) {
+                (Some(a), Some(b)) => match self.compare(a, b, nan) {
                     Some(Ordering::Equal) => {}
                     decided => return decided,
                 },
@@ -139,30 +152,24 @@ impl Reader<'_, '_> {
                     value
                 };
                 text.extend(["#", &name]);
-                runtime::text::write_all(text, ["(", ")"], holder.fields(), item)
+                write_all(text, ["(", ")"], holder.fields(), item)
             }
-            Some(Head::Tuple(_)) => {
-                runtime::text::write_all(text, ["(", ")"], value.fields(), item)
+            Some(Head::Tuple(_)) => write_all(text, ["(", ")"], value.fields(), item),
+            Some(Head::List) => write_all(text, ["[", "]"], value.items(), item),
+            Some(Head::Map) => {
+                let pair = |entry: MapEntry, text: &mut String| {
+                    write_all(text, ["(", ")"], [entry.snapshot, entry.value], item)
+                };
+                write_all(text, ["map[", "]"], Box::new(value.entries()), pair)
             }
-            Some(Head::List) => runtime::text::write_all(text, ["[", "]"], value.items(), item),
-            Some(Head::Map) => runtime::text::write_all(
-                text,
-                ["map[", "]"],
-                Box::new(value.entries()),
-                |entry, text| {
-                    runtime::text::write_all(text, ["(", ")"], [entry.snapshot, entry.value], item)
-                },
-            ),
             _ => match self.catalog.shape(value.id()).map(|shape| &shape.form) {
-                Some(Form::Record(members)) if !members.is_empty() => runtime::text::write_all(
-                    text,
-                    ["{ ", " }"],
-                    members.iter().zip(value.fields()),
-                    |((label, _), member), text| {
+                Some(Form::Record(members)) if !members.is_empty() => {
+                    let labelled = members.iter().map(|(label, _)| label).zip(value.fields());
+                    write_all(text, ["{ ", " }"], labelled, |(label, member), text| {
                         text.extend([label, " = "]);
                         item(member, text)
-                    },
-                ),
+                    })
+                }
                 _ => text.write_str("{}"),
             },
         }

@@ -1,8 +1,8 @@
-//! What compiled code asks of the machine: the primitives that are not instructions, and the rare
-//! paths of those that are.
+//! The Rust side of runtime calls: the primitives that are not instructions, and the slow paths of
+//! those that are.
 //!
-//! Invariant: a collection comes on entry, if one is due. A service that may run code keeps its
-//! arguments in roots, and leaves its result in the first.
+//! Invariant: a collection comes on entry, if one is due. A call that may run compiled code keeps
+//! its arguments in roots, and leaves its result in the first.
 
 use super::Machine;
 use super::data::payload;
@@ -13,12 +13,12 @@ use crate::native::memory::{Id, Immediate, Root, Value, Word};
 use crate::runtime::{Cause, Fault, Stop};
 use crate::types::Type;
 
-/// Gives null if the program has stopped. Arguments that a service does not take are `()`.
+/// Gives null if the program has stopped. Arguments that a call does not take are `()`.
 ///
 /// # Safety
 ///
-/// Only compiled code calls this, with arguments of the types that the service takes.
-pub unsafe extern "sysv64" fn service(
+/// Only compiled code calls this, with arguments of the types that the call takes.
+pub unsafe extern "sysv64" fn runtime_call(
     a: Word,
     b: Word,
     c: Word,
@@ -27,8 +27,8 @@ pub unsafe extern "sysv64" fn service(
     machine: &mut Machine,
 ) -> Word {
     let mut args = [a, b, c, d];
-    let service = machine.linker.services[number];
-    if machine.heap().is_full() && service.takes_values() {
+    let call = machine.linker.runtime_calls[number];
+    if machine.heap().is_full() && call.takes_values() {
         // SAFETY: by this function's own contract.
         match unsafe { machine.collect_keeping(args) } {
             Ok(moved) => args = moved,
@@ -36,27 +36,25 @@ pub unsafe extern "sysv64" fn service(
         }
     }
     let heap = &machine.registers.heap;
-    // SAFETY: it is used only for services that take values, and those have been updated if there
+    // SAFETY: it is used only for calls that take values, and those have been updated if there
     // was a collection.
     let value = |word: Word| unsafe { heap.value(word) };
-    // The two common kinds of service are answered here, with no `Stop` made unless they fail.
-    let made = match service {
+    // The two common kinds of call are answered here, with no `Stop` made unless they fail.
+    let made = match call {
         RuntimeCall::Primitive(primitive) => {
             compute(primitive, value(args[0]), value(args[1]), value(args[2]), heap, machine.host)
         }
         RuntimeCall::OnData(primitive)
-            if value(args[0])
-                .immediate()
-                .and_then(Descriptor::decode)
-                .is_some_and(|ty| ty.is_self_describing) =>
+            if descriptor(value(args[0])).is_some_and(|ty| ty.is_self_describing) =>
         {
             machine.on_plain_data(primitive, value(args[1]), value(args[2]), value(args[3]))
         }
         _ => {
-            let result = match service.takes_values() {
+            let result = if call.takes_values() {
                 // SAFETY: by this function's own contract.
-                true => unsafe { machine.serve(service, args) },
-                false => machine.serve_numbers(service, a.bits(), b.bits()),
+                unsafe { machine.call_on_values(call, args) }
+            } else {
+                machine.call_on_numbers(call, a.bits(), b.bits())
             };
             return result.unwrap_or_else(|stop| machine.stop(stop));
         }
@@ -65,6 +63,11 @@ pub unsafe extern "sysv64" fn service(
         Ok(result) => result.word(),
         Err(fault) => machine.stop(machine.fail(fault)),
     }
+}
+
+#[inline]
+fn descriptor(value: Value) -> Option<Descriptor> {
+    Descriptor::decode(value.immediate()?)
 }
 
 impl Machine<'_, '_> {
@@ -76,13 +79,13 @@ impl Machine<'_, '_> {
     }
 
     #[inline(never)]
-    fn serve_numbers(&mut self, service: RuntimeCall, a: u64, b: u64) -> Result<Word, Stop> {
-        if service == RuntimeCall::Collect {
+    fn call_on_numbers(&mut self, call: RuntimeCall, a: u64, b: u64) -> Result<Word, Stop> {
+        if call == RuntimeCall::Collect {
             self.collect(a as usize)?;
         } else {
             self.collect_if_full()?;
         }
-        let result = match service {
+        let result = match call {
             RuntimeCall::Collect => Ok(Value::UNIT),
             RuntimeCall::BoxInt => self.heap().int(a as i64),
             RuntimeCall::BoxFloat => self.heap().float(f64::from_bits(a)),
@@ -97,21 +100,19 @@ impl Machine<'_, '_> {
 
     /// # Safety
     ///
-    /// `args` are values, of the types that `service` takes.
+    /// `args` are values, of the types that `call` takes.
     #[inline(never)]
-    unsafe fn serve(&mut self, service: RuntimeCall, args: [Word; 4]) -> Result<Word, Stop> {
+    unsafe fn call_on_values(&mut self, call: RuntimeCall, args: [Word; 4]) -> Result<Word, Stop> {
         let heap = &self.registers.heap;
         // SAFETY: by this function's own contract.
         let [a, b, c, d] = args.map(|word| unsafe { heap.value(word) });
-        let result = match service {
+        let result = match call {
             RuntimeCall::OnData(primitive) => {
-                let descriptor = a
-                    .immediate()
-                    .and_then(Descriptor::decode)
-                    .ok_or_else(|| self.fail(Fault::Stuck))?;
+                let descriptor = descriptor(a).ok_or_else(|| self.fail(Fault::Stuck))?;
                 let roots = [b, c, d].map(|value| heap.hold(value));
                 // SAFETY: the descriptor is that of the operands.
                 let ending = unsafe { self.on_records(primitive, descriptor.ty, roots) };
+                // Types that met their limit may be what made it fail, so that is told first.
                 let ending = self.world.check_types().map_err(|fault| self.fail(fault)).and(ending);
                 return self.result_in(roots[0], ending);
             }
@@ -122,7 +123,8 @@ impl Machine<'_, '_> {
                 return self.result_in(work, ending);
             }
             RuntimeCall::Catch => {
-                let (escape, work) = (a.as_int(), heap.hold(b));
+                let escape = a.as_int();
+                let work = heap.hold(b);
                 // SAFETY: the work takes `()`.
                 let ending = unsafe { self.catch(escape, work) };
                 return self.result_in(work, ending);
@@ -146,10 +148,7 @@ impl Machine<'_, '_> {
                 self.knots.tie(a, heap, &mut self.world.catalog).map(|()| Value::UNIT)
             }
             RuntimeCall::Describe(number) => {
-                let types = a
-                    .fields()
-                    .filter_map(|field| Some(Descriptor::decode(field.immediate()?)?.ty))
-                    .collect();
+                let types = a.fields().filter_map(descriptor).map(|known| known.ty).collect();
                 let descriptor = self.describe(number, types);
                 self.world.check_types().map(|()| descriptor.into())
             }
@@ -174,12 +173,14 @@ impl Machine<'_, '_> {
         collected.map(|()| args)
     }
 
-    /// The result of a service that ended so, whose roots start at `first`.
+    /// The result of a call that ended so, whose roots start at `first`.
     fn result_in(&self, first: Root, ending: Result<(), Stop>) -> Result<Word, Stop> {
         let result = self.heap().take(first).word();
         ending.map(|()| result)
     }
 
+    /// Replaces `work` by `#ok` of its result, or by `#err` of the message of its failure.
+    ///
     /// # Safety
     ///
     /// `work` takes `()`.
@@ -199,6 +200,8 @@ impl Machine<'_, '_> {
         self.put(work, result)
     }
 
+    /// Replaces `work` by `#some` of its result, or by `#none` if it throws `escape`.
+    ///
     /// # Safety
     ///
     /// `work` takes `()`.
@@ -215,6 +218,7 @@ impl Machine<'_, '_> {
         self.put(work, self.heap().option(result))
     }
 
+    /// Leaves what was `made` in `root`, or fails as it did.
     pub(super) fn put(&self, root: Root, made: Result<Value, Fault>) -> Result<(), Stop> {
         self.heap().rehold(root, made.map_err(|fault| self.fail(fault))?);
         Ok(())

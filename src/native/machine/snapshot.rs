@@ -1,8 +1,9 @@
 //! A `Data` value as its type shows it: part by part, or all at once, with each record read in the
-//! order of its labels.
+//! order of its labels. The second is a *snapshot*: a copy with every member computed, and nothing
+//! that the type hides.
 //!
 //! Reading a member may run code. The roots that a failure leaves behind are given up by the
-//! service that it ends.
+//! runtime call that it ends.
 
 use std::rc::Rc;
 
@@ -100,27 +101,31 @@ impl Machine<'_, '_> {
         let part = Typed { root, ty: whole.layout.part(position) };
         let found = match &whole.layout {
             DataLayout::Members(members) => {
-                let label = members[position].0;
+                let (label, _) = members[position];
                 match self.field(value, label) {
                     Some(member) => member,
                     None => {
                         let frame = self.world.catalog.label(label);
                         // SAFETY: the value was opened at its type, which has this label.
-                        return unsafe { self.send(root, frame) }.map(|()| part);
+                        unsafe { self.send(root, frame) }?;
+                        return Ok(part);
                     }
                 }
             }
             DataLayout::Inside(Head::Tag(_), _) => payload(value, heap, &mut self.world.catalog),
             DataLayout::Inside(Head::List, _) => Ok(value.item(position)),
             DataLayout::Inside(Head::Map, _) => {
-                let entry = value.entry_at(position / 2).ok_or(Fault::Stuck);
-                entry.map(
-                    |entry| if position.is_multiple_of(2) { entry.snapshot } else { entry.value },
-                )
+                // The parts of a map are its keys and values, by turns.
+                match value.entry_at(position / 2) {
+                    Some(entry) if position.is_multiple_of(2) => Ok(entry.snapshot),
+                    Some(entry) => Ok(entry.value),
+                    None => Err(Fault::Stuck),
+                }
             }
             DataLayout::Inside(..) => value.field(position).ok_or(Fault::Stuck),
         };
-        self.put(root, found).map(|()| part)
+        self.put(root, found)?;
+        Ok(part)
     }
 
     /// A member that is a field is read without compiling anything.
@@ -184,20 +189,21 @@ fn alternative<'h>(value: Value<'h>, ty: Type, heap: &'h Heap, world: &mut World
     let head = world.catalog.head(value.id());
     let heads_at =
         |path: &[(Head, usize)]| if path.is_empty() { head.map(|head| vec![head]) } else { None };
-    let mut near = world.types.alternatives_for_value(ty, heads_at);
+    let mut candidates = world.types.alternatives_for_value(ty, heads_at);
+    // Recursive types are unfolded only while that can tell the candidates apart.
     for unfoldings in 1.. {
-        if near.len() < 2 {
+        if candidates.len() < 2 {
             break;
         }
-        near.retain(|&one| {
+        candidates.retain(|&one| {
             let test = world.tests.of(one, unfoldings, world.types);
             passes(value, test, heap, world)
         });
-        if !world.types.can_tell_apart(&near) {
+        if !world.types.can_tell_apart(&candidates) {
             break;
         }
     }
-    near.first().copied()
+    candidates.first().copied()
 }
 
 fn passes<'h>(value: Value<'h>, test: TestId, heap: &'h Heap, world: &mut World) -> bool {

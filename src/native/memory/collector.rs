@@ -8,8 +8,14 @@ use super::verifier;
 use super::word::{Header, Id, Word};
 use crate::runtime::Fault;
 
+/// While the allowance between collections is under this, it is ten times the work of one.
+const CHEAP_MEMORY: usize = 128 << 20;
+/// A space that has used more than this is given back whole, once it has been left.
+const LARGE_SPACE: usize = 64 << 20;
+
 /// Moves what roots point at, during a collection.
 pub struct Visitor {
+    /// Where the next copy goes.
     top: usize,
 }
 
@@ -44,14 +50,16 @@ impl Heap {
         let live = visitor.top - self.spare.start();
         // Collections take a bounded share of the time, and a smaller one while memory is cheap.
         let work = live + scanned;
-        let allowance = NURSERY.max((10 * work).min(128 << 20)).max(3 * work / 2);
+        let allowance = NURSERY.max((10 * work).min(CHEAP_MEMORY)).max(3 * work / 2);
         if self.stress > 0 {
             self.stress -= 1;
             // SAFETY: the heap is borrowed by no value, and all that is live has left this space.
             unsafe { self.current.poison(used) };
         }
-        // SAFETY: likewise.
-        unsafe { self.current.release(if used > 64 << 20 { 0 } else { live + allowance }..used) };
+        // A small space keeps the pages that its next turn is likely to use.
+        let kept = if used > LARGE_SPACE { 0 } else { live + allowance };
+        // SAFETY: the heap is borrowed by no value, and all that is live has left this space.
+        unsafe { self.current.release(kept..used) };
         std::mem::swap(&mut self.current, &mut self.spare);
         self.start = self.current.start();
         self.top.set(visitor.top);
@@ -96,6 +104,7 @@ impl Visitor {
             let old = word.0 as *mut u64;
             // SAFETY: an object starts with its header or, once it is copied, with its new address.
             let header = Header(unsafe { old.read() });
+            // A header is odd, so this is a forwarding address.
             if header.0 & 1 == 0 {
                 return Word(header.0);
             }
@@ -114,10 +123,13 @@ impl Visitor {
             // SAFETY: the spare space is as large as the current one, and each object is copied
             // once, since its header is then replaced by its new address.
             unsafe {
-                match length {
+                if length <= 4 {
                     // Volatile, or the loop would be turned into the call that it is there to save.
-                    ..=4 => (0..length).for_each(|i| new.add(i).write_volatile(old.add(i).read())),
-                    _ => std::ptr::copy_nonoverlapping(old, new, length),
+                    for i in 0..length {
+                        new.add(i).write_volatile(old.add(i).read());
+                    }
+                } else {
+                    std::ptr::copy_nonoverlapping(old, new, length);
                 }
                 old.write(new as u64);
             }

@@ -36,6 +36,7 @@ pub enum Field<'h> {
     Word(Value<'h>),
 }
 
+/// A new value, unless the heap or some limit had no room for it.
 pub(super) type Made<'h> = Result<Value<'h>, Fault>;
 
 impl Heap {
@@ -88,8 +89,8 @@ impl Heap {
         self.top.get() > self.limit
     }
 
-    /// Whether `count` words could ever be live. A service asks before it gathers that many outside
-    /// the heap.
+    /// Whether `count` words could ever be live. A runtime call asks before it gathers that many
+    /// outside the heap.
     #[inline]
     pub fn could_hold(&self, count: usize) -> Result<(), Fault> {
         if count <= self.max / 8 { Ok(()) } else { Err(Fault::OutOfMemory(self.max)) }

@@ -21,6 +21,13 @@ const FEW: usize = 32;
 /// The raw fields of a buffer, which come before its items.
 pub const BUFFER_BOUNDS: usize = 2;
 
+/// Where a list grows.
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Front,
+    Back,
+}
+
 /// A leaf of a list.
 #[derive(Clone, Copy)]
 struct Slice<'h> {
@@ -134,28 +141,30 @@ impl Heap {
         self.allocate(Header::new(Id::LIST, 2, 4), &[length, height], [left, right])
     }
 
-    /// A node for two trees whose heights differ by at most two.
+    /// A node for two trees whose heights differ by at most two, rotated as in an AVL tree.
     fn balanced<'h>(&'h self, left: Value<'h>, right: Value<'h>) -> Made<'h> {
-        let (a, b, c, d) = match (left.halves(), right.halves()) {
+        match (left.halves(), right.halves()) {
             (Some((outer, inner)), _) if left.height() > right.height() + 1 => match inner.halves()
             {
-                Some((b, c)) if inner.height() > outer.height() => (outer, b, c, right),
-                _ => return self.node(inner, right).and_then(|right| self.node(outer, right)),
+                Some((first, second)) if inner.height() > outer.height() => {
+                    self.node(self.node(outer, first)?, self.node(second, right)?)
+                }
+                _ => self.node(outer, self.node(inner, right)?),
             },
             (_, Some((inner, outer))) if right.height() > left.height() + 1 => match inner.halves()
             {
-                Some((b, c)) if inner.height() > outer.height() => (left, b, c, outer),
-                _ => return self.node(left, inner).and_then(|left| self.node(left, outer)),
+                Some((first, second)) if inner.height() > outer.height() => {
+                    self.node(self.node(left, first)?, self.node(second, outer)?)
+                }
+                _ => self.node(self.node(left, inner)?, outer),
             },
-            _ => return self.node(left, right),
-        };
-        let (left, right) = (self.node(a, b)?, self.node(c, d)?);
-        self.node(left, right)
+            _ => self.node(left, right),
+        }
     }
 
     pub fn push<'h>(&'h self, list: Value<'h>, item: Value<'h>) -> Made<'h> {
         runtime::length(list.length() as i64 + 1)?;
-        self.extend(list, &[item], true)
+        self.extend(list, &[item], End::Back)
     }
 
     pub fn concat<'h>(&'h self, front: Value<'h>, back: Value<'h>) -> Made<'h> {
@@ -164,43 +173,53 @@ impl Heap {
             (0, _) => Ok(back),
             (_, 0) => Ok(front),
             (before, after) if before.min(after) <= FEW => {
-                let (long, short) = if after <= before { (front, back) } else { (back, front) };
+                let end = if after <= before { End::Back } else { End::Front };
+                let (long, short) = if end == End::Back { (front, back) } else { (back, front) };
                 let mut items = [Value::ZERO; FEW];
                 for (place, item) in items.iter_mut().zip(short.items()) {
                     *place = item;
                 }
-                self.extend(long, &items[..short.length()], after <= before)
+                self.extend(long, &items[..short.length()], end)
             }
             _ => self.join(front, back),
         }
     }
 
+    /// Two trees of any heights, as one.
     fn join<'h>(&'h self, front: Value<'h>, back: Value<'h>) -> Made<'h> {
         match (front.halves(), back.halves()) {
             (Some((left, right)), _) if front.height() > back.height() + 1 => {
-                self.join(right, back).and_then(|right| self.balanced(left, right))
+                self.balanced(left, self.join(right, back)?)
             }
             (_, Some((left, right))) if back.height() > front.height() + 1 => {
-                self.join(front, left).and_then(|left| self.balanced(left, right))
+                self.balanced(self.join(front, left)?, right)
             }
             _ => self.node(front, back),
         }
     }
 
-    /// `list` with a few `items` at its back or its front.
-    fn extend<'h>(&'h self, list: Value<'h>, items: &[Value<'h>], is_back: bool) -> Made<'h> {
+    /// `list` with a few `items` at one end.
+    fn extend<'h>(&'h self, list: Value<'h>, items: &[Value<'h>], end: End) -> Made<'h> {
         if let Some((left, right)) = list.halves() {
-            let grown = self.extend(if is_back { right } else { left }, items, is_back)?;
-            return if is_back { self.balanced(left, grown) } else { self.balanced(grown, right) };
+            return match end {
+                End::Front => self.balanced(self.extend(left, items, end)?, right),
+                End::Back => self.balanced(left, self.extend(right, items, end)?),
+            };
         }
-        let Slice { length, start, buffer } = list.as_slice().ok_or(Fault::Stuck)?;
-        let bound = &buffer.raw_cells()[usize::from(is_back)];
-        let is_at_bound = bound.get() as usize == if is_back { start + length } else { start };
-        let free = if is_back { buffer.size() - start - length } else { start - BUFFER_BOUNDS };
-        if is_at_bound && free >= items.len() {
-            let first = if is_back { start + length } else { start - items.len() };
+        let slice = list.as_slice().ok_or(Fault::Stuck)?;
+        let Slice { length, start, buffer } = slice;
+        // The buffer's bound at that end, the slice's own, and the room beyond it.
+        let (bound, edge, room) = match end {
+            End::Front => (&buffer.raw_cells()[0], start, start - BUFFER_BOUNDS),
+            End::Back => (&buffer.raw_cells()[1], start + length, buffer.size() - start - length),
+        };
+        // If so, no other slice has the fields beyond this one, and they may be written.
+        let is_at_bound = bound.get() as usize == edge;
+        if is_at_bound && room >= items.len() {
+            let new_edge = if end == End::Back { edge + items.len() } else { edge - items.len() };
+            let first = edge.min(new_edge);
             fill(&buffer.word_cells()[first - BUFFER_BOUNDS..], items.iter().copied());
-            bound.set(if is_back { first + items.len() } else { first } as u64);
+            bound.set(new_edge as u64);
             return self.slice(Slice {
                 length: length + items.len(),
                 start: start.min(first),
@@ -208,33 +227,39 @@ impl Heap {
             });
         }
         if !is_at_bound && length > FEW {
-            let leaf = self.extend_copy(None, items, is_back)?;
-            return if is_back { self.node(list, leaf) } else { self.node(leaf, list) };
+            let leaf = self.extend_copy(&[], items, end)?;
+            return match end {
+                End::Front => self.node(leaf, list),
+                End::Back => self.node(list, leaf),
+            };
         }
         if is_at_bound {
             // A buffer pays for one larger copy. Whoever comes to this end later gets a tree.
             bound.set(0);
         }
-        self.extend_copy(list.as_slice(), items, is_back)
+        self.extend_copy(slice.cells(), items, end)
     }
 
+    /// A slice of `old` with `items` at one end, in a new buffer that has room to grow there.
     fn extend_copy<'h>(
         &'h self,
-        slice: Option<Slice<'h>>,
+        old: &[Cell<Value<'h>>],
         items: &[Value<'h>],
-        is_back: bool,
+        end: End,
     ) -> Made<'h> {
-        let old = slice.map_or(&[][..], Slice::cells);
         let length = old.len() + items.len();
+        let near = length.max(3);
         // A long list may be growing at both ends.
-        let (near, far) = (length.max(3), if length > FEW { length / 4 } else { 0 });
-        let grown = if is_back {
-            self.blank_slice(length, far, near)?
-        } else {
-            self.blank_slice(length, near, far)?
+        let far = if length > FEW { length / 4 } else { 0 };
+        let (before, after) = if end == End::Back { (far, near) } else { (near, far) };
+        let grown = self.blank_slice(length, before, after)?;
+        let (for_old, for_new) = match end {
+            End::Back => grown.cells().split_at(old.len()),
+            End::Front => {
+                let (for_new, for_old) = grown.cells().split_at(items.len());
+                (for_old, for_new)
+            }
         };
-        let (front, back) = grown.cells().split_at(if is_back { old.len() } else { items.len() });
-        let (for_old, for_new) = if is_back { (front, back) } else { (back, front) };
         for (cell, item) in for_old.iter().zip(old) {
             cell.set(item.get());
         }
@@ -256,18 +281,20 @@ impl Heap {
     fn subtree<'h>(&'h self, list: Value<'h>, from: usize, below: usize) -> Made<'h> {
         let (left, right) = list.halves().ok_or(Fault::Stuck)?;
         let middle = left.length();
-        match (from, below) {
-            _ if below - from == list.length() => Ok(list),
-            _ if below <= middle => self.sublist(left, from, below),
-            _ if from >= middle => self.sublist(right, from - middle, below - middle),
-            _ => {
-                let (front, back) =
-                    (self.sublist(left, from, middle)?, self.sublist(right, 0, below - middle)?);
-                self.join(front, back)
-            }
+        if below - from == list.length() {
+            Ok(list)
+        } else if below <= middle {
+            self.sublist(left, from, below)
+        } else if from >= middle {
+            self.sublist(right, from - middle, below - middle)
+        } else {
+            let front = self.sublist(left, from, middle)?;
+            let back = self.sublist(right, 0, below - middle)?;
+            self.join(front, back)
         }
     }
 
+    /// `list` with `item` at `position`. A long slice is halved until the part to copy is short.
     pub fn replace<'h>(&'h self, list: Value<'h>, position: usize, item: Value<'h>) -> Made<'h> {
         let length = list.length();
         let (left, right) = match list.halves() {
@@ -281,10 +308,8 @@ impl Heap {
             Some(halves) => halves,
         };
         match position.checked_sub(left.length()) {
-            None => self.replace(left, position, item).and_then(|left| self.join(left, right)),
-            Some(position) => {
-                self.replace(right, position, item).and_then(|right| self.join(left, right))
-            }
+            None => self.join(self.replace(left, position, item)?, right),
+            Some(position) => self.join(left, self.replace(right, position, item)?),
         }
     }
 }

@@ -16,6 +16,14 @@ pub struct MapEntry<'h> {
     pub value: Value<'h>,
 }
 
+/// The root of a map that is not empty.
+#[derive(Clone, Copy)]
+struct Node<'h> {
+    left: Value<'h>,
+    entry: MapEntry<'h>,
+    right: Value<'h>,
+}
+
 impl<'h> Value<'h> {
     #[inline]
     pub fn entry_count(self) -> usize {
@@ -23,13 +31,10 @@ impl<'h> Value<'h> {
     }
 
     #[inline]
-    fn parts(self) -> Option<(Value<'h>, MapEntry<'h>, Value<'h>)> {
+    fn as_node(self) -> Option<Node<'h>> {
         let [snapshot, key, value, left, right] = self.layout::<1, 5>(Id::MAP)?.words;
-        Some((
-            left.get(),
-            MapEntry { snapshot: snapshot.get(), key: key.get(), value: value.get() },
-            right.get(),
-        ))
+        let entry = MapEntry { snapshot: snapshot.get(), key: key.get(), value: value.get() };
+        Some(Node { left: left.get(), entry, right: right.get() })
     }
 
     /// `order` tells how the wanted key stands to a snapshot.
@@ -48,7 +53,7 @@ impl<'h> Value<'h> {
     /// The entry that has `position` others before it.
     pub fn entry_at(mut self, mut position: usize) -> Option<MapEntry<'h>> {
         loop {
-            let (left, entry, right) = self.parts()?;
+            let Node { left, entry, right } = self.as_node()?;
             match position.checked_sub(left.entry_count()) {
                 None => self = left,
                 Some(0) => return Some(entry),
@@ -61,9 +66,10 @@ impl<'h> Value<'h> {
     }
 
     pub fn entries(self) -> impl Iterator<Item = MapEntry<'h>> {
-        let (mut above, mut next) = (Vec::new(), self);
+        let mut above = Vec::new();
+        let mut next = self;
         std::iter::from_fn(move || {
-            while let Some((left, entry, right)) = next.parts() {
+            while let Some(Node { left, entry, right }) = next.as_node() {
                 above.push((entry, right));
                 next = left;
             }
@@ -85,7 +91,8 @@ impl Heap {
         )
     }
 
-    /// A branch whose sides are at most one entry out of balance.
+    /// A branch whose subtrees are at most one entry out of balance. If one has over three times
+    /// the weight of the other it is rotated: twice if its inner half has twice that of its outer.
     fn rebalanced<'h>(
         &'h self,
         left: Value<'h>,
@@ -93,35 +100,25 @@ impl Heap {
         right: Value<'h>,
     ) -> Made<'h> {
         let weight = |tree: Value<'h>| tree.entry_count() + 1;
-        let (a, x, b, y, c, z, d) = match (left.parts(), right.parts()) {
-            (Some((outer, top, inner)), _) if weight(left) > 3 * weight(right) => {
-                match inner.parts() {
-                    Some((b, y, c)) if weight(inner) >= 2 * weight(outer) => {
-                        (outer, top, b, y, c, entry, right)
-                    }
-                    _ => {
-                        return self
-                            .branch(inner, entry, right)
-                            .and_then(|right| self.branch(outer, top, right));
-                    }
+        match (left.as_node(), right.as_node()) {
+            (Some(heavy), _) if weight(left) > 3 * weight(right) => match heavy.right.as_node() {
+                Some(inner) if weight(heavy.right) >= 2 * weight(heavy.left) => {
+                    let left = self.branch(heavy.left, heavy.entry, inner.left)?;
+                    let right = self.branch(inner.right, entry, right)?;
+                    self.branch(left, inner.entry, right)
                 }
-            }
-            (_, Some((inner, top, outer))) if weight(right) > 3 * weight(left) => {
-                match inner.parts() {
-                    Some((b, y, c)) if weight(inner) >= 2 * weight(outer) => {
-                        (left, entry, b, y, c, top, outer)
-                    }
-                    _ => {
-                        return self
-                            .branch(left, entry, inner)
-                            .and_then(|left| self.branch(left, top, outer));
-                    }
+                _ => self.branch(heavy.left, heavy.entry, self.branch(heavy.right, entry, right)?),
+            },
+            (_, Some(heavy)) if weight(right) > 3 * weight(left) => match heavy.left.as_node() {
+                Some(inner) if weight(heavy.left) >= 2 * weight(heavy.right) => {
+                    let left = self.branch(left, entry, inner.left)?;
+                    let right = self.branch(inner.right, heavy.entry, heavy.right)?;
+                    self.branch(left, inner.entry, right)
                 }
-            }
-            _ => return self.branch(left, entry, right),
-        };
-        let (left, right) = (self.branch(a, x, b)?, self.branch(c, z, d)?);
-        self.branch(left, y, right)
+                _ => self.branch(self.branch(left, entry, heavy.left)?, heavy.entry, heavy.right),
+            },
+            _ => self.branch(left, entry, right),
+        }
     }
 
     /// The map of `entries`, which are in order.
@@ -140,15 +137,13 @@ impl Heap {
         new: MapEntry<'h>,
         order: &impl Fn(Value<'h>) -> Ordering,
     ) -> Made<'h> {
-        let Some((left, entry, right)) = map.parts() else { return self.branch(map, new, map) };
+        let Some(Node { left, entry, right }) = map.as_node() else {
+            return self.branch(map, new, map);
+        };
         match order(entry.snapshot) {
-            Ordering::Less => {
-                self.insert(left, new, order).and_then(|left| self.rebalanced(left, entry, right))
-            }
+            Ordering::Less => self.rebalanced(self.insert(left, new, order)?, entry, right),
             Ordering::Equal => self.branch(left, new, right),
-            Ordering::Greater => {
-                self.insert(right, new, order).and_then(|right| self.rebalanced(left, entry, right))
-            }
+            Ordering::Greater => self.rebalanced(left, entry, self.insert(right, new, order)?),
         }
     }
 
@@ -157,14 +152,10 @@ impl Heap {
         map: Value<'h>,
         order: &impl Fn(Value<'h>) -> Ordering,
     ) -> Made<'h> {
-        let Some((left, entry, right)) = map.parts() else { return Ok(map) };
+        let Some(Node { left, entry, right }) = map.as_node() else { return Ok(map) };
         match order(entry.snapshot) {
-            Ordering::Less => {
-                self.remove(left, order).and_then(|left| self.rebalanced(left, entry, right))
-            }
-            Ordering::Greater => {
-                self.remove(right, order).and_then(|right| self.rebalanced(left, entry, right))
-            }
+            Ordering::Less => self.rebalanced(self.remove(left, order)?, entry, right),
+            Ordering::Greater => self.rebalanced(left, entry, self.remove(right, order)?),
             Ordering::Equal => match self.take_first(right)? {
                 Some((first, right)) => self.rebalanced(left, first, right),
                 None => Ok(left),
@@ -172,11 +163,12 @@ impl Heap {
         }
     }
 
+    /// The first entry, and the map without it.
     fn take_first<'h>(
         &'h self,
         map: Value<'h>,
     ) -> Result<Option<(MapEntry<'h>, Value<'h>)>, Fault> {
-        let Some((left, entry, right)) = map.parts() else { return Ok(None) };
+        let Some(Node { left, entry, right }) = map.as_node() else { return Ok(None) };
         Ok(Some(match self.take_first(left)? {
             Some((first, left)) => (first, self.rebalanced(left, entry, right)?),
             None => (entry, right),

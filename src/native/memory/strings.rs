@@ -12,6 +12,7 @@ use super::value::Value;
 use super::word::{Header, Id};
 use crate::runtime::Fault;
 
+/// A concatenation of this many bytes or more gets a buffer, with room to grow.
 const LONG: usize = 256;
 
 /// The offset of the first byte of text in its holder: after the header and the length.
@@ -126,11 +127,14 @@ impl Heap {
         if length < LONG {
             return self.text_with_room(&parts, length);
         }
+        // Only the longest string of a buffer can grow in place.
         let is_at_end =
             bytes.holder != front && bytes.holder.raw_field(0) == Some(bytes.length as u64);
-        let buffer = match is_at_end && bytes.holder.append_text(parts[1]) {
-            true => bytes.holder,
-            false => self.text_with_room(&parts, length + bytes.length / 2)?,
+        let has_grown = is_at_end && bytes.holder.append_text(parts[1]);
+        let buffer = if has_grown {
+            bytes.holder
+        } else {
+            self.text_with_room(&parts, length + bytes.length / 2)?
         };
         self.allocate(Header::new(Id::STRING, 1, 2), &[length as u64], [buffer])
     }

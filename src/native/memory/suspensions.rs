@@ -1,17 +1,26 @@
-//! Suspensions: the shares of a merge that wait to be needed, and the `self` of an object that is
-//! being built.
+//! Suspensions, which are thunks: the shares of a merge that wait to be needed, and the `self` of
+//! an object that is being built.
 //!
-//! | Field | Holds |
-//! |---|---|
-//! | 0 | the value, which is an object; or a small `Int` that tells why there is none |
-//! | 1 | of a share, the unit that computes it; of a `self`, the one that was opened before it; after a failure, that |
-//! | 2 and on | of a share, the slots of its unit |
+//! | Field | Of a share | Of a `self` |
+//! |---|---|---|
+//! | state | the value, which is an object; or its [`Progress`], a small `Int` | the same |
+//! | detail | the unit that computes it | the `self` that was opened before it |
+//! | the rest | the slots of its unit | none |
+//!
+//! After a failure, the detail is what was kept of that.
 //!
 //! Invariant: no chain of suspensions that have their values leads back to its start.
 
 use super::heap::{Heap, Made};
 use super::value::Value;
 use super::word::{Header, Id, Immediate};
+
+const STATE: usize = 0;
+const DETAIL: usize = 1;
+
+/// The states that are not the number of a site.
+const WAITING: i64 = -1;
+const FAILED: i64 = -2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Suspension<'h>(Value<'h>);
@@ -28,8 +37,8 @@ pub enum Progress {
 impl Progress {
     pub fn immediate(self) -> Immediate {
         Immediate::small(match self {
-            Progress::Failed => -2,
-            Progress::Waiting => -1,
+            Progress::Failed => FAILED,
+            Progress::Waiting => WAITING,
             Progress::Running(site) => site.into(),
         })
     }
@@ -54,27 +63,29 @@ impl<'h> Suspension<'h> {
     pub const SLOTS: usize = 2;
 
     pub fn value(self) -> Option<Value<'h>> {
-        Some(self.0.word_cells()[0].get()).filter(|state| state.is_object())
+        Some(self.0.word_cells()[STATE].get()).filter(|state| state.is_object())
     }
 
     /// `None` if it has its value.
     pub fn progress(self) -> Option<Progress> {
-        let state = self.0.word_cells()[0].get();
-        state.immediate()?;
+        let state = self.0.word_cells()[STATE].get();
+        if state.is_object() {
+            return None;
+        }
         Some(match state.as_int() {
-            -2 => Progress::Failed,
-            -1 => Progress::Waiting,
+            FAILED => Progress::Failed,
+            WAITING => Progress::Waiting,
             site => Progress::Running(site as u32),
         })
     }
 
-    /// Its second field.
+    /// See the table above.
     pub fn detail(self) -> Value<'h> {
-        self.0.word_cells()[1].get()
+        self.0.word_cells()[DETAIL].get()
     }
 
     pub fn start(self) {
-        self.0.word_cells()[0].set(Progress::Running(0).immediate().into());
+        self.0.word_cells()[STATE].set(Progress::Running(0).immediate().into());
     }
 
     /// A suspension that is its own value stays running, since it needs itself. So does one whose
@@ -82,15 +93,15 @@ impl<'h> Suspension<'h> {
     pub fn finish(self, value: Value<'h>) {
         let value = value.settled();
         if value.is_object() && value != self.0 {
-            self.0.word_cells()[0].set(value);
+            self.0.word_cells()[STATE].set(value);
         }
     }
 
     /// It will never run again, so it lets go of its slots.
     pub fn fail(self, failure: Value<'h>) {
         let cells = self.0.word_cells();
-        cells[0].set(Progress::Failed.immediate().into());
-        cells[1].set(failure);
+        cells[STATE].set(Progress::Failed.immediate().into());
+        cells[DETAIL].set(failure);
         for slot in &cells[Suspension::SLOTS..] {
             slot.set(Value::ZERO);
         }

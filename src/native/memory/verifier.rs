@@ -75,10 +75,10 @@ fn verify(heap: &Heap) -> Result<(), String> {
 
     let check = |word: Word| {
         let position = (word.0 as usize).wrapping_sub(heap.start) / 8;
-        match word.is_address() && is_start.get(position) != Some(&true) {
-            true => Err(format!("{word:x?} is not the address of an object")),
-            false => Ok(()),
+        if word.is_address() && is_start.get(position) != Some(&true) {
+            return Err(format!("{word:x?} is not the address of an object"));
         }
+        Ok(())
     };
     let mut rest = space;
     while let [header, after @ ..] = rest {

@@ -2,10 +2,13 @@
 //!
 //! | Low bits | Is |
 //! |---|---|
-//! | `1` | an `Int` of 63 bits; a larger one is an object |
-//! | `10` | a `Float` between 2⁻¹²⁷ and 2¹²⁹ in size, zero, or not finite; any other is an object |
-//! | `100` | an [`Id`] at bit 8 and a payload at bit 32: a label, `()`, a `Char`, a descriptor or the empty map |
+//! | `1` | an `Int` of 63 bits |
+//! | `10` | a `Float` between 2⁻¹²⁷ and 2¹²⁹ in size, zero, or not finite |
+//! | `100` | an [`Id`] at bit 8, and a payload at bit 32 |
 //! | `000` | the address of an object: a [`Header`], its raw fields, then its words |
+//!
+//! The third is a label, `()`, a `Char`, a descriptor or the empty map. A number that does not fit
+//! is an object. A *raw* field holds bits that are no word, which the collector leaves alone.
 //!
 //! Nothing here reads memory. Only a [`Value`](super::Value) can be looked into.
 
@@ -52,7 +55,8 @@ pub struct Header(pub(super) u64);
 
 impl Header {
     /// Set if looking up a member could run code other than a clause written for its label: if the
-    /// object is a suspension, has a side that may be one, or has a clause that takes any label.
+    /// object is a suspension, has a side that may be one, or has a clause whose variable may be a
+    /// label.
     pub const EFFECTFUL_LOOKUP: u64 = 2;
     /// Set if the object is a merge.
     pub const MERGE: u64 = 4;

@@ -32,19 +32,19 @@
 //! of that is small enough to inline. Of the merge, the lookup and the call, nothing is left:
 //!
 //! ```text
-//! t2: Int = Inline(IntAdd) t1, 1
-//! return t2
+//! result = Inline(IntAdd) n, 1
 //! ```
 //!
 //! In `unknown` only the type of `c` is known, and a type does not tell the shape. So both frames
 //! go in one call, through the table of the selector `.add(_)`, and no closure is made for `c.add`:
 //!
 //! ```text
-//! tail Method(0) t2, t3
+//! result = Call(Method(0)) c, n
 //! ```
 //!
-//! If `counter` comes to that call, the method compiled for its shape is again just the addition.
-//! `FBOW_IR=1 fbow run FILE` prints such listings.
+//! The 0 is the number of the selector. If `counter` comes to that call, the method compiled for
+//! its shape is again just the addition. `FBOW_IR=1 fbow run FILE` prints such listings, with
+//! numbered temporaries in place of names.
 //!
 //! # The way through
 //!
