@@ -8,9 +8,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::chain::Link;
-use super::decisions::{Decisions, Plan, Reaching, Subtree, Tree};
+use super::decisions::{ArmPattern, Decisions, Plan, Reaching, Subtree, Tree};
 use super::patterns::{Pat, PatKind, plain_name};
-use super::problem::{Joining, MatchProblem, Reason, TypeProblem};
+use super::problem::{Joining, MatchProblem, PatternUse, Reason, TypeProblem};
 use super::scope::{Scope, Variable};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Primitive, Term};
@@ -21,12 +21,20 @@ use crate::types::Type;
 
 pub type Names = Vec<Variable>;
 
+/// An arm, with its guard and its body elaborated.
 struct Arm {
     names: Names,
     guard: Option<Term>,
     body: Term,
     /// The values of `names` on each way to the arm.
     ways: Vec<Vec<Term>>,
+}
+
+impl Arm {
+    /// Whether several paths of a tree reach it.
+    fn is_shared(&self) -> bool {
+        self.ways.len() > 1
+    }
 }
 
 impl<'a> Elaborator<'a> {
@@ -38,19 +46,23 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let (value, mut bindings) = (self.expr(subject, Expectation::Nothing, scope), Vec::new());
+        let value = self.expr(subject, Expectation::Nothing, scope);
         let subject_type = value.ty;
+        let mut bindings = Vec::new();
         let var = self.bind("subject", value, &mut bindings);
-        let patterns: Vec<(Rc<Pat>, bool)> = written
-            .iter()
-            .map(|arm| (self.pattern(&arm.pattern, scope), arm.guard.is_some()))
-            .collect();
-        let (plan, found) = self.decide(var, subject_type, &patterns, false);
-        self.report_missing(&found, span.to(subject.span), subject_type, true);
+        let patterns = written.iter().map(|arm| ArmPattern {
+            pattern: self.pattern(&arm.pattern, scope),
+            is_guarded: arm.guard.is_some(),
+        });
+        let patterns: Vec<ArmPattern> = patterns.collect();
+        let (plan, found) = self.decide(var, subject_type, &patterns, PatternUse::Arm);
+        self.report_missing(&found, span.to(subject.span), subject_type);
 
-        let (mut arms, mut branches) = (Vec::new(), Vec::new());
-        for (position, (arm, (pattern, _))) in written.iter().zip(&patterns).enumerate() {
-            if !found.is_broken && !found.is_vacuous[position] {
+        let mut arms = Vec::new();
+        let mut branches = Vec::new();
+        for (position, arm) in written.iter().enumerate() {
+            let pattern = &patterns[position].pattern;
+            if !found.is_broken && !found.arms[position].is_vacuous {
                 self.report_unreached(pattern, &found, position, subject_type);
             }
             let (names, ways) = self.variables(pattern, &found, position);
@@ -63,8 +75,13 @@ impl<'a> Elaborator<'a> {
             arms.push(Arm { names, guard, body: body.term, ways });
         }
         let result = self.joined(&branches, expectation, span, Joining::Branches);
-        let tree = match plan {
-            Plan::Tree(tree) => tree,
+        let term = match plan {
+            Plan::Tree(tree) => {
+                for arm in arms.iter_mut().filter(|arm| arm.is_shared()) {
+                    self.share(arm, result, &mut bindings);
+                }
+                emit(&tree, &arms, result)
+            }
             Plan::Chain(chain) => {
                 let reached = arms.iter().enumerate().filter(|(_, arm)| !arm.ways.is_empty());
                 let links = reached.map(|(arm, Arm { names, guard, body, .. })| Link {
@@ -73,23 +90,25 @@ impl<'a> Elaborator<'a> {
                     guard: guard.clone(),
                     body: body.clone(),
                 });
-                return Typed::new(self.emit_chain(&chain, var, links.collect(), result), result)
-                    .after(bindings);
+                self.emit_chain(&chain, var, links.collect(), result)
             }
         };
-        for arm in arms.iter_mut().filter(|arm| arm.ways.len() > 1) {
-            let parameter = names_pattern(&arm.names);
-            let mut share = |term: &mut Term, result: Type| {
-                let param = parameter.ty(self.types);
-                let lambda =
-                    Term::lambda(vec![Clause::new(parameter.clone(), result, term.clone())]);
-                let function = Typed::new(lambda, self.types.arrow(param, result, None));
-                *term = Term::var(self.bind("arm", function, &mut bindings));
-            };
-            share(&mut arm.body, result);
-            arm.guard.iter_mut().for_each(|guard| share(guard, Type::BOOL));
+        Typed::new(term, result).after(bindings)
+    }
+
+    /// Makes the body and the guard of `arm` functions of its variables, for each way to call.
+    fn share(&mut self, arm: &mut Arm, result: Type, bindings: &mut Vec<Binding>) {
+        let parameter = names_pattern(&arm.names);
+        let param = parameter.ty(self.types);
+        let mut function_of = |body: &Term, result: Type| {
+            let lambda = Term::lambda(vec![Clause::new(parameter.clone(), result, body.clone())]);
+            let function = Typed::new(lambda, self.types.arrow(param, result, None));
+            Term::var(self.bind("arm", function, bindings))
+        };
+        arm.body = function_of(&arm.body, result);
+        if let Some(guard) = &mut arm.guard {
+            *guard = function_of(guard, Type::BOOL);
         }
-        Typed::new(emit(&tree, &arms, result), result).after(bindings)
     }
 
     /// Adds the bindings that take `value` apart by a pattern that must cover it.
@@ -100,76 +119,79 @@ impl<'a> Elaborator<'a> {
         bindings: &mut Vec<Binding>,
     ) -> Names {
         let annotation = pattern.annotation().map(|(ty, _)| ty);
+        // A plain name whose annotation holds needs no tests.
         if let Some(name) = plain_name(pattern)
-            .filter(|_| annotation.is_none_or(|ty| self.types.subtype(value.ty, ty)))
+            && annotation.is_none_or(|ty| self.types.subtype(value.ty, ty))
         {
-            value.ty =
-                annotation.map_or(value.ty, |ty| self.types.trace_members(ty, value.ty, None));
-            let (ty, var) =
-                (value.ty, self.bind(name.map_or("_".into(), |name| name.name), value, bindings));
+            if let Some(ty) = annotation {
+                value.ty = self.types.trace_members(ty, value.ty, None);
+            }
+            let ty = value.ty;
+            let var = self.bind(name.map_or("_".into(), |name| name.name), value, bindings);
             return name.into_iter().map(|name| self.variable(name, var, ty)).collect();
         }
-        let (ty, subject) = (value.ty, self.bind("subject", value, bindings));
-        let (plan, mut found) = self.decide(subject, ty, &[(pattern.clone(), false)], true);
-        self.report_missing(&found, pattern.span, ty, false);
-        found.is_broken |= !found.missing.is_empty() && found.ways[0].is_empty();
+        let ty = value.ty;
+        let subject = self.bind("subject", value, bindings);
+        let arm = ArmPattern { pattern: pattern.clone(), is_guarded: false };
+        let (plan, mut found) = self.decide(subject, ty, &[arm], PatternUse::Binding);
+        self.report_missing(&found, pattern.span, ty);
+        // If the pattern fits no value, nothing gives its variables a type.
+        found.is_broken |= !found.missing.is_empty() && found.arms[0].ways.is_empty();
         let (names, ways) = self.variables(pattern, &found, 0);
-
-        let tree = match plan {
-            Plan::Tree(tree) => tree,
+        match plan {
+            Plan::Tree(tree) => self.bind_by_tree(&tree, &names, &ways, bindings),
             Plan::Chain(chain) => {
                 let whole = names_pattern(&names);
                 let body = Term::tuple(names.iter().map(|name| Term::var(name.var)).collect());
                 let result = whole.ty(self.types);
                 let link = Link { arm: 0, names: &names, guard: None, body };
-                bindings.push(Binding::Let(
-                    whole,
-                    self.emit_chain(&chain, subject, vec![link], result),
-                ));
-                return names;
+                let values = self.emit_chain(&chain, subject, vec![link], result);
+                bindings.push(Binding::Let(whole, values));
             }
-        };
-        let mut rest = &tree;
-        while let Tree::Let(binding, next) = &*rest.0 {
-            bindings.push(binding.clone());
-            rest = next;
-        }
-        if let (Tree::Arm(..), [values]) = (&*rest.0, &ways[..]) {
-            bindings.extend(lets(&names, values));
-        } else {
-            // Each path gives the variables' values as a tuple.
-            let whole = names_pattern(&names);
-            let result = whole.ty(self.types);
-            let term = emit_with(rest, result, &|_, way, _| Term::tuple(ways[way].clone()));
-            bindings.push(Binding::Let(whole, term));
         }
         names
+    }
+
+    /// Binds `names` to the values that the tree of one pattern finds for them.
+    fn bind_by_tree(
+        &mut self,
+        mut tree: &Subtree,
+        names: &Names,
+        ways: &[Vec<Term>],
+        bindings: &mut Vec<Binding>,
+    ) {
+        while let Tree::Let(binding, next) = &*tree.0 {
+            bindings.push(binding.clone());
+            tree = next;
+        }
+        if let (Tree::Arm { .. }, [values]) = (&*tree.0, ways) {
+            bindings.extend(lets(names, values));
+            return;
+        }
+        // The tree branches, so each path gives the variables' values as a tuple.
+        let whole = names_pattern(names);
+        let result = whole.ty(self.types);
+        let values = emit_with(tree, result, &|_, way, _| Term::tuple(ways[way].clone()));
+        bindings.push(Binding::Let(whole, values));
     }
 
     /// Warns of an arm that no value reaches, or else of each side of a `p | q` in it that none
     /// takes.
     fn report_unreached(&mut self, pattern: &Pat, found: &Decisions, arm: usize, subject: Type) {
-        let stray = found.strays[arm];
-        if found.ways[arm].is_empty() {
-            self.refuse(
-                pattern.span,
-                &[subject],
-                MatchProblem::Unreachable { stray, is_whole_arm: true },
-            );
+        let stray = found.arms[arm].stray;
+        if found.arms[arm].ways.is_empty() {
+            let problem = MatchProblem::Unreachable { stray, is_whole_arm: true };
+            self.refuse(pattern.span, &[subject], problem);
             return;
         }
         let mut pending = vec![pattern];
         while let Some(pattern) = pending.pop() {
+            let is_choice = matches!(pattern.kind, PatKind::Or(_));
             for child in pattern.children() {
-                if matches!(pattern.kind, PatKind::Or(_))
-                    && !found.reached_sides.contains(&child.span)
-                {
-                    let stray = stray.filter(|&(tag, _)| child.mentions(tag));
-                    self.refuse(
-                        child.span,
-                        &[subject],
-                        MatchProblem::Unreachable { stray, is_whole_arm: false },
-                    );
+                if is_choice && !found.reached_sides.contains(&child.span) {
+                    let stray = stray.filter(|stray| child.mentions(stray.tag));
+                    let problem = MatchProblem::Unreachable { stray, is_whole_arm: false };
+                    self.refuse(child.span, &[subject], problem);
                 } else {
                     pending.push(child);
                 }
@@ -177,13 +199,11 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn report_missing(&mut self, found: &Decisions, span: Span, subject: Type, is_match: bool) {
+    fn report_missing(&mut self, found: &Decisions, span: Span, subject: Type) {
         if !found.missing.is_empty() && !found.is_broken {
-            self.refuse(
-                span,
-                &[subject],
-                MatchProblem::NotExhaustive { examples: found.missing.clone(), is_match },
-            );
+            let examples = found.missing.clone();
+            let problem = MatchProblem::NotExhaustive { examples, usage: found.usage };
+            self.refuse(span, &[subject], problem);
         }
     }
 
@@ -195,14 +215,19 @@ impl<'a> Elaborator<'a> {
         found: &Decisions,
         arm: usize,
     ) -> (Names, Vec<Vec<Term>>) {
-        let (mut names, mut ways) = (Vec::new(), vec![Vec::new(); found.ways[arm].len()]);
-        let by_name =
-            found.ways[arm].iter().map(|way| way.iter().rev().map(|one| (one.name, one)).collect());
-        let by_name: Vec<FxHashMap<Name, &Reaching>> = by_name.collect();
+        let mut by_name: Vec<FxHashMap<Name, &Reaching>> = Vec::new();
+        for way in &found.arms[arm].ways {
+            // Reversed, so that of a repeated name the first counts.
+            by_name.push(way.iter().rev().map(|one| (one.name, one)).collect());
+        }
+        let mut names = Vec::new();
+        let mut ways = vec![Vec::new(); by_name.len()];
         for name in pattern.names() {
             let reaching: Vec<&Reaching> =
                 by_name.iter().filter_map(|way| way.get(&name.name).copied()).collect();
-            ways.iter_mut().zip(&reaching).for_each(|(way, one)| way.push(one.value.term.clone()));
+            for (way, one) in ways.iter_mut().zip(&reaching) {
+                way.push(one.value.term.clone());
+            }
             let ty =
                 if found.is_broken { Type::UNKNOWN } else { self.variable_type(name, &reaching) };
             let var = self.fresh(name.name);
@@ -211,6 +236,8 @@ impl<'a> Elaborator<'a> {
         (names, ways)
     }
 
+    /// The join of what reaches a variable. The type that its place had before any test stands in
+    /// if that is no wider, or if there is no join.
     fn variable_type(&mut self, name: Ident, reaching: &[&Reaching]) -> Type {
         let types: Vec<Type> = reaching.iter().map(|one| one.value.ty).collect();
         let original = reaching.first().map(|first| first.original);
@@ -225,12 +252,8 @@ impl<'a> Elaborator<'a> {
             (Some(ty), _) | (None, Some(ty)) => ty,
             (None, None) => {
                 let operands = types.iter().map(|&ty| (name.span, ty)).collect();
-                self.refuse(
-                    name.span,
-                    &types,
-                    TypeProblem::NoJoin(operands, Joining::Variable(name.name)),
-                )
-                .ty
+                let problem = TypeProblem::NoJoin(operands, Joining::Variable(name.name));
+                self.refuse(name.span, &types, problem).ty
             }
         }
     }
@@ -260,7 +283,7 @@ fn lets(names: &Names, values: &[Term]) -> Vec<Binding> {
 fn emit(tree: &Subtree, arms: &[Arm], result: Type) -> Term {
     emit_with(tree, result, &|arm, way, otherwise| {
         let Arm { names, guard, body, ways } = &arms[arm];
-        let is_shared = ways.len() > 1;
+        let is_shared = arms[arm].is_shared();
         let enter = |term: &Term| {
             if is_shared {
                 term.clone().apply(Term::tuple(ways[way].clone()))
@@ -285,7 +308,7 @@ fn emit_with(
     let inner = |tree: &Subtree| deeper(|| emit_with(tree, result, leaf));
     match &*tree.0 {
         Tree::Absurd => absurd(),
-        Tree::Arm(arm, way, otherwise) => leaf(*arm, *way, otherwise.as_ref().map(inner)),
+        Tree::Arm { arm, way, otherwise } => leaf(*arm, *way, otherwise.as_ref().map(inner)),
         Tree::Let(binding, rest) => Term::block(vec![binding.clone()], inner(rest)),
         Tree::If(test, yes, no) => test.clone().branch(inner(yes), inner(no), result),
         Tree::Narrow(var, cases) => {

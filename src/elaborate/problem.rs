@@ -134,11 +134,27 @@ pub enum TraitProblem {
 
 pub enum MatchProblem {
     /// Values that no pattern fits, as patterns.
-    NotExhaustive { examples: Vec<String>, is_match: bool },
+    NotExhaustive { examples: Vec<String>, usage: PatternUse },
     /// The alternative that a pattern cannot test, and the type that it asks for.
     Untestable { alternative: Type, tested: Option<Type> },
     /// An arm, or one side of a `p | q`, with the tag that the matched type lacks, if that is why.
-    Unreachable { stray: Option<(Name, Type)>, is_whole_arm: bool },
+    Unreachable { stray: Option<StrayTag>, is_whole_arm: bool },
+}
+
+/// Where a pattern stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PatternUse {
+    /// In an arm of a `match`.
+    Arm,
+    /// In a `let`, a `for` or a parameter, where it alone must fit every value.
+    Binding,
+}
+
+/// A tag in a pattern, which the type that it is `matched` against lacks.
+#[derive(Clone, Copy)]
+pub struct StrayTag {
+    pub tag: Name,
+    pub matched: Type,
 }
 
 /// Code that is accepted, and cannot mean what it seems to.
@@ -178,6 +194,7 @@ pub enum Reason {
     Loop,
 }
 
+/// What needed one type.
 #[derive(Clone, Copy)]
 pub enum Joining {
     Branches,
@@ -187,6 +204,7 @@ pub enum Joining {
     TypeArgument(Name),
 }
 
+/// The construct that came to a merge.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Merging {
     Operator,
@@ -207,6 +225,7 @@ impl Problem {
     }
 }
 
+/// Lets each kind of problem be passed where a [`Problem`] is expected.
 macro_rules! kinds {
     ($($variant:ident($kind:ty)),*) => {
         $(impl From<$kind> for Problem {

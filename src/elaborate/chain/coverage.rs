@@ -4,16 +4,14 @@
 //! leave a type wider, and never lets a wrong program in. Only the search for a missing case may
 //! use all of the checker's steps.
 
-use std::rc::Rc;
-
 use super::Chain;
 use super::solver::{Answer, Goal, Solver};
-use super::space::{Case, Flaw, Lowering, Measure, NodeId, Space, Test, add_node};
-use crate::elaborate::decisions::{Decisions, Reaching};
-use crate::elaborate::patterns::Pat;
+use super::space::{Case, Choice, Flaw, Lowering, Measure, NodeId, Space, Test, add_node};
+use crate::elaborate::decisions::{ArmPattern, Decisions, Reaching};
 use crate::elaborate::places::{Place, PlaceId, Places};
 use crate::elaborate::{Elaborator, Typed};
 use crate::kernel::{Term, Var};
+use crate::source::Span;
 use crate::stack::deeper;
 use crate::types::Type;
 
@@ -52,15 +50,16 @@ impl Elaborator<'_> {
         &mut self,
         subject: Var,
         ty: Type,
-        arms: &[(Rc<Pat>, bool)],
+        arms: &[ArmPattern],
         mut found: Decisions,
     ) -> (Chain, Decisions) {
-        let (mut space, mut tests) = (Space::new(), Vec::new());
+        let mut space = Space::new();
+        let mut tests = Vec::new();
         let root = add_node(&mut space, ty);
-        for (arm, (pattern, _)) in arms.iter().enumerate() {
+        for (arm, ArmPattern { pattern, .. }) in arms.iter().enumerate() {
             let mut work = Lowering { space: &mut space, stray: None };
             tests.push(self.test_of(pattern, root, &mut work));
-            found.strays[arm] = work.stray;
+            found.arms[arm].stray = work.stray;
         }
 
         let solver = Solver::new(&space);
@@ -77,9 +76,12 @@ impl Elaborator<'_> {
             survey.arm = arm;
             survey.around = vec![Goal::pass(test)];
             let is_reached = self.is_possible(&mut survey, &[]);
-            survey.found.ways[arm].extend(is_reached.then(Vec::new));
+            if is_reached {
+                // One way with no variables, so that an arm that binds none still counts as reached.
+                survey.found.arms[arm].ways.push(vec![]);
+            }
             self.visit(test, is_reached, &mut survey);
-            if !survey.found.is_guarded[arm] {
+            if !survey.found.arms[arm].is_guarded {
                 survey.earlier.push(Goal::fail(test));
             }
         }
@@ -88,7 +90,8 @@ impl Elaborator<'_> {
         (Chain { space, tests }, found)
     }
 
-    fn ask(&mut self, solver: &mut Solver, goals: Vec<Goal>, allowance: u64) -> Answer {
+    /// Solves `goals`, and takes the work from the checker's steps.
+    fn run_solver(&mut self, solver: &mut Solver, goals: Vec<Goal>, allowance: u64) -> Answer {
         if self.types.is_exhausted() {
             return Answer::GaveUp;
         }
@@ -103,7 +106,7 @@ impl Elaborator<'_> {
         let goals = [&goals.concat()[..], &survey.earlier].concat();
         // No one question takes all that is left.
         let allowance = SPARE_WORK.saturating_sub(survey.solver.work) / 4;
-        self.ask(&mut survey.solver, goals, allowance) != Answer::No
+        self.run_solver(&mut survey.solver, goals, allowance) != Answer::No
     }
 
     /// Whether a value may pass the arm by way of the current test, and meet `more`.
@@ -115,9 +118,10 @@ impl Elaborator<'_> {
     /// Finds the errors in `test` and, if a value `is_passing` through it, the sides and the types
     /// that it reaches.
     fn visit<'c>(&mut self, test: &'c Test, is_passing: bool, survey: &mut Survey<'c>) {
-        let (before, around) = (survey.before.len(), survey.around.len());
+        let before = survey.before.len();
+        let around = survey.around.len();
         match test {
-            Test::Absurd => survey.found.is_vacuous[survey.arm] = true,
+            Test::Absurd => survey.found.arms[survey.arm].is_vacuous = true,
             Test::Is(..) | Test::Take { .. } => {}
             Test::Typed { meaning, .. } => self.visit(meaning, false, survey),
             Test::All(tests) => {
@@ -126,48 +130,53 @@ impl Elaborator<'_> {
                     survey.before.push(Goal::pass(test));
                 }
             }
-            Test::Any(choice) => {
-                for (position, side) in choice.sides.iter().enumerate() {
-                    survey.around.push(Goal::pass(side));
-                    let is_passing = is_passing && self.is_possible(survey, &[]);
-                    survey
-                        .found
-                        .reached_sides
-                        .extend(choice.spans.get(position).filter(|_| is_passing));
-                    deeper(|| self.visit(side, is_passing, survey));
-                    survey.around.pop();
-                    // When a guard fails, the next side gets its turn.
-                    if !survey.found.is_guarded[survey.arm] {
-                        survey.before.push(Goal::fail(side));
-                        survey.around.push(Goal::fail(side));
-                    }
-                }
-            }
+            Test::Any(choice) => self.visit_sides(choice, is_passing, survey),
             &Test::Bind { name, node, annotation } if is_passing => {
                 let ty =
                     annotation.unwrap_or_else(|| self.narrowed(node, &[], &mut vec![], survey));
                 let original = annotation.unwrap_or(survey.space[node].ty);
                 // A chain finds the values of its variables when it is emitted.
                 let value = Typed::new(Term::unit(), ty);
-                survey.found.ways[survey.arm].push(vec![Reaching { name, value, original }]);
+                survey.found.arms[survey.arm].ways.push(vec![Reaching { name, value, original }]);
             }
             Test::Bind { .. } => {}
-            &Test::Invalid(span, flaw) => {
-                let before = survey.before.clone();
-                if self.may_come(survey, &[&before]) {
-                    survey.found.is_broken = true;
-                    match flaw {
-                        Flaw::Reported => {}
-                        Flaw::NoMember { ty, label } => self.refuse_member(span, ty, label),
-                        Flaw::Untestable { alternative, tested } => {
-                            self.refuse_test(span, alternative, tested, &survey.found);
-                        }
-                    }
-                }
-            }
+            &Test::Invalid(span, flaw) => self.report_flaw(span, flaw, survey),
         }
         survey.before.truncate(before);
         survey.around.truncate(around);
+    }
+
+    fn visit_sides<'c>(&mut self, choice: &'c Choice, is_passing: bool, survey: &mut Survey<'c>) {
+        for (position, side) in choice.sides.iter().enumerate() {
+            survey.around.push(Goal::pass(side));
+            let is_passing = is_passing && self.is_possible(survey, &[]);
+            if is_passing && let Some(&span) = choice.spans.get(position) {
+                survey.found.reached_sides.insert(span);
+            }
+            deeper(|| self.visit(side, is_passing, survey));
+            survey.around.pop();
+            // When a guard fails, the next side gets its turn.
+            if !survey.found.arms[survey.arm].is_guarded {
+                survey.before.push(Goal::fail(side));
+                survey.around.push(Goal::fail(side));
+            }
+        }
+    }
+
+    /// A flaw is an error only if a value can come as far as it.
+    fn report_flaw(&mut self, span: Span, flaw: Flaw, survey: &mut Survey) {
+        let before = survey.before.clone();
+        if !self.may_come(survey, &[&before]) {
+            return;
+        }
+        survey.found.is_broken = true;
+        match flaw {
+            Flaw::Reported => {}
+            Flaw::NoMember { ty, label } => self.refuse_member(span, ty, label),
+            Flaw::Untestable { alternative, tested } => {
+                self.refuse_test(span, alternative, tested, &survey.found);
+            }
+        }
     }
 
     /// The type of the values at `node` that reach the current test and meet `given`. Adds the
@@ -179,15 +188,20 @@ impl Elaborator<'_> {
         forks: &mut Vec<Fork>,
         survey: &mut Survey,
     ) -> Type {
-        let (space, first_fork) = (survey.space, forks.len());
-        let (mut positions, mut kept, mut untested) = (Vec::new(), Vec::new(), None);
+        let space = survey.space;
+        let first_fork = forks.len();
+        let mut positions = Vec::new();
+        let mut kept = Vec::new();
+        let mut are_untested_possible = None;
         for (position, case) in space[node].cases().iter().enumerate() {
             let test = Test::Is(node, position..=position);
             let given = [given, &[Goal::pass(&test)]].concat();
             let is_possible = match case.inside {
                 Some(_) => self.is_possible(survey, &given),
                 // No arm can tell apart the cases that none mentions.
-                None => *untested.get_or_insert_with(|| self.is_possible(survey, &given)),
+                None => {
+                    *are_untested_possible.get_or_insert_with(|| self.is_possible(survey, &given))
+                }
             };
             if is_possible {
                 positions.push(position);
@@ -232,12 +246,8 @@ impl Elaborator<'_> {
         let mut pieces = Vec::new();
         for &position in &own[0].positions {
             let test = Test::Is(own[0].node, position..=position);
-            pieces.push(self.narrowed_case(
-                case,
-                &[given, &[Goal::pass(&test)]].concat(),
-                &mut vec![],
-                survey,
-            ));
+            let given = [given, &[Goal::pass(&test)]].concat();
+            pieces.push(self.narrowed_case(case, &given, &mut vec![], survey));
         }
         let union = self.types.or(pieces);
         if self.types.subtype(product, union) { product } else { union }
@@ -247,23 +257,15 @@ impl Elaborator<'_> {
         if survey.found.is_broken || self.types.is_empty(survey.space[0].ty) {
             return;
         }
-        let mut empty = Vec::new();
-        for (id, node) in survey.space.iter().enumerate().filter(|(_, node)| node.cases().len() > 1)
-        {
-            let positions = (0..node.cases().len())
-                .filter(|&position| self.types.is_empty(node.cases()[position].ty));
-            let positions: Vec<usize> = positions.collect();
-            if positions.len() < node.cases().len() {
-                empty.extend(
-                    positions.into_iter().map(|position| Test::Is(id, position..=position)),
-                );
-            }
-        }
+        let empty = self.empty_cases(survey.space);
         let goals = empty.iter().map(Goal::fail).chain(survey.earlier.iter().copied()).collect();
         let allowance = self.types.fuel().saturating_mul(WORK_PER_STEP);
-        match self.ask(&mut survey.solver, goals, allowance) {
+        match self.run_solver(&mut survey.solver, goals, allowance) {
             Answer::No => {}
-            Answer::GaveUp => _ = self.types.spend(usize::MAX),
+            Answer::GaveUp => {
+                // The match may not be exhaustive, so the program is refused for its cost.
+                self.types.spend(usize::MAX);
+            }
             Answer::Yes => {
                 let mut places = Places::new();
                 add_example(0, subject, survey, &mut places);
@@ -271,24 +273,52 @@ impl Elaborator<'_> {
             }
         }
     }
+
+    /// The tests for cases that have no values, and so need no arm. A node whose cases are all
+    /// empty is left alone, since it must stand for some number.
+    fn empty_cases(&mut self, space: &Space) -> Vec<Test> {
+        let mut tests = Vec::new();
+        for (id, node) in space.iter().enumerate() {
+            let cases = node.cases();
+            if cases.len() < 2 {
+                continue;
+            }
+            let empty =
+                (0..cases.len()).filter(|&position| self.types.is_empty(cases[position].ty));
+            let empty: Vec<usize> = empty.collect();
+            if empty.len() < cases.len() {
+                tests.extend(empty.into_iter().map(|position| Test::Is(id, position..=position)));
+            }
+        }
+        tests
+    }
 }
 
-/// Adds a place for `id`, with a value that the solver has left to it. Tells whether not every
-/// value would do.
-fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> (PlaceId, bool) {
-    let (node, domain) = (&survey.space[id], survey.solver.domain(id));
-    let (position, mut place) = (places.len(), Place::new(var, node.ty));
+/// One part of a missing value.
+struct Example {
+    place: PlaceId,
+    /// Whether not every value would do there.
+    is_restricted: bool,
+}
+
+/// Adds a place for `id`, with a value that the solver has left to it.
+fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> Example {
+    let node = &survey.space[id];
+    // The position is taken before those of the parts, so that the subject is the first.
+    let position = places.len();
+    let mut place = Place::new(var, node.ty);
     places.push_back(place.clone());
-    let first = domain.first().cloned().unwrap_or(0..=0);
+    let first = survey.solver.domain(id).first().cloned().unwrap_or(0..=0);
     let mut is_restricted = first != (0..=node.greatest());
     match &node.measure {
         Measure::Case(cases) if is_restricted || cases.len() == 1 => {
             let case = &cases[*first.start()];
-            let inside = case.inside.as_deref().unwrap_or_default();
-            let inside =
-                inside.iter().map(|&child| deeper(|| add_example(child, var, survey, places)));
-            let (children, restrictions): (Vec<PlaceId>, Vec<bool>) = inside.unzip();
-            is_restricted |= restrictions.contains(&true);
+            let mut children = Vec::new();
+            for &child in case.inside.as_deref().unwrap_or_default() {
+                let example = deeper(|| add_example(child, var, survey, places));
+                is_restricted |= example.is_restricted;
+                children.push(example.place);
+            }
             match children[..] {
                 [] => {}
                 _ if case.head.is_transparent() => {
@@ -306,11 +336,12 @@ fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> (P
         _ => {}
     }
     for (&part, &child) in &node.parts {
-        if let (child, true) = deeper(|| add_example(child, var, survey, places)) {
-            place.parts.insert(part, child);
+        let example = deeper(|| add_example(child, var, survey, places));
+        if example.is_restricted {
+            place.parts.insert(part, example.place);
             is_restricted = true;
         }
     }
     places[position] = place;
-    (position, is_restricted)
+    Example { place: position, is_restricted }
 }

@@ -27,14 +27,20 @@ pub struct Link<'l> {
 }
 
 /// One thing that a test does. Any but `Let` may fail.
-enum Step {
+enum Instruction {
     Let(Binding),
     If(Term),
-    /// Goes on if the variable fits the pattern, and fails if it has the type.
-    Narrow(Var, Pattern, Type),
+    /// Goes on if `var` fits `pattern`, and fails if it has the type `others`.
+    Narrow {
+        var: Var,
+        pattern: Pattern,
+        others: Type,
+    },
+    /// Goes on from the first side that passes, with its values for `names`.
     Choice {
         sides: Vec<Sequence>,
         names: Names,
+        /// Whether a later failure, as of a guard, gives the next side its turn.
         is_retried: bool,
     },
     Fail,
@@ -43,8 +49,8 @@ enum Step {
 
 #[derive(Default)]
 struct Sequence {
-    steps: Vec<Step>,
-    /// What holds each variable of the pattern after the steps.
+    instructions: Vec<Instruction>,
+    /// What holds each variable of the pattern after the instructions.
     bound: FxHashMap<Name, Var>,
 }
 
@@ -52,7 +58,9 @@ struct Emitter<'c> {
     space: &'c Space,
     /// What holds the value of each node, since the latest test that led to it.
     held: FxHashMap<NodeId, Var>,
+    /// The cell for each member that several patterns ask for.
     cells: IndexMap<NodeId, Var>,
+    /// The variables of the current arm.
     names: Names,
     is_guarded: bool,
 }
@@ -65,9 +73,10 @@ impl Sequence {
     }
 }
 
-/// The type of a test's answer, and the variables whose values it carries.
+/// The form of a test's answer.
 struct Outcome {
     ty: Type,
+    /// The type of the values that it carries if it is an `Option`, and nothing for a `Bool`.
     payload: Option<Type>,
 }
 
@@ -111,18 +120,21 @@ impl Elaborator<'_> {
             names: vec![],
             is_guarded: false,
         };
+        // Each arm falls back on the later ones, so the term is built from the last.
         let mut term = absurd();
         for Link { arm, names, guard, body } in links.into_iter().rev() {
-            (emitter.names, emitter.is_guarded) = (names.clone(), guard.is_some());
+            emitter.names.clone_from(names);
+            emitter.is_guarded = guard.is_some();
             let mut sequence = Sequence::default();
-            self.add_steps(&chain.tests[arm], &mut sequence, &mut emitter);
-            let (outcome, values) = (self.outcome(names), sequence.values(names));
+            self.add_instructions(&chain.tests[arm], &mut sequence, &mut emitter);
+            let outcome = self.outcome(names);
+            let values = sequence.values(names);
             let mut passed = outcome.passed(values.clone());
             if let Some(guard) = guard {
                 let checked = guard.branch(passed, outcome.failed(), outcome.ty);
                 passed = Term::block(vec![Binding::Let(names_pattern(names), values)], checked);
             }
-            let test = self.emit_steps(sequence.steps, passed, &outcome);
+            let test = self.emit_instructions(sequence.instructions, passed, &outcome);
             term = outcome.branch(test, names_pattern(names), body, term, result);
         }
         let cells = emitter.cells.into_iter().map(|(node, cell)| {
@@ -140,18 +152,21 @@ impl Elaborator<'_> {
     }
 
     fn outcome(&mut self, names: &Names) -> Outcome {
-        let payload = (!names.is_empty()).then(|| names_pattern(names).ty(self.types));
-        Outcome { ty: payload.map_or(Type::BOOL, |payload| self.optional(payload)), payload }
+        if names.is_empty() {
+            return Outcome { ty: Type::BOOL, payload: None };
+        }
+        let payload = names_pattern(names).ty(self.types);
+        Outcome { ty: self.optional(payload), payload: Some(payload) }
     }
 
-    fn add_steps(&mut self, test: &Test, sequence: &mut Sequence, emitter: &mut Emitter) {
+    fn add_instructions(&mut self, test: &Test, sequence: &mut Sequence, emitter: &mut Emitter) {
         match test {
-            Test::Absurd => sequence.steps.push(Step::Absurd),
+            Test::Absurd => sequence.instructions.push(Instruction::Absurd),
             // The program is refused, or no value comes here.
-            Test::Invalid(..) => sequence.steps.push(Step::Fail),
+            Test::Invalid(..) => sequence.instructions.push(Instruction::Fail),
             Test::All(tests) => {
                 for test in tests {
-                    deeper(|| self.add_steps(test, sequence, emitter));
+                    deeper(|| self.add_instructions(test, sequence, emitter));
                 }
             }
             Test::Any(choice) => self.add_choice(choice, sequence, emitter),
@@ -161,7 +176,9 @@ impl Elaborator<'_> {
             &Test::Take { holder, part, span } => {
                 self.add_take(holder, part, span, sequence, emitter)
             }
-            &Test::Typed { node, ty, .. } => _ = self.add_cast(node, ty, sequence, emitter),
+            &Test::Typed { node, ty, .. } => {
+                self.add_cast(node, ty, sequence, emitter);
+            }
             // The earlier arms have taken every value that fails this cast, but the kernel cannot
             // know that.
             &Test::Bind { name, node, .. } => {
@@ -177,7 +194,7 @@ impl Elaborator<'_> {
         let mut sides = Vec::new();
         for test in &choice.sides {
             let mut side = Sequence::default();
-            deeper(|| self.add_steps(test, &mut side, emitter));
+            deeper(|| self.add_instructions(test, &mut side, emitter));
             sides.push(side);
         }
         let mut names = Names::new();
@@ -186,7 +203,11 @@ impl Elaborator<'_> {
             sequence.bound.insert(own.name.name, var);
             names.push(Variable { var, ..own });
         }
-        sequence.steps.push(Step::Choice { sides, names, is_retried: emitter.is_guarded });
+        sequence.instructions.push(Instruction::Choice {
+            sides,
+            names,
+            is_retried: emitter.is_guarded,
+        });
     }
 
     /// Tests that the number of `node` is from `least` to `most`.
@@ -198,14 +219,16 @@ impl Elaborator<'_> {
         sequence: &mut Sequence,
         emitter: &mut Emitter,
     ) {
-        let (var, space) = (emitter.held[&node], emitter.space);
-        let step = match &space[node].measure {
+        let var = emitter.held[&node];
+        let space = emitter.space;
+        let instruction = match &space[node].measure {
             Measure::Untested => return,
             Measure::Literal(literals) => {
                 let literal = literals[least - 1].clone();
-                Step::If(Term::compare(
+                let ty = Type::of(&literal);
+                Instruction::If(Term::compare(
                     Primitive::Equal,
-                    Type::of(&literal),
+                    ty,
                     Term::var(var),
                     Term::literal(literal),
                 ))
@@ -215,12 +238,8 @@ impl Elaborator<'_> {
                 let length = Term::primitive(Primitive::ListLength, &[item], vec![Term::var(var)]);
                 let comparison =
                     if least == most { Primitive::Equal } else { Primitive::GreaterOrEqual };
-                Step::If(Term::compare(
-                    comparison,
-                    Type::INT,
-                    length,
-                    Term::literal(Literal::Int(least as i64)),
-                ))
+                let bound = Term::literal(Literal::Int(least as i64));
+                Instruction::If(Term::compare(comparison, Type::INT, length, bound))
             }
             Measure::Case(cases) => {
                 let mut items = Vec::new();
@@ -234,10 +253,10 @@ impl Elaborator<'_> {
                     _ => Pattern::tuple(items),
                 };
                 let others = cases[..least].iter().chain(&cases[least + 1..]).map(|case| case.ty);
-                Step::Narrow(var, pattern, self.types.or(others))
+                Instruction::Narrow { var, pattern, others: self.types.or(others) }
             }
         };
-        sequence.steps.push(step);
+        sequence.instructions.push(instruction);
     }
 
     fn add_take(
@@ -253,28 +272,26 @@ impl Elaborator<'_> {
         let ty = space[node].ty;
         let mut term = self.part_term(emitter.held[&holder], space[holder].ty, part, span);
         if matches!(part, Part::Member(_)) && space[node].takers > 1 {
-            let cell =
-                Term::var(*emitter.cells.entry(node).or_insert_with(|| self.fresh("member")));
-            let (kept, taken) = (self.fresh("kept"), self.fresh("taken"));
-            let content = Outcome { ty: self.optional(ty), payload: Some(ty) };
-            let read = Term::primitive(Primitive::CellGet, &[content.ty], vec![cell.clone()]);
-            let keep = Term::primitive(
-                Primitive::CellSet,
-                &[content.ty],
-                vec![cell, content.passed(Term::var(taken))],
-            );
-            let take = vec![Binding::Let(Pattern::var(taken, ty), term), Binding::discard(keep)];
-            term = content.branch(
-                read,
-                Pattern::var(kept, ty),
-                Term::var(kept),
-                Term::block(take, Term::var(taken)),
-                ty,
-            );
+            let cell = *emitter.cells.entry(node).or_insert_with(|| self.fresh("member"));
+            term = self.memoized(term, ty, cell);
         }
         let var = self.fresh("part");
         emitter.held.insert(node, var);
-        sequence.steps.push(Step::Let(Binding::Let(Pattern::var(var, ty), term)));
+        sequence.instructions.push(Instruction::Let(Binding::Let(Pattern::var(var, ty), term)));
+    }
+
+    /// The value in `cell`, or else that of `term`, which is then kept there.
+    fn memoized(&mut self, term: Term, ty: Type, cell: Var) -> Term {
+        let kept = self.fresh("kept");
+        let taken = self.fresh("taken");
+        let content = Outcome { ty: self.optional(ty), payload: Some(ty) };
+        let read = Term::primitive(Primitive::CellGet, &[content.ty], vec![Term::var(cell)]);
+        let filled = content.passed(Term::var(taken));
+        let keep =
+            Term::primitive(Primitive::CellSet, &[content.ty], vec![Term::var(cell), filled]);
+        let take = vec![Binding::Let(Pattern::var(taken, ty), term), Binding::discard(keep)];
+        let first_time = Term::block(take, Term::var(taken));
+        content.branch(read, Pattern::var(kept, ty), Term::var(kept), first_time, ty)
     }
 
     /// Tests that the value of `node` has type `ty`, and gives what holds it at that type.
@@ -285,33 +302,41 @@ impl Elaborator<'_> {
         sequence: &mut Sequence,
         emitter: &Emitter,
     ) -> Var {
-        let (var, whole) = (emitter.held[&node], emitter.space[node].ty);
+        let var = emitter.held[&node];
+        let whole = emitter.space[node].ty;
         if self.types.subtype(whole, ty) {
             return var;
         }
-        let (pieces, narrowed) = (self.pieces(whole, ty), self.fresh(var.name));
-        sequence.steps.push(if pieces.inside.is_empty() {
-            Step::Fail
+        let pieces = self.pieces(whole, ty);
+        let narrowed = self.fresh(var.name);
+        sequence.instructions.push(if pieces.inside.is_empty() {
+            Instruction::Fail
         } else {
             let others = self.types.or(pieces.outside.into_iter().chain(pieces.untestable));
-            Step::Narrow(var, Pattern::var(narrowed, self.types.or(pieces.inside)), others)
+            let pattern = Pattern::var(narrowed, self.types.or(pieces.inside));
+            Instruction::Narrow { var, pattern, others }
         });
         narrowed
     }
 
-    /// `steps`, and then `last`.
-    fn emit_steps(&mut self, steps: Vec<Step>, last: Term, outcome: &Outcome) -> Term {
+    /// `instructions`, and then `last`.
+    fn emit_instructions(
+        &mut self,
+        instructions: Vec<Instruction>,
+        last: Term,
+        outcome: &Outcome,
+    ) -> Term {
         let mut rest = last;
-        for step in steps.into_iter().rev() {
-            rest = match step {
-                Step::Absurd => absurd(),
-                Step::Fail => outcome.failed(),
-                Step::Let(binding) => Term::block(vec![binding], rest),
-                Step::If(test) => test.branch(rest, outcome.failed(), outcome.ty),
-                Step::Narrow(var, pattern, Type::NEVER) => {
+        for instruction in instructions.into_iter().rev() {
+            rest = match instruction {
+                Instruction::Absurd => absurd(),
+                Instruction::Fail => outcome.failed(),
+                Instruction::Let(binding) => Term::block(vec![binding], rest),
+                Instruction::If(test) => test.branch(rest, outcome.failed(), outcome.ty),
+                Instruction::Narrow { var, pattern, others: Type::NEVER } => {
                     Term::block(vec![Binding::Let(pattern, Term::var(var))], rest)
                 }
-                Step::Narrow(var, pattern, others) => {
+                Instruction::Narrow { var, pattern, others } => {
                     let failed =
                         Clause::new(Pattern::Var(None, others), outcome.ty, outcome.failed());
                     Term::lambda(vec![Clause::new(pattern, outcome.ty, rest), failed])
@@ -319,20 +344,17 @@ impl Elaborator<'_> {
                 }
                 // What follows is a function, so that the next side can try it again if the guard
                 // fails.
-                Step::Choice { sides, names, is_retried: true } => {
-                    let (after, parameter) = (self.fresh("after"), names_pattern(&names));
+                Instruction::Choice { sides, names, is_retried: true } => {
+                    let after = self.fresh("after");
+                    let parameter = names_pattern(&names);
                     let param = parameter.ty(self.types);
                     let function = Pattern::var(after, self.types.arrow(param, outcome.ty, None));
                     let lambda = Term::lambda(vec![Clause::new(parameter, outcome.ty, rest)]);
-                    let first = self.first_of(
-                        sides,
-                        &names,
-                        &|values| Term::var(after).apply(values),
-                        outcome,
-                    );
+                    let go_on = |values: Term| Term::var(after).apply(values);
+                    let first = self.first_of(sides, &names, &go_on, outcome);
                     Term::block(vec![Binding::Let(function, lambda)], first)
                 }
-                Step::Choice { sides, names, is_retried: false } => {
+                Instruction::Choice { sides, names, is_retried: false } => {
                     let own = self.outcome(&names);
                     let first = self.first_of(sides, &names, &|values| own.passed(values), &own);
                     own.branch(first, names_pattern(&names), rest, outcome.failed(), outcome.ty)
@@ -353,17 +375,14 @@ impl Elaborator<'_> {
         let mut later = None;
         for side in sides.into_iter().rev() {
             let last = finish(side.values(names));
-            let test = deeper(|| self.emit_steps(side.steps, last, outcome));
+            let test = deeper(|| self.emit_instructions(side.instructions, last, outcome));
             let values = self.fresh("values");
             let pattern = Pattern::var(values, outcome.payload.unwrap_or(Type::UNIT));
             later = Some(match later {
-                Some(later) => outcome.branch(
-                    test,
-                    pattern,
-                    outcome.passed(Term::var(values)),
-                    later,
-                    outcome.ty,
-                ),
+                Some(later) => {
+                    let passed = outcome.passed(Term::var(values));
+                    outcome.branch(test, pattern, passed, later, outcome.ty)
+                }
                 None => test,
             });
         }

@@ -16,12 +16,13 @@ pub struct Goal<'t> {
     pub passes: bool,
 }
 
-/// A goal with its negation pushed one level in.
-enum Shape<'t> {
-    Known(bool),
+/// A goal as a formula, with its negation pushed one level in. The goal's answer is asked of the
+/// atom, or of the tests inside.
+enum Formula<'t> {
+    Constant(bool),
     Atom(NodeId, &'t RangeInclusive<usize>),
-    Every(&'t [Test]),
-    Some(&'t [Test]),
+    And(&'t [Test]),
+    Or(&'t [Test]),
 }
 
 impl<'t> Goal<'t> {
@@ -33,20 +34,23 @@ impl<'t> Goal<'t> {
         Goal { test, passes: false }
     }
 
+    /// The same answer, of another test.
     fn of(self, test: &'t Test) -> Goal<'t> {
         Goal { test, ..self }
     }
 
-    fn shape(self) -> Shape<'t> {
+    fn formula(self) -> Formula<'t> {
         match (self.test, self.passes) {
-            (Test::Absurd | Test::Take { .. } | Test::Bind { .. }, passes) => Shape::Known(passes),
-            (Test::Invalid(..), passes) => Shape::Known(!passes),
-            (Test::Is(node, range), _) => Shape::Atom(*node, range),
-            (Test::Typed { meaning, .. }, _) => self.of(meaning).shape(),
-            (Test::All(tests), true) => Shape::Every(tests),
-            (Test::All(tests), false) => Shape::Some(tests),
-            (Test::Any(choice), true) => Shape::Some(&choice.sides),
-            (Test::Any(choice), false) => Shape::Every(&choice.sides),
+            (Test::Absurd | Test::Take { .. } | Test::Bind { .. }, passes) => {
+                Formula::Constant(passes)
+            }
+            (Test::Invalid(..), passes) => Formula::Constant(!passes),
+            (Test::Is(node, range), _) => Formula::Atom(*node, range),
+            (Test::Typed { meaning, .. }, _) => self.of(meaning).formula(),
+            (Test::All(tests), true) => Formula::And(tests),
+            (Test::All(tests), false) => Formula::Or(tests),
+            (Test::Any(choice), true) => Formula::Or(&choice.sides),
+            (Test::Any(choice), false) => Formula::And(&choice.sides),
         }
     }
 }
@@ -96,7 +100,7 @@ impl Solver {
         };
         // What was hard to meet is met first from here on.
         let goal = open.remove(stuck);
-        let Shape::Some(sides) = goal.shape() else { return Answer::GaveUp };
+        let Formula::Or(sides) = goal.formula() else { return Answer::GaveUp };
         for side in sides {
             self.undo(mark);
             if self.value(goal.of(side)) == Some(false) {
@@ -107,6 +111,7 @@ impl Solver {
             }
             let goals = [goal.of(side)].into_iter().chain(open.iter().copied()).collect();
             match deeper(|| self.search(goals)) {
+                // No answer has this side, which the search of the later ones can use.
                 Answer::No => open.push(Goal { test: side, passes: !goal.passes }),
                 answer => return answer,
             }
@@ -123,15 +128,21 @@ impl Solver {
             pending.reverse();
             while let Some(goal) = pending.pop() {
                 self.work += 1;
-                match goal.shape() {
-                    Shape::Known(holds) => holds.then_some(())?,
-                    Shape::Atom(node, range) => {
-                        self.restrict(node, range, goal.passes).then_some(())?
+                match goal.formula() {
+                    Formula::Constant(holds) => {
+                        if !holds {
+                            return None;
+                        }
                     }
-                    Shape::Every(tests) => {
+                    Formula::Atom(node, range) => {
+                        if !self.restrict(node, range, goal.passes) {
+                            return None;
+                        }
+                    }
+                    Formula::And(tests) => {
                         pending.extend(tests.iter().rev().map(|test| goal.of(test)))
                     }
-                    Shape::Some(sides) => match self.choices(goal, sides) {
+                    Formula::Or(sides) => match self.choices(goal, sides) {
                         Choices::Met => {}
                         Choices::None => return None,
                         Choices::One(side) => pending.push(side),
@@ -147,13 +158,13 @@ impl Solver {
 
     /// Takes the first way to meet `goal`, and never goes back.
     fn meet_greedily(&mut self, goal: Goal) -> bool {
-        match goal.shape() {
-            Shape::Known(holds) => holds,
-            Shape::Atom(node, range) => self.restrict(node, range, goal.passes),
-            Shape::Every(tests) => {
+        match goal.formula() {
+            Formula::Constant(holds) => holds,
+            Formula::Atom(node, range) => self.restrict(node, range, goal.passes),
+            Formula::And(tests) => {
                 deeper(|| tests.iter().all(|test| self.meet_greedily(goal.of(test))))
             }
-            Shape::Some(sides) => match self.choices(goal, sides) {
+            Formula::Or(sides) => match self.choices(goal, sides) {
                 Choices::Met => true,
                 Choices::None => false,
                 Choices::One(side) | Choices::Several(side) => deeper(|| self.meet_greedily(side)),
@@ -178,13 +189,14 @@ impl Solver {
     /// Whether `goal` is met, if the domains settle that.
     fn value(&mut self, goal: Goal) -> Option<bool> {
         self.work += 1;
-        let (tests, decisive) = match goal.shape() {
-            Shape::Known(holds) => return Some(holds),
-            Shape::Atom(node, range) => {
+        // One false part decides a conjunction, and one true part a disjunction.
+        let (tests, decisive) = match goal.formula() {
+            Formula::Constant(holds) => return Some(holds),
+            Formula::Atom(node, range) => {
                 return self.is_within(node, range).map(|within| within == goal.passes);
             }
-            Shape::Every(tests) => (tests, false),
-            Shape::Some(tests) => (tests, true),
+            Formula::And(tests) => (tests, false),
+            Formula::Or(tests) => (tests, true),
         };
         deeper(|| {
             let mut value = Some(!decisive);
@@ -199,14 +211,16 @@ impl Solver {
         })
     }
 
+    /// Whether the number of `node` is in `range`, if its domain settles that.
     fn is_within(&self, node: NodeId, range: &RangeInclusive<usize>) -> Option<bool> {
         let domain = &self.domains[node];
         let next = domain.get(domain.partition_point(|own| own.end() < range.start()));
         if next.is_none_or(|own| own.start() > range.end()) {
             return Some(false);
         }
-        (range.contains(domain.first()?.start()) && range.contains(domain.last()?.end()))
-            .then_some(true)
+        let least = domain.first()?.start();
+        let greatest = domain.last()?.end();
+        if range.contains(least) && range.contains(greatest) { Some(true) } else { None }
     }
 
     /// Keeps the numbers inside `range`, or those outside it. Tells whether any are left.

@@ -11,6 +11,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::elaborate::Elaborator;
 use crate::elaborate::patterns::{Part, Pat, PatKind, head_of};
+use crate::elaborate::problem::StrayTag;
 use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
@@ -19,6 +20,7 @@ use crate::types::{Head, Type};
 pub type NodeId = usize;
 pub type Space = Vec<Node>;
 
+/// One part of the subject.
 pub struct Node {
     pub ty: Type,
     pub measure: Measure,
@@ -48,11 +50,13 @@ pub struct Case {
     pub inside: Option<Rc<[NodeId]>>,
 }
 
+/// A pattern as a formula. An empty `All` always passes, and an empty `Any` never does.
 #[derive(Default)]
 pub enum Test {
     /// No value comes here.
     #[default]
     Absurd,
+    /// The number of the node is in the range.
     Is(NodeId, RangeInclusive<usize>),
     All(Vec<Test>),
     Any(Box<Choice>),
@@ -82,6 +86,7 @@ pub struct Choice {
     pub sides: Vec<Test>,
     /// The place of each side, if the user wrote the choice.
     pub spans: Vec<Span>,
+    /// The variables that every side binds.
     pub names: Vec<Name>,
 }
 
@@ -122,11 +127,11 @@ impl Test {
         Test::All(flat)
     }
 
-    fn any(sides: Vec<Test>, names: Vec<Name>) -> Test {
-        match <[Test; 1]>::try_from(sides) {
-            Ok([only]) => only,
-            Err(sides) => Test::Any(Box::new(Choice { sides, spans: vec![], names })),
+    fn any(mut sides: Vec<Test>, names: Vec<Name>) -> Test {
+        if sides.len() == 1 {
+            return sides.remove(0);
         }
+        Test::Any(Box::new(Choice { sides, spans: vec![], names }))
     }
 }
 
@@ -154,8 +159,21 @@ impl Node {
 /// The work on one arm.
 pub struct Lowering<'s> {
     pub space: &'s mut Space,
-    /// A tag in the pattern that the matched type lacks.
-    pub stray: Option<(Name, Type)>,
+    pub stray: Option<StrayTag>,
+}
+
+/// The work on one `p: T`.
+struct TypeTesting<'s> {
+    space: &'s mut Space,
+    span: Span,
+    /// The goals on the way here, for types that recur: a node's type, and the type tested for.
+    above: Vec<(Type, Type)>,
+}
+
+impl TypeTesting<'_> {
+    fn untestable(&self, alternative: Type, tested: Type) -> Test {
+        Test::Invalid(self.span, Flaw::Untestable { alternative, tested: Some(tested) })
+    }
 }
 
 impl Elaborator<'_> {
@@ -179,8 +197,10 @@ impl Elaborator<'_> {
                 Test::Any(Box::new(Choice { sides, spans, names: names_of(pattern) }))
             }
             PatKind::Typed(inner, tested, _) => {
-                let meaning =
-                    Box::new(self.type_test(*tested, node, pattern.span, work.space, &mut vec![]));
+                let mut testing =
+                    TypeTesting { space: work.space, span: pattern.span, above: vec![] };
+                let meaning = Box::new(self.type_test(*tested, node, &mut testing));
+                // In `x: T`, the variable has the type that is written.
                 let is_named = matches!(inner.kind, PatKind::Bind(..));
                 let mut inner = self.test_of(inner, node, work);
                 if is_named
@@ -246,8 +266,8 @@ impl Elaborator<'_> {
         self.types.spend(cases.len() / 32);
         let positions: Vec<usize> =
             (0..cases.len()).filter(|&position| cases[position].head == head).collect();
-        if let (Head::Tag(name), []) = (head, &positions[..]) {
-            work.stray = Some((name, work.space[node].ty));
+        if let (Head::Tag(tag), []) = (head, &positions[..]) {
+            work.stray = Some(StrayTag { tag, matched: work.space[node].ty });
         }
         let mut sides = Vec::new();
         for position in positions {
@@ -270,22 +290,11 @@ impl Elaborator<'_> {
         Test::any(sides, names)
     }
 
-    /// Whether the value at `node` has type `tested`. `above` holds the goals on the way, for types
-    /// that recur.
-    fn type_test(
-        &mut self,
-        tested: Type,
-        node: NodeId,
-        span: Span,
-        space: &mut Space,
-        above: &mut Vec<(Type, Type)>,
-    ) -> Test {
-        let ty = space[node].ty;
-        let untestable = |alternative| {
-            Test::Invalid(span, Flaw::Untestable { alternative, tested: Some(tested) })
-        };
+    /// Whether the value at `node` has type `tested`.
+    fn type_test(&mut self, tested: Type, node: NodeId, work: &mut TypeTesting) -> Test {
+        let ty = work.space[node].ty;
         if tested == Type::UNKNOWN || self.types.spend(8) {
-            return Test::Invalid(span, Flaw::Reported);
+            return Test::Invalid(work.span, Flaw::Reported);
         }
         if self.types.subtype(ty, tested) {
             return Test::All(vec![]);
@@ -293,41 +302,51 @@ impl Elaborator<'_> {
         if self.types.distinguishable(ty, tested) {
             return Test::any(vec![], vec![]);
         }
-        if above.contains(&(ty, tested)) || self.divide(node, space).is_err() {
-            return untestable(ty);
+        if work.above.contains(&(ty, tested)) || self.divide(node, work.space).is_err() {
+            return work.untestable(ty, tested);
         }
-        above.push((ty, tested));
+        work.above.push((ty, tested));
         let mut sides = Vec::new();
-        for (position, case) in space[node].cases().to_vec().into_iter().enumerate() {
-            if self.types.distinguishable(case.ty, tested) {
+        for (position, case) in work.space[node].cases().to_vec().into_iter().enumerate() {
+            if !self.types.distinguishable(case.ty, tested) {
+                let inside = self.enter_case(node, position, work.space);
+                let rest = self.case_type_test(tested, &case, &inside, work);
+                sides.push(Test::all(vec![Test::Is(node, position..=position), rest]));
+            }
+        }
+        work.above.pop();
+        Test::any(sides, vec![])
+    }
+
+    /// Whether a value in `case`, whose arguments are at `inside`, has type `tested`.
+    fn case_type_test(
+        &mut self,
+        tested: Type,
+        case: &Case,
+        inside: &[NodeId],
+        work: &mut TypeTesting,
+    ) -> Test {
+        if self.types.subtype(case.ty, tested) {
+            return Test::All(vec![]);
+        }
+        if !case.head.is_transparent() {
+            return work.untestable(case.ty, tested);
+        }
+        let mut sides = Vec::new();
+        for alternative in self.types.alternatives_near(tested, case.ty) {
+            if self.types.distinguishable(case.ty, alternative) {
                 continue;
             }
-            let inside = self.enter_case(node, position, space);
-            let rest = if self.types.subtype(case.ty, tested) {
-                Test::All(vec![])
-            } else if case.head.is_transparent() {
-                let mut shapes = Vec::new();
-                for shape in self.types.alternatives_near(tested, case.ty) {
-                    if self.types.distinguishable(case.ty, shape) {
-                        continue;
-                    }
-                    let Some(args) = self.types.form(shape).args(case.head) else {
-                        shapes.push(untestable(case.ty));
-                        continue;
-                    };
-                    let each = args.iter().zip(&*inside);
-                    let each = each.map(|(&arg, &child)| {
-                        deeper(|| self.type_test(arg, child, span, space, above))
-                    });
-                    shapes.push(Test::all(each.collect()));
-                }
-                Test::any(shapes, vec![])
-            } else {
-                untestable(case.ty)
+            let Some(args) = self.types.form(alternative).args(case.head) else {
+                sides.push(work.untestable(case.ty, tested));
+                continue;
             };
-            sides.push(Test::all(vec![Test::Is(node, position..=position), rest]));
+            let mut tests = Vec::new();
+            for (&arg, &child) in args.iter().zip(inside) {
+                tests.push(deeper(|| self.type_test(arg, child, work)));
+            }
+            sides.push(Test::all(tests));
         }
-        above.pop();
         Test::any(sides, vec![])
     }
 
@@ -352,6 +371,7 @@ impl Elaborator<'_> {
         Ok(())
     }
 
+    /// The nodes inside a case, which are made when a test first needs them.
     fn enter_case(&mut self, node: NodeId, position: usize, space: &mut Space) -> Rc<[NodeId]> {
         let Case { head, ty, inside } = space[node].cases()[position].clone();
         if let Some(inside) = inside {

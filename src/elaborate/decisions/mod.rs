@@ -14,21 +14,34 @@ use rustc_hash::FxHashSet;
 
 use super::chain::Chain;
 use super::patterns::{Pat, PatKind, head_of};
-use super::places::{Place, Places};
-use super::problem::{CallProblem, MatchProblem, Reason, TypeProblem};
+use super::places::{Place, PlaceId, Places};
+use super::problem::{CallProblem, MatchProblem, PatternUse, Reason, StrayTag, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Typed};
 use crate::kernel::{self, Binding, Term, Var};
 use crate::source::{Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::types::{Head, Type};
-use rows::{Row, Rows};
+use rows::{Bound, Row, Rows};
 
 /// The work that a tree may take: this much, and more for each piece of its patterns. Looking at a
 /// test counts as one.
 const ALLOWANCE: usize = 8192;
 const ALLOWANCE_PER_PIECE: usize = 64;
 const BRANCH_COST: usize = 8;
+
+/// No more examples of missing values are sought once there are this many.
+const ENOUGH_EXAMPLES: usize = 64;
+
+/// More rows than this are sorted by head before any type is tested, which keeps a long list of
+/// typed arms linear.
+const FEW_ROWS: usize = 8;
+
+/// What an arm asks of a value.
+pub struct ArmPattern {
+    pub pattern: Rc<Pat>,
+    pub is_guarded: bool,
+}
 
 pub enum Plan {
     Tree(Subtree),
@@ -40,14 +53,20 @@ pub enum Tree {
     /// No value comes here.
     #[default]
     Absurd,
-    /// An arm, the position of this way among those that reach it, and what follows if its guard
-    /// fails.
-    Arm(usize, usize, Option<Subtree>),
+    Arm {
+        arm: usize,
+        /// The position of this way among those that reach the arm.
+        way: usize,
+        /// What follows if its guard fails.
+        otherwise: Option<Subtree>,
+    },
     Let(Binding, Subtree),
+    /// Sends the variable to the one case whose pattern it fits.
     Narrow(Var, Vec<(kernel::Pattern, Subtree)>),
     If(Term, Subtree, Subtree),
 }
 
+/// A tree may be deeper than the stack, so this takes care in dropping it.
 pub struct Subtree(pub Box<Tree>);
 
 impl Drop for Subtree {
@@ -63,17 +82,22 @@ pub struct Reaching {
     pub original: Type,
 }
 
+/// What has been found of one arm.
+pub struct ArmFacts {
+    pub is_guarded: bool,
+    /// The variables on each way that reaches it.
+    pub ways: Vec<Vec<Reaching>>,
+    pub stray: Option<StrayTag>,
+    /// Whether it waited for a value of `Never`.
+    pub is_vacuous: bool,
+}
+
+/// What has been found while the tests were planned.
 pub struct Decisions {
-    pub is_guarded: Vec<bool>,
-    /// Whether the one pattern is meant to fit every value.
-    must_cover: bool,
-    /// For each arm, the ways that reach it.
-    pub ways: Vec<Vec<Vec<Reaching>>>,
+    pub usage: PatternUse,
+    pub arms: Vec<ArmFacts>,
+    /// Values that no arm takes, as patterns.
     pub missing: Vec<String>,
-    /// For each arm, a tag in it that the matched type lacks.
-    pub strays: Vec<Option<(Name, Type)>>,
-    /// For each arm, whether it waited for a value of `Never`.
-    pub is_vacuous: Vec<bool>,
     /// Whether an error has cut a path short.
     pub is_broken: bool,
     /// The sides of `p | q` by which some value reaches an arm.
@@ -83,15 +107,18 @@ pub struct Decisions {
 }
 
 impl Decisions {
-    fn new(arms: &[(Rc<Pat>, bool)], must_cover: bool) -> Decisions {
-        let size: usize = arms.iter().map(|(pattern, _)| pattern.size()).sum();
+    fn new(arms: &[ArmPattern], usage: PatternUse) -> Decisions {
+        let size: usize = arms.iter().map(|arm| arm.pattern.size()).sum();
+        let facts = arms.iter().map(|arm| ArmFacts {
+            is_guarded: arm.is_guarded,
+            ways: vec![],
+            stray: None,
+            is_vacuous: false,
+        });
         Decisions {
-            is_guarded: arms.iter().map(|(_, is_guarded)| *is_guarded).collect(),
-            must_cover,
-            ways: arms.iter().map(|_| vec![]).collect(),
+            usage,
+            arms: facts.collect(),
             missing: vec![],
-            strays: vec![None; arms.len()],
-            is_vacuous: vec![false; arms.len()],
             is_broken: false,
             reached_sides: FxHashSet::default(),
             allowance: ALLOWANCE + ALLOWANCE_PER_PIECE * size,
@@ -106,27 +133,23 @@ impl Decisions {
 }
 
 impl Elaborator<'_> {
-    /// Each arm is a pattern, and whether it has a guard.
+    /// Plans the tests that send `subject`, of type `ty`, to the first of `arms` that it fits.
     pub(super) fn decide(
         &mut self,
         subject: Var,
         ty: Type,
-        arms: &[(Rc<Pat>, bool)],
-        must_cover: bool,
+        arms: &[ArmPattern],
+        usage: PatternUse,
     ) -> (Plan, Decisions) {
-        let (mut found, mark) = (Decisions::new(arms, must_cover), self.log.mark());
-        let rows = arms.iter().enumerate().map(|(arm, (pattern, _))| Row {
-            arm,
-            tests: vec![(0, pattern.clone())],
-            bound: vec![],
-            sides: vec![],
-        });
+        let mark = self.log.mark();
+        let mut found = Decisions::new(arms, usage);
+        let rows = arms.iter().enumerate().map(|(position, arm)| Row::new(position, &arm.pattern));
         let tree = self.subtree(rows.collect(), Places::unit(Place::new(subject, ty)), &mut found);
         if found.allowance > 0 {
             return (Plan::Tree(tree), found);
         }
         self.log.forgive_since(mark);
-        let (chain, found) = self.chain(subject, ty, arms, Decisions::new(arms, must_cover));
+        let (chain, found) = self.chain(subject, ty, arms, Decisions::new(arms, usage));
         (Plan::Chain(chain), found)
     }
 
@@ -141,19 +164,16 @@ impl Elaborator<'_> {
         Subtree(Box::new(tree.unwrap_or_default()))
     }
 
+    /// The next test of the first row that can still fit. Gives nothing after an error, or when the
+    /// allowance runs out.
     fn tree(&mut self, mut rows: Rows, places: Places, found: &mut Decisions) -> Option<Tree> {
         let first = loop {
-            let Some(row) = rows.pop_front() else {
-                if found.missing.len() < 64
-                    && !places.iter().any(|place| self.types.is_empty(place.ty))
-                {
-                    found.missing.extend(self.examples(&places));
-                }
-                return Some(Tree::Absurd);
-            };
+            let Some(row) = rows.pop_front() else { return Some(self.no_arm(&places, found)) };
             let mut advanced = self.advance(row, None, &places, found)?.into_iter();
             if let Some(first) = advanced.next() {
-                advanced.rev().for_each(|other| rows.push_front(other));
+                for other in advanced.rev() {
+                    rows.push_front(other);
+                }
                 break first;
             }
         };
@@ -161,58 +181,75 @@ impl Elaborator<'_> {
             return Some(self.leaf(&first, rows, places, found));
         };
         rows.push_front(first);
+        self.split(id, &test, rows, places, found)
+    }
+
+    /// The node that brings `test`, of the value at `id`, nearer to an answer.
+    fn split(
+        &mut self,
+        id: PlaceId,
+        test: &Pat,
+        rows: Rows,
+        places: Places,
+        found: &mut Decisions,
+    ) -> Option<Tree> {
         let ty = places[id].ty;
         if self.types.form(ty).is_unknown {
             return None;
         }
         match &test.kind {
             PatKind::Part(part, _) => self.take_part(id, *part, test.span, rows, places, found),
-            _ if self.types.is_never(ty) => Some(self.unreached(rows, found)),
-            // Sorting many rows by head first keeps a long list of typed arms linear.
-            PatKind::Typed(_, tested, _) if rows.len() <= 8 || self.has_one_head(ty) => {
+            _ if self.types.is_never(ty) => {
+                // Rows that wait for a value of `Never` are not to blame for it.
+                for row in &rows {
+                    found.arms[row.arm].is_vacuous = true;
+                }
+                Some(Tree::Absurd)
+            }
+            PatKind::Typed(_, tested, _) if rows.len() <= FEW_ROWS || self.has_one_head(ty) => {
                 self.split_by_type(id, *tested, test.span, rows, places, found)
             }
-            _ if !self.has_one_head(ty)
-                || self
-                    .types
-                    .alternatives(ty)
-                    .iter()
-                    .all(|&one| self.types.form(one).head() != head_of(&test)) =>
-            {
+            _ if !self.has_one_head(ty) || !self.may_have_head(ty, head_of(test)) => {
                 self.split_by_head(id, test.span, rows, places, found)
             }
             PatKind::Literal(literal) => {
                 Some(self.split_by_literal(id, literal, rows, places, found))
             }
             PatKind::Length(least, _) => self.split_by_length(id, *least, rows, places, found),
-            _ => self.open(id, &test, rows, places, found),
+            _ => self.open(id, test, rows, places, found),
         }
     }
 
-    fn leaf(&mut self, row: &Row, rest: Rows, places: Places, found: &mut Decisions) -> Tree {
-        let way = row.bound.iter().map(|&(name, id, annotation)| {
-            let value = self.value_at(&places, id);
-            let original = annotation.unwrap_or(places[id].original);
-            Reaching {
-                name,
-                value: Typed { ty: annotation.unwrap_or(value.ty), ..value },
-                original,
-            }
-        });
-        found.reached_sides.extend(&row.sides);
-        let position = found.ways[row.arm].len();
-        found.ways[row.arm].push(way.collect());
-        Tree::Arm(
-            row.arm,
-            position,
-            found.is_guarded[row.arm].then(|| self.subtree(rest, places, found)),
-        )
+    /// The end of a path on which no row is left. Its values are missing, if it has any.
+    fn no_arm(&mut self, places: &Places, found: &mut Decisions) -> Tree {
+        if found.missing.len() < ENOUGH_EXAMPLES
+            && !places.iter().any(|place| self.types.is_empty(place.ty))
+        {
+            found.missing.extend(self.examples(places));
+        }
+        Tree::Absurd
     }
 
-    /// Rows that wait for a value of `Never` are not to blame for it.
-    fn unreached(&mut self, rows: Rows, found: &mut Decisions) -> Tree {
-        rows.iter().for_each(|row| found.is_vacuous[row.arm] = true);
-        Tree::Absurd
+    /// The end of a path on which `row` has passed all its tests.
+    fn leaf(&mut self, row: &Row, rest: Rows, places: Places, found: &mut Decisions) -> Tree {
+        let mut variables = Vec::new();
+        for &Bound { name, place, annotation } in &row.bound {
+            let mut value = self.value_at(&places, place);
+            value.ty = annotation.unwrap_or(value.ty);
+            let original = annotation.unwrap_or(places[place].original);
+            variables.push(Reaching { name, value, original });
+        }
+        found.reached_sides.extend(&row.sides);
+        let facts = &mut found.arms[row.arm];
+        let way = facts.ways.len();
+        facts.ways.push(variables);
+        let otherwise =
+            if facts.is_guarded { Some(self.subtree(rest, places, found)) } else { None };
+        Tree::Arm { arm: row.arm, way, otherwise }
+    }
+
+    fn may_have_head(&mut self, ty: Type, head: Option<Head>) -> bool {
+        self.types.alternatives(ty).iter().any(|&one| self.types.form(one).head() == head)
     }
 
     /// Whether `ty` needs no narrowing before it is opened. The alternatives under one tag open
@@ -233,7 +270,8 @@ impl Elaborator<'_> {
         );
     }
 
-    /// No pattern can look inside `alternative`, or tell whether it has the type `tested`.
+    /// No pattern can look inside `alternative`, or tell whether it has the type `tested`. Where
+    /// the pattern must fit, its type is an annotation, and so this is a mismatch.
     pub(super) fn refuse_test(
         &mut self,
         span: Span,
@@ -242,7 +280,7 @@ impl Elaborator<'_> {
         found: &Decisions,
     ) {
         let involved = [alternative, tested.unwrap_or(Type::TOP)];
-        match tested.filter(|_| found.must_cover) {
+        match tested.filter(|_| found.usage == PatternUse::Binding) {
             Some(expected) => {
                 let problem = TypeProblem::Mismatch {
                     found: alternative,

@@ -2,31 +2,48 @@
 
 use indexmap::IndexMap;
 
-use super::rows::Rows;
+use super::rows::{Row, Rows};
 use super::{Decisions, Tree};
+use crate::elaborate::Elaborator;
 use crate::elaborate::patterns::{Part, Pat, PatKind, constructor, head_of};
 use crate::elaborate::places::{Pieces, Place, PlaceId, Places};
-use crate::elaborate::{Elaborator, Typed};
+use crate::elaborate::problem::StrayTag;
 use crate::kernel::{self, Binding, Primitive, Term};
 use crate::source::{Literal, Span};
 use crate::types::{Head, Type};
+
+/// One case of a [`Tree::Narrow`], and the rows that go on in it.
+struct Case {
+    ty: Type,
+    rows: Rows,
+}
+
+/// The alternatives of a type that have one head.
+#[derive(Default)]
+struct Group {
+    alternatives: Vec<Type>,
+    /// The positions of the rows that ask for that head.
+    rows: Vec<usize>,
+}
 
 impl Elaborator<'_> {
     fn narrow(
         &mut self,
         id: PlaceId,
-        cases: Vec<(Type, Rows)>,
+        cases: Vec<Case>,
         places: &Places,
         found: &mut Decisions,
     ) -> Tree {
-        let cases = cases.into_iter().map(|(ty, rows)| {
+        let mut branches = Vec::new();
+        for Case { ty, rows } in cases {
             let var = self.fresh(places[id].var.name);
             let narrowed = places.update(id, Place { var, ty, ..places[id].clone() });
-            (kernel::Pattern::var(var, ty), self.subtree(rows, narrowed, found))
-        });
-        Tree::Narrow(places[id].var, cases.collect())
+            branches.push((kernel::Pattern::var(var, ty), self.subtree(rows, narrowed, found)));
+        }
+        Tree::Narrow(places[id].var, branches)
     }
 
+    /// Parts the values at `id` that have the type `tested` from those that do not.
     pub(super) fn split_by_type(
         &mut self,
         id: PlaceId,
@@ -42,10 +59,12 @@ impl Elaborator<'_> {
             return None;
         }
         let cases = [inside, outside].into_iter().filter(|pieces| !pieces.is_empty());
-        let cases = cases.map(|pieces| (self.types.or(pieces), rows.clone())).collect();
+        let cases =
+            cases.map(|pieces| Case { ty: self.types.or(pieces), rows: rows.clone() }).collect();
         Some(self.narrow(id, cases, &places, found))
     }
 
+    /// Sends the value at `id` to a case for its head. The heads that no row asks for share one.
     pub(super) fn split_by_head(
         &mut self,
         id: PlaceId,
@@ -55,15 +74,58 @@ impl Elaborator<'_> {
         found: &mut Decisions,
     ) -> Option<Tree> {
         let ty = places[id].ty;
-        let mut cases = IndexMap::<Head, (Vec<Type>, Vec<usize>)>::new();
+        let mut groups = IndexMap::<Head, Group>::new();
         for &alternative in self.types.alternatives(ty).iter() {
             let Some(head) = self.types.form(alternative).head() else {
                 self.refuse_test(span, alternative, None, found);
                 return None;
             };
-            cases.entry(head).or_default().0.push(alternative);
+            groups.entry(head).or_default().alternatives.push(alternative);
         }
-        let (rows, mut anywhere) = (self.advance_all(rows, id, &places, found)?, Vec::new());
+        let rows = self.advance_all(rows, id, &places, found)?;
+        let anywhere = self.sort_rows(&rows, id, &mut groups, &places, found);
+        // Each case gets its own copy of the rows that fit any.
+        let asked_for = groups.values().filter(|group| !group.rows.is_empty()).count();
+        if found.spend(asked_for * anywhere.len() / 4) {
+            return None;
+        }
+
+        let rows_at = |own: &[usize]| {
+            let mut positions = [own, &anywhere].concat();
+            positions.sort_unstable();
+            positions.into_iter().map(|position| rows[position].clone()).collect::<Rows>()
+        };
+        let mut cases = Vec::new();
+        let mut others = Vec::new();
+        for (head, Group { alternatives, rows: own }) in groups {
+            if own.is_empty() {
+                others.extend(alternatives);
+            } else if matches!(head, Head::Tag(_)) {
+                cases.push(Case { ty: self.types.or(alternatives), rows: rows_at(&own) });
+            } else {
+                cases.extend(alternatives.into_iter().map(|ty| Case { ty, rows: rows_at(&own) }));
+            }
+        }
+        if !others.is_empty() {
+            cases.push(Case { ty: self.types.or(others), rows: rows_at(&[]) });
+        }
+        if cases.len() == 1 {
+            return self.tree(cases.remove(0).rows, places, found);
+        }
+        Some(self.narrow(id, cases, &places, found))
+    }
+
+    /// Adds each row to the `groups` of the heads that it asks for at `id`. Gives the positions of
+    /// the rows that ask for none.
+    fn sort_rows(
+        &mut self,
+        rows: &[Row],
+        id: PlaceId,
+        groups: &mut IndexMap<Head, Group>,
+        places: &Places,
+        found: &mut Decisions,
+    ) -> Vec<usize> {
+        let mut anywhere = Vec::new();
         for (position, row) in rows.iter().enumerate() {
             let test = row.tests.iter().find(|(at, _)| *at == id).map(|(_, test)| test);
             let Some(heads) = test.and_then(|test| self.heads_tested(test)) else {
@@ -71,41 +133,18 @@ impl Elaborator<'_> {
                 continue;
             };
             for head in heads {
-                match (cases.get_mut(&head), head) {
-                    (Some((_, own)), _) if own.last() != Some(&position) => own.push(position),
-                    (None, Head::Tag(name)) => {
-                        found.strays[row.arm] = Some((name, places[id].original))
+                if let Some(group) = groups.get_mut(&head) {
+                    // A type may have the same head in several alternatives.
+                    if group.rows.last() != Some(&position) {
+                        group.rows.push(position);
                     }
-                    _ => {}
+                } else if let Head::Tag(tag) = head {
+                    found.arms[row.arm].stray =
+                        Some(StrayTag { tag, matched: places[id].original });
                 }
             }
         }
-        // Each case gets its own copy of the rows that fit any.
-        if found
-            .spend(cases.values().filter(|(_, own)| !own.is_empty()).count() * anywhere.len() / 4)
-        {
-            return None;
-        }
-        let rows_at = |own: &[usize]| {
-            let mut positions = [own, &anywhere].concat();
-            positions.sort_unstable();
-            positions.into_iter().map(|position| rows[position].clone()).collect::<Rows>()
-        };
-        let (mut narrowed, mut others) = (Vec::new(), Vec::new());
-        for (head, (alternatives, own)) in cases {
-            match head {
-                _ if own.is_empty() => others.extend(alternatives),
-                Head::Tag(_) => narrowed.push((self.types.or(alternatives), rows_at(&own))),
-                _ => narrowed.extend(
-                    alternatives.into_iter().map(|alternative| (alternative, rows_at(&own))),
-                ),
-            }
-        }
-        narrowed.extend((!others.is_empty()).then(|| (self.types.or(others), rows_at(&[]))));
-        match <[(Type, Rows); 1]>::try_from(narrowed) {
-            Ok([(_, rows)]) => self.tree(rows, places, found),
-            Err(narrowed) => Some(self.narrow(id, narrowed, &places, found)),
-        }
+        anywhere
     }
 
     /// The heads that a value needs one of to pass `test`, if there are any.
@@ -137,7 +176,8 @@ impl Elaborator<'_> {
         if let Some((tested, span)) = typed {
             return self.split_by_type(id, tested, span, rows.into(), places, found);
         }
-        let (mut patterns, first) = (Vec::new(), places.len());
+        let first = places.len();
+        let mut patterns = Vec::new();
         for ty in self.argument_types(places[id].ty, head) {
             let var = self.fresh("part");
             places.push_back(Place::new(var, ty));
@@ -162,48 +202,41 @@ impl Elaborator<'_> {
         places: Places,
         found: &mut Decisions,
     ) -> Tree {
-        let (mut equal, mut unequal) = (places.clone(), places);
+        let value = Term::var(places[id].var);
+        let constant = Term::literal(literal.clone());
+        let test = Term::compare(Primitive::Equal, Type::of(literal), value, constant);
+        let mut equal = places.clone();
         equal[id].literal = Some(literal.clone());
+        let mut unequal = places;
         unequal[id].excluded.insert(literal.clone());
-        let test = Term::compare(
-            Primitive::Equal,
-            Type::of(literal),
-            Term::var(equal[id].var),
-            Term::literal(literal.clone()),
-        );
         Tree::If(test, self.subtree(rows.clone(), equal, found), self.subtree(rows, unequal, found))
     }
 
+    /// Asks whether the list at `id` is shorter than `length` or, once it is known not to be,
+    /// whether it has just that length.
     pub(super) fn split_by_length(
         &mut self,
         id: PlaceId,
-        wanted: usize,
+        length: usize,
         rows: Rows,
         places: Places,
         found: &mut Decisions,
     ) -> Option<Tree> {
         let Place { var, ty, lengths: (least, most), .. } = places[id];
-        let bound = if least < wanted { wanted } else { wanted + 1 };
-        let length = Term::primitive(
-            Primitive::ListLength,
-            &[self.types.list_item(ty)?],
-            vec![Term::var(var)],
-        );
-        let test = Term::compare(
-            Primitive::Less,
-            Type::INT,
-            length,
-            Term::literal(Literal::Int(bound as i64)),
-        );
-        let (mut shorter, mut longer) = (places.clone(), places);
-        (shorter[id].lengths, longer[id].lengths) = ((least, bound - 1), (bound, most));
-        Some(Tree::If(
-            test,
-            self.subtree(rows.clone(), shorter, found),
-            self.subtree(rows, longer, found),
-        ))
+        let bound = if least < length { length } else { length + 1 };
+        let item = self.types.list_item(ty)?;
+        let actual = Term::primitive(Primitive::ListLength, &[item], vec![Term::var(var)]);
+        let limit = Term::literal(Literal::Int(bound as i64));
+        let test = Term::compare(Primitive::Less, Type::INT, actual, limit);
+        let mut shorter = places.clone();
+        shorter[id].lengths = (least, bound - 1);
+        let mut longer = places;
+        longer[id].lengths = (bound, most);
+        let if_shorter = self.subtree(rows.clone(), shorter, found);
+        Some(Tree::If(test, if_shorter, self.subtree(rows, longer, found)))
     }
 
+    /// Gives a place to one `part` of the record or the list at `id`.
     pub(super) fn take_part(
         &mut self,
         id: PlaceId,
@@ -220,13 +253,12 @@ impl Elaborator<'_> {
             }
             return None;
         };
-        let value = Typed::new(self.part_term(var, ty, part, span), part_type);
-        let (inner, position) = (self.fresh("part"), places.len());
+        let value = self.part_term(var, ty, part, span);
+        let inner = self.fresh("part");
+        let position = places.len();
         places[id].parts.insert(part, position);
-        places.push_back(Place::new(inner, value.ty));
-        Some(Tree::Let(
-            Binding::Let(kernel::Pattern::var(inner, value.ty), value.term),
-            self.subtree(rows, places, found),
-        ))
+        places.push_back(Place::new(inner, part_type));
+        let binding = Binding::Let(kernel::Pattern::var(inner, part_type), value);
+        Some(Tree::Let(binding, self.subtree(rows, places, found)))
     }
 }
