@@ -11,32 +11,9 @@ use crate::types::{Head, PathStep, Type};
 impl Elaborator<'_> {
     pub(super) fn word_call(&mut self, span: Span, problem: &CallProblem) -> Diagnostic {
         match *problem {
-            CallProblem::NotCallable(ty) => {
-                let error = Diagnostic::new(
-                    Code::TypeMismatch,
-                    format!("`{}` is not a function", self.sources.excerpt(span)),
-                );
-                let help = self
-                    .sources
-                    .text(span)
-                    .contains('.')
-                    .then_some("a member with no parameters is used without `()`");
-                error.label(span, format!("this is {}", self.quoted(ty))).maybe_help(help)
-            }
+            CallProblem::NotCallable(ty) => self.word_not_callable(span, ty),
             CallProblem::Arity { callee, function, expected, given } => {
-                let message = format!(
-                    "`{}` takes {}",
-                    self.sources.excerpt(callee),
-                    count(expected, "argument")
-                );
-                let error = Diagnostic::new(Code::TypeMismatch, message)
-                    .label(span, format!("given {}", count(given, "argument")));
-                let help = self
-                    .types
-                    .as_trait(function)
-                    .map(|_| "a trait with no parameters is not called: write `new name`");
-                let error =
-                    error.note(format!("its type is {}", self.quoted(function))).maybe_help(help);
+                let error = self.word_arity(span, callee, function, expected, given);
                 let arguments = self.types.tuple(&vec![Type::TOP; given]);
                 self.with_hidden_clause(error, function, arguments)
             }
@@ -63,6 +40,32 @@ impl Elaborator<'_> {
         }
     }
 
+    fn word_not_callable(&mut self, span: Span, ty: Type) -> Diagnostic {
+        let message = format!("`{}` is not a function", self.sources.excerpt(span));
+        let is_member = self.sources.text(span).contains('.');
+        Diagnostic::new(Code::TypeMismatch, message)
+            .label(span, format!("this is {}", self.quoted(ty)))
+            .maybe_help(is_member.then_some("a member with no parameters is used without `()`"))
+    }
+
+    fn word_arity(
+        &mut self,
+        span: Span,
+        callee: Span,
+        function: Type,
+        expected: usize,
+        given: usize,
+    ) -> Diagnostic {
+        let name = self.sources.excerpt(callee);
+        let message = format!("`{name}` takes {}", count(expected, "argument"));
+        let is_trait = self.types.as_trait(function).is_some();
+        let help = is_trait.then_some("a trait with no parameters is not called: write `new name`");
+        Diagnostic::new(Code::TypeMismatch, message)
+            .label(span, format!("given {}", count(given, "argument")))
+            .note(format!("its type is {}", self.quoted(function)))
+            .maybe_help(help)
+    }
+
     fn word_no_clause(
         &mut self,
         span: Span,
@@ -70,62 +73,61 @@ impl Elaborator<'_> {
         function: Type,
         argument: Type,
     ) -> Diagnostic {
-        let (name, piece) =
-            (self.sources.excerpt(callee), self.types.unanswered(function, argument));
-        let clauses: Vec<_> = self
-            .schemes(function)
-            .iter()
-            .flat_map(|scheme| self.types.form(scheme.body).arrows.clone())
-            .collect();
-        let params: Vec<Type> = clauses.iter().map(|clause| clause.param).collect();
-        let label = match piece == argument {
-            true => format!("called with {}", self.quoted(argument)),
-            false => format!(
-                "the argument is {}, and each alternative needs a clause",
-                self.quoted(argument)
-            ),
+        let name = self.sources.excerpt(callee);
+        let piece = self.types.unanswered(function, argument);
+        let params: Vec<Type> =
+            self.all_clauses(function).iter().map(|clause| clause.param).collect();
+        let whole = self.quoted(argument);
+        let label = if piece == argument {
+            format!("called with {whole}")
+        } else {
+            format!("the argument is {whole}, and each alternative needs a clause")
         };
-        let error = Diagnostic::new(
-            Code::NoClause,
-            format!("no clause of `{name}` accepts {}", self.quoted(piece)),
-        )
-        .label(span, label);
-        let texts: Vec<String> =
-            params.iter().take(32).map(|&param| self.types.text(param)).collect();
-        let all = texts
-            .iter()
-            .map(String::as_str)
-            .chain(std::iter::repeat_n("", params.len() - texts.len()));
-        let mut error = error.note(format!("it accepts {}", listing(all)));
-        if params.iter().all(|&param| self.types.as_label(param).is_some())
-            && self.types.as_label(piece).is_none()
-        {
+        let message = format!("no clause of `{name}` accepts {}", self.quoted(piece));
+        let error = Diagnostic::new(Code::NoClause, message)
+            .label(span, label)
+            .note(format!("it accepts {}", self.listing_of(&params)));
+        let is_record = params.iter().all(|&param| self.types.as_label(param).is_some());
+        if is_record && self.types.as_label(piece).is_none() {
             return error.help("this is a record; take a member with a dot");
         }
-        if let Some(near) = params.iter().find(|&&param| {
-            !self.types.distinguishable(piece, param) && self.types.free_vars(param).is_empty()
-        }) {
-            let difference = self.types.difference(piece, *near);
-            if let (None, Some(&PathStep::Member(label))) =
-                (difference.found, difference.path.last())
-            {
-                error = match self.missing_cell(difference.holder, label) {
-                    Some(cell) => self.with_cell(
-                        error.note(format!(
-                            "the case `{}` lacks the operation `{label}`",
-                            cell.case
-                        )),
-                        &cell,
-                    ),
-                    None => error.note(format!(
-                        "for the first that comes close, `{}` is missing",
-                        self.types.path_text(&difference.path)
-                    )),
-                };
-            }
-        }
+        let error = self.with_nearest_clause(error, piece, &params);
         let accepted = self.types.or(params);
         error.maybe_help(self.tag_suggestion(piece, accepted))
+    }
+
+    /// A listing shows only its first items and counts the rest, so those are not printed.
+    fn listing_of(&mut self, types: &[Type]) -> String {
+        const PRINTED: usize = 32;
+        let mut texts: Vec<String> =
+            types.iter().take(PRINTED).map(|&ty| self.types.text(ty)).collect();
+        texts.resize(types.len(), String::new());
+        listing(texts)
+    }
+
+    /// Says which member `argument` lacks for the first of `params` that it comes close to.
+    fn with_nearest_clause(
+        &mut self,
+        error: Diagnostic,
+        argument: Type,
+        params: &[Type],
+    ) -> Diagnostic {
+        let near = params.iter().find(|&&param| {
+            !self.types.distinguishable(argument, param) && self.types.free_vars(param).is_empty()
+        });
+        let Some(&near) = near else { return error };
+        let difference = self.types.difference(argument, near);
+        let (None, Some(&PathStep::Member(label))) = (difference.found, difference.path.last())
+        else {
+            return error;
+        };
+        if let Some(cell) = self.missing_cell(difference.holder, label) {
+            let error =
+                error.note(format!("the case `{}` lacks the operation `{label}`", cell.case));
+            return self.with_cell(error, &cell);
+        }
+        let path = self.types.path_text(&difference.path);
+        error.note(format!("for the first that comes close, `{path}` is missing"))
     }
 
     fn word_no_member(
@@ -139,25 +141,32 @@ impl Elaborator<'_> {
         let labels = self.types.labels(ty);
         let similar = closest(&label, &labels);
         if let Some(cell) = self.missing_cell(ty, label).filter(|_| similar.is_none()) {
-            let error = Diagnostic::new(
-                Code::NoClause,
-                format!("the case `{}` lacks the operation `{label}`", cell.case),
-            );
-            return self.with_cell(
-                error.label(span, format!("this value has only {}", listing(&labels))),
-                &cell,
-            );
+            let message = format!("the case `{}` lacks the operation `{label}`", cell.case);
+            let error = Diagnostic::new(Code::NoClause, message)
+                .label(span, format!("this value has only {}", listing(&labels)));
+            return self.with_cell(error, &cell);
         }
         let subject = holder.map(|holder| self.sources.excerpt(holder));
         let named =
             if subject.as_deref() == Some("self") { "`self`".to_owned() } else { self.quoted(ty) };
-        let error = Diagnostic::new(Code::NoClause, format!("{named} has no member `{label}`"))
+        let mut error = Diagnostic::new(Code::NoClause, format!("{named} has no member `{label}`"))
             .label(span, "no such member");
-        let error = if labels.len() > 3 {
-            error.note(format!("its members are {}", listing(&labels)))
-        } else {
-            error
-        };
+        if labels.len() > 3 {
+            error = error.note(format!("its members are {}", listing(&labels)));
+        }
+        let help = did_you_mean(similar).or_else(|| self.no_member_help(holder, ty, label, scope));
+        self.with_dropping_join(error, span, ty, label).maybe_help(help)
+    }
+
+    /// What may have been meant by `holder.label`, if it is no misspelling.
+    fn no_member_help(
+        &mut self,
+        holder: Option<Span>,
+        ty: Type,
+        label: Name,
+        scope: &Scope,
+    ) -> Option<String> {
+        let subject = holder.map(|holder| self.sources.excerpt(holder));
         let form = self.types.form(ty);
         let module = match form.head() {
             Some(Head::List) => Some("list"),
@@ -166,8 +175,7 @@ impl Elaborator<'_> {
             Some(Head::Array) => Some("array"),
             _ => None,
         };
-        let help = match (module, subject.as_deref()) {
-            _ if similar.is_some() => did_you_mean(similar),
+        match (module, subject.as_deref()) {
             (_, Some("self")) if scope.siblings.contains(&label) => Some(format!(
                 "`self` has only the members whose types are written: annotate `{label}`, or list it under `implements`"
             )),
@@ -194,7 +202,7 @@ impl Elaborator<'_> {
             _ if matches!(form.head(), Some(Head::Tag(_) | Head::Tuple(_))) => {
                 Some("take it apart with a pattern".to_owned())
             }
-            _ if labels.is_empty() && !form.arrows.is_empty() => {
+            _ if self.types.labels(ty).is_empty() && !form.arrows.is_empty() => {
                 Some("this is a function; call it first".to_owned())
             }
             _ => form.vars.first().map(|&var| {
@@ -203,8 +211,7 @@ impl Elaborator<'_> {
                     self.types.var_name(var)
                 )
             }),
-        };
-        self.with_dropping_join(error, span, ty, label).maybe_help(help)
+        }
     }
 
     fn follows_new(&self, span: Span) -> bool {
@@ -221,26 +228,25 @@ impl Elaborator<'_> {
             (_, 1) => "takes an `Int` or a `Float`",
             _ => "takes two of `Int` or two of `Float`",
         };
-        let error = Diagnostic::new(
-            Code::NoClause,
-            format!("`{operator}` cannot take {}", texts.join(" and ")),
-        )
-        .label(at, takes);
-        let error = operands
+        let message = format!("`{operator}` cannot take {}", texts.join(" and "));
+        let mut error = Diagnostic::new(Code::NoClause, message).label(at, takes);
+        for (&(span, _), text) in operands.iter().zip(texts) {
+            error = error.label(span, text);
+        }
+        let types: Vec<Type> = operands.iter().map(|&(_, ty)| ty).collect();
+        error.maybe_help(self.operands_help(operator, &types))
+    }
+
+    fn operands_help(&mut self, operator: &str, types: &[Type]) -> Option<String> {
+        let (&first, &last) = types.first().zip(types.last())?;
+        let is_sequence = types
             .iter()
-            .zip(texts)
-            .fold(error, |error, (&(span, _), text)| error.label(span, text));
-        let (first, last) = (operands[0].1, operands[operands.len() - 1].1);
-        let mut is_either =
-            |test: &dyn Fn(&mut Self, Type) -> bool| test(self, first) || test(self, last);
-        let is_sequence = is_either(&|this, ty| {
-            matches!(this.types.form(ty).head(), Some(Head::String | Head::List))
+            .any(|&ty| matches!(self.types.form(ty).head(), Some(Head::String | Head::List)));
+        let is_text = types.iter().any(|&ty| self.types.subtype(ty, Type::STRING));
+        let is_union = types.iter().any(|&ty| {
+            self.types.alternatives(ty).len() > 1 && !self.types.subtype(ty, Type::BOOL)
         });
-        let is_text = is_either(&|this, ty| this.types.subtype(ty, Type::STRING));
-        let is_union = is_either(&|this, ty| {
-            this.types.alternatives(ty).len() > 1 && !this.types.subtype(ty, Type::BOOL)
-        });
-        let help = match operator {
+        match operator {
             _ if is_union => Some("take the union apart with `match` first".to_owned()),
             "+" if is_sequence && self.types.form(first).head() == self.types.form(last).head() => {
                 Some("join them with `++`".to_owned())
@@ -251,7 +257,6 @@ impl Elaborator<'_> {
             "++" if is_sequence => Some("to add one item, write `xs ++ [x]`".to_owned()),
             "++" => None,
             _ => self.conversion_help(first, last),
-        };
-        error.maybe_help(help)
+        }
     }
 }

@@ -1,13 +1,17 @@
 //! Missing cells of the Expression Problem: which case lacks which operation.
 
+use super::members_on;
 use crate::diagnostics::Diagnostic;
 use crate::elaborate::Elaborator;
+use crate::elaborate::calls::PartialCall;
 use crate::matrix::Matrix;
 use crate::source::Name;
 use crate::types::{Difference, Origin, PathStep, Type};
 
+/// Only the latest objects are searched for a table to show.
 const OBJECTS_SEARCHED: usize = 32;
 
+/// A case, and an operation that it lacks.
 pub struct Cell {
     pub case: Name,
     pub operation: Name,
@@ -20,13 +24,13 @@ pub struct Cell {
 impl Elaborator<'_> {
     /// The case that is to blame when a value of type `holder` has no `operation`.
     pub(super) fn missing_cell(&mut self, mut holder: Type, operation: Name) -> Option<Cell> {
-        let (mut through, mut calls) = (None, self.partial_calls.len());
+        let mut through = None;
+        let mut calls = self.partial_calls.len();
         // A case that has the operation loses it when one of its arguments lacks it.
         while let Some(position) =
             self.partial_calls[..calls].iter().rposition(|call| call.result == holder)
         {
-            let (function, argument) =
-                (self.partial_calls[position].function, self.partial_calls[position].argument);
+            let PartialCall { function, argument, .. } = self.partial_calls[position];
             let clauses = self.types.overlapping_clauses(function, argument);
             let Some(clause) = clauses
                 .iter()
@@ -40,11 +44,10 @@ impl Elaborator<'_> {
             {
                 return None;
             }
-            (holder, calls, through) = (
-                difference.holder,
-                position,
-                through.or(clause.origin.and_then(|origin| origin.case)),
-            );
+            // The search goes on with that argument, which an earlier call has made.
+            holder = difference.holder;
+            calls = position;
+            through = through.or(clause.origin.and_then(|origin| origin.case));
         }
         let form = self.types.form(holder);
         let origin = form.arrows.iter().find_map(|arrow| {
@@ -97,30 +100,25 @@ impl Elaborator<'_> {
 
     fn with_table(
         &self,
-        mut error: Diagnostic,
+        error: Diagnostic,
         matrix: Option<Matrix>,
         case: Name,
         operation: Name,
     ) -> Diagnostic {
-        let table = matrix.and_then(|matrix| matrix.around(case, operation));
-        error.notes.extend(
-            table.map(|table| {
-                format!("the cases and their operations\n{}", table.table(self.sources))
-            }),
-        );
-        error
+        let Some(table) = matrix.and_then(|matrix| matrix.around(case, operation)) else {
+            return error;
+        };
+        error.note(format!("the cases and their operations\n{}", table.table(self.sources)))
     }
 
     /// The case and the operation that a `difference` between two whole languages comes to.
     pub(super) fn cell_of(&mut self, difference: &Difference) -> Option<(Name, Name)> {
-        let members: Vec<Name> = difference
-            .path
-            .iter()
-            .filter_map(|step| if let PathStep::Member(label) = step { Some(*label) } else { None })
-            .collect();
-        let has_call = difference.path.iter().any(
-            |step| matches!(step, PathStep::Call(param) if self.types.requirement(*param).is_none()),
-        );
+        let members: Vec<Name> = members_on(&difference.path).collect();
+        let has_call = difference.path.iter().any(|step| match step {
+            // A trait's call with `self` is none that the user wrote.
+            PathStep::Call(param) => self.types.requirement(*param).is_none(),
+            _ => false,
+        });
         match members[..] {
             [case, operation] if has_call => Some((case, operation)),
             _ => None,

@@ -1,10 +1,34 @@
 //! Merges whose sides clash.
 
+use super::members_on;
 use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Merging;
 use crate::source::{Name, Span};
-use crate::types::{Clash, ClashSide, Head, Node, PathStep, Type, TypeVar};
+use crate::types::{Clash, ClashSide, Head, Node, Origin, PathStep, Type, TypeVar};
+
+/// Why the two types at the end of a clash do not merge.
+pub struct ClashReason {
+    pub note: String,
+    /// The way out, if a type variable is the cause.
+    pub help: Option<String>,
+}
+
+/// What the two sides of a merge both answer.
+struct Contested {
+    /// The member that the path starts with, after any `self` of a trait.
+    member: Option<Name>,
+    /// The argument of the last call on the path.
+    argument: Option<Type>,
+    opaque: Option<OpaqueParameter>,
+}
+
+/// Two parameters that overlap only because no pattern can test for the first.
+#[derive(Clone, Copy)]
+struct OpaqueParameter {
+    param: Type,
+    other: Type,
+}
 
 impl Elaborator<'_> {
     pub(super) fn word_clash(
@@ -14,38 +38,75 @@ impl Elaborator<'_> {
         merging: Merging,
     ) -> Diagnostic {
         let operands = sides.map(|(span, _)| span);
-        let path = self.types.path_text(&clash.path);
-        let (reason, advice) = self.clash_reason(clash);
-        let [first, second] = clash.sides;
+        let reason = self.clash_reason(clash);
         if clash.path.is_empty() {
-            let is_logic =
-                [first, second].iter().all(|side| self.types.subtype(side.ty, Type::BOOL));
-            let message =
-                format!("cannot merge {} with {}", self.quoted(first.ty), self.quoted(second.ty));
-            let error = Diagnostic::new(Code::NotMergeable, message)
-                .label(operands[1], self.quoted(second.ty));
-            let label = self.quoted(first.ty);
-            let error = self.also(error, Some(operands[0]), label).note(reason).maybe_help(advice);
-            return error.maybe_help(
-                is_logic.then_some("`||` merges; for either of two conditions, write `or`"),
-            );
+            return self.word_unmergeable(clash, operands, reason);
         }
+        let contested = self.contested(&clash.path, sides.map(|(_, ty)| ty));
+        let message = self.clash_message(&clash.path, &contested, merging);
+        let error = Diagnostic::new(Code::NotMergeable, message);
+        let mut error = self.with_clashing_sides(error, clash, operands, merging);
+        if let Some(help) = reason.help {
+            return error.note(reason.note).help(help);
+        }
+        if let Some(OpaqueParameter { param, other }) = contested.opaque {
+            let text = self.types.text(param);
+            let head = self.types.form(other).head();
+            error = with_opacity_notes(error, &text, head);
+            if merging == Merging::Clauses && head.is_some() {
+                return error.help(format!(
+                    "give the clauses different names, or tag the parameter: `#value(…: {text})`"
+                ));
+            }
+        }
+        error.help(clash_help(&clash.path, &contested, merging))
+    }
 
-        let member = clash.path.iter().find(
-            |step| !matches!(step, PathStep::Call(param) if self.types.requirement(*param).is_some()),
-        );
-        let member: Option<Name> =
-            if let Some(PathStep::Member(label)) = member { Some(*label) } else { None };
-        let argument =
-            clash.path.iter().rev().find_map(|step| {
-                if let PathStep::Call(param) = step { Some(*param) } else { None }
-            });
-        let opaque = self.opaque_parameter(&clash.path, sides.map(|(_, ty)| ty));
-        let message = match (merging, member, argument) {
+    /// For sides that do not merge as they stand, before any member or call.
+    fn word_unmergeable(
+        &mut self,
+        clash: &Clash,
+        [left, right]: [Span; 2],
+        reason: ClashReason,
+    ) -> Diagnostic {
+        let [first, second] = clash.sides.map(|side| self.quoted(side.ty));
+        let message = format!("cannot merge {first} with {second}");
+        let error = Diagnostic::new(Code::NotMergeable, message).label(right, second);
+        let error = self.also(error, Some(left), first).note(reason.note);
+        if clash.sides.iter().all(|side| self.types.subtype(side.ty, Type::BOOL)) {
+            return error.help("`||` merges; for either of two conditions, write `or`");
+        }
+        error.maybe_help(reason.help)
+    }
+
+    fn contested(&mut self, path: &[PathStep], sides: [Type; 2]) -> Contested {
+        let first = path.iter().find(|step| match step {
+            PathStep::Call(param) => self.types.requirement(*param).is_none(),
+            _ => true,
+        });
+        let member = match first {
+            Some(PathStep::Member(label)) => Some(*label),
+            _ => None,
+        };
+        let argument = path.iter().rev().find_map(|step| match step {
+            PathStep::Call(param) => Some(*param),
+            _ => None,
+        });
+        Contested { member, argument, opaque: self.opaque_parameter(path, sides) }
+    }
+
+    fn clash_message(
+        &mut self,
+        path: &[PathStep],
+        contested: &Contested,
+        merging: Merging,
+    ) -> String {
+        let path = self.types.path_text(path);
+        match (merging, contested.member, contested.argument) {
             (Merging::Clauses | Merging::Operator, None, _)
-                if let Some([opaque, other]) = opaque =>
+                if let Some(OpaqueParameter { param, other }) = contested.opaque =>
             {
-                format!("no pattern can tell {} from {}", self.quoted(opaque), self.quoted(other))
+                format!("no pattern can tell {} from {}", self.quoted(param), self.quoted(other))
             }
             (Merging::Inherited, ..) => format!("`{path}` is inherited, and defined again"),
             (Merging::Fields, ..) | (Merging::Clauses, Some(_), _) => {
@@ -59,83 +120,54 @@ impl Elaborator<'_> {
             }
             _ if path.is_empty() => "what the sides of this merge provide may overlap".to_owned(),
             _ => format!("both sides of this merge define `{path}`"),
-        };
-        let mut error = Diagnostic::new(Code::NotMergeable, message);
-        let is_inside = |side: ClashSide, operand: Span| {
-            side.origin.is_some_and(|origin| {
-                origin.span.file == operand.file
-                    && operand.range().contains(&(origin.span.start as usize))
-            })
-        };
-        if matches!(merging, Merging::Operator | Merging::With) && !is_inside(second, operands[1]) {
-            error = error.label(
-                operands[1],
-                format!("this clashes with `{}`", self.sources.excerpt(operands[0])),
-            );
         }
-        for (side, operand, again) in [(second, operands[1], " again"), (first, operands[0], "")] {
-            let owner =
-                side.origin.and_then(|origin| origin.owner).filter(|_| merging != Merging::Clauses);
-            let verb = if side.origin.is_some_and(|origin| origin.is_definition) {
-                "defined"
-            } else {
-                "declared"
-            };
-            let giving = if matches!(clash.path.last(), Some(PathStep::Call(_))) {
-                "with result"
-            } else {
-                "as"
-            };
-            let label = match owner {
-                Some(owner) => {
-                    format!("`{owner}` defines it here, {giving} {}", self.quoted(side.ty))
+    }
+
+    /// Points at where each side has its clause. The later goes first, since the first label is
+    /// the place of the error.
+    fn with_clashing_sides(
+        &mut self,
+        mut error: Diagnostic,
+        clash: &Clash,
+        [left, right]: [Span; 2],
+        merging: Merging,
+    ) -> Diagnostic {
+        let [first, second] = clash.sides;
+        if matches!(merging, Merging::Operator | Merging::With) && !is_written_in(second, right) {
+            error =
+                error.label(right, format!("this clashes with `{}`", self.sources.excerpt(left)));
+        }
+        let ends_in_call = matches!(clash.path.last(), Some(PathStep::Call(_)));
+        let giving = if ends_in_call { "with result" } else { "as" };
+        for (side, operand, again) in [(second, right, " again"), (first, left, "")] {
+            let ty = self.quoted(side.ty);
+            let label = match side.origin {
+                Some(Origin { owner: Some(owner), .. }) if merging != Merging::Clauses => {
+                    format!("`{owner}` defines it here, {giving} {ty}")
                 }
-                None => format!("{verb}{again} here, {giving} {}", self.quoted(side.ty)),
+                Some(origin) if origin.is_definition => {
+                    format!("defined{again} here, {giving} {ty}")
+                }
+                _ => format!("declared{again} here, {giving} {ty}"),
             };
             let place = side.origin.and_then(|origin| self.place(origin.span)).unwrap_or(operand);
+            // The error needs a place, even one that `also` would leave out.
             error = if error.labels.is_empty() {
                 error.label(place, label)
             } else {
                 self.also(error, Some(place), label)
             };
         }
-        if advice.is_some() {
-            return error.note(reason).maybe_help(advice);
-        }
-        if let Some([opaque, other]) = opaque {
-            let text = self.types.text(opaque);
-            error = error.note(format!(
-                "patterns cannot test for records, functions or type parameters, so a parameter of `{text}` matches any argument"
-            ));
-            if let Some(Head::Tuple(length)) = self.types.form(other).head() {
-                let passed = count(length, "argument");
-                error = error
-                    .note(format!("a call with {passed} passes one tuple, so their number does not choose a clause"));
-            }
-            if merging == Merging::Clauses && self.types.form(other).head().is_some() {
-                return error.help(format!(
-                    "give the clauses different names, or tag the parameter: `#value(…: {text})`"
-                ));
-            }
-        }
-        error.help(match (merging, member) {
-            (Merging::Inherited, _) => "mark the member `override` to replace the inherited one".to_owned(),
-            (Merging::Fields, _) => "remove or rename one of them".to_owned(),
-            (Merging::Clauses, _) if argument.is_some() => {
-                "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`".to_owned()
-            }
-            (Merging::Clauses, _) => "remove or rename one of them".to_owned(),
-            (_, Some(label)) if clash.path.iter().filter(|step| matches!(step, PathStep::Member(_))).count() > 1 => {
-                format!("write `with` for `||` to let the right side win just there, or hide all of one side's `{label}` with `without {label}`")
-            }
-            (_, Some(label)) => format!("write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"),
-            (_, None) => "write `with` for `||` to let the right side win, or hide one side's clause with an ascription".to_owned(),
-        })
+        error
     }
 
     /// The first parameters along `path` of which one matches anything, though it does not include
     /// the other.
-    fn opaque_parameter(&mut self, path: &[PathStep], mut sides: [Type; 2]) -> Option<[Type; 2]> {
+    fn opaque_parameter(
+        &mut self,
+        path: &[PathStep],
+        mut sides: [Type; 2],
+    ) -> Option<OpaqueParameter> {
         for step in path {
             let argument = match *step {
                 PathStep::Member(label) => self.types.label(label),
@@ -149,21 +181,20 @@ impl Elaborator<'_> {
                 let clause = bodies
                     .into_iter()
                     .find_map(|body| self.types.overlapping_clauses(body, argument).pop())?;
-                (*param, *side) = (clause.param, clause.result);
+                *param = clause.param;
+                *side = clause.result;
             }
             let is_opaque = params.map(|param| {
                 let form = self.types.form(param);
                 form.is_single && form.positives.is_empty()
             });
+            let [a, b] = params;
             match is_opaque {
-                [true, false] => return Some(params),
-                [true, true]
-                    if !self.types.subtype(params[0], params[1])
-                        && !self.types.subtype(params[1], params[0]) =>
-                {
-                    return Some(params);
+                [true, false] => return Some(OpaqueParameter { param: a, other: b }),
+                [false, true] => return Some(OpaqueParameter { param: b, other: a }),
+                [true, true] if !self.types.subtype(a, b) && !self.types.subtype(b, a) => {
+                    return Some(OpaqueParameter { param: a, other: b });
                 }
-                [false, true] => return Some([params[1], params[0]]),
                 _ => {}
             }
         }
@@ -201,22 +232,20 @@ impl Elaborator<'_> {
         ))
     }
 
-    /// Why the two types at the end of a clash do not merge, and the way out if a type variable is
-    /// the cause.
-    pub(super) fn clash_reason(&mut self, clash: &Clash) -> (String, Option<String>) {
+    pub(super) fn clash_reason(&mut self, clash: &Clash) -> ClashReason {
         let [a, b] = clash.sides.map(|side| side.ty);
-        let var_of = |this: &mut Self, ty: Type| this.types.form(ty).vars.first().copied();
-        let vars = [(var_of(self, b), a), (var_of(self, a), b)];
-        let open = vars
+        // Of two variables the later is blamed, since only its constraint can name the other.
+        let open = [(b, a), (a, b)]
             .into_iter()
-            .filter_map(|(var, other)| Some((var?, other)))
-            .max_by_key(|(var, _)| *var);
-        if let Some((var, other)) = open.filter(|&(var, other)| {
-            self.types.form(other).positives.is_empty() && self.types.var(var) != other
-        }) {
+            .filter_map(|(ty, other)| Some((*self.types.form(ty).vars.first()?, other)))
+            .max_by_key(|&(var, _)| var);
+        if let Some((var, other)) = open
+            && self.types.form(other).positives.is_empty()
+            && self.types.var(var) != other
+        {
             let name = self.types.var_name(var);
             let help = self.constraint_help(var, other);
-            let reason = match self.types.constraint(var) {
+            let note = match self.types.constraint(var) {
                 Some(constraint) => {
                     format!("`{name}` is only known to merge with {}", self.quoted(constraint))
                 }
@@ -230,10 +259,10 @@ impl Elaborator<'_> {
                     self.quoted(other)
                 ),
             };
-            return (reason, help);
+            return ClashReason { note, help };
         }
         let path = self.types.path_text(&clash.path);
-        let reason = match [a, b].into_iter().find(|&ty| !self.types.is_negative(ty, &[])) {
+        let note = match [a, b].into_iter().find(|&ty| !self.types.is_negative(ty, &[])) {
             _ if !path.is_empty() => {
                 format!("both answer `{path}`, with results that do not merge")
             }
@@ -249,6 +278,49 @@ impl Elaborator<'_> {
             }
             _ => format!("{} and {} may overlap", self.quoted(a), self.quoted(b)),
         };
-        (reason, None)
+        ClashReason { note, help: None }
     }
+}
+
+/// Whether the clause of `side` stands inside `operand`.
+fn is_written_in(side: ClashSide, operand: Span) -> bool {
+    side.origin.is_some_and(|origin| {
+        origin.span.file == operand.file && operand.range().contains(&(origin.span.start as usize))
+    })
+}
+
+/// Says why a parameter of the type `text` overlaps one whose head is `other`.
+fn with_opacity_notes(error: Diagnostic, text: &str, other: Option<Head>) -> Diagnostic {
+    let error = error.note(format!(
+        "patterns cannot test for records, functions or type parameters, so a parameter of `{text}` matches any argument"
+    ));
+    let Some(Head::Tuple(length)) = other else { return error };
+    let passed = count(length, "argument");
+    error.note(format!(
+        "a call with {passed} passes one tuple, so their number does not choose a clause"
+    ))
+}
+
+fn clash_help(path: &[PathStep], contested: &Contested, merging: Merging) -> String {
+    let help = match (merging, contested.member) {
+        (Merging::Inherited, _) => "mark the member `override` to replace the inherited one",
+        (Merging::Clauses, _) if contested.argument.is_some() => {
+            "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`"
+        }
+        (Merging::Fields | Merging::Clauses, _) => "remove or rename one of them",
+        (_, Some(label)) if members_on(path).count() > 1 => {
+            return format!(
+                "write `with` for `||` to let the right side win just there, or hide all of one side's `{label}` with `without {label}`"
+            );
+        }
+        (_, Some(label)) => {
+            return format!(
+                "write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"
+            );
+        }
+        (_, None) => {
+            "write `with` for `||` to let the right side win, or hide one side's clause with an ascription"
+        }
+    };
+    help.to_owned()
 }

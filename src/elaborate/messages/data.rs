@@ -3,7 +3,7 @@
 
 use crate::elaborate::Elaborator;
 use crate::source::Span;
-use crate::types::{Head, Type};
+use crate::types::Type;
 
 impl Elaborator<'_> {
     /// For the `function` inside `ty`, which must be `Data` at `span`.
@@ -61,11 +61,7 @@ impl Elaborator<'_> {
         let Some(function) = self.callee_type(self.callee_of(span)) else { return false };
         for scheme in self.schemes(function) {
             for clause in &self.types.form(scheme.body).arrows {
-                let form = self.types.form(clause.param);
-                let items = form
-                    .head()
-                    .filter(|head| matches!(head, Head::Tuple(_)))
-                    .and_then(|head| form.args(head));
+                let items = self.tuple_items(clause.param);
                 for param in items.map_or(vec![clause.param], |items| items.to_vec()) {
                     let whole = self.types.form(param);
                     let free = self.types.free_vars(param);

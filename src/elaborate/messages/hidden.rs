@@ -5,8 +5,9 @@ use crate::diagnostics::Diagnostic;
 use crate::elaborate::Elaborator;
 use crate::elaborate::merges::Update;
 use crate::source::Span;
-use crate::types::{Arrow, Head, Type};
+use crate::types::{Arrow, Type};
 
+/// Only the latest updates are searched.
 const UPDATES_SEARCHED: usize = 32;
 
 /// How many members deep the function may be.
@@ -70,11 +71,7 @@ impl Elaborator<'_> {
         if is_source || new == function {
             let clauses = self.types.form(old).arrows.clone();
             return clauses.into_iter().find(|clause| {
-                let form = self.types.form(clause.param);
-                let items = form
-                    .head()
-                    .filter(|head| matches!(head, Head::Tuple(_)))
-                    .and_then(|head| form.args(head));
+                let items = self.tuple_items(clause.param);
                 let mut params = items.iter().flat_map(|items| items.iter()).chain([&clause.param]);
                 params.any(|&param| self.types.subtype(argument, param))
                     && self.types.dispatch(new, clause.param).is_none()
@@ -82,7 +79,8 @@ impl Elaborator<'_> {
         }
         let depth = depth.checked_sub(1)?;
         self.types.labels(old).into_iter().find_map(|label| {
-            let (old, new) = self.types.project(old, label).zip(self.types.project(new, label))?;
+            let old = self.types.project(old, label)?;
+            let new = self.types.project(new, label)?;
             self.hidden_clause(old, new, function, argument, depth)
         })
     }

@@ -1,11 +1,14 @@
 //! A value of the wrong type. Only the part that differs is shown.
 
-use super::did_you_mean;
+use super::{did_you_mean, members_on};
 use crate::diagnostics::{Code, Diagnostic, closest};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Reason;
 use crate::source::{Name, Span};
 use crate::types::{Difference, Head, PathStep, Type};
+
+/// Two types that come to no more than this many bytes of text are shown whole.
+const SMALL: usize = 48;
 
 impl Elaborator<'_> {
     pub(super) fn word_mismatch(
@@ -16,51 +19,44 @@ impl Elaborator<'_> {
         reason: Reason,
     ) -> Diagnostic {
         let difference = self.types.difference(found, expected);
-        let (whole, wanted) = (self.quoted(found), self.quoted(expected));
-        let is_small = whole.len() + wanted.len() <= 48;
+        let (found_text, expected_text) = (self.quoted(found), self.quoted(expected));
         let error = |message: String, label: String| {
             Diagnostic::new(Code::TypeMismatch, message).label(span, label)
         };
         let error = match difference.found {
             None => {
-                let error = error(self.absence(&difference), format!("expected {wanted}"));
+                let error = error(self.absence(&difference), format!("expected {expected_text}"));
                 let error = self.with_absence(error, &difference);
                 self.with_table_for(error, &difference, found)
             }
             Some(inner) => {
-                let sides = format!(
-                    "expected {}, found {}",
-                    self.quoted(difference.expected),
-                    self.quoted(inner)
-                );
+                let is_small = found_text.len() + expected_text.len() <= SMALL;
+                let is_in_member = members_on(&difference.path).next().is_some();
                 let error = match self.where_it_differs(&difference.path) {
-                    Some(place)
-                        if !is_small
-                            || difference
-                                .path
-                                .iter()
-                                .any(|step| matches!(step, PathStep::Member(_))) =>
-                    {
-                        error(format!("{sides} {place}"), format!("expected {wanted}"))
+                    Some(place) if !is_small || is_in_member => {
+                        let (asked, given) = (self.quoted(difference.expected), self.quoted(inner));
+                        let message = format!("expected {asked}, found {given} {place}");
+                        error(message, format!("expected {expected_text}"))
                     }
-                    _ => error(
-                        format!("expected {wanted}, found {whole}"),
-                        format!("this is {whole}"),
-                    ),
+                    _ => {
+                        let message = format!("expected {expected_text}, found {found_text}");
+                        error(message, format!("this is {found_text}"))
+                    }
                 };
                 let error = self.with_parameter_note(error, inner, difference.expected);
                 error.maybe_help(self.mismatch_help(span, inner, difference.expected, reason))
             }
         };
         let error = self.with_reason(error, reason);
-        let function =
-            if let Reason::Parameter(callee) = reason { self.callee_type(callee) } else { None };
-        match function {
-            Some(function) => self.with_hidden_clause(error, function, found),
-            None => error,
+        if let Reason::Parameter(callee) = reason
+            && let Some(function) = self.callee_type(callee)
+        {
+            return self.with_hidden_clause(error, function, found);
         }
+        error
     }
 
+    /// Says why the type was expected.
     pub(super) fn with_reason(&mut self, error: Diagnostic, reason: Reason) -> Diagnostic {
         match reason {
             Reason::Unstated => error,
@@ -73,11 +69,11 @@ impl Elaborator<'_> {
             }
             Reason::Loop => error.note("`for` goes through a list"),
             Reason::Variable(declared) => {
-                let help = error
-                    .help
-                    .is_none()
-                    .then_some("to hold both, give the `var` a wider type: `var x: T = …`");
-                self.also(error, declared, "the `var` has its type from here").maybe_help(help)
+                let error = self.also(error, declared, "the `var` has its type from here");
+                if error.help.is_some() {
+                    return error;
+                }
+                error.help("to hold both, give the `var` a wider type: `var x: T = …`")
             }
         }
     }
@@ -109,20 +105,19 @@ impl Elaborator<'_> {
         found: Type,
         expected: Type,
     ) -> Diagnostic {
-        let (have, want) = (self.types.form(found), self.types.form(expected));
-        if let Some(head @ (Head::Array | Head::Map)) =
-            have.head().filter(|&head| want.head() == Some(head))
-        {
-            let part = if head == Head::Map {
-                "the key type of a `Map`"
-            } else {
-                "the item type of an `Array`"
-            };
+        let found_form = self.types.form(found);
+        let expected_form = self.types.form(expected);
+        let invariant = match (found_form.head(), expected_form.head()) {
+            (Some(Head::Map), Some(Head::Map)) => Some("the key type of a `Map`"),
+            (Some(Head::Array), Some(Head::Array)) => Some("the item type of an `Array`"),
+            _ => None,
+        };
+        if let Some(part) = invariant {
             return error.note(format!("{part} must be exactly the same"));
         }
-        let refused =
-            want.arrows.iter().find(|arrow| self.types.dispatch(found, arrow.param).is_none());
-        let Some(refused) = refused.filter(|_| !have.arrows.is_empty()) else { return error };
+        let mut clauses = expected_form.arrows.iter();
+        let refused = clauses.find(|arrow| self.types.dispatch(found, arrow.param).is_none());
+        let Some(refused) = refused.filter(|_| !found_form.arrows.is_empty()) else { return error };
         match (self.types.requirement(refused.param), self.types.as_trait(found)) {
             (Some(offered), Some(parts)) => {
                 let required = self.types.and(parts.iter().map(|part| part.param));
@@ -147,12 +142,13 @@ impl Elaborator<'_> {
         expected: Type,
         reason: Reason,
     ) -> Option<String> {
-        let (have, text) = (self.types.form(found), self.sources.text(span));
-        let called = self.types.dispatch(found, Type::UNIT).filter(|_| !have.arrows.is_empty());
+        let form = self.types.form(found);
+        let text = self.sources.text(span);
+        let called = self.types.dispatch(found, Type::UNIT).filter(|_| !form.arrows.is_empty());
         let optional = self.types.tag("some".into(), found);
         let help = match (self.types.as_trait(found), self.types.as_trait(expected)) {
             (Some(_), None) => "this is a trait; make an object with `new`",
-            (None, Some(_)) if !have.foralls.is_empty() => {
+            (None, Some(_)) if !form.foralls.is_empty() => {
                 "give a generic trait its type arguments, as in `name[Int]`"
             }
             (None, Some(_)) if !self.types.labels(found).is_empty() => {
@@ -203,6 +199,7 @@ impl Elaborator<'_> {
             && (is_open || self.types.subtype(found, clause.result))
     }
 
+    /// For a union of which some alternative would fit, as it is or out of its `#some`.
     fn union_help(&mut self, found: Type, expected: Type) -> Option<String> {
         let alternatives = self.types.alternatives(found);
         let stray = *alternatives.iter().find(|&&one| !self.types.subtype(one, expected))?;
@@ -210,7 +207,10 @@ impl Elaborator<'_> {
         let is_partial = alternatives
             .iter()
             .any(|&one| self.types.subtype(one, expected) || self.types.subtype(one, inner));
-        (is_partial && alternatives.len() > 1).then(|| match self.types.as_label(stray) {
+        if !is_partial || alternatives.len() < 2 {
+            return None;
+        }
+        Some(match self.types.as_label(stray) {
             Some(_) => format!("it may be {}; take it apart with `match`", self.quoted(stray)),
             None => format!("it may be of type {}; take it apart with `match`", self.quoted(stray)),
         })
@@ -240,33 +240,26 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn tags(&mut self, ty: Type) -> Vec<Name> {
-        let heads = self
-            .types
-            .alternatives(ty)
-            .iter()
-            .map(|&one| self.types.form(one).head())
-            .collect::<Vec<Option<Head>>>();
-        heads
-            .into_iter()
-            .filter_map(|head| if let Some(Head::Tag(name)) = head { Some(name) } else { None })
-            .collect()
+        let mut tags = Vec::new();
+        for &alternative in self.types.alternatives(ty).iter() {
+            if let Some(Head::Tag(name)) = self.types.form(alternative).head() {
+                tags.push(name);
+            }
+        }
+        tags
     }
 
     /// Says which member a `difference` lacks.
     pub(super) fn absence(&mut self, difference: &Difference) -> String {
-        let first = difference
-            .path
-            .iter()
-            .position(|step| matches!(step, PathStep::Member(_)))
-            .unwrap_or(0);
-        let place = self
-            .where_it_differs(&difference.path[..first])
-            .map_or(String::new(), |place| format!(" {place}"));
-        self.cell_of(difference)
-            .map(|(case, operation)| format!("the case `{case}` lacks the operation `{operation}`"))
-            .unwrap_or_else(|| {
-                format!("`{}` is missing{place}", self.types.path_text(&difference.path[first..]))
-            })
+        if let Some((case, operation)) = self.cell_of(difference) {
+            return format!("the case `{case}` lacks the operation `{operation}`");
+        }
+        let first_member =
+            difference.path.iter().position(|step| matches!(step, PathStep::Member(_)));
+        let (outside, members) = difference.path.split_at(first_member.unwrap_or(0));
+        let place =
+            self.where_it_differs(outside).map_or(String::new(), |place| format!(" {place}"));
+        format!("`{}` is missing{place}", self.types.path_text(members))
     }
 
     /// Points at where an absent member is asked for, and at one that may be its misspelling.
@@ -285,12 +278,12 @@ impl Elaborator<'_> {
         let help =
             similar.map(|similar| format!("there is a `{similar}`; is one of the two misspelt?"));
         let error = error.maybe_help(help);
-        match self
-            .missing_cell(difference.holder, label)
-            .filter(|_| difference.path.len() == 1 && error.help.is_none())
+        if difference.path.len() == 1
+            && error.help.is_none()
+            && let Some(cell) = self.missing_cell(difference.holder, label)
         {
-            Some(cell) => self.with_cell(error, &cell),
-            None => error,
+            return self.with_cell(error, &cell);
         }
+        error
     }
 }

@@ -15,13 +15,15 @@ mod names;
 mod traits;
 mod types;
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::Elaborator;
 use super::problem::Problem;
 use crate::diagnostics::{Code, Diagnostic, MOST_REPORTED};
-use crate::source::Span;
-use crate::types::{Shortage, Type};
+use crate::source::{Name, Span};
+use crate::types::{Head, PathStep, Shortage, Type};
 
 /// The steps that may go into finding the words for problems.
 const FUEL: u64 = 2_000_000;
@@ -46,10 +48,12 @@ pub fn word_shortage(shortage: Shortage) -> Diagnostic {
 impl Elaborator<'_> {
     pub(super) fn diagnostics(&mut self) -> Vec<Diagnostic> {
         let shortage = self.types.shortage();
+        // The words need steps of their own, since checking may have used up all that it had.
         self.types.refuel(FUEL);
         let mut problems = std::mem::take(&mut self.log.problems);
         problems.sort_by_key(|(span, problem)| (!problem.is_error(), *span));
-        let (mut seen, mut diagnostics) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut diagnostics = Vec::new();
         // An argument that is checked twice, or the body of `_.label`, has each of its problems
         // twice.
         let distinct = problems
@@ -58,9 +62,10 @@ impl Elaborator<'_> {
         for (span, problem) in distinct.take(MOST_REPORTED) {
             diagnostics.push(self.word(*span, problem));
         }
-        diagnostics.extend(
-            shortage.map(|it| word_shortage(it).label(self.latest, "the checker gave up here")),
-        );
+        if let Some(shortage) = shortage {
+            diagnostics
+                .push(word_shortage(shortage).label(self.latest, "the checker gave up here"));
+        }
         diagnostics
     }
 
@@ -82,6 +87,15 @@ impl Elaborator<'_> {
         format!("`{}`", self.types.text(ty))
     }
 
+    /// The items of `param`, if it is a tuple, as it is for a function of several arguments.
+    fn tuple_items(&mut self, param: Type) -> Option<Rc<[Type]>> {
+        let form = self.types.form(param);
+        match form.head()? {
+            head @ Head::Tuple(_) => form.args(head),
+            _ => None,
+        }
+    }
+
     /// Adds a label, unless it would point into the standard library or repeat a place.
     fn also(
         &self,
@@ -100,4 +114,12 @@ impl Elaborator<'_> {
 
 fn did_you_mean(meant: Option<String>) -> Option<String> {
     meant.map(|meant| format!("did you mean `{meant}`?"))
+}
+
+/// The labels of the members that `path` goes through.
+fn members_on(path: &[PathStep]) -> impl Iterator<Item = Name> {
+    path.iter().filter_map(|step| match step {
+        PathStep::Member(label) => Some(*label),
+        _ => None,
+    })
 }

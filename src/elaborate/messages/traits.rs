@@ -9,100 +9,104 @@ use crate::types::{Difference, PathStep, Type};
 
 impl Elaborator<'_> {
     pub(super) fn word_trait(&mut self, span: Span, problem: &TraitProblem) -> Diagnostic {
-        let called = |name: Option<Name>, otherwise: &str| {
-            name.map_or(otherwise.to_owned(), |name| format!("`{name}`"))
-        };
         match *problem {
             TraitProblem::NotATrait { keyword, ty } => {
-                let error = Diagnostic::new(
-                    Code::TypeMismatch,
-                    format!("`{keyword}` takes nothing but traits"),
-                );
+                let message = format!("`{keyword}` takes nothing but traits");
                 let (stray, help) = self.not_a_trait(ty);
                 let label = if stray == ty { "this is" } else { "part of this is" };
-                error.label(span, format!("{label} {}", self.quoted(stray))).maybe_help(help)
+                Diagnostic::new(Code::TypeMismatch, message)
+                    .label(span, format!("{label} {}", self.quoted(stray)))
+                    .maybe_help(help)
             }
-            TraitProblem::NotAnObject(ty) => Diagnostic::new(
-                Code::TypeMismatch,
-                format!("`new` cannot make a value of {}", self.quoted(ty)),
-            )
-            .label(span, "this trait may provide something other than members")
-            .maybe_help(
-                self.types
-                    .form(ty)
-                    .vars
-                    .first()
-                    .map(|&var| format!("constrain it: `{} * Top`", self.types.var_name(var))),
-            ),
+            TraitProblem::NotAnObject(ty) => {
+                let message = format!("`new` cannot make a value of {}", self.quoted(ty));
+                let var = self.types.form(ty).vars.first().map(|&var| self.types.var_name(var));
+                Diagnostic::new(Code::TypeMismatch, message)
+                    .label(span, "this trait may provide something other than members")
+                    .maybe_help(var.map(|var| format!("constrain it: `{var} * Top`")))
+            }
             TraitProblem::MissingMember { name, provided, interface, promised, whole } => {
-                let (name, difference) =
-                    (called(name, "this trait"), self.types.difference(provided, interface));
+                let name = name_or(name, "this trait");
+                let difference = self.types.difference(provided, interface);
                 let path = self.types.path_text(&difference.path);
                 let message = match difference.found {
                     None => format!("{name} lacks `{path}`"),
                     Some(_) => format!("{name} does not implement {}", self.quoted(interface)),
                 };
-                let label = self.shortfall(&difference);
                 let error = Diagnostic::new(Code::MissingMember, message)
-                    .label(span, label)
+                    .label(span, self.shortfall(&difference))
                     .label(promised, "promised here");
                 let error = self.with_other_absences(error, provided, interface, &difference);
                 self.with_shortfall(error, &difference, whole)
             }
             TraitProblem::MissingRequirement { provided, required, origin, whole } => {
-                let (name, difference) = (
-                    called(origin.and_then(|origin| origin.owner), "a trait"),
-                    self.types.difference(provided, required),
-                );
-                let path = self.types.path_text(&difference.path);
-                let message = match difference.found {
-                    None => format!("{name} requires `{path}`, which nothing here provides"),
-                    Some(_) if path.is_empty() => {
-                        format!("{name} requires {} of `self`", self.quoted(required))
-                    }
-                    Some(_) => format!("{name} requires another type of `{path}`"),
-                };
-                let error = Diagnostic::new(Code::MissingRequirement, message)
-                    .label(span, self.shortfall(&difference));
-                let error = self.with_other_absences(error, provided, required, &difference);
-                let error = error.maybe_help(
-                    difference
-                        .found
-                        .is_none()
-                        .then(|| format!("merge in a trait that provides `{path}`")),
-                );
-                self.with_shortfall(error, &difference, whole)
+                let owner = origin.and_then(|origin| origin.owner);
+                self.word_missing_requirement(span, owner, provided, required, whole)
             }
             TraitProblem::BadOverride { label, inherited } => {
-                let error = Diagnostic::new(
-                    Code::BadOverride,
-                    format!("{} overrides nothing", called(label, "this member")),
-                );
-                let Some(inherited) = inherited else {
-                    return error
-                        .label(span, "this trait extends nothing")
-                        .help("name a base with `extends`, or leave `override` out");
-                };
-                let labels = self.types.labels(inherited);
-                let similar = label
-                    .filter(|label| !labels.contains(label))
-                    .and_then(|label| closest(&label, &labels));
-                error
-                    .label(span, "no inherited member conflicts with this")
-                    .note(format!("the base provides {}", listing(&labels)))
-                    .help(
-                        did_you_mean(similar)
-                            .unwrap_or_else(|| "to add a member, leave `override` out".to_owned()),
-                    )
+                self.word_bad_override(span, label, inherited)
             }
-            TraitProblem::UnusedDefault(label) => Diagnostic::new(
-                Code::Unreachable,
-                format!("`_.{label}` applies to nothing"),
-            )
-            .label(span, format!("no member under `implements` has `{label}` in its result")),
+            TraitProblem::UnusedDefault(label) => {
+                let message = format!("`_.{label}` applies to nothing");
+                Diagnostic::new(Code::Unreachable, message).label(
+                    span,
+                    format!("no member under `implements` has `{label}` in its result"),
+                )
+            }
         }
     }
 
+    fn word_missing_requirement(
+        &mut self,
+        span: Span,
+        owner: Option<Name>,
+        provided: Type,
+        required: Type,
+        whole: Type,
+    ) -> Diagnostic {
+        let name = name_or(owner, "a trait");
+        let difference = self.types.difference(provided, required);
+        let path = self.types.path_text(&difference.path);
+        let message = match difference.found {
+            None => format!("{name} requires `{path}`, which nothing here provides"),
+            Some(_) if path.is_empty() => {
+                format!("{name} requires {} of `self`", self.quoted(required))
+            }
+            Some(_) => format!("{name} requires another type of `{path}`"),
+        };
+        let error = Diagnostic::new(Code::MissingRequirement, message)
+            .label(span, self.shortfall(&difference));
+        let mut error = self.with_other_absences(error, provided, required, &difference);
+        if difference.found.is_none() {
+            error = error.help(format!("merge in a trait that provides `{path}`"));
+        }
+        self.with_shortfall(error, &difference, whole)
+    }
+
+    fn word_bad_override(
+        &mut self,
+        span: Span,
+        label: Option<Name>,
+        inherited: Option<Type>,
+    ) -> Diagnostic {
+        let message = format!("{} overrides nothing", name_or(label, "this member"));
+        let error = Diagnostic::new(Code::BadOverride, message);
+        let Some(inherited) = inherited else {
+            return error
+                .label(span, "this trait extends nothing")
+                .help("name a base with `extends`, or leave `override` out");
+        };
+        let labels = self.types.labels(inherited);
+        let unknown = label.filter(|label| !labels.contains(label));
+        let help = did_you_mean(unknown.and_then(|label| closest(&label, &labels)))
+            .unwrap_or_else(|| "to add a member, leave `override` out".to_owned());
+        error
+            .label(span, "no inherited member conflicts with this")
+            .note(format!("the base provides {}", listing(&labels)))
+            .help(help)
+    }
+
+    /// Says how what a trait provides falls short.
     fn shortfall(&mut self, difference: &Difference) -> String {
         let Some(found) = difference.found else { return self.absence(difference) };
         let place = self
@@ -139,11 +143,11 @@ impl Elaborator<'_> {
         &mut self,
         error: Diagnostic,
         provided: Type,
-        wanted: Type,
+        expected: Type,
         first: &Difference,
     ) -> Diagnostic {
         let mut others: Vec<String> = Vec::new();
-        for &part in &self.types.form(wanted).parts {
+        for &part in &self.types.form(expected).parts {
             let difference = self.types.difference(provided, part);
             if difference.found.is_none()
                 && difference.path != first.path
@@ -180,4 +184,8 @@ impl Elaborator<'_> {
         };
         (stray, help)
     }
+}
+
+fn name_or(name: Option<Name>, otherwise: &str) -> String {
+    name.map_or(otherwise.to_owned(), |name| format!("`{name}`"))
 }

@@ -1,20 +1,22 @@
 //! Types that are refused, and types that cannot be inferred.
 
+use super::clashes::ClashReason;
 use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{Joining, TypeProblem};
-use crate::source::Span;
-use crate::types::{Head, NotData, Type, tagged};
+use crate::source::{Name, Span};
+use crate::types::{Clash, Head, NotData, Type, tagged};
 
 impl Elaborator<'_> {
     pub(super) fn word_type(&mut self, span: Span, problem: &TypeProblem) -> Diagnostic {
         match *problem {
-            TypeProblem::Mismatch { found, expected, reason } => self.word_mismatch(span, found, expected, reason),
+            TypeProblem::Mismatch { found, expected, reason } => {
+                self.word_mismatch(span, found, expected, reason)
+            }
             TypeProblem::UnexpectedClause { expected, reason } => {
-                let error = Diagnostic::new(
-                    Code::TypeMismatch,
-                    format!("expected {}, which takes no such arguments", self.quoted(expected)),
-                );
+                let message =
+                    format!("expected {}, which takes no such arguments", self.quoted(expected));
+                let error = Diagnostic::new(Code::TypeMismatch, message);
                 self.with_reason(error.label(span, "these parameters do not fit"), reason)
             }
             TypeProblem::ArgumentCount { name, least, most, given } => {
@@ -26,39 +28,19 @@ impl Elaborator<'_> {
                 let error = Diagnostic::new(Code::TypeMismatch, format!("`{name}` takes {takes}"));
                 error.label(span, format!("given {}", count(given, "type argument")))
             }
-            TypeProblem::EmptyIntersection(a, b) => Diagnostic::new(
-                Code::NotMergeable,
-                format!("no value is both {} and {}", self.quoted(a), self.quoted(b)),
-            )
-            .label(span, "this intersection is empty")
-            .help("for a value that is one or the other, write a union with `|`"),
+            TypeProblem::EmptyIntersection(a, b) => {
+                let message = format!("no value is both {} and {}", self.quoted(a), self.quoted(b));
+                Diagnostic::new(Code::NotMergeable, message)
+                    .label(span, "this intersection is empty")
+                    .help("for a value that is one or the other, write a union with `|`")
+            }
             TypeProblem::OverlappingUnion(a, b) => self.word_overlap(span, a, b),
             TypeProblem::Constraint { param, argument, constraint, ref clash } => {
-                let message = format!("{} is not mergeable with {}", self.quoted(argument), self.quoted(constraint));
-                let error = Diagnostic::new(Code::NotMergeable, message)
-                    .label(span, format!("`{param}` is {} here", self.quoted(argument)));
-                let error = error
-                    .note(format!("the constraint on `{param}` comes to `* {}` here", self.types.text(constraint)));
-                let (reason, help) = self.clash_reason(clash);
-                error.note(reason).maybe_help(help)
+                self.word_constraint(span, param, argument, constraint, clash)
             }
             TypeProblem::NotData { ty, part } => self.word_not_data(span, ty, part),
             TypeProblem::NeedlessComparison { ty, part, constant } => {
-                let anything = [self.types.label("none".into()), self.types.tag("some".into(), Type::TOP)];
-                let option = self.types.or(anything);
-                let help = match self.types.as_label(constant) {
-                    None if self.types.list_item(ty).is_some() => {
-                        "ask `list.is_empty(xs)`, from \"std/list\", which takes any list".to_owned()
-                    }
-                    Some(_) if self.types.subtype(ty, option) => {
-                        "ask `option.is_some(x)` or `option.is_none(x)`, from \"std/option\", which take any `Option`"
-                            .to_owned()
-                    }
-                    label => {
-                        let pattern = label.map_or("[]".to_owned(), |label| tagged(label, "()"));
-                        format!("a pattern needs no `Data`: `match … {{ {pattern} => true, _ => false }}`")
-                    }
-                };
+                let help = self.needless_comparison_help(ty, constant);
                 self.word_not_data(span, ty, part).help(help)
             }
             TypeProblem::Unguarded(name) => {
@@ -66,70 +48,104 @@ impl Elaborator<'_> {
                     .label(span, "this cycle passes through no tag, tuple, arrow or collection")
                     .help("put the inner use under a tag, as in `#more(…)`")
             }
-            TypeProblem::Irregular { declared, reached } => Diagnostic::new(
-                Code::BadRecursiveType,
-                format!("{} unfolds to {}", self.quoted(declared), self.quoted(reached)),
-            )
-            .label(span, "this cycle changes its parameters")
-            .help("a recursive type must use itself at the same parameters"),
+            TypeProblem::Irregular { declared, reached } => {
+                let message =
+                    format!("{} unfolds to {}", self.quoted(declared), self.quoted(reached));
+                Diagnostic::new(Code::BadRecursiveType, message)
+                    .label(span, "this cycle changes its parameters")
+                    .help("a recursive type must use itself at the same parameters")
+            }
             TypeProblem::CyclicParameter(name) => {
-                Diagnostic::new(Code::BadRecursiveType, format!("`{name}` is needed to declare its own parameters"))
-                    .label(span, "used here")
+                let message = format!("`{name}` is needed to declare its own parameters");
+                Diagnostic::new(Code::BadRecursiveType, message).label(span, "used here")
             }
-            TypeProblem::NoJoin(ref operands, joining) => self.word_no_join(span, operands, joining),
-            TypeProblem::UntypedParameter(name) => Diagnostic::new(
-                Code::NeedsAnnotation,
-                format!("`{name}` needs a type"),
-            )
-            .label(span, "nothing here says what it is")
-            .help(format!(
-                "write `{name}: …`; only a lambda or member that is checked against a known type can leave it out"
-            )),
+            TypeProblem::NoJoin(ref operands, joining) => {
+                self.word_no_join(span, operands, joining)
+            }
+            TypeProblem::UntypedParameter(name) => word_untyped_parameter(span, name),
             TypeProblem::UntypedRecursion { name, clause, is_trait } => {
-                let (needs, help) = match is_trait {
-                    true => ("its members need types", "annotate each member, or give the trait an `implements`"),
-                    false => {
-                        ("it needs a result type", "write the type after the parameters, as in `fn f(n: Int): Int = …`")
-                    }
-                };
-                let error = Diagnostic::new(Code::NeedsAnnotation, format!("`{name}` reaches itself, so {needs}"));
-                match clause {
-                    Some(clause) => error.label(clause, "this has no result type").label(span, "used here").help(help),
-                    None => error
-                        .label(span, "used while its base is being worked out")
-                        .help("a trait cannot extend itself"),
-                }
+                word_untyped_recursion(span, name, clause, is_trait)
             }
-            TypeProblem::Incomparable([(left, a), (right, b)]) => {
-                let (a_text, b_text) = (self.quoted(a), self.quoted(b));
-                let error = Diagnostic::new(Code::TypeMismatch, format!("cannot compare {a_text} with {b_text}"));
-                let error = error.label(span, "the two can never be equal");
-                let error = self.also(self.also(error, Some(left), a_text), Some(right), b_text);
-                error.maybe_help(self.conversion_help(a, b).or_else(|| self.tag_suggestion(b, a)))
+            TypeProblem::Incomparable(sides) => self.word_incomparable(span, sides),
+            TypeProblem::DroppedMember { label, from, to } => {
+                let (having, lacking) = (self.quoted(from), self.quoted(to));
+                let message = format!("comparing {having} with {lacking} would ignore `{label}`");
+                Diagnostic::new(Code::TypeMismatch, message)
+                    .label(span, format!("only one side has `{label}`"))
+                    .help(self.dropped_member_help(span, from, to))
             }
-            TypeProblem::DroppedMember { label, from, to } => Diagnostic::new(
-                Code::TypeMismatch,
-                format!("comparing {} with {} would ignore `{label}`", self.quoted(from), self.quoted(to)),
-            )
-            .label(span, format!("only one side has `{label}`"))
-            .help(self.dropped_member_help(span, from, to)),
         }
+    }
+
+    fn word_constraint(
+        &mut self,
+        span: Span,
+        param: Name,
+        argument: Type,
+        constraint: Type,
+        clash: &Clash,
+    ) -> Diagnostic {
+        let argument = self.quoted(argument);
+        let message = format!("{argument} is not mergeable with {}", self.quoted(constraint));
+        let constraint = self.types.text(constraint);
+        let ClashReason { note, help } = self.clash_reason(clash);
+        Diagnostic::new(Code::NotMergeable, message)
+            .label(span, format!("`{param}` is {argument} here"))
+            .note(format!("the constraint on `{param}` comes to `* {constraint}` here"))
+            .note(note)
+            .maybe_help(help)
+    }
+
+    /// How to test a value of `ty` for `constant`, which is a bare tag or `[]`, without `==`.
+    fn needless_comparison_help(&mut self, ty: Type, constant: Type) -> String {
+        let anything = [self.types.label("none".into()), self.types.tag("some".into(), Type::TOP)];
+        let option = self.types.or(anything);
+        match self.types.as_label(constant) {
+            None if self.types.list_item(ty).is_some() => {
+                "ask `list.is_empty(xs)`, from \"std/list\", which takes any list".to_owned()
+            }
+            Some(_) if self.types.subtype(ty, option) => {
+                "ask `option.is_some(x)` or `option.is_none(x)`, from \"std/option\", which take any `Option`"
+                    .to_owned()
+            }
+            label => {
+                let pattern = label.map_or("[]".to_owned(), |label| tagged(label, "()"));
+                format!("a pattern needs no `Data`: `match … {{ {pattern} => true, _ => false }}`")
+            }
+        }
+    }
+
+    fn word_incomparable(&mut self, span: Span, sides: [(Span, Type); 2]) -> Diagnostic {
+        let [(left, a), (right, b)] = sides;
+        let (a_text, b_text) = (self.quoted(a), self.quoted(b));
+        let message = format!("cannot compare {a_text} with {b_text}");
+        let error =
+            Diagnostic::new(Code::TypeMismatch, message).label(span, "the two can never be equal");
+        let error = self.also(error, Some(left), a_text);
+        let error = self.also(error, Some(right), b_text);
+        error.maybe_help(self.conversion_help(a, b).or_else(|| self.tag_suggestion(b, a)))
     }
 
     fn word_overlap(&mut self, span: Span, a: Type, b: Type) -> Diagnostic {
         let message = format!("no pattern can tell {} from {}", self.quoted(a), self.quoted(b));
         let error = Diagnostic::new(Code::NotDistinguishable, message)
             .label(span, "these alternatives overlap");
+        // A type with no constructor is opaque: no pattern can test for it.
         let opaque = [a, b].into_iter().find(|&ty| self.types.form(ty).positives.is_empty());
         let is_mixed =
             opaque.is_some() && [a, b].iter().any(|&ty| !self.types.form(ty).positives.is_empty());
         let value = self.types.common_value(a, b);
-        let note = match opaque.map(|ty| (self.quoted(ty), !self.types.form(ty).vars.is_empty())) {
-            Some((var, true)) if is_mixed => {
-                format!("`{value}` could be either, since {var} may be any type")
+        let note = match opaque {
+            Some(ty) if !self.types.form(ty).vars.is_empty() => {
+                let var = self.quoted(ty);
+                if is_mixed {
+                    format!("`{value}` could be either, since {var} may be any type")
+                } else {
+                    format!("any value could be either, since {var} may be any type")
+                }
             }
-            Some((var, true)) => format!("any value could be either, since {var} may be any type"),
-            Some((negative, false)) if is_mixed => {
+            Some(ty) if is_mixed => {
+                let negative = self.quoted(ty);
                 format!(
                     "`{value}` could be either: patterns cannot test for records or functions, so {negative} matches anything"
                 )
@@ -148,40 +164,42 @@ impl Elaborator<'_> {
     }
 
     fn word_not_data(&mut self, span: Span, ty: Type, part: NotData) -> Diagnostic {
-        let error = Diagnostic::new(
-            Code::NotData,
-            format!("{} cannot be shown or compared", self.quoted(ty)),
-        );
-        let (culprit, why, help) = match part {
+        let message = format!("{} cannot be shown or compared", self.quoted(ty));
+        let (culprit, why) = match part {
+            NotData::Function(part) if self.types.as_trait(part).is_some() => (part, "a trait"),
+            NotData::Function(part) => (part, "a function"),
+            NotData::Mutable(part) => (part, "mutable"),
+            NotData::Endless(part) => (part, "endless"),
+            NotData::Var(var) => (self.types.var(var), "not known to be `Data`"),
+        };
+        let help = self.not_data_help(span, ty, part);
+        Diagnostic::new(Code::NotData, message)
+            .label(span, format!("{} is {why}", self.quoted(culprit)))
+            .maybe_help(help)
+    }
+
+    fn not_data_help(&mut self, span: Span, ty: Type, part: NotData) -> Option<String> {
+        let help = match part {
             NotData::Function(part) if self.types.as_trait(part).is_some() => {
-                (part, "a trait", Some("make an object with `new`".to_owned()))
+                "make an object with `new`"
             }
             NotData::Function(part) if self.types.equivalent(part, ty) => {
-                (part, "a function", Some("did you mean to call it?".to_owned()))
+                "did you mean to call it?"
             }
-            NotData::Function(part) => (part, "a function", Some(self.function_member_help(span, ty, part).to_owned())),
-            NotData::Mutable(part) => (part, "mutable", None),
-            NotData::Endless(part) => (
-                part,
-                "endless",
-                Some(
-                    "a recursive `Data` type must pass through a tag or a collection, as in `#end | #more(…)`"
-                        .to_owned(),
-                ),
-            ),
+            NotData::Function(part) => self.function_member_help(span, ty, part),
+            NotData::Mutable(_) => return None,
+            NotData::Endless(_) => {
+                "a recursive `Data` type must pass through a tag or a collection, as in `#end | #more(…)`"
+            }
             // A parameter has one bound, so this one cannot be declared `Data` as well.
-            NotData::Var(var) if self.types.constraint(var).is_some() => (
-                self.types.var(var),
-                "not known to be `Data`",
-                Some("hide it with an ascription that names the members to use, as in `(x : { a: Int })`".to_owned()),
-            ),
-            NotData::Var(var) => (
-                self.types.var(var),
-                "not known to be `Data`",
-                Some(format!("declare it as `{}: Data`", self.types.var_name(var))),
-            ),
+            NotData::Var(var) if self.types.constraint(var).is_some() => {
+                "hide it with an ascription that names the members to use, as in `(x : { a: Int })`"
+            }
+            NotData::Var(var) => {
+                return Some(format!("declare it as `{}: Data`", self.types.var_name(var)));
+            }
         };
-        error.label(span, format!("{} is {why}", self.quoted(culprit))).maybe_help(help)
+        Some(help.to_owned())
     }
 
     fn word_no_join(
@@ -213,6 +231,7 @@ impl Elaborator<'_> {
         let mut error =
             Diagnostic::new(Code::NeedsAnnotation, format!("{things} have no common type"))
                 .label(span, "needs one type");
+        // Two are shown: the first that is not `Never`, and one that has no join with it.
         let first = operands.iter().find(|(_, ty)| !self.types.is_never(*ty));
         let rival = operands.iter().find(|(_, ty)| {
             first.is_some_and(|(_, first)| self.types.join(&[*first, *ty]).is_none())
@@ -227,13 +246,40 @@ impl Elaborator<'_> {
                 error.label(place, text)
             };
         }
-        let is_missing_else =
-            shown.iter().any(|&(_, ty)| self.types.form(ty).head() == Some(Head::Tuple(0)));
-        if is_missing_else {
-            error.note("a block that ends in a `let`, an assignment or a loop has type `()`")
-        } else {
-            error
+        if shown.iter().any(|&(_, ty)| self.types.form(ty).head() == Some(Head::Tuple(0))) {
+            error =
+                error.note("a block that ends in a `let`, an assignment or a loop has type `()`");
         }
-        .help(help)
+        error.help(help)
     }
+}
+
+fn word_untyped_parameter(span: Span, name: Name) -> Diagnostic {
+    Diagnostic::new(Code::NeedsAnnotation, format!("`{name}` needs a type"))
+        .label(span, "nothing here says what it is")
+        .help(format!(
+            "write `{name}: …`; only a lambda or member that is checked against a known type can leave it out"
+        ))
+}
+
+fn word_untyped_recursion(
+    span: Span,
+    name: Name,
+    clause: Option<Span>,
+    is_trait: bool,
+) -> Diagnostic {
+    let needs = if is_trait { "its members need types" } else { "it needs a result type" };
+    let message = format!("`{name}` reaches itself, so {needs}");
+    let error = Diagnostic::new(Code::NeedsAnnotation, message);
+    let Some(clause) = clause else {
+        return error
+            .label(span, "used while its base is being worked out")
+            .help("a trait cannot extend itself");
+    };
+    let help = if is_trait {
+        "annotate each member, or give the trait an `implements`"
+    } else {
+        "write the type after the parameters, as in `fn f(n: Int): Int = …`"
+    };
+    error.label(clause, "this has no result type").label(span, "used here").help(help)
 }
