@@ -13,8 +13,10 @@ use crate::stack::deeper;
 use crate::syntax::tree::Clause;
 use crate::types::{Origin, Type};
 
+/// The places where one `_.label` applies.
 #[derive(Default)]
 pub struct Sites<'a> {
+    /// Those that have no clause, each with the default opened there.
     pub lacking: Vec<OpenClause<'a>>,
     /// A place that has a clause already. If none lacks one, the body is checked there, so that its
     /// errors show.
@@ -24,8 +26,20 @@ pub struct Sites<'a> {
 struct Search<'s> {
     label: Name,
     scope: &'s Scope,
-    /// The frames that lead to `label`, and whether a clause answers them already.
-    found: Vec<(Head, bool)>,
+    found: Vec<Site>,
+}
+
+struct Site {
+    /// The frames that lead to the label.
+    head: Head,
+    /// Whether a clause answers them already.
+    is_answered: bool,
+}
+
+/// One value frame that leads towards the label.
+struct Way {
+    param: Type,
+    result: Type,
 }
 
 impl<'a> Elaborator<'a> {
@@ -39,27 +53,23 @@ impl<'a> Elaborator<'a> {
         present: Type,
         scope: &Scope,
     ) -> Sites<'a> {
-        let (Some(label), interface) = (first_label(clause), guide.ty().unwrap_or(Type::TOP))
-        else {
-            return Sites::default();
-        };
+        let Some(label) = first_label(clause) else { return Sites::default() };
+        let interface = guide.ty().unwrap_or(Type::TOP);
         let mut sites = Sites::default();
         for case in self.types.labels(interface) {
             let Some(member) = self.types.project(interface, case) else { continue };
             let Some(distance) = self.frames_to(member, label) else { continue };
-            let mut head = Head::new(
-                Origin { owner, case: Some(case), ..Origin::definition(clause.head_span) },
-                guide.part(Some(member)),
-            );
+            let origin = Origin { owner, case: Some(case), ..Origin::definition(clause.head_span) };
+            let mut head = Head::new(origin, guide.part(Some(member)));
             head.push(Pattern::label(case));
-            let (mut search, present) =
-                (Search { label, scope, found: vec![] }, self.types.project(present, case));
-            self.find_sites(head, present.unwrap_or(Type::TOP), distance, &mut search);
-            for (head, is_answered) in search.found {
-                match is_answered {
-                    true if sites.spare.is_some() => {}
-                    true => sites.spare = Some(self.open_clause_after(head, clause, false, scope)),
-                    false => sites.lacking.push(self.open_clause_after(head, clause, false, scope)),
+            let present = self.types.project(present, case).unwrap_or(Type::TOP);
+            let mut search = Search { label, scope, found: vec![] };
+            self.find_sites(head, present, distance, &mut search);
+            for Site { head, is_answered } in search.found {
+                if !is_answered {
+                    sites.lacking.push(self.open_clause_after(head, clause, false, scope));
+                } else if sites.spare.is_none() {
+                    sites.spare = Some(self.open_clause_after(head, clause, false, scope));
                 }
             }
         }
@@ -78,7 +88,8 @@ impl<'a> Elaborator<'a> {
 
     /// The fewest value frames after which `ty` has `label`.
     fn frames_to(&mut self, ty: Type, label: Name) -> Option<usize> {
-        let (mut level, mut seen) = (vec![ty], FxHashSet::default());
+        let mut level = vec![ty];
+        let mut seen = FxHashSet::default();
         for distance in 0.. {
             let mut next = Vec::new();
             while let Some(ty) = level.pop() {
@@ -89,11 +100,10 @@ impl<'a> Elaborator<'a> {
                 if self.has_member(ty, label) {
                     return Some(distance);
                 }
-                level.extend(
-                    form.foralls
-                        .iter()
-                        .map(|&(var, body)| self.types.after_descriptor(var, body).unwrap_or(body)),
-                );
+                // A type frame, with its descriptor, adds nothing to the distance.
+                for &(var, body) in &form.foralls {
+                    level.push(self.types.after_descriptor(var, body).unwrap_or(body));
+                }
                 next.extend(form.arrows.iter().map(|arrow| arrow.result));
             }
             if next.is_empty() || self.types.spend(next.len()) {
@@ -132,33 +142,18 @@ impl<'a> Elaborator<'a> {
                 present = self.types.dispatch(present, descriptor).unwrap_or(Type::TOP);
             }
         }
-        let Some(wanted) = head.rest.ty().filter(|_| !self.types.spend(1)) else { return };
+        let Some(expected) = head.rest.ty() else { return };
+        if self.types.spend(1) {
+            return;
+        }
         let Some(distance) = distance.checked_sub(1) else {
-            if self.has_member(wanted, search.label) {
-                search.found.push((head, self.types.project(present, search.label).is_some()));
+            if self.has_member(expected, search.label) {
+                let is_answered = self.types.project(present, search.label).is_some();
+                search.found.push(Site { head, is_answered });
             }
             return;
         };
-        // Functions that overlap share one clause, at the wider parameter.
-        let mut ways: Vec<(Type, Type)> = Vec::new();
-        for arrow in &self.types.form(wanted).arrows {
-            if self.frames_to(arrow.result, search.label) != Some(distance) {
-                continue;
-            }
-            let (mut param, mut result) = (arrow.param, arrow.result);
-            let mut place = ways.len();
-            // The wider parameter may overlap ways that neither of the two did.
-            while let Some(at) =
-                ways.iter().position(|&(other, _)| !self.types.distinguishable(other, param))
-            {
-                let (other_param, other_result) = ways.remove(at);
-                param = self.types.join(&[other_param, param]).unwrap_or(Type::TOP);
-                result = self.types.and([other_result, result]);
-                place = place.min(at);
-            }
-            ways.insert(place, (param, result));
-        }
-        for (param, result) in ways {
+        for Way { param, result } in self.ways_to(expected, search.label, distance) {
             for (piece, theirs) in self.types.pieces_against(param, present) {
                 // The ways multiply at each frame, and each ends in a clause of its own.
                 self.types.occupy(256 * (1 + head.frame_count()));
@@ -168,5 +163,29 @@ impl<'a> Elaborator<'a> {
                 deeper(|| self.find_sites(next, theirs.unwrap_or(Type::TOP), distance, search));
             }
         }
+    }
+
+    /// The clauses of `function` whose results are `distance` frames from `label`. Those that
+    /// overlap share one way, at the wider parameter.
+    fn ways_to(&mut self, function: Type, label: Name, distance: usize) -> Vec<Way> {
+        let mut ways: Vec<Way> = Vec::new();
+        for arrow in &self.types.form(function).arrows {
+            if self.frames_to(arrow.result, label) != Some(distance) {
+                continue;
+            }
+            let mut way = Way { param: arrow.param, result: arrow.result };
+            let mut place = ways.len();
+            // The wider parameter may overlap ways that neither of the two did.
+            while let Some(at) =
+                ways.iter().position(|other| !self.types.distinguishable(other.param, way.param))
+            {
+                let other = ways.remove(at);
+                way.param = self.types.join(&[other.param, way.param]).unwrap_or(Type::TOP);
+                way.result = self.types.and([other.result, way.result]);
+                place = place.min(at);
+            }
+            ways.insert(place, way);
+        }
+        ways
     }
 }

@@ -28,12 +28,12 @@ impl Elaborator<'_> {
 
     /// Looks for a member that two `parts` of an intersection give types with no value in common.
     pub(super) fn lint_intersection(&mut self, parts: &[Type], span: Span) {
-        if let Some((label, types)) = self.empty_member(parts, DEPTH) {
-            self.refuse(span, parts, Lint::EmptyMember { label, types });
+        if let Some(lint) = self.empty_member(parts, DEPTH) {
+            self.refuse(span, parts, lint);
         }
     }
 
-    fn empty_member(&mut self, parts: &[Type], depth: usize) -> Option<(Name, [Type; 2])> {
+    fn empty_member(&mut self, parts: &[Type], depth: usize) -> Option<Lint> {
         let mut by_label = IndexMap::<Name, Vec<Type>>::new();
         for &part in parts {
             for label in self.types.labels(part) {
@@ -48,7 +48,7 @@ impl Elaborator<'_> {
             if let Some(&other) =
                 others.iter().find(|&&other| self.types.distinguishable(first, other))
             {
-                return Some((label, [first, other]));
+                return Some(Lint::EmptyMember { label, types: [first, other] });
             }
             if depth > 1
                 && let Some(found) = self.empty_member(&members, depth - 1)
@@ -89,12 +89,13 @@ impl Elaborator<'_> {
         let Some(&var) = vars.first() else {
             let depth = depth.checked_sub(1)?;
             return self.types.labels(new).into_iter().find_map(|label| {
-                let (old, new) =
-                    self.types.project(old, label).zip(self.types.project(new, label))?;
+                let old = self.types.project(old, label)?;
+                let new = self.types.project(new, label)?;
                 let kept = self.types.project(kept, label).unwrap_or(Type::TOP);
                 self.lost_members(old, kept, new, depth, scope)
             });
         };
+        // What would be kept if the variables had no members, and is not, is lost to them alone.
         let as_empty: Vec<(TypeVar, Type)> = vars.iter().map(|&var| (var, Type::TOP)).collect();
         let known = self.types.substitute(new, &as_empty);
         let unreplaced = self.types.hide(old, known, &scope.type_vars);
@@ -106,7 +107,10 @@ impl Elaborator<'_> {
                 lost.push(self.types.member(label, member, None));
             }
         }
-        (!lost.is_empty()).then(|| Lint::LostMembers { var, lost: self.types.and(lost) })
+        if lost.is_empty() {
+            return None;
+        }
+        Some(Lint::LostMembers { var, lost: self.types.and(lost) })
     }
 
     /// A `with` does nothing if what it has `kept` of its left side is all that the expected type
@@ -132,25 +136,27 @@ impl Elaborator<'_> {
 
     /// Whether `expected` is certain to answer nothing that `new` does.
     fn hides_all(&mut self, expected: Type, new: Type, depth: usize) -> bool {
-        let is_plain = [expected, new].into_iter().all(|ty| {
-            let form = self.types.form(ty);
-            let is_known = form.is_single && form.vars.is_empty() && form.foralls.is_empty();
-            is_known
-                && !form.arrows.is_empty()
-                && form.arrows.iter().all(|clause| self.types.free_vars(clause.param).is_empty())
-        });
-        is_plain
-            && self.types.form(new).arrows.iter().all(|clause| {
-                if self.types.overlapping_clauses(expected, clause.param).is_empty() {
-                    return true;
-                }
-                let shown = self
-                    .types
-                    .as_label(clause.param)
-                    .and_then(|label| self.types.project(expected, label));
-                depth > 1
-                    && shown.is_some_and(|shown| self.hides_all(shown, clause.result, depth - 1))
-            })
+        if !self.has_plain_clauses(expected) || !self.has_plain_clauses(new) {
+            return false;
+        }
+        self.types.form(new).arrows.iter().all(|clause| {
+            if self.types.overlapping_clauses(expected, clause.param).is_empty() {
+                return true;
+            }
+            let label = self.types.as_label(clause.param);
+            let shown = label.and_then(|label| self.types.project(expected, label));
+            depth > 1 && shown.is_some_and(|shown| self.hides_all(shown, clause.result, depth - 1))
+        })
+    }
+
+    /// Whether `ty` is a record or a function, and no type argument can change what it answers.
+    fn has_plain_clauses(&mut self, ty: Type) -> bool {
+        let form = self.types.form(ty);
+        form.is_single
+            && form.vars.is_empty()
+            && form.foralls.is_empty()
+            && !form.arrows.is_empty()
+            && form.arrows.iter().all(|clause| self.types.free_vars(clause.param).is_empty())
     }
 
     /// In a trait, `let (a, b) = e` is a member named `let`.

@@ -13,7 +13,9 @@ use crate::types::Type;
 pub struct Update {
     pub keyword: &'static str,
     pub left: Span,
+    /// The type of the left side.
     pub old: Type,
+    /// The type of the whole.
     pub new: Type,
 }
 
@@ -32,11 +34,10 @@ impl<'a> Elaborator<'a> {
             left = earlier;
         }
         operands.push(left);
-        let sides = operands
-            .into_iter()
-            .rev()
-            .map(|side| (side.span, self.expr(side, expectation.as_hint(), scope)));
-        let sides = sides.collect();
+        let mut sides = Vec::new();
+        for side in operands.into_iter().rev() {
+            sides.push((side.span, self.expr(side, expectation.as_hint(), scope)));
+        }
         self.merge_of(sides, Merging::Operator, scope)
     }
 
@@ -62,9 +63,9 @@ impl<'a> Elaborator<'a> {
         let Some(clash) = self.types.clash(&types, &scope.type_vars) else {
             return self.types.and(types);
         };
-        let [first, second] = clash.sides.map(|side| sides[side.side]);
-        self.refuse(second.0, &[first.1, second.1], Problem::Clash(clash, [first, second], merging))
-            .ty
+        let clashing = clash.sides.map(|side| sides[side.side]);
+        let [(_, first), (second_place, second)] = clashing;
+        self.refuse(second_place, &[first, second], Problem::Clash(clash, clashing, merging)).ty
     }
 
     /// `left with right`
@@ -90,13 +91,13 @@ impl<'a> Elaborator<'a> {
             let visible = self.types.and([satisfied, others]);
             new.ty = self.types.trace_members(visible, new.ty, Some(old.ty));
         }
-        let merged = self.merge_of(
-            vec![(left.span, Typed::new(old.term, kept)), (right.span, new)],
-            Merging::With,
-            scope,
-        );
-        let is_same = merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty);
-        if kept != old.ty && !is_same {
+        let sides = vec![(left.span, Typed::new(old.term, kept)), (right.span, new)];
+        let merged = self.merge_of(sides, Merging::With, scope);
+        // An update that changes no type keeps the old one as it was written.
+        if merged.ty != Type::UNKNOWN && self.types.equivalent(merged.ty, old.ty) {
+            return Typed::new(merged.term, self.types.trace_members(old.ty, merged.ty, None));
+        }
+        if kept != old.ty {
             self.updates.push(Update {
                 keyword: "with",
                 left: left.span,
@@ -104,13 +105,10 @@ impl<'a> Elaborator<'a> {
                 new: merged.ty,
             });
         }
-        if is_same {
-            Typed::new(merged.term, self.types.trace_members(old.ty, merged.ty, None))
-        } else {
-            merged
-        }
+        merged
     }
 
+    /// `inner without label`, of a record or of what a trait provides.
     pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {
         let Typed { term, ty } = self.expr(inner, Expectation::Nothing, scope);
         let provided = self
@@ -127,18 +125,19 @@ impl<'a> Elaborator<'a> {
             };
             return self.refuse(label.span, &[ty], problem);
         }
-        // No member merges with one of a positive type.
+        // No member merges with one of a positive type, so hiding for this rival hides all of it.
         let mut rival = self.types.member(label.name, Type::UNIT, None);
         if provided.is_some() {
             rival = self.types.trait_type(rival, Type::TOP, None);
         }
-        let kept = self.types.hide(ty, rival, &scope.type_vars);
+        let mut kept = self.types.hide(ty, rival, &scope.type_vars);
         // A trait with nothing left is still a trait.
-        let empty = self.types.as_trait(ty).filter(|_| kept == Type::TOP).map(|parts| {
+        if kept == Type::TOP
+            && let Some(parts) = self.types.as_trait(ty)
+        {
             let required = self.types.and(parts.iter().map(|part| part.param));
-            self.types.trait_type(Type::TOP, required, parts[0].origin)
-        });
-        let kept = empty.unwrap_or(kept);
+            kept = self.types.trait_type(Type::TOP, required, parts[0].origin);
+        }
         Typed::new(Term::new(TermKind::Annotate(term, kept)), kept)
     }
 }

@@ -19,14 +19,11 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         match operator {
             Unary::New => self.instance(inner, span, expectation, scope),
-            Unary::Not => Typed::new(
-                self.condition(inner, scope).branch(
-                    Term::truth(false),
-                    Term::truth(true),
-                    Type::BOOL,
-                ),
-                Type::BOOL,
-            ),
+            Unary::Not => {
+                let condition = self.condition(inner, scope);
+                let term = condition.branch(Term::truth(false), Term::truth(true), Type::BOOL);
+                Typed::new(term, Type::BOOL)
+            }
             Unary::Negate => self.negate(inner, span, scope),
         }
     }
@@ -39,38 +36,45 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let span = left.span.to(right.span);
         match operator {
             Binary::Assign => self.assign(left, right, scope),
-            Binary::Pipe => match &*right.kind {
-                ExprKind::Call(callee, args) => self.call(
-                    callee,
-                    [left].into_iter().chain(args).collect(),
-                    right.span,
-                    expectation,
-                    scope,
-                ),
-                _ => self.call(right, vec![left], right.span, expectation, scope),
-            },
+            Binary::Pipe => self.pipe(left, right, expectation, scope),
             Binary::Merge => self.merge(left, right, expectation, scope),
             Binary::With => self.update(left, right, expectation, scope),
-            Binary::Or | Binary::And => {
-                let (left, right) = (self.condition(left, scope), self.condition(right, scope));
-                let (yes, no) = if operator == Binary::Or {
-                    (Term::truth(true), right)
-                } else {
-                    (right, Term::truth(false))
-                };
-                Typed::new(left.branch(yes, no, Type::BOOL), Type::BOOL)
+            Binary::Or => {
+                let left = self.condition(left, scope);
+                let right = self.condition(right, scope);
+                Typed::new(left.branch(Term::truth(true), right, Type::BOOL), Type::BOOL)
             }
+            Binary::And => {
+                let left = self.condition(left, scope);
+                let right = self.condition(right, scope);
+                Typed::new(left.branch(right, Term::truth(false), Type::BOOL), Type::BOOL)
+            }
+            // Even a comparison that is refused is a `Bool`.
             Binary::Compare(comparison) => {
                 Typed { ty: Type::BOOL, ..self.compare(comparison, at, left, right, scope) }
             }
             Binary::Concat => self.concat(at, left, right, expectation, scope),
-            Binary::Arithmetic(operator) => {
-                self.arithmetic(operator, (at, span), left, right, scope)
-            }
+            Binary::Arithmetic(operator) => self.arithmetic(operator, at, left, right, scope),
         }
+    }
+
+    /// `x |> f(y)` is `f(x, y)`, and `x |> f` is `f(x)`.
+    fn pipe(
+        &mut self,
+        left: &'a Expr,
+        right: &'a Expr,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
+        let mut args = vec![left];
+        let mut callee = right;
+        if let ExprKind::Call(function, others) = &*right.kind {
+            callee = function;
+            args.extend(others);
+        }
+        self.call(callee, args, right.span, expectation, scope)
     }
 
     fn assign(&mut self, target: &'a Expr, value: &'a Expr, scope: &Scope) -> Typed {
@@ -93,7 +97,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn negate(&mut self, inner: &'a Expr, span: Span, scope: &Scope) -> Typed {
-        let (value, place) = (self.expr(inner, Expectation::Nothing, scope), self.place(span));
+        let value = self.expr(inner, Expectation::Nothing, scope);
+        let place = self.place(span);
         let kinds = [(Type::INT, Primitive::IntNegate), (Type::FLOAT, Primitive::FloatNegate)];
         let negated = |primitive: Primitive, term: Term| {
             Term::new(TermKind::Primitive(primitive, vec![], vec![term], place))
@@ -108,14 +113,10 @@ impl<'a> Elaborator<'a> {
         }
         let number = self.types.or([Type::INT, Type::FLOAT]);
         if !self.types.subtype(value.ty, number) {
-            let (operator, operands) =
-                (Span { end: span.start + 1, ..span }, vec![(inner.span, value.ty)]);
-            return self.refuse(
-                operator,
-                &[value.ty],
-                CallProblem::Operands { operator, operands },
-            );
+            let operator = Span { end: span.start + 1, ..span };
+            return self.wrong_operands(operator, &[(inner.span, value.ty)]);
         }
+        // It may be either kind of number, so a clause for each decides at run time.
         let var = self.fresh("number");
         let clauses = kinds.map(|(ty, primitive)| {
             Clause::new(Pattern::var(var, ty), ty, negated(primitive, Term::var(var)))
@@ -126,7 +127,7 @@ impl<'a> Elaborator<'a> {
     fn arithmetic(
         &mut self,
         operator: Arithmetic,
-        (at, span): (Span, Span),
+        at: Span,
         left: &'a Expr,
         right: &'a Expr,
         scope: &Scope,
@@ -138,32 +139,28 @@ impl<'a> Elaborator<'a> {
             Arithmetic::Divide => (Primitive::IntDivide, Some(Primitive::FloatDivide)),
             Arithmetic::Remainder => (Primitive::IntRemainder, None),
         };
+        // An operator with one meaning blames the operand that does not fit.
         let expectation = if on_floats.is_some() {
             Expectation::Nothing
         } else {
             Expectation::Type(Type::INT, Reason::Parameter(at))
         };
-        let (a, b) = (self.expr(left, expectation, scope), self.expr(right, expectation, scope));
+        let a = self.expr(left, expectation, scope);
+        let b = self.expr(right, expectation, scope);
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
-        for (ty, primitive) in [(Type::INT, on_ints)]
-            .into_iter()
-            .chain(on_floats.map(|primitive| (Type::FLOAT, primitive)))
-        {
-            if self.types.subtype(a.ty, ty) && self.types.subtype(b.ty, ty) {
-                return Typed::new(
-                    Term::new(TermKind::Primitive(
-                        primitive,
-                        vec![],
-                        vec![a.term, b.term],
-                        self.place(span),
-                    )),
-                    ty,
-                );
+        for (ty, primitive) in [(Type::INT, Some(on_ints)), (Type::FLOAT, on_floats)] {
+            if let Some(primitive) = primitive
+                && self.types.subtype(a.ty, ty)
+                && self.types.subtype(b.ty, ty)
+            {
+                let place = self.place(left.span.to(right.span));
+                let term = TermKind::Primitive(primitive, vec![], vec![a.term, b.term], place);
+                return Typed::new(Term::new(term), ty);
             }
         }
-        self.wrong_operands(at, [(left.span, a.ty), (right.span, b.ty)])
+        self.wrong_operands(at, &[(left.span, a.ty), (right.span, b.ty)])
     }
 
     /// The result when the operands cannot choose between the meanings of an operator.
@@ -171,16 +168,16 @@ impl<'a> Elaborator<'a> {
         if a.ty == Type::UNKNOWN || b.ty == Type::UNKNOWN {
             return Some(Typed::error());
         }
-        (self.types.is_never(a.ty) && self.types.is_never(b.ty))
-            .then(|| b.clone().after(vec![Binding::discard(a.term.clone())]))
+        if self.types.is_never(a.ty) && self.types.is_never(b.ty) {
+            return Some(b.clone().after(vec![Binding::discard(a.term.clone())]));
+        }
+        None
     }
 
-    fn wrong_operands(&mut self, operator: Span, operands: [(Span, Type); 2]) -> Typed {
-        self.refuse(
-            operator,
-            &operands.map(|(_, ty)| ty),
-            CallProblem::Operands { operator, operands: operands.into() },
-        )
+    fn wrong_operands(&mut self, operator: Span, operands: &[(Span, Type)]) -> Typed {
+        let types: Vec<Type> = operands.iter().map(|&(_, ty)| ty).collect();
+        let operands = operands.to_vec();
+        self.refuse(operator, &types, CallProblem::Operands { operator, operands })
     }
 
     fn concat(
@@ -207,7 +204,7 @@ impl<'a> Elaborator<'a> {
         }
         let Some((first, second)) = self.types.list_item(a.ty).zip(self.types.list_item(b.ty))
         else {
-            return self.wrong_operands(at, [(left.span, a.ty), (right.span, b.ty)]);
+            return self.wrong_operands(at, &[(left.span, a.ty), (right.span, b.ty)]);
         };
         let item =
             self.joined(&[(left.span, first), (right.span, second)], item, at, Joining::Items);
@@ -227,21 +224,14 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let a = self.expr(left, Expectation::Nothing, scope);
         let b = self.expr(right, Expectation::Hint(a.ty), scope);
-        let (sides, types) = ([(left.span, a.ty), (right.span, b.ty)], [a.ty, b.ty]);
+        let types = [a.ty, b.ty];
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-        for ((span, ty), other) in [(sides[0], b.ty), (sides[1], a.ty)] {
+        for (span, ty, other) in [(left.span, a.ty, b.ty), (right.span, b.ty, a.ty)] {
             let mark = self.log.mark();
             if self.describe(ty, span, scope).is_some() {
                 continue;
             }
-            let is_constant = self.types.as_label(other).is_some()
-                || self.types.list_item(other) == Some(Type::NEVER);
-            let is_testable = self
-                .types
-                .alternatives(ty)
-                .iter()
-                .all(|&one| self.types.form(one).head().is_some());
-            if is_equality && is_constant && !self.types.distinguishable(ty, other) && is_testable {
+            if is_equality && self.is_pattern_enough(ty, other) {
                 for (_, problem) in self.log.problems_since(mark) {
                     if let Problem::Type(TypeProblem::NotData { ty, part }) = *problem {
                         *problem =
@@ -251,16 +241,17 @@ impl<'a> Elaborator<'a> {
             }
             return Typed::error();
         }
+        // A type with no values is distinguishable from all, and may still be compared.
         let is_apart = self.types.distinguishable(a.ty, b.ty)
             && !types.iter().any(|&ty| self.types.is_empty(ty));
         let Some(ty) = self.types.join(&types).filter(|_| !is_apart) else {
+            let sides = [(left.span, a.ty), (right.span, b.ty)];
             return self.refuse(at, &types, TypeProblem::Incomparable(sides));
         };
-        let Some(descriptor) =
-            self.describe(ty, at, scope).filter(|_| self.keeps_members(&types, ty, at))
-        else {
+        let Some(descriptor) = self.describe(ty, at, scope) else { return Typed::error() };
+        if !self.keeps_members(&types, ty, at) {
             return Typed::error();
-        };
+        }
         let primitive = match comparison {
             Comparison::Equal => Primitive::Equal,
             Comparison::NotEqual => Primitive::NotEqual,
@@ -270,5 +261,14 @@ impl<'a> Elaborator<'a> {
             Comparison::GreaterOrEqual => Primitive::GreaterOrEqual,
         };
         Typed::new(Term::primitive(primitive, &[ty], vec![descriptor, a.term, b.term]), Type::BOOL)
+    }
+
+    /// Whether `other` is a bare tag or `[]`, for which a pattern could test a value of `ty`.
+    fn is_pattern_enough(&mut self, ty: Type, other: Type) -> bool {
+        let is_constant = self.types.as_label(other).is_some()
+            || self.types.list_item(other) == Some(Type::NEVER);
+        let alternatives = self.types.alternatives(ty);
+        let is_testable = alternatives.iter().all(|&one| self.types.form(one).head().is_some());
+        is_constant && is_testable && !self.types.distinguishable(ty, other)
     }
 }

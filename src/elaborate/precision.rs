@@ -20,12 +20,8 @@ pub fn explain_conflict(
     types: &Types,
 ) {
     // A check that was cut short says nothing of the places that it did not reach.
-    if fine
-        .diagnostics
-        .iter()
-        .chain(&coarse.diagnostics)
-        .any(|diagnostic| diagnostic.code == Code::Limit)
-    {
+    let mut diagnostics = fine.diagnostics.iter().chain(&coarse.diagnostics);
+    if diagnostics.any(|diagnostic| diagnostic.code == Code::Limit) {
         return;
     }
     let fine_errors = fine.error_places();

@@ -8,7 +8,7 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::solver::{Solution, Solver};
 use crate::types::{Arrow, Type, TypeVar, Types};
 
-/// A recursive type may take type arguments without end.
+/// No scheme has more variables than this.
 const MOST_PARAMETERS: usize = 256;
 
 /// One way to use a value: after these type arguments, it is `body`.
