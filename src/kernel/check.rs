@@ -24,6 +24,7 @@ impl Refusal {
     }
 
     pub fn reason(&self, show: impl FnMut(Type) -> String) -> String {
+        // The words after the last `{}` have no type to go with them.
         let shown = self.types.iter().copied().map(show).chain([String::new()]);
         self.fault.split("{}").zip(shown).map(|(words, ty)| words.to_owned() + &ty).collect()
     }
@@ -41,10 +42,10 @@ pub fn check(
     types: &mut Types,
 ) -> Result<(), (FileId, Refusal)> {
     let mut checker = Checker { types, vars, bound: vec![], type_vars: vec![] };
-    program
-        .statements
-        .iter()
-        .try_for_each(|(file, binding)| checker.binding(binding).map_err(|why| (*file, why)))
+    for (file, binding) in &program.statements {
+        checker.binding(binding).map_err(|refusal| (*file, refusal))?;
+    }
+    Ok(())
 }
 
 /// `Γ ⊢ e ⇒ A`, where `Γ` is `vars` and `type_vars`.
@@ -90,7 +91,9 @@ impl Checker<'_> {
             // T-List:  eᵢ ⇐ A  ⟹  [e₁, …, eₙ] ⇒ List A
             TermKind::List(ty, items) => {
                 self.well_formed(*ty)?;
-                items.iter().try_for_each(|item| self.check(item, *ty))?;
+                for item in items {
+                    self.check(item, *ty)?;
+                }
                 Ok(self.types.list(*ty))
             }
             // T-App:  e₁ ⇒ A₁,  e₂ ⇒ A₂,  disp(A₁, A₂) ⇒ B  ⟹  e₁ e₂ ⇒ B
@@ -131,7 +134,9 @@ impl Checker<'_> {
             TermKind::Lambda(lambda) => self.lambda(lambda),
             // T-Block:  each binding extends Γ for the rest
             TermKind::Block(bindings, result) => self.scoped(|checker| {
-                bindings.iter().try_for_each(|binding| checker.binding(binding))?;
+                for binding in bindings {
+                    checker.binding(binding)?;
+                }
                 checker.synthesize(result)
             }),
             // T-Knot:  A ⋈ ⊤,  Γ, x : A ⊢ e ⇐ A  ⟹  letrec x : A = e in x ⇒ A
@@ -142,23 +147,25 @@ impl Checker<'_> {
             }),
             // T-Prim:  p : ∀ᾱ. (A₁, …, Aₙ) → B,  eᵢ ⇐ Aᵢ[C̄/ᾱ]  ⟹  p [C̄] (e₁, …, eₙ) ⇒ B[C̄/ᾱ]
             TermKind::Primitive(primitive, type_args, args, _) => {
-                type_args.iter().try_for_each(|&ty| self.well_formed(ty))?;
-                let signature = primitive
-                    .signature(type_args, self.types)
-                    .filter(|(all, _)| all.len() == args.len());
-                let (params, result) = signature.ok_or_else(|| {
-                    Refusal::new("T-Prim", format!("wrong arity for {}", primitive.name()), &[])
-                })?;
-                args.iter().zip(params).try_for_each(|(arg, param)| self.check(arg, param))?;
+                for &ty in type_args {
+                    self.well_formed(ty)?;
+                }
+                let signature = primitive.signature(type_args, self.types);
+                let signature = signature.filter(|(params, _)| params.len() == args.len());
+                let Some((params, result)) = signature else {
+                    let fault = format!("wrong arity for {}", primitive.name());
+                    return Err(Refusal::new("T-Prim", fault, &[]));
+                };
+                for (arg, param) in args.iter().zip(params) {
+                    self.check(arg, param)?;
+                }
                 Ok(result)
             }
             // T-Data:  A is Data if ᾱ are,  xᵢ : Descriptor αᵢ  ⟹  describe A x̄ ⇒ Descriptor A
             TermKind::Describe(ty, descriptors) => {
                 self.well_formed(*ty)?;
-                let needed = self.types.data_vars(*ty).ok();
-                if needed.is_none_or(|needed| {
-                    !needed.iter().eq(descriptors.iter().map(|(described, _)| described))
-                }) {
+                let given = descriptors.iter().map(|(described, _)| described);
+                if !self.types.data_vars(*ty).is_ok_and(|needed| needed.iter().eq(given)) {
                     return Err(Refusal::new("T-Data", "{} is not Data", &[*ty]));
                 }
                 for &(described, descriptor) in descriptors {
@@ -179,9 +186,10 @@ impl Checker<'_> {
 
     /// T-Abs:  each clause has Aᵢ,  A₁ ⋈ … ⋈ Aₙ  ⟹  λ{…} ⇒ A₁ ⊓ … ⊓ Aₙ
     fn lambda(&mut self, lambda: &Lambda) -> Verdict<Type> {
-        let clauses =
-            lambda.clauses.iter().map(|clause| self.scoped(|checker| checker.clause(clause)));
-        let clauses = clauses.collect::<Verdict<Vec<Type>>>()?;
+        let mut clauses = Vec::new();
+        for clause in &lambda.clauses {
+            clauses.push(self.scoped(|checker| checker.clause(clause))?);
+        }
         self.merge("T-Abs", clauses)
     }
 
@@ -197,9 +205,9 @@ impl Checker<'_> {
             }
             // T-TClause:  Γ, α * T ⊢ e ⇐ B  ⟹  [α * T] ↪ B ↦ e : ∀(α * T). B
             Copattern::Type(var) => {
-                self.types
-                    .constraint(*var)
-                    .map_or(Ok(()), |constraint| self.in_scope(constraint))?;
+                if let Some(constraint) = self.types.constraint(*var) {
+                    self.in_scope(constraint)?;
+                }
                 if self.type_vars.contains(var) {
                     return Err(Refusal::new("T-TClause", "a type variable is bound twice", &[]));
                 }
@@ -220,12 +228,15 @@ impl Checker<'_> {
             }
             // T-Rec:  Γ, x̄ : Ā ⊢ λᵢ ⇐ Aᵢ  ⟹  letrec x̄ : Ā = λ̄ ⊣ x̄ : Ā
             Binding::Functions(group) => {
-                group.definitions.iter().try_for_each(|(var, ty, _)| self.bind(*var, *ty))?;
-                group.definitions.iter().try_for_each(|(_, ty, lambda)| {
+                for (var, ty, _) in &group.definitions {
+                    self.bind(*var, *ty)?;
+                }
+                for (_, ty, lambda) in &group.definitions {
                     self.well_formed(*ty)?;
                     let found = self.lambda(lambda)?;
-                    self.subsume(found, *ty)
-                })
+                    self.subsume(found, *ty)?;
+                }
+                Ok(())
             }
         }
     }
@@ -237,45 +248,38 @@ impl Checker<'_> {
     }
 
     fn subsume(&mut self, found: Type, expected: Type) -> Verdict<()> {
-        match self.types.subtype(found, expected) {
-            true => Ok(()),
-            false => Err(Refusal::new("T-Sub", "{} is not a subtype of {}", &[found, expected])),
+        if !self.types.subtype(found, expected) {
+            return Err(Refusal::new("T-Sub", "{} is not a subtype of {}", &[found, expected]));
         }
+        Ok(())
     }
 
     fn merge(&mut self, rule: &'static str, sides: Vec<Type>) -> Verdict<Type> {
-        match self
-            .types
-            .clash(&sides, &self.type_vars)
-            .map(|clash| clash.sides.map(|side| sides[side.side]))
-        {
-            Some(pair) => Err(Refusal::new(rule, "{} is not mergeable with {}", &pair)),
-            None => Ok(self.types.combine(Connective::And, sides)),
+        if let Some(clash) = self.types.clash(&sides, &self.type_vars) {
+            let pair = clash.sides.map(|clashing| sides[clashing.side]);
+            return Err(Refusal::new(rule, "{} is not mergeable with {}", &pair));
         }
+        Ok(self.types.combine(Connective::And, sides))
     }
 
     /// `Γ ⊢ A` (Fig. 7)
     fn well_formed(&mut self, ty: Type) -> Verdict<()> {
         self.in_scope(ty)?;
-        match self.types.ill_formed_part(ty).map(|part| (part, self.types.node(part))) {
-            None => Ok(()),
-            Some((part, Node::And(_))) => {
-                Err(Refusal::new("WF-And", "the sides of {} are not mergeable", &[part]))
-            }
-            Some((part, _)) => {
-                Err(Refusal::new("WF-Or", "the sides of {} are not distinguishable", &[part]))
-            }
-        }
+        let Some(part) = self.types.ill_formed_part(ty) else { return Ok(()) };
+        Err(match self.types.node(part) {
+            Node::And(_) => Refusal::new("WF-And", "the sides of {} are not mergeable", &[part]),
+            _ => Refusal::new("WF-Or", "the sides of {} are not distinguishable", &[part]),
+        })
     }
 
     fn in_scope(&mut self, ty: Type) -> Verdict<()> {
         let is_placeholder = self.types.has_unknown(ty) || self.types.has_hole(ty);
-        match !is_placeholder
-            && self.types.free_vars(ty).iter().all(|var| self.type_vars.contains(var))
+        if is_placeholder
+            || self.types.free_vars(ty).iter().any(|var| !self.type_vars.contains(var))
         {
-            true => Ok(()),
-            false => Err(Refusal::new("WF-Var", "{} has an unbound part", &[ty])),
+            return Err(Refusal::new("WF-Var", "{} has an unbound part", &[ty]));
         }
+        Ok(())
     }
 
     fn lookup(&self, var: Var) -> Verdict<Type> {
@@ -286,7 +290,10 @@ impl Checker<'_> {
     }
 
     fn bind_pattern(&mut self, pattern: &Pattern) -> Verdict<()> {
-        pattern.vars().into_iter().try_for_each(|(var, ty)| self.bind(var, ty))
+        for (var, ty) in pattern.vars() {
+            self.bind(var, ty)?;
+        }
+        Ok(())
     }
 
     fn bind(&mut self, var: Var, ty: Type) -> Verdict<()> {
@@ -298,12 +305,14 @@ impl Checker<'_> {
     }
 
     fn scoped(&mut self, premise: impl FnOnce(&mut Self) -> Verdict<Type>) -> Verdict<Type> {
-        let (vars, type_vars) = (self.bound.len(), self.type_vars.len());
+        let outer_vars = self.bound.len();
+        let outer_type_vars = self.type_vars.len();
         let verdict = premise(self);
-        for var in self.bound.drain(vars..) {
+        // `bind` refuses to shadow, so there is no outer type to put back.
+        for var in self.bound.drain(outer_vars..) {
             self.vars.remove(&var);
         }
-        self.type_vars.truncate(type_vars);
+        self.type_vars.truncate(outer_type_vars);
         verdict
     }
 }

@@ -34,6 +34,7 @@ impl Functions {
     }
 }
 
+/// No variable is bound inside its own scope, so two flat sets do the work of a stack of scopes.
 #[derive(Default)]
 struct Occurrences {
     used: IndexSet<Var, FxBuildHasher>,
@@ -47,7 +48,9 @@ impl Occurrences {
 
     fn term(&mut self, term: &Term) {
         deeper(|| match term.kind() {
-            TermKind::Var(var) => self.used.extend([*var]),
+            TermKind::Var(var) => {
+                self.used.insert(*var);
+            }
             TermKind::Literal(_) => {}
             TermKind::Tag(_, inner)
             | TermKind::TypeApply(inner, _)
@@ -55,15 +58,24 @@ impl Occurrences {
             TermKind::Tuple(items)
             | TermKind::List(_, items)
             | TermKind::Primitive(_, _, items, _) => {
-                items.iter().for_each(|item| self.term(item));
+                for item in items {
+                    self.term(item);
+                }
             }
             TermKind::Apply(function, argument, _) => {
-                [function, argument].into_iter().for_each(|part| self.term(part))
+                self.term(function);
+                self.term(argument);
             }
-            TermKind::Merge(sides) => sides.iter().for_each(|(side, _)| self.term(side)),
+            TermKind::Merge(sides) => {
+                for (side, _) in sides {
+                    self.term(side);
+                }
+            }
             TermKind::Lambda(lambda) => self.used.extend(lambda.free_vars()),
             TermKind::Block(bindings, result) => {
-                bindings.iter().for_each(|binding| self.binding(binding));
+                for binding in bindings {
+                    self.binding(binding);
+                }
                 self.term(result);
             }
             TermKind::Knot(var, _, value, _) => {

@@ -142,17 +142,13 @@ impl Term {
 
     /// A comparison at a type that has no variables.
     pub fn compare(comparison: Primitive, ty: Type, left: Term, right: Term) -> Term {
-        Term::primitive(
-            comparison,
-            &[ty],
-            vec![Term::new(TermKind::Describe(ty, vec![])), left, right],
-        )
+        let descriptor = Term::new(TermKind::Describe(ty, vec![]));
+        Term::primitive(comparison, &[ty], vec![descriptor, left, right])
     }
 
     /// A tuple, or the only item.
-    pub fn tuple(items: Vec<Term>) -> Term {
-        <[Term; 1]>::try_from(items)
-            .map_or_else(|items| Term::new(TermKind::Tuple(items)), |[only]| only)
+    pub fn tuple(mut items: Vec<Term>) -> Term {
+        if items.len() == 1 { items.remove(0) } else { Term::new(TermKind::Tuple(items)) }
     }
 
     /// A very long list is joined from pieces, each in a λ of its own, so that no engine has to
@@ -165,17 +161,15 @@ impl Term {
             return Term::new(TermKind::List(item, items));
         }
         let list = types.list(item);
-        let maker = types.arrow(Type::UNIT, list, None);
-        items.chunks(PIECE).fold(Term::new(TermKind::List(item, vec![])), |before, piece| {
-            let clause = Clause::new(
-                Pattern::Tuple(vec![]),
-                list,
-                Term::new(TermKind::List(item, piece.to_vec())),
-            );
-            let piece = Term::new(TermKind::Annotate(Term::lambda(vec![clause]), maker))
-                .apply(Term::unit());
-            Term::primitive(Primitive::ListConcat, &[item], vec![before, piece])
-        })
+        let thunk_type = types.arrow(Type::UNIT, list, None);
+        let mut joined = Term::new(TermKind::List(item, vec![]));
+        for piece in items.chunks(PIECE) {
+            let piece = Term::new(TermKind::List(item, piece.to_vec()));
+            let thunk = Term::lambda(vec![Clause::new(Pattern::Tuple(vec![]), list, piece)]);
+            let forced = Term::new(TermKind::Annotate(thunk, thunk_type)).apply(Term::unit());
+            joined = Term::primitive(Primitive::ListConcat, &[item], vec![joined, forced]);
+        }
+        joined
     }
 
     pub fn lambda(clauses: Vec<Clause>) -> Term {
@@ -240,8 +234,8 @@ impl Pattern {
     }
 
     /// A tuple, or the only item.
-    pub fn tuple(items: Vec<Pattern>) -> Pattern {
-        <[Pattern; 1]>::try_from(items).map_or_else(Pattern::Tuple, |[only]| only)
+    pub fn tuple(mut items: Vec<Pattern>) -> Pattern {
+        if items.len() == 1 { items.remove(0) } else { Pattern::Tuple(items) }
     }
 
     /// The type of the values that it matches.
@@ -261,10 +255,12 @@ impl Pattern {
 
     /// The variables that it binds, from left to right.
     pub fn vars(&self) -> Vec<(Var, Type)> {
-        let (mut vars, mut pending) = (Vec::new(), vec![self]);
+        let mut vars = Vec::new();
+        let mut pending = vec![self];
         while let Some(pattern) = pending.pop() {
             match pattern {
-                Pattern::Var(var, ty) => vars.extend(var.map(|var| (var, *ty))),
+                Pattern::Var(Some(var), ty) => vars.push((*var, *ty)),
+                Pattern::Var(None, _) => {}
                 Pattern::Tag(_, payload) => pending.push(payload),
                 Pattern::Tuple(items) => pending.extend(items.iter().rev()),
             }

@@ -7,35 +7,43 @@ use crate::types::{Head, Type, Types};
 
 /// A type in a signature, where `A` and `B` are the type arguments.
 #[derive(Clone, Copy)]
-enum Shape {
+enum Template {
     Is(Type),
     Argument(usize),
-    Of(Head, &'static [Shape]),
-    Function(&'static Shape, &'static Shape),
+    Of(Head, &'static [Template]),
+    Function(&'static Template, &'static Template),
     /// `#ok(T) | #err(String)`
-    Fallible(&'static Shape),
+    Fallible(&'static Template),
     /// `#none | #some(T)`
-    Optional(&'static Shape),
+    Optional(&'static Template),
 }
 
-use Shape::{Fallible, Function, Of, Optional};
+/// The type of a primitive, for any type arguments.
+struct Scheme {
+    /// How many type arguments it takes.
+    arity: usize,
+    params: &'static [Template],
+    result: Template,
+}
 
-const A: Shape = Shape::Argument(0);
-const B: Shape = Shape::Argument(1);
-const INT: Shape = Shape::Is(Type::INT);
-const FLOAT: Shape = Shape::Is(Type::FLOAT);
-const CHAR: Shape = Shape::Is(Type::CHAR);
-const STRING: Shape = Shape::Is(Type::STRING);
-const BOOL: Shape = Shape::Is(Type::BOOL);
-const UNIT: Shape = Shape::Is(Type::UNIT);
-const NEVER: Shape = Shape::Is(Type::NEVER);
-const DATA: Shape = Of(Head::Descriptor, &[A]);
-const LIST: Shape = Of(Head::List, &[A]);
-const MAP: Shape = Of(Head::Map, &[A, B]);
-const ARRAY: Shape = Of(Head::Array, &[A]);
-const CELL: Shape = Of(Head::Cell, &[A]);
-const STRINGS: Shape = Of(Head::List, &[STRING]);
-const CHARS: Shape = Of(Head::List, &[CHAR]);
+use Template::{Fallible, Function, Of, Optional};
+
+const A: Template = Template::Argument(0);
+const B: Template = Template::Argument(1);
+const INT: Template = Template::Is(Type::INT);
+const FLOAT: Template = Template::Is(Type::FLOAT);
+const CHAR: Template = Template::Is(Type::CHAR);
+const STRING: Template = Template::Is(Type::STRING);
+const BOOL: Template = Template::Is(Type::BOOL);
+const UNIT: Template = Template::Is(Type::UNIT);
+const NEVER: Template = Template::Is(Type::NEVER);
+const DATA: Template = Of(Head::Descriptor, &[A]);
+const LIST: Template = Of(Head::List, &[A]);
+const MAP: Template = Of(Head::Map, &[A, B]);
+const ARRAY: Template = Of(Head::Array, &[A]);
+const CELL: Template = Of(Head::Cell, &[A]);
+const STRINGS: Template = Of(Head::List, &[STRING]);
+const CHARS: Template = Of(Head::List, &[CHAR]);
 
 macro_rules! primitives {
     ($($variant:ident $name:literal [$arity:literal] ($($param:expr),*) -> $result:expr;)*) => {
@@ -58,9 +66,11 @@ macro_rules! primitives {
                 }
             }
 
-            fn shapes(self) -> (usize, &'static [Shape], Shape) {
+            fn scheme(self) -> Scheme {
                 match self {
-                    $(Primitive::$variant => const { ($arity, &[$($param),*], $result) },)*
+                    $(Primitive::$variant => const {
+                        Scheme { arity: $arity, params: &[$($param),*], result: $result }
+                    },)*
                 }
             }
         }
@@ -172,14 +182,14 @@ primitives! {
 impl Primitive {
     /// The parameter and result types at `args`, unless those are too few or too many.
     pub fn signature(self, args: &[Type], types: &mut Types) -> Option<(Vec<Type>, Type)> {
-        let (arity, params, result) = self.shapes();
-        (arity == args.len()).then(|| {
-            (params.iter().map(|param| param.at(args, types)).collect(), result.at(args, types))
-        })
+        let Scheme { arity, params, result } = self.scheme();
+        if arity != args.len() {
+            return None;
+        }
+        let params = params.iter().map(|param| param.instantiate(args, types)).collect();
+        Some((params, result.instantiate(args, types)))
     }
-}
 
-impl Primitive {
     /// Whether it takes a descriptor, a map and a key.
     #[cfg(native)]
     pub fn takes_key(self) -> bool {
@@ -201,26 +211,28 @@ impl Primitive {
     }
 }
 
-impl Shape {
-    fn at(self, args: &[Type], types: &mut Types) -> Type {
-        let mut either = |tags: [(&str, Shape); 2]| {
+impl Template {
+    fn instantiate(self, args: &[Type], types: &mut Types) -> Type {
+        let mut either = |tags: [(&str, Template); 2]| {
             let alternatives = tags.map(|(tag, payload)| {
-                let payload = payload.at(args, types);
+                let payload = payload.instantiate(args, types);
                 types.tag(tag.into(), payload)
             });
             types.or(alternatives)
         };
         match self {
-            Shape::Is(ty) => ty,
-            Shape::Argument(position) => args[position],
+            Template::Is(ty) => ty,
+            Template::Argument(position) => args[position],
             Fallible(value) => either([("ok", *value), ("err", STRING)]),
             Optional(value) => either([("none", UNIT), ("some", *value)]),
             Of(head, inner) => {
-                let inner: Vec<Type> = inner.iter().map(|shape| shape.at(args, types)).collect();
+                let inner: Vec<Type> =
+                    inner.iter().map(|arg| arg.instantiate(args, types)).collect();
                 types.positive(head, &inner)
             }
             Function(param, result) => {
-                let (param, result) = (param.at(args, types), result.at(args, types));
+                let param = param.instantiate(args, types);
+                let result = result.instantiate(args, types);
                 types.arrow(param, result, None)
             }
         }
