@@ -131,13 +131,10 @@ pub fn unexpected(
     let wanted = wanted(expected);
     let label = if matches!(after[0], Token::Newline | Token::End) { "after this" } else { "here" };
     let error = Diagnostic::new(Code::Syntax, format!("expected {wanted}, found {found}"));
-    let line = &before
-        [before.iter().rposition(|token| *token == Token::Newline).map_or(0, |end| end + 1)..];
-    Some(
-        error
-            .label(spans[at], format!("expected {wanted} {label}"))
-            .maybe_help(habit(line, after, expected, before)),
-    )
+    let error = error.label(spans[at], format!("expected {wanted} {label}"));
+    let line_end = before.iter().rposition(|token| *token == Token::Newline);
+    let line = &before[line_end.map_or(0, |end| end + 1)..];
+    Some(error.maybe_help(habit(line, after, expected, before)))
 }
 
 /// The few expectations that are worth naming: what would finish the phrase, and not all that could
@@ -266,20 +263,7 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         }
         ([.., Symbol("++")], _) if wants_value => "write it out, as in `x := x + 1`",
         (_, [TypeName(name), ..]) if wants_value || wants("a name") => {
-            let lower = name.to_lowercase();
-            return Some(match name.as_ref() {
-                "True" | "False" => format!("write `{lower}`"),
-                _ if matches!(
-                    line.last(),
-                    Some(Keyword("let" | "var" | "fn" | "trait" | "new" | "extends"))
-                ) =>
-                {
-                    format!("only types start with a capital; write `{lower}`")
-                }
-                _ => format!(
-                    "only types start with a capital; a constructor is a tag, such as `#{lower}`"
-                ),
-            });
+            return Some(misplaced_capital(name, line.last()));
         }
         (_, [Name(_), ..]) if wants("a type name") => "type names start with a capital",
         (_, [Symbol("..."), ..]) if wants_value => {
@@ -314,6 +298,18 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         _ => return None,
     };
     Some(advice.to_owned())
+}
+
+/// Advice for a capitalised `name` where no type can stand.
+fn misplaced_capital(name: &str, previous: Option<&Token>) -> String {
+    let lower = name.to_lowercase();
+    match (name, previous) {
+        ("True" | "False", _) => format!("write `{lower}`"),
+        (_, Some(Token::Keyword("let" | "var" | "fn" | "trait" | "new" | "extends"))) => {
+            format!("only types start with a capital; write `{lower}`")
+        }
+        _ => format!("only types start with a capital; a constructor is a tag, such as `#{lower}`"),
+    }
 }
 
 fn foreign_keyword(word: &str) -> Option<&'static str> {

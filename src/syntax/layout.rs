@@ -36,7 +36,8 @@ struct Layout<'a> {
 pub fn lay_out(tokens: &[(Token, Span)], text: &str, errors: &mut Vec<Diagnostic>) -> LaidOut {
     let out = LaidOut { is_balanced: true, ..LaidOut::default() };
     let mut layout = Layout { out, open: vec![], outdented: None, text, errors };
-    let (mut line_end, mut indent): (Option<Span>, u32) = (None, 0);
+    let mut line_end: Option<Span> = None;
+    let mut indent = 0;
     let mut nesting = Nesting::default();
     for (index, (token, span)) in tokens.iter().enumerate() {
         if *token == Token::Newline {
@@ -59,6 +60,7 @@ pub fn lay_out(tokens: &[(Token, Span)], text: &str, errors: &mut Vec<Diagnostic
 }
 
 impl Layout<'_> {
+    /// A keyword is a label where only a label can stand.
     fn labelled(&self, token: &Token, next: &Token) -> Token {
         let Token::Keyword(word) = token else { return token.clone() };
         let is_after =
@@ -78,6 +80,8 @@ impl Layout<'_> {
             Token::Keyword("fn" | "trait") => matches!(second, Token::Name(_)),
             _ => false,
         };
+        // A declaration that is no further in than the line of an open `(` or `[` cannot be meant to
+        // be inside it.
         while is_declaration
             && self.in_parentheses()
             && self.open.last().is_some_and(|open| indent <= open.indent)
@@ -87,13 +91,13 @@ impl Layout<'_> {
         let (Some(last), Some(&span)) = (self.out.tokens.last(), self.out.spans.last()) else {
             return;
         };
-        let separates = match self.in_parentheses() {
+        let separates = if self.in_parentheses() {
             // Not even here may a frame start on a new line.
-            true => matches!(first, Token::Symbol("(" | "[" | ".")) && can_take_frame(last),
-            false => {
-                is_declaration && *last != Token::Keyword("pub") && *last != Token::Symbol("{")
-                    || can_end_item(last) && !continues_line(first, second)
-            }
+            matches!(first, Token::Symbol("(" | "[" | ".")) && can_take_frame(last)
+        } else {
+            let awaits_declaration = matches!(last, Token::Keyword("pub") | Token::Symbol("{"));
+            (is_declaration && !awaits_declaration)
+                || (can_end_item(last) && !continues_line(first, second))
         };
         if separates {
             self.push(Token::Newline, span);
@@ -108,26 +112,31 @@ impl Layout<'_> {
                 self.abandon();
             }
         } else if token.is_closer() {
-            let Some(depth) =
-                self.open.iter().rposition(|open| token == Token::Symbol(open.closer))
-            else {
-                let message = format!("this `{}` closes nothing", &self.text[span.range()]);
-                self.errors.push(
-                    Diagnostic::new(Code::Syntax, message).label(span, "no bracket to match it"),
-                );
-                self.out.is_balanced = false;
-                return self.push(Token::Broken, span);
-            };
-            while self.open.len() > depth + 1 {
-                self.abandon();
-            }
-            if let Some(open) =
-                self.open.pop().filter(|open| open.closer == "}" && indent < open.indent)
-            {
-                self.outdented.get_or_insert(open.span);
-            }
+            return self.close(token, span, indent);
         }
         self.push(token, span);
+    }
+
+    /// Pairs `closer` with the innermost bracket of its kind, and abandons those inside that.
+    fn close(&mut self, closer: Token, span: Span, indent: u32) {
+        let depth = self.open.iter().rposition(|open| closer == Token::Symbol(open.closer));
+        let Some(depth) = depth else {
+            let message = format!("this `{}` closes nothing", &self.text[span.range()]);
+            let error = Diagnostic::new(Code::Syntax, message);
+            self.errors.push(error.label(span, "no bracket to match it"));
+            self.out.is_balanced = false;
+            return self.push(Token::Broken, span);
+        };
+        while self.open.len() > depth + 1 {
+            self.abandon();
+        }
+        if let Some(open) = self.open.pop()
+            && open.closer == "}"
+            && indent < open.indent
+        {
+            self.outdented.get_or_insert(open.span);
+        }
+        self.push(closer, span);
     }
 
     /// Reports the innermost open bracket, and closes it.
@@ -139,10 +148,8 @@ impl Layout<'_> {
         let end = self.out.spans.last().copied().unwrap_or(span);
         // A broken token, such as an open string, may have swallowed the closing bracket.
         if self.out.tokens.last() != Some(&Token::Broken) {
-            let error = Diagnostic::new(
-                Code::Syntax,
-                format!("this `{}` is never closed", &self.text[span.range()]),
-            );
+            let message = format!("this `{}` is never closed", &self.text[span.range()]);
+            let error = Diagnostic::new(Code::Syntax, message);
             self.errors.push(error.label(span, format!("no `{}` matches it", open.closer)));
         }
         self.out.is_balanced = false;

@@ -27,6 +27,7 @@ pub fn lex(file: FileId, text: &str) -> Lexed {
     if lexer.is_stopped {
         lexer.out.tokens.clear();
     }
+    // The end shares the span of the last token, so that an error there has something to point at.
     let last = lexer.out.tokens.iter().rev().find(|(token, _)| *token != Token::Newline);
     let end = last.map_or(Span::new(file, 0, 0), |(_, span)| *span);
     lexer.out.tokens.push((Token::End, end));
@@ -80,39 +81,45 @@ impl<'t> Lexer<'t> {
     fn punctuation(&mut self, c: char) {
         let start = self.at;
         let symbol = SYMBOLS.into_iter().find(|symbol| self.rest().starts_with(symbol));
+        // The longer match wins: `!=` is not a foreign `!`, and `+=` is not our `+`.
         let foreign = foreign_symbol(self.rest())
             .filter(|habit| habit.text.len() > symbol.map_or(0, str::len));
         if let Some(habit) = foreign {
             self.symbol(habit.read_as, habit.text.len());
-            self.error(
-                start,
-                format!("Bowtie has no `{}`", habit.text),
-                "not an operator",
-                habit.help,
-            );
+            let message = format!("Bowtie has no `{}`", habit.text);
+            self.error(start, message, "not an operator", habit.help);
         } else if let Some(symbol) = symbol {
             self.symbol(Token::Symbol(symbol), symbol.len());
         } else {
-            // The rest of the line is likely more of the same: a comment or a string of another
-            // language.
             self.symbol(Token::Broken, c.len_utf8());
-            let span = self.span(start);
-            self.out.errors.push(stray_character(c, span));
-            match c {
-                '#' => drop(self.take_while(|c| c != '\n')),
-                '“' | '‘' | '`' => {
-                    let mut line =
-                        self.rest().char_indices().take(1_000).take_while(|&(_, c)| c != '\n');
-                    let close = line.find(|(_, c)| "”’`\"".contains(*c));
-                    self.at += close.map_or(0, |(offset, c)| offset + c.len_utf8());
+            self.out.errors.push(stray_character(c, self.span(start)));
+            self.skip_after_stray(c);
+        }
+    }
+
+    /// What follows a stray character is likely more of the same: a comment or a string of another
+    /// language.
+    fn skip_after_stray(&mut self, stray: char) {
+        match stray {
+            '#' => {
+                self.take_while(|c| c != '\n');
+            }
+            '“' | '‘' | '`' => {
+                let ahead = self.rest().char_indices().take(1_000);
+                let mut line = ahead.take_while(|&(_, c)| c != '\n');
+                if let Some((offset, quote)) = line.find(|&(_, c)| "”’`\"".contains(c)) {
+                    self.at += offset + quote.len_utf8();
                 }
-                _ => drop(self.take_while(|next| next == c)),
+            }
+            _ => {
+                self.take_while(|c| c == stray);
             }
         }
     }
 
     fn name(&mut self) -> Name {
-        let (start, text) = (self.at, self.take_while(unicode_ident::is_xid_continue));
+        let start = self.at;
+        let text = self.take_while(unicode_ident::is_xid_continue);
         if text.chars().nth(MAX_NAME).is_some() {
             self.stop(limits::long_name(self.span(start)));
         }
@@ -123,6 +130,7 @@ impl<'t> Lexer<'t> {
         let start = self.at;
         let digit = |c: char| c.is_ascii_digit();
         let word = |c: char| c.is_alphanumeric() || c == '_';
+        // Letters are taken too, so that `12px` is one malformed number.
         let is_hex = self.take_while(word).starts_with("0x");
         if !is_hex && self.rest().strip_prefix('.').is_some_and(|rest| rest.starts_with(digit)) {
             self.at += 1;
@@ -135,6 +143,7 @@ impl<'t> Lexer<'t> {
             self.take_while(word);
         }
         let digits = self.text[start..self.at].replace('_', "");
+        // An integer that is too large saturates. The parser, which sees its sign, reports it.
         let token = match digits.strip_prefix("0x") {
             Some(hex) if !hex.is_empty() && hex.chars().all(|c| c.is_ascii_hexdigit()) => {
                 Token::Int(u64::from_str_radix(hex, 16).unwrap_or(u64::MAX))
@@ -181,19 +190,12 @@ impl<'t> Lexer<'t> {
     }
 
     fn string(&mut self) {
-        let (start, first_token, first_error) =
-            (self.at, self.out.tokens.len(), self.out.errors.len());
+        let start = self.at;
+        let first_token = self.out.tokens.len();
+        let first_error = self.out.errors.len();
         self.symbol(Token::Symbol("\""), 1);
         loop {
-            let (text_start, mut text) = (self.at, String::new());
-            while let Some(c) =
-                self.peek().filter(|c| !matches!(c, '"' | '\n') && !self.rest().starts_with("${"))
-            {
-                text.push(self.text_character(c));
-            }
-            if !text.is_empty() {
-                self.push(Token::Text(text.into()), text_start);
-            }
+            self.string_text();
             match self.peek() {
                 Some('"') => return self.symbol(Token::Symbol("\""), 1),
                 Some('$') => deeper(|| self.interpolation()),
@@ -201,24 +203,48 @@ impl<'t> Lexer<'t> {
                 _ => break,
             }
         }
-        let opened =
+        // The string is not closed. One broken token and one error replace all that was read of it.
+        let has_interpolation =
             self.out.tokens.drain(first_token..).any(|(token, _)| token == Token::Symbol("${"));
         self.out.errors.truncate(first_error);
-        let help = match opened {
-            true => "close each `${` with `}` and the string with `\"`, on the same line",
-            false => "a string ends on its line; write `\\n` for a line break",
+        let help = if has_interpolation {
+            "close each `${` with `}` and the string with `\"`, on the same line"
+        } else {
+            "a string ends on its line; write `\\n` for a line break"
         };
         let token =
             self.error(start, "this string is not closed", "no closing `\"` on this line", help);
         self.push(token, start);
     }
 
+    /// The text of a string, up to a quote, a `${` or the end of the line.
+    fn string_text(&mut self) {
+        let start = self.at;
+        let mut text = String::new();
+        while let Some(c) = self.peek()
+            && !matches!(c, '"' | '\n')
+            && !self.rest().starts_with("${")
+        {
+            text.push(self.text_character(c));
+        }
+        if !text.is_empty() {
+            self.push(Token::Text(text.into()), start);
+        }
+    }
+
     /// `${ … }`, up to its closing brace or the end of the line.
     fn interpolation(&mut self) {
         self.symbol(Token::Symbol("${"), 2);
         let mut open = 1;
-        while let Some(c) = self.peek().filter(|&c| c != '\n' && open > 0) {
-            open += i32::from(c == '{') - i32::from(c == '}');
+        while open > 0
+            && let Some(c) = self.peek()
+        {
+            match c {
+                '\n' => break,
+                '{' => open += 1,
+                '}' => open -= 1,
+                _ => {}
+            }
             self.token();
         }
     }
@@ -263,10 +289,15 @@ impl<'t> Lexer<'t> {
         let start = self.at;
         let mut open = 0;
         while let Some(c) = self.peek() {
-            let change =
-                i32::from(self.rest().starts_with("/*")) - i32::from(self.rest().starts_with("*/"));
-            self.at += if change == 0 { c.len_utf8() } else { 2 };
-            open += change;
+            if self.rest().starts_with("/*") {
+                open += 1;
+                self.at += 2;
+            } else if self.rest().starts_with("*/") {
+                open -= 1;
+                self.at += 2;
+            } else {
+                self.at += c.len_utf8();
+            }
             if open == 0 {
                 break;
             }
@@ -289,6 +320,7 @@ impl<'t> Lexer<'t> {
         &self.text[self.at..]
     }
 
+    /// Gives nothing once the lexer has stopped, which ends every loop that reads on.
     fn peek(&self) -> Option<char> {
         self.rest().chars().next().filter(|_| !self.is_stopped)
     }
@@ -318,7 +350,8 @@ impl<'t> Lexer<'t> {
     }
 
     fn stop(&mut self, error: Diagnostic) {
-        if !std::mem::replace(&mut self.is_stopped, true) {
+        if !self.is_stopped {
+            self.is_stopped = true;
             self.out.errors = vec![error];
         }
     }
@@ -331,9 +364,8 @@ impl<'t> Lexer<'t> {
         help: &str,
     ) -> Token {
         if self.out.errors.len() <= MOST_ERRORS {
-            self.out.errors.push(
-                Diagnostic::new(Code::Syntax, message).label(self.span(start), label).help(help),
-            );
+            let error = Diagnostic::new(Code::Syntax, message).label(self.span(start), label);
+            self.out.errors.push(error.help(help));
         }
         Token::Broken
     }

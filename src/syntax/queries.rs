@@ -21,7 +21,8 @@ impl Pattern {
     }
 
     fn names(&self) -> Vec<Ident> {
-        let (mut names, mut pending) = (Vec::new(), vec![self]);
+        let mut names = Vec::new();
+        let mut pending = vec![self];
         while let Some(pattern) = pending.pop() {
             if let PatternKind::Name(name) | PatternKind::As(_, name) = &*pattern.kind {
                 names.push(*name);
@@ -42,10 +43,9 @@ impl Pattern {
 
 impl Clause {
     fn has_untyped_parameter(&self) -> bool {
-        self.frames
-            .iter()
-            .any(|frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name()))
-            || self.body.has_untyped_parameter()
+        let is_untyped =
+            |frame: &Frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name());
+        self.frames.iter().any(is_untyped) || self.body.has_untyped_parameter()
     }
 }
 
@@ -69,8 +69,7 @@ impl Expr {
     /// Whether this is a function, or a value with one in it, that takes a parameter's type from
     /// its surroundings.
     pub fn has_untyped_parameter(&self) -> bool {
-        deeper(|| {
-            match &*self.kind {
+        deeper(|| match &*self.kind {
             ExprKind::Lambda(clauses) => clauses.iter().any(Clause::has_untyped_parameter),
             ExprKind::Tag(_, items) | ExprKind::Tuple(items) | ExprKind::List(items) => {
                 items.iter().any(Expr::has_untyped_parameter)
@@ -82,21 +81,22 @@ impl Expr {
                 b.has_untyped_parameter() || a.has_untyped_parameter()
             }
             ExprKind::Trait(inner) => {
-                inner.implements.is_none()
-                    && inner
-                        .members
-                        .iter()
-                        .any(|member| matches!(member, Member::Clause { clause, .. } if clause.has_untyped_parameter()))
+                let is_untyped = |member: &Member| match member {
+                    Member::Clause { clause, .. } => clause.has_untyped_parameter(),
+                    _ => false,
+                };
+                inner.implements.is_none() && inner.members.iter().any(is_untyped)
             }
             ExprKind::If(arms, otherwise) => {
-                arms.iter().map(|(_, block)| block).chain(otherwise).any(Expr::has_untyped_parameter)
+                let mut blocks = arms.iter().map(|(_, block)| block).chain(otherwise);
+                blocks.any(Expr::has_untyped_parameter)
             }
             ExprKind::Match(_, arms) => arms.iter().any(|arm| arm.body.has_untyped_parameter()),
-            ExprKind::Block(statements) => {
-                matches!(statements.last(), Some(Statement { kind: StatementKind::Expr(last), .. }) if last.has_untyped_parameter())
-            }
+            ExprKind::Block(statements) => match statements.last().map(|last| &last.kind) {
+                Some(StatementKind::Expr(last)) => last.has_untyped_parameter(),
+                _ => false,
+            },
             _ => false,
-        }
         })
     }
 }

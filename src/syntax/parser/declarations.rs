@@ -25,12 +25,37 @@ enum Heading {
     Implements(TypeExpr),
 }
 
+impl Heading {
+    /// Gives a misuse if the trait has such a heading already.
+    fn add_to(self, made: &mut Trait) -> Option<Misuse> {
+        let (is_repeated, word, joiner) = match self {
+            Heading::Requires(ty) => (made.requires.replace(ty).is_some(), "requires", "&"),
+            Heading::Extends(base) => (made.extends.replace(base).is_some(), "extends", "||"),
+            Heading::Implements(ty) => (made.implements.replace(ty).is_some(), "implements", "&"),
+        };
+        is_repeated.then_some(Misuse::RepeatedHeading { word, joiner })
+    }
+}
+
+/// Why a statement that parses is not allowed where it stands, if it is not.
+fn misuse_of(kind: &StatementKind, is_public: bool, is_top: bool) -> Option<Misuse> {
+    use StatementKind::{Expr, Import, Test, Var};
+    match kind {
+        Import(_) if !is_top => Some(Misuse::NotAtTop("import")),
+        Test(..) if !is_top => Some(Misuse::NotAtTop("test")),
+        _ if is_public && !is_top => Some(Misuse::NotAtTop("pub")),
+        Var(..) | Import(_) | Test(..) | Expr(_) if is_public => Some(Misuse::NotExportable),
+        _ => None,
+    }
+}
+
 impl<'t> Grammar<'t> {
     pub(super) fn module(self) -> Rule<'t, Vec<Statement>> {
         let ty = self.type_expr();
         let pattern = self.pattern(ty.clone());
         let phrases = |expr: Rule<'t, Expr>| {
-            let (ty, pattern) = (ty.clone(), pattern.clone());
+            let ty = ty.clone();
+            let pattern = pattern.clone();
             let block = recursive(|block| {
                 let inner = Phrases {
                     expr: expr.clone(),
@@ -38,11 +63,8 @@ impl<'t> Grammar<'t> {
                     ty: ty.clone(),
                     pattern: pattern.clone(),
                 };
-                self.node(
-                    self.statements(&inner, false)
-                        .delimited_by(symbol("{"), symbol("}"))
-                        .map(ExprKind::Block),
-                )
+                let statements = self.statements(&inner, false);
+                self.node(statements.delimited_by(symbol("{"), symbol("}")).map(ExprKind::Block))
             });
             Phrases { expr, block: block.boxed(), ty, pattern }
         };
@@ -50,7 +72,8 @@ impl<'t> Grammar<'t> {
         self.statements(&phrases(expr.boxed()), true).then_ignore(just(Token::End)).boxed()
     }
 
-    fn statements(self, phrases: &Phrases<'t>, is_top: bool) -> Rule<'t, Vec<Statement>> {
+    fn statement_kind(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
+        // The name is read twice, since it is also the start of the clause's head.
         let named = keyword("fn").ignore_then(self.name().rewind());
         let function = named.then(self.clause(phrases, self.name().map(|_| None).boxed(), 1, "="));
         let named = keyword("trait").ignore_then(self.name().rewind());
@@ -70,7 +93,7 @@ impl<'t> Grammar<'t> {
             .plain_string()
             .map_with(move |text, extra| TestName { text, span: self.here(extra) });
         let test = keyword("test").ignore_then(test_name).then(phrases.block.clone());
-        let kind = choice((
+        choice((
             self.binding(phrases),
             function.map(|(name, clause)| StatementKind::Fn(name, clause)),
             declared_trait.map(|(name, declared)| StatementKind::Trait(name, declared)),
@@ -78,25 +101,20 @@ impl<'t> Grammar<'t> {
             self.import().map(StatementKind::Import),
             test.map(|(name, body)| StatementKind::Test(name, body)),
             phrases.expr.clone().map(StatementKind::Expr),
-        ));
-        let statement =
-            keyword("pub").or_not().then(kind).validate(move |(public, kind), extra, emitter| {
-                use StatementKind::{Expr, Import, Test, Var};
-                let misuse = match (&kind, public) {
-                    (Import(_), _) if !is_top => Some(Misuse::NotAtTop("import")),
-                    (Test(..), _) if !is_top => Some(Misuse::NotAtTop("test")),
-                    (_, Some(())) if !is_top => Some(Misuse::NotAtTop("pub")),
-                    (Var(..) | Import(_) | Test(..) | Expr(_), Some(())) => {
-                        Some(Misuse::NotExportable)
-                    }
-                    _ => None,
-                };
-                let Some(misuse) = misuse else {
-                    return Statement { kind, is_public: public.is_some(), span: self.here(extra) };
-                };
-                emitter.emit(Error::custom(extra.span(), misuse));
-                self.broken_statement(extra.span())
-            });
+        ))
+        .boxed()
+    }
+
+    fn statements(self, phrases: &Phrases<'t>, is_top: bool) -> Rule<'t, Vec<Statement>> {
+        let statement = keyword("pub").or_not().then(self.statement_kind(phrases));
+        let statement = statement.validate(move |(public, kind), extra, emitter| {
+            let is_public = public.is_some();
+            let Some(misuse) = misuse_of(&kind, is_public, is_top) else {
+                return Statement { kind, is_public, span: self.here(extra) };
+            };
+            emitter.emit(Error::custom(extra.span(), misuse));
+            self.broken_statement(extra.span())
+        });
         self.items(statement.labelled("a statement").boxed(), &[";"], move |tokens| {
             self.broken_statement(tokens)
         })
@@ -175,14 +193,15 @@ impl<'t> Grammar<'t> {
             .or(label)
             .labelled("parameters");
         let head = start.then(frame.repeated().at_least(least).collect::<Vec<Frame>>());
-        (head.map_with(move |(first, rest), extra| {
-            (first.into_iter().chain(rest).collect(), self.here(extra))
-        }))
-        .then(symbol(":").ignore_then(phrases.ty.clone()).or_not())
-        .then_ignore(symbol(arrow))
-        .then(phrases.expr.clone())
-        .map(|(((frames, head_span), result), body)| Clause { frames, result, body, head_span })
-        .boxed()
+        let head = head.map_with(move |(first, rest), extra| {
+            let frames = first.into_iter().chain(rest).collect();
+            (frames, self.here(extra))
+        });
+        head.then(symbol(":").ignore_then(phrases.ty.clone()).or_not())
+            .then_ignore(symbol(arrow))
+            .then(phrases.expr.clone())
+            .map(|(((frames, head_span), result), body)| Clause { frames, result, body, head_span })
+            .boxed()
     }
 
     /// The rest of a trait, after its `name`.
@@ -197,72 +216,52 @@ impl<'t> Grammar<'t> {
             keyword("implements").ignore_then(phrases.ty.clone()).map(Heading::Implements),
         ));
         let members = self.items(self.member(phrases), &[",", ";"], |_| Member::Broken);
-        (name.then(
-            self.parameters(phrases.pattern.clone(), phrases.ty.clone()).repeated().collect(),
-        ))
-        .then(
-            heading
-                .map_with(|heading, extra| (heading, extra.span()))
-                .repeated()
-                .collect::<Vec<_>>(),
-        )
-        .then_ignore(just(Token::Newline).or_not())
-        .then(members.delimited_by(symbol("{"), symbol("}")))
-        .validate(|(((name_span, frames), headings), members), _, emitter| {
-            let mut made = Trait {
-                frames,
-                requires: None,
-                extends: None,
-                implements: None,
-                members,
-                name_span,
-            };
-            for (heading, span) in headings {
-                let repeated = match heading {
-                    Heading::Requires(ty) => made.requires.replace(ty).map(|_| ("requires", "&")),
-                    Heading::Extends(base) => made.extends.replace(base).map(|_| ("extends", "||")),
-                    Heading::Implements(ty) => {
-                        made.implements.replace(ty).map(|_| ("implements", "&"))
-                    }
+        let frames = self.parameters(phrases.pattern.clone(), phrases.ty.clone());
+        let headings = heading.map_with(|heading, extra| (heading, extra.span()));
+        name.then(frames.repeated().collect())
+            .then(headings.repeated().collect::<Vec<_>>())
+            .then_ignore(just(Token::Newline).or_not())
+            .then(members.delimited_by(symbol("{"), symbol("}")))
+            .validate(|(((name_span, frames), headings), members), _, emitter| {
+                let mut made = Trait {
+                    frames,
+                    requires: None,
+                    extends: None,
+                    implements: None,
+                    members,
+                    name_span,
                 };
-                if let Some((word, joiner)) = repeated {
-                    emitter.emit(Error::custom(span, Misuse::RepeatedHeading { word, joiner }));
-                    made.members.push(Member::Broken);
+                for (heading, span) in headings {
+                    if let Some(misuse) = heading.add_to(&mut made) {
+                        emitter.emit(Error::custom(span, misuse));
+                        made.members.push(Member::Broken);
+                    }
                 }
-            }
-            Box::new(made)
-        })
-        .boxed()
+                Box::new(made)
+            })
+            .boxed()
     }
 
     fn member(self, phrases: &Phrases<'t>) -> Rule<'t, Member> {
         let starts_private =
             keyword("let").or(keyword("var")).then(self.name().ignored().or(symbol("_")));
         let private = starts_private.rewind().ignore_then(self.binding(phrases));
-        let default = symbol("_").then(symbol(".")).ignore_then(self.label());
-        let default =
-            self.clause(phrases, default.map(|label| Some(Frame::Label(label))).boxed(), 0, "=");
-        let clause = self.clause(
-            phrases,
-            self.label().map(|label| Some(Frame::Label(label))).boxed(),
-            0,
-            "=",
-        );
-        let is_override =
-            keyword("override").then(self.label().rewind()).or_not().map(|found| found.is_some());
-        choice((
-            private.map_with(move |kind, extra| {
-                Member::Private(Statement { kind, is_public: false, span: self.here(extra) })
-            }),
-            keyword("override")
-                .or_not()
-                .then(default)
-                .map(|(word, clause)| Member::Default { is_override: word.is_some(), clause }),
-            is_override
-                .then(clause)
-                .map(|(is_override, clause)| Member::Clause { is_override, clause }),
-        ))
-        .labelled("a member")
-        .boxed()
+        let private = private.map_with(move |kind, extra| {
+            Member::Private(Statement { kind, is_public: false, span: self.here(extra) })
+        });
+
+        let label = self.label().map(|label| Some(Frame::Label(label))).boxed();
+        let any_case = symbol("_").then(symbol(".")).ignore_then(label.clone()).boxed();
+        let default = keyword("override")
+            .or_not()
+            .then(self.clause(phrases, any_case, 0, "="))
+            .map(|(word, clause)| Member::Default { is_override: word.is_some(), clause });
+
+        // With no label after it, `override` is itself the label.
+        let modifier = keyword("override").then(self.label().rewind()).or_not();
+        let clause = modifier
+            .then(self.clause(phrases, label, 0, "="))
+            .map(|(word, clause)| Member::Clause { is_override: word.is_some(), clause });
+        choice((private, default, clause)).labelled("a member").boxed()
     }
 }

@@ -48,35 +48,27 @@ fn operator(token: &Token) -> Option<(Binary, u16)> {
 }
 
 impl<'t> Grammar<'t> {
-    pub(super) fn expr(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
+    /// An atom, with the calls, type arguments and projections after it.
+    fn operand(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
+        let type_arg = phrases.ty.clone().map(Some).or(symbol("_").map(|()| None));
         let suffix = choice((
             bracketed("(", phrases.expr.clone(), ")").map(Suffix::Call),
-            bracketed(
-                "[",
-                phrases
-                    .ty
-                    .clone()
-                    .map(Some)
-                    .or(symbol("_").map(|()| None))
-                    .labelled("a type")
-                    .boxed(),
-                "]",
-            )
-            .map(Suffix::Instantiate),
+            bracketed("[", type_arg.labelled("a type").boxed(), "]").map(Suffix::Instantiate),
             symbol(".").ignore_then(self.label()).map(Suffix::Project),
         ));
-        let operand = self.atom(phrases).foldl_with(
-            suffix.labelled("an operator").repeated(),
-            move |head, suffix, extra| {
-                let kind = match suffix {
-                    Suffix::Call(args) => ExprKind::Call(head, args),
-                    Suffix::Instantiate(args) => ExprKind::Instantiate(head, args),
-                    Suffix::Project(label) => ExprKind::Project(head, label),
-                };
-                Expr::new(kind, self.here(extra))
-            },
-        );
+        let suffixes = suffix.labelled("an operator").repeated();
+        let operand = self.atom(phrases).foldl_with(suffixes, move |head, suffix, extra| {
+            let kind = match suffix {
+                Suffix::Call(args) => ExprKind::Call(head, args),
+                Suffix::Instantiate(args) => ExprKind::Instantiate(head, args),
+                Suffix::Project(label) => ExprKind::Project(head, label),
+            };
+            Expr::new(kind, self.here(extra))
+        });
+        operand.boxed()
+    }
 
+    pub(super) fn expr(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
         let level = move |level: u16| {
             let found = chumsky::primitive::select_ref(move |token, extra: &mut Here<'t, '_>| {
                 operator(token)
@@ -87,10 +79,9 @@ impl<'t> Grammar<'t> {
         };
         let binary =
             move |left: Expr, (op, at): (Binary, Span), right: Expr, extra: &mut Here<'t, '_>| {
-                if matches!(
-                    (op, &*left.kind),
-                    (Binary::Compare(_), ExprKind::Binary(Binary::Compare(_), ..))
-                ) {
+                let follows_comparison =
+                    matches!(*left.kind, ExprKind::Binary(Binary::Compare(_), ..));
+                if matches!(op, Binary::Compare(_)) && follows_comparison {
                     let error = Error::custom(extra.span(), Misuse::ChainedComparison);
                     extra.emit(error);
                     return Expr::new(ExprKind::Broken, self.here(extra));
@@ -106,8 +97,7 @@ impl<'t> Grammar<'t> {
         let without = keyword("without").labelled("an operator").ignore_then(self.label());
         let mut operators = vec![infix(right(1), level(1), binary)];
         operators.extend([2, 4, 5, 6, 8, 9, 10, 11].map(|n| infix(left(n), level(n), binary)));
-        operand
-            .boxed()
+        self.operand(phrases)
             .pratt((
                 prefix(3, keyword("new").to(Unary::New).labelled("an expression"), unary),
                 prefix(7, keyword("not").to(Unary::Not).labelled("an expression"), unary),
@@ -123,7 +113,7 @@ impl<'t> Grammar<'t> {
     }
 
     fn atom(self, phrases: &Phrases<'t>) -> Rule<'t, Expr> {
-        let Phrases { expr, ty, block, .. } = phrases;
+        let Phrases { expr, block, .. } = phrases;
         let word = select_ref! {
             Token::Name(name) => ExprKind::Name(*name),
             Token::Keyword(word @ ("self" | "super")) => ExprKind::Name(Name::from(word)),
@@ -135,31 +125,6 @@ impl<'t> Grammar<'t> {
         let part = text.or(expr.clone().delimited_by(symbol("${"), symbol("}")));
         let string = part.repeated().collect().delimited_by(symbol("\""), symbol("\""));
         let tag = self.tag().then(bracketed("(", expr.clone(), ")").or_not());
-
-        let items = expr.clone().separated_by(symbol(",")).allow_trailing().collect::<Vec<Expr>>();
-        let parenthesized = (items.then(symbol(":").ignore_then(ty.clone()).or_not()))
-            .delimited_by(symbol("("), symbol(")"))
-            .validate(|(items, ty), extra, emitter| match (<[Expr; 1]>::try_from(items), ty) {
-                (Ok([inner]), Some(ty)) => ExprKind::Ascribe(inner, ty),
-                (Ok(one), None) => ExprKind::Tuple(one.into()),
-                (Err(items), None) => ExprKind::Tuple(items),
-                (Err(_), Some(_)) => {
-                    emitter.emit(Error::custom(extra.span(), Misuse::AscribedItems));
-                    ExprKind::Broken
-                }
-            });
-
-        let field = (self.label().then(symbol(":").ignore_then(ty.clone()).or_not()))
-            .then_ignore(symbol("="))
-            .then(expr.clone())
-            .map(|((label, ty), value)| Field { label, ty, value });
-        // A keyword before `=` or `:` is a label token already.
-        let label =
-            select_ref! { Token::Name(_) => (), Token::TypeName(_) => (), Token::Label(_) => () };
-        let starts_field = label.then(symbol("=").or(symbol(":"))).ignored();
-        let record = (symbol("{").then(symbol("}").or(starts_field)).rewind())
-            .ignore_then(self.braced(field.boxed()))
-            .map(|fields| fields.map_or(ExprKind::Broken, ExprKind::Record));
 
         let clause = self.clause(phrases, empty().map(|()| None).boxed(), 1, "=>");
         let lambda = keyword("fn").ignore_then(choice((
@@ -174,9 +139,9 @@ impl<'t> Grammar<'t> {
             self.literal().map(ExprKind::Literal),
             string.map(ExprKind::Interpolation),
             tag.map(|(tag, items)| ExprKind::Tag(tag, items.unwrap_or_default())),
-            parenthesized,
+            Self::parenthesized(phrases),
             bracketed("[", expr.clone(), "]").map(ExprKind::List),
-            record,
+            self.record(phrases),
             lambda,
             self.trait_after(anonymous, phrases).map(ExprKind::Trait),
             self.control(phrases),
@@ -184,29 +149,77 @@ impl<'t> Grammar<'t> {
         self.node(simple).or(block.clone()).labelled("an expression").boxed()
     }
 
+    /// A tuple, or the ascription `(e : T)`.
+    fn parenthesized(phrases: &Phrases<'t>) -> Rule<'t, ExprKind> {
+        let items = phrases.expr.clone().separated_by(symbol(",")).allow_trailing();
+        let ascription = symbol(":").ignore_then(phrases.ty.clone()).or_not();
+        items
+            .collect::<Vec<Expr>>()
+            .then(ascription)
+            .delimited_by(symbol("("), symbol(")"))
+            .validate(|(mut items, ty), extra, emitter| match ty {
+                None => ExprKind::Tuple(items),
+                Some(ty) if items.len() == 1 => ExprKind::Ascribe(items.remove(0), ty),
+                Some(_) => {
+                    emitter.emit(Error::custom(extra.span(), Misuse::AscribedItems));
+                    ExprKind::Broken
+                }
+            })
+            .boxed()
+    }
+
+    fn record(self, phrases: &Phrases<'t>) -> Rule<'t, ExprKind> {
+        let field = self
+            .label()
+            .then(symbol(":").ignore_then(phrases.ty.clone()).or_not())
+            .then_ignore(symbol("="))
+            .then(phrases.expr.clone())
+            .map(|((label, ty), value)| Field { label, ty, value });
+        // A keyword before `=` or `:` is a label token already.
+        let label =
+            select_ref! { Token::Name(_) => (), Token::TypeName(_) => (), Token::Label(_) => () };
+        let starts_field = label.then(symbol("=").or(symbol(":"))).ignored();
+        // Any other `{` starts a block.
+        let starts_record = symbol("{").then(symbol("}").or(starts_field)).rewind();
+        starts_record
+            .ignore_then(self.braced(field.boxed()))
+            .map(|fields| fields.map_or(ExprKind::Broken, ExprKind::Record))
+            .boxed()
+    }
+
     fn control(self, phrases: &Phrases<'t>) -> Rule<'t, ExprKind> {
         let Phrases { expr, pattern, block, .. } = phrases;
         let branch = keyword("if").ignore_then(expr.clone()).then(block.clone());
         let branches = branch.separated_by(keyword("else")).at_least(1).collect();
-        let arm = (pattern.clone().then(keyword("if").ignore_then(expr.clone()).or_not()))
+        let conditional = branches
+            .then(keyword("else").ignore_then(block.clone()).or_not())
+            .map(|(branches, otherwise)| ExprKind::If(branches, otherwise));
+
+        let guard = keyword("if").ignore_then(expr.clone()).or_not();
+        let arm = pattern
+            .clone()
+            .then(guard)
             .then_ignore(symbol("=>"))
             .then(expr.clone())
             .map(|((pattern, guard), body)| Arm { pattern, guard, body });
-        choice((
-            (branches.then(keyword("else").ignore_then(block.clone()).or_not()))
-                .map(|(branches, otherwise)| ExprKind::If(branches, otherwise)),
-            (keyword("match").ignore_then(expr.clone()).then(self.braced(arm.boxed()))).map(
-                |(subject, arms)| {
-                    arms.map_or(ExprKind::Broken, |arms| ExprKind::Match(subject, arms))
-                },
-            ),
-            (keyword("while").ignore_then(expr.clone()).then(block.clone()))
-                .map(|(condition, body)| ExprKind::While(condition, body)),
-            (keyword("for").ignore_then(pattern.clone()).then_ignore(keyword("in")))
-                .then(expr.clone())
-                .then(block.clone())
-                .map(|((pattern, list), body)| ExprKind::For(pattern, list, body)),
-        ))
-        .boxed()
+        let matching = keyword("match")
+            .ignore_then(expr.clone())
+            .then(self.braced(arm.boxed()))
+            .map(|(subject, arms)| match arms {
+                Some(arms) => ExprKind::Match(subject, arms),
+                None => ExprKind::Broken,
+            });
+
+        let while_loop = keyword("while")
+            .ignore_then(expr.clone())
+            .then(block.clone())
+            .map(|(condition, body)| ExprKind::While(condition, body));
+        let for_loop = keyword("for")
+            .ignore_then(pattern.clone())
+            .then_ignore(keyword("in"))
+            .then(expr.clone())
+            .then(block.clone())
+            .map(|((pattern, list), body)| ExprKind::For(pattern, list, body));
+        choice((conditional, matching, while_loop, for_loop)).boxed()
     }
 }

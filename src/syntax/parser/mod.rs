@@ -9,7 +9,7 @@ mod patterns;
 mod types;
 
 use chumsky::error::{RichPattern, RichReason};
-use chumsky::input::MapExtra;
+use chumsky::input::{InputRef, MapExtra};
 use chumsky::inspector::TruncateState;
 use chumsky::prelude::*;
 
@@ -45,27 +45,26 @@ pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diag
     let worded = failures.iter().filter_map(|failure| match failure.reason() {
         RichReason::Custom(misuse) => Some(misuse.word(grammar.span(*failure.span()))),
         RichReason::ExpectedFound { expected, .. } => {
-            let expected = expected.iter().filter_map(|pattern| match pattern {
-                RichPattern::Token(token) => match &**token {
-                    Token::Symbol(text) | Token::Keyword(text) => Some(*text),
-                    _ => None,
-                },
-                RichPattern::Label(label) => Some(label.as_ref()),
-                _ => None,
-            });
-            complaints::unexpected(
-                tokens,
-                spans,
-                text,
-                failure.span().start,
-                &expected.collect::<Vec<&str>>(),
-            )
+            let expected: Vec<&str> = expected.iter().filter_map(expectation).collect();
+            complaints::unexpected(tokens, spans, text, failure.span().start, &expected)
         }
     });
     errors.extend(worded.take(MOST_REPORTED));
     Parsed {
         statements: statements.unwrap_or_default(),
         leading_bars: std::mem::take(&mut leading_bars),
+    }
+}
+
+/// The symbol, keyword or name of a phrase that `pattern` stands for.
+fn expectation<'p>(pattern: &'p RichPattern<'_, Token>) -> Option<&'p str> {
+    match pattern {
+        RichPattern::Token(token) => match &**token {
+            Token::Symbol(text) | Token::Keyword(text) => Some(*text),
+            _ => None,
+        },
+        RichPattern::Label(label) => Some(label.as_ref()),
+        _ => None,
     }
 }
 
@@ -93,7 +92,9 @@ fn bracketed<'t, T: 't>(
 impl<'t> Grammar<'t> {
     fn span(self, tokens: SimpleSpan) -> Span {
         let at = |index: usize| self.spans[index.min(self.spans.len() - 1)];
-        at(tokens.start).to(at(tokens.end.saturating_sub(1).max(tokens.start)))
+        // An empty range gets the span of the token at its start.
+        let last = tokens.end.saturating_sub(1).max(tokens.start);
+        at(tokens.start).to(at(last))
     }
 
     fn here(self, extra: &mut MapExtra<'t, '_, &'t [Token], Extra<'t>>) -> Span {
@@ -117,9 +118,9 @@ impl<'t> Grammar<'t> {
         let operands =
             operand.separated_by(symbol(operator)).at_least(1).collect::<Vec<Node<Kind>>>();
         operands
-            .map_with(move |operands, extra| match <[Node<Kind>; 1]>::try_from(operands) {
-                Ok([only]) => only,
-                Err(operands) => Node::new(several(operands), self.here(extra)),
+            .map_with(move |mut operands, extra| match operands.len() {
+                1 => operands.remove(0),
+                _ => Node::new(several(operands), self.here(extra)),
             })
             .boxed()
     }
@@ -166,10 +167,12 @@ impl<'t> Grammar<'t> {
         let sign = symbol("-").or_not().map(|minus| if minus.is_some() { -1_i8 } else { 1 });
         let int = sign.clone().then(select_ref! { Token::Int(n) => *n }).validate(
             |(sign, n), extra, emitter| {
-                Literal::Int(i64::try_from(i128::from(sign) * i128::from(n)).unwrap_or_else(|_| {
+                // The sign comes first, since the least `Int` has no positive counterpart.
+                let Ok(n) = i64::try_from(i128::from(sign) * i128::from(n)) else {
                     emitter.emit(Error::custom(extra.span(), Misuse::IntOutOfRange));
-                    0
-                }))
+                    return Literal::Int(0);
+                };
+                Literal::Int(n)
             },
         );
         choice((
@@ -198,23 +201,24 @@ impl<'t> Grammar<'t> {
             move |token: &Token| separates(token) || token.is_closer() || *token == Token::End;
         let separator = any_ref().filter(move |token| separates(token));
         let end = any_ref().filter(move |token| ends(token)).labelled(separators[0]).rewind();
-        let skip =
-            custom(move |input: &mut chumsky::input::InputRef<'t, '_, &'t [Token], Extra<'t>>| {
-                let start = input.cursor();
-                let mut open = 0_usize;
-                while let Some(token) = input.peek_ref().filter(|token| open > 0 || !ends(token)) {
-                    open = open + usize::from(token.closer().is_some())
-                        - usize::from(token.is_closer());
-                    input.skip();
-                }
-                Ok(broken(input.span_since(&start)))
-            });
+        // The layout has balanced the brackets, so counting them finds the end of a broken item.
+        let skip = custom(move |input: &mut InputRef<'t, '_, &'t [Token], Extra<'t>>| {
+            let start = input.cursor();
+            let mut open = 0_usize;
+            while let Some(token) = input.peek_ref()
+                && (open > 0 || !ends(token))
+            {
+                open += usize::from(token.closer().is_some());
+                open -= usize::from(token.is_closer());
+                input.skip();
+            }
+            Ok(broken(input.span_since(&start)))
+        });
+        // Recovery never fails, so without this it would find an empty item at every end.
         let start = any_ref().filter(move |token| !ends(token)).rewind();
         let item = start.ignore_then(item.then_ignore(end).recover_with(via_parser(skip)));
-        separator
-            .repeated()
-            .ignore_then(item.then_ignore(separator.repeated()).repeated().collect())
-            .boxed()
+        let items = item.then_ignore(separator.repeated()).repeated().collect();
+        separator.repeated().ignore_then(items).boxed()
     }
 
     /// Fields, clauses or arms in braces; `None` if one of them is broken.

@@ -7,6 +7,13 @@ use crate::source::Name;
 use crate::syntax::complaints::Misuse;
 use crate::syntax::tree::{Frame, Ident, Pattern, PatternKind, TypeExpr};
 
+/// What stands between the commas of a list pattern.
+struct ListItem {
+    pattern: Pattern,
+    /// Whether it follows `...`.
+    is_rest: bool,
+}
+
 impl<'t> Grammar<'t> {
     pub(super) fn pattern(self, ty: Rule<'t, TypeExpr>) -> Rule<'t, Pattern> {
         recursive(|pattern| {
@@ -15,47 +22,11 @@ impl<'t> Grammar<'t> {
                 self.name().map(PatternKind::Name).or(symbol("_").map(|()| PatternKind::Wildcard)),
             );
             let tuple = self.node(bracketed("(", pattern.clone(), ")").map(PatternKind::Tuple));
-            let truth = choice((keyword("true").to("true"), keyword("false").to("false")));
-            let truth = truth.map_with(move |word, extra| Ident {
-                name: Name::from(word),
-                span: self.here(extra),
-            });
-            let tag = self.tag().then(tuple.clone().or_not()).or(truth.map(|tag| (tag, None)));
-            let tag = tag.map_with(move |(tag, payload), extra| {
-                PatternKind::Tag(
-                    tag,
-                    payload.unwrap_or_else(|| {
-                        Pattern::new(PatternKind::Tuple(vec![]), self.here(extra))
-                    }),
-                )
-            });
-
-            let field = choice((
-                self.label().then_ignore(symbol("=")).then(pattern.clone()),
-                self.name()
-                    .map(|label| (label, Pattern::new(PatternKind::Name(label), label.span))),
-            ));
-            let record =
-                field.separated_by(choice((symbol(","), just(super::Token::Newline).ignored())));
-            let record = record.allow_trailing().collect().delimited_by(symbol("{"), symbol("}"));
-
-            let item = symbol("...").ignore_then(binder.clone()).map(Err).or(pattern.map(Ok));
-            let list = bracketed("[", item.boxed(), "]").validate(|mut items, extra, emitter| {
-                let rest = items.pop_if(|last| last.is_err()).and_then(Result::err);
-                if items.iter().any(Result::is_err) {
-                    emitter.emit(Error::custom(extra.span(), Misuse::RestNotLast));
-                }
-                PatternKind::List(
-                    items.into_iter().map(|(Ok(item) | Err(item))| item).collect(),
-                    rest,
-                )
-            });
-
             let compound = choice((
-                tag,
+                self.tag_pattern(tuple.clone()),
                 self.literal().map(PatternKind::Literal),
-                record.map(PatternKind::Record),
-                list,
+                self.record_pattern(pattern.clone()),
+                list_pattern(pattern, binder.clone()),
             ));
             let atom = choice((binder, tuple, self.node(compound))).labelled("a pattern");
             let typed = atom.foldl_with(
@@ -75,6 +46,28 @@ impl<'t> Grammar<'t> {
         .boxed()
     }
 
+    /// `#tag`, `#tag(…)`, `true` or `false`.
+    fn tag_pattern(self, tuple: Rule<'t, Pattern>) -> Rule<'t, PatternKind> {
+        let truth = choice((keyword("true").to("true"), keyword("false").to("false")));
+        let truth = truth
+            .map_with(move |word, extra| Ident { name: Name::from(word), span: self.here(extra) });
+        let tag = self.tag().then(tuple.or_not()).or(truth.map(|tag| (tag, None)));
+        tag.map_with(move |(tag, payload), extra| {
+            let unit = || Pattern::new(PatternKind::Tuple(vec![]), self.here(extra));
+            PatternKind::Tag(tag, payload.unwrap_or_else(unit))
+        })
+        .boxed()
+    }
+
+    fn record_pattern(self, pattern: Rule<'t, Pattern>) -> Rule<'t, PatternKind> {
+        let explicit = self.label().then_ignore(symbol("=")).then(pattern);
+        let punned =
+            self.name().map(|label| (label, Pattern::new(PatternKind::Name(label), label.span)));
+        let separator = choice((symbol(","), just(super::Token::Newline).ignored()));
+        let fields = choice((explicit, punned)).separated_by(separator).allow_trailing().collect();
+        fields.delimited_by(symbol("{"), symbol("}")).map(PatternKind::Record).boxed()
+    }
+
     /// `(…)` or `[…]` in the head of a clause or a trait.
     pub(super) fn parameters(
         self,
@@ -84,4 +77,23 @@ impl<'t> Grammar<'t> {
         let values = self.node(bracketed("(", pattern, ")").map(PatternKind::Tuple));
         values.map(Frame::Value).or(self.type_params(ty).map(Frame::Types)).boxed()
     }
+}
+
+/// `...` is parsed at any position, so that a misplaced one gets a message of its own.
+fn list_pattern<'t>(
+    pattern: Rule<'t, Pattern>,
+    binder: Rule<'t, Pattern>,
+) -> Rule<'t, PatternKind> {
+    let rest = symbol("...").ignore_then(binder).map(|pattern| ListItem { pattern, is_rest: true });
+    let single = pattern.map(|pattern| ListItem { pattern, is_rest: false });
+    let items = bracketed("[", rest.or(single).boxed(), "]");
+    items
+        .validate(|mut items, extra, emitter| {
+            let rest = items.pop_if(|last| last.is_rest).map(|last| last.pattern);
+            if items.iter().any(|item| item.is_rest) {
+                emitter.emit(Error::custom(extra.span(), Misuse::RestNotLast));
+            }
+            PatternKind::List(items.into_iter().map(|item| item.pattern).collect(), rest)
+        })
+        .boxed()
 }
