@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Cell, Matrix, Naming, Supplier};
+use super::{Cell, Matrix, Naming, Row, Supplier};
 use crate::source::Sources;
 
 impl Matrix {
@@ -26,21 +26,22 @@ impl Matrix {
             fields.insert("overridden".to_owned(), cell.overridden.iter().map(supplier).collect());
             Value::Object(fields)
         };
-        let cells = self.rows.iter().flat_map(|(case, cells)| {
+        let cells = self.rows.iter().flat_map(|Row { case, cells }| {
             let operations = self.operations.iter().zip(cells);
             operations
                 .map(|(operation, one)| cell(&[("case", case), ("operation", operation)], one))
         });
+        let members = self.members.iter().map(|(member, one)| cell(&[("member", member)], one));
         let unmet = self
             .unmet
             .iter()
             .map(|one| json!({ "member": one.path, "type": one.ty, "by": supplier(&one.by) }));
         json!({
             "name": name,
-            "cases": Value::from_iter(self.rows.iter().map(|(case, _)| &**case)),
+            "cases": Value::from_iter(self.rows.iter().map(|row| &*row.case)),
             "operations": Value::from_iter(self.operations.iter().map(|operation| &**operation)),
             "cells": Value::from_iter(cells),
-            "members": Value::from_iter(self.members.iter().map(|(member, one)| cell(&[("member", member)], one))),
+            "members": Value::from_iter(members),
             "unmet": Value::from_iter(unmet),
         })
     }

@@ -11,17 +11,25 @@ mod text;
 
 use std::path::Path;
 
+use indexmap::{IndexMap, IndexSet};
+
 use crate::source::{Name, Sources, Span};
 
 pub struct Matrix {
     operations: Vec<Name>,
-    /// Each case, with a cell for each operation.
-    rows: Vec<(Name, Vec<Cell>)>,
+    rows: Vec<Row>,
     /// The members that are not cases.
     members: Vec<(Name, Cell)>,
     unmet: Vec<Unmet>,
-    /// How many cases and operations [`Matrix::around`] has left out.
-    omitted: (usize, usize),
+    /// How many cases [`Matrix::around`] has left out.
+    omitted_cases: usize,
+    omitted_operations: usize,
+}
+
+struct Row {
+    case: Name,
+    /// One for each operation.
+    cells: Vec<Cell>,
 }
 
 #[derive(Clone, Default)]
@@ -71,7 +79,7 @@ impl Matrix {
     }
 
     pub fn lacks(&self, case: Name, operation: Name) -> bool {
-        let column = self.operations.iter().position(|&known| known == operation);
+        let column = self.column(operation);
         self.cells(case).is_some_and(|cells| column.is_none_or(|column| cells[column].is_hole()))
     }
 
@@ -83,31 +91,34 @@ impl Matrix {
     /// A part that is small enough for a message, with this cell marked as required. There is none
     /// unless it is a hole.
     pub fn around(mut self, case: Name, operation: Name) -> Option<Matrix> {
-        const MOST: (usize, usize) = (8, 4);
-        let row = self
-            .rows
-            .iter()
-            .position(|(known, _)| *known == case)
-            .filter(|_| self.lacks(case, operation))?;
-        let column =
-            self.operations.iter().position(|&known| known == operation).unwrap_or_else(|| {
-                self.operations.push(operation);
-                self.rows.iter_mut().for_each(|(_, cells)| cells.push(Cell::default()));
-                self.operations.len() - 1
-            });
-        self.rows[row].1[column].is_required = true;
-        self.omitted = (
-            keep_near(&mut self.rows, row, MOST.0),
-            keep_near(&mut self.operations, column, MOST.1),
-        );
-        for (_, cells) in &mut self.rows {
-            keep_near(cells, column, MOST.1);
+        const MOST_CASES: usize = 8;
+        const MOST_OPERATIONS: usize = 4;
+        if !self.lacks(case, operation) {
+            return None;
+        }
+        let row = self.rows.iter().position(|row| row.case == case)?;
+        if !self.operations.contains(&operation) {
+            self.operations.push(operation);
+            for row in &mut self.rows {
+                row.cells.push(Cell::default());
+            }
+        }
+        let column = self.column(operation)?;
+        self.rows[row].cells[column].is_required = true;
+        self.omitted_cases = keep_near(&mut self.rows, row, MOST_CASES);
+        self.omitted_operations = keep_near(&mut self.operations, column, MOST_OPERATIONS);
+        for row in &mut self.rows {
+            keep_near(&mut row.cells, column, MOST_OPERATIONS);
         }
         Some(self)
     }
 
+    fn column(&self, operation: Name) -> Option<usize> {
+        self.operations.iter().position(|&known| known == operation)
+    }
+
     fn cells(&self, case: Name) -> Option<&[Cell]> {
-        self.rows.iter().find(|(known, _)| *known == case).map(|(_, cells)| &cells[..])
+        self.rows.iter().find(|row| row.case == case).map(|row| &row.cells[..])
     }
 }
 
@@ -120,30 +131,39 @@ fn keep_near<T>(items: &mut Vec<T>, position: usize, most: usize) -> usize {
 }
 
 /// Lists of names, each under its key.
-type Groups = Vec<(String, Vec<String>)>;
+type Groups = IndexMap<String, Vec<String>>;
+
+/// A list under the table.
+struct Footnote {
+    heading: &'static str,
+    groups: Groups,
+}
 
 /// What the suppliers of one matrix are called. A name that several files use is preceded by its
 /// module's.
 struct Naming<'s> {
     sources: &'s Sources,
+    /// Sorted.
     ambiguous: Vec<Name>,
 }
 
 impl<'s> Naming<'s> {
     fn new(matrix: &Matrix, sources: &'s Sources) -> Naming<'s> {
-        let cells = matrix
-            .rows
-            .iter()
-            .flat_map(|(_, cells)| cells)
-            .chain(matrix.members.iter().map(|(_, cell)| cell));
+        let cells = matrix.rows.iter().flat_map(|row| &row.cells);
+        let cells = cells.chain(matrix.members.iter().map(|(_, cell)| cell));
         let suppliers = cells.flat_map(|cell| cell.suppliers.iter().chain(&cell.overridden));
         let suppliers = suppliers.chain(matrix.unmet.iter().map(|unmet| &unmet.by));
         let mut homes: Vec<_> =
             suppliers.filter_map(|one| Some((one.name?, one.span?.file))).collect();
         homes.sort_unstable();
         homes.dedup();
-        let shared = homes.chunk_by(|a, b| a.0 == b.0).filter(|files| files.len() > 1);
-        Naming { sources, ambiguous: shared.map(|files| files[0].0).collect() }
+        let mut ambiguous = Vec::new();
+        for same_name in homes.chunk_by(|(a, _), (b, _)| a == b) {
+            if let [(name, _), _, ..] = same_name {
+                ambiguous.push(*name);
+            }
+        }
+        Naming { sources, ambiguous }
     }
 
     fn name(&self, supplier: &Supplier) -> String {
@@ -159,7 +179,7 @@ impl<'s> Naming<'s> {
     }
 
     fn names(&self, suppliers: &[Supplier]) -> String {
-        let names: indexmap::IndexSet<String> =
+        let names: IndexSet<String> =
             suppliers.iter().map(|supplier| self.name(supplier)).collect();
         Vec::from_iter(names).join(", ")
     }
@@ -177,21 +197,19 @@ impl<'s> Naming<'s> {
 
     /// The lines under the table: the other members by supplier, and the unmet requirements by
     /// trait.
-    fn footnotes(&self, matrix: &Matrix) -> [(&'static str, Groups); 2] {
-        let grouped = |pairs: &mut dyn Iterator<Item = (String, String)>| {
-            let mut groups = indexmap::IndexMap::<String, Vec<String>>::new();
-            pairs.for_each(|(key, item)| groups.entry(key).or_default().push(item));
-            Vec::from_iter(groups)
-        };
-        let members = grouped(
-            &mut matrix.members.iter().map(|(name, cell)| (self.cell(cell), name.to_string())),
-        );
-        let unmet = grouped(
-            &mut matrix.unmet.iter().map(|unmet| (self.name(&unmet.by), unmet.path.clone())),
-        );
+    fn footnotes(&self, matrix: &Matrix) -> [Footnote; 2] {
+        let mut members = Groups::new();
+        for (name, cell) in &matrix.members {
+            members.entry(self.cell(cell)).or_default().push(name.to_string());
+        }
+        let mut unmet = Groups::new();
+        for Unmet { by, path, .. } in &matrix.unmet {
+            unmet.entry(self.name(by)).or_default().push(path.clone());
+        }
+        let heading = if matrix.has_cases() { "Other members" } else { "Members" };
         [
-            (if matrix.has_cases() { "Other members" } else { "Members" }, members),
-            ("Unmet requirements", unmet),
+            Footnote { heading, groups: members },
+            Footnote { heading: "Unmet requirements", groups: unmet },
         ]
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::{Cell, Matrix, Supplier, Unmet};
+use super::{Cell, Matrix, Row, Supplier, Unmet};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Arrow, Origin, PathStep, Supply, Type, Types};
@@ -20,6 +20,14 @@ struct Results {
     /// Whether a clause goes on to a label, as `lit(n).eval` does, or several clauses make up the
     /// record.
     is_spelled_out: bool,
+}
+
+/// Where an operation is, from its case.
+#[derive(Clone, Copy)]
+struct Operation {
+    /// How many frames come between the two labels.
+    frames: usize,
+    label: Name,
 }
 
 impl Matrix {
@@ -45,7 +53,8 @@ impl Matrix {
             members.iter().partition(|(_, results)| is_case(results));
         operations.extend(cases.iter().flat_map(|(_, results)| &results.labels));
 
-        let (mut unmet, mut required) = (Vec::new(), IndexSet::new());
+        let mut unmet = Vec::new();
+        let mut required = IndexSet::new();
         for part in &parts {
             for &wanted in &types.form(part.param).parts {
                 if !types.subtype(object, wanted) {
@@ -59,16 +68,18 @@ impl Matrix {
         }
         operations.extend(required.iter().map(|(_, operation)| operation));
 
-        let rows = cases.iter().map(|&(&case, has)| {
-            let cells = operations.iter().map(|&operation| match has.labels.contains(&operation) {
-                true => cell(object, case, Some((has.frames, operation)), types),
-                false => {
-                    Cell { is_required: required.contains(&(case, operation)), ..Cell::default() }
-                }
-            });
-            (case, cells.collect())
-        });
-        let rows = rows.collect();
+        let mut rows = Vec::new();
+        for &(&case, has) in &cases {
+            let mut cells = Vec::new();
+            for &label in &operations {
+                cells.push(if has.labels.contains(&label) {
+                    cell(object, case, Some(Operation { frames: has.frames, label }), types)
+                } else {
+                    Cell { is_required: required.contains(&(case, label)), ..Cell::default() }
+                });
+            }
+            rows.push(Row { case, cells });
+        }
         let members =
             others.iter().map(|&(&label, _)| (label, cell(object, label, None, types))).collect();
         Some(Matrix {
@@ -76,7 +87,8 @@ impl Matrix {
             rows,
             members,
             unmet,
-            omitted: (0, 0),
+            omitted_cases: 0,
+            omitted_operations: 0,
         })
     }
 }
@@ -123,11 +135,9 @@ fn member_results(object: Type, member: Name, types: &mut Types) -> Results {
             let suppliers = types.suppliers(object, member);
             let goes_on = |supply: &Supply| {
                 let record = after_frames(supply.result, frames, types);
-                types
-                    .form(record)
-                    .arrows
-                    .iter()
-                    .any(|arrow| arrow.origin.is_some_and(|origin| origin.case == Some(member)))
+                let form = types.form(record);
+                let mut origins = form.arrows.iter().filter_map(|arrow| arrow.origin);
+                origins.any(|origin| origin.case == Some(member))
             };
             let is_spelled_out = suppliers.len() > 1 || suppliers.iter().any(goes_on);
             return Results { labels: labels.into_iter().collect(), frames, is_spelled_out };
@@ -145,7 +155,7 @@ fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
     cases.flat_map(|results| &results.labels).copied().collect()
 }
 
-fn cell(object: Type, member: Name, operation: Option<(usize, Name)>, types: &mut Types) -> Cell {
+fn cell(object: Type, member: Name, operation: Option<Operation>, types: &mut Types) -> Cell {
     let mut search =
         Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
     search.visit(object, false, types);
@@ -157,8 +167,8 @@ fn cell(object: Type, member: Name, operation: Option<(usize, Name)>, types: &mu
 
 struct Search {
     member: Name,
-    /// The frames after the member, and the label after those.
-    operation: Option<(usize, Name)>,
+    /// `None` for a member that is not a case.
+    operation: Option<Operation>,
     cell: Cell,
     seen: FxHashSet<(Type, bool)>,
 }
@@ -169,9 +179,9 @@ impl Search {
             return;
         }
         for Supply { origin, result } in types.stated(object, self.member) {
-            if let Some((frames, operation)) = self.operation {
+            if let Some(Operation { frames, label }) = self.operation {
                 let record = after_frames(result, frames, types);
-                if types.project(record, operation).is_none() {
+                if types.project(record, label).is_none() {
                     continue;
                 }
             }
@@ -197,11 +207,8 @@ fn supplier(origin: Option<Origin>) -> Supplier {
 
 fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types) -> Unmet {
     let difference = types.difference(object, wanted);
-    let end = difference
-        .path
-        .iter()
-        .rposition(|step| matches!(step, PathStep::Member(_)))
-        .map_or(0, |last| last + 1);
+    let last_member = difference.path.iter().rposition(|step| matches!(step, PathStep::Member(_)));
+    let end = last_member.map_or(0, |last| last + 1);
     let path = match &difference.path[..end] {
         [] => types.text(wanted),
         path if difference.found.is_some() => match lacking_cell(object, wanted, types) {
@@ -217,12 +224,18 @@ fn unmet_part(object: Type, wanted: Type, by: Option<Origin>, types: &mut Types)
 /// takes.
 fn lacking_cell(object: Type, wanted: Type, types: &mut Types) -> Option<Vec<PathStep>> {
     let case = *types.labels(wanted).first()?;
-    let (has, asked) = (member_results(object, case, types), member_results(wanted, case, types));
-    let operation =
-        *asked.labels.difference(&has.labels).next().filter(|_| !has.labels.is_empty())?;
-    let (mut path, mut ty) = (vec![PathStep::Member(case)], types.project(wanted, case)?);
+    let has = member_results(object, case, types);
+    let asked = member_results(wanted, case, types);
+    if has.labels.is_empty() {
+        return None;
+    }
+    let operation = *asked.labels.difference(&has.labels).next()?;
+    let mut path = vec![PathStep::Member(case)];
+    let mut ty = types.project(wanted, case)?;
     for _ in 0..asked.frames {
-        path.extend(types.form(ty).arrows.first().map(|arrow| PathStep::Call(arrow.param)));
+        if let Some(arrow) = types.form(ty).arrows.first() {
+            path.push(PathStep::Call(arrow.param));
+        }
         ty = after_frame(ty, types)?;
     }
     path.push(PathStep::Member(operation));

@@ -6,7 +6,6 @@
 use indexmap::IndexSet;
 use unicode_width::UnicodeWidthStr;
 
-use super::text::wrap;
 use super::{Cell, Matrix, Naming};
 use crate::source::Sources;
 
@@ -21,6 +20,7 @@ const FILLS: [&str; 8] =
 const INK: &str = "#1f2430";
 const FAINT: &str = "#69707d";
 const ALARM: &str = "#c0262d";
+const BOLD: &str = " font-weight=\"bold\"";
 
 #[derive(Default)]
 struct Picture {
@@ -32,56 +32,31 @@ struct Picture {
 
 impl Matrix {
     pub fn svg(&self, name: &str, sources: &Sources) -> String {
-        let (naming, mut picture, mut y) = (Naming::new(self, sources), Picture::default(), MARGIN);
+        let naming = Naming::new(self, sources);
+        let mut picture = Picture::default();
+        let mut y = MARGIN;
         if self.has_cases() {
-            let cases = self.rows.iter().map(|(case, _)| &**case);
-            let mut x = MARGIN + 16 + CHARACTER * cases.clone().map(str::width).max().unwrap_or(0);
-            for (row, case) in cases.enumerate() {
-                picture.text(
-                    (MARGIN, y + ROW * (row + 1) + 20),
-                    case,
-                    INK,
-                    " font-weight=\"bold\"",
-                );
-            }
-            for (column, operation) in self.operations.iter().enumerate() {
-                let cells = self.rows.iter().map(|(_, cells)| &cells[column]);
-                let widest = cells
-                    .clone()
-                    .map(|cell| naming.cell(cell).width())
-                    .fold(operation.width(), usize::max);
-                let width = CHARACTER * widest + 24;
-                picture.text((x + 12, y + 21), operation, INK, " font-weight=\"bold\"");
-                for (row, cell) in cells.enumerate() {
-                    picture.cell((x, y + ROW * (row + 1)), width, cell, &naming);
-                }
-                x += width + GAP;
-            }
+            picture.table(y, self, &naming);
             y += ROW * (self.rows.len() + 1) + 6;
         }
-        for ((heading, groups), (colour, class)) in
-            naming.footnotes(self).into_iter().zip([(FAINT, ""), (ALARM, " class=\"unmet\"")])
+        let [members, unmet] = naming.footnotes(self);
+        for (footnote, colour, class) in [(members, FAINT, ""), (unmet, ALARM, " class=\"unmet\"")]
         {
-            let lines = groups
-                .iter()
-                .flat_map(|(key, items)| wrap(key, items))
-                .map(|line| format!("  {line}"));
-            for line in (!groups.is_empty()).then(|| heading.to_owned()).into_iter().chain(lines) {
+            for line in footnote.lines() {
                 y += LINE;
-                let indent = line.len() - line.trim_start().len();
-                picture.text(
-                    (MARGIN + CHARACTER * indent, y - 5),
-                    line.trim_start(),
-                    colour,
-                    class,
-                );
+                // SVG drops leading spaces, so they become an offset.
+                let text = line.trim_start();
+                let indent = line.len() - text.len();
+                picture.text((MARGIN + CHARACTER * indent, y - 5), text, colour, class);
             }
         }
         if picture.body.is_empty() {
             y += LINE;
             picture.text((MARGIN, y - 5), "No members", FAINT, "");
         }
-        let (width, height, title) = (picture.width + MARGIN, y + MARGIN - GAP, escape(name));
+        let width = picture.width + MARGIN;
+        let height = y + MARGIN - GAP;
+        let title = escape(name);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\" role=\"img\" font-size=\"13\" \
@@ -94,23 +69,42 @@ impl Matrix {
 }
 
 impl Picture {
+    fn table(&mut self, top: usize, matrix: &Matrix, naming: &Naming) {
+        // The names of the operations take the first row.
+        let top_of = |row: usize| top + ROW * (row + 1);
+        let mut widest_case = 0;
+        for (position, row) in matrix.rows.iter().enumerate() {
+            self.text((MARGIN, top_of(position) + 20), &row.case, INK, BOLD);
+            widest_case = widest_case.max(row.case.width());
+        }
+        let mut x = MARGIN + 16 + CHARACTER * widest_case;
+        for (column, operation) in matrix.operations.iter().enumerate() {
+            let cells = matrix.rows.iter().map(|row| &row.cells[column]);
+            let widths = cells.clone().map(|cell| naming.cell(cell).width());
+            let width = CHARACTER * widths.fold(operation.width(), usize::max) + 24;
+            self.text((x + 12, top + 21), operation, INK, BOLD);
+            for (row, cell) in cells.enumerate() {
+                self.cell((x, top_of(row)), width, cell, naming);
+            }
+            x += width + GAP;
+        }
+    }
+
     fn cell(&mut self, (x, y): (usize, usize), width: usize, cell: &Cell, naming: &Naming) {
-        let (paint, colour) = match cell.is_hole() {
-            true => {
-                let colour = if cell.is_required { ALARM } else { FAINT };
-                (format!("fill=\"none\" stroke=\"{colour}\" stroke-dasharray=\"4 3\""), colour)
-            }
-            false => {
-                let fill =
-                    FILLS[self.coloured.insert_full(naming.names(&cell.suppliers)).0 % FILLS.len()];
-                let stroke = if cell.overridden.is_empty() { "none" } else { INK };
-                (format!("fill=\"{fill}\" stroke=\"{stroke}\""), INK)
-            }
+        let (paint, colour) = if cell.is_hole() {
+            let colour = if cell.is_required { ALARM } else { FAINT };
+            (format!("fill=\"none\" stroke=\"{colour}\" stroke-dasharray=\"4 3\""), colour)
+        } else {
+            let (position, _) = self.coloured.insert_full(naming.names(&cell.suppliers));
+            let fill = FILLS[position % FILLS.len()];
+            let stroke = if cell.overridden.is_empty() { "none" } else { INK };
+            (format!("fill=\"{fill}\" stroke=\"{stroke}\""), INK)
         };
         let places =
             cell.suppliers.iter().filter_map(|supplier| Some(naming.sources.place(supplier.span?)));
-        let (tip, state, height) =
-            (escape(&Vec::from_iter(places).join(", ")), cell.state(), ROW - GAP);
+        let tip = escape(&Vec::from_iter(places).join(", "));
+        let state = cell.state();
+        let height = ROW - GAP;
         self.body += &format!(
             "<g class=\"{state}\"><title>{tip}</title>\
              <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"5\" {paint}/>"

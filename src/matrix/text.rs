@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Matrix, Naming};
+use super::{Footnote, Matrix, Naming};
 use crate::diagnostics::count;
 use crate::source::Sources;
 
@@ -12,15 +12,14 @@ const WIDTH: usize = 100;
 impl Matrix {
     /// The table, and under it the other members and the unmet requirements.
     pub fn text(&self, sources: &Sources) -> String {
-        let mut blocks = Vec::from_iter(self.has_cases().then(|| self.table(sources)));
-        for (heading, groups) in Naming::new(self, sources).footnotes(self) {
-            let lines = groups
-                .iter()
-                .flat_map(|(key, items)| wrap(key, items))
-                .map(|line| format!("\n  {line}"));
-            blocks.extend(
-                (!groups.is_empty()).then(|| format!("{heading}{}", lines.collect::<String>())),
-            );
+        let mut blocks = Vec::new();
+        if self.has_cases() {
+            blocks.push(self.table(sources));
+        }
+        for footnote in Naming::new(self, sources).footnotes(self) {
+            if !footnote.groups.is_empty() {
+                blocks.push(footnote.lines().join("\n"));
+            }
         }
         if blocks.is_empty() { "No members\n".to_owned() } else { blocks.join("\n\n") + "\n" }
     }
@@ -28,26 +27,21 @@ impl Matrix {
     /// The table alone, with no final newline.
     pub fn table(&self, sources: &Sources) -> String {
         let naming = Naming::new(self, sources);
-        let heading = [String::new()]
-            .into_iter()
-            .chain(self.operations.iter().map(|name| name.to_string()))
-            .collect();
-        let rows = self.rows.iter().map(|(case, cells)| {
-            [case.to_string()]
-                .into_iter()
-                .chain(cells.iter().map(|cell| naming.cell(cell)))
-                .collect()
-        });
-        let rows: Vec<Vec<String>> = [heading].into_iter().chain(rows).collect();
+        let mut heading = vec![String::new()];
+        heading.extend(self.operations.iter().map(|name| name.to_string()));
+        let mut rows = vec![heading];
+        for row in &self.rows {
+            let mut texts = vec![row.case.to_string()];
+            texts.extend(row.cells.iter().map(|cell| naming.cell(cell)));
+            rows.push(texts);
+        }
         let width_of =
             |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..=self.operations.len()).map(width_of).collect();
 
         let rule = |[left, middle, right]: [&str; 3]| {
-            format!(
-                "{left}{}{right}",
-                Vec::from_iter(widths.iter().map(|width| "─".repeat(width + 2))).join(middle)
-            )
+            let dashes: Vec<String> = widths.iter().map(|width| "─".repeat(width + 2)).collect();
+            format!("{left}{}{right}", dashes.join(middle))
         };
         let line = |row: &Vec<String>| {
             let cells = row
@@ -59,19 +53,35 @@ impl Matrix {
         let mut lines = vec![rule(["┌", "┬", "┐"]), line(&rows[0]), rule(["├", "┼", "┤"])];
         lines.extend(rows[1..].iter().map(line));
         lines.push(rule(["└", "┴", "┘"]));
-        let omitted = [(self.omitted.0, "more case"), (self.omitted.1, "more operation")];
+        let omitted =
+            [(self.omitted_cases, "more case"), (self.omitted_operations, "more operation")];
         let omitted: Vec<String> =
             omitted.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
-        lines.extend(
-            (!omitted.is_empty()).then(|| format!("`fbow matrix` shows {}", omitted.join(" and "))),
-        );
+        if !omitted.is_empty() {
+            lines.push(format!("`fbow matrix` shows {}", omitted.join(" and ")));
+        }
         lines.join("\n")
     }
 }
 
+impl Footnote {
+    /// The heading and the indented groups, or nothing if there are no groups.
+    pub(super) fn lines(&self) -> Vec<String> {
+        if self.groups.is_empty() {
+            return vec![];
+        }
+        let mut lines = vec![self.heading.to_owned()];
+        for (key, items) in &self.groups {
+            lines.extend(wrap(key, items).iter().map(|line| format!("  {line}")));
+        }
+        lines
+    }
+}
+
 /// `key: a, b, c`, over as many lines as that takes.
-pub(super) fn wrap(key: &str, items: &[String]) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), format!("{key}:"));
+fn wrap(key: &str, items: &[String]) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = format!("{key}:");
     for (position, item) in items.iter().enumerate() {
         if position > 0 && line.width() + item.width() + 4 > WIDTH {
             lines.push(std::mem::replace(&mut line, "   ".to_owned()));
