@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::analysis::Analysis;
 use super::describe::Description;
-use super::mend::{ENDINGS, closers, read, statement_around};
+use super::mend::{ENDINGS, closers, parse_name, statement_around};
 use super::{Category, Point, Workspace, import_paths};
 use crate::modules::Module;
 use crate::resolve::{DeclarationKind, Lookup, Occurrence, Referent, Role};
@@ -33,7 +33,8 @@ impl Workspace {
     pub fn complete_path(&mut self, path: &Path, point: Point) -> Option<Vec<Completion>> {
         let module = self.analysis.update(&self.buffers, path)?;
         let index = &self.analysis.index;
-        let (written, file) = (&index.modules.all[module], index.file(module));
+        let written = &index.modules.all[module];
+        let file = index.file(module);
         let cursor = index.offset(module, point) as usize;
         let line = file.line_around(cursor as u32);
         let typed = import_paths::typed_path(&file.text()[line.start..cursor])?;
@@ -50,7 +51,8 @@ impl Workspace {
         let analysis = &mut self.analysis;
         let mut module = analysis.update(&self.buffers, path)?;
         let index = &analysis.index;
-        let (written, file) = (&index.modules.all[module], index.file(module));
+        let written = &index.modules.all[module];
+        let file = index.file(module);
         let text = file.text();
         let cursor = index.offset(module, point) as usize;
         let start = text[..cursor].trim_end_matches(unicode_ident::is_xid_continue).len();
@@ -60,7 +62,8 @@ impl Workspace {
         let closers = closers(&text[file.line_around(cursor as u32).start..cursor])?;
         let found = index.resolutions[module].at(start as u32);
         if found.is_none_or(|found| found.span.start != start as u32) {
-            module = analysis.draft(path, &finished(written, text, start..cursor, &closers)?)?;
+            let draft = finished(written, text, start..cursor, &closers)?;
+            module = analysis.draft(path, &draft)?;
         }
 
         let found = *analysis.index.resolutions[module].at(start as u32)?;
@@ -111,13 +114,15 @@ impl Analysis {
 
     /// Of a union, these are the members that every alternative has.
     fn members(&mut self, holder: Type) -> Vec<Completion> {
-        let labels = self.types.alternatives(holder).first().map(|&first| self.types.labels(first));
-        let members = labels.into_iter().flatten().filter_map(|name| {
-            let ty = self.types.project(holder, name)?;
+        let Some(&first) = self.types.alternatives(holder).first() else { return vec![] };
+        let mut members = Vec::new();
+        for name in self.types.labels(first) {
+            let Some(ty) = self.types.project(holder, name) else { continue };
             let description = self.describe_member(holder, name, ty);
-            Some(Completion { name, category: Category::Member, description, replaces: None })
-        });
-        members.collect()
+            let category = Category::Member;
+            members.push(Completion { name, category, description, replaces: None });
+        }
+        members
     }
 }
 
@@ -126,8 +131,11 @@ impl Analysis {
 fn finished(module: &Module, text: &str, word: Range<usize>, closers: &str) -> Option<String> {
     let line_end = text[word.end..].find('\n').map_or(text.len(), |length| word.end + length);
     let rest = text[word.end..line_end].trim_start_matches(unicode_ident::is_xid_continue);
-    let Range { start: from, end: to } = statement_around(module, word.start..line_end);
+    let statement = statement_around(module, word.start..line_end);
+    let before = &text[statement.start..word.start];
+    let after = &text[line_end..statement.end];
 
+    // Either a type or a value may belong here. The case that was typed is tried first.
     let names =
         if text[word.clone()].starts_with(char::is_uppercase) { ["X", "x"] } else { ["x", "X"] };
     let tails = [
@@ -139,12 +147,8 @@ fn finished(module: &Module, text: &str, word: Range<usize>, closers: &str) -> O
     let tails = tails.into_iter().chain(ENDINGS.map(|ending| format!("{closers}{ending}")));
     let mut lines = tails.flat_map(|tail| names.map(|name| format!("{name}{tail}")));
     let line = lines.find(|line| {
-        let (found, _) = read(
-            module,
-            &[&text[from..word.start], line, &text[line_end..to]].concat(),
-            word.start - from,
-        );
-        found.is_some_and(|found| !found.declares())
+        let parse = parse_name(module, &[before, line, after].concat(), before.len());
+        parse.is_some_and(|parse| !parse.found.declares())
     })?;
     Some([&text[..word.start], &line, &text[line_end..]].concat())
 }

@@ -163,9 +163,10 @@ impl Analysis {
 }
 
 fn clipped(text: &str) -> String {
-    text.char_indices()
-        .nth(LONGEST)
-        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
 }
 
 /// Each comment once.

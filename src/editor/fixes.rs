@@ -39,8 +39,11 @@ impl Workspace {
     pub fn fixes(&mut self, path: &Path, range: Range) -> Option<Vec<Fix>> {
         let analysis = &mut self.analysis;
         let module = analysis.update(&self.buffers, path)?;
-        let (buffer, index) = (self.buffers.0.get(path)?, &analysis.index);
-        let (start, end) = (index.offset(module, range.start), index.offset(module, range.end));
+        let buffer = self.buffers.0.get(path)?;
+        let index = &analysis.index;
+        let start = index.offset(module, range.start);
+        let end = index.offset(module, range.end);
+        // Trying a fix adds a draft to the index, so the traits are gathered first.
         let mut touched = Vec::new();
         for diagnostic in &index.diagnostics[module] {
             if diagnostic.code == Code::MissingMember
@@ -89,15 +92,20 @@ impl Analysis {
 
         let draft = self.draft(path, &edited)?;
         let file = self.index.modules.all[draft].file;
-        let errors = |module: usize, within: Span| {
-            let is_inside =
-                |found: &&Diagnostic| found.span().is_some_and(|span| within.contains(span));
-            let inside = self.index.diagnostics[module].iter().filter(is_inside);
-            inside.filter(|found| found.is_error() && found.code != Code::MissingMember).count()
-        };
-        let is_sound = errors(draft, Span { file, end, ..whole }) <= errors(module, whole);
-        (is_sound && self.lacking(Span { file, ..name }, style).is_empty())
-            .then(|| (title, Edit { range: self.index.range(module, span), text: added }))
+        let errors_after = self.other_errors(draft, Span { file, end, ..whole });
+        let has_new_error = errors_after > self.other_errors(module, whole);
+        if has_new_error || !self.lacking(Span { file, ..name }, style).is_empty() {
+            return None;
+        }
+        Some((title, Edit { range: self.index.range(module, span), text: added }))
+    }
+
+    /// How many errors are `within` a span of `module`, apart from missing members.
+    fn other_errors(&self, module: usize, within: Span) -> usize {
+        let is_inside =
+            |found: &&Diagnostic| found.span().is_some_and(|span| within.contains(span));
+        let inside = self.index.diagnostics[module].iter().filter(is_inside);
+        inside.filter(|found| found.is_error() && found.code != Code::MissingMember).count()
     }
 
     /// The heads of the clauses that the trait named at `name` lacks.
@@ -165,7 +173,8 @@ impl Search<'_> {
             let answer = provided.and_then(|provided| self.types.dispatch(provided, arrow.param));
             match self.types.as_label(arrow.param) {
                 Some(label) => {
-                    next.text += &format!("{}{label}", if head.text.is_empty() { "" } else { "." });
+                    let dot = if head.text.is_empty() { "" } else { "." };
+                    next.text += &format!("{dot}{label}");
                     next.is_cell |= head.text.ends_with(')');
                 }
                 None if head.text.is_empty() => continue,
@@ -173,11 +182,8 @@ impl Search<'_> {
                     let mut others = form.arrows.iter();
                     let is_overloaded =
                         others.any(|other| self.types.distinguishable(other.param, arrow.param));
-                    self.parameters(
-                        arrow.param,
-                        is_overloaded || self.style == Style::Typed,
-                        &mut next,
-                    );
+                    let is_typed = is_overloaded || self.style == Style::Typed;
+                    self.parameters(arrow.param, is_typed, &mut next);
                 }
             }
             self.member(answer, arrow.result, &next);
@@ -187,6 +193,7 @@ impl Search<'_> {
     fn parameters(&mut self, param: Type, is_typed: bool, head: &mut Written) {
         let form = self.types.form(param);
         let types = match form.head() {
+            // A descriptor comes with a `Data` type parameter, and is not written.
             Some(Head::Descriptor) => return,
             Some(tuple @ Head::Tuple(_)) => form.args(tuple).unwrap_or_default().to_vec(),
             _ => vec![param],
@@ -208,7 +215,8 @@ fn insertion(text: &str, whole: Span, heads: &[String]) -> Option<(Span, String)
         let line = &text[text[..offset].rfind('\n').map_or(0, |end| end + 1)..];
         &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
     };
-    let (end, outer) = (before.trim_end().len(), indentation(whole.start as usize));
+    let end = before.trim_end().len();
+    let outer = indentation(whole.start as usize);
     let last = indentation(end);
     let inner = if last.starts_with('\t') && last.len() > outer.len() { "\t" } else { "  " };
     let clauses: String =

@@ -65,12 +65,10 @@ impl Index {
     pub fn draft(&mut self, path: &Path, text: &str) -> Option<usize> {
         let known = self.count();
         let mut diagnostics = Vec::new();
-        self.modules.load(
-            &Entry::text(&path.to_string_lossy(), text),
-            &mut self.sources,
-            &mut diagnostics,
-        );
+        let entry = Entry::text(&path.to_string_lossy(), text);
+        self.modules.load(&entry, &mut self.sources, &mut diagnostics);
         self.catch_up(diagnostics);
+        // The draft comes after its imports, if it could be loaded at all.
         (known..self.count()).last().filter(|&last| self.file(last).text() == text)
     }
 
@@ -85,7 +83,8 @@ impl Index {
 
     /// `module`, and then all that it leads to.
     pub fn reachable(&self, module: usize) -> IndexSet<usize> {
-        let (mut found, mut next) = (IndexSet::from([module]), 0);
+        let mut found = IndexSet::from([module]);
+        let mut next = 0;
         while let Some(&module) = found.get_index(next) {
             found.extend(self.modules.all[module].imports.values());
             next += 1;

@@ -35,18 +35,51 @@ struct Repair {
 }
 
 /// A stretch of a text, and what to try in its place.
-type Patch = (Range<usize>, String);
+struct Patch {
+    stretch: Range<usize>,
+    replacement: String,
+}
+
+impl Patch {
+    fn new(stretch: Range<usize>, replacement: impl Into<String>) -> Patch {
+        Patch { stretch, replacement: replacement.into() }
+    }
+
+    /// The part of `text` that is `within`, patched.
+    fn apply(&self, text: &str, within: Range<usize>) -> String {
+        let before = &text[within.start..self.stretch.start];
+        let after = &text[self.stretch.end..within.end];
+        [before, &self.replacement, after].concat()
+    }
+
+    /// Where `offset` comes to be once the whole text is patched.
+    fn moved(&self, offset: usize) -> usize {
+        if self.stretch.end <= offset {
+            offset - self.stretch.len() + self.replacement.len()
+        } else {
+            offset
+        }
+    }
+}
+
+/// A name that a trial parse has found.
+pub struct Parse {
+    pub found: Occurrence,
+    /// How many syntax errors the text has.
+    errors: usize,
+}
 
 impl Sighting {
     /// The place in the file, for one that may be in the draft.
     pub fn written(&self, span: Span) -> Span {
-        let Some(Repair { old, new }) =
-            self.repair.as_ref().filter(|repair| repair.new.file == span.file)
-        else {
+        let Some(Repair { old, new }) = &self.repair else { return span };
+        if span.file != new.file {
             return span;
-        };
-        let back = |offset: u32| {
-            offset.checked_sub(new.end).map_or(offset.min(old.start), |after| old.end + after)
+        }
+        // A place inside the new text was never written, so it goes to the start of the old.
+        let back = |offset: u32| match offset.checked_sub(new.end) {
+            Some(after) => old.end + after,
+            None => offset.min(old.start),
         };
         let end = if span.end <= new.start { span.end } else { back(span.end) };
         Span { file: old.file, start: back(span.start).min(end), end }
@@ -59,22 +92,19 @@ impl Analysis {
         if let Some(found) = self.index.occurrence(module, point) {
             return Some(Sighting { found, repair: None });
         }
-        let (written, file) = (&self.index.modules.all[module], self.index.file(module));
+        let written = &self.index.modules.all[module];
+        let file = self.index.file(module);
         let word = word_at(written, file, self.index.offset(module, point) as usize)?;
         let patch = mended(written, file, &word, &self.index.diagnostics[module])?;
-        let (text, start) = patched(file.text(), 0..file.text().len(), &patch, word.start);
-        let old = Span::new(written.file, patch.0.start, patch.0.end);
+        let text = patch.apply(file.text(), 0..file.text().len());
+        let Range { start, end } = patch.stretch;
+        let old = Span::new(written.file, start, end);
 
         let draft = self.draft(path, &text)?;
-        let new = Span::new(
-            self.index.modules.all[draft].file,
-            patch.0.start,
-            patch.0.start + patch.1.len(),
-        );
-        Some(Sighting {
-            found: *self.index.resolutions[draft].at(start as u32)?,
-            repair: Some(Repair { old, new }),
-        })
+        let draft_file = self.index.modules.all[draft].file;
+        let new = Span::new(draft_file, start, start + patch.replacement.len());
+        let found = *self.index.resolutions[draft].at(patch.moved(word.start) as u32)?;
+        Some(Sighting { found, repair: Some(Repair { old, new }) })
     }
 }
 
@@ -103,30 +133,36 @@ fn mended(
     word: &Range<usize>,
     diagnostics: &[Diagnostic],
 ) -> Option<Patch> {
-    let (text, line) = (file.text(), line_of(file, word.start));
+    let text = file.text();
+    let line = line_of(file, word.start);
     let statement = statement_around(module, word.start..line.end);
     let errors =
         diagnostics.iter().filter(|found| found.code == Code::Syntax).filter_map(Diagnostic::span);
     let mut errors: Vec<Span> =
         errors.filter(|error| statement.contains(&error.range().start)).collect();
     errors.sort_by_key(|error| error.range().start.abs_diff(word.start));
-    errors.first()?;
+    if errors.is_empty() {
+        return None;
+    }
 
     let near = errors.iter().take(MOST_ERRORS).flat_map(|&error| patches(file, error));
     let mut second_best = None;
     for patch in near.chain(cuts(text, &line, word.end)) {
-        let stretch = &patch.0;
+        let stretch = &patch.stretch;
         if stretch.start < word.end && word.start < stretch.end {
             continue;
         }
         let within = statement.start.min(stretch.start)..statement.end.max(stretch.end);
-        let (tried, start) = patched(text, within, &patch, word.start);
-        match read(module, &tried, start) {
-            (Some(found), _) if found.span.range().len() != word.len() => {}
-            (Some(_), left) if left < errors.len() => return Some(patch),
-            (Some(_), _) => second_best = second_best.or(Some(patch)),
-            (None, _) => {}
+        let start = patch.moved(word.start) - within.start;
+        let Some(parse) = parse_name(module, &patch.apply(text, within), start) else { continue };
+        // The patch has changed the word, as by joining it to its neighbour.
+        if parse.found.span.range().len() != word.len() {
+            continue;
         }
+        if parse.errors < errors.len() {
+            return Some(patch);
+        }
+        second_best.get_or_insert(patch);
     }
     second_best
 }
@@ -134,64 +170,53 @@ fn mended(
 /// From the least that may mend `error` to the most: a token more or less, an end to its line, and
 /// no line at all.
 fn patches(file: &File, error: Span) -> impl Iterator<Item = Patch> {
-    let (text, line) = (file.text(), line_of(file, error.range().start));
-    let (start, end) =
-        (error.range().start, error.range().end.min(line.end).max(error.range().start));
+    let text = file.text();
+    let start = error.range().start;
+    let line = line_of(file, start);
+    let end = error.range().end.min(line.end).max(start);
     let tokens = syntax::lex(error.file, &text[line.clone()]).tokens;
     let last = tokens.iter().rfind(|(token, _)| *token != Token::Newline);
     let code_end = line.start + last.map_or(0, |(_, span)| span.range().end);
-    let small = [(start..start, ", "), (start..start, " x "), (end..end, " x "), (start..end, " ")];
-    let small = small.map(|(stretch, new)| (stretch, new.to_owned()));
+    let small = [
+        Patch::new(start..start, ", "),
+        Patch::new(start..start, " x "),
+        Patch::new(end..end, " x "),
+        Patch::new(start..end, " "),
+    ];
     let ends = cuts(text, &line, code_end).into_iter().chain(cuts(text, &line, start));
-    small.into_iter().chain(ends).chain([(line, String::new())])
+    small.into_iter().chain(ends).chain([Patch::new(line, "")])
 }
 
 /// The ways to end `line` at `cut`.
 fn cuts(text: &str, line: &Range<usize>, cut: usize) -> Vec<Patch> {
-    let closers = text.get(line.start..cut).filter(|_| cut <= line.end).and_then(closers);
-    let endings =
-        closers.iter().flat_map(|closers| ENDINGS.map(|ending| format!("{closers}{ending}")));
-    endings.map(|ending| (cut..line.end, ending)).collect()
-}
-
-/// The part of `text` that is `within`, with a patch, and where `offset` comes to be in that.
-fn patched(
-    text: &str,
-    within: Range<usize>,
-    (stretch, new): &Patch,
-    offset: usize,
-) -> (String, usize) {
-    let moved = if stretch.end <= offset { offset - stretch.len() + new.len() } else { offset };
-    (
-        [&text[within.start..stretch.start], new, &text[stretch.end..within.end]].concat(),
-        moved - within.start,
-    )
+    if cut > line.end {
+        return vec![];
+    }
+    let Some(closers) = text.get(line.start..cut).and_then(closers) else { return vec![] };
+    ENDINGS.iter().map(|ending| Patch::new(cut..line.end, format!("{closers}{ending}"))).collect()
 }
 
 /// The top-level statement in which `stretch` starts, and all of `stretch`. Only that is parsed for
 /// each try.
 pub fn statement_around(module: &Module, stretch: Range<usize>) -> Range<usize> {
-    let around = module
-        .tree
-        .statements
-        .iter()
-        .rfind(|statement| statement.span.range().start <= stretch.start);
+    let statements = &module.tree.statements;
+    let around = statements.iter().rfind(|statement| statement.span.range().start <= stretch.start);
     let around = around.map_or(0..0, |statement| statement.span.range());
     around.start..around.end.max(stretch.end)
 }
 
-/// The name or label that starts at `start` if `text` is all of `module`, and how many syntax
-/// errors that has.
-pub fn read(module: &Module, text: &str, start: usize) -> (Option<Occurrence>, usize) {
+/// The name or label that starts at `start` if `text` is all of `module`.
+pub fn parse_name(module: &Module, text: &str, start: usize) -> Option<Parse> {
     let (tree, errors) = syntax::parse(module.file, text);
-    let found = resolve_alone(module.file, &tree).at(start as u32).copied();
-    (found.filter(|found| found.span.range().start == start), errors.len())
+    let found = *resolve_alone(module.file, &tree).at(start as u32)?;
+    (found.span.range().start == start).then_some(Parse { found, errors: errors.len() })
 }
 
 /// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a
 /// string.
 pub fn closers(line: &str) -> Option<String> {
-    let (mut open, mut chars) = (Vec::new(), line.chars().peekable());
+    let mut open = Vec::new();
+    let mut chars = line.chars().peekable();
     while let Some(c) = chars.next() {
         let is_quoted = matches!(open.last(), Some('"' | '\''));
         match c {
@@ -204,7 +229,11 @@ pub fn closers(line: &str) -> Option<String> {
             '$' if open.last() == Some(&'"') && chars.next_if_eq(&'{').is_some() => open.push('}'),
             _ if is_quoted => {}
             '/' if chars.next_if_eq(&'*').is_some() => {
-                while chars.next().is_some_and(|c| c != '*' || chars.next_if_eq(&'/').is_none()) {}
+                while let Some(c) = chars.next() {
+                    if c == '*' && chars.next_if_eq(&'/').is_some() {
+                        break;
+                    }
+                }
             }
             '"' | '\'' => open.push(c),
             '(' => open.push(')'),

@@ -7,7 +7,7 @@ use super::index::Index;
 use super::{Category, Range, Workspace};
 use crate::resolve::is_type_name;
 use crate::source::Span;
-use crate::syntax::tree::{Member, Statement, StatementKind, TypeExpr, TypeKind};
+use crate::syntax::tree::{Ident, Member, Statement, StatementKind, TypeExpr, TypeKind};
 
 pub struct Symbol {
     pub name: String,
@@ -35,7 +35,7 @@ impl Workspace {
 impl Outline<'_> {
     fn statement(&self, statement: &Statement) -> Vec<Symbol> {
         let whole = statement.span;
-        vec![match &statement.kind {
+        let symbol = match &statement.kind {
             StatementKind::Fn(name, _) => self.symbol(Category::Function, name.span, whole),
             StatementKind::Trait(name, written) => Symbol {
                 children: written.members.iter().flat_map(|member| self.member(member)).collect(),
@@ -50,24 +50,23 @@ impl Outline<'_> {
                 ..self.symbol(Category::Test, whole, whole)
             },
             _ => {
-                let category =
-                    |name| if is_type_name(name) { Category::Alias } else { Category::Variable };
-                let names = statement.declared_names().into_iter();
-                return names
-                    .map(|name| self.symbol(category(name.name), name.span, whole))
-                    .collect();
+                let names = statement.declared_names();
+                return names.into_iter().map(|name| self.name_symbol(name, whole)).collect();
             }
-        }]
+        };
+        vec![symbol]
+    }
+
+    fn name_symbol(&self, name: Ident, whole: Span) -> Symbol {
+        let category = if is_type_name(name.name) { Category::Alias } else { Category::Variable };
+        self.symbol(category, name.span, whole)
     }
 
     fn member(&self, member: &Member) -> Vec<Symbol> {
         match member {
             Member::Clause { clause, .. } | Member::Default { clause, .. } => {
-                vec![self.symbol(
-                    Category::Member,
-                    clause.head_span,
-                    clause.head_span.to(clause.body.span),
-                )]
+                let whole = clause.head_span.to(clause.body.span);
+                vec![self.symbol(Category::Member, clause.head_span, whole)]
             }
             Member::Private(statement) => self.statement(statement),
             Member::Broken => vec![],
@@ -76,28 +75,26 @@ impl Outline<'_> {
 
     /// The members of a record type, or of those in an intersection.
     fn fields(&self, ty: &TypeExpr) -> Vec<Symbol> {
-        let parts = if let TypeKind::And(parts) = &*ty.kind {
-            &parts[..]
-        } else {
-            std::slice::from_ref(ty)
+        let parts = match &*ty.kind {
+            TypeKind::And(parts) => parts,
+            _ => std::slice::from_ref(ty),
         };
-        let records = parts.iter().filter_map(|part| match &*part.kind {
-            TypeKind::Record(members) => Some(members),
-            _ => None,
-        });
-        records
-            .flatten()
-            .map(|(label, ty)| self.symbol(Category::Member, label.span, label.span.to(ty.span)))
-            .collect()
+        let mut fields = Vec::new();
+        for part in parts {
+            let TypeKind::Record(members) = &*part.kind else { continue };
+            for (label, ty) in members {
+                fields.push(self.symbol(Category::Member, label.span, label.span.to(ty.span)));
+            }
+        }
+        fields
     }
 
     fn symbol(&self, category: Category, head: Span, whole: Span) -> Symbol {
-        let [head_range, whole] = [head, whole].map(|span| self.index.range(self.module, span));
         Symbol {
             name: self.index.sources.excerpt(head),
             category,
-            whole,
-            head: head_range,
+            whole: self.index.range(self.module, whole),
+            head: self.index.range(self.module, head),
             children: vec![],
         }
     }

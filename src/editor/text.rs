@@ -30,8 +30,8 @@ pub struct Edit {
 
 impl Point {
     pub(super) fn of(file: &File, offset: u32) -> Point {
-        let before =
-            file.text().get(file.line_around(offset).start..offset as usize).unwrap_or_default();
+        let line_start = file.line_around(offset).start;
+        let before = file.text().get(line_start..offset as usize).unwrap_or_default();
         Point { line: file.position(offset).line as u32 - 1, column: width(before) }
     }
 
@@ -43,11 +43,13 @@ impl Point {
             start += end + if text[start + end..].starts_with("\r\n") { 2 } else { 1 };
         }
         let mut units = 0;
-        let stop = text[start..].char_indices().find(|&(_, c)| {
+        for (length, c) in text[start..].char_indices() {
             units += c.len_utf16();
-            units > self.column as usize || c == '\n' || c == '\r'
-        });
-        stop.map_or(text.len(), |(length, _)| start + length)
+            if units > self.column as usize || c == '\n' || c == '\r' {
+                return start + length;
+            }
+        }
+        text.len()
     }
 }
 
@@ -68,6 +70,7 @@ fn width(text: &str) -> u32 {
 pub fn difference(old: &str, new: &str) -> Vec<Edit> {
     const PATIENCE: std::time::Duration = std::time::Duration::from_millis(200);
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<&str>>());
+    // With no line end after it, the last line has no next one whose start could be named.
     let start_of = |line: usize| match old.last() {
         Some(last) if line == old.len() && !last.ends_with('\n') => {
             Point { line: line as u32 - 1, column: width(last) }
@@ -75,12 +78,15 @@ pub fn difference(old: &str, new: &str) -> Vec<Edit> {
         _ => Point { line: line as u32, column: 0 },
     };
     let deadline = Some(std::time::Instant::now() + PATIENCE);
-    let (mut edits, mut line) = (Vec::<Edit>::new(), 0);
+    let mut edits = Vec::new();
+    let mut line = 0;
     for step in similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, deadline) {
         let (tag, removed, added) = step.as_tag_tuple();
         let range = Range { start: start_of(line), end: start_of(line + removed.len()) };
         line += removed.len();
-        edits.extend((tag != DiffTag::Equal).then(|| Edit { range, text: new[added].concat() }));
+        if tag != DiffTag::Equal {
+            edits.push(Edit { range, text: new[added].concat() });
+        }
     }
     edits
 }

@@ -80,8 +80,8 @@ impl Layout<'_> {
             Token::Keyword("fn" | "trait") => matches!(second, Token::Name(_)),
             _ => false,
         };
-        // A declaration that is no further in than the line of an open `(` or `[` cannot be meant to
-        // be inside it.
+        // A declaration that is no further in than the line of an open `(` or `[` cannot be meant
+        // to be inside it.
         while is_declaration
             && self.in_parentheses()
             && self.open.last().is_some_and(|open| indent <= open.indent)
