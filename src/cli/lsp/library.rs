@@ -17,11 +17,12 @@ impl Library {
     /// `None` if there is nowhere to write.
     pub fn folder(&self) -> Option<&Path> {
         let write = || {
+            // Each version of the library has its own folder, so two builds can share a cache.
             let digest = rustc_hash::FxBuildHasher.hash_one(std_files().collect::<Vec<_>>());
             let folder = cache()?.join("fbow").join(format!("{digest:016x}")).join("stdlib");
-            std_files()
-                .try_for_each(|(name, text)| keep(&folder.join(format!("{name}.bow")), text))
-                .ok()?;
+            for (name, text) in std_files() {
+                keep(&folder.join(format!("{name}.bow")), text).ok()?;
+            }
             Some(real_path(&folder))
         };
         self.0.get_or_init(write).as_deref()

@@ -32,7 +32,7 @@ use client::Client;
 use documents::Documents;
 use inbox::Inbox;
 use publish::Publisher;
-use requests::Refusal;
+use requests::RequestError;
 
 /// A busy server compacts for this fraction of the time that it works, which bounds its memory if it
 /// is never idle.
@@ -54,7 +54,7 @@ struct Server {
     documents: Documents,
     publisher: Publisher,
     /// How many requests the server has made of the editor.
-    asked: i32,
+    requests_sent: i32,
 }
 
 pub fn lsp(reporter: &mut Reporter) -> Status {
@@ -80,13 +80,15 @@ impl Server {
                     break;
                 }
                 Ok(Ok(Message::Notification(notification))) => {
-                    self.notice(notification)?;
+                    self.handle_notification(notification)?;
                     continue;
                 }
                 Ok(Ok(Message::Response(_))) => {}
                 Ok(Err(malformed)) => transport::refuse(malformed)?,
                 Err(RecvTimeoutError::Timeout) if is_due => {
-                    self.guarded(Server::publish_next).unwrap_or(Ok(()))?
+                    if let Some(published) = self.guarded(Server::publish_next) {
+                        published?;
+                    }
                 }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
@@ -120,7 +122,7 @@ impl Server {
         inbox: &mut Inbox,
     ) -> io::Result<()> {
         uris::repair(&mut params);
-        let refuse = |code: ErrorCode, message: &str| Err(Refusal(code, message.to_owned()));
+        let refuse = |code: ErrorCode, message: &str| Err(RequestError::new(code, message));
         let answer = match (self.stage, method.as_str()) {
             (Stage::Uninitialized, request::Initialize::METHOD) => self.initialize(&params),
             (Stage::Uninitialized, _) => {
@@ -152,24 +154,38 @@ impl Server {
                 self.documents.spellings.restore(&mut result);
                 Response { id, response_result: Ok(result) }
             }
-            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+            Err(RequestError { code, message }) => Response::new_err(id, code as i32, message),
         })
     }
 
     /// Sends a request, whose response is of no use to the server.
-    fn ask(&mut self, method: &str, mut params: Value) -> io::Result<()> {
+    fn send_request(&mut self, method: &str, mut params: Value) -> io::Result<()> {
         self.documents.spellings.restore(&mut params);
-        self.asked = self.asked.wrapping_add(1);
-        transport::send(Request { id: self.asked.into(), method: method.to_owned(), params })
+        self.requests_sent = self.requests_sent.wrapping_add(1);
+        transport::send(Request {
+            id: self.requests_sent.into(),
+            method: method.to_owned(),
+            params,
+        })
     }
 
-    fn notice(&mut self, Notification { method, params }: Notification) -> io::Result<()> {
+    fn handle_notification(
+        &mut self,
+        Notification { method, params }: Notification,
+    ) -> io::Result<()> {
         match method.as_str() {
             _ if self.stage != Stage::Serving => Ok(()),
             notice::Initialized::METHOD if self.client.watches_files => {
                 let options = json!({ "watchers": [{ "globPattern": "**/*.bow" }] });
-                let watch = json!({ "id": "files", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
-                self.ask(request::RegisterCapability::METHOD, json!({ "registrations": [watch] }))
+                let watch = json!({
+                    "id": "files",
+                    "method": notice::DidChangeWatchedFiles::METHOD,
+                    "registerOptions": options,
+                });
+                self.send_request(
+                    request::RegisterCapability::METHOD,
+                    json!({ "registrations": [watch] }),
+                )
             }
             _ => self.apply(&method, params).or_else(|error| {
                 let message = format!("ignored a malformed `{method}`: {error}");
@@ -204,12 +220,18 @@ impl Server {
             notice::DidCloseTextDocument::METHOD => {
                 let closed =
                     from_value::<lsp_types::DidCloseTextDocumentParams>(params)?.text_document;
-                documents.close(&closed.uri).inspect(|path| workspace.close(path));
+                if let Some(path) = documents.close(&closed.uri) {
+                    workspace.close(&path);
+                }
             }
             notice::DidChangeWorkspaceFolders::METHOD => {
                 let event = from_value::<lsp_types::DidChangeWorkspaceFoldersParams>(params)?.event;
-                event.removed.iter().for_each(|folder| documents.remove_folder(&folder.uri));
-                event.added.iter().for_each(|folder| documents.add_folder(&folder.uri));
+                for folder in &event.removed {
+                    documents.remove_folder(&folder.uri);
+                }
+                for folder in &event.added {
+                    documents.add_folder(&folder.uri);
+                }
                 workspace.folders = documents.folders();
             }
             notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {

@@ -53,10 +53,10 @@ impl Publisher {
             return Ok(());
         }
         for (path, findings) in workspace.diagnostics(&open) {
-            let Some(uri) = documents.uri(&path).filter(|_| self.reached.insert(path.clone()))
-            else {
+            let Some(uri) = documents.uri(&path) else { continue };
+            if !self.reached.insert(path.clone()) {
                 continue;
-            };
+            }
             let diagnostics = findings
                 .iter()
                 .map(|finding| convert::diagnostic(finding, documents, client))
@@ -91,10 +91,12 @@ impl Publisher {
     /// Clears the files that nothing open leads to any more.
     fn finish(&mut self, documents: &Documents) -> io::Result<()> {
         self.waiting = None;
-        let left =
-            self.shown.extract_if(|path, _| !self.reached.contains(path)).map(|(_, shown)| shown);
-        left.filter(|shown| shown.version.is_some() || !shown.diagnostics.is_empty())
-            .try_for_each(|shown| clear(shown.uri, documents))
+        for (_, shown) in self.shown.extract_if(|path, _| !self.reached.contains(path)) {
+            if shown.version.is_some() || !shown.diagnostics.is_empty() {
+                clear(shown.uri, documents)?;
+            }
+        }
+        Ok(())
     }
 }
 

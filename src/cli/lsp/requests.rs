@@ -19,20 +19,29 @@ use crate::cli::{REJECTED, orphan};
 use crate::editor::{Edit, Fix, Location, Point};
 
 /// An error response.
-pub struct Refusal(pub ErrorCode, pub String);
+pub struct RequestError {
+    pub code: ErrorCode,
+    pub message: String,
+}
 
-type Answer<R> = Result<<R as Request>::Result, Refusal>;
+impl RequestError {
+    pub fn new(code: ErrorCode, message: impl Into<String>) -> RequestError {
+        RequestError { code, message: message.into() }
+    }
+}
 
-fn failed(reason: String) -> Refusal {
-    Refusal(ErrorCode::RequestFailed, reason)
+type Answer<R> = Result<<R as Request>::Result, RequestError>;
+
+fn failed(reason: String) -> RequestError {
+    RequestError::new(ErrorCode::RequestFailed, reason)
 }
 
 impl Server {
-    pub(super) fn initialize(&mut self, params: &Value) -> Result<Value, Refusal> {
+    pub(super) fn initialize(&mut self, params: &Value) -> Result<Value, RequestError> {
         if !params.is_object() {
-            return Err(Refusal(
+            return Err(RequestError::new(
                 ErrorCode::InvalidParams,
-                "`initialize` takes an object".to_owned(),
+                "`initialize` takes an object",
             ));
         }
         self.client = Client::new(&params["capabilities"]);
@@ -41,14 +50,13 @@ impl Server {
             // Without the watch, the end of the input still ends the server.
             let _ = orphan::exit_with(editor, REJECTED);
         }
-        let folders = params["workspaceFolders"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(|folder| &folder["uri"]);
-        for uri in folders.chain([&params["rootUri"]]).filter_map(|uri| uri.as_str()?.parse().ok())
-        {
-            self.documents.add_folder(&uri);
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten();
+        for uri in folders.map(|folder| &folder["uri"]).chain([&params["rootUri"]]) {
+            if let Some(uri) = uri.as_str()
+                && let Ok(uri) = uri.parse()
+            {
+                self.documents.add_folder(&uri);
+            }
         }
         self.workspace.folders = self.documents.folders();
         self.stage = Stage::Serving;
@@ -58,7 +66,7 @@ impl Server {
         }))
     }
 
-    pub(super) fn answer(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    pub(super) fn answer(&mut self, method: &str, params: Value) -> Result<Value, RequestError> {
         use request::*;
         match method {
             HoverRequest::METHOD => self.with::<HoverRequest>(params, Server::hover),
@@ -75,9 +83,10 @@ impl Server {
             Formatting::METHOD => self.with::<Formatting>(params, Server::formatting),
             CodeActionRequest::METHOD => self.with::<CodeActionRequest>(params, Server::actions),
             ExecuteCommand::METHOD => self.with::<ExecuteCommand>(params, Server::execute),
-            _ => {
-                Err(Refusal(ErrorCode::MethodNotFound, format!("fbow does not answer `{method}`")))
-            }
+            _ => Err(RequestError::new(
+                ErrorCode::MethodNotFound,
+                format!("fbow does not answer `{method}`"),
+            )),
         }
     }
 
@@ -85,11 +94,11 @@ impl Server {
         &mut self,
         params: Value,
         work: fn(&mut Server, R::Params) -> Answer<R>,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Value, RequestError> {
         let params = serde_json::from_value(params)
-            .map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))?;
+            .map_err(|error| RequestError::new(ErrorCode::InvalidParams, error.to_string()))?;
         serde_json::to_value(work(self, params)?)
-            .map_err(|error| Refusal(ErrorCode::InternalError, error.to_string()))
+            .map_err(|error| RequestError::new(ErrorCode::InternalError, error.to_string()))
     }
 
     fn place(&self, params: &TextDocumentPositionParams) -> (PathBuf, Point) {
@@ -127,17 +136,16 @@ impl Server {
     fn hover(&mut self, params: lsp_types::HoverParams) -> Answer<request::HoverRequest> {
         let (path, point) = self.place(&params.text_document_position_params);
         let kind = self.client.hover_format.clone().unwrap_or(MarkupKind::PlainText);
-        Ok(self.workspace.hover(&path, point).map(|(range, found)| {
-            let mut value = match kind {
-                MarkupKind::Markdown => format!("```bowtie\n{}\n```", found.signature),
-                MarkupKind::PlainText => found.signature,
-            };
-            value.extend(found.documentation.map(|comment| format!("\n\n{comment}")));
-            Hover {
-                contents: HoverContents::Markup(MarkupContent { kind, value }),
-                range: Some(range.into()),
-            }
-        }))
+        let Some((range, found)) = self.workspace.hover(&path, point) else { return Ok(None) };
+        let mut value = match kind {
+            MarkupKind::Markdown => format!("```bowtie\n{}\n```", found.signature),
+            MarkupKind::PlainText => found.signature,
+        };
+        if let Some(comment) = found.documentation {
+            value += &format!("\n\n{comment}");
+        }
+        let contents = HoverContents::Markup(MarkupContent { kind, value });
+        Ok(Some(Hover { contents, range: Some(range.into()) }))
     }
 
     fn definition(
@@ -145,10 +153,8 @@ impl Server {
         params: lsp_types::GotoDefinitionParams,
     ) -> Answer<request::GotoDefinition> {
         let (path, point) = self.place(&params.text_document_position_params);
-        Ok(self
-            .workspace
-            .definition(&path, point)
-            .map(|found| GotoDefinitionResponse::Array(self.locations(&found))))
+        let found = self.workspace.definition(&path, point);
+        Ok(found.map(|found| GotoDefinitionResponse::Array(self.locations(&found))))
     }
 
     fn references(&mut self, params: lsp_types::ReferenceParams) -> Answer<request::References> {
@@ -196,12 +202,8 @@ impl Server {
             return Ok(None);
         };
         if !self.client.nests_symbols {
-            return Ok(Some(DocumentSymbolResponse::Flat(convert::flat(
-                &symbols,
-                uri,
-                None,
-                &self.client,
-            ))));
+            let flat = convert::flat(&symbols, uri, None, &self.client);
+            return Ok(Some(DocumentSymbolResponse::Flat(flat)));
         }
         let nested = symbols.into_iter().map(|symbol| convert::nested(symbol, &self.client));
         Ok(Some(DocumentSymbolResponse::Nested(nested.collect())))
@@ -238,18 +240,17 @@ impl Server {
     fn action(&self, path: &Path, fix: Fix) -> Option<CodeActionOrCommand> {
         let edit = self.edit(vec![(path.to_owned(), vec![fix.edit])]);
         match self.client.actions {
-            Actions::Literals => Some(CodeActionOrCommand::CodeAction(CodeAction {
-                title: fix.title,
-                kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![convert::diagnostic(
-                    &fix.fixes,
-                    &self.documents,
-                    &self.client,
-                )]),
-                edit: Some(edit),
-                is_preferred: self.client.takes_preferred_actions.then_some(true),
-                ..CodeAction::default()
-            })),
+            Actions::Literals => {
+                let diagnostic = convert::diagnostic(&fix.fixes, &self.documents, &self.client);
+                Some(CodeActionOrCommand::CodeAction(CodeAction {
+                    title: fix.title,
+                    kind: Some(CodeActionKind::QUICKFIX),
+                    diagnostics: Some(vec![diagnostic]),
+                    edit: Some(edit),
+                    is_preferred: self.client.takes_preferred_actions.then_some(true),
+                    ..CodeAction::default()
+                }))
+            }
             Actions::Commands => {
                 Some(Command::new(fix.title, APPLY_FIX.to_owned(), Some(vec![json!(edit)])).into())
             }
@@ -264,10 +265,12 @@ impl Server {
         let is_offered = self.client.actions == Actions::Commands && params.command == APPLY_FIX;
         match &params.arguments[..] {
             [edit] if is_offered && edit.is_object() => {
-                let sent = self.ask(request::ApplyWorkspaceEdit::METHOD, json!({ "edit": edit }));
-                sent.map(|()| None).map_err(|error| failed(error.to_string()))
+                let params = json!({ "edit": edit });
+                self.send_request(request::ApplyWorkspaceEdit::METHOD, params)
+                    .map_err(|error| failed(error.to_string()))?;
+                Ok(None)
             }
-            _ => Err(Refusal(
+            _ => Err(RequestError::new(
                 ErrorCode::InvalidParams,
                 format!("fbow offered no such `{}`", params.command),
             )),
