@@ -33,11 +33,8 @@ impl Code {
     pub fn push(&mut self, text: &str, style: Style) {
         match self.pieces.last_mut() {
             Some(last) if last.style == style && last.link.is_none() => last.text += text,
-            _ => self.pieces.extend((!text.is_empty()).then(|| Piece {
-                text: text.to_owned(),
-                style,
-                link: None,
-            })),
+            _ if text.is_empty() => {}
+            _ => self.pieces.push(Piece { text: text.to_owned(), style, link: None }),
         }
     }
 
@@ -57,18 +54,17 @@ impl Code {
                 text[..span.start as usize].ends_with('.')
                     || text[span.end as usize..].starts_with(':')
             };
-            styled.push(match token {
+            let style = match token {
                 Token::End | Token::Newline => continue,
-                _ if declared == Some(span.start as usize) => (*span, Style::Declared),
-                Token::Keyword(_) if !is_label() => (*span, Style::Keyword),
-                Token::TypeName(_) => (*span, Style::Type),
-                Token::Tag(_) | Token::Int(_) | Token::Float(_) | Token::Char(_) => {
-                    (*span, Style::Literal)
-                }
-                Token::Text(_) | Token::Symbol("\"") => (*span, Style::Literal),
-                Token::Name(_) => (*span, Style::Plain),
+                _ if declared == Some(span.start as usize) => Style::Declared,
+                Token::Keyword(_) if !is_label() => Style::Keyword,
+                Token::TypeName(_) => Style::Type,
+                Token::Tag(_) | Token::Int(_) | Token::Float(_) | Token::Char(_) => Style::Literal,
+                Token::Text(_) | Token::Symbol("\"") => Style::Literal,
+                Token::Name(_) => Style::Plain,
                 _ => continue,
-            });
+            };
+            styled.push((*span, style));
         }
         styled.sort_by_key(|(span, _)| *span);
         let mut done = 0;
@@ -89,12 +85,17 @@ impl Code {
     /// Takes `margin` off the start of each line after the first.
     pub fn dedent(&mut self, margin: &str) {
         let indented = format!("\n{margin}");
-        self.pieces.iter_mut().for_each(|piece| piece.text = piece.text.replace(&indented, "\n"));
+        for piece in &mut self.pieces {
+            piece.text = piece.text.replace(&indented, "\n");
+        }
     }
 }
 
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.pieces.iter().try_for_each(|piece| f.write_str(&piece.text))
+        for piece in &self.pieces {
+            f.write_str(&piece.text)?;
+        }
+        Ok(())
     }
 }

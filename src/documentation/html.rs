@@ -24,24 +24,26 @@ const SECTIONS: [(ItemKind, &str); 4] = [
 
 struct Site<'m> {
     title: &'static str,
-    /// The modules that were asked for and then the others, under their headings.
-    shelves: Vec<(&'static str, Vec<&'m Module>)>,
+    /// The modules that were asked for, and then the others.
+    groups: Vec<ModuleGroup<'m>>,
+}
+
+struct ModuleGroup<'m> {
+    heading: &'static str,
+    modules: Vec<&'m Module>,
 }
 
 pub fn site(modules: &BTreeMap<Home, Module>, asked: &IndexSet<Home>) -> Vec<(String, String)> {
-    let shelf = |is_asked: bool| {
-        Vec::from_iter(
-            modules
-                .iter()
-                .filter(|(home, _)| asked.contains(*home) == is_asked)
-                .map(|(_, module)| module),
-        )
-    };
-    let mut shelves = vec![("Modules", shelf(true)), ("Imported modules", shelf(false))];
-    shelves.retain(|(_, modules)| !modules.is_empty());
+    let mut own = ModuleGroup { heading: "Modules", modules: vec![] };
+    let mut imported = ModuleGroup { heading: "Imported modules", modules: vec![] };
+    for (home, module) in modules {
+        let group = if asked.contains(home) { &mut own } else { &mut imported };
+        group.modules.push(module);
+    }
+    let groups = [own, imported].into_iter().filter(|group| !group.modules.is_empty()).collect();
     let is_standard = asked.iter().all(|home| matches!(home, Home::Std(_)));
-    let site =
-        Site { title: if is_standard { "The standard library" } else { "Documentation" }, shelves };
+    let title = if is_standard { "The standard library" } else { "Documentation" };
+    let site = Site { title, groups };
     let mut files = vec![
         (INDEX.to_owned(), site.index()),
         ("style.css".to_owned(), include_str!("style.css").to_owned()),
@@ -55,7 +57,7 @@ pub fn site(modules: &BTreeMap<Home, Module>, asked: &IndexSet<Home>) -> Vec<(St
 impl Site<'_> {
     fn index(&self) -> String {
         let mut main = format!("<h1>{}</h1>\n", self.title);
-        for (heading, modules) in &self.shelves {
+        for ModuleGroup { heading, modules } in &self.groups {
             main += &format!("<h2>{heading}</h2>\n<dl class=\"modules\">\n");
             for Module { title, introduction, .. } in modules {
                 let summary = markdown::summary_html(introduction.as_deref().unwrap_or_default());
@@ -100,10 +102,8 @@ impl Site<'_> {
             let current = if title.page == here { " aria-current=\"page\"" } else { "" };
             format!("<a href=\"{}\"{current}>{}</a>", title.page, escape(&title.name))
         };
-        self.shelves
-            .iter()
-            .map(|(heading, modules)| menu_list(heading, modules.iter().map(link)))
-            .collect()
+        let list = |group: &ModuleGroup| menu_list(group.heading, group.modules.iter().map(link));
+        self.groups.iter().map(list).collect()
     }
 
     fn page(&self, title: &str, menu: &str, main: &str) -> String {
@@ -119,37 +119,43 @@ impl Site<'_> {
     /// A script, since a page that is opened as a file may not fetch data.
     fn search_index(&self) -> String {
         let mut entries = Vec::new();
-        for Module { title, introduction, items } in
-            self.shelves.iter().flat_map(|(_, modules)| modules)
-        {
-            let mut add = |name: &str, kind: &str, anchor: &str, comment: Option<&str>| {
-                let (module, link) = (&title.name, format!("{}{anchor}", title.page));
-                let summary = markdown::summary(comment.unwrap_or_default());
-                entries.push(json!({ "name": name, "kind": kind, "module": module, "link": link, "summary": summary }));
-            };
-            add(&title.name, "module", "", introduction.as_deref());
-            for item in items {
-                let anchor = format!("#{}", item.name);
-                add(&item.name, keyword(item.kind), &anchor, item.comment());
-                let mut members = IndexMap::<Name, Option<&str>>::new();
-                for member in item.declarations.iter().flat_map(|declaration| &declaration.members)
-                {
-                    let comment = members.entry(member.name).or_default();
-                    *comment = comment.or(member.comment.as_deref());
-                }
-                for (member, comment) in members {
-                    let name = format!("{}.{member}", item.name);
-                    let anchor =
-                        if item.kind == ItemKind::Type { &anchor } else { &format!("#{name}") };
-                    add(&name, "member", anchor, comment);
-                }
-            }
+        for module in self.groups.iter().flat_map(|group| &group.modules) {
+            entries.extend(search_entries(module));
         }
-        format!(
-            "window.searchIndex = {};\n",
-            Value::from(entries).to_string().replace('<', "\\u003c")
-        )
+        let json = Value::from(entries).to_string().replace('<', "\\u003c");
+        format!("window.searchIndex = {json};\n")
     }
+}
+
+/// One for the module, for each of its items, and for each of their members.
+fn search_entries(Module { title, introduction, items }: &Module) -> Vec<Value> {
+    let entry = |name: &str, kind: &str, anchor: &str, comment: Option<&str>| {
+        json!({
+            "name": name,
+            "kind": kind,
+            "module": title.name,
+            "link": format!("{}{anchor}", title.page),
+            "summary": markdown::summary(comment.unwrap_or_default()),
+        })
+    };
+    let mut entries = vec![entry(&title.name, "module", "", introduction.as_deref())];
+    for item in items {
+        let anchor = format!("#{}", item.name);
+        entries.push(entry(&item.name, keyword(item.kind), &anchor, item.comment()));
+        // A member with several clauses gets one entry, with the first comment among them.
+        let mut members = IndexMap::<Name, Option<&str>>::new();
+        for member in item.declarations.iter().flat_map(|declaration| &declaration.members) {
+            let comment = members.entry(member.name).or_default();
+            *comment = comment.or(member.comment.as_deref());
+        }
+        for (member, comment) in members {
+            let name = format!("{}.{member}", item.name);
+            // The members of a type have no anchors of their own.
+            let anchor = if item.kind == ItemKind::Type { &anchor } else { &format!("#{name}") };
+            entries.push(entry(&name, "member", anchor, comment));
+        }
+    }
+    entries
 }
 
 fn keyword(kind: ItemKind) -> &'static str {
@@ -162,30 +168,32 @@ fn keyword(kind: ItemKind) -> &'static str {
 }
 
 fn menu_list(heading: &str, links: impl Iterator<Item = String>) -> String {
-    format!(
-        "<h2>{heading}</h2>\n<ul>\n{}</ul>\n",
-        String::from_iter(links.map(|link| format!("<li>{link}</li>\n")))
-    )
+    let items: String = links.map(|link| format!("<li>{link}</li>\n")).collect();
+    format!("<h2>{heading}</h2>\n<ul>\n{items}</ul>\n")
 }
 
 fn item(item: &Item) -> String {
-    let (name, class) = (escape(&item.name), keyword(item.kind));
+    let name = escape(&item.name);
+    let class = keyword(item.kind);
     let mut html = format!(
         "<section id=\"{name}\" class=\"{class}\">\n<h3><a href=\"#{name}\">{name}</a></h3>\n"
     );
     let mut anchored = FxHashSet::default();
     for run in item.runs() {
         html += &described(run);
-        let members = run
-            .iter()
-            .filter(|_| item.kind != ItemKind::Type)
-            .flat_map(|declaration| &declaration.members);
-        for member in members {
-            let id = anchored
-                .insert(member.name)
-                .then(|| format!(" id=\"{name}.{}\"", escape(&member.name)));
+        // The signature of a type shows its members already.
+        if item.kind == ItemKind::Type {
+            continue;
+        }
+        for member in run.iter().flat_map(|declaration| &declaration.members) {
+            // An id is unique in its page, so only the first clause of a member has one.
+            let id = if anchored.insert(member.name) {
+                format!(" id=\"{name}.{}\"", escape(&member.name))
+            } else {
+                String::new()
+            };
             let text = described(std::slice::from_ref(member));
-            html += &format!("<div class=\"member\"{}>{text}</div>\n", id.unwrap_or_default());
+            html += &format!("<div class=\"member\"{id}>{text}</div>\n");
         }
     }
     if let Some(matrix) = &item.matrix {

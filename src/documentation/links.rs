@@ -12,8 +12,14 @@ use crate::source::{FileId, Name};
 use crate::syntax::tree::{self, Ident, Statement};
 use crate::types::{AliasId, Node, Type, Types};
 
-/// The statements that declare a public name, each with its mention of it.
-pub type Export<'t> = Vec<(Ident, &'t Statement)>;
+/// The statements that declare a public name.
+pub type Export<'t> = Vec<Declaring<'t>>;
+
+pub struct Declaring<'t> {
+    /// The name, at its place in `statement`.
+    pub name: Ident,
+    pub statement: &'t Statement,
+}
 
 /// In the order in which the names are first declared.
 pub fn exports<'t>(module: &'t tree::Module, resolution: &Resolution) -> Vec<Export<'t>> {
@@ -26,12 +32,12 @@ pub fn exports<'t>(module: &'t tree::Module, resolution: &Resolution) -> Vec<Exp
             if let Some(statement) = module.statements.get(position)
                 && let Some(&own) = statement.declared_names().iter().find(|it| it.name == name)
             {
-                export.push((own, statement));
+                export.push(Declaring { name: own, statement });
             }
         }
         exports.push(export);
     }
-    exports.sort_by_key(|export| export.first().map(|(name, _)| name.span));
+    exports.sort_by_key(|export| export.first().map(|first| first.name.span));
     exports
 }
 
@@ -52,6 +58,7 @@ impl Links {
         for (position, title) in titles.iter().enumerate() {
             for (&name, referent) in &checked.resolutions[position].exports {
                 let link = format!("{}#{name}", title.page);
+                // The first module is the prelude.
                 if position == 0 && name == "Trait" {
                     links.trait_type = Some(link.clone());
                 }
@@ -81,8 +88,9 @@ impl Links {
 
     /// The links for the names in the text of `ty`. A name that two aliases in it share has `None`.
     pub fn in_type(&self, ty: Type, types: &Types) -> FxHashMap<Name, Option<&str>> {
-        let (mut found, mut seen, mut pending) =
-            (FxHashMap::default(), FxHashSet::default(), vec![ty]);
+        let mut found = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             if !seen.insert(ty) {
                 continue;
@@ -100,7 +108,9 @@ impl Links {
                 _ => continue,
             };
             let known = found.entry(name).or_insert(link);
-            *known = known.filter(|_| *known == link);
+            if *known != link {
+                *known = None;
+            }
         }
         found.entry("Trait".into()).or_insert(self.trait_type.as_deref());
         found

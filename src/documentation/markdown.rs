@@ -66,12 +66,11 @@ fn first_sentence(comment: &str) -> Vec<Event<'_>> {
         let has_ended = matches!(sentence.last(), Some(Event::Text(text)) if text.ends_with('.'));
         match event {
             Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
-                match text.split_once(". ") {
-                    Some((end, _)) => {
-                        return [sentence, vec![Event::Text(format!("{end}.").into())]].concat();
-                    }
-                    None => sentence.push(Event::Text(text)),
+                if let Some((end, _)) = text.split_once(". ") {
+                    sentence.push(Event::Text(format!("{end}.").into()));
+                    break;
                 }
+                sentence.push(Event::Text(text));
             }
             Event::Code(_) => sentence.push(event),
             Event::SoftBreak | Event::HardBreak if !has_ended => {

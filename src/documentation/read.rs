@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::code::{Code, Style};
-use super::links::{Export, Links, exports};
+use super::links::{Declaring, Export, Links, exports};
 use super::titles::{Title, titles};
 use super::{Declaration, Drawing, Home, Item, ItemKind, Module, Program, inferred};
 use crate::matrix::Matrix;
@@ -30,12 +30,13 @@ pub fn modules(
     programs: &mut [Program],
     is_wanted: impl Fn(&Home) -> bool,
 ) -> BTreeMap<Home, Module> {
-    let all =
-        titles(&programs.iter().flat_map(|program| &program.homes).collect::<BTreeSet<&Home>>());
+    let homes: BTreeSet<&Home> = programs.iter().flat_map(|program| &program.homes).collect();
+    let all = titles(&homes);
     let mut modules = BTreeMap::new();
     for Program { checked, homes } in programs {
         let titles: Vec<&Title> = homes.iter().map(|home| &all[home]).collect();
-        let (links, sources) = (Links::new(checked, &titles), retitled(checked, &titles));
+        let links = Links::new(checked, &titles);
+        let sources = retitled(checked, &titles);
         let declared = checked.names.iter().map(|name| (name.span, name.ty)).collect();
         for (position, (home, title)) in homes.iter().zip(titles).enumerate() {
             if !is_wanted(home) || modules.contains_key(home) {
@@ -55,10 +56,8 @@ pub fn modules(
             };
             let exports = exports(tree, &checked.resolutions[position]);
             let items = exports.iter().filter_map(|export| reader.item(export)).collect();
-            modules.insert(
-                home.clone(),
-                Module { title: title.clone(), introduction: tree.introduction(text), items },
-            );
+            let introduction = tree.introduction(text);
+            modules.insert(home.clone(), Module { title: title.clone(), introduction, items });
         }
     }
     modules
@@ -67,10 +66,10 @@ pub fn modules(
 /// The program's files under their modules' names, since a matrix cites files and a page is to hold
 /// no path.
 fn retitled(checked: &Checked, titles: &[&Title]) -> Sources {
-    let names = titles
-        .iter()
-        .map(|title| format!("{}.bow", title.name))
-        .chain(std::iter::repeat(String::new()));
+    let names = titles.iter().map(|title| format!("{}.bow", title.name));
+    // An entry that only imports has no title.
+    let names = names.chain(std::iter::repeat(String::new()));
+    // The files are added in the order of their ids, so that spans hold in the copy.
     let files: BTreeMap<_, _> =
         checked.modules.all.iter().map(|module| module.file).zip(names).collect();
     let mut sources = Sources::default();
@@ -94,23 +93,26 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn item(&mut self, export: &Export) -> Option<Item> {
-        let &(name, first) = export.first()?;
+        let &Declaring { name, statement: first } = export.first()?;
         let ty = self.declared.get(&name.span).copied();
-        let shares = ty
-            .map_or(vec![None; export.len()], |ty| inferred::shares(ty, export.len(), self.types));
-        let declarations = export.iter().zip(shares);
-        let declarations = declarations
-            .filter_map(|(&(name, statement), ty)| self.declaration(name, statement, ty));
-        let declarations = declarations.collect();
+        let shares = match ty {
+            Some(ty) => inferred::shares(ty, export.len(), self.types),
+            None => vec![None; export.len()],
+        };
+        let mut declarations = Vec::new();
+        for (declaring, share) in export.iter().zip(shares) {
+            declarations.extend(self.declaration(declaring.name, declaring.statement, share));
+        }
         let kind = match first.kind {
             StatementKind::Type(_) => ItemKind::Type,
             StatementKind::Trait(..) => ItemKind::Trait,
             StatementKind::Fn(..) => ItemKind::Function,
             _ => ItemKind::Value,
         };
-        let matrix = ty
-            .filter(|_| matches!(kind, ItemKind::Trait | ItemKind::Value))
-            .and_then(|ty| self.drawing(name.name, ty));
+        let matrix = match kind {
+            ItemKind::Trait | ItemKind::Value => ty.and_then(|ty| self.drawing(name.name, ty)),
+            ItemKind::Type | ItemKind::Function => None,
+        };
         Some(Item { name: name.name, kind, declarations, matrix })
     }
 
@@ -163,44 +165,51 @@ impl Reader<'_> {
 
     /// The members of the records that make up an alias.
     fn fields(&self, alias: &Alias) -> Vec<Declaration> {
-        let parts = if let TypeKind::And(parts) = &*alias.body.kind {
-            parts
-        } else {
-            std::slice::from_ref(&alias.body)
+        let parts = match &*alias.body.kind {
+            TypeKind::And(parts) => parts,
+            _ => std::slice::from_ref(&alias.body),
         };
-        let fields = parts.iter().flat_map(|part| match &*part.kind {
-            TypeKind::Record(fields) => &fields[..],
-            _ => &[],
-        });
+        let mut fields = Vec::new();
+        for part in parts {
+            let TypeKind::Record(members) = &*part.kind else { continue };
+            for (label, ty) in members {
+                let signature = self.quote("", label.span.to(ty.span));
+                fields.push(self.documented(*label, signature, vec![]));
+            }
+        }
         fields
-            .map(|(label, ty)| {
-                self.documented(*label, self.quote("", label.span.to(ty.span)), vec![])
-            })
-            .collect()
     }
 
     /// The members that have a comment; or all, if no `implements` tells what they are.
     fn members(&mut self, written: &Trait, ty: Option<Type>) -> Vec<Declaration> {
-        let members = written.members.iter().filter_map(|member| {
-            let (prefix, clause) = match member {
-                Member::Clause { is_override, clause } => {
-                    (if *is_override { "override " } else { "" }, clause)
-                }
-                Member::Default { is_override, clause } => {
-                    (if *is_override { "override _." } else { "_." }, clause)
-                }
-                Member::Private(_) | Member::Broken => return None,
-            };
-            let Frame::Label(label) = clause.frames.first()? else { return None };
-            if written.implements.is_some() {
-                self.tree.documentation(self.text, label.span)?;
-            }
-            let ty = ty.filter(|_| !matches!(member, Member::Default { .. }));
-            let result = ty.and_then(|ty| inferred::member_result(ty, written, clause, self.types));
-            let signature = self.head(prefix, clause, result);
-            Some(self.documented(*label, signature, vec![]))
-        });
-        members.collect()
+        written.members.iter().filter_map(|member| self.member(member, written, ty)).collect()
+    }
+
+    /// `ty` is that of the trait `written`.
+    fn member(
+        &mut self,
+        member: &Member,
+        written: &Trait,
+        ty: Option<Type>,
+    ) -> Option<Declaration> {
+        let (prefix, clause) = match member {
+            Member::Clause { is_override: true, clause } => ("override ", clause),
+            Member::Clause { is_override: false, clause } => ("", clause),
+            Member::Default { is_override: true, clause } => ("override _.", clause),
+            Member::Default { is_override: false, clause } => ("_.", clause),
+            Member::Private(_) | Member::Broken => return None,
+        };
+        let Frame::Label(label) = clause.frames.first()? else { return None };
+        if written.implements.is_some() && self.tree.documentation(self.text, label.span).is_none()
+        {
+            return None;
+        }
+        let result = match member {
+            Member::Default { .. } => None,
+            _ => ty.and_then(|ty| inferred::member_result(ty, written, clause, self.types)),
+        };
+        let signature = self.head(prefix, clause, result);
+        Some(self.documented(*label, signature, vec![]))
     }
 
     fn head(&mut self, prefix: &str, clause: &Clause, inferred: Option<Type>) -> Code {
@@ -212,13 +221,20 @@ impl Reader<'_> {
 
     /// A trait's text, less the braces at its end and what is in them.
     fn before_members(&self, whole: Span) -> Span {
-        let (mut depth, mut end, mut previous) = (0_usize, 0, 0);
+        let mut depth = 0_usize;
+        let mut end = 0;
+        let mut previous = 0;
+        // A heading may have braces too, as in `requires { … }`, so the last ones count.
         for (token, span) in lex(whole.file, self.sources.text(whole)).tokens {
             if depth == 0 && token == Token::Symbol("{") {
                 end = previous;
             }
-            depth = (depth + usize::from(token.closer().is_some()))
-                .saturating_sub(usize::from(token.is_closer()));
+            if token.closer().is_some() {
+                depth += 1;
+            }
+            if token.is_closer() {
+                depth = depth.saturating_sub(1);
+            }
             if token != Token::Newline {
                 previous = span.end;
             }

@@ -15,7 +15,9 @@ fn module(module: &Module) -> String {
     let mut blocks = vec![format!("module {}", module.title.name)];
     blocks.extend(module.introduction.as_deref().map(indented));
     blocks.extend(module.items.iter().map(item));
-    blocks.extend(module.items.is_empty().then(|| indented("This module has no public names.")));
+    if module.items.is_empty() {
+        blocks.push(indented("This module has no public names."));
+    }
     blocks.join("\n\n")
 }
 
@@ -23,14 +25,14 @@ fn item(item: &Item) -> String {
     let mut blocks = Vec::new();
     for run in item.runs() {
         blocks.push(described(run));
-        let members = run
-            .iter()
-            .filter(|_| item.kind != ItemKind::Type)
-            .map(|declaration| &declaration.members);
-        let members = members.flat_map(|members| {
-            members.chunk_by(|a, b| a.comment.is_none() && b.comment.is_none())
-        });
-        blocks.extend(members.map(|run| indented(&described(run))));
+        // The signature of a type shows its members already.
+        if item.kind == ItemKind::Type {
+            continue;
+        }
+        for Declaration { members, .. } in run {
+            let runs = members.chunk_by(|a, b| a.comment.is_none() && b.comment.is_none());
+            blocks.extend(runs.map(|run| indented(&described(run))));
+        }
     }
     blocks.extend(item.matrix.as_ref().and_then(|matrix| matrix.table.as_deref()).map(indented));
     blocks.join("\n\n")

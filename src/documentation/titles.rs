@@ -27,11 +27,13 @@ pub fn titles(homes: &BTreeSet<&Home>) -> BTreeMap<Home, Title> {
         Home::File(path) => path.parent(),
         Home::StandardInput | Home::Std(_) => None,
     }));
-    let (mut names, mut pages) = (FxHashSet::default(), FxHashSet::from_iter([INDEX.to_owned()]));
+    let mut names = FxHashSet::default();
+    let mut pages = FxHashSet::from_iter([INDEX.to_owned()]);
     // The standard modules choose first, so that their pages are the same on every site.
     let (standard, own): (Vec<&Home>, Vec<&Home>) =
         homes.iter().partition(|home| matches!(home, Home::Std(_)));
-    let titles = standard.into_iter().chain(own).map(|home| {
+    let mut titles = BTreeMap::new();
+    for home in standard.into_iter().chain(own) {
         let name = match home {
             Home::StandardInput => "<stdin>".to_owned(),
             Home::File(path) => file_title(path, root),
@@ -40,12 +42,10 @@ pub fn titles(homes: &BTreeSet<&Home>) -> BTreeMap<Home, Title> {
         let stem: String =
             name.trim_start_matches("./").chars().take(LONGEST_STEM).map(in_page_name).collect();
         let page = claim(&mut pages, format!("{stem}.html"), |n| format!("{stem}-{n}.html"));
-        (
-            home.clone(),
-            Title { name: claim(&mut names, name.clone(), |n| format!("{name} ({n})")), page },
-        )
-    });
-    titles.collect()
+        let name = claim(&mut names, name.clone(), |n| format!("{name} ({n})"));
+        titles.insert(home.clone(), Title { name, page });
+    }
+    titles
 }
 
 /// `None` if the folders share only the root of the file system, from which a path would be
@@ -66,6 +66,7 @@ fn file_title(path: &Path, root: Option<&Path>) -> String {
     let name = Vec::from_iter(relative.iter().map(|step| step.to_string_lossy())).join("/");
     let name = name.strip_suffix(".bow").filter(|stem| !stem.is_empty()).unwrap_or(&name);
     let name = name.replace(char::is_control, "\u{fffd}");
+    // A user's folder called `std` must not pass for the standard library.
     if name.starts_with("std/") { format!("./{name}") } else { name }
 }
 
@@ -83,9 +84,11 @@ fn claim(
     wanted: String,
     numbered: impl Fn(usize) -> String,
 ) -> String {
-    [wanted]
-        .into_iter()
-        .chain((2..).map(numbered))
-        .find(|name| taken.insert(name.clone()))
-        .unwrap_or_default()
+    let mut name = wanted;
+    let mut number = 1;
+    while !taken.insert(name.clone()) {
+        number += 1;
+        name = numbered(number);
+    }
+    name
 }
