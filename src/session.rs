@@ -24,8 +24,13 @@ pub struct Session {
     /// Its diagnostics are those of the latest request.
     pub checked: Checked,
     globals: Globals<'static>,
-    /// The latest inputs, if they are all clauses of the function with this name.
-    clauses: Option<(Name, String)>,
+    clauses: Option<Clauses>,
+}
+
+/// The latest inputs, if they are all clauses of one function.
+struct Clauses {
+    name: Name,
+    text: String,
 }
 
 pub enum Reply {
@@ -47,18 +52,20 @@ impl Session {
         let (name, is_blank) = self.peek(text, |checked| {
             (only_function(statements(checked)), statements(checked).is_empty())
         });
-        // Clauses in a row overload a name, as in a file. One that clashes with the earlier ones
-        // replaces them.
-        let together = self.clauses.clone().filter(|(earlier, _)| Some(*earlier) == name);
-        let together = together.map(|(_, earlier)| format!("{earlier}\n{text}"));
-        let text = together
-            .filter(|text| self.peek(text, |checked| checked.is_accepted()))
-            .unwrap_or(text.to_owned());
+        let text = self.with_earlier_clauses(name, text).unwrap_or_else(|| text.to_owned());
         let reply = self.run(&input(&text), Goal::Input, host);
         if !is_blank && !self.checked.diagnostics.iter().any(Diagnostic::is_error) {
-            self.clauses = name.map(|name| (name, text));
+            self.clauses = name.map(|name| Clauses { name, text });
         }
         reply
+    }
+
+    /// Clauses in a row overload a name, as in a file. One that clashes with the earlier ones gives
+    /// `None`, and so replaces them.
+    fn with_earlier_clauses(&mut self, name: Option<Name>, text: &str) -> Option<String> {
+        let earlier = self.clauses.as_ref().filter(|earlier| Some(earlier.name) == name)?;
+        let together = format!("{}\n{text}", earlier.text);
+        self.peek(&together, |checked| checked.is_accepted()).then_some(together)
     }
 
     /// Runs a file, and brings all its top-level names into scope.
@@ -109,11 +116,13 @@ impl Session {
     }
 
     fn run(&mut self, entry: &Entry, goal: Goal, host: &mut Host) -> Reply {
-        let (progress, count) = (self.checked.progress.clone(), self.globals.count());
+        let progress = self.checked.progress.clone();
+        let count = self.globals.count();
         self.checked.extend(entry, goal);
         if let Some(program) = self.checked.program.take() {
             // Closures point into the terms, and may last as long as the session.
-            let ran = self.globals.run(Box::leak(Box::new(program)), &mut self.checked.types, host);
+            let program = Box::leak(Box::new(program));
+            let ran = self.globals.run(program, &mut self.checked.types, host);
             match ran.and_then(|()| self.describe(goal, host)) {
                 Ok(text) => return Reply::Text(text),
                 Err(stop) => match self.checked.ending(Err(stop)) {
@@ -135,10 +144,8 @@ impl Session {
             return Ok(format!("loaded {}\n", listing(declared_names(checked))));
         }
         let mut text = declarations(checked);
-        if statements(checked)
-            .iter()
-            .any(|statement| matches!(statement.kind, StatementKind::Test(..)))
-        {
+        let is_test = |statement: &Statement| matches!(statement.kind, StatementKind::Test(..));
+        if statements(checked).iter().any(is_test) {
             text += "a test is only checked here; `fbow test` runs those in a file\n";
         }
         if let Some(Answer { var, ty }) = checked.answer
@@ -166,8 +173,8 @@ fn only_function(statements: &[Statement]) -> Option<Name> {
     let name = |statement: &Statement| {
         if let StatementKind::Fn(name, _) = statement.kind { Some(name.name) } else { None }
     };
-    name(statements.first()?)
-        .filter(|&first| statements.iter().all(|statement| name(statement) == Some(first)))
+    let first = name(statements.first()?)?;
+    statements.iter().all(|statement| name(statement) == Some(first)).then_some(first)
 }
 
 /// The names that the latest entry declares, each once.

@@ -106,12 +106,8 @@ impl Checked {
 
     /// The kernel terms of the program's own files.
     pub fn core(&mut self) -> Option<String> {
-        let own = self
-            .program
-            .as_ref()?
-            .statements
-            .iter()
-            .filter(|(file, _)| !self.sources.file(*file).is_std);
+        let statements = &self.program.as_ref()?.statements;
+        let own = statements.iter().filter(|(file, _)| !self.sources.file(*file).is_std);
         Some(kernel::print(own.map(|(_, binding)| binding), &mut self.types))
     }
 }
@@ -127,13 +123,14 @@ fn recheck(
     let verdict = kernel::check(program, vars, types);
     let shortage = types.shortage();
     types.refuel(u64::MAX);
-    shortage.map(elaborate::word_shortage).or_else(|| {
-        let (file, refusal) = verdict.err()?;
-        let message =
-            format!("the kernel refused what was made of `{}`", sources.file(file).name());
-        let reason = refusal.reason(|ty| format!("`{}`", types.text(ty)));
-        let error =
-            Diagnostic::new(Code::Internal, message).note(format!("{}: {reason}", refusal.rule));
-        Some(error.help("this is a fault in fbow; please report it with the program"))
-    })
+    // Past a limit the relations give no true answers, so the verdict means nothing.
+    if let Some(shortage) = shortage {
+        return Some(elaborate::word_shortage(shortage));
+    }
+    let (file, refusal) = verdict.err()?;
+    let message = format!("the kernel refused what was made of `{}`", sources.file(file).name());
+    let reason = refusal.reason(|ty| format!("`{}`", types.text(ty)));
+    let error =
+        Diagnostic::new(Code::Internal, message).note(format!("{}: {reason}", refusal.rule));
+    Some(error.help("this is a fault in fbow; please report it with the program"))
 }

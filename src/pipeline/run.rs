@@ -1,7 +1,7 @@
 //! Running an accepted program, and putting its failure into words.
 
 use super::Checked;
-use crate::diagnostics::{Code, Diagnostic, Label};
+use crate::diagnostics::{Code, Diagnostic, Label, count};
 use crate::eval;
 use crate::runtime::{Cause, Failure, Host, Stop};
 
@@ -39,19 +39,16 @@ impl Checked {
     /// Runs an accepted program, and gives its failure, or the status that it exits with if it ends
     /// early.
     pub fn run(&mut self, engine: Engine, host: &mut Host) -> Result<Option<u8>, Box<Diagnostic>> {
-        let (Some(program), types) = (&self.program, &mut self.types) else { return Ok(None) };
+        let Some(program) = &self.program else { return Ok(None) };
+        let types = &mut self.types;
         let compiled = match engine {
             #[cfg(native)]
             Engine::Fastest | Engine::Native => crate::native::run(program, types, host),
             _ => None,
         };
         if compiled.is_none() && matches!(engine, Engine::Native) {
-            let refusal = || {
-                no_native_engine(
-                    "the system refuses the address space or the executable memory for it",
-                )
-            };
-            return Err(engine.absence().unwrap_or_else(refusal).into());
+            let reason = "the system refuses the address space or the executable memory for it";
+            return Err(engine.absence().unwrap_or_else(|| no_native_engine(reason)).into());
         }
         let traced = matches!(engine, Engine::Tracing).then_some(&self.sources);
         let ending = compiled.unwrap_or_else(|| eval::run(program, traced, types, host));
@@ -69,9 +66,10 @@ impl Checked {
     fn word_failure(&self, failure: &Failure) -> Diagnostic {
         const CALLS_SHOWN: usize = 8;
         let code = if failure.cause == Cause::Stuck { Code::Internal } else { Code::Runtime };
-        let help = (failure.cause == Cause::Exhausted)
-            .then_some("`fbow run --max-heap SIZE` sets the limit");
-        let mut error = Diagnostic::new(code, &failure.message).maybe_help(help.map(str::to_owned));
+        let mut error = Diagnostic::new(code, &failure.message);
+        if failure.cause == Cause::Exhausted {
+            error = error.help("`fbow run --max-heap SIZE` sets the limit");
+        }
         if failure.cause == Cause::Circular {
             error = error
                 .note("a trait's `let` and `var` run while `new` builds the object, so they cannot use `self`; under `||` they wait until their side is first used, and can use the other sides")
@@ -80,18 +78,20 @@ impl Checked {
         error.quotes_program = failure.quotes_program;
         let Some((&place, calls)) = failure.trace.split_first() else { return error };
         let mut hidden = failure.omitted;
+        // Recursion repeats one call many times in a row, and it is shown once.
         for (position, same) in calls.chunk_by(|a, b| a == b).enumerate() {
             if position < CALLS_SHOWN {
-                error.trace.push(Label {
-                    span: same[0],
-                    message: format!("`{}`", self.sources.excerpt(same[0])),
-                });
+                let span = same[0];
+                let message = format!("`{}`", self.sources.excerpt(span));
+                error.trace.push(Label { span, message });
+                hidden += same.len() - 1;
+            } else {
+                hidden += same.len();
             }
-            hidden += same.len() - usize::from(position < CALLS_SHOWN);
         }
-        error.notes.extend((hidden > 0).then(|| {
-            format!("the trace leaves out {}", crate::diagnostics::count(hidden, "call"))
-        }));
+        if hidden > 0 {
+            error.notes.push(format!("the trace leaves out {}", count(hidden, "call")));
+        }
         error.label(place, "failed here")
     }
 }
