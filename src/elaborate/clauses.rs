@@ -20,12 +20,21 @@ pub struct OpenClause<'a> {
     body: &'a Expr,
 }
 
+/// Whether other clauses may add to the result of a clause.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    Alone,
+    Shared,
+}
+
 /// How many clauses start with each label, or with none.
-pub fn first_frames<'c>(
+pub fn count_first_labels<'c>(
     clauses: impl IntoIterator<Item = &'c Clause>,
 ) -> FxHashMap<Option<Name>, usize> {
     let mut counts = FxHashMap::default();
-    clauses.into_iter().for_each(|clause| *counts.entry(first_label(clause)).or_default() += 1);
+    for clause in clauses {
+        *counts.entry(first_label(clause)).or_default() += 1;
+    }
     counts
 }
 
@@ -40,22 +49,19 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let counts = first_frames(clauses);
-        let clauses = clauses.iter().map(|clause| {
-            let open = self.open_clause(
-                clause,
-                None,
-                expectation,
-                counts[&first_label(clause)] > 1,
-                scope,
-            );
-            self.close_clause(&open, scope)
-        });
-        let clauses = clauses.collect();
-        let (lambda, ty) = self.lambda_of(clauses, Merging::Clauses, scope);
+        let counts = count_first_labels(clauses);
+        let mut closed = Vec::new();
+        for clause in clauses {
+            let is_shared = counts[&first_label(clause)] > 1;
+            let sharing = if is_shared { Sharing::Shared } else { Sharing::Alone };
+            let open = self.open_clause(clause, None, expectation, sharing, scope);
+            closed.push(self.close_clause(&open, scope));
+        }
+        let (lambda, ty) = self.lambda_of(closed, Merging::Clauses, scope);
         Typed::new(Term::new(TermKind::Lambda(lambda)), ty)
     }
 
+    /// One λ of all the `closed` clauses, which must be mergeable, and its type.
     pub(super) fn lambda_of(
         &mut self,
         closed: Vec<Closed>,
@@ -65,45 +71,43 @@ impl<'a> Elaborator<'a> {
         let sides: Vec<(Span, Type)> =
             closed.iter().map(|closed| (closed.span, closed.ty)).collect();
         let ty = self.merged_type(&sides, merging, scope);
-        (Lambda::new(closed.into_iter().map(|closed| closed.clause).collect()), ty)
+        let clauses = closed.into_iter().map(|closed| closed.clause).collect();
+        (Lambda::new(clauses), ty)
     }
 
-    /// `is_shared` tells whether other clauses may add to the result of this one.
     pub(super) fn open_clause(
         &mut self,
         clause: &'a Clause,
         owner: Option<Name>,
         expectation: Expectation,
-        is_shared: bool,
+        sharing: Sharing,
         scope: &Scope,
     ) -> OpenClause<'a> {
         let origin =
             Origin { owner, case: first_label(clause), ..Origin::definition(clause.head_span) };
-        self.open_clause_after(Head::new(origin, expectation), clause, is_shared, scope)
+        self.open_clause_after(Head::new(origin, expectation), clause, sharing, scope)
     }
 
+    /// Opens `clause` as if its frames came after those of `head`.
     pub(super) fn open_clause_after(
         &mut self,
         mut head: Head,
         clause: &'a Clause,
-        is_shared: bool,
+        sharing: Sharing,
         scope: &Scope,
     ) -> OpenClause<'a> {
         self.extend_head(&mut head, &clause.frames, scope);
         let mut shared = None;
-        match (&clause.result, head.rest) {
-            (Some(written), _) => {
-                head.rest = Expectation::Type(
-                    self.ty(written, &head.enter(scope)),
-                    Reason::Annotation(written.span),
-                )
-            }
-            (None, Expectation::Type(ty, _))
-                if is_shared && self.types.is_negative(ty, &head.enter(scope).type_vars) =>
-            {
-                (head.rest, shared) = (Expectation::Hint(ty), Some(ty));
-            }
-            (None, _) => {}
+        if let Some(written) = &clause.result {
+            let result = self.ty(written, &head.enter(scope));
+            head.rest = Expectation::Type(result, Reason::Annotation(written.span));
+        } else if sharing == Sharing::Shared
+            && let Expectation::Type(whole, _) = head.rest
+            && self.types.is_negative(whole, &head.enter(scope).type_vars)
+        {
+            // Only negative types merge, so any other result must come whole from one clause.
+            head.rest = Expectation::Hint(whole);
+            shared = Some(whole);
         }
         OpenClause { head, is_annotated: clause.result.is_some(), shared, body: &clause.body }
     }
@@ -116,10 +120,14 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn close_clause(&mut self, open: &OpenClause<'a>, scope: &Scope) -> Closed {
         let mut body = self.expr(open.body, open.head.rest, &open.head.enter(scope));
-        body.ty = match open.head.rest {
-            Expectation::Type(result, _) => result,
-            _ => open.shared.filter(|&whole| self.types.subtype(body.ty, whole)).unwrap_or(body.ty),
-        };
+        if let Expectation::Type(result, _) = open.head.rest {
+            // The clause keeps the type that `signature` gave, which its users may have seen.
+            body.ty = result;
+        } else if let Some(whole) = open.shared
+            && self.types.subtype(body.ty, whole)
+        {
+            body.ty = whole;
+        }
         self.close_head(&open.head, body)
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::clauses::{OpenClause, first_label};
+use super::clauses::{OpenClause, Sharing, first_label};
 use super::heads::{Closed, Head};
 use super::problem::TraitProblem;
 use super::scope::Scope;
@@ -67,9 +67,9 @@ impl<'a> Elaborator<'a> {
             self.find_sites(head, present, distance, &mut search);
             for Site { head, is_answered } in search.found {
                 if !is_answered {
-                    sites.lacking.push(self.open_clause_after(head, clause, false, scope));
+                    sites.lacking.push(self.open_clause_after(head, clause, Sharing::Alone, scope));
                 } else if sites.spare.is_none() {
-                    sites.spare = Some(self.open_clause_after(head, clause, false, scope));
+                    sites.spare = Some(self.open_clause_after(head, clause, Sharing::Alone, scope));
                 }
             }
         }

@@ -9,7 +9,7 @@
 
 use indexmap::IndexMap;
 
-use super::clauses::OpenClause;
+use super::clauses::{OpenClause, Sharing};
 use super::log::Log;
 use super::problem::{Merging, TypeProblem};
 use super::scope::{Meaning, Scope};
@@ -204,7 +204,13 @@ impl<'a> Elaborator<'a> {
         for part in parts {
             match part {
                 Part::Fn(clause) => {
-                    let open = self.open_clause(clause, owner, Expectation::Nothing, false, scope);
+                    let open = self.open_clause(
+                        clause,
+                        owner,
+                        Expectation::Nothing,
+                        Sharing::Alone,
+                        scope,
+                    );
                     let unannotated = Unannotated { head: clause.head_span, is_in_trait: false };
                     signatures.push(self.signature(&open).ok_or(unannotated));
                     opened.push(OpenPart::Fn(open));

@@ -3,26 +3,46 @@
 use super::patterns::{Pat, PatKind};
 use super::problem::{FormProblem, Reason, TypeProblem};
 use super::scope::{Scope, TypeParam, Variable};
-use super::type_exprs::Pass;
+use super::type_exprs::{ParamBounds, Pass};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Copattern, Term};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::stack::deeper;
-use crate::syntax::tree::{self, Frame};
-use crate::types::{Arrow, Origin, Type};
+use crate::syntax::tree::{self, Frame, Ident};
+use crate::types::{self, Arrow, Origin, Type};
 
 /// Frames that are waiting for their body.
 #[derive(Clone)]
 pub struct Head {
-    /// Each copattern, with the bindings that take its argument apart.
-    steps: Vec<(Copattern, Vec<Binding>)>,
+    steps: Vec<Step>,
     type_params: Vec<TypeParam>,
     names: Vec<Variable>,
-    /// The step and the place of each written label, and what was expected before it.
-    labels: Vec<(usize, Span, Option<Type>)>,
     pub origin: Origin,
     /// What is expected after the frames so far.
     pub rest: Expectation,
+}
+
+/// One frame, as the kernel takes it.
+#[derive(Clone)]
+struct Step {
+    copattern: Copattern,
+    /// The bindings that take its argument apart.
+    bindings: Vec<Binding>,
+    label: Option<WrittenLabel>,
+}
+
+/// A label in the source. It is logged when the head is closed, since only then has it a type.
+#[derive(Clone, Copy)]
+struct WrittenLabel {
+    span: Span,
+    /// What was expected before it.
+    holder: Option<Type>,
+}
+
+/// The type parameter that an expected type starts with.
+struct ExpectedParam {
+    name: Name,
+    bounds: ParamBounds,
 }
 
 /// A finished clause.
@@ -32,13 +52,19 @@ pub struct Closed {
     pub span: Span,
 }
 
+impl Step {
+    fn new(copattern: Copattern) -> Step {
+        Step { copattern, bindings: vec![], label: None }
+    }
+}
+
 impl Head {
     pub fn new(origin: Origin, rest: Expectation) -> Head {
-        Head { steps: vec![], type_params: vec![], names: vec![], labels: vec![], origin, rest }
+        Head { steps: vec![], type_params: vec![], names: vec![], origin, rest }
     }
 
     pub fn push(&mut self, pattern: kernel::Pattern) {
-        self.steps.push((Copattern::Value(pattern), vec![]));
+        self.steps.push(Step::new(Copattern::Value(pattern)));
     }
 
     pub fn frame_count(&self) -> usize {
@@ -63,18 +89,14 @@ impl Elaborator<'_> {
                 Frame::Types(params) => {
                     self.check_type_params(params);
                     for param in params {
-                        let inherited = self.expected_bound(head.rest).map(|(_, bound)| bound);
+                        let inherited = self.expected_param(head.rest).map(|param| param.bounds);
                         let param = self.type_param(Pass::Check, param, inherited, &mut scope);
                         self.push_type_param(head, param);
                     }
                 }
                 Frame::Label(label) => {
                     self.push_expected_params(head, &mut scope);
-                    head.labels.push((head.steps.len(), label.span, head.rest.ty()));
-                    head.push(kernel::Pattern::label(label.name));
-                    head.rest = head
-                        .rest
-                        .part(head.rest.ty().and_then(|ty| self.types.project(ty, label.name)));
+                    self.push_label(head, *label);
                 }
                 Frame::Value(pattern) => {
                     self.push_expected_params(head, &mut scope);
@@ -84,47 +106,56 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The name of the quantifier that is expected next, and its constraint and `Data` bound. Of
-    /// several quantifiers, these are the bounds that all have.
-    fn expected_bound(
-        &mut self,
-        expectation: Expectation,
-    ) -> Option<(crate::source::Name, (Option<Type>, bool))> {
+    fn push_label(&mut self, head: &mut Head, label: Ident) {
+        let holder = head.rest.ty();
+        head.steps.push(Step {
+            label: Some(WrittenLabel { span: label.span, holder }),
+            ..Step::new(Copattern::Value(kernel::Pattern::label(label.name)))
+        });
+        let member = holder.and_then(|ty| self.types.project(ty, label.name));
+        head.rest = head.rest.part(member);
+    }
+
+    /// The quantifier that is expected next. Of several, it has the bounds that all have.
+    fn expected_param(&mut self, expectation: Expectation) -> Option<ExpectedParam> {
         let form = self.types.form(expectation.ty()?);
-        let &(var, _) = form.foralls.first()?;
-        let is_shared =
-            form.foralls.iter().all(|&(other, _)| self.types.same_constraint(var, other));
-        let constraint = self
-            .types
-            .constraint(var)
-            .filter(|&constraint| is_shared && !self.types.has_hole(constraint));
+        let &(first, _) = form.foralls.first()?;
+        let all_agree =
+            form.foralls.iter().all(|&(other, _)| self.types.same_constraint(first, other));
+        let constraint = self.types.constraint(first);
+        let constraint = constraint.filter(|&ty| all_agree && !self.types.has_hole(ty));
         let is_data = form
             .foralls
             .iter()
             .all(|&(var, body)| self.types.after_descriptor(var, body).is_some());
-        Some((self.types.var_name(var), (constraint, is_data)))
+        let bounds = ParamBounds { constraint, is_data };
+        Some(ExpectedParam { name: self.types.var_name(first), bounds })
     }
 
     /// A clause need not repeat the type parameters of the type that it is checked against.
     pub(super) fn push_expected_params(&mut self, head: &mut Head, scope: &mut Scope) {
         while head.rest.ty().is_some_and(|ty| self.types.form(ty).arrows.is_empty())
-            && let Some((name, (constraint, is_data))) = self.expected_bound(head.rest)
+            && let Some(expected) = self.expected_param(head.rest)
             && !self.types.spend(1 + head.steps.len())
         {
-            let param = self.unnamed_param(name, constraint, is_data);
+            let param = self.unnamed_param(expected.name, expected.bounds);
             scope.declare_param(param);
             self.push_type_param(head, param);
         }
     }
 
+    /// A `Data` parameter takes two frames: the type, and then its descriptor.
     fn push_type_param(&mut self, head: &mut Head, param: TypeParam) {
-        let pass_on = |this: &mut Self, ty: Type| this.types.form(ty).is_unknown.then_some(ty);
-        let mut rest = head
-            .rest
-            .ty()
-            .and_then(|ty| self.types.open_at(ty, param.var).or_else(|| pass_on(self, ty)));
+        let mut rest = None;
+        if let Some(expected) = head.rest.ty() {
+            rest = self.types.open_at(expected, param.var);
+            // The type of an error is passed on, so that the later frames add no errors to it.
+            if rest.is_none() && self.types.form(expected).is_unknown {
+                rest = Some(expected);
+            }
+        }
         head.type_params.push(param);
-        head.steps.push((Copattern::Type(param.var), vec![]));
+        head.steps.push(Step::new(Copattern::Type(param.var)));
         if let Some(var) = param.descriptor {
             let descriptor = self.types.descriptor(param.ty);
             head.push(kernel::Pattern::var(var, descriptor));
@@ -141,53 +172,58 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) {
         let pattern = self.irrefutable(written, scope);
-        let candidates = head
-            .rest
-            .ty()
-            .map(|expected| self.candidates(expected, &pattern, later))
-            .unwrap_or_default();
-        let params: Vec<Type> = candidates.iter().map(|arrow| arrow.param).collect();
-        let mut hint = match (&params[..], head.rest.ty()) {
-            ([], Some(ty)) if ty == Type::UNKNOWN || self.types.is_never(ty) => Some(ty),
-            ([], _) => None,
-            _ => self.types.join(&params),
+        let candidates = match head.rest.ty() {
+            Some(expected) => self.candidates(expected, &pattern, later),
+            None => vec![],
         };
-        let demand = match head.rest {
-            Expectation::Type(ty, reason) => Some((ty, reason)).filter(|_| !self.types.is_top(ty)),
-            Expectation::Hint(ty) if self.types.takes_arguments(ty) => Some((ty, Reason::Unstated)),
-            _ => None,
-        };
-        if let (None, Some((expected, reason))) = (hint, demand)
-            && params.is_empty()
-            && written.has_untyped_name()
-        {
-            hint = Some(
-                self.refuse(
-                    written.span,
-                    &[expected],
-                    TypeProblem::UnexpectedClause { expected, reason },
-                )
-                .ty,
-            );
-        }
+        let hint = self.parameter_hint(written, &candidates, head.rest);
 
         let mut bindings = Vec::new();
         let parameter = self.parameter(&pattern, hint, &mut head.names, &mut bindings);
         let param = parameter.ty(self.types);
-        head.steps.push((Copattern::Value(parameter), bindings));
+        head.steps.push(Step { copattern: Copattern::Value(parameter), bindings, label: None });
 
-        // The clause must give what each function asks whose place it takes, or else each that it
-        // has a share in.
-        let whole: Vec<&Arrow> =
-            candidates.iter().filter(|arrow| self.types.subtype(arrow.param, param)).collect();
-        let served = if whole.is_empty() { candidates.iter().collect() } else { whole };
-        let result =
-            (!served.is_empty()).then(|| self.types.and(served.iter().map(|arrow| arrow.result)));
-        head.rest = if hint == Some(Type::UNKNOWN) {
-            Expectation::ANYTHING
-        } else {
-            head.rest.part(result)
+        let result = self.expected_result(candidates, param);
+        head.rest = match hint {
+            Some(Type::UNKNOWN) => Expectation::ANYTHING,
+            _ => head.rest.part(result),
         };
+    }
+
+    /// The type that the `written` parameters take where they have no annotation.
+    fn parameter_hint(
+        &mut self,
+        written: &tree::Pattern,
+        candidates: &[Arrow],
+        expectation: Expectation,
+    ) -> Option<Type> {
+        let hint = if candidates.is_empty() {
+            expectation.ty().filter(|&ty| ty == Type::UNKNOWN || self.types.is_never(ty))
+        } else {
+            let params: Vec<Type> = candidates.iter().map(|arrow| arrow.param).collect();
+            self.types.join(&params)
+        };
+        let (expected, reason) = match expectation {
+            Expectation::Type(ty, reason) if !self.types.is_top(ty) => (ty, reason),
+            Expectation::Hint(ty) if self.types.takes_arguments(ty) => (ty, Reason::Unstated),
+            _ => return hint,
+        };
+        // The fault is that the clause fits nothing expected, and not that a name has no type.
+        if hint.is_none() && candidates.is_empty() && written.has_untyped_name() {
+            let problem = TypeProblem::UnexpectedClause { expected, reason };
+            return Some(self.refuse(written.span, &[expected], problem).ty);
+        }
+        hint
+    }
+
+    /// A clause that takes `param` must give what each function asks whose place it takes, or else
+    /// each that it has a share in.
+    fn expected_result(&mut self, mut candidates: Vec<Arrow>, param: Type) -> Option<Type> {
+        if candidates.is_empty() {
+            return None;
+        }
+        prefer(&mut candidates, |arrow| self.types.subtype(arrow.param, param));
+        Some(self.types.and(candidates.iter().map(|arrow| arrow.result)))
     }
 
     /// The functions in `expected` that a clause with `pattern` and the `later` frames may be meant
@@ -195,66 +231,63 @@ impl Elaborator<'_> {
     fn candidates(&mut self, expected: Type, pattern: &Pat, later: &[Frame]) -> Vec<Arrow> {
         let shape = self.shape(pattern, Type::TOP);
         let mut arrows = match self.types.form(expected).arrows[..] {
+            // A type with no values overlaps nothing, so the search would miss this one.
             [only] if self.types.is_empty(only.param) => vec![only],
             _ => self.types.overlapping_clauses(expected, shape),
         };
         // Where only some quantifiers of `expected` are `Data`, their descriptors stand among the
         // parameters.
-        arrows.retain(|arrow| {
-            self.types.form(arrow.param).head() != Some(crate::types::Head::Descriptor)
-        });
-        let mut prefer = |test: &mut dyn FnMut(&Arrow) -> bool| {
-            let preferred: Vec<Arrow> =
-                arrows.iter().copied().filter(|arrow| test(arrow)).collect();
-            if !preferred.is_empty() {
-                arrows = preferred;
-            }
-        };
-        prefer(&mut |arrow| self.leads(arrow.result, later));
-        prefer(&mut |arrow| shape != Type::TOP || self.types.as_label(arrow.param).is_none());
+        arrows.retain(|arrow| self.types.form(arrow.param).head() != Some(types::Head::Descriptor));
+        prefer(&mut arrows, |arrow| self.answers(arrow.result, later));
+        // A pattern that fits anything overlaps every label, but is taken for a parameter first.
+        if shape == Type::TOP {
+            prefer(&mut arrows, |arrow| self.types.as_label(arrow.param).is_none());
+        }
         // Several parameters cannot stand for one record or function.
         if let PatKind::Tuple(_) = pattern.kind {
             arrows.retain(|arrow| {
                 let form = self.types.form(arrow.param);
-                !form.positives.is_empty()
-                    || form.is_unknown
-                    || form.arrows.is_empty() && form.vars.is_empty()
+                let has_clauses_or_vars = !form.arrows.is_empty() || !form.vars.is_empty();
+                !form.positives.is_empty() || form.is_unknown || !has_clauses_or_vars
             });
         }
         arrows
     }
 
     /// Whether a value of `ty` answers frames like these.
-    pub(super) fn leads(&mut self, ty: Type, frames: &[Frame]) -> bool {
+    pub(super) fn answers(&mut self, ty: Type, frames: &[Frame]) -> bool {
         let Some((frame, later)) = frames.split_first() else { return true };
         let form = self.types.form(ty);
         if form.is_unknown || self.types.spend(1) {
             return true;
         }
         deeper(|| match frame {
-            Frame::Types(_) => self.leads(ty, later),
+            // A clause need not write its type parameters, so they are skipped on both sides.
+            Frame::Types(_) => self.answers(ty, later),
             _ if form.arrows.is_empty() && !form.foralls.is_empty() => {
                 form.foralls.iter().any(|&(var, body)| {
-                    self.leads(self.types.after_descriptor(var, body).unwrap_or(body), frames)
+                    let body = self.types.after_descriptor(var, body).unwrap_or(body);
+                    self.answers(body, frames)
                 })
             }
             Frame::Label(label) => {
-                self.types.project(ty, label.name).is_some_and(|next| self.leads(next, later))
+                self.types.project(ty, label.name).is_some_and(|next| self.answers(next, later))
             }
-            Frame::Value(_) => form.arrows.iter().any(|arrow| self.leads(arrow.result, later)),
+            Frame::Value(_) => form.arrows.iter().any(|arrow| self.answers(arrow.result, later)),
         })
     }
 
     /// The type of a clause with this head, if its body has type `result`.
     pub(super) fn head_type(&mut self, head: &Head, result: Type) -> Type {
-        head.steps
-            .iter()
-            .rev()
-            .fold(result, |result, (copattern, _)| self.step_type(copattern, result, head.origin))
+        let mut ty = result;
+        for step in head.steps.iter().rev() {
+            ty = self.step_type(step, ty, head.origin);
+        }
+        ty
     }
 
-    fn step_type(&mut self, copattern: &Copattern, result: Type, origin: Origin) -> Type {
-        match copattern {
+    fn step_type(&mut self, step: &Step, result: Type, origin: Origin) -> Type {
+        match &step.copattern {
             Copattern::Type(var) => self.types.forall(*var, result),
             Copattern::Value(pattern) => {
                 let param = pattern.ty(self.types);
@@ -266,17 +299,29 @@ impl Elaborator<'_> {
     /// `λ{q₁ ↦ λ{q₂ ↦ … body}}`, without its outermost braces.
     pub(super) fn close_head(&mut self, head: &Head, body: Typed) -> Closed {
         let Typed { mut term, mut ty } = body;
+        // This stands only if the head has no frames.
         let mut clause = Clause::new(kernel::Pattern::Var(None, Type::UNKNOWN), ty, term.clone());
-        let mut labels = head.labels.iter().rev().peekable();
-        for (step, (copattern, bindings)) in head.steps.iter().enumerate().rev() {
-            if let Some(&(_, span, expected)) = labels.next_if(|label| label.0 == step) {
-                self.log.label(span, ty, Some(span), expected);
+        for step in head.steps.iter().rev() {
+            if let Some(label) = step.label {
+                self.log.defining_label(label.span, ty, label.holder);
             }
-            let (body, place) = (Term::block(bindings.clone(), term), self.place(head.origin.span));
-            clause = Clause { copattern: copattern.clone(), result: ty, body, place };
-            ty = self.step_type(copattern, ty, head.origin);
+            clause = Clause {
+                copattern: step.copattern.clone(),
+                result: ty,
+                body: Term::block(step.bindings.clone(), term),
+                place: self.place(head.origin.span),
+            };
+            ty = self.step_type(step, ty, head.origin);
             term = Term::lambda(vec![clause.clone()]);
         }
         Closed { clause, ty, span: head.origin.span }
+    }
+}
+
+/// Keeps the `arrows` that pass `test`, unless none does.
+fn prefer(arrows: &mut Vec<Arrow>, test: impl FnMut(&Arrow) -> bool) {
+    let preferred: Vec<Arrow> = arrows.iter().copied().filter(test).collect();
+    if !preferred.is_empty() {
+        *arrows = preferred;
     }
 }

@@ -21,6 +21,7 @@ pub struct Log {
     pub(super) names: Vec<NameUse>,
 }
 
+/// How long the log was at some moment.
 #[derive(Clone, Copy)]
 pub struct Mark {
     problems: usize,
@@ -34,6 +35,11 @@ impl Log {
 
     pub fn label(&mut self, span: Span, ty: Type, definition: Option<Span>, holder: Option<Type>) {
         self.names.push(NameUse { span, ty, definition, holder });
+    }
+
+    /// A label at the place that defines it.
+    pub fn defining_label(&mut self, span: Span, ty: Type, holder: Option<Type>) {
+        self.label(span, ty, Some(span), holder);
     }
 
     pub fn mark(&self) -> Mark {
@@ -50,27 +56,31 @@ impl Log {
 
     /// The types of the arguments that were refused because their parameter is `Never`.
     pub fn passed_for_never(&self, mark: Mark) -> Vec<Type> {
-        let passed =
-            self.problems[mark.problems..].iter().filter_map(|(_, problem)| match problem {
-                Problem::Type(TypeProblem::Mismatch {
-                    found,
-                    expected: Type::NEVER,
-                    reason: Reason::Parameter(_),
-                }) => Some(*found),
-                _ => None,
-            });
-        passed.collect()
+        let mut passed = Vec::new();
+        for (_, problem) in &self.problems[mark.problems..] {
+            if let Problem::Type(TypeProblem::Mismatch { found, expected, reason }) = problem
+                && *expected == Type::NEVER
+                && matches!(reason, Reason::Parameter(_))
+            {
+                passed.push(*found);
+            }
+        }
+        passed
     }
 
+    /// Each trait or `new` that was refused for what it lacks, as a trait that requires that.
     pub fn incomplete(&self) -> Vec<(Span, Type)> {
-        let lacking = self.problems.iter().filter_map(|(span, problem)| match problem {
-            Problem::Trait(
+        let mut incomplete = Vec::new();
+        for (span, problem) in &self.problems {
+            if let Problem::Trait(
                 TraitProblem::MissingMember { whole, .. }
                 | TraitProblem::MissingRequirement { whole, .. },
-            ) => Some((*span, *whole)),
-            _ => None,
-        });
-        lacking.collect()
+            ) = problem
+            {
+                incomplete.push((*span, *whole));
+            }
+        }
+        incomplete
     }
 
     pub fn take_since(&mut self, mark: Mark) -> Log {

@@ -1,9 +1,11 @@
 //! Written types, and the checks that the surface puts on them.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Elaborator;
 use super::problem::{FormProblem, TypeProblem};
 use super::scope::{Alias, Scope, TypeMeaning, TypeParam};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Bound, Ident, TypeExpr, TypeKind};
 use crate::types::{Origin, Type, TypeVar};
@@ -15,6 +17,14 @@ pub enum Pass {
     Check,
 }
 
+/// What a type parameter asks of its argument.
+#[derive(Clone, Copy, Default)]
+pub struct ParamBounds {
+    /// The `T` of `A * T`, with which the argument must merge.
+    pub constraint: Option<Type>,
+    pub is_data: bool,
+}
+
 impl Elaborator<'_> {
     pub(super) fn ty(&mut self, written: &TypeExpr, scope: &Scope) -> Type {
         self.type_in(Pass::Check, written, scope)
@@ -24,13 +34,10 @@ impl Elaborator<'_> {
         if self.is_out_of_fuel(written.span) {
             return Type::UNKNOWN;
         }
-        let all = |this: &mut Self, items: &[TypeExpr]| -> Vec<Type> {
-            items.iter().map(|item| this.type_in(pass, item, scope)).collect()
-        };
         deeper(|| match &*written.kind {
             TypeKind::Broken => Type::UNKNOWN,
             TypeKind::Named { module, name, args } => {
-                let args = all(self, args);
+                let args = self.types_in(pass, args, scope);
                 let Some(meaning) = self.type_named(*module, *name, scope) else {
                     return Type::UNKNOWN;
                 };
@@ -40,50 +47,67 @@ impl Elaborator<'_> {
                 ty
             }
             TypeKind::Tuple(items) => {
-                let items = all(self, items);
+                let items = self.types_in(pass, items, scope);
                 self.types.tuple(&items)
             }
             TypeKind::Tag(tag, items) => {
-                let items = all(self, items);
+                let items = self.types_in(pass, items, scope);
                 let payload = self.types.tuple(&items);
                 self.types.tag(tag.name, payload)
             }
-            TypeKind::Record(members) => {
-                let mut labels = rustc_hash::FxHashSet::default();
-                let has_repeated_label =
-                    !members.iter().all(|(label, _)| labels.insert(label.name));
-                let members = members.iter().map(|(label, member)| {
-                    let member = self.type_in(pass, member, scope);
-                    self.log.label(label.span, member, Some(label.span), None);
-                    let origin = Origin { is_definition: false, ..Origin::definition(label.span) };
-                    self.types.member(label.name, member, Some(origin))
-                });
-                let members: Vec<Type> = members.collect();
-                if pass == Pass::Check && has_repeated_label {
-                    self.lint_intersection(&members, written.span);
-                }
-                self.types.and(members)
-            }
+            TypeKind::Record(members) => self.record_type(pass, members, written.span, scope),
             TypeKind::Arrow(param, result) => {
-                let (param, result) =
-                    (self.type_in(pass, param, scope), self.type_in(pass, result, scope));
+                let param = self.type_in(pass, param, scope);
+                let result = self.type_in(pass, result, scope);
                 self.types.arrow(param, result, None)
             }
             TypeKind::Generic(params, body) => self.generic_type(pass, params, body, scope),
             TypeKind::And(parts) => {
-                let parts = all(self, parts);
-                match pass == Pass::Sketch || self.may_intersect(&parts, written.span) {
-                    true => self.types.and(parts),
-                    false => Type::UNKNOWN,
+                let parts = self.types_in(pass, parts, scope);
+                if pass == Pass::Check && !self.may_intersect(&parts, written.span) {
+                    return Type::UNKNOWN;
+                }
+                self.types.and(parts)
+            }
+            TypeKind::Or(parts) => {
+                let parts = self.types_in(pass, parts, scope);
+                match pass {
+                    Pass::Sketch => self.types.or(parts),
+                    Pass::Check => self.union(&parts, written.span),
                 }
             }
-            TypeKind::Or(parts) => match (all(self, parts), pass) {
-                (parts, Pass::Sketch) => self.types.or(parts),
-                (parts, Pass::Check) => self.union(&parts, written.span),
-            },
         })
     }
 
+    fn types_in(&mut self, pass: Pass, written: &[TypeExpr], scope: &Scope) -> Vec<Type> {
+        written.iter().map(|item| self.type_in(pass, item, scope)).collect()
+    }
+
+    fn record_type(
+        &mut self,
+        pass: Pass,
+        written: &[(Ident, TypeExpr)],
+        span: Span,
+        scope: &Scope,
+    ) -> Type {
+        let mut labels = FxHashSet::default();
+        let mut members = Vec::new();
+        for (label, member) in written {
+            labels.insert(label.name);
+            let member = self.type_in(pass, member, scope);
+            self.log.defining_label(label.span, member, None);
+            let origin = Origin { is_definition: false, ..Origin::definition(label.span) };
+            members.push(self.types.member(label.name, member, Some(origin)));
+        }
+        // Only members with the same label can contradict each other.
+        let has_repeated_label = labels.len() < members.len();
+        if pass == Pass::Check && has_repeated_label {
+            self.lint_intersection(&members, span);
+        }
+        self.types.and(members)
+    }
+
+    /// `name[args]`. The span of `name` covers the arguments too.
     fn applied(
         &mut self,
         pass: Pass,
@@ -92,20 +116,23 @@ impl Elaborator<'_> {
         args: Vec<Type>,
         scope: &Scope,
     ) -> Type {
-        let (least, most) = match meaning {
+        let arity = match meaning {
             TypeMeaning::Is(Type::UNKNOWN) => return Type::UNKNOWN,
-            TypeMeaning::Is(_) | TypeMeaning::Unfinished => (0, 0),
-            TypeMeaning::Collection(_, arity) => (*arity, *arity),
-            TypeMeaning::Alias(alias) => (
-                alias.defaults.iter().rposition(Option::is_none).map_or(0, |last| last + 1),
-                alias.params.len(),
-            ),
+            TypeMeaning::Is(_) | TypeMeaning::Unfinished => 0..=0,
+            TypeMeaning::Collection(_, arity) => *arity..=*arity,
+            TypeMeaning::Alias(alias) => {
+                let last_required = alias.defaults.iter().rposition(Option::is_none);
+                last_required.map_or(0, |last| last + 1)..=alias.params.len()
+            }
         };
         let problem = match meaning {
             TypeMeaning::Unfinished => TypeProblem::CyclicParameter(name.name),
-            _ if !(least..=most).contains(&args.len()) => {
-                TypeProblem::ArgumentCount { name: name.name, least, most, given: args.len() }
-            }
+            _ if !arity.contains(&args.len()) => TypeProblem::ArgumentCount {
+                name: name.name,
+                least: *arity.start(),
+                most: *arity.end(),
+                given: args.len(),
+            },
             TypeMeaning::Is(ty) => return *ty,
             TypeMeaning::Collection(head, _) => return self.types.positive(*head, &args),
             TypeMeaning::Alias(alias) => return self.alias_at(pass, alias, args, name.span, scope),
@@ -123,37 +150,55 @@ impl Elaborator<'_> {
         span: Span,
         scope: &Scope,
     ) -> Type {
-        let mut map: Vec<(TypeVar, Type)> = Vec::new();
+        // A default or a constraint may mention the parameters before its own.
+        let mut substitution: Vec<(TypeVar, Type)> = Vec::new();
         for (position, param) in alias.params.iter().enumerate() {
             if position == args.len() {
-                args.push(
-                    self.types.substitute(alias.defaults[position].unwrap_or(Type::UNKNOWN), &map),
-                );
+                let default = alias.defaults[position].unwrap_or(Type::UNKNOWN);
+                args.push(self.types.substitute(default, &substitution));
             }
             let argument = args[position];
-            if pass == Pass::Check {
-                let constraint =
-                    self.types.constraint(param.var).map(|ty| self.types.substitute(ty, &map));
-                let constraint = constraint.map(|ty| self.types.erase(ty));
-                if !self.meets_constraint(param.var, constraint, argument, span, scope)
-                    || (param.descriptor.is_some()
-                        && self.describe(argument, span, scope).is_none())
-                {
+            if pass == Pass::Check
+                && !self.meets_bounds(param, argument, &substitution, span, scope)
+            {
+                return Type::UNKNOWN;
+            }
+            substitution.push((param.var, argument));
+        }
+        if pass == Pass::Check {
+            for parts in &alias.intersections {
+                let parts: Vec<Type> =
+                    parts.iter().map(|&part| self.types.substitute(part, &substitution)).collect();
+                if !self.may_intersect(&parts, span) {
                     return Type::UNKNOWN;
                 }
             }
-            map.push((param.var, argument));
         }
-        for parts in alias.intersections.iter().filter(|_| pass == Pass::Check) {
-            let parts: Vec<Type> =
-                parts.iter().map(|&part| self.types.substitute(part, &map)).collect();
-            if !self.may_intersect(&parts, span) {
-                return Type::UNKNOWN;
-            }
+        for &var in alias.captured.iter() {
+            args.push(self.types.var(var));
         }
-        args.extend(alias.captured.iter().map(|&var| self.types.var(var)));
         let ty = self.types.alias(alias.id, &args);
         if alias.is_broken { Type::UNKNOWN } else { ty }
+    }
+
+    /// Refuses an `argument` that breaks the bounds of `param`, at the `earlier` arguments.
+    fn meets_bounds(
+        &mut self,
+        param: &TypeParam,
+        argument: Type,
+        earlier: &[(TypeVar, Type)],
+        span: Span,
+        scope: &Scope,
+    ) -> bool {
+        let constraint = self.types.constraint(param.var).map(|declared| {
+            let constraint = self.types.substitute(declared, earlier);
+            self.types.erase(constraint)
+        });
+        if !self.meets_constraint(param.var, constraint, argument, span, scope) {
+            return false;
+        }
+        let must_be_data = param.descriptor.is_some();
+        !must_be_data || self.describe(argument, span, scope).is_some()
     }
 
     fn generic_type(
@@ -167,14 +212,16 @@ impl Elaborator<'_> {
         self.check_type_params(params);
         let params: Vec<TypeParam> =
             params.iter().map(|param| self.type_param(pass, param, None, &mut scope)).collect();
-        let body = self.type_in(pass, body, &scope);
-        params.iter().rev().fold(body, |mut body, param| {
+        let mut ty = self.type_in(pass, body, &scope);
+        for param in params.iter().rev() {
+            // `[K: Data]` takes the type, and then a value that describes it.
             if param.descriptor.is_some() {
                 let descriptor = self.types.descriptor(param.ty);
-                body = self.types.arrow(descriptor, body, None);
+                ty = self.types.arrow(descriptor, ty, None);
             }
-            self.types.forall(param.var, body)
-        })
+            ty = self.types.forall(param.var, ty);
+        }
+        ty
     }
 
     /// For the parameters of a clause or a quantifier, which unlike an alias's have no defaults.
@@ -186,7 +233,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn check_distinct(&mut self, names: impl IntoIterator<Item = Ident>) {
-        let mut seen = rustc_hash::FxHashMap::default();
+        let mut seen = FxHashMap::default();
         for name in names {
             if let Some(first) = seen.insert(name.name, name.span) {
                 self.report(name.span, FormProblem::Repeated { name: name.name, first });
@@ -194,47 +241,46 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Declares a type parameter. One with no bound takes the constraint and `Data` bound that are
-    /// `inherited`.
+    /// Declares a type parameter. One with no bound takes those that are `inherited`.
     pub(super) fn type_param(
         &mut self,
         pass: Pass,
         param: &tree::TypeParam,
-        inherited: Option<(Option<Type>, bool)>,
+        inherited: Option<ParamBounds>,
         scope: &mut Scope,
     ) -> TypeParam {
+        // Declaring it copies the list of the variables in scope.
         self.types.spend(scope.type_vars.len() / 8);
-        let (constraint, is_data) = match &param.bound {
-            Bound::None => inherited.unwrap_or((None, false)),
-            Bound::Mergeable(_) if pass == Pass::Sketch => (Some(Type::TOP), false),
+        let bounds = match &param.bound {
+            Bound::None => inherited.unwrap_or_default(),
+            Bound::Mergeable(_) if pass == Pass::Sketch => {
+                ParamBounds { constraint: Some(Type::TOP), is_data: false }
+            }
             Bound::Mergeable(written) => {
                 let constraint = self.ty(written, scope);
                 self.lint_constraint(param.name.name, constraint, written.span);
-                (Some(constraint), false)
+                ParamBounds { constraint: Some(constraint), is_data: false }
             }
-            Bound::Data => (None, true),
+            Bound::Data => ParamBounds { constraint: None, is_data: true },
         };
         let declared = TypeParam {
             declaration: Some(self.declaration(param.name)),
-            ..self.unnamed_param(param.name.name, constraint, is_data)
+            ..self.unnamed_param(param.name.name, bounds)
         };
         scope.declare_param(declared);
         declared
     }
 
-    pub(super) fn unnamed_param(
-        &mut self,
-        name: crate::source::Name,
-        constraint: Option<Type>,
-        is_data: bool,
-    ) -> TypeParam {
-        let var = self.types.fresh_var(name, constraint);
-        let descriptor = is_data.then(|| self.fresh(format!("data_{name}").as_str()));
+    /// A type parameter that no declaration in the source stands for.
+    pub(super) fn unnamed_param(&mut self, name: Name, bounds: ParamBounds) -> TypeParam {
+        let var = self.types.fresh_var(name, bounds.constraint);
+        let descriptor = bounds.is_data.then(|| self.fresh(format!("data_{name}").as_str()));
         TypeParam { declaration: None, var, ty: self.types.var(var), descriptor }
     }
 
     /// Refuses an intersection that no value can have.
     fn may_intersect(&mut self, parts: &[Type], span: Span) -> bool {
+        // Inside an alias, arguments may yet make it empty.
         if let Some(recorded) = &mut self.intersections
             && parts.iter().any(|&part| !self.types.free_vars(part).is_empty())
             && !recorded.iter().any(|known| known == parts)
@@ -244,12 +290,12 @@ impl Elaborator<'_> {
         let mut positive: Vec<Type> = Vec::new();
         for &part in parts {
             let form = self.types.form(part);
-            if (form.is_single && form.positives.is_empty()) || self.types.is_never(part) {
+            let has_no_constructor = form.is_single && form.positives.is_empty();
+            if has_no_constructor || self.types.is_never(part) {
                 continue;
             }
-            if let Some(&other) =
-                positive.iter().find(|&&other| self.types.distinguishable(other, part))
-            {
+            let rival = positive.iter().find(|&&other| self.types.distinguishable(other, part));
+            if let Some(&other) = rival {
                 self.refuse(span, &[other, part], TypeProblem::EmptyIntersection(other, part));
                 return false;
             }
@@ -263,8 +309,9 @@ impl Elaborator<'_> {
         if parts.iter().any(|&part| self.types.has_unknown(part)) {
             return Type::UNKNOWN;
         }
-        self.types.union(parts).unwrap_or_else(|(a, b)| {
-            self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b)).ty
-        })
+        match self.types.union(parts) {
+            Ok(union) => union,
+            Err((a, b)) => self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b)).ty,
+        }
     }
 }
