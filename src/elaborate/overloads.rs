@@ -47,6 +47,7 @@ impl Elaborator<'_> {
         if !is_known {
             return None;
         }
+        // Every clause of the adapter calls the function, which must be evaluated only once.
         let mut bindings = Vec::new();
         let held = self.bind("overloads", overloads.function.clone(), &mut bindings);
         let function = Typed::new(Term::var(held), overloads.function.ty);
@@ -115,7 +116,9 @@ impl Elaborator<'_> {
         for (piece, routes) in pieces.into_iter().zip(routes) {
             let count = forwards.len();
             for route in &routes {
-                forwards.extend(self.forward(overloads, scheme, piece, route));
+                if let Some(forward) = self.forward(overloads, scheme, piece, route) {
+                    forwards.push(forward);
+                }
             }
             if forwards.len() == count {
                 refused.push(piece);
@@ -155,7 +158,11 @@ impl Elaborator<'_> {
             let type_args = scheme.arguments(&solutions, self.types);
             let param = self.types.substitute(clause.param, &type_args);
             let result = self.types.substitute(clause.result, &type_args);
-            for at in own.into_iter().filter(|&at| self.types.subtype(pieces[at], param)) {
+            for at in own {
+                // The solver only proposes, so the piece may still not fit.
+                if !self.types.subtype(pieces[at], param) {
+                    continue;
+                }
                 match routes[at].iter_mut().find(|route| route.type_args == type_args) {
                     Some(route) => route.results.push(result),
                     None => routes[at].push(Route {
@@ -193,6 +200,7 @@ impl Elaborator<'_> {
         let mark = self.log.mark();
         let instance =
             self.instantiate_all(function.clone(), scheme, &route.solutions, span, scope);
+        // Making an adapter reports nothing. A broken bound shows in the type of the instance.
         self.log.take_since(mark);
 
         let result = self.types.and(route.results.iter().copied());
@@ -204,11 +212,8 @@ impl Elaborator<'_> {
             return None;
         }
         let argument = self.fresh("argument");
-        let clause = Clause::new(
-            Pattern::var(argument, piece),
-            result,
-            instance.term.apply(Term::var(argument)),
-        );
+        let call = instance.term.apply(Term::var(argument));
+        let clause = Clause::new(Pattern::var(argument, piece), result, call);
         Some(Forward { clause, ty })
     }
 
@@ -239,16 +244,16 @@ impl Elaborator<'_> {
             reached.extend(self.clauses_for_empty(scheme, known));
             for clause in reached {
                 let mut renaming: Vec<(TypeVar, Type)> = Vec::new();
-                for (position, &SchemeVar { var: shared, is_data }) in
-                    scheme.vars.iter().enumerate()
-                {
+                for (position, &scheme_var) in scheme.vars.iter().enumerate() {
+                    let SchemeVar { var: shared, is_data } = scheme_var;
                     // A constraint may mention the variables before its own.
                     let constraint = self.types.constraint(shared);
                     let constraint = constraint.map(|ty| self.types.substitute(ty, &renaming));
                     let own = self.types.fresh_var(self.types.var_name(shared), constraint);
                     renaming.push((shared, self.types.var(own)));
                     vars.push(SchemeVar { var: own, is_data });
-                    unknowns.push((own, overloads.given.get(position).copied().flatten()));
+                    let written = overloads.given.get(position).copied().flatten();
+                    unknowns.push((own, written));
                 }
                 let ty = self.types.arrow(clause.param, clause.result, clause.origin);
                 clauses.push(self.types.substitute(ty, &renaming));

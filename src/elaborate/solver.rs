@@ -134,11 +134,14 @@ impl Solver {
     /// report again.
     pub fn forget_errors(&mut self, earlier: &Solver, types: &Types) {
         for (now, then) in self.unknowns.iter_mut().zip(&earlier.unknowns) {
-            let found = now.lower.split_off(then.lower.len());
-            now.lower.extend(found.into_iter().filter(|bound| !types.has_unknown(bound.ty)));
-            let found = now.remainders.split_off(then.remainders.len());
-            now.remainders
-                .extend(found.into_iter().filter(|remainder| !types.has_unknown(remainder.whole)));
+            let mut lower = now.lower.split_off(then.lower.len());
+            lower.retain(|bound| !types.has_unknown(bound.ty));
+            now.lower.extend(lower);
+
+            let mut remainders = now.remainders.split_off(then.remainders.len());
+            remainders.retain(|remainder| !types.has_unknown(remainder.whole));
+            now.remainders.extend(remainders);
+
             now.upper.retain(|bound| {
                 !types.has_unknown(bound.ty) || then.upper.iter().any(|old| old.ty == bound.ty)
             });
@@ -201,7 +204,8 @@ impl Solver {
 
     /// `a` against each part of the intersection `b`.
     fn constrain_parts(&mut self, a: Type, b: Type, types: &mut Types) {
-        let (left, right) = (types.form(a), types.form(b));
+        let left = types.form(a);
+        let right = types.form(b);
         for (index, &part) in right.parts.iter().enumerate() {
             if let Some(position) = self.position(part, types) {
                 let others = right.parts[..index].iter().chain(&right.parts[index + 1..]);
@@ -336,20 +340,23 @@ impl Solver {
         if !self.is_open(ty, types) {
             return ty;
         }
-        let solutions = self.unknowns.iter().zip(self.solve(types));
-        let map = solutions.map(|(&Unknown { var, .. }, solution)| match solution {
-            Solution::Found { ty, .. } => (var, ty),
-            Solution::Unbounded if needed.contains(&var) => (var, default_for(var, types)),
-            _ => (var, Type::HOLE),
-        });
-        let map: Vec<(TypeVar, Type)> = map.collect();
-        types.substitute(ty, &map)
+        let mut substitution = Vec::new();
+        for (&Unknown { var, .. }, solution) in self.unknowns.iter().zip(self.solve(types)) {
+            let known = match solution {
+                Solution::Found { ty, .. } => ty,
+                Solution::Unbounded if needed.contains(&var) => default_for(var, types),
+                Solution::Unbounded | Solution::Conflict(_) => Type::HOLE,
+            };
+            substitution.push((var, known));
+        }
+        types.substitute(ty, &substitution)
     }
 
     /// One solution for each unknown, in order.
     pub fn solve(&self, types: &mut Types) -> Vec<Solution> {
         let mut solutions: Vec<Solution> =
             self.unknowns.iter().map(|unknown| self.solve_one(unknown, vec![], types)).collect();
+        // A remainder depends on other unknowns, so those that have one are solved again.
         for (position, unknown) in self.unknowns.iter().enumerate() {
             if unknown.remainders.is_empty() {
                 continue;
@@ -454,6 +461,8 @@ fn arguments_under(form: &Form, head: Head, types: &mut Types) -> Option<Rc<[Typ
     rows.min_by_key(|args| (types.free_vars(args[0]).len(), types.text(args[0])))
 }
 
+/// The argument for a variable with no bounds. `Never` meets no constraint, and `Top` adds nothing
+/// to a merge.
 fn default_for(var: TypeVar, types: &Types) -> Type {
     if types.constraint(var).is_some() { Type::TOP } else { Type::NEVER }
 }
