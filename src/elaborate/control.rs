@@ -15,6 +15,15 @@ pub struct Join {
     pub result: Type,
 }
 
+/// `letrec again = λ{state ↦ if condition { body; again next }} in again first`
+struct Loop {
+    state: kernel::Pattern,
+    first: Term,
+    condition: Term,
+    body: Vec<Binding>,
+    next: Term,
+}
+
 impl<'a> Elaborator<'a> {
     pub(super) fn conditional(
         &mut self,
@@ -24,32 +33,35 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let (mut terms, mut branches) = (Vec::new(), Vec::new());
-        let mut branch = |this: &mut Self, block: &'a Expr| {
-            let Typed { term, ty } = this.expr(
-                block,
-                if otherwise.is_some() { expectation } else { Expectation::Discard },
-                scope,
-            );
-            branches.push((block.result_span(), ty));
+        let Some(otherwise) = otherwise else { return self.conditional_without_else(arms, scope) };
+        let mut cases = Vec::new();
+        let mut branches = Vec::new();
+        for (condition, block) in arms {
+            let condition = self.condition(condition, scope);
+            let body = self.expr(block, expectation, scope);
+            branches.push((block.result_span(), body.ty));
+            cases.push((condition, body.term));
+        }
+        let last = self.expr(otherwise, expectation, scope);
+        branches.push((otherwise.result_span(), last.ty));
+        let ty = self.joined(&branches, expectation, span, Joining::Branches);
+        if_chain(cases, last.term, ty)
+    }
+
+    /// It gives `()`, whatever its blocks give.
+    fn conditional_without_else(&mut self, arms: &'a [(Expr, Expr)], scope: &Scope) -> Typed {
+        let mut cases = Vec::new();
+        for (condition, block) in arms {
+            let condition = self.condition(condition, scope);
+            let Typed { mut term, ty } = self.expr(block, Expectation::Discard, scope);
             // A block that gives `()` needs nothing after it, so a call at its end stays a tail
             // call.
-            let is_dropped = otherwise.is_none() && !this.types.subtype(ty, Type::UNIT);
-            if is_dropped { Term::block(vec![Binding::discard(term)], Term::unit()) } else { term }
-        };
-        for (condition, block) in arms {
-            terms.push((self.condition(condition, scope), branch(self, block)));
-        }
-        let (last, ty) = match otherwise {
-            Some(block) => {
-                (branch(self, block), self.joined(&branches, expectation, span, Joining::Branches))
+            if !self.types.subtype(ty, Type::UNIT) {
+                term = Term::block(vec![Binding::discard(term)], Term::unit());
             }
-            None => (Term::unit(), Type::UNIT),
-        };
-        Typed::new(
-            terms.into_iter().rev().fold(last, |rest, (test, body)| test.branch(body, rest, ty)),
-            ty,
-        )
+            cases.push((condition, term));
+        }
+        if_chain(cases, Term::unit(), Type::UNIT)
     }
 
     pub(super) fn condition(&mut self, condition: &'a Expr, scope: &Scope) -> Term {
@@ -67,33 +79,39 @@ impl<'a> Elaborator<'a> {
         let types: Vec<Type> = operands.iter().map(|(_, ty)| *ty).collect();
         let hint = match expectation {
             Expectation::Type(ty, _) => return ty,
+            // A value that is not used needs no join.
             Expectation::Discard => {
-                return if types.iter().all(|&ty| self.types.subtype(ty, Type::UNIT)) {
-                    Type::UNIT
-                } else {
-                    Type::TOP
-                };
+                return if self.all_below(&types, Type::UNIT) { Type::UNIT } else { Type::TOP };
             }
-            Expectation::Hint(hint) => Some(hint)
-                .filter(|&hint| !self.types.has_hole(hint) && self.types.is_well_formed(hint)),
-            Expectation::Nothing => None,
+            Expectation::Hint(hint)
+                if !self.types.has_hole(hint) && self.types.is_well_formed(hint) =>
+            {
+                Some(hint)
+            }
+            Expectation::Hint(_) | Expectation::Nothing => None,
         };
         let joined = self.types.join(&types);
-        let hint = hint.filter(|&hint| {
-            joined.is_none_or(|joined| !self.types.subtype(joined, hint))
-                && types.iter().all(|&ty| self.types.subtype(ty, hint))
-        });
-        if let (None, Some(result)) = (hint, joined)
-            && types.iter().any(|&ty| ty != result)
+        // A join that fits the hint says at least as much, so the hint is only a fallback.
+        if let Some(hint) = hint
+            && joined.is_none_or(|joined| !self.types.subtype(joined, hint))
+            && self.all_below(&types, hint)
         {
+            return hint;
+        }
+        let Some(result) = joined else {
+            return self.refuse(span, &types, TypeProblem::NoJoin(operands.to_vec(), joining)).ty;
+        };
+        if types.iter().any(|&ty| ty != result) {
             self.joins.push(Join { span, operands: operands.to_vec(), result });
         }
-        hint.or(joined).unwrap_or_else(|| {
-            self.refuse(span, &types, TypeProblem::NoJoin(operands.to_vec(), joining)).ty
-        })
+        result
     }
 
-    /// `letrec again = λ{() ↦ if condition { body; again () }} in again ()`
+    fn all_below(&mut self, types: &[Type], bound: Type) -> bool {
+        types.iter().all(|&ty| self.types.subtype(ty, bound))
+    }
+
+    /// A [`Loop`] whose state is `()`.
     pub(super) fn while_loop(
         &mut self,
         condition: &'a Expr,
@@ -101,11 +119,17 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         let condition = self.condition(condition, scope);
-        let body = vec![Binding::discard(self.expr(body, Expectation::Discard, scope).term)];
-        self.repeat(kernel::Pattern::Tuple(vec![]), Term::unit(), condition, body, Term::unit())
+        let body = self.expr(body, Expectation::Discard, scope);
+        self.repeat(Loop {
+            state: kernel::Pattern::Tuple(vec![]),
+            first: Term::unit(),
+            condition,
+            body: vec![Binding::discard(body.term)],
+            next: Term::unit(),
+        })
     }
 
-    /// The same loop, over the positions of a list.
+    /// A [`Loop`] whose state is a position in the list.
     pub(super) fn for_loop(
         &mut self,
         pattern: &Pattern,
@@ -119,52 +143,51 @@ impl<'a> Elaborator<'a> {
         let value = self.expr(list, Expectation::Hint(hint), scope);
         let item = self.types.list_item(value.ty).unwrap_or_else(|| {
             let expected = self.types.list(Type::HOLE);
-            self.refuse(
-                list.span,
-                &[value.ty],
-                TypeProblem::Mismatch { found: value.ty, expected, reason: Reason::Loop },
-            )
-            .ty
+            let problem = TypeProblem::Mismatch { found: value.ty, expected, reason: Reason::Loop };
+            self.refuse(list.span, &[value.ty], problem).ty
         });
 
-        let (mut before, mut inside) = (Vec::new(), Vec::new());
-        let (items, position) =
-            (Term::var(self.bind("items", value, &mut before)), self.fresh("position"));
+        let mut before = Vec::new();
+        let items = Term::var(self.bind("items", value, &mut before));
+        let position = self.fresh("position");
+
+        let mut inside = Vec::new();
         let current =
             Term::primitive(Primitive::ListAt, &[item], vec![items.clone(), Term::var(position)]);
         let names = self.destructure(&pattern, Typed::new(current, item), &mut inside);
-        inside.push(Binding::discard(
-            self.expr(body, Expectation::Discard, &scope.with(&names)).term,
-        ));
+        let body = self.expr(body, Expectation::Discard, &scope.with(&names));
+        inside.push(Binding::discard(body.term));
 
         let int = |n: i64| Term::literal(Literal::Int(n));
         let length = Term::primitive(Primitive::ListLength, &[item], vec![items]);
-        let condition = Term::compare(Primitive::Less, Type::INT, Term::var(position), length);
-        let next = Term::primitive(Primitive::IntAdd, &[], vec![Term::var(position), int(1)]);
-        self.repeat(kernel::Pattern::var(position, Type::INT), int(0), condition, inside, next)
-            .after(before)
+        let whole = self.repeat(Loop {
+            state: kernel::Pattern::var(position, Type::INT),
+            first: int(0),
+            condition: Term::compare(Primitive::Less, Type::INT, Term::var(position), length),
+            body: inside,
+            next: Term::primitive(Primitive::IntAdd, &[], vec![Term::var(position), int(1)]),
+        });
+        whole.after(before)
     }
 
-    fn repeat(
-        &mut self,
-        state: kernel::Pattern,
-        first: Term,
-        condition: Term,
-        body: Vec<Binding>,
-        next: Term,
-    ) -> Typed {
-        let (again, param) = (self.fresh("again"), state.ty(self.types));
-        let step = condition.branch(
-            Term::block(body, Term::var(again).apply(next)),
-            Term::unit(),
-            Type::UNIT,
-        );
-        let function = (
-            again,
-            self.types.arrow(param, Type::UNIT, None),
-            Lambda::new(vec![Clause::new(state, Type::UNIT, step)]),
-        );
-        Typed::new(Term::var(again).apply(first), Type::UNIT)
-            .after(vec![Binding::functions(vec![function])])
+    fn repeat(&mut self, Loop { state, first, condition, body, next }: Loop) -> Typed {
+        let again = self.fresh("again");
+        let param = state.ty(self.types);
+        let ty = self.types.arrow(param, Type::UNIT, None);
+
+        let iteration = Term::block(body, Term::var(again).apply(next));
+        let step = condition.branch(iteration, Term::unit(), Type::UNIT);
+        let lambda = Lambda::new(vec![Clause::new(state, Type::UNIT, step)]);
+        let letrec = Binding::functions(vec![(again, ty, lambda)]);
+        Typed::new(Term::var(again).apply(first), Type::UNIT).after(vec![letrec])
     }
+}
+
+/// `if c₁ { b₁ } else if c₂ { b₂ } … else { last }`
+fn if_chain(cases: Vec<(Term, Term)>, last: Term, ty: Type) -> Typed {
+    let mut term = last;
+    for (condition, body) in cases.into_iter().rev() {
+        term = condition.branch(body, term, ty);
+    }
+    Typed::new(term, ty)
 }

@@ -6,8 +6,8 @@ use super::heads::Closed;
 use super::problem::{Joining, Merging, Reason, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Clause, Primitive, Term, TermKind};
-use crate::source::{Name, Span};
+use crate::kernel::{self, Binding, Clause, Primitive, Term, TermKind};
+use crate::source::{Literal, Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{Expr, ExprKind, Field, Ident, TypeExpr};
 use crate::types::{Head, Origin, Type};
@@ -27,6 +27,7 @@ impl<'a> Elaborator<'a> {
         self.fit(typed, expectation, expr.span, scope)
     }
 
+    /// Checks `typed` against an expected type, which may first give it its type arguments.
     pub(super) fn fit(
         &mut self,
         typed: Typed,
@@ -36,14 +37,11 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let Expectation::Type(expected, reason) = expectation else { return typed };
         let typed = self.specialize(typed, expected, span, scope);
-        match self.types.subtype(typed.ty, expected) {
-            true => typed,
-            false => self.refuse(
-                span,
-                &[typed.ty, expected],
-                TypeProblem::Mismatch { found: typed.ty, expected, reason },
-            ),
+        if self.types.subtype(typed.ty, expected) {
+            return typed;
         }
+        let found = typed.ty;
+        self.refuse(span, &[found, expected], TypeProblem::Mismatch { found, expected, reason })
     }
 
     /// `expr` at its annotation if it has one, and otherwise against `expectation`.
@@ -71,6 +69,7 @@ impl<'a> Elaborator<'a> {
         Typed::new(value.term, self.types.trace_members(ty, value.ty, None))
     }
 
+    /// `expectation` guides this, but the result need not meet it: `fit` sees to that.
     fn synthesize(&mut self, expr: &'a Expr, expectation: Expectation, scope: &Scope) -> Typed {
         let span = expr.span;
         let keyword = |word: &str| Span { end: span.start + word.len() as u32, ..span };
@@ -126,8 +125,8 @@ impl<'a> Elaborator<'a> {
         head: Head,
         arity: usize,
     ) -> Vec<Expectation> {
-        let rows =
-            expectation.ty().map(|ty| self.arguments_of(ty, head, arity)).unwrap_or_default();
+        let Some(expected) = expectation.ty() else { return vec![Expectation::Nothing; arity] };
+        let rows = self.arguments_of(expected, head, arity);
         let column = |position: usize| match &rows[..] {
             [] => Expectation::Nothing,
             [only] => expectation.part(Some(only[position])),
@@ -157,12 +156,11 @@ impl<'a> Elaborator<'a> {
             return self.expr(only, expectation, scope);
         }
         let expectations = self.expected_inside(expectation, Head::Tuple(items.len()), items.len());
-        let items = items
-            .iter()
-            .zip(expectations)
-            .map(|(item, expectation)| self.expr(item, expectation, scope))
-            .collect();
-        self.tuple_of(items)
+        let mut values = Vec::new();
+        for (item, expectation) in items.iter().zip(expectations) {
+            values.push(self.expr(item, expectation, scope));
+        }
+        self.tuple_of(values)
     }
 
     pub(super) fn tuple_of(&mut self, items: Vec<Typed>) -> Typed {
@@ -183,10 +181,14 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         let expectation = self.expected_item(expectation);
-        let typed = items.iter().map(|item| (item.span, self.expr(item, expectation, scope)));
-        let (terms, types): (Vec<Term>, Vec<(Span, Type)>) =
-            typed.map(|(span, item)| (item.term, (span, item.ty))).unzip();
-        let item = self.joined(&types, expectation, span, Joining::Items);
+        let mut terms = Vec::new();
+        let mut operands = Vec::new();
+        for item in items {
+            let Typed { term, ty } = self.expr(item, expectation, scope);
+            terms.push(term);
+            operands.push((item.span, ty));
+        }
+        let item = self.joined(&operands, expectation, span, Joining::Items);
         Typed::new(Term::list(item, terms, self.types), self.types.list(item))
     }
 
@@ -195,36 +197,37 @@ impl<'a> Elaborator<'a> {
         if fields.is_empty() && expectation.ty().is_some_and(|ty| self.expects_unit(ty)) {
             return Typed::unit();
         }
-        let mut seen = FxHashSet::default();
-        let repeated: FxHashSet<Name> = fields
-            .iter()
-            .map(|field| field.label.name)
-            .filter(|&label| !seen.insert(label))
-            .collect();
-        let (mut bindings, mut clauses) = (Vec::new(), Vec::new());
+        let repeated = repeated_labels(fields);
+        let mut bindings = Vec::new();
+        let mut clauses = Vec::new();
         for Field { label, ty, value } in fields {
-            let member = expectation
-                .ty()
-                .filter(|&ty| ty != Type::NEVER)
-                .and_then(|ty| self.types.project(ty, label.name));
-            let expectation =
-                if repeated.contains(&label.name) { expectation.as_hint() } else { expectation }
-                    .part(member);
+            let member = match expectation.ty() {
+                None | Some(Type::NEVER) => None,
+                Some(record) => self.types.project(record, label.name),
+            };
+            let mut expectation = expectation.part(member);
+            // Fields with one label are merged, so none has to give the whole member.
+            if repeated.contains(&label.name) {
+                expectation = expectation.as_hint();
+            }
             let value = self.annotated(value, ty.as_ref(), expectation, scope);
-            let (member, var) = (value.ty, self.bind(label.name, value, &mut bindings));
-            let origin = Origin::definition(label.span);
-            self.log.label(label.span, member, Some(label.span), None);
-            clauses.push(Closed {
-                clause: Clause {
-                    place: self.place(label.span),
-                    ..Clause::new(kernel::Pattern::label(label.name), member, Term::var(var))
-                },
-                ty: self.types.member(label.name, member, Some(origin)),
-                span: label.span,
-            });
+            clauses.push(self.field_clause(*label, value, &mut bindings));
         }
         let (lambda, ty) = self.lambda_of(clauses, Merging::Fields, scope);
         Typed::new(Term::new(TermKind::Lambda(lambda)), ty).after(bindings)
+    }
+
+    /// `#label ↦ x`. The value is bound outside the λ, so that it is evaluated once, and in order.
+    fn field_clause(&mut self, label: Ident, value: Typed, bindings: &mut Vec<Binding>) -> Closed {
+        let member = value.ty;
+        let var = self.bind(label.name, value, bindings);
+        self.log.defining_label(label.span, member, None);
+        let clause = Clause {
+            place: self.place(label.span),
+            ..Clause::new(kernel::Pattern::label(label.name), member, Term::var(var))
+        };
+        let ty = self.types.member(label.name, member, Some(Origin::definition(label.span)));
+        Closed { clause, ty, span: label.span }
     }
 
     /// Whether `{}` fits `ty` as a block, and not as a record.
@@ -233,18 +236,35 @@ impl<'a> Elaborator<'a> {
     }
 
     fn interpolation(&mut self, parts: &'a [Expr], scope: &Scope) -> Typed {
-        let texts = parts.iter().map(|part| match self.expr(part, Expectation::Nothing, scope) {
-            Typed { term, ty: Type::STRING } => term,
-            Typed { term, ty } => match self.describe(ty, part.span, scope) {
-                Some(descriptor) => Term::primitive(Primitive::Show, &[ty], vec![descriptor, term]),
-                None => term,
-            },
-        });
-        let text = texts
-            .reduce(|left, right| Term::primitive(Primitive::StringConcat, &[], vec![left, right]));
-        Typed::new(
-            text.unwrap_or_else(|| Term::literal(crate::source::Literal::String("".into()))),
-            Type::STRING,
-        )
+        let mut texts = Vec::new();
+        for part in parts {
+            texts.push(self.interpolated(part, scope));
+        }
+        let concat = |left, right| Term::primitive(Primitive::StringConcat, &[], vec![left, right]);
+        let text = texts.into_iter().reduce(concat);
+        let text = text.unwrap_or_else(|| Term::literal(Literal::String("".into())));
+        Typed::new(text, Type::STRING)
     }
+
+    /// The text of one part of an interpolation.
+    fn interpolated(&mut self, part: &'a Expr, scope: &Scope) -> Term {
+        let Typed { term, ty } = self.expr(part, Expectation::Nothing, scope);
+        if ty == Type::STRING {
+            return term;
+        }
+        // With no descriptor there is an error, so the term never runs.
+        let Some(descriptor) = self.describe(ty, part.span, scope) else { return term };
+        Term::primitive(Primitive::Show, &[ty], vec![descriptor, term])
+    }
+}
+
+fn repeated_labels(fields: &[Field]) -> FxHashSet<Name> {
+    let mut seen = FxHashSet::default();
+    let mut repeated = FxHashSet::default();
+    for field in fields {
+        if !seen.insert(field.label.name) {
+            repeated.insert(field.label.name);
+        }
+    }
+    repeated
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::chain::Link;
 use super::decisions::{ArmPattern, Decisions, Plan, Reaching, Subtree, Tree};
-use super::patterns::{Pat, PatKind, plain_name};
+use super::patterns::{Pat, PatKind, Plain, as_plain};
 use super::problem::{Joining, MatchProblem, PatternUse, Reason, TypeProblem};
 use super::scope::{Scope, Variable};
 use super::{Elaborator, Expectation, Typed};
@@ -120,15 +120,19 @@ impl<'a> Elaborator<'a> {
     ) -> Names {
         let annotation = pattern.annotation().map(|(ty, _)| ty);
         // A plain name whose annotation holds needs no tests.
-        if let Some(name) = plain_name(pattern)
+        if let Some(plain) = as_plain(pattern)
             && annotation.is_none_or(|ty| self.types.subtype(value.ty, ty))
         {
             if let Some(ty) = annotation {
                 value.ty = self.types.trace_members(ty, value.ty, None);
             }
             let ty = value.ty;
-            let var = self.bind(name.map_or("_".into(), |name| name.name), value, bindings);
-            return name.into_iter().map(|name| self.variable(name, var, ty)).collect();
+            let Plain::Name(name) = plain else {
+                self.bind("_", value, bindings);
+                return Names::new();
+            };
+            let var = self.bind(name.name, value, bindings);
+            return vec![self.variable(name, var, ty)];
         }
         let ty = value.ty;
         let subject = self.bind("subject", value, bindings);

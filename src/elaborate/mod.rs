@@ -26,6 +26,7 @@ mod messages;
 mod names;
 mod operators;
 mod overloads;
+mod parameters;
 mod patterns;
 mod places;
 mod precision;
@@ -53,6 +54,9 @@ pub use context::Context;
 pub use linking::Answer;
 pub use log::NameUse;
 pub use messages::word_shortage;
+
+/// The fuel that one piece of syntax takes.
+const STEPS_PER_NODE: usize = 8;
 
 /// What is wanted of the entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,9 +133,9 @@ fn elaborate_once(
     context: &mut Context,
     types: &mut Types,
 ) -> Elaborated {
-    let modules = &modules[context.modules.len()..];
-    let Some((entry, imported)) = modules.split_last() else { return Elaborated::default() };
-    let bytes: usize = modules.iter().map(|module| sources.file(module.file).text().len()).sum();
+    let unseen = &modules[context.modules.len()..];
+    let Some((entry, imported)) = unseen.split_last() else { return Elaborated::default() };
+    let bytes: usize = unseen.iter().map(|module| sources.file(module.file).text().len()).sum();
     types.allow_for(bytes);
     let Context { var_count, modules, definitions, library, mut scope } = std::mem::take(context);
     let mut elaborator = Elaborator {
@@ -159,6 +163,7 @@ fn elaborate_once(
     let program = elaborator.link(goal);
     let incomplete = elaborator.log.incomplete();
     let diagnostics = elaborator.diagnostics();
+    // The limits are for elaboration, and the later phases use the same `types`.
     elaborator.types.refuel(u64::MAX);
 
     let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
@@ -210,6 +215,7 @@ enum Expectation {
     Nothing,
     /// A type that guides inference and need not be met. It may have holes.
     Hint(Type),
+    /// A type that must be met.
     Type(Type, Reason),
     /// The value is not used.
     Discard,
@@ -260,8 +266,9 @@ impl Expectation {
 
 impl Elaborator<'_> {
     fn fresh(&mut self, name: impl Into<Name>) -> Var {
+        let id = self.var_count;
         self.var_count += 1;
-        Var { id: self.var_count - 1, name: name.into() }
+        Var { id, name: name.into() }
     }
 
     /// Adds `let name = value` to `bindings`.
@@ -271,6 +278,7 @@ impl Elaborator<'_> {
         var
     }
 
+    /// Once the fuel is out the relations mean nothing, so what they find is not reported.
     fn report(&mut self, span: Span, problem: impl Into<Problem>) {
         if !self.is_out_of_fuel(span) {
             self.log.problems.push((span, problem.into()));
@@ -285,12 +293,14 @@ impl Elaborator<'_> {
         Typed::error()
     }
 
-    /// Takes the steps for one piece of syntax, at `span`.
+    /// Takes the steps for one piece of syntax, at `span`, and tells whether a limit is passed.
     fn is_out_of_fuel(&mut self, span: Span) -> bool {
-        if !self.types.is_exhausted() {
-            self.latest = self.place(span).unwrap_or(self.latest);
+        if !self.types.is_exhausted()
+            && let Some(place) = self.place(span)
+        {
+            self.latest = place;
         }
-        self.types.spend(8)
+        self.types.spend(STEPS_PER_NODE)
     }
 
     fn call_at(&self, span: Span) -> Option<Call> {

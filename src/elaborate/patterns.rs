@@ -1,11 +1,10 @@
-//! Patterns with their types resolved, and their use as parameters.
+//! Patterns with their types resolved.
 
 use std::rc::Rc;
 
-use super::problem::{FormProblem, TypeProblem};
-use super::scope::{Scope, Variable};
-use super::{Elaborator, Typed};
-use crate::kernel::{self, Binding, Term};
+use super::Elaborator;
+use super::problem::{FormProblem, PatternUse, TypeProblem};
+use super::scope::Scope;
 use crate::source::{Literal, Name, Span};
 use crate::stack::{deeper, drop_deep};
 use crate::syntax::tree::{Ident, Pattern, PatternKind};
@@ -21,6 +20,7 @@ pub enum PatKind {
     #[default]
     Any,
     Bind(Ident, Rc<Pat>),
+    /// `p: T`, with the place of `T`.
     Typed(Rc<Pat>, Type, Span),
     Literal(Literal),
     Tag(Name, Rc<Pat>),
@@ -28,8 +28,11 @@ pub enum PatKind {
     Or(Vec<Rc<Pat>>),
     /// The tests that a record or list pattern comes to, in order.
     All(Vec<Rc<Pat>>),
-    /// A list of at least this many items, and whether it has exactly that many.
-    Length(usize, bool),
+    /// A list of at least so many items or, if `is_exact`, of just so many.
+    Length {
+        least: usize,
+        is_exact: bool,
+    },
     Part(Part, Rc<Pat>),
 }
 
@@ -42,6 +45,13 @@ pub enum Part {
     After(usize),
 }
 
+/// A pattern that takes nothing apart. It may have an annotation.
+#[derive(Clone, Copy)]
+pub enum Plain {
+    Wildcard,
+    Name(Ident),
+}
+
 impl Drop for Pat {
     fn drop(&mut self) {
         drop_deep(&mut self.kind);
@@ -49,6 +59,10 @@ impl Drop for Pat {
 }
 
 impl Pat {
+    fn new(kind: PatKind, span: Span) -> Rc<Pat> {
+        Rc::new(Pat { kind, span })
+    }
+
     /// The `T` of `p: T`, and its place.
     pub fn annotation(&self) -> Option<(Type, Span)> {
         match &self.kind {
@@ -60,7 +74,7 @@ impl Pat {
 
     pub fn children(&self) -> &[Rc<Pat>] {
         match &self.kind {
-            PatKind::Any | PatKind::Literal(_) | PatKind::Length(..) => &[],
+            PatKind::Any | PatKind::Literal(_) | PatKind::Length { .. } => &[],
             PatKind::Bind(_, inner)
             | PatKind::Typed(inner, ..)
             | PatKind::Tag(_, inner)
@@ -81,16 +95,17 @@ impl Pat {
 
     /// The variables that it binds. Of `p | q`, those are the ones that both sides bind.
     pub fn names(&self) -> Vec<Ident> {
-        let mut each = self.children().iter().map(|child| deeper(|| child.names()));
+        let mut children = self.children().iter().map(|child| deeper(|| child.names()));
         match &self.kind {
             PatKind::Or(_) => {
-                let first = each.next().unwrap_or_default();
-                each.fold(first, |kept, side| {
-                    kept.into_iter().filter(|a| side.iter().any(|b| a.name == b.name)).collect()
-                })
+                let mut common = children.next().unwrap_or_default();
+                for side in children {
+                    common.retain(|kept| side.iter().any(|other| other.name == kept.name));
+                }
+                common
             }
-            PatKind::Bind(name, _) => each.flatten().chain([*name]).collect(),
-            _ => each.flatten().collect(),
+            PatKind::Bind(name, _) => children.flatten().chain([*name]).collect(),
+            _ => children.flatten().collect(),
         }
     }
 }
@@ -98,26 +113,24 @@ impl Pat {
 impl Elaborator<'_> {
     /// A pattern of a `match`.
     pub(super) fn pattern(&mut self, written: &Pattern, scope: &Scope) -> Rc<Pat> {
-        let pattern = self.lower(written, true, scope);
+        let pattern = self.lower(written, PatternUse::Arm, scope);
         self.check_distinct(pattern.names());
         pattern
     }
 
     /// A pattern of a clause, a `let` or a `for`.
     pub(super) fn irrefutable(&mut self, written: &Pattern, scope: &Scope) -> Rc<Pat> {
-        let pattern = self.lower(written, false, scope);
+        let pattern = self.lower(written, PatternUse::Binding, scope);
         self.check_distinct(pattern.names());
         pattern
     }
 
-    fn lower(&mut self, written: &Pattern, is_match: bool, scope: &Scope) -> Rc<Pat> {
+    fn lower(&mut self, written: &Pattern, usage: PatternUse, scope: &Scope) -> Rc<Pat> {
         let span = written.span;
-        let here = |kind: PatKind| Rc::new(Pat { kind, span });
-        let lower =
-            |this: &mut Self, inner: &Pattern| deeper(|| this.lower(inner, is_match, scope));
-        let pattern = here(match &*written.kind {
+        let lower = |this: &mut Self, inner: &Pattern| deeper(|| this.lower(inner, usage, scope));
+        let kind = match &*written.kind {
             PatternKind::Wildcard => PatKind::Any,
-            PatternKind::Name(name) => PatKind::Bind(*name, here(PatKind::Any)),
+            PatternKind::Name(name) => PatKind::Bind(*name, Pat::new(PatKind::Any, span)),
             PatternKind::As(inner, name) => PatKind::Bind(*name, lower(self, inner)),
             PatternKind::Literal(literal) => PatKind::Literal(literal.clone()),
             PatternKind::Tag(tag, payload) => PatKind::Tag(tag.name, lower(self, payload)),
@@ -132,47 +145,46 @@ impl Elaborator<'_> {
                 PatKind::Or(sides.iter().map(|side| lower(self, side)).collect())
             }
             PatternKind::Record(fields) => {
-                let member = |(label, inner): &(Ident, Pattern)| {
-                    Rc::new(Pat {
-                        kind: PatKind::Part(Part::Member(label.name), lower(self, inner)),
-                        span: label.span,
-                    })
-                };
-                PatKind::All(fields.iter().map(member).collect())
+                let mut tests = Vec::new();
+                for (label, inner) in fields {
+                    let test = PatKind::Part(Part::Member(label.name), lower(self, inner));
+                    tests.push(Pat::new(test, label.span));
+                }
+                PatKind::All(tests)
             }
             PatternKind::List(items, rest) => {
-                let parts =
-                    items.iter().enumerate().map(|(position, item)| (Part::Item(position), item));
-                let parts = parts.chain(rest.iter().map(|rest| (Part::After(items.len()), rest)));
-                let parts =
-                    parts.filter(|(_, inner)| !matches!(*inner.kind, PatternKind::Wildcard));
-                let tests =
-                    parts.map(|(part, inner)| here(PatKind::Part(part, lower(self, inner))));
-                PatKind::All(
-                    [here(PatKind::Length(items.len(), rest.is_none()))]
-                        .into_iter()
-                        .chain(tests)
-                        .collect(),
-                )
-            }
-        });
-        match (&*written.kind, &pattern.kind) {
-            _ if is_match => {}
-            (PatternKind::Literal(_) | PatternKind::List(..), _) => {
-                self.report(span, FormProblem::RefutableInClause);
-                return here(PatKind::Typed(pattern, Type::UNKNOWN, span));
-            }
-            (_, PatKind::Or(sides)) => {
-                let shapes: Vec<Type> =
-                    sides.iter().map(|side| self.shape(side, Type::TOP)).collect();
-                if let Some((a, b)) = self.types.overlapping_pair(&shapes) {
-                    self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b));
-                    return here(PatKind::Typed(pattern, Type::UNKNOWN, span));
+                let length = PatKind::Length { least: items.len(), is_exact: rest.is_none() };
+                let mut tests = vec![Pat::new(length, span)];
+                for (part, inner) in list_parts(items, rest.as_ref()) {
+                    tests.push(Pat::new(PatKind::Part(part, lower(self, inner)), span));
                 }
+                PatKind::All(tests)
             }
-            _ => {}
+        };
+        let pattern = Pat::new(kind, span);
+        if usage == PatternUse::Binding && !self.may_bind(written, &pattern) {
+            // Its variables are still declared, and the type of an error keeps them from causing
+            // more.
+            return Pat::new(PatKind::Typed(pattern, Type::UNKNOWN, span), span);
         }
         pattern
+    }
+
+    /// Refuses a pattern whose outermost form only a `match` can have. Anywhere else a pattern
+    /// spells out a type, so the sides of `p | q` must make a well-formed union.
+    fn may_bind(&mut self, written: &Pattern, pattern: &Pat) -> bool {
+        if let PatternKind::Literal(_) | PatternKind::List(..) = *written.kind {
+            self.report(written.span, FormProblem::RefutableInClause);
+            return false;
+        }
+        if let PatKind::Or(sides) = &pattern.kind {
+            let shapes: Vec<Type> = sides.iter().map(|side| self.shape(side, Type::TOP)).collect();
+            if let Some((a, b)) = self.types.overlapping_pair(&shapes) {
+                self.refuse(written.span, &[a, b], TypeProblem::OverlappingUnion(a, b));
+                return false;
+            }
+        }
+        true
     }
 
     /// The type that `pattern` spells out, with `blank` for what it leaves open.
@@ -193,91 +205,6 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The kernel pattern of a parameter. What the kernel cannot match is a variable, which
-    /// `bindings` take apart.
-    pub(super) fn parameter(
-        &mut self,
-        pattern: &Rc<Pat>,
-        hint: Option<Type>,
-        names: &mut Vec<Variable>,
-        bindings: &mut Vec<Binding>,
-    ) -> kernel::Pattern {
-        if let Some((head, items)) = constructor(pattern) {
-            let hints = self.hints_inside(hint, head, items.len());
-            let items = items
-                .iter()
-                .zip(hints)
-                .map(|(item, hint)| deeper(|| self.parameter(item, hint, names, bindings)));
-            let items = kernel::Pattern::tuple(items.collect());
-            return if let Head::Tag(name) = head {
-                kernel::Pattern::Tag(name, Box::new(items))
-            } else {
-                items
-            };
-        }
-        let ty = self.parameter_type(pattern, hint);
-        match plain_name(pattern) {
-            Some(None) => kernel::Pattern::Var(None, ty),
-            Some(Some(name)) => {
-                let var = self.fresh(name.name);
-                names.push(self.variable(name, var, ty));
-                kernel::Pattern::var(var, ty)
-            }
-            None => {
-                let var = self.fresh("argument");
-                names.extend(self.destructure(pattern, Typed::new(Term::var(var), ty), bindings));
-                kernel::Pattern::var(var, ty)
-            }
-        }
-    }
-
-    fn parameter_type(&mut self, pattern: &Pat, hint: Option<Type>) -> Type {
-        let known = hint.filter(|&ty| !self.types.has_hole(ty));
-        let inside = |this: &mut Self, inner: &Pat, hint: Option<Type>| {
-            deeper(|| this.parameter_type(inner, hint))
-        };
-        if let Some((head, items)) = constructor(pattern) {
-            let hints = self.hints_inside(hint, head, items.len());
-            let items: Vec<Type> =
-                items.iter().zip(hints).map(|(item, hint)| inside(self, item, hint)).collect();
-            return self.types.positive(head, &items);
-        }
-        match (&pattern.kind, known) {
-            (PatKind::Typed(_, ty, _), _) => *ty,
-            (PatKind::Bind(name, inner), None) if matches!(inner.kind, PatKind::Any) => {
-                self.refuse(name.span, &[], TypeProblem::UntypedParameter(name.name)).ty
-            }
-            (PatKind::Bind(_, inner), _) => inside(self, inner, hint),
-            (PatKind::Or(sides), _) => {
-                let sides: Vec<Type> = sides.iter().map(|side| inside(self, side, hint)).collect();
-                self.types.or(sides)
-            }
-            (_, Some(known)) => known,
-            (PatKind::All(fields), None) => {
-                let members: Vec<Type> =
-                    fields.iter().map(|field| inside(self, field, hint)).collect();
-                self.types.and(members)
-            }
-            (PatKind::Part(Part::Member(label), inner), None) => {
-                let hint = hint.and_then(|ty| self.types.project(ty, *label));
-                let member = inside(self, inner, hint);
-                self.types.member(*label, member, None)
-            }
-            _ => Type::TOP,
-        }
-    }
-
-    /// What `hint` says of each argument of the constructor `head`.
-    fn hints_inside(&mut self, hint: Option<Type>, head: Head, arity: usize) -> Vec<Option<Type>> {
-        let rows = hint.map(|hint| self.arguments_of(hint, head, arity)).unwrap_or_default();
-        let column = |position: usize| match (&rows[..], hint) {
-            ([], Some(hint)) if self.types.is_never(hint) => Some(Type::NEVER),
-            ([], _) => None,
-            _ => self.types.join(&rows.iter().map(|row| row[position]).collect::<Vec<Type>>()),
-        };
-        (0..arity).map(column).collect()
-    }
-
     /// The arguments of each alternative of `ty` that is built with `head`.
     pub(super) fn arguments_of(&mut self, ty: Type, head: Head, arity: usize) -> Vec<Rc<[Type]>> {
         if ty == Type::UNKNOWN {
@@ -289,6 +216,19 @@ impl Elaborator<'_> {
     }
 }
 
+/// The parts that a list pattern asks for. A wildcard needs none.
+fn list_parts<'p>(items: &'p [Pattern], rest: Option<&'p Pattern>) -> Vec<(Part, &'p Pattern)> {
+    let mut parts = Vec::new();
+    for (position, item) in items.iter().enumerate() {
+        parts.push((Part::Item(position), item));
+    }
+    if let Some(rest) = rest {
+        parts.push((Part::After(items.len()), rest));
+    }
+    parts.retain(|(_, inner)| !matches!(*inner.kind, PatternKind::Wildcard));
+    parts
+}
+
 /// The head and the arguments of a tag or a tuple.
 pub fn constructor(pattern: &Pat) -> Option<(Head, &[Rc<Pat>])> {
     match &pattern.kind {
@@ -298,12 +238,12 @@ pub fn constructor(pattern: &Pat) -> Option<(Head, &[Rc<Pat>])> {
     }
 }
 
-/// The name in `x` or `x: T`, or `Some(None)` for `_` or `_: T`.
-pub fn plain_name(pattern: &Pat) -> Option<Option<Ident>> {
+/// `x`, `x: T`, `_` or `_: T`.
+pub fn as_plain(pattern: &Pat) -> Option<Plain> {
     let inner = if let PatKind::Typed(inner, ..) = &pattern.kind { inner } else { pattern };
     match &inner.kind {
-        PatKind::Any => Some(None),
-        PatKind::Bind(name, rest) if matches!(rest.kind, PatKind::Any) => Some(Some(*name)),
+        PatKind::Any => Some(Plain::Wildcard),
+        PatKind::Bind(name, rest) if matches!(rest.kind, PatKind::Any) => Some(Plain::Name(*name)),
         _ => None,
     }
 }
@@ -315,7 +255,7 @@ pub fn head_of(test: &Pat) -> Option<Head> {
         PatKind::Literal(Literal::Float(_)) => Some(Head::Float),
         PatKind::Literal(Literal::Char(_)) => Some(Head::Char),
         PatKind::Literal(Literal::String(_)) => Some(Head::String),
-        PatKind::Length(..) => Some(Head::List),
+        PatKind::Length { .. } => Some(Head::List),
         _ => constructor(test).map(|(head, _)| head),
     }
 }

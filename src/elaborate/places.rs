@@ -9,6 +9,15 @@ use crate::source::{Literal, Span};
 use crate::stack::deeper;
 use crate::types::{Head, Type, tagged};
 
+/// An example shows this many levels of a value, and this many items at each.
+const EXAMPLE_DEPTH: usize = 6;
+const EXAMPLE_WIDTH: usize = 12;
+
+/// A longer payload is shown as one `_`.
+const MOST_WILDCARDS: usize = 8;
+
+const SUBJECT: PlaceId = 0;
+
 /// A position in [`Places`]. The subject is the first.
 pub type PlaceId = usize;
 pub type Places = im::Vector<Place>;
@@ -22,26 +31,37 @@ pub struct Place {
     pub original: Type,
     /// The constructor that it was opened at, and the places of the arguments.
     pub opened: Option<(Head, Rc<[PlaceId]>)>,
+    /// The members and items that have been taken from it.
     pub parts: im::OrdMap<Part, PlaceId>,
     /// The literal that it equals.
     pub literal: Option<Literal>,
+    /// The literals that it does not equal.
     pub excluded: im::HashSet<Literal>,
-    /// The least and the greatest length that a list may have.
-    pub lengths: (usize, usize),
+    pub lengths: Lengths,
+}
+
+/// The lengths that a list may have, with both ends included.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Lengths {
+    pub least: usize,
+    pub most: usize,
+}
+
+impl Lengths {
+    const ANY: Lengths = Lengths { least: 0, most: usize::MAX };
 }
 
 impl Place {
     pub fn new(var: Var, ty: Type) -> Place {
-        let (parts, excluded) = Default::default();
         Place {
             var,
             ty,
             original: ty,
             opened: None,
-            parts,
+            parts: im::OrdMap::new(),
             literal: None,
-            excluded,
-            lengths: (0, usize::MAX),
+            excluded: im::HashSet::new(),
+            lengths: Lengths::ANY,
         }
     }
 }
@@ -57,6 +77,7 @@ pub struct Pieces {
 impl Elaborator<'_> {
     pub(super) fn pieces(&mut self, whole: Type, tested: Type) -> Pieces {
         let mut pieces = Pieces::default();
+        // A stack, filled in reverse so that the pieces keep the order of the alternatives.
         let mut pending: Vec<Type> = self.types.alternatives(whole).iter().rev().copied().collect();
         while let Some(piece) = pending.pop() {
             if self.types.distinguishable(piece, tested) {
@@ -92,21 +113,15 @@ impl Elaborator<'_> {
     pub(super) fn part_term(&mut self, holder: Var, ty: Type, part: Part, span: Span) -> Term {
         let (primitive, position) = match part {
             Part::Member(label) => {
-                return Term::new(TermKind::Apply(
-                    Term::var(holder),
-                    Term::label(label),
-                    self.call_at(span),
-                ));
+                let call = self.call_at(span);
+                return Term::new(TermKind::Apply(Term::var(holder), Term::label(label), call));
             }
             Part::Item(position) => (Primitive::ListAt, position),
             Part::After(count) => (Primitive::ListDrop, count),
         };
         let item = self.types.list_item(ty).unwrap_or(Type::UNKNOWN);
-        Term::primitive(
-            primitive,
-            &[item],
-            vec![Term::var(holder), Term::literal(Literal::Int(position as i64))],
-        )
+        let position = Term::literal(Literal::Int(position as i64));
+        Term::primitive(primitive, &[item], vec![Term::var(holder), position])
     }
 
     /// The value at `id`. If tests have narrowed its insides, it is built again, so that its type
@@ -117,10 +132,11 @@ impl Elaborator<'_> {
         let Some((head, inner)) = &place.opened else { return whole };
         let values: Vec<Typed> =
             inner.iter().map(|&child| deeper(|| self.value_at(places, child))).collect();
-        let is_constructor_alone = self.types.form(place.ty).parts.len() <= 1;
-        if !is_constructor_alone
-            || inner.iter().zip(&values).all(|(&child, value)| value.ty == places[child].original)
-        {
+        // Building it again would lose the other parts of an intersection.
+        let is_intersection = self.types.form(place.ty).parts.len() > 1;
+        let is_narrowed =
+            inner.iter().zip(&values).any(|(&child, value)| value.ty != places[child].original);
+        if is_intersection || !is_narrowed {
             return whole;
         }
         let (terms, types): (Vec<Term>, Vec<Type>) =
@@ -133,82 +149,96 @@ impl Elaborator<'_> {
 
     /// Patterns for some of the values that the subject may still be.
     pub(super) fn examples(&mut self, places: &Places) -> Vec<String> {
-        match places[0].opened {
-            None if !self.types.form(places[0].ty).is_single
-                && places[0].ty != places[0].original =>
-            {
-                self.alternative_examples(places[0].ty)
-            }
-            _ => vec![self.example(places, 0, 6)],
+        let subject = &places[SUBJECT];
+        if subject.opened.is_none()
+            && !self.types.form(subject.ty).is_single
+            && subject.ty != subject.original
+        {
+            return self.alternative_examples(subject.ty);
         }
+        vec![self.example(places, SUBJECT, EXAMPLE_DEPTH)]
     }
 
     fn example(&mut self, places: &Places, id: PlaceId, depth: usize) -> String {
-        const WIDTH: usize = 12;
         let place = &places[id];
         let Some(depth) = depth.checked_sub(1) else { return "…".to_owned() };
-        let list = |items: &mut dyn Iterator<Item = String>| {
-            let items = items
-                .take(WIDTH + 1)
-                .enumerate()
-                .map(|(i, item)| if i < WIDTH { item } else { "…".to_owned() });
-            items.collect::<Vec<String>>().join(", ")
-        };
         if let Some((head, inner)) = &place.opened {
-            let items = list(&mut inner.iter().map(|&child| self.example(places, child, depth)));
+            let items = abridged(inner.iter().map(|&child| self.example(places, child, depth)));
             return match head {
                 Head::Tag(name) if self.types.as_label(place.ty).is_some() => tagged(*name, "()"),
                 Head::Tag(name) => tagged(*name, &items),
                 _ => format!("({items})"),
             };
         }
-        if place.lengths != (0, usize::MAX) {
-            let mut items =
-                (0..place.lengths.0).map(|position| match place.parts.get(&Part::Item(position)) {
-                    Some(&item) => self.example(places, item, depth),
-                    None => "_".to_owned(),
-                });
-            let rest = if place.lengths.1 == usize::MAX { ", ..._" } else { "" };
-            return format!("[{}{rest}]", list(&mut items));
+        if place.lengths != Lengths::ANY {
+            return self.list_example(places, place, depth);
         }
         if !place.parts.is_empty() {
-            let mut members = place.parts.iter().filter_map(|(part, &member)| match part {
-                Part::Member(label) => {
-                    Some(format!("{label} = {}", self.example(places, member, depth)))
-                }
-                _ => None,
-            });
-            return format!("{{ {} }}", list(&mut members));
+            return self.record_example(places, place, depth);
         }
-        match place.literal.clone().or_else(|| other_literal(&place.excluded)) {
-            Some(literal) => literal.to_string(),
-            None if place.ty == place.original && id != 0 => "_".to_owned(),
-            None => self
-                .alternative_examples(place.ty)
-                .into_iter()
-                .next()
-                .unwrap_or_else(|| "_".to_owned()),
+        if let Some(literal) = place.literal.clone().or_else(|| other_literal(&place.excluded)) {
+            return literal.to_string();
         }
+        // No test has narrowed this part, so any value will do.
+        if place.ty == place.original && id != SUBJECT {
+            return "_".to_owned();
+        }
+        let first = self.alternative_examples(place.ty).into_iter().next();
+        first.unwrap_or_else(|| "_".to_owned())
     }
 
-    fn alternative_examples(&mut self, ty: Type) -> Vec<String> {
-        let mut examples = Vec::new();
-        for &alternative in self.types.alternatives(ty).iter() {
-            let form = self.types.form(alternative);
-            examples.push(match (form.positives.first(), self.types.as_label(alternative)) {
-                _ if self.types.is_empty(alternative) => continue,
-                (_, Some(label)) => tagged(label, "()"),
-                (Some((Head::Tag(name), payload)), _) => match self.types.form(payload[0]).head() {
-                    Some(Head::Tuple(length)) if length <= 8 => {
-                        tagged(*name, &vec!["_"; length].join(", "))
-                    }
-                    _ => tagged(*name, "_"),
-                },
-                _ => format!("_: {}", self.types.text(alternative)),
-            });
-        }
-        examples
+    /// The shortest list that `list` may be.
+    fn list_example(&mut self, places: &Places, list: &Place, depth: usize) -> String {
+        let item = |position: usize| match list.parts.get(&Part::Item(position)) {
+            Some(&item) => self.example(places, item, depth),
+            None => "_".to_owned(),
+        };
+        let items = abridged((0..list.lengths.least).map(item));
+        let rest = if list.lengths.most == Lengths::ANY.most { ", ..._" } else { "" };
+        format!("[{items}{rest}]")
     }
+
+    fn record_example(&mut self, places: &Places, record: &Place, depth: usize) -> String {
+        let members = record.parts.iter().filter_map(|(part, &member)| {
+            let Part::Member(label) = part else { return None };
+            Some(format!("{label} = {}", self.example(places, member, depth)))
+        });
+        format!("{{ {} }}", abridged(members))
+    }
+
+    /// A pattern for each alternative of `ty` that has values.
+    fn alternative_examples(&mut self, ty: Type) -> Vec<String> {
+        let alternatives = self.types.alternatives(ty);
+        alternatives.iter().filter_map(|&one| self.alternative_example(one)).collect()
+    }
+
+    fn alternative_example(&mut self, alternative: Type) -> Option<String> {
+        let form = self.types.form(alternative);
+        let label = self.types.as_label(alternative);
+        if self.types.is_empty(alternative) {
+            return None;
+        }
+        if let Some(label) = label {
+            return Some(tagged(label, "()"));
+        }
+        let Some((Head::Tag(name), payload)) = form.positives.first() else {
+            return Some(format!("_: {}", self.types.text(alternative)));
+        };
+        let wildcards = match self.types.form(payload[0]).head() {
+            Some(Head::Tuple(length)) if length <= MOST_WILDCARDS => length,
+            _ => 1,
+        };
+        Some(tagged(*name, &vec!["_"; wildcards].join(", ")))
+    }
+}
+
+/// The first `items`, between commas, and `…` if there are more.
+fn abridged(items: impl Iterator<Item = String>) -> String {
+    let mut shown: Vec<String> = items.take(EXAMPLE_WIDTH + 1).collect();
+    if let Some(excess) = shown.get_mut(EXAMPLE_WIDTH) {
+        *excess = "…".to_owned();
+    }
+    shown.join(", ")
 }
 
 /// A literal of the same type as those `excluded`, and not among them.

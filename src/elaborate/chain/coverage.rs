@@ -8,7 +8,7 @@ use super::Chain;
 use super::solver::{Answer, Goal, Solver};
 use super::space::{Case, Choice, Flaw, Lowering, Measure, NodeId, Space, Test, add_node};
 use crate::elaborate::decisions::{ArmPattern, Decisions, Reaching};
-use crate::elaborate::places::{Place, PlaceId, Places};
+use crate::elaborate::places::{Lengths, Place, PlaceId, Places};
 use crate::elaborate::{Elaborator, Typed};
 use crate::kernel::{Term, Var};
 use crate::source::Span;
@@ -332,7 +332,7 @@ fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> Ex
             Some(position) => place.literal = Some(literals[position].clone()),
             None => place.excluded = literals.iter().cloned().collect(),
         },
-        Measure::Length => place.lengths = (*first.start(), *first.end()),
+        Measure::Length => place.lengths = Lengths { least: *first.start(), most: *first.end() },
         _ => {}
     }
     for (&part, &child) in &node.parts {

@@ -214,11 +214,11 @@ impl Elaborator<'_> {
             _ if self.types.form(ty).is_unknown => Test::Invalid(pattern.span, Flaw::Reported),
             _ if self.types.is_never(ty) => Test::Absurd,
             PatKind::All(tests) => match tests.first().map(|first| &first.kind) {
-                Some(PatKind::Length(..)) => self.head_test(Head::List, pattern, node, work),
+                Some(PatKind::Length { .. }) => self.head_test(Head::List, pattern, node, work),
                 _ => self.all_tests(tests, node, work),
             },
             PatKind::Part(part, inner) => self.part_test(*part, inner, pattern.span, node, work),
-            &PatKind::Length(length, is_exact) => {
+            &PatKind::Length { least: length, is_exact } => {
                 work.space[node].measure = Measure::Length;
                 Test::Is(node, length..=if is_exact { length } else { usize::MAX })
             }

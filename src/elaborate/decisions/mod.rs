@@ -215,7 +215,7 @@ impl Elaborator<'_> {
             PatKind::Literal(literal) => {
                 Some(self.split_by_literal(id, literal, rows, places, found))
             }
-            PatKind::Length(least, _) => self.split_by_length(id, *least, rows, places, found),
+            PatKind::Length { least, .. } => self.split_by_length(id, *least, rows, places, found),
             _ => self.open(id, test, rows, places, found),
         }
     }

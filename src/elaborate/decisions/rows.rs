@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Decisions;
 use crate::elaborate::Elaborator;
 use crate::elaborate::patterns::{Pat, PatKind, head_of};
-use crate::elaborate::places::{Place, PlaceId, Places};
+use crate::elaborate::places::{Lengths, Place, PlaceId, Places};
 use crate::source::{Name, Span};
 use crate::types::{Head, Type};
 
@@ -121,8 +121,8 @@ impl Elaborator<'_> {
                 Some(_) => Verdict::Fails,
                 None => Verdict::Open,
             },
-            &PatKind::Length(length, is_exact) => {
-                let (least, most) = place.lengths;
+            &PatKind::Length { least: length, is_exact } => {
+                let Lengths { least, most } = place.lengths;
                 if most < length || (is_exact && least > length) {
                     Verdict::Fails
                 } else if least < length || (is_exact && most > length) {

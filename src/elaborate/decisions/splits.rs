@@ -6,7 +6,7 @@ use super::rows::{Row, Rows};
 use super::{Decisions, Tree};
 use crate::elaborate::Elaborator;
 use crate::elaborate::patterns::{Part, Pat, PatKind, constructor, head_of};
-use crate::elaborate::places::{Pieces, Place, PlaceId, Places};
+use crate::elaborate::places::{Lengths, Pieces, Place, PlaceId, Places};
 use crate::elaborate::problem::StrayTag;
 use crate::kernel::{self, Binding, Primitive, Term};
 use crate::source::{Literal, Span};
@@ -222,16 +222,16 @@ impl Elaborator<'_> {
         places: Places,
         found: &mut Decisions,
     ) -> Option<Tree> {
-        let Place { var, ty, lengths: (least, most), .. } = places[id];
+        let Place { var, ty, lengths: Lengths { least, most }, .. } = places[id];
         let bound = if least < length { length } else { length + 1 };
         let item = self.types.list_item(ty)?;
         let actual = Term::primitive(Primitive::ListLength, &[item], vec![Term::var(var)]);
         let limit = Term::literal(Literal::Int(bound as i64));
         let test = Term::compare(Primitive::Less, Type::INT, actual, limit);
         let mut shorter = places.clone();
-        shorter[id].lengths = (least, bound - 1);
+        shorter[id].lengths = Lengths { least, most: bound - 1 };
         let mut longer = places;
-        longer[id].lengths = (bound, most);
+        longer[id].lengths = Lengths { least: bound, most };
         let if_shorter = self.subtree(rows.clone(), shorter, found);
         Some(Tree::If(test, if_shorter, self.subtree(rows, longer, found)))
     }
