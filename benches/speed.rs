@@ -13,8 +13,11 @@ use support::{Outcome, peak_memory};
 
 const RUNS: usize = 3;
 
-/// At these sizes node takes about a second.
-const PROGRAMS: [(&str, u64); 8] = [
+/// A program, and a size at which node takes about a second.
+type Workload = (&'static str, u64);
+
+/// The programs that the engine was tuned on. One file holds all their twins.
+const PROGRAMS: [Workload; 8] = [
     ("fib", 39),
     ("sieve", 250),
     ("orbit", 30_000_000),
@@ -23,6 +26,16 @@ const PROGRAMS: [(&str, u64); 8] = [
     ("expr_modular", 300),
     ("expr_monolithic", 300),
     ("contexts", 37),
+];
+
+/// Programs that it was not tuned on. Each has its twin beside it.
+const WIDER: [Workload; 6] = [
+    ("bigheap", 150_000),
+    ("interp_map", 300),
+    ("json", 20),
+    ("nbody", 2_500_000),
+    ("queens", 150),
+    ("wordfreq", 25),
 ];
 
 const SCRIPTS: [(&str, &str); 5] = [
@@ -43,16 +56,25 @@ fn fbow(args: &[&str]) -> Command {
     command(env!("CARGO_BIN_EXE_fbow"), &[&["run"], args].concat())
 }
 
+fn node(args: &[&str]) -> Command {
+    command("node", args)
+}
+
+fn program(name: &str, size: u64) -> Command {
+    fbow(&[&format!("benches/programs/{name}.bow"), &size.to_string()])
+}
+
 /// The seconds that each command takes. They must all print the same.
 fn race<const N: usize>(mut commands: [Command; N], runs: usize) -> Outcome<[f64; N]> {
-    let (mut best, mut printed) = ([f64::MAX; N], None);
+    let mut best = [f64::MAX; N];
+    let mut first_output = None;
     for _ in 0..runs {
         for (command, best) in commands.iter_mut().zip(&mut best) {
-            let (start, output) = (Instant::now(), command.output()?);
+            let start = Instant::now();
+            let output = command.output()?;
             *best = best.min(start.elapsed().as_secs_f64());
-            if !output.status.success()
-                || *printed.get_or_insert(output.stdout.clone()) != output.stdout
-            {
+            let expected = first_output.get_or_insert_with(|| output.stdout.clone());
+            if !output.status.success() || output.stdout != *expected {
                 return Err(format!("{command:?} failed, or printed something else").into());
             }
         }
@@ -65,58 +87,72 @@ fn merged_traits(count: usize) -> String {
     let traits: String = (0..count)
         .map(|i| format!("trait t{i} {{ m{i}(n: Int): Int = n + {} }}\n", i % 2))
         .collect();
-    let (chain, last) =
-        ((0..count).map(|i| format!("t{i}")).collect::<Vec<String>>().join(" || "), count - 1);
+    let names: Vec<String> = (0..count).map(|i| format!("t{i}")).collect();
+    let chain = names.join(" || ");
+    let last = count - 1;
     format!(
-        "{traits}var o = new {chain}\nfn run(n: Int): Int = if n == 500_000_000 {{ n }} else {{ run(o.m{last}(n)) }}\nprint(run(0))"
+        "{traits}var o = new {chain}\n\
+         fn run(n: Int): Int = if n == 500_000_000 {{ n }} else {{ run(o.m{last}(n)) }}\n\
+         print(run(0))"
     )
 }
 
-fn main() -> Outcome<()> {
-    let (mut out, mut times) = (std::io::stdout(), Vec::new());
-    let path = |name: &str| format!("benches/programs/{name}.bow");
+/// A table of the `workloads`. `twins` gives the commands of one, for fbow and for node.
+fn against_node(
+    out: &mut impl Write,
+    workloads: &[Workload],
+    twins: impl Fn(&str, u64) -> [Command; 2],
+) -> Outcome<()> {
     writeln!(out, "| Program | Size | fbow | node | Ratio |\n|---|---|---|---|---|")?;
-    for (name, size) in PROGRAMS.map(|(name, size)| (name, size.to_string())) {
-        let [ours, theirs] = race(
-            [
-                fbow(&[&path(name), &size]),
-                command("node", &["benches/programs/twins.mjs", name, &size]),
-            ],
-            RUNS,
-        )?;
-        writeln!(out, "| {name} | {size} | {ours:.2} s | {theirs:.2} s | {:.2} |", ours / theirs)?;
-        times.push(ours / theirs);
+    let mut product = 1.0;
+    for &(name, size) in workloads {
+        let [ours, theirs] = race(twins(name, size), RUNS)?;
+        let ratio = ours / theirs;
+        writeln!(out, "| {name} | {size} | {ours:.2} s | {theirs:.2} s | {ratio:.2} |")?;
+        product *= ratio;
     }
-    let mean = times.iter().product::<f64>().powf(1.0 / times.len() as f64);
-    writeln!(out, "| geometric mean | | | | {mean:.2} |\n\n| Measure | Result |\n|---|---|")?;
+    let mean = product.powf(1.0 / workloads.len() as f64);
+    writeln!(out, "| geometric mean | | | | {mean:.2} |\n")?;
+    Ok(())
+}
 
-    let [modular, monolithic] =
-        race(["expr_modular", "expr_monolithic"].map(|name| fbow(&[&path(name), "300"])), RUNS)?;
-    writeln!(out, "| expr_modular against expr_monolithic | {:.2} × |", modular / monolithic)?;
+fn other_measures(out: &mut impl Write) -> Outcome<()> {
+    writeln!(out, "| Measure | Result |\n|---|---|")?;
     let [many, few] = race([200, 2].map(|count| fbow(&["-e", &merged_traits(count)])), RUNS)?;
     writeln!(out, "| a call on a merge of 200 traits, against one of 2 | {:.2} × |", many / few)?;
-    for (name, size) in PROGRAMS.into_iter().filter(|(name, _)| ["objects", "orbit"].contains(name))
-    {
-        let [small, large] =
-            [size, 10 * size].map(|size| peak_memory(fbow(&[&path(name), &size.to_string()])));
-        writeln!(
-            out,
-            "| peak memory of {name}, and at ten times the size | {:.0} MiB, {:.0} MiB |",
-            small?, large?
-        )?;
+
+    for (name, size) in PROGRAMS {
+        if matches!(name, "objects" | "orbit") {
+            let small = peak_memory(program(name, size))?;
+            let large = peak_memory(program(name, 10 * size))?;
+            let measure = format!("peak memory of {name}, and at ten times the size");
+            writeln!(out, "| {measure} | {small:.0} MiB, {large:.0} MiB |")?;
+        }
     }
-    let one_line = "import \"std/list\"; print(list.length([1]))";
-    let [ours, theirs] =
-        race([fbow(&["-e", one_line]), command("node", &["-e", "console.log('1')"])], 10 * RUNS)?;
-    writeln!(
-        out,
-        "| one line that imports std/list, and node's start-up | {:.1} ms, {:.1} ms |",
-        ours * 1e3,
-        theirs * 1e3
-    )?;
+
+    let one_line = fbow(&["-e", "import \"std/list\"; print(list.length([1]))"]);
+    let seconds = race([one_line, node(&["-e", "console.log('1')"])], 10 * RUNS)?;
+    let [ours, theirs] = seconds.map(|seconds| seconds * 1e3);
+    let measure = "one line that imports std/list, and node's start-up";
+    writeln!(out, "| {measure} | {ours:.1} ms, {theirs:.1} ms |")?;
+
     for (interpreter, script) in SCRIPTS {
         let [time] = race([fbow(&[interpreter, script])], RUNS)?;
         writeln!(out, "| {script} | {time:.2} s |")?;
     }
     Ok(())
+}
+
+fn main() -> Outcome<()> {
+    let mut out = std::io::stdout();
+    against_node(&mut out, &PROGRAMS, |name, size| {
+        [program(name, size), node(&["benches/programs/twins.mjs", name, &size.to_string()])]
+    })?;
+    against_node(&mut out, &WIDER, |name, size| {
+        let size = size.to_string();
+        let ours = fbow(&[&format!("benches/wider/{name}.bow"), &size]);
+        let theirs = node(&[&format!("benches/wider/{name}.mjs"), &size]);
+        [ours, theirs]
+    })?;
+    other_measures(&mut out)
 }
