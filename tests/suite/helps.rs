@@ -126,7 +126,7 @@ fn repairs_in(path: &Path) -> Vec<Repair> {
 fn texts_with_code() -> Vec<String> {
     let mut texts = Vec::new();
     // `files` passes over folders named `modules`.
-    for path in files("src", "rs").into_iter().chain([root().join("src/modules/mod.rs")]) {
+    for path in files("src", "rs").into_iter().chain([root().join("src/modules/failures.rs")]) {
         let source = std::fs::read_to_string(&path).unwrap();
         let is_left_out =
             NOT_ABOUT_SOURCE.iter().any(|name| path.starts_with(root().join("src").join(name)));

@@ -76,8 +76,8 @@ fn replacement(mention: &Occurrence, new: Name) -> Replacement {
     Replacement { span: mention.name_span(), text: new.to_string() }
 }
 
-/// A tag may be any word, but a label may not have a capital, and not every keyword can be one
-/// everywhere. The parser has those rules, so the edited text is put to it.
+/// A tag may be any word, but not every keyword can be a label everywhere. The parser has those
+/// rules, so the edited text is put to it.
 fn check_parses(
     index: &Index,
     module: usize,

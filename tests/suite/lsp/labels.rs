@@ -95,7 +95,7 @@ fn a_rename_that_could_change_the_program_is_refused() {
         ("#‸true", "yes", "built in"),
         ("#‸a", "self", "built in"),
         ("{ ‸a = 1 }", "a b", "not a name"),
-        ("{ ‸a = 1 }", "Big", "cannot be written as a label"),
+        ("trait t {\n  b = 1\n  ‸a(n: Int) = n\n}", "extends", "cannot be written as a label"),
         ("let r = { ‸a = 1 }\nprint(r.a +)", "b", "syntax error"),
         ("let r = #‸a\nprint(#a +)", "b", "syntax error"),
     ] {
