@@ -142,9 +142,8 @@ impl Specializer<'_, '_> {
         frame: &Frame<Val>,
     ) -> Option<Env> {
         let code = &self.world.catalog.codes[closure.code];
-        let mut env = Env::default();
-        env.values = code.captured.iter().copied().zip(closure.captures.iter().cloned()).collect();
-        env.types = closure.types.clone();
+        let values = code.captured.iter().copied().zip(closure.captures.iter().cloned()).collect();
+        let mut env = Env { values, types: closure.types.clone(), ..Env::default() };
         if let Some(group) = code.group {
             self.define_group(group, &mut env)?;
         }

@@ -68,7 +68,7 @@ pub struct World<'p> {
     functions: FxHashMap<Var, &'p Lambda>,
     /// The `new`s whose `self` is needed before the object is whole.
     open_knots: FxHashSet<Var>,
-    /// An index for each shape of wide merge that has been sent a label.
+    /// An index for each shape of many-sided merge that has been sent a label.
     sides_by_label: FxHashMap<Id, values::SidesByLabel>,
 }
 

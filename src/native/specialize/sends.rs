@@ -6,10 +6,13 @@
 //!   to do with the stack. `r.label` is `r` applied to the tag `#label`, so a frame is either a
 //!   value or a type, and `r.add(1, 2)` is two frames.
 //! - To **send** frames to a **target** is to apply the target to each in turn. A target is a
-//!   closure (a λ, with one clause or several), a record of computed members, or a merge, `a || b`,
-//!   whose operands are its **sides**.
+//!   closure (a λ, with one clause or several), a record, whose members are stored values, or a
+//!   merge, `a || b`, whose operands are its **sides**. If a frame reaches several sides, what each
+//!   makes of it is its **share**, which waits in a **thunk** until a later frame needs it.
+//! - A **getter** is a clause such as `.label => f()`, which runs code each time it is looked up.
 //! - An object's **shape** is its hidden class: the id in its header that says which clauses,
-//!   members or sides it has, and in which fields.
+//!   members or sides it has, and in which fields. A **guess** is a shape of record that has the
+//!   member in question. Code may test for it, and so skip the table when the guess is right.
 //! - A **virtual** value is one whose parts the compiler holds, and which is not allocated unless
 //!   it escapes. An object of a known shape can be read as one, with a load for each part.
 //! - A **selector** is a list of frames with holes for the arguments, such as `.add(_, _)`. Its
@@ -18,6 +21,7 @@
 //! - A **unit** is what is compiled in one go: a top-level statement, a function, a method or a
 //!   thunk. That happens at its first call, so the top-level values that it uses are constants.
 //! - To **speculate** is to compile something, and take it back unless it proves to have no effect.
+//!   `shares.rs` tries that on each share, to spare its thunk, so a send may be part of one.
 //!
 //! # An example
 //!
@@ -56,17 +60,19 @@
 //! | record   | the member is picked, and is sent the remaining frames  | `send_to_record`    |
 //! | closure  | the clause is picked, and inlined or called directly    | `closures.rs`       |
 //! | merge    | the frames are routed to the sides that accept them     | `shares.rs`         |
-//! | unknown  | likely shapes are tested for, and then a table is asked | `send_to_unknown`   |
+//! | unknown  | any guesses are tested for, and then a table is asked   | `send_to_unknown`   |
 //!
 //! As everywhere in the specialiser, a [`Val`] is what is known of a value at compile time, and a
-//! [`Ctx`] says where the result is to go. `None` is no error. It means that control does not come
-//! back here: the code has returned, jumped, made a tail call, or cannot be reached.
+//! [`Ctx`] says where the result is to go, and in which [`Rep`]: unboxed, or as the `Word` that any
+//! value fits. An `Option<Val>` that is `None` is no error. It means that control does not come
+//! back here: the code has returned, jumped or made a tail call, cannot be reached, or is part of a
+//! speculation that has failed.
 
 use std::rc::Rc;
 
 use super::decisions::Candidate;
 use super::terms::Env;
-use super::values::{KnownHead, Val, Virtual, WIDE_MERGE};
+use super::values::{KnownHead, MANY_SIDES, Val, Virtual};
 use super::{Ctx, Position, Specializer};
 use crate::kernel::{Call, Term, TermKind};
 use crate::native::analysis::{is_case, is_syntactic_value};
@@ -87,7 +93,7 @@ pub struct SentFrame {
     pub call: Option<Call>,
 }
 
-/// Which code is making a send.
+/// Which code is making a send. It decides only who compiles a member that very many sides have.
 #[derive(Clone, Copy, PartialEq)]
 enum Sender {
     /// The unit that was made for this very send, such as the method of these frames and this
@@ -127,6 +133,7 @@ impl<'p> Specializer<'_, 'p> {
                     let ty = self.close_type(*ty, &env.types);
                     pending.push(SentFrame { frame: Frame::Type(ty), call: None });
                 }
+                // A spine has no other terms.
                 _ => {}
             }
         }
@@ -156,7 +163,13 @@ impl<'p> Specializer<'_, 'p> {
     ///
     /// Sending them all would always be right. But in `object.add(f(x))` that would look up `.add`
     /// by itself, allocate its closure, and dispatch again to call it. So a last `.label` that
-    /// would go through a table stays pending, and only its effect, if it has one, happens now.
+    /// would go through a table stays pending, and only its effect, if it has one, happens now:
+    ///
+    /// ```text
+    /// prepared = object, or Call(Method(prepare .add)) object if its `.add` may have an effect
+    /// argument = f(x)
+    /// result   = Call(Method(.add(_))) prepared, argument
+    /// ```
     fn flush_effects(
         &mut self,
         mut target: Val,
@@ -170,8 +183,8 @@ impl<'p> Specializer<'_, 'p> {
             let call = last.call;
             target = self.send(target, earlier, inner)?;
             pending.drain(..pending.len() - 1);
-            // A member of a guessed or a known shape is found without a table, so waiting for the
-            // arguments would save no dispatch.
+            // A member of a known shape is found without a table, and so most likely is one that
+            // has guesses. Then waiting for the arguments would save no dispatch.
             let needs_table = self.guesses(&[label]).is_empty()
                 && self.structure_to_send_to(&target, Some(label), Sender::CallSite).is_none();
             if needs_table {
@@ -179,6 +192,7 @@ impl<'p> Specializer<'_, 'p> {
                 return self.prepare_member(&target, label, ctx);
             }
         }
+        // No label is worth holding back, so all that is still pending goes now.
         let result = self.send(target, pending, inner);
         pending.clear();
         result
@@ -186,16 +200,16 @@ impl<'p> Specializer<'_, 'p> {
 
     /// Runs whatever effect `target.label` has, and gives an object whose `.label` has the same
     /// value and no effect. That is `target` itself if there was nothing to run, and otherwise a
-    /// record of the one computed member. The method of [`Task::Prepare`] decides which.
+    /// record that stores the member's value. The method of [`Task::Prepare`] decides which.
     fn prepare_member(&mut self, target: &Val, label: Name, ctx: Ctx) -> Option<Val> {
-        // Some clause in the program computes this member, as `.label => f()` does. Only the shape
-        // tells whether the target has that clause, so the method must be asked.
+        // The program has a getter for this label. Only the shape tells whether the target has that
+        // clause, so the method must be asked.
         if self.world.facts.getters.contains(&label) {
             return self.dispatch(target, ctx, |_, _| Task::Prepare(label));
         }
-        // No clause written for this label does any work. The lookup can still have an effect if it
-        // forces a thunk, or reaches a clause that takes any label. A bit in the header marks the
-        // objects where it might, so all others are spared the call.
+        // With no getter, the lookup can still have an effect: it may force a thunk, or reach a
+        // clause such as `(tag: #a | #b) => f()`, whose pattern is not one label. A bit in the
+        // header marks the objects where it might, so all others are spared the call.
         let object = self.operand(target, Rep::Word);
         self.with_join(ctx, |this, ctx| {
             let is_effectful = this.out.pure(Op::HasEffectfulLookup, &[object], Rep::Bool);
@@ -209,24 +223,18 @@ impl<'p> Specializer<'_, 'p> {
     }
 
     /// Sends `frames` to `target`. Each case uses the first frame at least, and comes back here
-    /// with the rest.
+    /// with any that are left.
     pub(super) fn send(&mut self, target: Val, frames: &[SentFrame], ctx: Ctx) -> Option<Val> {
         let [first, rest @ ..] = frames else { return Some(target) };
         // All that a failed speculation emits is taken back, so there is no use in going on.
         if self.out.has_speculation_failed() {
             return None;
         }
-        // The first send in a function, a method or a thunk is the one that it was made for.
-        let sender = if self.position == Position::Prologue {
-            self.position = Position::Body;
-            Sender::OwnUnit
-        } else {
-            Sender::CallSite
-        };
+        let sender = self.take_sender();
         let label = self.label_of(&first.frame);
         let structure = match self.structure_to_send_to(&target, label, sender) {
-            // An object can be a side of itself, through `self`. Following that here would never
-            // end, so the second time round it is left to run time.
+            // An object can be a side of itself, when `new` ties a `self` that is one of them.
+            // Following that here would never end, so the second time round it is left to run time.
             Some(structure) if !self.is_routing_through(&target) => structure,
             _ => return self.send_to_unknown(&target, frames, ctx),
         };
@@ -242,7 +250,19 @@ impl<'p> Specializer<'_, 'p> {
         })
     }
 
-    /// The record, closure or merge that `target` is, if the send is to be worked out here and now.
+    /// Who is making the send that is about to be compiled.
+    ///
+    /// A unit other than a statement is defined as some frames sent to a target, and `units.rs`
+    /// compiles it by making that send. So its first send is its own, and ends its prologue.
+    fn take_sender(&mut self) -> Sender {
+        if self.position != Position::Prologue {
+            return Sender::CallSite;
+        }
+        self.position = Position::Body;
+        Sender::OwnUnit
+    }
+
+    /// The record, closure or merge that `target` is, or `None` to leave the send to a table.
     /// `label` is the member that the first frame takes, if it takes one.
     fn structure_to_send_to(
         &mut self,
@@ -250,14 +270,16 @@ impl<'p> Specializer<'_, 'p> {
         label: Option<Name>,
         sender: Sender,
     ) -> Option<Rc<Virtual>> {
-        // Of a record or a wide merge in memory, only the parts with this label are unpacked, so
-        // that the time to compile a lookup does not grow with the object.
+        // Of a record or a merge of many sides in memory, only the parts with this label are
+        // unpacked, so that the time to compile a lookup does not grow with the object. Any other
+        // target is taken whole.
         let narrowed = label.and_then(|label| self.structure_for_label(target, label));
         let Some(narrowed) = narrowed else { return self.known_structure(target) };
         // A member that very many sides have is much code. It is compiled once, in its method, and
         // other code calls that as if it did not know the shape.
-        let is_wide = matches!(&*narrowed, Virtual::Merge(sides) if sides.len() > WIDE_MERGE);
-        if is_wide && sender == Sender::CallSite { None } else { Some(narrowed) }
+        let has_many_sides =
+            matches!(&*narrowed, Virtual::Merge(sides) if sides.len() > MANY_SIDES);
+        if has_many_sides && sender == Sender::CallSite { None } else { Some(narrowed) }
     }
 
     /// Takes the member that `label` names, and sends it the `rest` of the frames.
@@ -274,6 +296,7 @@ impl<'p> Specializer<'_, 'p> {
         }
         // The label is computed, as in `r(if c { #a } else { #b })`, so the code branches on it.
         let mut candidates = Vec::new();
+        // The owner of a candidate is the position of its member.
         for (owner, (own, _)) in members.iter().enumerate() {
             // A result type matters only where several candidates fit at once. No two labels do.
             let param = self.world.types.label(*own);
@@ -300,9 +323,12 @@ impl<'p> Specializer<'_, 'p> {
         let call = now[now.len() - 1].call;
         let result = self.with_guesses(target, &guesses, now_ctx, &mut |this, target, ctx| {
             match target {
-                // A guess has passed its test, so the member is a load. A shape that was known all
-                // along does not count: `send` has just declined to work that one out.
+                // In the branch of a guess the target has that shape, so the member is a load. A
+                // shape that was known all along does not count: `send` has just declined to work
+                // that one out, and would only come back here.
                 Val::Shaped(_, id) if guesses.contains(&id) => this.send(target, now, ctx),
+                // The call through the table. The forms of the frames make its selector, and the
+                // slots, which fill the holes in those, are its arguments.
                 _ => {
                     let ctx = this.callee_ctx(call, ctx);
                     this.dispatch(&target, ctx, |this, slots| {

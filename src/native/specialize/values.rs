@@ -15,7 +15,7 @@ use crate::stack::drop_deep;
 use crate::types::{Head, Type, Types};
 
 /// A merge of more sides than this is not unpacked where that can be helped.
-pub const WIDE_MERGE: usize = 16;
+pub const MANY_SIDES: usize = 16;
 
 /// A value, as far as it is known at compile time.
 #[derive(Clone)]
@@ -229,7 +229,7 @@ impl Specializer<'_, '_> {
         }
     }
 
-    /// Of a record or a wide merge in memory, only the parts that may answer `label`.
+    /// Of a record or a many-sided merge in memory, only the parts that may answer `label`.
     pub(super) fn structure_for_label(&mut self, value: &Val, label: Name) -> Option<Rc<Virtual>> {
         let value = self.resolve_knot(value);
         let object = self.as_shaped(&value)?;
@@ -237,7 +237,7 @@ impl Specializer<'_, '_> {
             Form::Record(members) => {
                 Form::Record(vec![(label, find_member(members, label)?.clone())])
             }
-            Form::Merge(sides) if sides.len() > WIDE_MERGE => {
+            Form::Merge(sides) if sides.len() > MANY_SIDES => {
                 let index = self.world.sides_by_label.entry(object.id);
                 let index = index.or_insert_with(|| SidesByLabel::new(sides, self.world.types));
                 let positions = index.positions(label);
