@@ -25,9 +25,8 @@ pub fn completions(
 ) -> Vec<Completion> {
     let folder = typed.rfind('/').map_or("", |slash| &typed[..=slash]);
     let mut paths = BTreeSet::new();
-    if folder.is_empty() || folder == "std/" {
-        paths.extend(std_modules().map(|name| format!("std/{name}")));
-    }
+    let standard = std_modules().map(|name| format!("std/{name}"));
+    paths.extend(standard.filter(|path| path.starts_with(folder)));
     if folder.is_empty() {
         paths.extend(listing("./", importer, buffers));
         paths.insert("../".to_owned());

@@ -88,7 +88,7 @@ impl Workspace {
     }
 
     /// Saves parsing a file that does not have `name` in it.
-    fn may_mention(&self, file: &Path, name: Name) -> bool {
+    pub(super) fn may_mention(&self, file: &Path, name: Name) -> bool {
         let text = self.buffers.read(file).ok().and_then(|bytes| decode(&bytes).ok());
         // A name with an accent has several spellings.
         text.is_some_and(|text| !name.is_ascii() || text.contains(&*name))
@@ -124,7 +124,7 @@ impl Workspace {
     }
 
     /// The open files, those in the workspace, and those beside `path`, which may be outside it.
-    fn known_files(&self, path: &Path) -> IndexSet<PathBuf> {
+    pub(super) fn known_files(&self, path: &Path) -> IndexSet<PathBuf> {
         let beside = path.parent().and_then(|folder| entries(folder).ok()).unwrap_or_default();
         let beside = beside.into_iter().filter(|path| path.is_file());
         let saved = search(&self.folders).into_iter().flatten().chain(beside);

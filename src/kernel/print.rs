@@ -177,8 +177,9 @@ impl Printer<'_> {
     }
 
     fn braced(&mut self, lines: impl FnOnce(&mut Self)) -> &mut Self {
+        self.put("{");
         self.document.push(Piece::Indent);
-        lines(self.put("{"));
+        lines(self);
         self.document.push(Piece::Dedent);
         self.line().put("}")
     }

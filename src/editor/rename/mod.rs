@@ -14,6 +14,7 @@ use super::{Edit, Point, Range, Workspace};
 use crate::diagnostics::Code;
 use crate::resolve::{Declaration, DeclarationKind, Occurrence, Role};
 use crate::source::{Name, Sources, Span, composed};
+use crate::syntax::tree::{Statement, StatementKind};
 use crate::syntax::{Token, lex};
 
 type FileEdits = Vec<(PathBuf, Vec<Edit>)>;
@@ -46,6 +47,9 @@ impl Workspace {
 
     pub fn rename(&mut self, path: &Path, point: Point, new: &str) -> Result<FileEdits, String> {
         let Target { module, found, declaration } = self.target(path, point)?;
+        if declaration.is_none_or(|it| is_exported(&self.searched, found.name, it)) {
+            self.check_imports_read(path, found.name)?;
+        }
         let replacements = match declaration {
             Some(declaration) => {
                 let users = self.users(path, module, found.name, declaration);
@@ -57,6 +61,24 @@ impl Workspace {
             }
         };
         Ok(by_file(&self.searched, &replacements))
+    }
+
+    /// Refuses while a file that has `name` in it has an import that leads nowhere. That import may
+    /// be meant for a file that is being changed, and the rename would leave its file behind.
+    fn check_imports_read(&mut self, path: &Path, name: Name) -> Result<(), String> {
+        for file in self.known_files(path) {
+            if self.may_mention(&file, name)
+                && let Some(module) = self.searched.reach(&file)
+                && has_word(self.searched.file(module).text(), name)
+                && let Some(import) = unread_import(&self.searched, module)
+            {
+                let place = place(&self.searched, import);
+                return Err(format!(
+                    "the import at {place} has an error, and its file may use `{name}`; fix that first"
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn target(&mut self, path: &Path, point: Point) -> Result<Target, String> {
@@ -84,6 +106,24 @@ impl Workspace {
         };
         Err(format!("`{}` {reason}", found.name))
     }
+}
+
+/// The first import of `module` that has a syntax error, or whose file was not found.
+fn unread_import(index: &Index, module: usize) -> Option<Span> {
+    let module = &index.modules.all[module];
+    let is_unread = |statement: &&Statement| match &statement.kind {
+        StatementKind::Import(import) => !module.imports.contains_key(&import.path_span),
+        StatementKind::Broken(_) => {
+            index.sources.text(statement.span).split([' ', '"']).next() == Some("import")
+        }
+        _ => false,
+    };
+    Some(module.tree.statements.iter().find(is_unread)?.span)
+}
+
+fn has_word(text: &str, name: Name) -> bool {
+    let mut words = text.split(|c| !unicode_ident::is_xid_continue(c));
+    words.any(|word| *composed(word) == *name)
 }
 
 /// `replacements` has those of each file together.
@@ -125,11 +165,7 @@ fn check_all_read(index: &Index, module: usize, name: Name) -> Result<(), String
                 name == word && index.resolutions.occurrence(span).is_none()
             }
             // A string or a comment that is not closed may have swallowed code.
-            Token::Broken => {
-                let text = index.sources.text(span);
-                let mut words = text.split(|c| !unicode_ident::is_xid_continue(c));
-                words.any(|word| *composed(word) == *name)
-            }
+            Token::Broken => has_word(index.sources.text(span), name),
             _ => false,
         };
         if is_hidden {

@@ -117,6 +117,9 @@ fn an_import_offers_modules_files_and_folders() {
         assert!(at_start.contains(&path.to_owned()), "{at_start:?}");
     }
     assert!(labels(&mut editor, "import \"std/‸").iter().all(|path| path.starts_with("std/")));
+    let nested = labels(&mut editor, "import \"std/lang/‸");
+    assert!(nested.contains(&"std/lang/arithmetic".to_owned()), "{nested:?}");
+    assert!(!nested.contains(&"std/list".to_owned()), "{nested:?}");
 }
 
 #[test]

@@ -104,3 +104,18 @@ fn a_rename_that_could_change_the_program_is_refused() {
         assert!(error["message"].as_str().unwrap().contains(reason), "{text}: {error}");
     }
 }
+
+#[test]
+fn a_rename_waits_for_an_import_that_may_be_of_its_file() {
+    for import in ["\"./lib\" { Row bob }", "\"./lib\" { Row", "\"./lib", "\"./lob\" { Row, bob }"]
+    {
+        let user = format!("import {import}\nfn age(r: Row) = r.age + bob.age");
+        let mut editor = Editor::start(&[("user.bow", &user)]);
+        for lib in ["pub type Row = { ‸age: Int }", "pub let ‸bob = { age = 1 }"] {
+            editor.open("lib.bow", lib);
+            let error = editor.ask("rename", json!({ "newName": "other" })).unwrap_err();
+            let message = error["message"].as_str().unwrap();
+            assert!(message.contains("the import at user.bow:1:1"), "{import}: {message}");
+        }
+    }
+}
