@@ -13,7 +13,7 @@ use support::{Outcome, peak_memory};
 
 const RUNS: usize = 3;
 
-/// A program, and a size at which node takes about a second.
+/// A program, and a size at which node takes from a third of a second to a second.
 type Workload = (&'static str, u64);
 
 /// The programs that the engine was tuned on. One file holds all their twins.

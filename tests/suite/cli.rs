@@ -116,6 +116,12 @@ fn core_prints_the_kernel_terms() {
 }
 
 #[test]
+fn core_aligns_a_block_with_the_bindings_before_it() {
+    let printed = fbow(root(), &["core", "-"], "let n = { let a = 1; { let b = a; b } }").stdout;
+    assert!(printed.contains("\n  let a: Int = 1\n  {\n    let b"), "{printed}");
+}
+
+#[test]
 fn a_program_writes_files_and_standard_error_and_chooses_its_status() {
     let program = "import \"std/io\"\nio.write_file(\"a\", \"1\"); io.append_file(\"a\", \"2\")\n\
         io.write(\"out\"); io.print_error(7); attempt(fn() => io.exit(65)); print(0)";
