@@ -1,11 +1,11 @@
-//! `if`, `while` and `for`, and the one type of several branches.
+//! `if`, and the one type of several branches.
 
 use super::problem::{Joining, Reason, TypeProblem};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Binding, Clause, Lambda, Primitive, Term};
-use crate::source::{Literal, Span};
-use crate::syntax::tree::{Expr, Pattern};
+use crate::kernel::{Binding, Term};
+use crate::source::Span;
+use crate::syntax::tree::Expr;
 use crate::types::Type;
 
 /// Branches or items of different types, and the one type that they were given.
@@ -13,15 +13,6 @@ pub struct Join {
     pub span: Span,
     pub operands: Vec<(Span, Type)>,
     pub result: Type,
-}
-
-/// `letrec again = λ{state ↦ if condition { body; again next }} in again first`
-struct Loop {
-    state: kernel::Pattern,
-    first: Term,
-    condition: Term,
-    body: Vec<Binding>,
-    next: Term,
 }
 
 impl<'a> Elaborator<'a> {
@@ -109,77 +100,6 @@ impl<'a> Elaborator<'a> {
 
     fn all_below(&mut self, types: &[Type], bound: Type) -> bool {
         types.iter().all(|&ty| self.types.subtype(ty, bound))
-    }
-
-    /// A [`Loop`] whose state is `()`.
-    pub(super) fn while_loop(
-        &mut self,
-        condition: &'a Expr,
-        body: &'a Expr,
-        scope: &Scope,
-    ) -> Typed {
-        let condition = self.condition(condition, scope);
-        let body = self.expr(body, Expectation::Discard, scope);
-        self.repeat(Loop {
-            state: kernel::Pattern::Tuple(vec![]),
-            first: Term::unit(),
-            condition,
-            body: vec![Binding::discard(body.term)],
-            next: Term::unit(),
-        })
-    }
-
-    /// A [`Loop`] whose state is a position in the list.
-    pub(super) fn for_loop(
-        &mut self,
-        pattern: &Pattern,
-        list: &'a Expr,
-        body: &'a Expr,
-        scope: &Scope,
-    ) -> Typed {
-        let pattern = self.irrefutable(pattern, scope);
-        let shape = self.shape(&pattern, Type::HOLE);
-        let hint = self.types.list(shape);
-        let value = self.expr(list, Expectation::Hint(hint), scope);
-        let item = self.types.list_item(value.ty).unwrap_or_else(|| {
-            let expected = self.types.list(Type::HOLE);
-            let problem = TypeProblem::Mismatch { found: value.ty, expected, reason: Reason::Loop };
-            self.refuse(list.span, &[value.ty], problem).ty
-        });
-
-        let mut before = Vec::new();
-        let items = Term::var(self.bind("items", value, &mut before));
-        let position = self.fresh("position");
-
-        let mut inside = Vec::new();
-        let current =
-            Term::primitive(Primitive::ListAt, &[item], vec![items.clone(), Term::var(position)]);
-        let names = self.destructure(&pattern, Typed::new(current, item), &mut inside);
-        let body = self.expr(body, Expectation::Discard, &scope.with(&names));
-        inside.push(Binding::discard(body.term));
-
-        let int = |n: i64| Term::literal(Literal::Int(n));
-        let length = Term::primitive(Primitive::ListLength, &[item], vec![items]);
-        let whole = self.repeat(Loop {
-            state: kernel::Pattern::var(position, Type::INT),
-            first: int(0),
-            condition: Term::compare(Primitive::Less, Type::INT, Term::var(position), length),
-            body: inside,
-            next: Term::primitive(Primitive::IntAdd, &[], vec![Term::var(position), int(1)]),
-        });
-        whole.after(before)
-    }
-
-    fn repeat(&mut self, Loop { state, first, condition, body, next }: Loop) -> Typed {
-        let again = self.fresh("again");
-        let param = state.ty(self.types);
-        let ty = self.types.arrow(param, Type::UNIT, None);
-
-        let iteration = Term::block(body, Term::var(again).apply(next));
-        let step = condition.branch(iteration, Term::unit(), Type::UNIT);
-        let lambda = Lambda::new(vec![Clause::new(state, Type::UNIT, step)]);
-        let letrec = Binding::functions(vec![(again, ty, lambda)]);
-        Typed::new(Term::var(again).apply(first), Type::UNIT).after(vec![letrec])
     }
 }
 

@@ -113,7 +113,7 @@ impl<'a> Elaborator<'a> {
                 self.matching(subject, arms, keyword("match"), expectation, scope)
             }
             ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
-            ExprKind::For(pattern, list, body) => self.for_loop(pattern, list, body, scope),
+            ExprKind::For(pattern, sequence, body) => self.for_loop(pattern, sequence, body, scope),
         }
     }
 

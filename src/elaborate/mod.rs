@@ -5,6 +5,7 @@
 //! kernel's checker accepts the program.
 
 mod aliases;
+mod assignment;
 mod calls;
 mod chain;
 mod clauses;
@@ -16,10 +17,12 @@ mod expressions;
 mod generics;
 mod groups;
 mod heads;
+mod indexing;
 mod library;
 mod linking;
 mod lints;
 mod log;
+mod loops;
 mod matching;
 mod merges;
 mod messages;

@@ -1,12 +1,18 @@
 //! The prefix and infix operators.
 
-use super::problem::{CallProblem, Joining, NameProblem, Problem, Reason, TypeProblem};
-use super::scope::{Meaning, Scope};
+use super::problem::{CallProblem, Joining, Problem, Reason, TypeProblem};
+use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Clause, Pattern, Primitive, Term, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::{Arithmetic, Binary, Comparison, Expr, ExprKind, Unary};
 use crate::types::Type;
+
+/// The left operand of an operator, once it is elaborated.
+pub struct Operand {
+    pub value: Typed,
+    pub span: Span,
+}
 
 impl<'a> Elaborator<'a> {
     pub(super) fn unary(
@@ -37,7 +43,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         match operator {
-            Binary::Assign => self.assign(left, right, scope),
+            Binary::Assign(compound) => self.assign(compound, at, left, right, scope),
             Binary::Pipe => self.pipe(left, right, expectation, scope),
             Binary::Merge => self.merge(left, right, expectation, scope),
             Binary::With => self.update(left, right, expectation, scope),
@@ -77,25 +83,6 @@ impl<'a> Elaborator<'a> {
         self.call(callee, args, right.span, expectation, scope)
     }
 
-    fn assign(&mut self, target: &'a Expr, value: &'a Expr, scope: &Scope) -> Typed {
-        let name = Some(target.unwrapped()).filter(|name| matches!(*name.kind, ExprKind::Name(_)));
-        let declaration = name.and_then(|name| self.resolutions.declaration(name.span));
-        let span = declaration.map(|declaration| declaration.span);
-        if let Some(name) = name
-            && let Some(Meaning::Cell(cell, ty)) = self.meaning(name.span, scope)
-        {
-            self.log.name(name.span, ty);
-            let value = self.expr(value, Expectation::Type(ty, Reason::Variable(span)), scope);
-            return Typed::new(
-                Term::primitive(Primitive::CellSet, &[ty], vec![Term::var(cell), value.term]),
-                Type::UNIT,
-            );
-        }
-        let found = self.expr(target, Expectation::Nothing, scope).ty;
-        self.expr(value, Expectation::ANYTHING, scope);
-        self.refuse(target.span, &[found], NameProblem::NotAVariable { declared: span })
-    }
-
     fn negate(&mut self, inner: &'a Expr, span: Span, scope: &Scope) -> Typed {
         let value = self.expr(inner, Expectation::Nothing, scope);
         let place = self.place(span);
@@ -132,6 +119,18 @@ impl<'a> Elaborator<'a> {
         right: &'a Expr,
         scope: &Scope,
     ) -> Typed {
+        let value = self.expr(left, expected_number(operator, at), scope);
+        self.arithmetic_on(operator, at, Operand { value, span: left.span }, right, scope)
+    }
+
+    pub(super) fn arithmetic_on(
+        &mut self,
+        operator: Arithmetic,
+        at: Span,
+        left: Operand,
+        right: &'a Expr,
+        scope: &Scope,
+    ) -> Typed {
         let (on_ints, on_floats) = match operator {
             Arithmetic::Add => (Primitive::IntAdd, Some(Primitive::FloatAdd)),
             Arithmetic::Subtract => (Primitive::IntSubtract, Some(Primitive::FloatSubtract)),
@@ -139,14 +138,8 @@ impl<'a> Elaborator<'a> {
             Arithmetic::Divide => (Primitive::IntDivide, Some(Primitive::FloatDivide)),
             Arithmetic::Remainder => (Primitive::IntRemainder, None),
         };
-        // An operator with one meaning blames the operand that does not fit.
-        let expectation = if on_floats.is_some() {
-            Expectation::Nothing
-        } else {
-            Expectation::Type(Type::INT, Reason::Parameter(at))
-        };
-        let a = self.expr(left, expectation, scope);
-        let b = self.expr(right, expectation, scope);
+        let a = left.value;
+        let b = self.expr(right, expected_number(operator, at), scope);
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
@@ -188,11 +181,25 @@ impl<'a> Elaborator<'a> {
         expectation: Expectation,
         scope: &Scope,
     ) -> Typed {
-        let item = self.expected_item(expectation).as_hint();
+        let item = self.expected_item(expectation).ty();
         let hint =
-            item.ty().map_or(Expectation::Nothing, |item| Expectation::Hint(self.types.list(item)));
-        let a = self.expr(left, hint, scope);
-        let b = self.expr(right, Expectation::Hint(hint.ty().unwrap_or(a.ty)), scope);
+            item.map_or(Expectation::Nothing, |item| Expectation::Hint(self.types.list(item)));
+        let value = self.expr(left, hint, scope);
+        self.concat_to(at, Operand { value, span: left.span }, right, expectation, scope)
+    }
+
+    pub(super) fn concat_to(
+        &mut self,
+        at: Span,
+        left: Operand,
+        right: &'a Expr,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
+        let a = left.value;
+        let item = self.expected_item(expectation).as_hint();
+        let hint = item.ty().map_or(a.ty, |item| self.types.list(item));
+        let b = self.expr(right, Expectation::Hint(hint), scope);
         if let Some(settled) = self.without_operands(&a, &b) {
             return settled;
         }
@@ -270,5 +277,13 @@ impl<'a> Elaborator<'a> {
         let alternatives = self.types.alternatives(ty);
         let is_testable = alternatives.iter().all(|&one| self.types.form(one).head().is_some());
         is_constant && is_testable && !self.types.distinguishable(ty, other)
+    }
+}
+
+/// An operator with one meaning blames the operand that does not fit.
+fn expected_number(operator: Arithmetic, at: Span) -> Expectation {
+    match operator {
+        Arithmetic::Remainder => Expectation::Type(Type::INT, Reason::Parameter(at)),
+        _ => Expectation::Nothing,
     }
 }

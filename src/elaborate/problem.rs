@@ -9,6 +9,7 @@ pub enum Problem {
     Form(FormProblem),
     Type(TypeProblem),
     Call(CallProblem),
+    Item(ItemProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
     Lint(Lint),
@@ -105,6 +106,16 @@ pub enum CallProblem {
     Operands { operator: Span, operands: Vec<(Span, Type)> },
 }
 
+/// A misuse of the items of a collection.
+pub enum ItemProblem {
+    /// A `for` over a value of this type.
+    NoItems(Type),
+    /// A list or an array that is given this many indices.
+    IndexCount(usize),
+    ListAssigned,
+    MapAssigned,
+}
+
 pub enum TraitProblem {
     NotATrait {
         keyword: &'static str,
@@ -191,7 +202,11 @@ pub enum Reason {
     Condition,
     /// The `var` declared at this place.
     Variable(Option<Span>),
-    Loop,
+    /// An item of the array at this place.
+    Item(Span),
+    Index,
+    /// An end of a range.
+    Range,
 }
 
 /// What needed one type.
@@ -241,6 +256,7 @@ kinds!(
     Form(FormProblem),
     Type(TypeProblem),
     Call(CallProblem),
+    Item(ItemProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
     Lint(Lint)

@@ -8,7 +8,9 @@ use super::writer::{Side, Writer};
 use crate::pretty::Breaking;
 use crate::source::{Literal, Span};
 use crate::stack::deeper;
-use crate::syntax::tree::{Arithmetic, Arm, Binary, Clause, Expr, ExprKind, Field, Frame, Unary};
+use crate::syntax::tree::{
+    Arithmetic, Arm, Binary, Clause, Expr, ExprKind, Field, Frame, Sequence, Unary,
+};
 
 /// How far into an expression to look for the bracket that it ends with. The bound keeps formatting
 /// linear.
@@ -75,9 +77,9 @@ impl Writer<'_> {
                 }
                 self.expr(operand);
             }
-            ExprKind::Binary(Binary::Assign, _, target, value) => {
+            ExprKind::Binary(Binary::Assign(_), operator, target, value) => {
                 self.expr(target);
-                self.definition(":=", value);
+                self.definition(self.spelling(*operator), value);
             }
             ExprKind::Binary(..) => self.operations(expr),
             ExprKind::If(branches, otherwise) => self.branches(branches, otherwise.as_ref()),
@@ -89,11 +91,11 @@ impl Writer<'_> {
                 w.subject("while", condition);
                 w.block(body);
             }),
-            ExprKind::For(pattern, list, body) => self.group(Breaking::Plain, |w| {
+            ExprKind::For(pattern, sequence, body) => self.group(Breaking::Plain, |w| {
                 w.keyword("for");
                 w.group(Breaking::Solid, |w| w.pattern(pattern));
                 w.space();
-                w.subject("in", list);
+                w.sequence(sequence);
                 w.block(body);
             }),
         });
@@ -217,6 +219,22 @@ impl Writer<'_> {
         self.space();
     }
 
+    /// What stands between the pattern of a `for` and its brace.
+    fn sequence(&mut self, sequence: &Sequence) {
+        match sequence {
+            Sequence::Collection(collection) => self.subject("in", collection),
+            Sequence::Range(from, below) => {
+                self.keyword("in");
+                self.group(Breaking::Solid, |w| {
+                    w.expr(from);
+                    w.token("..");
+                    w.expr(below);
+                });
+                self.space();
+            }
+        }
+    }
+
     fn branches(&mut self, branches: &[(Expr, Expr)], otherwise: Option<&Expr>) {
         let conditional = branches.iter().map(|(condition, block)| (Some(condition), block));
         let steps = conditional.chain(otherwise.map(|block| (None, block)));
@@ -298,9 +316,8 @@ fn ends_open(expr: &Expr, depth: usize) -> bool {
         ExprKind::List(items) => return !items.is_empty(),
         ExprKind::Lambda(clauses) => clauses.last().map(|clause| &clause.body),
         ExprKind::Call(_, items) | ExprKind::Tag(_, items) | ExprKind::Tuple(items) => items.last(),
-        ExprKind::Unary(_, last) | ExprKind::Binary(Binary::With | Binary::Assign, _, _, last) => {
-            Some(last)
-        }
+        ExprKind::Unary(_, last)
+        | ExprKind::Binary(Binary::With | Binary::Assign(_), _, _, last) => Some(last),
         _ => None,
     };
     depth > 0 && inner.is_some_and(|inner| ends_open(inner, depth - 1))

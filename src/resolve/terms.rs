@@ -5,7 +5,8 @@ use super::{Group, Resolver};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::syntax::tree::{
-    Arm, Bound, Expr, ExprKind, Ident, Pattern, PatternKind, TypeExpr, TypeKind, TypeParam,
+    Arm, Bound, Expr, ExprKind, Ident, Pattern, PatternKind, Sequence, TypeExpr, TypeKind,
+    TypeParam,
 };
 
 /// The names that are written in a pattern.
@@ -80,8 +81,11 @@ impl Resolver<'_> {
                     self.scoped(|this| this.arm(arm));
                 }
             }
-            ExprKind::For(pattern, list, body) => {
-                self.expr(list);
+            ExprKind::For(pattern, sequence, body) => {
+                match sequence {
+                    Sequence::Collection(collection) => self.expr(collection),
+                    Sequence::Range(from, below) => self.exprs([from, below]),
+                }
                 self.scoped(|this| {
                     this.bind(pattern);
                     this.expr(body);

@@ -60,23 +60,14 @@ pub struct Foreign {
 }
 
 pub fn foreign_symbol(rest: &str) -> Option<Foreign> {
-    const UPDATE: &str = "write it out, as in `x := x + 1`";
     let habits = [
         ("&&", Token::Keyword("and"), "write `and`"),
         ("===", Token::Symbol("=="), "write `==`"),
         ("!==", Token::Symbol("!="), "write `!=`"),
         ("<>", Token::Broken, "write `!=` to compare, or `++` to join strings"),
         ("!", Token::Keyword("not"), "write `not`"),
-        ("+=", Token::Broken, UPDATE),
-        ("-=", Token::Broken, UPDATE),
-        ("*=", Token::Broken, UPDATE),
-        ("/=", Token::Broken, UPDATE),
+        ("%=", Token::Broken, "write it out, as in `x := x % 2`"),
         ("::", Token::Broken, "reach into a module with `.`, and add to a list with `[x] ++ rest`"),
-        (
-            "..",
-            Token::Broken,
-            "count with `list.range(from, below)`, from \"std/list\"; the rest of a list pattern is `...rest`",
-        ),
         (
             "?",
             Token::Broken,
@@ -167,8 +158,10 @@ fn wanted(expected: &[&str]) -> String {
 fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -> Option<String> {
     use Token::{Keyword, Label, Name, Newline, Symbol, TypeName};
     /// The operators that cannot start a line.
-    const INFIX: [&str; 13] =
-        ["*", "/", "%", "==", "!=", "<", "<=", ">", ">=", ":=", "and", "or", "with"];
+    const INFIX: [&str; 18] = [
+        "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", ":=", "+=", "-=", "*=", "/=", "++=",
+        "and", "or", "with",
+    ];
     let wants = |what: &str| expected.contains(&what);
     let wants_value = wants("an expression") || wants("a statement") || wants("a pattern");
     let advice = match (line, after) {
@@ -219,6 +212,9 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Symbol("."), _], [Symbol("="), ..]) => {
             "records do not change; `r with { a = 1 }` makes an updated one"
         }
+        ([.., Symbol(")")], [Symbol("="), ..]) if wants("an operator") => {
+            "assign to an item of an array with `a(i) := …`, or declare a function with `fn`"
+        }
         ([.., Name(name)], [Symbol("="), ..]) if wants("an operator") => {
             return Some(format!(
                 "assign to a `var` with `{name} := …`, or declare a name with `let {name} = …`"
@@ -244,11 +240,9 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         }
         ([.., Name(_) | Symbol(")"), Symbol("[")], _)
         | ([.., Name(_) | Symbol(")"), Symbol("["), Name(_)], _)
-            if !line.contains(&Keyword("fn"))
-                && !line.contains(&Keyword("trait"))
-                && !wants_value =>
+            if !wants("a type name") && !wants_value =>
         {
-            "square brackets pass types; read an item with `list.get(xs, i)` or `array.get(a, i)`, from \"std/list\" or \"std/array\""
+            "square brackets pass types; an item of a list or an array is `xs(i)`"
         }
         ([.., Symbol("{" | ","), Name(_), Symbol(":")] | [Name(_), Symbol(":")], _)
             if wants("a type") =>
@@ -261,7 +255,16 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Symbol(".")], [Token::Int(_), ..]) => {
             "take a tuple apart with a pattern: `let (a, b) = pair`"
         }
-        ([.., Symbol("++")], _) if wants_value => "write it out, as in `x := x + 1`",
+        ([.., Symbol("++")], _) if wants_value => "write `x += 1`",
+        (_, [Symbol(".."), ..]) if wants("a pattern") => "the rest of a list pattern is `...rest`",
+        ([.., Symbol("..")], [Symbol("="), ..]) | (_, [Symbol("..."), ..])
+            if line.contains(&Keyword("for")) && !wants("a pattern") =>
+        {
+            "a range is `from..below`, and leaves out its end"
+        }
+        (_, [Symbol(".."), ..]) => {
+            "a range stands only after the `in` of a `for`; for a list, use `list.range(from, below)`, from \"std/list\""
+        }
         (_, [TypeName(name), ..]) if wants_value || wants("a name") => {
             return Some(misplaced_capital(name, line.last()));
         }

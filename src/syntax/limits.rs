@@ -75,7 +75,9 @@ impl Nesting {
             Token::Symbol("-") | Token::Keyword("not" | "new") => {
                 self.inner.prefixes = prefixes + 1
             }
-            Token::Symbol("=>" | "->" | ":=") => self.inner.tails += 1,
+            Token::Symbol("=>" | "->" | ":=" | "+=" | "-=" | "*=" | "/=" | "++=") => {
+                self.inner.tails += 1
+            }
             Token::Keyword("if" | "match" | "while" | "for" | "trait") => self.inner.heads += 1,
             Token::Symbol("," | ";") | Token::Newline => self.inner = Item::default(),
             _ if token.closer().is_some() => {

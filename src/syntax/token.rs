@@ -36,9 +36,10 @@ const KEYWORDS: &str = "and as else extends false fn for if implements import in
 pub const RESERVED: [&str; 5] = ["break", "continue", "return", "throw", "try"];
 
 /// Longer symbols come before their prefixes.
-pub const SYMBOLS: [&str; 32] = [
-    "...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++", "(", ")", "[", "]", "{",
-    "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "%", "|", "&", "_",
+pub const SYMBOLS: [&str; 38] = [
+    "...", "..", "++=", "+=", "-=", "*=", "/=", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>",
+    "||", "++", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*",
+    "/", "%", "|", "&", "_",
 ];
 
 pub fn keyword(word: &str) -> Option<&'static str> {

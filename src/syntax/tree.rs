@@ -171,7 +171,15 @@ pub enum ExprKind {
     If(Vec<(Expr, Expr)>, Option<Expr>),
     Match(Expr, Vec<Arm>),
     While(Expr, Expr),
-    For(Pattern, Expr, Expr),
+    For(Pattern, Sequence, Expr),
+}
+
+/// What a `for` goes through.
+#[derive(Debug, PartialEq)]
+pub enum Sequence {
+    Collection(Expr),
+    /// `from..below`
+    Range(Expr, Expr),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -183,7 +191,8 @@ pub enum Unary {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
-    Assign,
+    /// `:=`, or an operator such as `+=`, which combines the old value with the new.
+    Assign(Option<Compound>),
     Pipe,
     Merge,
     With,
@@ -192,6 +201,12 @@ pub enum Binary {
     Compare(Comparison),
     Concat,
     Arithmetic(Arithmetic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compound {
+    Arithmetic(Arithmetic),
+    Concat,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

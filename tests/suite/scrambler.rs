@@ -4,8 +4,10 @@
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-const LONG_SYMBOLS: [&str; 11] =
-    ["...", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>", "||", "++"];
+const LONG_SYMBOLS: [&str; 17] = [
+    "...", "..", "++=", "+=", "-=", "*=", "/=", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>",
+    "||", "++",
+];
 
 pub fn scramble(text: &str, seed: u64) -> String {
     let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed.to_le_bytes(); 4].concat());
@@ -98,7 +100,8 @@ fn piece_length(text: &str) -> usize {
         }
         '"' | '\'' => quoted_length(text, first),
         '0'..='9' => end_of(&|at, c| {
-            is_word(c) || c == '.' || "+-".contains(c) && text[..at].ends_with(['e', 'E'])
+            let is_point = c == '.' && !text[at..].starts_with("..");
+            is_word(c) || is_point || "+-".contains(c) && text[..at].ends_with(['e', 'E'])
         }),
         _ if first == '#' || is_word(first) => end_of(&|_, c| is_word(c)),
         _ => LONG_SYMBOLS

@@ -72,6 +72,11 @@ impl<'a> Elaborator<'a> {
             }
             _ => (self.expr(callee, Expectation::Nothing, scope), vec![]),
         };
+        if given.is_empty()
+            && let Some(item) = self.indexed(&function, &args, span, scope)
+        {
+            return item;
+        }
         let call = Call { function, given, callee: callee.span, span, expectation, scope };
         match self.apply(&call, args.into_iter().map(Argument::written).collect()) {
             Ok(result) => result,

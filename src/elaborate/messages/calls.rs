@@ -43,9 +43,17 @@ impl Elaborator<'_> {
     fn word_not_callable(&mut self, span: Span, ty: Type) -> Diagnostic {
         let message = format!("`{}` is not a function", self.sources.excerpt(span));
         let is_member = self.sources.text(span).contains('.');
+        let help = match self.types.form(ty).head() {
+            Some(Head::Map) => Some("look a key up with `map.get(m, key)`"),
+            _ if is_member => Some("a member with no parameters is used without `()`"),
+            Some(Head::String) => {
+                Some("read a character with `string.get(s, i)`, from \"std/string\"")
+            }
+            _ => None,
+        };
         Diagnostic::new(Code::TypeMismatch, message)
             .label(span, format!("this is {}", self.quoted(ty)))
-            .maybe_help(is_member.then_some("a member with no parameters is used without `()`"))
+            .maybe_help(help)
     }
 
     fn word_arity(
@@ -224,7 +232,7 @@ impl Elaborator<'_> {
         let operator = self.sources.text(at);
         let texts: Vec<String> = operands.iter().map(|&(_, ty)| self.quoted(ty)).collect();
         let takes = match (operator, operands.len()) {
-            ("++", _) => "joins two strings or two lists",
+            ("++" | "++=", _) => "joins two strings or two lists",
             (_, 1) => "takes an `Int` or a `Float`",
             _ => "takes two of `Int` or two of `Float`",
         };
@@ -246,15 +254,16 @@ impl Elaborator<'_> {
         let is_union = types.iter().any(|&ty| {
             self.types.alternatives(ty).len() > 1 && !self.types.subtype(ty, Type::BOOL)
         });
-        match operator {
+        let assigns = if operator.ends_with('=') { "=" } else { "" };
+        match operator.trim_end_matches('=') {
             _ if is_union => Some("take the union apart with `match` first".to_owned()),
             "+" if is_sequence && self.types.form(first).head() == self.types.form(last).head() => {
-                Some("join them with `++`".to_owned())
+                Some(format!("join them with `++{assigns}`"))
             }
             "+" | "++" if is_text => {
                 Some("put a value into a string with `\"text ${x}\"`".to_owned())
             }
-            "++" if is_sequence => Some("to add one item, write `xs ++ [x]`".to_owned()),
+            "++" if is_sequence => Some(format!("to add one item, write `xs ++{assigns} [x]`")),
             "++" => None,
             _ => self.conversion_help(first, last),
         }

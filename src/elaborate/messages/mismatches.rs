@@ -67,7 +67,11 @@ impl Elaborator<'_> {
             Reason::Condition => {
                 error.note("a condition is a `Bool`; no other value counts as true or false")
             }
-            Reason::Loop => error.note("`for` goes through a list"),
+            Reason::Item(array) => {
+                error.note(format!("this goes into the array `{}`", self.sources.excerpt(array)))
+            }
+            Reason::Index => error.note("an index is an `Int`, counted from zero"),
+            Reason::Range => error.note("the ends of a range are `Int`s"),
             Reason::Variable(declared) => {
                 let error = self.also(error, declared, "the `var` has its type from here");
                 if error.help.is_some() {

@@ -7,6 +7,7 @@ mod cells;
 mod clashes;
 mod data;
 mod hidden;
+mod items;
 mod joins;
 mod lints;
 mod matches;
@@ -75,6 +76,7 @@ impl Elaborator<'_> {
             Problem::Form(problem) => names::word_form(span, problem),
             Problem::Type(problem) => self.word_type(span, problem),
             Problem::Call(problem) => self.word_call(span, problem),
+            Problem::Item(problem) => self.word_item(span, problem),
             Problem::Trait(problem) => self.word_trait(span, problem),
             Problem::Match(problem) => self.word_match(span, problem),
             Problem::Lint(lint) => self.word_lint(span, lint),

@@ -170,7 +170,9 @@ fn foreign_value(name: &str) -> Option<&'static str> {
         }
         "str" | "to_string" => "write `show(x)`",
         "panic" | "raise" => "stop with `fail(\"message\")`",
-        "range" => "use `list.range(from, below)`, from \"std/list\"",
+        "range" => {
+            "count with `for i in from..below`, or make a list with `list.range(from, below)`, from \"std/list\""
+        }
         _ => return None,
     })
 }

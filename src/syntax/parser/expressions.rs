@@ -10,7 +10,8 @@ use crate::source::{Literal, Name, Span};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
-    Arithmetic, Arm, Binary, Comparison, Expr, ExprKind, Field, Ident, TypeExpr, Unary,
+    Arithmetic, Arm, Binary, Comparison, Compound, Expr, ExprKind, Field, Ident, Sequence,
+    TypeExpr, Unary,
 };
 
 type Here<'t, 'b> = MapExtra<'t, 'b, &'t [Token], Extra<'t>>;
@@ -24,8 +25,14 @@ enum Suffix {
 /// A binary operator and its level: a higher one binds tighter.
 fn operator(token: &Token) -> Option<(Binary, u16)> {
     let (Token::Symbol(text) | Token::Keyword(text)) = token else { return None };
+    let assign_by = |operator| Binary::Assign(Some(Compound::Arithmetic(operator)));
     Some(match *text {
-        ":=" => (Binary::Assign, 1),
+        ":=" => (Binary::Assign(None), 1),
+        "+=" => (assign_by(Arithmetic::Add), 1),
+        "-=" => (assign_by(Arithmetic::Subtract), 1),
+        "*=" => (assign_by(Arithmetic::Multiply), 1),
+        "/=" => (assign_by(Arithmetic::Divide), 1),
+        "++=" => (Binary::Assign(Some(Compound::Concat)), 1),
         "|>" => (Binary::Pipe, 2),
         "||" => (Binary::Merge, 4),
         "with" => (Binary::With, 4),
@@ -214,12 +221,17 @@ impl<'t> Grammar<'t> {
             .ignore_then(expr.clone())
             .then(block.clone())
             .map(|(condition, body)| ExprKind::While(condition, body));
+        let range_end = symbol("..").labelled("an operator").ignore_then(expr.clone());
+        let sequence = expr.clone().then(range_end.or_not()).map(|(first, end)| match end {
+            Some(below) => Sequence::Range(first, below),
+            None => Sequence::Collection(first),
+        });
         let for_loop = keyword("for")
             .ignore_then(pattern.clone())
             .then_ignore(keyword("in"))
-            .then(expr.clone())
+            .then(sequence)
             .then(block.clone())
-            .map(|((pattern, list), body)| ExprKind::For(pattern, list, body));
+            .map(|((pattern, sequence), body)| ExprKind::For(pattern, sequence, body));
         choice((conditional, matching, while_loop, for_loop)).boxed()
     }
 }

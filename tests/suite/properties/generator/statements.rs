@@ -105,7 +105,7 @@ impl Generator {
     /// the turns of `body`.
     fn hot_loop(&mut self, body: impl FnOnce(&mut Self) -> String) -> String {
         const WORDS: usize = 100_000;
-        let (turns, form, name) = (self.pick(&[6, 12, 30]), self.below(3), self.name());
+        let (turns, form, name) = (self.pick(&[6, 12, 30]), self.below(4), self.name());
         self.with(Ty::Int, |g, i| {
             // The array is dropped at once, or each forced collection would copy it.
             let garbage = format!("litter := array.make({}, {i}); litter := array.make(0, 0)", WORDS / turns);
@@ -113,6 +113,7 @@ impl Generator {
             match form {
                 0 => format!("for {i} in list.range(0, {turns}) {{ {turn} }}\n"),
                 1 => format!("var {i} = 0\nwhile {i} < {turns} {{ {turn}; {i} := {i} + 1 }}\n"),
+                2 => format!("for {i} in 0..{turns} {{ {turn} }}\n"),
                 _ => format!("fn {name}({i}: Int): () = if {i} < {turns} {{ {turn}; {name}({i} + 1) }}\n{name}(0)\n"),
             }
         })
