@@ -119,7 +119,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn close_clause(&mut self, open: &OpenClause<'a>, scope: &Scope) -> Closed {
-        let mut body = self.expr(open.body, open.head.rest, &open.head.enter(scope));
+        let mut body = self.clause_body(open.body, open.head.rest, open.head.enter(scope));
         if let Expectation::Type(result, _) = open.head.rest {
             // The clause keeps the type that `signature` gave, which its users may have seen.
             body.ty = result;

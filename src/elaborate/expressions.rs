@@ -112,6 +112,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Match(subject, arms) => {
                 self.matching(subject, arms, keyword("match"), expectation, scope)
             }
+            ExprKind::Jump(jump, value) => self.jump(*jump, value.as_ref(), span, scope),
             ExprKind::While(condition, body) => self.while_loop(condition, body, scope),
             ExprKind::For(pattern, sequence, body) => self.for_loop(pattern, sequence, body, scope),
         }
@@ -181,6 +182,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         let expectation = self.expected_item(expectation);
+        let mark = self.log.mark();
         let mut terms = Vec::new();
         let mut operands = Vec::new();
         for item in items {
@@ -189,7 +191,13 @@ impl<'a> Elaborator<'a> {
             operands.push((item.span, ty));
         }
         let item = self.joined(&operands, expectation, span, Joining::Items);
-        Typed::new(Term::list(item, terms, self.types), self.types.list(item))
+        // A long list is built in closures, which no jump could leave.
+        let term = if self.may_jump_since(mark) {
+            Term::new(TermKind::List(item, terms))
+        } else {
+            Term::list(item, terms, self.types)
+        };
+        Typed::new(term, self.types.list(item))
     }
 
     /// `let x = e in λ{#a ↦ x}`

@@ -1,6 +1,8 @@
 //! What elaboration has found so far. An attempt that is given up takes its findings back.
 
+use super::jumps::OpenJump;
 use super::problem::{Problem, Reason, TraitProblem, TypeProblem};
+use crate::kernel::Var;
 use crate::source::Span;
 use crate::types::Type;
 
@@ -19,6 +21,7 @@ pub struct NameUse {
 pub struct Log {
     pub(super) problems: Vec<(Span, Problem)>,
     pub(super) names: Vec<NameUse>,
+    pub(super) jumps: Vec<OpenJump>,
 }
 
 /// How long the log was at some moment.
@@ -26,6 +29,7 @@ pub struct Log {
 pub struct Mark {
     problems: usize,
     names: usize,
+    jumps: usize,
 }
 
 impl Log {
@@ -43,7 +47,7 @@ impl Log {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { problems: self.problems.len(), names: self.names.len() }
+        Mark { problems: self.problems.len(), names: self.names.len(), jumps: self.jumps.len() }
     }
 
     pub fn problems_since(&mut self, mark: Mark) -> &mut [(Span, Problem)] {
@@ -52,6 +56,15 @@ impl Log {
 
     pub fn has_error_since(&self, mark: Mark) -> bool {
         self.problems[mark.problems..].iter().any(|(_, problem)| problem.is_error())
+    }
+
+    pub fn jumps_since(&self, mark: Mark) -> &[OpenJump] {
+        &self.jumps[mark.jumps..]
+    }
+
+    /// Removes the jumps to `label`, which was opened at `mark`.
+    pub fn take_jumps(&mut self, mark: Mark, label: Var) -> Vec<OpenJump> {
+        self.jumps.extract_if(mark.jumps.., |jump| jump.label == label).collect()
     }
 
     /// The types of the arguments that were refused because their parameter is `Never`.
@@ -87,6 +100,7 @@ impl Log {
         Log {
             problems: self.problems.split_off(mark.problems),
             names: self.names.split_off(mark.names),
+            jumps: self.jumps.split_off(mark.jumps),
         }
     }
 
@@ -98,5 +112,6 @@ impl Log {
     pub fn append(&mut self, later: Log) {
         self.problems.extend(later.problems);
         self.names.extend(later.names);
+        self.jumps.extend(later.jumps);
     }
 }

@@ -1,20 +1,24 @@
 //! `while` and `for`, as local functions that call themselves last.
 
+use super::jumps::LoopBody;
 use super::problem::{ItemProblem, Reason};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
-use crate::kernel::{self, Binding, Clause, Lambda, Primitive, Term, Var};
+use crate::kernel::{self, Binding, Clause, Lambda, Primitive, Term, TermKind, Var};
 use crate::source::Literal;
-use crate::syntax::tree::{Expr, Pattern, Sequence};
+use crate::syntax::tree::{Expr, ExprKind, Pattern, Sequence};
 use crate::types::{Head, Type};
 
 /// `letrec again = λ{state ↦ if condition { body; again next }} in again first`
 struct Loop {
     state: kernel::Pattern,
     first: Term,
-    condition: Term,
+    /// Without one, only a `return` ends the loop, and it has no value.
+    condition: Option<Term>,
     body: Vec<Binding>,
     next: Term,
+    /// The label that `break` exits to.
+    end: Option<Var>,
 }
 
 /// A sequence, as the positions that a `for` counts through and the item at each.
@@ -33,14 +37,17 @@ impl<'a> Elaborator<'a> {
         body: &'a Expr,
         scope: &Scope,
     ) -> Typed {
+        let is_endless = matches!(*condition.unwrapped().kind, ExprKind::Bool(true));
         let condition = self.condition(condition, scope);
-        let body = self.expr(body, Expectation::Discard, scope);
+        let LoopBody { term, end, has_return } = self.loop_body(body, scope.clone());
+        let only_returns = is_endless && has_return && end.is_none();
         self.repeat(Loop {
             state: kernel::Pattern::Tuple(vec![]),
             first: Term::unit(),
-            condition,
-            body: vec![Binding::discard(body.term)],
+            condition: (!only_returns).then_some(condition),
+            body: vec![Binding::discard(term)],
             next: Term::unit(),
+            end,
         })
     }
 
@@ -76,16 +83,18 @@ impl<'a> Elaborator<'a> {
 
         let mut inside = Vec::new();
         let names = self.destructure(&pattern, item, &mut inside);
-        let body = self.expr(body, Expectation::Discard, &scope.with(&names));
+        let body = self.loop_body(body, scope.with(&names));
         inside.push(Binding::discard(body.term));
 
+        let goes_on = Term::compare(Primitive::Less, Type::INT, Term::var(position), below);
         let whole = self.repeat(Loop {
             state: kernel::Pattern::var(position, Type::INT),
             first: from,
-            condition: Term::compare(Primitive::Less, Type::INT, Term::var(position), below),
+            condition: Some(goes_on),
             body: inside,
             // The position is below some `Int`, so this cannot overflow.
             next: Term::primitive(Primitive::IntAdd, &[], vec![Term::var(position), int(1)]),
+            end: body.end,
         });
         whole.after(before)
     }
@@ -136,16 +145,23 @@ impl<'a> Elaborator<'a> {
         Typed::new(entries, self.types.list(entry))
     }
 
-    fn repeat(&mut self, Loop { state, first, condition, body, next }: Loop) -> Typed {
+    fn repeat(&mut self, Loop { state, first, condition, body, next, end }: Loop) -> Typed {
         let again = self.fresh("again");
         let param = state.ty(self.types);
-        let ty = self.types.arrow(param, Type::UNIT, None);
+        let result = if condition.is_some() { Type::UNIT } else { Type::NEVER };
+        let ty = self.types.arrow(param, result, None);
 
-        let iteration = Term::block(body, Term::var(again).apply(next));
-        let step = condition.branch(iteration, Term::unit(), Type::UNIT);
-        let lambda = Lambda::new(vec![Clause::new(state, Type::UNIT, step)]);
+        let mut step = Term::block(body, Term::var(again).apply(next));
+        if let Some(condition) = condition {
+            step = condition.branch(step, Term::unit(), result);
+        }
+        let lambda = Lambda::new(vec![Clause::new(state, result, step)]);
         let letrec = Binding::functions(vec![(again, ty, lambda)]);
-        Typed::new(Term::var(again).apply(first), Type::UNIT).after(vec![letrec])
+        let mut whole = Term::block(vec![letrec], Term::var(again).apply(first));
+        if let Some(end) = end {
+            whole = Term::new(TermKind::Label(end, result, whole));
+        }
+        Typed::new(whole, result)
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::chain::Link;
 use super::decisions::{ArmPattern, Decisions, Plan, Reaching, Subtree, Tree};
 use super::patterns::{Pat, PatKind, Plain, as_plain};
-use super::problem::{Joining, MatchProblem, PatternUse, Reason, TypeProblem};
+use super::problem::{Joining, MatchProblem, PatternUse, TypeProblem};
 use super::scope::{Scope, Variable};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Primitive, Term};
@@ -67,10 +67,17 @@ impl<'a> Elaborator<'a> {
             }
             let (names, ways) = self.variables(pattern, &found, position);
             let inner = scope.with(&names);
+            let is_shared = ways.len() > 1 || matches!(plan, Plan::Chain(_));
+            let mut relays = Vec::new();
             let guard = arm.guard.as_ref().map(|guard| {
-                self.expr(guard, Expectation::Type(Type::BOOL, Reason::Condition), &inner).term
+                if !is_shared {
+                    return self.condition(guard, &inner);
+                }
+                let shared = self.shared_guard(guard, &inner, &mut bindings);
+                relays = shared.relays;
+                shared.test
             });
-            let body = self.expr(&arm.body, expectation, &inner);
+            let body = self.expr(&arm.body, expectation, &inner).after(relays);
             branches.push((arm.body.span, body.ty));
             arms.push(Arm { names, guard, body: body.term, ways });
         }

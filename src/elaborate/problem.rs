@@ -2,6 +2,7 @@
 
 use super::scope::Scope;
 use crate::source::{Name, Span};
+use crate::syntax::tree::Jump;
 use crate::types::{Clash, NotData, Origin, Type, TypeVar};
 
 pub enum Problem {
@@ -10,6 +11,7 @@ pub enum Problem {
     Type(TypeProblem),
     Call(CallProblem),
     Item(ItemProblem),
+    Jump(JumpProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
     Lint(Lint),
@@ -116,6 +118,19 @@ pub enum ItemProblem {
     MapAssigned,
 }
 
+/// A jump that has nowhere to go, or none on this side of a `barrier`.
+pub struct JumpProblem {
+    pub jump: Jump,
+    pub barrier: Option<Barrier>,
+}
+
+/// Code that may run after what is around it has ended.
+#[derive(Clone, Copy)]
+pub enum Barrier {
+    Function,
+    Trait,
+}
+
 pub enum TraitProblem {
     NotATrait {
         keyword: &'static str,
@@ -190,6 +205,10 @@ pub enum Lint {
         reason: Reason,
     },
     KeywordMember(Name),
+    AfterJump {
+        jump: Jump,
+        is_bare_return: bool,
+    },
 }
 
 /// Why a type is expected.
@@ -215,6 +234,8 @@ pub enum Joining {
     Branches,
     Items,
     Results,
+    /// The body of a clause, and the values that it returns.
+    Returns,
     Variable(Name),
     TypeArgument(Name),
 }
@@ -257,6 +278,7 @@ kinds!(
     Type(TypeProblem),
     Call(CallProblem),
     Item(ItemProblem),
+    Jump(JumpProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
     Lint(Lint)

@@ -6,6 +6,7 @@
 
 use std::rc::Rc;
 
+use super::jumps::Targets;
 use crate::kernel::Var;
 use crate::resolve::{BuiltIn, Declaration};
 use crate::source::Name;
@@ -23,6 +24,7 @@ pub struct Scope {
     pub descriptors: Map<TypeVar, Var>,
     /// The members of the enclosing trait, for a message about one that is used without `self`.
     pub siblings: Rc<[Name]>,
+    pub targets: Targets,
 }
 
 #[derive(Clone, Copy)]

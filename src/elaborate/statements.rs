@@ -16,6 +16,7 @@ impl<'a> Elaborator<'a> {
     ) -> Typed {
         let mut scope = scope.clone();
         self.declare_aliases(statements, &mut scope);
+        self.lint_after_jump(statements);
         let (leading, last) = match statements {
             [leading @ .., Statement { kind: StatementKind::Expr(last), .. }] => {
                 (leading, Some(last))

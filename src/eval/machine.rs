@@ -175,6 +175,16 @@ impl<'p, 'm, 'h> Machine<'p, 'm, 'h> {
                 let env = env.with(*var, Value::Suspended(knot.clone()));
                 self.under(Context::Memoise(knot), value, env)
             }
+            // A label is the height of the stack. It pushes no context, so tail calls stay so.
+            TermKind::Label(label, _, body) => {
+                State::Eval(body, env.with(*label, Value::Int(self.stack.len() as i64)))
+            }
+            // No closure is left, so none of the contexts that are dropped catches or memoises.
+            TermKind::Exit(label, value) => {
+                let Some(Value::Int(height)) = env.get(*label) else { return Err(self.stuck()) };
+                while self.pop_above(height as usize).is_some() {}
+                State::Eval(value, env)
+            }
             TermKind::Describe(ty, descriptors) => {
                 let mut described = Vec::new();
                 for &(var, descriptor) in descriptors {

@@ -98,6 +98,12 @@ impl Writer<'_> {
                 w.sequence(sequence);
                 w.block(body);
             }),
+            ExprKind::Jump(jump, None) => self.token(jump.keyword()),
+            // A line break after the keyword would end the statement.
+            ExprKind::Jump(jump, Some(value)) => {
+                self.keyword(jump.keyword());
+                self.expr(value);
+            }
         });
     }
 
@@ -314,6 +320,7 @@ fn ends_open(expr: &Expr, depth: usize) -> bool {
     let inner = match &*expr.kind {
         _ if is_braced(expr) => return true,
         ExprKind::List(items) => return !items.is_empty(),
+        ExprKind::Jump(_, value) => value.as_ref(),
         ExprKind::Lambda(clauses) => clauses.last().map(|clause| &clause.body),
         ExprKind::Call(_, items) | ExprKind::Tag(_, items) | ExprKind::Tuple(items) => items.last(),
         ExprKind::Unary(_, last)
@@ -340,7 +347,7 @@ fn hug(items: &[Expr]) -> Breaking {
 
 /// How what follows `=` breaks.
 fn hang(mut value: &Expr) -> Breaking {
-    while let ExprKind::Unary(_, operand) = &*value.kind {
+    while let ExprKind::Unary(_, operand) | ExprKind::Jump(_, Some(operand)) = &*value.kind {
         value = operand;
     }
     match &*value.kind {

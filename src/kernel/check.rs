@@ -3,8 +3,9 @@
 //! Invariant: it infers nothing and trusts nothing, so what it accepts cannot get stuck, whatever
 //! the elaborator did.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::flow::Flow;
 use super::{Binding, Clause, Copattern, Lambda, Pattern, Program, Term, TermKind, Var};
 use crate::source::FileId;
 use crate::stack::deeper;
@@ -41,7 +42,7 @@ pub fn check(
     vars: &mut Assumptions,
     types: &mut Types,
 ) -> Result<(), (FileId, Refusal)> {
-    let mut checker = Checker { types, vars, bound: vec![], type_vars: vec![] };
+    let mut checker = Checker::new(types, vars, vec![]);
     for (file, binding) in &program.statements {
         checker.binding(binding).map_err(|refusal| (*file, refusal))?;
     }
@@ -55,7 +56,7 @@ pub fn synthesize(
     type_vars: Vec<TypeVar>,
     types: &mut Types,
 ) -> Verdict<Type> {
-    Checker { types, vars, bound: vec![], type_vars }.synthesize(term)
+    Checker::new(types, vars, type_vars).synthesize(term)
 }
 
 /// `Γ`
@@ -65,13 +66,25 @@ struct Checker<'t> {
     /// The keys of `vars`, oldest first.
     bound: Vec<Var>,
     type_vars: Vec<TypeVar>,
+    /// The keys of `vars` that are labels, and so are no values.
+    labels: FxHashSet<Var>,
+    /// The labels that an `exit` may go to, outermost first.
+    targets: Vec<Var>,
 }
 
-impl Checker<'_> {
+impl<'t> Checker<'t> {
+    fn new(types: &'t mut Types, vars: &'t mut Assumptions, type_vars: Vec<TypeVar>) -> Self {
+        let labels = FxHashSet::default();
+        Checker { types, vars, bound: vec![], type_vars, labels, targets: vec![] }
+    }
+
     /// `Γ ⊢ e ⇒ A`: the least type of `term`.
     fn synthesize(&mut self, term: &Term) -> Verdict<Type> {
         deeper(|| match term.kind() {
             // T-Var:  x : A ∈ Γ  ⟹  x ⇒ A
+            TermKind::Var(var) if self.labels.contains(var) => {
+                Err(Refusal::new("T-Var", format!("`{}` is a label", var.name), &[]))
+            }
             TermKind::Var(var) => self.lookup(*var),
             // T-Lit
             TermKind::Literal(literal) => Ok(Type::of(literal)),
@@ -143,8 +156,29 @@ impl Checker<'_> {
             TermKind::Knot(var, ty, value, _) => self.scoped(|checker| {
                 checker.merge("T-Knot", vec![*ty, Type::TOP])?;
                 checker.bind(*var, *ty)?;
-                checker.annotated(value, *ty)
+                checker.within_targets(0, |checker| checker.annotated(value, *ty))
             }),
+            // T-Label:  Γ, l : A ⊢ e ⇐ A,  no closure in e has l free  ⟹  label l : A in e ⇒ A
+            TermKind::Label(label, ty, body) => self.scoped(|checker| {
+                checker.no_captured_label(term)?;
+                checker.bind(*label, *ty)?;
+                checker.labels.insert(*label);
+                checker.targets.push(*label);
+                let verdict = checker.annotated(body, *ty);
+                checker.targets.pop();
+                checker.labels.remove(label);
+                verdict
+            }),
+            // T-Exit:  l : A ∈ Γ,  Γ without the labels after l ⊢ e ⇐ A  ⟹  exit l e ⇒ ⊥
+            TermKind::Exit(label, value) => {
+                let Some(position) = self.targets.iter().rposition(|own| own == label) else {
+                    let fault = format!("`{}` is out of reach", label.name);
+                    return Err(Refusal::new("T-Exit", fault, &[]));
+                };
+                let ty = self.lookup(*label)?;
+                self.within_targets(position + 1, |checker| checker.check(value, ty))?;
+                Ok(Type::NEVER)
+            }
             // T-Prim:  p : ∀ᾱ. (A₁, …, Aₙ) → B,  eᵢ ⇐ Aᵢ[C̄/ᾱ]  ⟹  p [C̄] (e₁, …, eₙ) ⇒ B[C̄/ᾱ]
             TermKind::Primitive(primitive, type_args, args, _) => {
                 for &ty in type_args {
@@ -239,6 +273,24 @@ impl Checker<'_> {
                 Ok(())
             }
         }
+    }
+
+    /// Refuses an `exit` in `term` that would leave a closure.
+    fn no_captured_label(&mut self, term: &Term) -> Verdict<()> {
+        // The walk of an outermost label covers those inside it.
+        if !self.labels.is_empty() {
+            return Ok(());
+        }
+        let Some(label) = Flow::of_term(term, self.types).captured_label else { return Ok(()) };
+        Err(Refusal::new("T-Label", format!("a closure exits to `{}`", label.name), &[]))
+    }
+
+    /// Checks `premise` with only the outermost `count` labels to exit to.
+    fn within_targets<T>(&mut self, count: usize, premise: impl FnOnce(&mut Self) -> T) -> T {
+        let hidden = self.targets.split_off(count);
+        let verdict = premise(self);
+        self.targets.extend(hidden);
+        verdict
     }
 
     fn annotated(&mut self, term: &Term, ty: Type) -> Verdict<Type> {

@@ -78,8 +78,12 @@ impl Occurrences {
                 }
                 self.term(result);
             }
-            TermKind::Knot(var, _, value, _) => {
+            TermKind::Knot(var, _, value, _) | TermKind::Label(var, _, value) => {
                 self.bound.insert(*var);
+                self.term(value);
+            }
+            TermKind::Exit(label, value) => {
+                self.used.insert(*label);
                 self.term(value);
             }
             TermKind::Describe(_, descriptors) => {

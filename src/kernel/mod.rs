@@ -4,9 +4,12 @@
 //! Invariant: a [`Var`] is never bound inside its own scope, so no pass has to rename.
 
 mod check;
+mod flow;
 mod free;
 mod primitive;
 mod print;
+#[cfg(test)]
+mod tests;
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -16,6 +19,8 @@ use crate::stack::drop_deep;
 use crate::types::{Type, TypeVar, Types};
 
 pub use check::{Assumptions, check, synthesize};
+#[cfg(native)]
+pub use flow::{Flow, Join, is_case, join_of};
 pub use primitive::Primitive;
 pub use print::print;
 
@@ -52,6 +57,11 @@ pub enum TermKind {
     Block(Vec<Binding>, Term),
     /// `letrec x : A = e in x`: a suspension of negative type that sees itself, forced at once.
     Knot(Var, Type, Term, Span),
+    /// `label l : A in e`: the value of `e`, or that of an `exit l` inside it.
+    Label(Var, Type, Term),
+    /// `exit l e`: gives up all that is inside the label, and evaluates `e` in its place. It is
+    /// never inside a closure that the label is outside of, so it is a plain jump.
+    Exit(Var, Term),
     /// Type arguments, arguments, and the place to blame for a failure.
     Primitive(Primitive, Vec<Type>, Vec<Term>, Option<Span>),
     /// The descriptor of a `Data` type, given those of its variables.

@@ -83,6 +83,10 @@ impl Printer<'_> {
                 self.put("(letrec ").var(*var).put(": ").ty(*ty).put(" = ").term(value);
                 self.put(" in ").var(*var).put(")")
             }
+            TermKind::Label(label, ty, body) => {
+                self.put("(label ").var(*label).put(": ").ty(*ty).put(" in ").term(body).put(")")
+            }
+            TermKind::Exit(label, value) => self.put("exit ").var(*label).argument(value),
             TermKind::Primitive(primitive, types, args, _) => {
                 self.put("%").put(primitive.name());
                 if !types.is_empty() {

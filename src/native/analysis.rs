@@ -4,7 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{
-    Binding, Clause, Copattern, Lambda, Pattern, Primitive, Program, Term, TermKind, Var,
+    Binding, Clause, Copattern, Flow, Lambda, Pattern, Program, Term, TermKind, Var, is_case,
+    join_of,
 };
 use crate::source::Name;
 use crate::stack::deeper;
@@ -12,11 +13,8 @@ use crate::types::{Type, TypeVar, Types};
 
 #[derive(Default)]
 pub struct Facts {
-    /// Local functions that are only ever called last: loops, and the shared arms of a `match`.
-    /// They become blocks.
-    pub joins: FxHashSet<Var>,
-    /// Cells that no closure captures. They become registers.
-    pub registers: FxHashSet<Var>,
+    /// Its joins become blocks, and its registers locals.
+    pub flow: Flow,
     /// The type variables that some frame is routed by. Code is not specialised to the others.
     pub routing: FxHashSet<TypeVar>,
     /// The labels for which some clause runs code, and does not just give a value that it has.
@@ -24,29 +22,13 @@ pub struct Facts {
 }
 
 pub fn analyse(program: &Program, types: &mut Types) -> Facts {
-    let mut walk = Walk {
-        types,
-        facts: Facts::default(),
-        contexts: FxHashMap::default(),
-        next_context: 0,
-        cells: FxHashMap::default(),
-        captures: vec![],
-        functions: FxHashMap::default(),
-        flows: FxHashMap::default(),
-    };
+    let facts = Facts { flow: Flow::of_program(program, types), ..Facts::default() };
+    let mut walk =
+        Walk { types, facts, functions: FxHashMap::default(), flows: FxHashMap::default() };
     for (_, binding) in &program.statements {
-        walk.binding(binding, None);
+        walk.binding(binding);
     }
-    let Walk { mut facts, cells, captures, flows, .. } = walk;
-
-    // Only now is it known which λs are joins. Those make no closure, and so capture nothing.
-    facts.registers = cells.keys().copied().collect();
-    for Capture { cell, lambdas } in captures {
-        let is_join = |name: &Option<Var>| name.is_some_and(|var| facts.joins.contains(&var));
-        if !lambdas.iter().all(is_join) {
-            facts.registers.remove(&cell);
-        }
-    }
+    let Walk { mut facts, flows, .. } = walk;
 
     // A variable that is passed for one that routes frames routes them too.
     let mut pending: Vec<TypeVar> = facts.routing.iter().copied().collect();
@@ -60,46 +42,10 @@ pub fn analyse(program: &Program, types: &mut Types) -> Facts {
     facts
 }
 
-/// Whether a λ that is applied on the spot can only ever run one clause, at once.
-pub fn is_case(lambda: &Lambda, types: &mut Types) -> bool {
-    let mut params = Vec::new();
-    for clause in &lambda.clauses {
-        let Copattern::Value(pattern) = &clause.copattern else { return false };
-        params.push(pattern.ty(types));
-    }
-    params.len() < 2 || types.overlapping_pair(&params).is_none()
-}
-
-/// Terms in one context are all in tail position of the same term.
-type Context = u32;
-
-/// The λs around a term, outermost first, each with its name if it may be a join.
-type Enclosing = im::Vector<Option<Var>>;
-
-/// A use of a cell inside λs that its definition is outside of.
-struct Capture {
-    cell: Var,
-    lambdas: Enclosing,
-}
-
-/// Where a block is.
-#[derive(Clone, Copy)]
-struct BlockPlace<'e> {
-    context: Context,
-    around: &'e Enclosing,
-}
-
-/// One pass over the program. Each local function of the right form is taken for a join, until a
-/// use shows that it is none.
+/// One pass over the program, for what routes frames and for the getters.
 struct Walk<'p, 't> {
     types: &'t mut Types,
     facts: Facts,
-    /// The context in which each possible join may be called.
-    contexts: FxHashMap<Var, Context>,
-    next_context: Context,
-    /// How many λs are around each local cell.
-    cells: FxHashMap<Var, usize>,
-    captures: Vec<Capture>,
     /// The λ of each named function.
     functions: FxHashMap<Var, &'p Lambda>,
     /// The variables in the arguments that each type parameter is given.
@@ -107,66 +53,49 @@ struct Walk<'p, 't> {
 }
 
 impl<'p> Walk<'p, '_> {
-    fn fresh_context(&mut self) -> Context {
-        self.next_context += 1;
-        self.next_context
-    }
-
-    /// A term that is in tail position of nothing around it.
-    fn operand(&mut self, term: &'p Term, around: &Enclosing) {
-        let context = self.fresh_context();
-        self.term(term, context, around);
-    }
-
-    fn term(&mut self, term: &'p Term, context: Context, around: &Enclosing) {
+    fn term(&mut self, term: &'p Term) {
         deeper(|| match term.kind() {
-            TermKind::Var(var) => {
-                // A call that can be a jump does not come here, so this is some other use.
-                self.facts.joins.remove(var);
-                if let Some(&depth) = self.cells.get(var)
-                    && depth < around.len()
-                {
-                    self.captures.push(Capture { cell: *var, lambdas: around.skip(depth) });
-                }
-            }
-            TermKind::Literal(_) | TermKind::Describe(..) => {}
-            TermKind::Annotate(inner, _) => self.term(inner, context, around),
-            TermKind::Tag(_, inner) | TermKind::Knot(_, _, inner, _) => self.operand(inner, around),
+            TermKind::Var(_) | TermKind::Literal(_) | TermKind::Describe(..) => {}
+            TermKind::Annotate(inner, _)
+            | TermKind::Tag(_, inner)
+            | TermKind::Knot(_, _, inner, _)
+            | TermKind::Label(_, _, inner)
+            | TermKind::Exit(_, inner) => self.term(inner),
             TermKind::Tuple(items)
             | TermKind::List(_, items)
             | TermKind::Primitive(_, _, items, _) => {
                 for item in items {
-                    self.operand(item, around);
+                    self.term(item);
                 }
             }
             TermKind::Apply(function, argument, _) => {
                 match function.kind() {
-                    TermKind::Var(var) if self.contexts.get(var) == Some(&context) => {}
+                    // The arms of an `if` or a `match` are no getters.
                     TermKind::Lambda(lambda) if is_case(lambda, self.types) => {
                         for clause in &lambda.clauses {
-                            self.term(&clause.body, context, around);
+                            self.term(&clause.body);
                         }
                     }
-                    _ => self.operand(function, around),
+                    _ => self.term(function),
                 }
-                self.operand(argument, around);
+                self.term(argument);
             }
             TermKind::TypeApply(function, argument) => {
-                self.operand(function, around);
+                self.term(function);
                 self.type_argument(function, *argument);
             }
             TermKind::Merge(sides) => {
                 for (side, ty) in sides {
                     self.routes_by(*ty);
-                    self.operand(side, around);
+                    self.term(side);
                 }
             }
-            TermKind::Lambda(lambda) => self.lambda(lambda, None, around),
+            TermKind::Lambda(lambda) => self.lambda(lambda),
             TermKind::Block(bindings, result) => {
                 for binding in bindings {
-                    self.binding(binding, Some(BlockPlace { context, around }));
+                    self.binding(binding);
                 }
-                self.term(result, context, around);
+                self.term(result);
             }
         });
     }
@@ -184,61 +113,33 @@ impl<'p> Walk<'p, '_> {
         }
     }
 
-    /// `name` is given if the λ may be a join.
-    fn lambda(&mut self, lambda: &'p Lambda, name: Option<Var>, around: &Enclosing) {
+    fn lambda(&mut self, lambda: &'p Lambda) {
         // Clauses that overlap are routed as the sides of a merge are, by their results.
         if lambda.clauses.len() > 1 && !is_case(lambda, self.types) {
             for clause in &lambda.clauses {
                 self.routes_by(clause.result);
             }
         }
-        let mut inside = around.clone();
-        inside.push_back(name);
         for clause in &lambda.clauses {
             if let Copattern::Value(Pattern::Tag(label, _)) = &clause.copattern
                 && !is_syntactic_value(&clause.body)
             {
                 self.facts.getters.insert(*label);
             }
-            let context = self.fresh_context();
-            // A loop may call itself last in its own body.
-            if let Some(name) = name {
-                self.contexts.insert(name, context);
-            }
-            self.term(&clause.body, context, &inside);
+            self.term(&clause.body);
         }
     }
 
-    /// A top-level binding has no `place`, and is neither a join nor a register.
-    fn binding(&mut self, binding: &'p Binding, place: Option<BlockPlace>) {
-        let around = place.map(|place| place.around.clone()).unwrap_or_default();
-        if let Binding::Functions(group) = binding {
-            self.functions.extend(group.definitions.iter().map(|(var, _, lambda)| (*var, lambda)));
-        }
-        if let Some(place) = place
-            && let Some(join) = join_of(binding)
-        {
-            self.facts.joins.insert(join.var);
-            self.lambda(join.lambda, Some(join.var), &around);
-            // From here on it may be called last in the block.
-            self.contexts.insert(join.var, place.context);
-            return;
-        }
+    fn binding(&mut self, binding: &'p Binding) {
         match binding {
             Binding::Functions(group) => {
+                let definitions = group.definitions.iter();
+                self.functions.extend(definitions.map(|(var, _, lambda)| (*var, lambda)));
                 for (_, _, lambda) in &group.definitions {
-                    self.lambda(lambda, None, &around);
+                    self.lambda(lambda);
                 }
             }
-            Binding::Let(pattern, value) => {
-                if place.is_some()
-                    && let Pattern::Var(Some(var), _) = pattern
-                    && let TermKind::Primitive(Primitive::CellMake, ..) = value.kind()
-                {
-                    self.cells.insert(*var, around.len());
-                }
-                self.operand(value, &around);
-            }
+            Binding::Let(_, value) => self.term(value),
         }
     }
 
@@ -263,42 +164,6 @@ impl<'p> Walk<'p, '_> {
     }
 }
 
-/// A binding that has the form of a join: a λ of one clause, whose pattern is only variables. It is
-/// a join if it is in [`Facts::joins`].
-#[derive(Clone, Copy)]
-pub struct Join<'p> {
-    pub var: Var,
-    lambda: &'p Lambda,
-    pub params: &'p [Pattern],
-    pub body: &'p Term,
-    /// Whether it can call itself.
-    pub is_loop: bool,
-}
-
-pub fn join_of(binding: &Binding) -> Option<Join<'_>> {
-    let (var, lambda) = match binding {
-        Binding::Let(Pattern::Var(Some(var), _), value) => {
-            let TermKind::Lambda(lambda) = value.kind() else { return None };
-            (*var, lambda)
-        }
-        Binding::Let(..) => return None,
-        Binding::Functions(group) => {
-            let [(var, _, lambda)] = &group.definitions[..] else { return None };
-            (*var, lambda)
-        }
-    };
-    let [Clause { copattern: Copattern::Value(pattern), body, .. }] = &lambda.clauses[..] else {
-        return None;
-    };
-    let params = match pattern {
-        Pattern::Tuple(items) => &items[..],
-        only => std::slice::from_ref(only),
-    };
-    let is_loop = matches!(binding, Binding::Functions(_));
-    let is_plain = params.iter().all(|param| matches!(param, Pattern::Var(..)));
-    is_plain.then_some(Join { var, lambda, params, body, is_loop })
-}
-
 /// About how much code `term` makes. The body of a closure is not part of it.
 pub fn size(term: &Term) -> usize {
     let mut total = 0;
@@ -307,7 +172,10 @@ pub fn size(term: &Term) -> usize {
         // An arm that ends in `continue` is a term that costs nothing itself.
         match term.kind() {
             TermKind::Var(_) | TermKind::Literal(_) | TermKind::Describe(..) => continue,
-            TermKind::Annotate(inner, _) | TermKind::TypeApply(inner, _) => {
+            TermKind::Annotate(inner, _)
+            | TermKind::TypeApply(inner, _)
+            | TermKind::Label(_, _, inner)
+            | TermKind::Exit(_, inner) => {
                 pending.push(inner);
                 continue;
             }

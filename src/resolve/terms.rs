@@ -63,6 +63,7 @@ impl Resolver<'_> {
                 self.types(args.iter().flatten());
             }
             ExprKind::Project(holder, label) => self.project(holder, *label),
+            ExprKind::Jump(_, value) => self.exprs(value),
             ExprKind::Unary(_, inner) => self.expr(inner),
             ExprKind::Binary(_, _, a, b) | ExprKind::While(a, b) => self.exprs([a, b]),
             ExprKind::Without(inner, label) => {

@@ -171,11 +171,8 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
                 "`{word}` can be a label or a tag, but not a name; try `{word}_`"
             ));
         }
-        (_, [Keyword("return"), ..]) => {
-            "a function gives the value of its last expression, so leave `return` out"
-        }
-        (_, [Keyword("break" | "continue"), ..]) => {
-            "put the test in the `while` condition, or write a recursive function"
+        ([.., Keyword("break" | "continue")], [Name(_) | Token::Int(_), ..]) => {
+            "it takes no value and no label; to leave several loops, put them in a function and `return`"
         }
         (_, [Keyword("throw"), ..]) => "stop with `fail(\"message\")`, or give an `#err(…)`",
         (_, [Keyword("try"), ..]) => "`attempt(fn() => …)` turns a failure into a `Result`",

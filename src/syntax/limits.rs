@@ -78,6 +78,7 @@ impl Nesting {
             Token::Symbol("=>" | "->" | ":=" | "+=" | "-=" | "*=" | "/=" | "++=") => {
                 self.inner.tails += 1
             }
+            Token::Keyword("return") => self.inner.tails += 1,
             Token::Keyword("if" | "match" | "while" | "for" | "trait") => self.inner.heads += 1,
             Token::Symbol("," | ";") | Token::Newline => self.inner = Item::default(),
             _ if token.closer().is_some() => {

@@ -29,11 +29,11 @@ pub enum Token {
     End,
 }
 
-const KEYWORDS: &str = "and as else extends false fn for if implements import in let match new not or override pub \
-                        requires self super test trait true type var while with without";
+const KEYWORDS: &str = "and as break continue else extends false fn for if implements import in let match new not \
+                        or override pub requires return self super test trait true type var while with without";
 
 /// Keywords that have no meaning yet.
-pub const RESERVED: [&str; 5] = ["break", "continue", "return", "throw", "try"];
+pub const RESERVED: [&str; 2] = ["throw", "try"];
 
 /// Longer symbols come before their prefixes.
 pub const SYMBOLS: [&str; 38] = [

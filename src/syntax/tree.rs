@@ -172,6 +172,25 @@ pub enum ExprKind {
     Match(Expr, Vec<Arm>),
     While(Expr, Expr),
     For(Pattern, Sequence, Expr),
+    /// Only `return` may have a value.
+    Jump(Jump, Option<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    Return,
+    Break,
+    Continue,
+}
+
+impl Jump {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Jump::Return => "return",
+            Jump::Break => "break",
+            Jump::Continue => "continue",
+        }
+    }
 }
 
 /// What a `for` goes through.

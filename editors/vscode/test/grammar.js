@@ -96,7 +96,8 @@ test("declarations", async () => {
 });
 
 test("keywords", async () => {
-  await check("if(a) { b } else { return }", { if: CONTROL, else: CONTROL, return: "invalid.illegal.reserved" });
+  await check("if(a) { b } else { return }", { if: CONTROL, else: CONTROL, return: CONTROL });
+  await check("x := throw", { throw: "invalid.illegal.reserved" });
   await check("match x { true => 1, _ => false == y }", { true: "constant.language.boolean", false: "constant.language.boolean" });
   await check("(self : T) || (self.a : T)", { self: "variable.language" });
   await check("let(a, b) = fn(x): Int => x", { let: "storage.type", fn: "storage.type" });

@@ -146,7 +146,7 @@ impl Elaborator<'_> {
         Term::block(cells.collect(), term)
     }
 
-    fn optional(&mut self, ty: Type) -> Type {
+    pub(in crate::elaborate) fn optional(&mut self, ty: Type) -> Type {
         let alternatives = [self.types.label("none".into()), self.types.tag("some".into(), ty)];
         self.types.or(alternatives)
     }

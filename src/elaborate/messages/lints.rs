@@ -48,6 +48,13 @@ impl Elaborator<'_> {
                     _ => self.with_reason(warning, reason),
                 }
             }
+            Lint::AfterJump { jump, is_bare_return } => {
+                let help =
+                    "`return` ends at a line break; to give a value, start that on the same line";
+                Diagnostic::new(Code::Unreachable, "this is never reached")
+                    .label(span, format!("it comes after `{}`", jump.keyword()))
+                    .maybe_help(is_bare_return.then_some(help))
+            }
             Lint::KeywordMember(keyword) => Diagnostic::new(
                 Code::KeywordMember,
                 format!("this declares a member named `{keyword}`"),

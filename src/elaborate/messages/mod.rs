@@ -9,6 +9,7 @@ mod data;
 mod hidden;
 mod items;
 mod joins;
+mod jumps;
 mod lints;
 mod matches;
 mod mismatches;
@@ -77,6 +78,7 @@ impl Elaborator<'_> {
             Problem::Type(problem) => self.word_type(span, problem),
             Problem::Call(problem) => self.word_call(span, problem),
             Problem::Item(problem) => self.word_item(span, problem),
+            Problem::Jump(problem) => jumps::word_jump(span, problem),
             Problem::Trait(problem) => self.word_trait(span, problem),
             Problem::Match(problem) => self.word_match(span, problem),
             Problem::Lint(lint) => self.word_lint(span, lint),

@@ -221,6 +221,10 @@ impl Elaborator<'_> {
                 "the results of the clauses that this may reach".to_owned(),
                 "write the type that all should have, or `match` first",
             ),
+            Joining::Returns => (
+                "the results of this function".to_owned(),
+                "tag the alternatives, or write the type that all should have",
+            ),
             Joining::Variable(name) => {
                 (format!("the values that reach `{name}`"), "give each its own arm")
             }

@@ -155,7 +155,13 @@ impl<'a> Elaborator<'a> {
             None | Some(Type::HOLE) => Expectation::Nothing,
             Some(object) => Expectation::Hint(self.types.trait_type(object, Type::HOLE, None)),
         };
-        let Typed { term, ty } = self.expr(written, hint, scope);
+        let mark = self.log.mark();
+        let Typed { mut term, ty } = self.expr(written, hint, scope);
+        // No jump may leave a `letrec`, so a trait that has one is evaluated first.
+        let mut bindings = Vec::new();
+        if self.may_jump_since(mark) {
+            term = Term::var(self.bind("trait", Typed::new(term, ty), &mut bindings));
+        }
         let Some(parts) = self.types.as_trait(ty) else {
             let problem = TraitProblem::NotATrait { keyword: "new", ty };
             return self.refuse(written.span, &[ty], problem);
@@ -176,7 +182,8 @@ impl<'a> Elaborator<'a> {
         self.objects.push(provided);
         let self_var = self.fresh("self");
         let object = Term::new(TermKind::Apply(term, self_argument(self_var), self.call_at(span)));
-        Typed::new(Term::new(TermKind::Knot(self_var, provided, object, span)), provided)
+        let knot = Term::new(TermKind::Knot(self_var, provided, object, span));
+        Typed::new(knot, provided).after(bindings)
     }
 }
 

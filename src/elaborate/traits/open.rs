@@ -3,7 +3,7 @@
 use super::{Base, OpenTrait, WrittenMember, written_clauses, written_defaults};
 use crate::elaborate::clauses::{OpenClause, Sharing, count_first_labels, first_label};
 use crate::elaborate::heads::Head;
-use crate::elaborate::problem::{Reason, TraitProblem};
+use crate::elaborate::problem::{Barrier, Reason, TraitProblem};
 use crate::elaborate::scope::Scope;
 use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::kernel::Pattern;
@@ -41,6 +41,7 @@ impl<'a> Elaborator<'a> {
         let mut head = Head::new(origin, expectation);
         self.extend_head(&mut head, &written.frames, outer);
         let mut scope = head.enter(outer);
+        scope.targets = scope.targets.behind(Barrier::Trait);
         self.push_expected_params(&mut head, &mut scope);
 
         let expected = head.rest.ty().and_then(|ty| self.as_trait_type(ty));

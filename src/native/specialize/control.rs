@@ -2,18 +2,19 @@
 //!
 //! The kernel has no `if`, `match` or loop. The first two are a λ applied on the spot, which here
 //! becomes a branch. A loop, or an arm that several patterns share, is a local function that is
-//! only ever called last, which here becomes a *join point*: a block with parameters.
+//! only ever called last, which here becomes a *join point*: a block with parameters. A label is
+//! a destination, which each exit goes to.
 
 use std::rc::Rc;
 
 use super::terms::{Env, sole_label};
 use super::values::Val;
 use super::{Ctx, Dest, Position, Specializer};
-use crate::kernel::{Clause, Copattern, Lambda, Term, Var};
-use crate::native::analysis::Join;
+use crate::kernel::{Clause, Copattern, Join, Lambda, Term, Var};
 use crate::native::catalog::Rep;
 use crate::native::ir::{BlockId, Local, Terminator};
 use crate::native::memory::Immediate;
+use crate::types::Type;
 
 #[derive(Clone)]
 pub struct JoinPoint {
@@ -72,6 +73,30 @@ impl<'p> Specializer<'_, 'p> {
             self.assign(param, value);
         }
         self.out.end(Terminator::Jump(block));
+        None
+    }
+
+    pub(super) fn labelled(
+        &mut self,
+        label: Var,
+        ty: Type,
+        body: &'p Term,
+        env: &mut Env,
+        mut ctx: Ctx,
+    ) -> Option<Val> {
+        if ctx.dest.is_none() {
+            ctx.rep = self.rep_of(ty);
+        }
+        self.with_join(ctx, |this, ctx| {
+            env.labels.insert(label, ctx);
+            this.finish_block(ctx, |this| this.term(body, env, ctx));
+        })
+    }
+
+    /// Compiles `value` in the context of `label`, so a call that is last there is a tail call.
+    pub(super) fn exit(&mut self, label: Var, value: &'p Term, env: &mut Env) -> Option<Val> {
+        let Some(&ctx) = env.labels.get(&label) else { return self.stuck() };
+        self.finish_block(ctx, |this| this.term(value, env, ctx));
         None
     }
 

@@ -5,8 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::control::JoinPoint;
 use super::values::{Closure, Val, Virtual};
 use super::{Ctx, Specializer};
-use crate::kernel::{Binding, Clause, Copattern, Functions, Lambda, Pattern, Term, TermKind, Var};
-use crate::native::analysis::{is_case, join_of, size};
+use crate::kernel::{
+    Binding, Clause, Copattern, Functions, Lambda, Pattern, Term, TermKind, Var, is_case, join_of,
+};
+use crate::native::analysis::size;
 use crate::native::catalog::{Code, CodeId, CodeKey, MergeStage, Rep, Site, TypeArguments};
 use crate::native::ir::{Local, Operand};
 use crate::native::memory::Immediate;
@@ -28,6 +30,8 @@ pub struct Env {
     /// The `var`s that are locals, and have no cell.
     pub registers: FxHashMap<Var, Local>,
     pub joins: FxHashMap<Var, JoinPoint>,
+    /// The context of each label, which has a destination.
+    pub(super) labels: FxHashMap<Var, Ctx>,
 }
 
 impl<'p> Specializer<'_, 'p> {
@@ -91,6 +95,8 @@ impl<'p> Specializer<'_, 'p> {
             TermKind::Lambda(lambda) => self.lambda(lambda, None, env),
             TermKind::Block(bindings, result) => self.block(bindings, result, env, ctx),
             TermKind::Knot(var, _, value, span) => self.knot(*var, value, *span, env, ctx),
+            TermKind::Label(label, ty, body) => self.labelled(*label, *ty, body, env, ctx),
+            TermKind::Exit(label, value) => self.exit(*label, value, env),
             TermKind::Primitive(primitive, types, args, place) => {
                 self.primitive(*primitive, types, args, *place, env, ctx)
             }
@@ -227,7 +233,7 @@ impl<'p> Specializer<'_, 'p> {
     ) -> Option<Val> {
         for (position, binding) in bindings.iter().enumerate() {
             if let Some(join) = join_of(binding)
-                && self.world.facts.joins.contains(&join.var)
+                && self.world.facts.flow.joins.contains(&join.var)
             {
                 let rest = |this: &mut Self, env: &mut Env, ctx: Ctx| {
                     deeper(|| this.block(&bindings[position + 1..], result, env, ctx))
@@ -237,7 +243,7 @@ impl<'p> Specializer<'_, 'p> {
             match binding {
                 Binding::Functions(group) => self.define_group(group, env)?,
                 Binding::Let(Pattern::Var(Some(var), _), cell)
-                    if self.world.facts.registers.contains(var) =>
+                    if self.world.facts.flow.registers.contains(var) =>
                 {
                     self.define_register(*var, cell, env, ctx)?;
                 }

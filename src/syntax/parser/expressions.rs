@@ -10,7 +10,7 @@ use crate::source::{Literal, Name, Span};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
-    Arithmetic, Arm, Binary, Comparison, Compound, Expr, ExprKind, Field, Ident, Sequence,
+    Arithmetic, Arm, Binary, Comparison, Compound, Expr, ExprKind, Field, Ident, Jump, Sequence,
     TypeExpr, Unary,
 };
 
@@ -232,6 +232,13 @@ impl<'t> Grammar<'t> {
             .then(sequence)
             .then(block.clone())
             .map(|((pattern, sequence), body)| ExprKind::For(pattern, sequence, body));
-        choice((conditional, matching, while_loop, for_loop)).boxed()
+
+        let returned = keyword("return").ignore_then(expr.clone().or_not());
+        let jump = choice((
+            returned.map(|value| ExprKind::Jump(Jump::Return, value)),
+            keyword("break").map(|()| ExprKind::Jump(Jump::Break, None)),
+            keyword("continue").map(|()| ExprKind::Jump(Jump::Continue, None)),
+        ));
+        choice((conditional, matching, while_loop, for_loop, jump)).boxed()
     }
 }

@@ -7,7 +7,7 @@ use super::{Feature, Generator, commas};
 
 impl Generator {
     pub fn detour(&mut self, value: &str, ty: &Ty) -> String {
-        let text = match (self.below(14), ty) {
+        let text = match (self.below(16), ty) {
             (1 | 2, Ty::Record(_)) => self.extended(value),
             (3..=5, _) if self.has(Feature::Intersections) => self.through_intersection(value, ty),
             (6..=9, Ty::Union(_) | Ty::Recursive { .. }) if self.has(Feature::GenericClauses) => {
@@ -18,6 +18,7 @@ impl Generator {
             }
             (11, _) => format!("later(2, fn() => {value})"),
             (12 | 13, _) => self.through_items(value, ty),
+            (14 | 15, _) => self.through_jumps(value, ty),
             _ => format!("opaque({value})"),
         };
         format!("({text} : {ty})")

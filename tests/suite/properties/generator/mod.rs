@@ -7,6 +7,7 @@ mod clauses;
 pub mod compositions;
 mod detours;
 mod expressions;
+mod jumps;
 mod loops;
 mod merges;
 mod objects;
