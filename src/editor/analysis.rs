@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::index::Index;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::elaborate::{Context, Goal, NameUse, Resolved, elaborate};
+use crate::elaborate::{Context, Goal, NameUse, Readable, elaborate};
 use crate::modules::Buffers;
-use crate::resolve::Declaration;
+use crate::resolve::{Declaration, TopLevel};
 use crate::source::Span;
 use crate::types::{Type, Types};
 
@@ -69,8 +69,9 @@ impl Analysis {
         let Index { sources, modules, resolutions, diagnostics, .. } = &mut self.index;
         let position = self.context.module_count();
         let Some(diagnostics) = diagnostics.get_mut(position) else { return false };
-        let resolved = Resolved { modules: &modules.all[..=position], resolutions, sources };
-        let found = elaborate(resolved, Goal::Program, &mut self.context, &mut self.types);
+        let modules = &mut modules.all[..=position];
+        let readable = Readable { modules, resolutions, top_level: &TopLevel::default(), sources };
+        let found = elaborate(readable, Goal::Program, &mut self.context, &mut self.types);
         self.is_spoiled |=
             found.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
         self.uses.extend(found.names.into_iter().map(|name| (name.span, name)));

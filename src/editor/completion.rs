@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::analysis::Analysis;
 use super::describe::Description;
-use super::mend::{ENDINGS, closers, parse_name, statement_around};
+use super::mend::{ENDINGS, closers_at, parse_name, statement_around};
 use super::{Category, Point, Workspace, import_paths};
 use crate::modules::Module;
 use crate::resolve::{DeclarationKind, Lookup, Occurrence, Referent, Role};
@@ -59,7 +59,7 @@ impl Workspace {
         if is_in_comment(written, cursor) || text[..start].ends_with('#') {
             return None;
         }
-        let closers = closers(&text[file.line_around(cursor as u32).start..cursor])?;
+        let closers = closers_at(written, file, cursor)?;
         let found = index.resolutions[module].at(start as u32);
         if found.is_none_or(|found| found.span.start != start as u32) {
             let draft = finished(written, text, start..cursor, &closers)?;

@@ -115,7 +115,7 @@ fn word_at(module: &Module, file: &File, offset: usize) -> Option<Range<usize>> 
     let end = text.len() - text[offset..].trim_start_matches(unicode_ident::is_xid_continue).len();
     let is_name = text[start..end].starts_with(|c| c == '_' || unicode_ident::is_xid_start(c));
     let is_code = !module.tree.comments.iter().any(|comment| comment.range().contains(&start))
-        && closers(&text[line_of(file, start).start..start]).is_some();
+        && closers_at(module, file, start).is_some();
     (is_name && is_code && !text[..start].ends_with('#')).then_some(start..end)
 }
 
@@ -212,9 +212,27 @@ pub fn parse_name(module: &Module, text: &str, start: usize) -> Option<Parse> {
     (found.span.range().start == start).then_some(Parse { found, errors: errors.len() })
 }
 
+/// What closes all that is open at `offset`, and was opened on its line. `None` in the text of a
+/// string.
+pub fn closers_at(module: &Module, file: &File, offset: usize) -> Option<String> {
+    let text = file.text();
+    let start = line_of(file, offset).start;
+    let strings = module.tree.long_strings.iter().map(|string| string.range());
+    let mut around_start = strings.filter(|string| string.start < start && start < string.end);
+    match around_start.next_back() {
+        None => closers(&text[start..offset]),
+        Some(string) if string.end <= offset => closers(&text[string.end..offset]),
+        // A quote in such a string closes nothing, so only the latest `${` can be open.
+        Some(_) => {
+            let code = start + text[start..offset].rfind("${")?;
+            closers(&text[code..offset]).filter(|closers| closers.ends_with('}'))
+        }
+    }
+}
+
 /// What closes the brackets and strings that `line` leaves open. `None` if it ends in the text of a
 /// string.
-pub fn closers(line: &str) -> Option<String> {
+fn closers(line: &str) -> Option<String> {
     let mut open = Vec::new();
     let mut chars = line.chars().peekable();
     while let Some(c) = chars.next() {

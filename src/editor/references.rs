@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 
 use super::index::Index;
 use super::{Location, Point, Workspace};
-use crate::resolve::{Declaration, Occurrence, Role};
-use crate::source::{Name, decode, entries, search};
+use crate::resolve::{Declaration, Occurrence, Role, TopLevel};
+use crate::source::{Name, Span, decode, entries, search};
 
 /// The position of the prelude, which every module sees without importing it.
 pub const PRELUDE: usize = 0;
@@ -53,7 +53,24 @@ impl Workspace {
         self.searched.retry = true;
         self.searched.refresh(&self.buffers);
         let module = self.searched.reach(path)?;
+        if self.searched.resolutions[module].depends_on_types {
+            self.follow_checker(path, module);
+        }
         Some((module, self.searched.occurrence(module, point)?))
+    }
+
+    /// Searched files are not checked, so this has the one at `path` read as the checker reads it.
+    fn follow_checker(&mut self, path: &Path, position: usize) {
+        let Some(checked) = self.analysis.update(&self.buffers, path) else { return };
+        let Index { modules, resolutions, sources, .. } = &mut self.searched;
+        let module = &mut modules.all[position];
+        let members = self.analysis.index.modules.all[checked].keyword_members.iter();
+        let members: BTreeSet<Span> = members.map(|&it| Span { file: module.file, ..it }).collect();
+        if members != module.keyword_members {
+            module.keyword_members.clear();
+            module.read_as_members(members, sources);
+            resolutions.refresh(position, module, &TopLevel::default(), sources);
+        }
     }
 
     /// The modules that may mention `declaration`, which `module` does. Each comes after those that

@@ -95,7 +95,7 @@ impl<'a> Elaborator<'a> {
     /// The `letrec` of a group, unless it has only types.
     pub(super) fn group(
         &mut self,
-        statements: &'a [Statement],
+        statements: impl IntoIterator<Item = &'a Statement>,
         scope: &mut Scope,
     ) -> Option<Binding> {
         let mut functions = Vec::new();
@@ -118,7 +118,7 @@ impl<'a> Elaborator<'a> {
     /// Puts the definitions of a group in `scope`, where each sees them all, and gives their ids.
     fn declare_group(
         &mut self,
-        statements: &'a [Statement],
+        statements: impl IntoIterator<Item = &'a Statement>,
         scope: &mut Scope,
     ) -> std::ops::Range<usize> {
         let mut parts = IndexMap::<Declaration, (Ident, Vec<Part>)>::new();

@@ -106,6 +106,34 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Whether a clause `label(parameters)` would get the types that it leaves out from
+    /// `expectation`. Nothing is reported.
+    pub(super) fn gives_types(
+        &mut self,
+        expectation: Expectation,
+        label: Ident,
+        parameters: &tree::Pattern,
+        scope: &Scope,
+    ) -> bool {
+        // The type of an error has every member, which says nothing of this one.
+        let Some(holder) = expectation.ty().filter(|&ty| !self.types.form(ty).is_unknown) else {
+            return false;
+        };
+        if !self.answers(holder, &[Frame::Label(label)]) {
+            return false;
+        }
+        let mark = self.log.mark();
+        let mut scope = scope.clone();
+        let mut head = Head::new(Origin::definition(label.span), expectation);
+        self.push_expected_params(&mut head, &mut scope);
+        self.push_label(&mut head, label);
+        self.push_expected_params(&mut head, &mut scope);
+        self.push_parameters(&mut head, parameters, &[], &scope);
+        let is_accepted = !self.log.has_error_since(mark) && !self.types.is_exhausted();
+        self.log.take_since(mark);
+        is_accepted
+    }
+
     fn push_label(&mut self, head: &mut Head, label: Ident) {
         let holder = head.rest.ty();
         head.steps.push(Step {

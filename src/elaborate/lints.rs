@@ -4,12 +4,11 @@
 
 use indexmap::IndexMap;
 
-use super::clauses::first_label;
 use super::problem::{Lint, Reason};
 use super::scope::Scope;
 use super::{Elaborator, Expectation};
 use crate::source::{Name, Span};
-use crate::syntax::tree::{Clause, Frame};
+use crate::syntax::tree::Clause;
 use crate::types::{Type, TypeVar};
 
 /// How many members deep two types are compared, since they may be recursive.
@@ -159,22 +158,17 @@ impl Elaborator<'_> {
             && form.arrows.iter().all(|clause| self.types.free_vars(clause.param).is_empty())
     }
 
-    /// In a trait, `let (a, b) = e` is a member named `let`.
+    /// A member named `let` or `var` may have been meant as a private pattern.
     pub(super) fn lint_member(&mut self, clause: &Clause, declared: Type) {
-        let ([Frame::Label(label), Frame::Value(pattern)], None) =
-            (&clause.frames[..], &clause.result)
-        else {
-            return;
-        };
-        let Some(keyword) = first_label(clause).filter(|&name| name == "let" || name == "var")
-        else {
-            return;
-        };
-        let is_spaced =
-            self.sources.text(clause.head_span)[keyword.len()..].starts_with(char::is_whitespace);
-        let uses_parameter = self.resolutions.uses_any(clause.body.span, pattern.span);
-        if self.types.project(declared, keyword).is_none() && (is_spaced || !uses_parameter) {
-            self.report(label.span, Lint::KeywordMember(keyword));
+        let Some((label, parameters)) = clause.as_keyword_member() else { return };
+        let is_declared = self.types.project(declared, label.name).is_some();
+        let is_spaced = label.span.end < parameters.span.start;
+        let is_idle = !is_declared
+            && clause.result.is_none()
+            && !self.resolutions.uses_any(clause.body.span, parameters.span);
+        if is_spaced || is_idle {
+            let lint = Lint::KeywordMember { keyword: label.name, is_declared, is_spaced };
+            self.report(label.span, lint);
         }
     }
 }

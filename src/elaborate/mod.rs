@@ -36,12 +36,14 @@ mod places;
 mod precision;
 mod problem;
 mod relays;
+mod rereading;
 mod scope;
 mod solver;
 mod statements;
 mod traits;
 mod type_exprs;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,6 +61,7 @@ pub use context::Context;
 pub use linking::Answer;
 pub use log::NameUse;
 pub use messages::word_shortage;
+pub use rereading::{Readable, elaborate};
 
 /// The fuel that one piece of syntax takes.
 const STEPS_PER_NODE: usize = 8;
@@ -73,13 +76,13 @@ pub enum Goal {
     Input,
 }
 
-/// A program, as the earlier phases leave it.
+/// A program, in one reading.
 #[derive(Clone, Copy)]
-pub struct Resolved<'a> {
+struct Resolved<'a> {
     /// The first is the prelude and the last is the entry.
-    pub modules: &'a [Module],
-    pub resolutions: &'a Resolutions,
-    pub sources: &'a Sources,
+    modules: &'a [Module],
+    resolutions: &'a Resolutions,
+    sources: &'a Sources,
 }
 
 #[derive(Default)]
@@ -91,6 +94,8 @@ pub struct Elaborated {
     pub answer: Option<Answer>,
     /// Each trait or `new` that was refused for what it lacks, as a trait that requires that.
     pub incomplete: Vec<(Span, Type)>,
+    /// Each `let` or `var` in a trait that was parsed as private, and is the label of a member.
+    keyword_members: BTreeSet<Span>,
 }
 
 impl Elaborated {
@@ -108,7 +113,7 @@ impl Elaborated {
 /// A program may count on a coarse type, as when it shows a list of records whose methods differ.
 /// So if the fine types give errors, and the coarse ones take some away and add none, those are
 /// used.
-pub fn elaborate(
+fn elaborate_as_parsed(
     resolved: Resolved,
     goal: Goal,
     context: &mut Context,
@@ -118,11 +123,14 @@ pub fn elaborate(
     types.set_precision(Precision::Fine);
     let mut fine = elaborate_once(resolved, goal, context, types);
     let errors = fine.error_places();
-    if errors.is_empty() || !types.has_refined() {
+    if errors.is_empty() || !types.has_refined() || !fine.keyword_members.is_empty() {
         return fine;
     }
     types.set_precision(Precision::Coarse);
     let coarse = elaborate_once(resolved, goal, &mut coarse_context, types);
+    if !coarse.keyword_members.is_empty() {
+        return coarse;
+    }
     let remaining = coarse.error_places();
     if remaining.len() < errors.len() && remaining.is_subset(&errors) {
         *context = coarse_context;
@@ -159,6 +167,7 @@ fn elaborate_once(
         objects: vec![],
         updates: vec![],
         joins: vec![],
+        keyword_members: BTreeSet::new(),
         latest: Span::new(entry.file, 0, 0),
     };
     for module in imported {
@@ -171,10 +180,11 @@ fn elaborate_once(
     // The limits are for elaboration, and the later phases use the same `types`.
     elaborator.types.refuel(u64::MAX);
 
-    let Elaborator { var_count, modules, definitions, library, log, .. } = elaborator;
+    let Elaborator { var_count, modules, definitions, library, log, keyword_members, .. } =
+        elaborator;
     let definitions = definitions.iter().map(groups::Definition::finished).collect();
     *context = Context { var_count, modules, definitions, library, scope };
-    Elaborated { program, diagnostics, names: log.names, answer, incomplete }
+    Elaborated { program, diagnostics, names: log.names, answer, incomplete, keyword_members }
 }
 
 struct Elaborator<'a> {
@@ -203,6 +213,9 @@ struct Elaborator<'a> {
     updates: Vec<merges::Update>,
     /// The joins of unlike types, which explain a member that is missing later.
     joins: Vec<control::Join>,
+    /// For [`Elaborated::keyword_members`]. An attempt that is given up leaves them here, since the
+    /// wrong reading may be why it failed.
+    keyword_members: BTreeSet<Span>,
     /// The last place that was reached within the limits.
     latest: Span,
 }

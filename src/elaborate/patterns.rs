@@ -41,8 +41,13 @@ pub enum PatKind {
 pub enum Part {
     Member(Name),
     Item(usize),
-    /// The list without its first items.
-    After(usize),
+    /// The item that has so many after it. In a list of one length, it is also an `Item`.
+    FromEnd(usize),
+    /// The list without some of its first and last items.
+    Between {
+        before: usize,
+        after: usize,
+    },
 }
 
 /// A pattern that takes nothing apart. It may have an annotation.
@@ -50,6 +55,17 @@ pub enum Part {
 pub enum Plain {
     Wildcard,
     Name(Ident),
+}
+
+impl Part {
+    /// The length of a list in which this and `other`, from its opposite ends, are one item.
+    pub fn meets_at(self, other: Part) -> Option<usize> {
+        match (self, other) {
+            (Part::Item(before), Part::FromEnd(after))
+            | (Part::FromEnd(after), Part::Item(before)) => Some(before + 1 + after),
+            _ => None,
+        }
+    }
 }
 
 impl Drop for Pat {
@@ -118,7 +134,7 @@ impl Elaborator<'_> {
         pattern
     }
 
-    /// A pattern of a clause, a `let` or a `for`.
+    /// A pattern of a clause, a `let`, a `var` or a `for`.
     pub(super) fn irrefutable(&mut self, written: &Pattern, scope: &Scope) -> Rc<Pat> {
         let pattern = self.lower(written, PatternUse::Binding, scope);
         self.check_distinct(pattern.names());
@@ -152,10 +168,11 @@ impl Elaborator<'_> {
                 }
                 PatKind::All(tests)
             }
-            PatternKind::List(items, rest) => {
-                let length = PatKind::Length { least: items.len(), is_exact: rest.is_none() };
+            PatternKind::List { items, rest } => {
+                let least = items.len() - usize::from(rest.is_some());
+                let length = PatKind::Length { least, is_exact: rest.is_none() };
                 let mut tests = vec![Pat::new(length, span)];
-                for (part, inner) in list_parts(items, rest.as_ref()) {
+                for (part, inner) in list_parts(items, *rest) {
                     tests.push(Pat::new(PatKind::Part(part, lower(self, inner)), span));
                 }
                 PatKind::All(tests)
@@ -173,7 +190,7 @@ impl Elaborator<'_> {
     /// Refuses a pattern whose outermost form only a `match` can have. Anywhere else a pattern
     /// spells out a type, so the sides of `p | q` must make a well-formed union.
     fn may_bind(&mut self, written: &Pattern, pattern: &Pat) -> bool {
-        if let PatternKind::Literal(_) | PatternKind::List(..) = *written.kind {
+        if let PatternKind::Literal(_) | PatternKind::List { .. } = *written.kind {
             self.report(written.span, FormProblem::RefutableInClause);
             return false;
         }
@@ -217,13 +234,16 @@ impl Elaborator<'_> {
 }
 
 /// The parts that a list pattern asks for. A wildcard needs none.
-fn list_parts<'p>(items: &'p [Pattern], rest: Option<&'p Pattern>) -> Vec<(Part, &'p Pattern)> {
+fn list_parts(items: &[Pattern], rest: Option<usize>) -> Vec<(Part, &Pattern)> {
     let mut parts = Vec::new();
     for (position, item) in items.iter().enumerate() {
-        parts.push((Part::Item(position), item));
-    }
-    if let Some(rest) = rest {
-        parts.push((Part::After(items.len()), rest));
+        let after = items.len() - 1 - position;
+        let part = match rest {
+            Some(rest) if position == rest => Part::Between { before: position, after },
+            Some(rest) if position > rest => Part::FromEnd(after),
+            _ => Part::Item(position),
+        };
+        parts.push((part, item));
     }
     parts.retain(|(_, inner)| !matches!(*inner.kind, PatternKind::Wildcard));
     parts

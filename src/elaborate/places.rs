@@ -31,7 +31,7 @@ pub struct Place {
     pub original: Type,
     /// The constructor that it was opened at, and the places of the arguments.
     pub opened: Option<(Head, Rc<[PlaceId]>)>,
-    /// The members and items that have been taken from it.
+    /// The members and items that have been taken from it. No item has two places.
     pub parts: im::OrdMap<Part, PlaceId>,
     /// The literal that it equals.
     pub literal: Option<Literal>,
@@ -63,6 +63,15 @@ impl Place {
             excluded: im::HashSet::new(),
             lengths: Lengths::ANY,
         }
+    }
+
+    /// An item that has been taken and may be the same as `part`, and the length at which it is.
+    pub fn overlap(&self, part: Part) -> Option<(PlaceId, usize)> {
+        let Lengths { least, most } = self.lengths;
+        self.parts.iter().find_map(|(&taken, &place)| {
+            let length = part.meets_at(taken)?;
+            (least..=most).contains(&length).then_some((place, length))
+        })
     }
 }
 
@@ -104,24 +113,44 @@ impl Elaborator<'_> {
     pub(super) fn part_type(&mut self, holder: Type, part: Part) -> Option<Type> {
         match part {
             Part::Member(label) => self.types.project(holder, label),
-            Part::Item(_) => self.types.list_item(holder),
-            Part::After(_) => self.types.list_item(holder).map(|item| self.types.list(item)),
+            Part::Item(_) | Part::FromEnd(_) => self.types.list_item(holder),
+            Part::Between { .. } => self.types.list_item(holder).map(|item| self.types.list(item)),
         }
     }
 
     /// Asks `holder`, of type `ty`, for a `part` that it has.
     pub(super) fn part_term(&mut self, holder: Var, ty: Type, part: Part, span: Span) -> Term {
-        let (primitive, position) = match part {
+        let whole = Term::var(holder);
+        match part {
             Part::Member(label) => {
-                let call = self.call_at(span);
-                return Term::new(TermKind::Apply(Term::var(holder), Term::label(label), call));
+                Term::new(TermKind::Apply(whole, Term::label(label), self.call_at(span)))
             }
-            Part::Item(position) => (Primitive::ListAt, position),
-            Part::After(count) => (Primitive::ListDrop, count),
-        };
+            Part::Item(position) => self.on_list(Primitive::ListAt, ty, vec![whole, int(position)]),
+            Part::FromEnd(after) => {
+                let position = self.length_less(holder, ty, after + 1);
+                self.on_list(Primitive::ListAt, ty, vec![whole, position])
+            }
+            Part::Between { before, after: 0 } => {
+                self.on_list(Primitive::ListDrop, ty, vec![whole, int(before)])
+            }
+            Part::Between { before, after } => {
+                let end = self.length_less(holder, ty, after);
+                let front = self.on_list(Primitive::ListTake, ty, vec![whole, end]);
+                self.on_list(Primitive::ListDrop, ty, vec![front, int(before)])
+            }
+        }
+    }
+
+    /// A `primitive` for lists of type `ty`.
+    fn on_list(&mut self, primitive: Primitive, ty: Type, args: Vec<Term>) -> Term {
         let item = self.types.list_item(ty).unwrap_or(Type::UNKNOWN);
-        let position = Term::literal(Literal::Int(position as i64));
-        Term::primitive(primitive, &[item], vec![Term::var(holder), position])
+        Term::primitive(primitive, &[item], args)
+    }
+
+    /// The length of `list`, of type `ty`, without `count` of its items.
+    fn length_less(&mut self, list: Var, ty: Type, count: usize) -> Term {
+        let length = self.on_list(Primitive::ListLength, ty, vec![Term::var(list)]);
+        Term::primitive(Primitive::IntSubtract, &[], vec![length, int(count)])
     }
 
     /// The value at `id`. If tests have narrowed its insides, it is built again, so that its type
@@ -170,7 +199,8 @@ impl Elaborator<'_> {
                 _ => format!("({items})"),
             };
         }
-        if place.lengths != Lengths::ANY {
+        let has_items = place.parts.keys().any(|part| !matches!(part, Part::Member(_)));
+        if place.lengths != Lengths::ANY || has_items {
             return self.list_example(places, place, depth);
         }
         if !place.parts.is_empty() {
@@ -187,15 +217,37 @@ impl Elaborator<'_> {
         first.unwrap_or_else(|| "_".to_owned())
     }
 
-    /// The shortest list that `list` may be.
+    /// The shortest list that `list` may be, with a `..._` if it may go on growing there.
     fn list_example(&mut self, places: &Places, list: &Place, depth: usize) -> String {
-        let item = |position: usize| match list.parts.get(&Part::Item(position)) {
-            Some(&item) => self.example(places, item, depth),
-            None => "_".to_owned(),
+        let Lengths { least, most } = list.lengths;
+        let mut leading = 0;
+        let mut trailing = 0;
+        for part in list.parts.keys() {
+            match *part {
+                Part::Item(before) => leading = leading.max(before + 1),
+                Part::FromEnd(after) => trailing = trailing.max(after + 1),
+                Part::Member(_) | Part::Between { .. } => {}
+            }
+        }
+        let mut item = |position: usize| {
+            let from_start = list.parts.get(&Part::Item(position));
+            match from_start.or(list.parts.get(&Part::FromEnd(least - 1 - position))) {
+                Some(&item) => self.example(places, item, depth),
+                None => "_".to_owned(),
+            }
         };
-        let items = abridged((0..list.lengths.least).map(item));
-        let rest = if list.lengths.most == Lengths::ANY.most { ", ..._" } else { "" };
-        format!("[{items}{rest}]")
+        let are_ends_apart = trailing == 0 || leading + trailing <= least;
+        if most != Lengths::ANY.most || !are_ends_apart {
+            return format!("[{}]", abridged((0..least).map(item)));
+        }
+        let rest = least - trailing;
+        let mut pieces = vec![
+            abridged((0..rest).map(&mut item)),
+            "..._".to_owned(),
+            abridged((rest..least).map(&mut item)),
+        ];
+        pieces.retain(|piece| !piece.is_empty());
+        format!("[{}]", pieces.join(", "))
     }
 
     fn record_example(&mut self, places: &Places, record: &Place, depth: usize) -> String {
@@ -230,6 +282,10 @@ impl Elaborator<'_> {
         };
         Some(tagged(*name, &vec!["_"; wildcards].join(", ")))
     }
+}
+
+fn int(count: usize) -> Term {
+    Term::literal(Literal::Int(count as i64))
 }
 
 /// The first `items`, between commas, and `…` if there are more.

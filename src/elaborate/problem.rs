@@ -204,10 +204,17 @@ pub enum Lint {
         expected: Type,
         reason: Reason,
     },
-    KeywordMember(Name),
     AfterJump {
         jump: Jump,
         is_bare_return: bool,
+    },
+    /// A member `let(…)` or `var(…)`.
+    KeywordMember {
+        keyword: Name,
+        /// Whether the trait's interface or base has such a member.
+        is_declared: bool,
+        /// Whether a space comes before its parameters.
+        is_spaced: bool,
     },
 }
 

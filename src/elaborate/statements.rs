@@ -1,10 +1,10 @@
 //! Blocks and the statements in them.
 
-use super::scope::{Meaning, Scope};
+use super::scope::{Meaning, Scope, Variable};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Primitive, Term};
 use crate::resolve::runs;
-use crate::syntax::tree::{Expr, Ident, Pattern, Statement, StatementKind, TypeExpr};
+use crate::syntax::tree::{Expr, Ident, Pattern, Statement, StatementKind};
 use crate::types::{Head, Type};
 
 impl<'a> Elaborator<'a> {
@@ -49,22 +49,24 @@ impl<'a> Elaborator<'a> {
                 bindings.push(Binding::discard(value.term));
             }
             StatementKind::Let(pattern, value) => {
-                self.let_statement(pattern, value, scope, bindings);
+                let variables = self.take_apart(pattern, value, scope, bindings);
+                *scope = scope.with(&variables);
             }
-            StatementKind::Var(name, ty, value) => {
-                self.var_statement(*name, ty.as_ref(), value, scope, bindings);
+            StatementKind::Var(pattern, value) => {
+                self.var_statement(pattern, value, scope, bindings);
             }
             _ => bindings.extend(self.group(run, scope)),
         }
     }
 
-    fn let_statement(
+    /// Adds the bindings of `pattern = value`, and gives its variables.
+    fn take_apart(
         &mut self,
         pattern: &Pattern,
         value: &'a Expr,
-        scope: &mut Scope,
+        scope: &Scope,
         bindings: &mut Vec<Binding>,
-    ) {
+    ) -> Vec<Variable> {
         let pattern = self.irrefutable(pattern, scope);
         let value = match pattern.annotation() {
             Some((ty, span)) => self.ascribed(value, ty, span, scope),
@@ -73,26 +75,41 @@ impl<'a> Elaborator<'a> {
                 self.expr(value, Expectation::Hint(shape), scope)
             }
         };
-        let variables = self.destructure(&pattern, value, bindings);
-        *scope = scope.with(&variables);
+        self.destructure(&pattern, value, bindings)
     }
 
-    /// A `var` is a cell, which each use reads.
+    /// Each name of a `var` is a variable of its own.
     fn var_statement(
         &mut self,
-        name: Ident,
-        ty: Option<&TypeExpr>,
+        pattern: &Pattern,
         value: &'a Expr,
         scope: &mut Scope,
         bindings: &mut Vec<Binding>,
     ) {
-        let Typed { term, ty } = self.annotated(value, ty, Expectation::Nothing, scope);
+        // One name needs no constant between the value and its cell.
+        if let Some((name, ty)) = pattern.as_name() {
+            let initial = self.annotated(value, ty, Expectation::Nothing, scope);
+            self.log.name(name.span, initial.ty);
+            return self.declare_cell(name, initial, scope, bindings);
+        }
+        for Variable { name, var, ty, .. } in self.take_apart(pattern, value, scope, bindings) {
+            self.declare_cell(name, Typed::new(Term::var(var), ty), scope, bindings);
+        }
+    }
+
+    /// A variable is a cell, which each use reads.
+    fn declare_cell(
+        &mut self,
+        name: Ident,
+        Typed { term, ty }: Typed,
+        scope: &mut Scope,
+        bindings: &mut Vec<Binding>,
+    ) {
         let cell = Typed::new(
             Term::primitive(Primitive::CellMake, &[ty], vec![term]),
             self.types.positive(Head::Cell, &[ty]),
         );
         let var = self.bind(name.name, cell, bindings);
-        self.log.name(name.span, ty);
         scope.values.insert(self.declaration(name), Meaning::Cell(var, ty));
     }
 }

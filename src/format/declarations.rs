@@ -26,10 +26,14 @@ impl Writer<'_> {
                 self.pattern(pattern);
                 self.definition("=", value);
             }
-            StatementKind::Var(name, ty, value) => {
+            StatementKind::Var(pattern, value) => {
                 self.keyword("var");
-                self.copy(name.span);
-                self.declared_type(ty.as_ref());
+                if let Some((name, ty)) = pattern.as_name() {
+                    self.copy(name.span);
+                    self.declared_type(ty);
+                } else {
+                    self.pattern(pattern);
+                }
                 self.definition("=", value);
             }
             StatementKind::Fn(name, clause) => {
@@ -163,6 +167,10 @@ impl Writer<'_> {
     fn member_clause(&mut self, clause: &Clause) {
         if let [Frame::Label(label), rest @ ..] = &clause.frames[..] {
             self.copy(label.span);
+            // A space there is a sign that a private pattern was meant, which gets a warning.
+            if clause.as_keyword_member().is_some() && !self.gap().range.is_empty() {
+                self.space();
+            }
             self.later_frames(rest);
         }
         self.declared_type(clause.result.as_ref());

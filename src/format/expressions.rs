@@ -29,6 +29,9 @@ impl Writer<'_> {
             ExprKind::Broken => {}
             ExprKind::Literal(_) => self.literal(expr.span),
             ExprKind::Bool(_) | ExprKind::Name(_) => self.copy(expr.span),
+            ExprKind::Interpolation(parts) if self.is_long_string(expr.span) => {
+                self.long_string(parts, expr.span);
+            }
             ExprKind::Interpolation(parts) => {
                 self.group(Breaking::Unbroken, |w| w.interpolation(parts, expr.span));
             }

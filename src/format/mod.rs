@@ -12,6 +12,7 @@ mod chains;
 mod declarations;
 mod expressions;
 mod gaps;
+mod long_strings;
 mod patterns;
 mod types;
 mod writer;

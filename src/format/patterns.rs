@@ -33,10 +33,9 @@ impl Writer<'_> {
                     w.pattern(inner);
                 });
             }),
-            PatternKind::List(items, rest) => {
-                let all: Vec<&Pattern> = items.iter().chain(rest).collect();
-                self.brackets(Brackets::SQUARE, Items::PLAIN, &all, |w, item| {
-                    if rest.as_ref().is_some_and(|rest| rest.span == item.span) {
+            PatternKind::List { items, rest } => {
+                self.brackets(Brackets::SQUARE, Items::PLAIN, items, |w, item| {
+                    if rest.is_some_and(|rest| items[rest].span == item.span) {
                         w.token("...");
                     }
                     w.pattern(item);

@@ -75,9 +75,20 @@ impl<'t> Writer<'t> {
     }
 
     pub fn has_comment_in(&self, span: Span) -> bool {
-        let comments = &self.module.comments;
-        let first = comments.partition_point(|comment| comment.start < span.start);
-        comments.get(first).is_some_and(|comment| comment.start < span.end)
+        !self.comments_in(span).is_empty()
+    }
+
+    pub fn comments_in(&self, span: Span) -> &'t [Span] {
+        starting_in(&self.module.comments, span)
+    }
+
+    pub fn has_long_string_in(&self, span: Span) -> bool {
+        !starting_in(&self.module.long_strings, span).is_empty()
+    }
+
+    /// Goes on from `offset`, and leaves the source before it to the caller.
+    pub fn skip_to(&mut self, offset: usize) {
+        self.gap = Gap::at(offset, self.module, self.text);
     }
 
     /// What a break in this gap must know, if it is to keep the line end that is there now.
@@ -130,6 +141,9 @@ impl<'t> Writer<'t> {
 
     /// A number, a character or a plain string. There may be a gap after the sign of a number.
     pub fn literal(&mut self, span: Span) {
+        if self.is_long_string(span) {
+            return self.long_string(&[], span);
+        }
         if self.spelling(span).starts_with('-') {
             self.token("-");
         }
@@ -239,6 +253,18 @@ impl<'t> Writer<'t> {
         self.document.text(text);
     }
 
+    /// Text that takes no room.
+    pub fn aside(&mut self, text: &str) {
+        self.document.aside(text);
+    }
+
+    /// What `write` would write, with no break taken.
+    pub fn on_one_line(&mut self, write: impl FnOnce(&mut Self)) -> String {
+        let outer = std::mem::take(&mut self.document);
+        write(self);
+        std::mem::replace(&mut self.document, outer).one_line()
+    }
+
     pub fn group(&mut self, breaking: Breaking, write: impl FnOnce(&mut Self)) {
         self.document.open(breaking);
         write(self);
@@ -299,4 +325,11 @@ impl<'t> Writer<'t> {
             }
         }
     }
+}
+
+/// Those of the ordered `spans` that start in `outer`.
+fn starting_in(spans: &[Span], outer: Span) -> &[Span] {
+    let first = spans.partition_point(|span| span.start < outer.start);
+    let end = spans.partition_point(|span| span.start < outer.end);
+    &spans[first..end]
 }

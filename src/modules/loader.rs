@@ -1,5 +1,6 @@
 //! The depth-first walk that parses a file and then loads each of its imports.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
@@ -86,7 +87,8 @@ impl<'a> Loader<'a> {
         let position = self.modules.all.len();
         let path = if let Identity::File(path) = &identity { Some(path.clone()) } else { None };
         self.modules.positions.insert(identity, position);
-        self.modules.all.push(Module { file, path, tree, imports });
+        let keyword_members = BTreeSet::new();
+        self.modules.all.push(Module { file, path, tree, imports, keyword_members });
         position
     }
 

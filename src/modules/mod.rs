@@ -8,13 +8,14 @@ mod failures;
 mod library;
 mod loader;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, Sources, Span, as_stored, read_source};
-use crate::syntax::tree;
+use crate::syntax::{self, tree};
 use loader::Loader;
 
 pub use buffers::{Buffers, real_path};
@@ -45,6 +46,18 @@ pub struct Module {
     /// The position of the module that each import names, by the span of its path. Failed imports
     /// are absent.
     pub imports: FxHashMap<Span, usize>,
+    /// Each `let (…) =` or `var (…) =` in a trait that the checker has found to be a member.
+    pub keyword_members: BTreeSet<Span>,
+}
+
+impl Module {
+    /// Parses it again, with the `let` or `var` at each of `places` as the label of a member. Its
+    /// syntax errors are the same either way.
+    pub fn read_as_members(&mut self, places: impl IntoIterator<Item = Span>, sources: &Sources) {
+        self.keyword_members.extend(places);
+        let text = sources.file(self.file).text();
+        (self.tree, _) = syntax::parse_with_members(self.file, text, &self.keyword_members);
+    }
 }
 
 /// What makes two imports the same module.

@@ -6,7 +6,7 @@ mod matrix;
 mod run;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::elaborate::{self, Answer, Context, Elaborated, NameUse, Resolved};
+use crate::elaborate::{self, Answer, Context, Elaborated, NameUse, Readable};
 use crate::kernel::{self, Assumptions, Program};
 use crate::modules::{Entry, Modules};
 use crate::resolve::{Resolutions, Table, TopLevel};
@@ -59,13 +59,14 @@ impl Checked {
         // A file means the same whatever was typed before it was loaded.
         let earlier = if goal == Goal::Input { &progress.top_level } else { &TopLevel::default() };
         resolutions.catch_up(&modules.all, earlier, sources);
+
+        let readable =
+            Readable { modules: &mut modules.all, resolutions, top_level: earlier, sources };
+        let Elaborated { program, diagnostics: found, names, answer, incomplete, .. } =
+            elaborate::elaborate(readable, goal, &mut progress.context, types);
         if let Some(entry) = (known..modules.all.len()).last() {
             progress.top_level.extend(&resolutions[entry]);
         }
-
-        let resolved = Resolved { modules: &modules.all, resolutions, sources };
-        let Elaborated { program, diagnostics: found, names, answer, incomplete } =
-            elaborate::elaborate(resolved, goal, &mut progress.context, types);
         diagnostics.extend(found);
         let order = |span: Span| (resolutions.module_of(span), span.start);
         diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(order));

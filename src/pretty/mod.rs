@@ -43,6 +43,11 @@ pub enum Piece {
         is_blank: bool,
         is_continued: bool,
     },
+    /// A line end inside a token, which no group notices. The next line starts one indent further
+    /// in than the line on which the token did, unless it is empty.
+    InnerLine {
+        is_empty: bool,
+    },
     /// Text that shows only in a broken group.
     IfBroken(&'static str),
     /// Text that shows only while the [`Breaking::Chain`] that it is in is not wrapped.
@@ -222,7 +227,7 @@ impl Document {
                 Instruction::Put(Piece::Break(Break { flat, .. }) | Piece::UnlessWrapped(flat)) => {
                     line.push_str(flat);
                 }
-                Instruction::Put(Piece::Newline { .. }) => line.push(' '),
+                Instruction::Put(Piece::Newline { .. } | Piece::InnerLine { .. }) => line.push(' '),
                 Instruction::Put(_) | Instruction::Open(_) | Instruction::Close(_) => {}
             }
         }

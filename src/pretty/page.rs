@@ -36,6 +36,7 @@ pub fn lay_out(document: &Document, margins: Margins) -> Layout {
         margins,
         layout: Layout::default(),
         column: margins.first_column,
+        line_start: 0,
         depth: margins.depth,
         around: vec![],
         line_end: None,
@@ -53,6 +54,8 @@ struct Page<'d> {
     margins: Margins,
     layout: Layout,
     column: u64,
+    /// The indentation of the latest line that did not start inside a token.
+    line_start: u64,
     depth: u64,
     /// Innermost last.
     around: Vec<OpenGroup>,
@@ -156,6 +159,7 @@ impl Page<'_> {
             Piece::Newline { is_blank, is_continued } => {
                 self.line_end = Some(LineEnd { is_blank, is_continued });
             }
+            Piece::InnerLine { is_empty } => self.start_inner_line(is_empty),
             Piece::IfBroken(text) if mode == Mode::Broken => self.write(text, width(text)),
             Piece::UnlessWrapped(text) if self.unwrapped_chain().is_some() => {
                 self.write(text, width(text));
@@ -192,6 +196,13 @@ impl Page<'_> {
         }
     }
 
+    fn start_inner_line(&mut self, is_empty: bool) {
+        self.chains_on_line.clear();
+        self.column = if is_empty { 0 } else { self.line_start + INDENT };
+        self.layout.text.push('\n');
+        self.layout.text.extend(std::iter::repeat_n(' ', self.column as usize));
+    }
+
     fn write(&mut self, text: &str, width: u64) {
         if text.is_empty() {
             return;
@@ -203,6 +214,7 @@ impl Page<'_> {
             && !page.is_empty()
         {
             self.chains_on_line.clear();
+            self.line_start = self.column;
             page.push_str(if line_end.is_blank { "\n\n" } else { "\n" });
             page.extend(std::iter::repeat_n(' ', self.column as usize));
         }

@@ -26,7 +26,7 @@ pub use names::{
     is_type_name,
 };
 pub use scopes::Table;
-pub use statements::runs;
+pub use statements::{privates, runs, sections};
 
 /// The [`Resolution`] of each module of a program, at the module's own position.
 #[derive(Clone, Default)]
@@ -67,6 +67,17 @@ impl Resolutions {
             self.positions.insert(module.file, position);
             self.all.push(Rc::new(resolution));
         }
+    }
+
+    /// Resolves the module at `position` again, after a change that leaves its exports as they were.
+    pub fn refresh(
+        &mut self,
+        position: usize,
+        module: &Module,
+        top_level: &TopLevel,
+        sources: &Sources,
+    ) {
+        self.all[position] = Rc::new(self.resolve(module, top_level, None, sources));
     }
 
     /// Resolves the module at `position` again, as it would be after a rename.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scopes::{ScopeId, Scopes, Table};
 use crate::source::{FileId, Name, Span};
-use crate::syntax::tree::Trait;
+use crate::syntax::tree::{Ident, Trait};
 
 pub struct Resolution {
     pub file: FileId,
@@ -26,6 +26,10 @@ pub struct Resolution {
     pub last_declared: FxHashMap<Name, Span>,
     /// The whole of each trait, by the place of its name.
     pub traits: FxHashMap<Span, Span>,
+    /// The name in each `fn` of a trait. It explains a member that is missing.
+    pub private_functions: Vec<Ident>,
+    /// Whether a trait has a private `let (…) =` or `var (…) =`, which types may show to be a member.
+    pub depends_on_types: bool,
     /// The statements that make each declaration: one for each clause of a function.
     pub(super) statements: FxHashMap<Declaration, Vec<Span>>,
     /// Each `self` that is used.
@@ -145,6 +149,8 @@ impl Resolution {
             private: FxHashMap::default(),
             last_declared: FxHashMap::default(),
             traits: FxHashMap::default(),
+            private_functions: Vec::new(),
+            depends_on_types: false,
             statements: FxHashMap::default(),
             used_selves: FxHashSet::default(),
             scopes,

@@ -1,7 +1,7 @@
 //! The scope of statements, imports, clauses and traits.
 //!
 //! A type is visible in its whole block, a `fn` or `trait` from the start of its recursive group,
-//! and any other value from the end of its statement.
+//! and any other value from the end of its statement. In a trait, members do not end a group.
 
 use super::names::{Declaration, DeclarationKind, Lookup, Referent, Role, is_type_name};
 use super::{Group, Resolver};
@@ -11,6 +11,21 @@ use crate::syntax::tree::{Clause, Frame, Ident, Import, Member, Statement, State
 /// The statements one at a time, except that a recursive group stays together.
 pub fn runs(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
     statements.chunk_by(|a, b| is_in_group(a) && is_in_group(b))
+}
+
+/// The members of a trait, cut before and after each private `let` and `var`. The private functions
+/// of one section are a recursive group, which all its members see.
+pub fn sections(members: &[Member]) -> impl Iterator<Item = &[Member]> {
+    let is_binding = |member: &Member| matches!(member, Member::Private(it) if !is_in_group(it));
+    members.chunk_by(move |a, b| !is_binding(a) && !is_binding(b))
+}
+
+/// The private declarations among `members`.
+pub fn privates(members: &[Member]) -> impl Iterator<Item = &Statement> {
+    members.iter().filter_map(|member| match member {
+        Member::Private(statement) => Some(statement),
+        _ => None,
+    })
 }
 
 /// A statement with a syntax error may have been a declaration, so it does not end a group.
@@ -127,6 +142,14 @@ impl Resolver<'_> {
 
     /// One of the [`runs`].
     fn run(&mut self, run: &[Statement]) {
+        self.declare_group(run);
+        for statement in run {
+            self.statement(statement);
+        }
+    }
+
+    /// Brings the functions and traits of `run` into scope.
+    fn declare_group<'s>(&mut self, run: impl IntoIterator<Item = &'s Statement>) {
         let mut group = Group::default();
         for statement in run {
             for name in statement.declared_names() {
@@ -141,9 +164,6 @@ impl Resolver<'_> {
             }
         }
         self.open(group);
-        for statement in run {
-            self.statement(statement);
-        }
     }
 
     fn declare_by(
@@ -160,20 +180,13 @@ impl Resolver<'_> {
     fn statement(&mut self, statement: &Statement) {
         match &statement.kind {
             StatementKind::Expr(expr) | StatementKind::Test(_, expr) => self.expr(expr),
-            StatementKind::Let(pattern, value) => {
+            StatementKind::Let(pattern, value) | StatementKind::Var(pattern, value) => {
                 self.expr(value);
                 let variables = self.pattern(pattern).variables;
                 for &declaration in variables.values() {
                     self.found.statements.insert(declaration, vec![statement.span]);
                 }
                 self.open(variables);
-            }
-            StatementKind::Var(name, ty, value) => {
-                self.types(ty);
-                self.expr(value);
-                let mut group = Group::default();
-                self.declare_by(statement, *name, DeclarationKind::Variable, &mut group);
-                self.open(group);
             }
             StatementKind::Fn(_, clause) => self.clause(clause),
             StatementKind::Trait(_, written) => self.trait_body(written, statement.span),
@@ -218,8 +231,11 @@ impl Resolver<'_> {
             let object = Referent::Declared(Declaration::self_of(written));
             this.found.scopes.insert("self".into(), object);
             this.found.scopes.insert("super".into(), parent);
-            for member in &written.members {
-                this.member(member);
+            for section in sections(&written.members) {
+                this.declare_group(privates(section));
+                for member in section {
+                    this.member(member);
+                }
             }
         });
     }
@@ -227,7 +243,13 @@ impl Resolver<'_> {
     fn member(&mut self, member: &Member) {
         match member {
             Member::Clause { clause, .. } | Member::Default { clause, .. } => self.clause(clause),
-            Member::Private(statement) => self.run(std::slice::from_ref(statement)),
+            Member::Private(statement) => {
+                if let StatementKind::Fn(name, _) = statement.kind {
+                    self.found.private_functions.push(name);
+                }
+                self.found.depends_on_types |= statement.as_keyword_member().is_some();
+                self.statement(statement);
+            }
             Member::Broken => {}
         }
     }

@@ -165,13 +165,8 @@ impl Resolver<'_> {
                 }
                 self.subpattern(payload, written, bound);
             }
-            PatternKind::Tuple(items) => {
+            PatternKind::Tuple(items) | PatternKind::List { items, .. } => {
                 for item in items {
-                    self.subpattern(item, written, bound);
-                }
-            }
-            PatternKind::List(items, rest) => {
-                for item in items.iter().chain(rest) {
                     self.subpattern(item, written, bound);
                 }
             }

@@ -10,7 +10,7 @@ pub enum Misuse {
     IntOutOfRange,
     ChainedComparison,
     AscribedItems,
-    RestNotLast,
+    SecondRest,
     UnknownBound,
     NotAtTop(&'static str),
     NotExportable,
@@ -32,7 +32,8 @@ impl Misuse {
             }
             Misuse::AscribedItems => error("an ascription takes one expression", "not one")
                 .help("for a tuple, write `((a, b) : T)`"),
-            Misuse::RestNotLast => error("`...` comes last in a list pattern", "in this pattern"),
+            Misuse::SecondRest => error("a list pattern has at most one `...`", "this has more")
+                .help("items are counted from the two ends, as in `[first, ...middle, last]`"),
             Misuse::UnknownBound => error("the only bound after `:` is `Data`", "not `Data`")
                 .help("to ask for members, give the parameter the type `A & { … }`"),
             Misuse::NotAtTop(word) => {
@@ -179,9 +180,6 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Keyword("let"), Name(word)], _) if *word == "mut" => {
             "a variable that can be assigned is a `var`"
         }
-        ([.., Keyword("let")], [Symbol("{") | Token::Tag(_), ..]) => {
-            "a trait takes no pattern after `let`; bind one name at a time: `let name = …`"
-        }
         (
             [.., Name(word)],
             [Name(_) | TypeName(_) | Keyword("let" | "fn" | "trait" | "type"), ..],
@@ -191,6 +189,9 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         }
         ([.., Keyword("fn")], [Name(_), ..]) if wants("=") => {
             "a member has no `fn`: write `name(x: Int) = …`"
+        }
+        ([.., Keyword("pub")], [Keyword("fn" | "let" | "var"), ..]) if wants("=") => {
+            "in a trait this is always private; for a member, write `name(x: Int) = …` or `name = …`"
         }
         ([.., Keyword("pub")], [Name(_), ..]) if wants("=") => {
             "members are always public, so leave `pub` out"
@@ -266,6 +267,9 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
             return Some(misplaced_capital(name, line.last()));
         }
         (_, [Name(_), ..]) if wants("a type name") => "type names start with a capital",
+        ([.., Symbol("...")], _) if wants("a name") => {
+            "a rest is a name or a wildcard: write `...rest` or `..._`"
+        }
         (_, [Symbol("..."), ..]) if wants_value => {
             "join lists with `++`, and update a record with `with`"
         }

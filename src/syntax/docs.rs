@@ -60,7 +60,7 @@ impl Module {
     fn declaration_start(&self, text: &str, span: Span) -> Option<usize> {
         let index = self.statements.partition_point(|statement| statement.span.end <= span.start);
         if let Some(statement) = self.statements.get(index)
-            && matches!(statement.kind, StatementKind::Let(..))
+            && matches!(statement.kind, StatementKind::Let(..) | StatementKind::Var(..))
             && statement.declared_names().iter().any(|name| name.span == span)
         {
             return Some(statement.span.start as usize);

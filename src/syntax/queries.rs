@@ -2,7 +2,7 @@
 
 use super::tree::{
     Binary, Clause, Expr, ExprKind, Frame, Ident, Member, Pattern, PatternKind, Statement,
-    StatementKind, Trait,
+    StatementKind, Trait, TypeExpr,
 };
 use crate::source::Span;
 use crate::stack::deeper;
@@ -14,9 +14,10 @@ impl Pattern {
             PatternKind::Tag(_, inner)
             | PatternKind::Typed(inner, _)
             | PatternKind::As(inner, _) => vec![inner],
-            PatternKind::Tuple(items) | PatternKind::Or(items) => items.iter().collect(),
+            PatternKind::Tuple(items)
+            | PatternKind::Or(items)
+            | PatternKind::List { items, .. } => items.iter().collect(),
             PatternKind::Record(fields) => fields.iter().map(|(_, inner)| inner).collect(),
-            PatternKind::List(items, rest) => items.iter().chain(rest).collect(),
         }
     }
 
@@ -32,6 +33,23 @@ impl Pattern {
         names
     }
 
+    /// The parts of `x` or `x: T`.
+    pub fn as_name(&self) -> Option<(Ident, Option<&TypeExpr>)> {
+        match &*self.kind {
+            PatternKind::Name(name) => Some((*name, None)),
+            PatternKind::Typed(inner, ty) if let PatternKind::Name(name) = *inner.kind => {
+                Some((name, Some(ty)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The `(…)` of `(…)` or `(…): T`, which after a label would be its parameters.
+    pub fn as_parameters(&self) -> Option<&Pattern> {
+        let tuple = if let PatternKind::Typed(inner, _) = &*self.kind { inner } else { self };
+        matches!(*tuple.kind, PatternKind::Tuple(_)).then_some(tuple)
+    }
+
     pub fn has_untyped_name(&self) -> bool {
         match &*self.kind {
             PatternKind::Name(_) => true,
@@ -42,6 +60,12 @@ impl Pattern {
 }
 
 impl Clause {
+    /// The label and the parameters of a member `let(…)` or `var(…)` that has no further frame.
+    pub fn as_keyword_member(&self) -> Option<(Ident, &Pattern)> {
+        let [Frame::Label(label), Frame::Value(parameters)] = &self.frames[..] else { return None };
+        (label.name == "let" || label.name == "var").then_some((*label, parameters))
+    }
+
     fn has_untyped_parameter(&self) -> bool {
         let is_untyped =
             |frame: &Frame| matches!(frame, Frame::Value(pattern) if pattern.has_untyped_name());
@@ -83,6 +107,7 @@ impl Expr {
             ExprKind::Trait(inner) => {
                 let is_untyped = |member: &Member| match member {
                     Member::Clause { clause, .. } => clause.has_untyped_parameter(),
+                    Member::Private(statement) => statement.as_keyword_member().is_some(),
                     _ => false,
                 };
                 inner.implements.is_none() && inner.members.iter().any(is_untyped)
@@ -102,12 +127,21 @@ impl Expr {
 }
 
 impl Statement {
+    /// The label and the parameters that `let (…) = e` or `var (…) = e` would have as a member.
+    pub fn as_keyword_member(&self) -> Option<(Ident, &Pattern)> {
+        let (word, pattern) = match &self.kind {
+            StatementKind::Let(pattern, _) => ("let", pattern),
+            StatementKind::Var(pattern, _) => ("var", pattern),
+            _ => return None,
+        };
+        let span = Span { end: self.span.start + word.len() as u32, ..self.span };
+        Some((Ident { name: word.into(), span }, pattern.as_parameters()?))
+    }
+
     pub fn declared_names(&self) -> Vec<Ident> {
         match &self.kind {
-            StatementKind::Let(pattern, _) => pattern.names(),
-            StatementKind::Var(name, ..)
-            | StatementKind::Fn(name, _)
-            | StatementKind::Trait(name, _) => vec![*name],
+            StatementKind::Let(pattern, _) | StatementKind::Var(pattern, _) => pattern.names(),
+            StatementKind::Fn(name, _) | StatementKind::Trait(name, _) => vec![*name],
             StatementKind::Type(alias) => vec![alias.name],
             StatementKind::Broken(names) => names.clone(),
             StatementKind::Expr(_) | StatementKind::Import(_) | StatementKind::Test(..) => vec![],
@@ -118,6 +152,9 @@ impl Statement {
 impl Trait {
     /// Whether a member has a syntax error.
     pub fn is_broken(&self) -> bool {
-        self.members.iter().any(|member| matches!(member, Member::Broken))
+        self.members.iter().any(|member| match member {
+            Member::Private(statement) => matches!(statement.kind, StatementKind::Broken(_)),
+            other => matches!(other, Member::Broken),
+        })
     }
 }

@@ -8,6 +8,8 @@ use crate::stack::drop_deep;
 pub struct Module {
     pub statements: Vec<Statement>,
     pub comments: Vec<Span>,
+    /// Each string over several lines, with its quotes. In order.
+    pub long_strings: Vec<Span>,
     /// Each `|` that comes before a type and not between two, as in `type T = | #a | #b`. In order.
     pub leading_bars: Vec<Span>,
     /// False when brackets had to be repaired, so that the tree may not be what its author meant.
@@ -54,7 +56,7 @@ pub struct Statement {
 pub enum StatementKind {
     Expr(Expr),
     Let(Pattern, Expr),
-    Var(Ident, Option<TypeExpr>, Expr),
+    Var(Pattern, Expr),
     Fn(Ident, Clause),
     Trait(Ident, Box<Trait>),
     Type(Alias),
@@ -134,8 +136,11 @@ pub enum PatternKind {
     /// One item is that item in parentheses.
     Tuple(Vec<Pattern>),
     Record(Vec<(Ident, Pattern)>),
-    /// The items, and the name or wildcard after `...`.
-    List(Vec<Pattern>, Option<Pattern>),
+    List {
+        items: Vec<Pattern>,
+        /// The position of the item that follows `...`, which is a name or a wildcard.
+        rest: Option<usize>,
+    },
     Typed(Pattern, TypeExpr),
     Or(Vec<Pattern>),
     As(Pattern, Ident),
@@ -301,7 +306,7 @@ pub enum Member {
         is_override: bool,
         clause: Clause,
     },
-    /// A private `let` or `var`.
+    /// A private `let`, `var` or `fn`.
     Private(Statement),
     Broken,
 }

@@ -12,7 +12,7 @@ pub enum Ending {
     Finished,
     /// In the middle of a statement.
     Dangling,
-    /// Inside a bracket or a comment.
+    /// Inside a bracket, a comment, or a string over several lines.
     Open,
 }
 
@@ -28,6 +28,9 @@ pub fn ending(text: &str) -> Ending {
         return Ending::Open;
     }
     let lexed = lex(file, text);
+    if lexed.is_string_open {
+        return Ending::Open;
+    }
     let tokens: Vec<&Token> = words(&lexed.tokens).collect();
     let opened = tokens.iter().filter(|token| token.closer().is_some()).count();
     if !lexed.errors.is_empty() {

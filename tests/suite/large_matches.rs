@@ -149,7 +149,18 @@ fn pattern(rng: &mut Rng) -> String {
         "(#b(false) | #b(_))",
         "(_: #b(#true) | #a)",
     ];
-    let list = pick(&["_", "_", "[]", "[_]", "[true, ..._]", "[_, false]", "([] | [_, _, ..._])"]);
+    let list = pick(&[
+        "_",
+        "_",
+        "[]",
+        "[_]",
+        "[true, ..._]",
+        "[_, false]",
+        "([] | [_, _, ..._])",
+        "[..._, true]",
+        "[false, ..._, false]",
+        "[..._, true, _]",
+    ]);
     let truth = pick(&["_", "true", "false"]);
     let (first, member, last) = (pick(&simple), pick(&simple), pick(&simple));
     let pair = pick(&[
@@ -194,18 +205,58 @@ for e in es { for p in es { for xs in [[], [true], [false, false], [true, true, 
   let r = fn { .p => { reads := reads + 1; assert(reads == 1); p }, .q => q }
   print(f(e, xs, r, if q { (#a, xs == []) } else { (#c, p) }))
 } } } }";
+    with_and_without_padding("S", &arms, values)
+}
+
+/// Arms for one list, whose ends overlap while it is short, in the same two forms.
+fn small_and_large_lists(seed: u64) -> [String; 2] {
+    let mut rng = Rng::with_seed(seed);
+    let mut arms = vec!["(_, []) => \"none\"".to_owned()];
+    for n in 0..rng.usize(3..9) {
+        let choices = ["_", "true", "false"];
+        let mut items: Vec<&str> = (0..rng.usize(1..4)).map(|_| choices[rng.usize(..3)]).collect();
+        let has_rest = rng.u8(..4) > 0;
+        if has_rest {
+            items.insert(rng.usize(..=items.len()), "...rest");
+        }
+        let shown = if has_rest { " ${rest}" } else { "" };
+        arms.push(format!("(_, [{}]) => \"{n}{shown}\"", items.join(", ")));
+    }
+    if rng.bool() {
+        arms.push("(_, [_, _, ..._] | [_]) => \"other\"".to_owned());
+    }
+    let values = "fn all(xs: List[Bool], more: Int): () = {
+  print(f(xs))
+  if more > 0 { all(xs ++ [true], more - 1); all(xs ++ [false], more - 1) }
+}
+all([], 6)";
+    with_and_without_padding("List[Bool]", &arms.join("\n"), values)
+}
+
+/// `fn f` of `arms`, alone and after an arm that makes the tree too large, and then its `uses`.
+fn with_and_without_padding(subject: &str, arms: &str, uses: &str) -> [String; 2] {
     let pad = ["true"; 16].join(", ");
     let large = format!("(({}), _) if false => \"\"", ["true | false"; 16].join(", "));
     ["", &large].map(|first| {
-        format!("{SUBJECT}fn f(s: S) = match (({pad}), s) {{\n{first}\n{arms}\n}}\n{values}")
+        let head = format!("fn f(s: {subject}) = match (({pad}), s)");
+        format!("{SUBJECT}{head} {{\n{first}\n{arms}\n}}\n{uses}")
     })
 }
 
 #[test]
 fn a_chain_agrees_with_the_tree() {
+    compare_chain_with_tree(small_and_large);
+}
+
+#[test]
+fn a_chain_agrees_with_the_tree_on_the_ends_of_lists() {
+    compare_chain_with_tree(small_and_large_lists);
+}
+
+fn compare_chain_with_tree(programs: fn(u64) -> [String; 2]) {
     let seeds = std::env::var("FBOW_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
     check_all(&Vec::from_iter(0..seeds), |&seed| {
-        let [small, large] = small_and_large(seed);
+        let [small, large] = programs(seed);
         // Each may pick another example of a missing case.
         let summary = |run: Run| {
             let places = run.stderr.lines().filter(|line| line.contains("╭─["));

@@ -9,6 +9,8 @@ const LONG_SYMBOLS: [&str; 17] = [
     "||", "++",
 ];
 
+const LONG_QUOTES: &str = "\"\"\"";
+
 pub fn scramble(text: &str, seed: u64) -> String {
     let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed.to_le_bytes(); 4].concat());
     let rarity = [8, 30, 200][seed as usize % 3];
@@ -24,6 +26,8 @@ pub fn scramble(text: &str, seed: u64) -> String {
             || [")", "]", "}", "|>", "||", "++", "+", "&", "|"].contains(&piece);
         match rng.random_range(0..rarity) {
             _ if is_in_comment => {}
+            // In a trait, a gap here would make a private pattern of a member.
+            _ if ["let", "var"].contains(&previous) && piece == "(" => {}
             0 => out += &format!(" /* b{n} */"),
             1 => out += " \t ",
             2 if may_end_line => out += &format!(" // t{n}\n"),
@@ -98,7 +102,8 @@ fn piece_length(text: &str) -> usize {
             }
             at + 2
         }
-        '"' | '\'' => quoted_length(text, first),
+        _ if text.starts_with(LONG_QUOTES) => quoted_length(text, LONG_QUOTES),
+        '"' | '\'' => quoted_length(text, &text[..1]),
         '0'..='9' => end_of(&|at, c| {
             let is_point = c == '.' && !text[at..].starts_with("..");
             is_word(c) || is_point || "+-".contains(c) && text[..at].ends_with(['e', 'E'])
@@ -111,8 +116,8 @@ fn piece_length(text: &str) -> usize {
     }
 }
 
-fn quoted_length(text: &str, quote: char) -> usize {
-    let (mut at, mut braces) = (1, 0);
+fn quoted_length(text: &str, quote: &str) -> usize {
+    let (mut at, mut braces) = (quote.len(), 0);
     while braces > 0 || !text[at..].starts_with(quote) {
         let rest = &text[at..];
         at += if braces > 0 {
@@ -123,7 +128,7 @@ fn quoted_length(text: &str, quote: char) -> usize {
             if braces > 0 || rest.starts_with('\\') { 2 } else { char_length(rest) }
         };
     }
-    at + 1
+    at + quote.len()
 }
 
 fn char_length(text: &str) -> usize {

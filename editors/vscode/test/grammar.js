@@ -64,6 +64,11 @@ test("strings", async () => {
   await check('"a${f("b${{ y = 1 }.z}c", \'}\')}d" x', { f: FUNCTION, b: STRING, 1: INT, c: STRING, d: STRING, x: NAME });
 });
 
+test("strings over several lines", async () => {
+  const LONG = "string.quoted.triple";
+  await check('"""\n  a "b" // c\n  ${f(1)}\\"""\\0\n  """ x', { 'a "b" // c': LONG, f: FUNCTION, "\\0": ESCAPE, x: NAME });
+});
+
 test("an unclosed string ends with its line", async () => {
   for (const line of ['"a', '"a\\', '"${a', '"${f({ a = ["b', '"${a // b}"', "'a"]) {
     await check(`${line}\nx`, { x: NAME });

@@ -4,9 +4,9 @@
 //! leave a type wider, and never lets a wrong program in. Only the search for a missing case may
 //! use all of the checker's steps.
 
-use super::Chain;
 use super::solver::{Answer, Goal, Solver};
 use super::space::{Case, Choice, Flaw, Lowering, Measure, NodeId, Space, Test, add_node};
+use super::{Chain, lists};
 use crate::elaborate::decisions::{ArmPattern, Decisions, Reaching};
 use crate::elaborate::places::{Lengths, Place, PlaceId, Places};
 use crate::elaborate::{Elaborator, Typed};
@@ -56,8 +56,9 @@ impl Elaborator<'_> {
         let mut space = Space::new();
         let mut tests = Vec::new();
         let root = add_node(&mut space, ty);
+        let reaches = lists::reaches(arms.iter().map(|arm| &*arm.pattern).collect());
         for (arm, ArmPattern { pattern, .. }) in arms.iter().enumerate() {
-            let mut work = Lowering { space: &mut space, stray: None };
+            let mut work = Lowering { space: &mut space, reaches: &reaches, stray: None };
             tests.push(self.test_of(pattern, root, &mut work));
             found.arms[arm].stray = work.stray;
         }

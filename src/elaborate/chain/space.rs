@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::lists::Reaches;
 use crate::elaborate::Elaborator;
 use crate::elaborate::patterns::{Part, Pat, PatKind, head_of};
 use crate::elaborate::problem::StrayTag;
@@ -116,7 +117,7 @@ impl Drop for Test {
 
 impl Test {
     /// A flat conjunction, which is quicker to solve than a nested one.
-    fn all(tests: Vec<Test>) -> Test {
+    pub fn all(tests: Vec<Test>) -> Test {
         let mut flat = Vec::new();
         for mut test in tests {
             match &mut test {
@@ -127,7 +128,7 @@ impl Test {
         Test::All(flat)
     }
 
-    fn any(mut sides: Vec<Test>, names: Vec<Name>) -> Test {
+    pub fn any(mut sides: Vec<Test>, names: Vec<Name>) -> Test {
         if sides.len() == 1 {
             return sides.remove(0);
         }
@@ -159,6 +160,7 @@ impl Node {
 /// The work on one arm.
 pub struct Lowering<'s> {
     pub space: &'s mut Space,
+    pub reaches: &'s Reaches,
     pub stray: Option<StrayTag>,
 }
 
@@ -233,7 +235,7 @@ impl Elaborator<'_> {
         Test::all(patterns.iter().map(|pattern| self.test_of(pattern, node, work)).collect())
     }
 
-    fn part_test(
+    pub(super) fn part_test(
         &mut self,
         part: Part,
         inner: &Pat,
@@ -277,7 +279,7 @@ impl Elaborator<'_> {
                 PatKind::Literal(literal) => {
                     tests.push(literal_test(literal, inside[0], work.space))
                 }
-                PatKind::All(items) => tests.push(self.all_tests(items, inside[0], work)),
+                PatKind::All(_) => tests.push(self.list_test(pattern, inside[0], work)),
                 _ => {
                     for (item, &child) in pattern.children().iter().zip(&*inside) {
                         tests.push(self.test_of(item, child, work));

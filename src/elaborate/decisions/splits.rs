@@ -10,6 +10,7 @@ use crate::elaborate::places::{Lengths, Pieces, Place, PlaceId, Places};
 use crate::elaborate::problem::StrayTag;
 use crate::kernel::{self, Binding, Primitive, Term};
 use crate::source::{Literal, Span};
+use crate::stack::deeper;
 use crate::types::{Head, Type};
 
 /// One case of a [`Tree::Narrow`], and the rows that go on in it.
@@ -246,7 +247,15 @@ impl Elaborator<'_> {
         mut places: Places,
         found: &mut Decisions,
     ) -> Option<Tree> {
-        let Place { var, ty, .. } = places[id];
+        let Place { var, ty, lengths, .. } = places[id];
+        // What is known of an item holds from either end, so the two must share a place.
+        if let Some((same, length)) = places[id].overlap(part) {
+            if lengths.least < lengths.most {
+                return self.split_by_length(id, length, rows, places, found);
+            }
+            places[id].parts.insert(part, same);
+            return deeper(|| self.tree(rows, places, found));
+        }
         let Some(part_type) = self.part_type(ty, part) else {
             if let Part::Member(label) = part {
                 self.refuse_member(span, ty, label);

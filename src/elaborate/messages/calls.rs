@@ -162,6 +162,9 @@ impl Elaborator<'_> {
         if labels.len() > 3 {
             error = error.note(format!("its members are {}", listing(&labels)));
         }
+        if let Some(declared) = self.private_function(label, span, ty) {
+            return self.with_private_function(error, label, declared);
+        }
         let help = did_you_mean(similar).or_else(|| self.no_member_help(holder, ty, label, scope));
         self.with_dropping_join(error, span, ty, label).maybe_help(help)
     }

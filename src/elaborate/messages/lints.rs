@@ -4,7 +4,7 @@ use super::did_you_mean;
 use crate::diagnostics::{Code, Diagnostic, closest, listing};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{Lint, Reason};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::types::Type;
 
 impl Elaborator<'_> {
@@ -55,14 +55,9 @@ impl Elaborator<'_> {
                     .label(span, format!("it comes after `{}`", jump.keyword()))
                     .maybe_help(is_bare_return.then_some(help))
             }
-            Lint::KeywordMember(keyword) => Diagnostic::new(
-                Code::KeywordMember,
-                format!("this declares a member named `{keyword}`"),
-            )
-            .label(span, "a label, since no name follows it")
-            .note("the names in the parentheses are its parameters, which no other member sees")
-            .note("if a member is meant, a result type says so")
-            .help(format!("in a trait, bind one name at a time: `{keyword} name = …`")),
+            Lint::KeywordMember { keyword, is_declared, is_spaced } => {
+                word_keyword_member(span, keyword, is_declared, is_spaced)
+            }
         }
     }
 
@@ -78,4 +73,26 @@ impl Elaborator<'_> {
         did_you_mean(closest(&label, &known))
             .or_else(|| Some(format!("to keep `{label}`, add it to the expected type")))
     }
+}
+
+fn word_keyword_member(
+    span: Span,
+    keyword: Name,
+    is_declared: bool,
+    is_spaced: bool,
+) -> Diagnostic {
+    let reason = match (is_spaced, is_declared) {
+        (false, _) => "a label, since no space follows it",
+        (true, false) => "a label, since every name in the parentheses has a type",
+        (true, true) => "a label, since the trait's interface or base has such a member",
+    };
+    // Each spelling is one that cannot be read in the other way.
+    let member = if is_spaced { "(…) = …" } else { "(…): Type = …" };
+    let private = if is_declared { "(a, b) as whole = …" } else { "(a, b): (Int, Int) = …" };
+    Diagnostic::new(Code::KeywordMember, format!("this declares a member named `{keyword}`"))
+        .label(span, reason)
+        .note("the names in the parentheses are its parameters, which no other member sees")
+        .help(format!(
+            "write `{keyword}{member}` for a member, or `{keyword} {private}` for private names"
+        ))
 }

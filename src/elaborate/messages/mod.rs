@@ -14,6 +14,7 @@ mod lints;
 mod matches;
 mod mismatches;
 mod names;
+mod privates;
 mod traits;
 mod types;
 

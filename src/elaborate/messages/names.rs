@@ -71,13 +71,19 @@ impl Elaborator<'_> {
     fn word_private(&self, found: &Occurrence, declared: Span) -> Diagnostic {
         let message = format!("`{}` is private to its module", found.name);
         let error = Diagnostic::new(Code::Import, message).label(found.span, "used here");
-        let before = &self.sources.file(declared.file).text()[..declared.start as usize];
-        let help = if before.trim_end().ends_with("var") {
+        let help = if self.is_declared_by_var(declared) {
             "to share a `var`, export functions that read and assign it"
         } else {
             "write `pub` before the declaration to export it"
         };
         self.also(error, Some(declared), "declared without `pub`").help(help)
+    }
+
+    fn is_declared_by_var(&self, name: Span) -> bool {
+        let Some(home) = self.resolutions.around(name) else { return false };
+        let Some(declaration) = self.resolutions.declaration(name) else { return false };
+        let statements = home.statements(declaration);
+        statements.iter().any(|&statement| self.sources.text(statement).starts_with("var"))
     }
 
     fn word_unknown_type(&self, found: &Occurrence, here: &Resolution) -> Diagnostic {

@@ -37,6 +37,9 @@ impl Elaborator<'_> {
                     .label(span, self.shortfall(&difference))
                     .label(promised, "promised here");
                 let error = self.with_other_absences(error, provided, interface, &difference);
+                if let Some((label, declared)) = self.private_in_place(&difference, span) {
+                    return self.with_private_function(error, label, declared);
+                }
                 self.with_shortfall(error, &difference, whole)
             }
             TraitProblem::MissingRequirement { provided, required, origin, whole } => {
@@ -77,6 +80,9 @@ impl Elaborator<'_> {
         let error = Diagnostic::new(Code::MissingRequirement, message)
             .label(span, self.shortfall(&difference));
         let mut error = self.with_other_absences(error, provided, required, &difference);
+        if let Some((label, declared)) = self.private_in_place(&difference, span) {
+            return self.with_private_function(error, label, declared);
+        }
         if difference.found.is_none() {
             error = error.help(format!("merge in a trait that provides `{path}`"));
         }

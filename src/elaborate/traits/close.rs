@@ -8,7 +8,7 @@ use crate::elaborate::problem::{Merging, Reason, TraitProblem};
 use crate::elaborate::scope::{Meaning, Scope};
 use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Term, TermKind, Var};
-use crate::resolve::Declaration;
+use crate::resolve::{Declaration, privates, sections};
 use crate::source::Span;
 use crate::syntax::tree::Member;
 use crate::types::Type;
@@ -16,7 +16,7 @@ use crate::types::Type;
 /// The inside of a trait, as far as it has been elaborated.
 struct Body {
     scope: Scope,
-    /// `super`, and each private `let` and `var`.
+    /// `super`, and the private declarations.
     bindings: Vec<Binding>,
     clauses: Vec<Closed>,
     /// The scope at each `_.label`. Its body waits for the types of all the clauses, but sees only
@@ -92,24 +92,33 @@ impl<'a> Elaborator<'a> {
         Some(Super { var, span: base.span })
     }
 
-    /// Goes in the written order, since a private name is visible only to later members.
+    /// Goes in the written order, since a private variable is visible only to later members.
     fn close_members(&mut self, open: &OpenTrait<'a>, body: &mut Body) {
         let declared = self.types.and([open.guide.ty(), open.inherited()].into_iter().flatten());
         let mut open_clauses = open.clauses.iter();
-        for member in &open.written.members {
-            match member {
-                Member::Clause { clause: written, .. } => {
-                    if let Some(clause) = open_clauses.next() {
-                        body.clauses.push(self.close_clause(clause, &body.scope));
+        for section in sections(&open.written.members) {
+            self.bind_privates(section, body);
+            for member in section {
+                match member {
+                    Member::Clause { clause: written, .. } => {
+                        if let Some(clause) = open_clauses.next() {
+                            body.clauses.push(self.close_clause(clause, &body.scope));
+                        }
+                        self.lint_member(written, declared);
                     }
-                    self.lint_member(written, declared);
+                    Member::Default { .. } => body.default_scopes.push(body.scope.clone()),
+                    Member::Private(_) | Member::Broken => {}
                 }
-                Member::Default { .. } => body.default_scopes.push(body.scope.clone()),
-                Member::Private(statement) => {
-                    self.run(std::slice::from_ref(statement), &mut body.scope, &mut body.bindings)
-                }
-                Member::Broken => {}
             }
+        }
+    }
+
+    /// The one `let` or `var` of a section, or else its group of functions.
+    fn bind_privates(&mut self, section: &'a [Member], body: &mut Body) {
+        if let [Member::Private(statement)] = section {
+            self.run(std::slice::from_ref(statement), &mut body.scope, &mut body.bindings);
+        } else {
+            body.bindings.extend(self.group(privates(section), &mut body.scope));
         }
     }
 

@@ -7,8 +7,9 @@ use crate::elaborate::problem::{Barrier, Reason, TraitProblem};
 use crate::elaborate::scope::Scope;
 use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::kernel::Pattern;
+use crate::resolve::privates;
 use crate::source::Name;
-use crate::syntax::tree::{Expr, Trait};
+use crate::syntax::tree::{Expr, Statement, Trait};
 use crate::types::{Origin, Type};
 
 /// The two sides of a trait's type.
@@ -55,6 +56,7 @@ impl<'a> Elaborator<'a> {
             guide = Expectation::Type(ty, Reason::Annotation(implements.span));
         }
         let headings = Headings { expected, inherited, interface, guide };
+        self.find_keyword_members(written, guide, &scope);
         let clauses = self.open_members(written, name, &headings, &scope);
 
         let mut required = Vec::new();
@@ -91,6 +93,17 @@ impl<'a> Elaborator<'a> {
             return Base { term, span, provides: Type::UNKNOWN, requires: Type::UNKNOWN };
         };
         Base { term, span, provides, requires }
+    }
+
+    /// Notes each `let (…) = e` that was parsed as private, although `guide` gives its names types.
+    fn find_keyword_members(&mut self, written: &Trait, guide: Expectation, scope: &Scope) {
+        for (label, parameters) in
+            privates(&written.members).filter_map(Statement::as_keyword_member)
+        {
+            if self.gives_types(guide, label, parameters, scope) {
+                self.keyword_members.insert(label.span);
+            }
+        }
     }
 
     fn open_members(

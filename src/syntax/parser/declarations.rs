@@ -73,9 +73,6 @@ impl<'t> Grammar<'t> {
     }
 
     fn statement_kind(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
-        // The name is read twice, since it is also the start of the clause's head.
-        let named = keyword("fn").ignore_then(self.name().rewind());
-        let function = named.then(self.clause(phrases, self.name().map(|_| None).boxed(), 1, "="));
         let named = keyword("trait").ignore_then(self.name().rewind());
         let declared_trait =
             named.then(self.trait_after(self.name().map(|name| name.span).boxed(), phrases));
@@ -95,7 +92,7 @@ impl<'t> Grammar<'t> {
         let test = keyword("test").ignore_then(test_name).then(phrases.block.clone());
         choice((
             self.binding(phrases),
-            function.map(|(name, clause)| StatementKind::Fn(name, clause)),
+            self.function(phrases),
             declared_trait.map(|(name, declared)| StatementKind::Trait(name, declared)),
             alias.map(StatementKind::Type),
             self.import().map(StatementKind::Import),
@@ -122,7 +119,7 @@ impl<'t> Grammar<'t> {
 
     /// Guesses the names that a broken statement declares, so that their uses raise no further
     /// errors.
-    fn broken_statement(self, range: SimpleSpan) -> Statement {
+    pub(super) fn broken_statement(self, range: SimpleSpan) -> Statement {
         let tokens = &self.tokens[range.start..range.end];
         let is_public = tokens.first() == Some(&Token::Keyword("pub"));
         let mut words = tokens.iter().zip(&self.spans[range.start..]).skip(usize::from(is_public));
@@ -151,17 +148,22 @@ impl<'t> Grammar<'t> {
     }
 
     /// `let` or `var`.
-    fn binding(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
+    pub(super) fn binding(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
         let value = symbol("=").ignore_then(phrases.expr.clone());
         let constant = keyword("let").ignore_then(phrases.pattern.clone()).then(value.clone());
-        let variable = keyword("var")
-            .ignore_then(self.name())
-            .then(symbol(":").ignore_then(phrases.ty.clone()).or_not());
+        let variable = keyword("var").ignore_then(phrases.pattern.clone()).then(value);
         choice((
             constant.map(|(pattern, value)| StatementKind::Let(pattern, value)),
-            variable.then(value).map(|((name, ty), value)| StatementKind::Var(name, ty, value)),
+            variable.map(|(pattern, value)| StatementKind::Var(pattern, value)),
         ))
         .boxed()
+    }
+
+    pub(super) fn function(self, phrases: &Phrases<'t>) -> Rule<'t, StatementKind> {
+        // The name is read twice, since it is also the start of the clause's head.
+        let named = keyword("fn").ignore_then(self.name().rewind());
+        let clause = self.clause(phrases, self.name().map(|_| None).boxed(), 1, "=");
+        named.then(clause).map(|(name, clause)| StatementKind::Fn(name, clause)).boxed()
     }
 
     fn import(self) -> Rule<'t, Import> {
@@ -215,7 +217,7 @@ impl<'t> Grammar<'t> {
             keyword("extends").ignore_then(phrases.expr.clone()).map(Heading::Extends),
             keyword("implements").ignore_then(phrases.ty.clone()).map(Heading::Implements),
         ));
-        let members = self.items(self.member(phrases), &[",", ";"], |_| Member::Broken);
+        let members = self.members(phrases);
         let frames = self.parameters(phrases.pattern.clone(), phrases.ty.clone());
         let headings = heading.map_with(|heading, extra| (heading, extra.span()));
         name.then(frames.repeated().collect())
@@ -240,28 +242,5 @@ impl<'t> Grammar<'t> {
                 Box::new(made)
             })
             .boxed()
-    }
-
-    fn member(self, phrases: &Phrases<'t>) -> Rule<'t, Member> {
-        let starts_private =
-            keyword("let").or(keyword("var")).then(self.name().ignored().or(symbol("_")));
-        let private = starts_private.rewind().ignore_then(self.binding(phrases));
-        let private = private.map_with(move |kind, extra| {
-            Member::Private(Statement { kind, is_public: false, span: self.here(extra) })
-        });
-
-        let label = self.label().map(|label| Some(Frame::Label(label))).boxed();
-        let any_case = symbol("_").then(symbol(".")).ignore_then(label.clone()).boxed();
-        let default = keyword("override")
-            .or_not()
-            .then(self.clause(phrases, any_case, 0, "="))
-            .map(|(word, clause)| Member::Default { is_override: word.is_some(), clause });
-
-        // With no label after it, `override` is itself the label.
-        let modifier = keyword("override").then(self.label().rewind()).or_not();
-        let clause = modifier
-            .then(self.clause(phrases, label, 0, "="))
-            .map(|(word, clause)| Member::Clause { is_override: word.is_some(), clause });
-        choice((private, default, clause)).labelled("a member").boxed()
     }
 }

@@ -5,8 +5,11 @@
 
 mod declarations;
 mod expressions;
+mod members;
 mod patterns;
 mod types;
+
+use std::collections::BTreeSet;
 
 use chumsky::error::{RichPattern, RichReason};
 use chumsky::input::{InputRef, MapExtra};
@@ -30,6 +33,8 @@ type Rule<'t, Output> = Boxed<'t, 't, &'t [Token], Output, Extra<'t>>;
 struct Grammar<'t> {
     tokens: &'t [Token],
     spans: &'t [Span],
+    /// Each `let` or `var` that is known to start a member.
+    keyword_members: &'t BTreeSet<Span>,
 }
 
 pub struct Parsed {
@@ -37,8 +42,14 @@ pub struct Parsed {
     pub leading_bars: Vec<Span>,
 }
 
-pub fn parse(tokens: &[Token], spans: &[Span], text: &str, errors: &mut Vec<Diagnostic>) -> Parsed {
-    let grammar = Grammar { tokens, spans };
+pub fn parse(
+    tokens: &[Token],
+    spans: &[Span],
+    text: &str,
+    keyword_members: &BTreeSet<Span>,
+    errors: &mut Vec<Diagnostic>,
+) -> Parsed {
+    let grammar = Grammar { tokens, spans, keyword_members };
     let mut leading_bars = TruncateState(Vec::new());
     let (statements, failures) =
         grammar.module().parse_with_state(tokens, &mut leading_bars).into_output_errors();

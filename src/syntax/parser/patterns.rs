@@ -79,7 +79,7 @@ impl<'t> Grammar<'t> {
     }
 }
 
-/// `...` is parsed at any position, so that a misplaced one gets a message of its own.
+/// Any number of `...` are parsed, so that a second one gets a message of its own.
 fn list_pattern<'t>(
     pattern: Rule<'t, Pattern>,
     binder: Rule<'t, Pattern>,
@@ -88,12 +88,13 @@ fn list_pattern<'t>(
     let single = pattern.map(|pattern| ListItem { pattern, is_rest: false });
     let items = bracketed("[", rest.or(single).boxed(), "]");
     items
-        .validate(|mut items, extra, emitter| {
-            let rest = items.pop_if(|last| last.is_rest).map(|last| last.pattern);
-            if items.iter().any(|item| item.is_rest) {
-                emitter.emit(Error::custom(extra.span(), Misuse::RestNotLast));
+        .validate(|items, extra, emitter| {
+            if items.iter().filter(|item| item.is_rest).count() > 1 {
+                emitter.emit(Error::custom(extra.span(), Misuse::SecondRest));
             }
-            PatternKind::List(items.into_iter().map(|item| item.pattern).collect(), rest)
+            let rest = items.iter().position(|item| item.is_rest);
+            let items = items.into_iter().map(|item| item.pattern).collect();
+            PatternKind::List { items, rest }
         })
         .boxed()
 }

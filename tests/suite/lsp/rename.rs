@@ -33,6 +33,15 @@ fn every_occurrence_is_renamed_and_no_other() {
             "r",
             "trait t(r: Int) { let q = r, p = r + q }",
         ),
+        ("var (‸a, c) = (1, 2)\na := c", "b", "var (b, c) = (1, 2)\nb := c"),
+        ("let ‸a = 1\n\"\"\"\n  a ${a}\n  \"\"\"", "b", "let b = 1\n\"\"\"\n  a ${b}\n  \"\"\""),
+        ("trait t { f = ‸f(), fn f() = 1 }", "g", "trait t { f = g(), fn g() = 1 }"),
+        ("trait t { let (‸a, c) = (1, 2), m = a }", "b", "trait t { let (b, c) = (1, 2), m = b }"),
+        (
+            "trait t implements { let: Int -> Int } { let (‸a) = a }",
+            "b",
+            "trait t implements { let: Int -> Int } { let (b) = b }",
+        ),
         ("trait ‸t { a: Int = self.a }\nnew t", "u", "trait u { a: Int = self.a }\nnew u"),
         (
             "import \"std/set\"\nlet s: set.Set[Int] = ‸set.x",

@@ -37,7 +37,8 @@ impl Generator {
         let mut bodies = vec![vec![]; 1 + self.below(2)];
         for (label, member) in members {
             let side = self.below(bodies.len());
-            bodies[side].push(format!("{label}: {member} = {}", self.expr(member, depth)));
+            let value = self.expr(member, depth);
+            bodies[side].push(self.member(label, member, &value));
             // A member sees only those before it, so that none recurs for ever.
             self.scope.push(Variable { text: format!("{me}.{label}"), ty: member.clone() });
         }
@@ -54,6 +55,17 @@ impl Generator {
         unordered(" || ", traits)
     }
 
+    /// A member that gives `value`, perhaps by way of a private function.
+    fn member(&mut self, label: &str, ty: &Ty, value: &str) -> String {
+        if !self.one_in(4) {
+            return format!("{label}: {ty} = {value}");
+        }
+        let (helper, n) = (self.name(), self.name());
+        let body = format!("if {n} > 0 {{ {helper}({n} - 1) }} else {{ ({value}) }}");
+        let function = format!("fn {helper}({n}: Int): {ty} = {body}");
+        unordered(", ", [function, format!("{label}: {ty} = {helper}(2)")])
+    }
+
     /// A private variable, which is computed while the object is built. The scope from `outer` on
     /// holds its members.
     fn setup_step(&mut self, me: &str, saved: &str, outer: usize) -> String {
@@ -65,6 +77,11 @@ impl Generator {
                 self.pick(&members).text
             }
         };
-        format!("let {} = {{ {step} }}, ", self.name())
+        let name = self.name();
+        match self.below(4) {
+            2 => format!("let ({name}, _) = ({{ {step} }}, 0), "),
+            3 => format!("var {{ {name} }} = {{ {name} = {{ {step} }} }}, "),
+            _ => format!("let {name} = {{ {step} }}, "),
+        }
     }
 }

@@ -39,7 +39,10 @@ impl Generator {
     fn define(&mut self, keyword: &str, value: &str, ty: Ty) -> String {
         let name = self.name();
         self.scope.push(Variable { text: name.clone(), ty });
-        format!("{keyword} {name} = {value}\n")
+        match self.below(4) {
+            3 => format!("{keyword} ({name}, _) = ({value}, '\\0')\n"),
+            _ => format!("{keyword} {name} = {value}\n"),
+        }
     }
 
     fn function(&mut self, result: &Ty) -> String {

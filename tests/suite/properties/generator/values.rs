@@ -263,6 +263,11 @@ impl Generator {
                 format!("({} : {ty})", self.literal(value, own, depth))
             }
             (Value::Float(x), _) if x.is_nan() => "(0.0 / 0.0)".to_owned(),
+            (Value::Text(text), _) if self.one_in(4) => {
+                let margin = self.pick(&["", "  ", "\t"]);
+                let code = self.pick(&["", "${\"\"}"]);
+                format!("(\"\"\"\n{margin}{text}{code}\n{margin}\"\"\")")
+            }
             (Value::Tag(name, payload), Ty::Tag(_, ty)) => {
                 format!("#{name}({})", self.known(payload, ty, depth))
             }

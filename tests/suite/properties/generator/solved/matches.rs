@@ -17,13 +17,21 @@ enum Pattern {
     Tuple(Vec<Pattern>),
     List {
         items: Vec<Pattern>,
-        /// The name, or `_`, for the items after these.
-        rest: Option<String>,
+        rest: Option<Rest>,
     },
     Record(Vec<(String, Pattern)>),
     /// Of patterns that bind the same variables.
     Or(Box<Pattern>, Box<Pattern>),
     As(Box<Pattern>, String),
+}
+
+/// The `...` of a list pattern.
+#[derive(Clone)]
+struct Rest {
+    /// A variable, or `_`.
+    name: String,
+    /// How many of the pattern's items come before it.
+    position: usize,
 }
 
 struct Arm {
@@ -44,7 +52,9 @@ impl fmt::Display for Pattern {
             Pattern::Tuple(items) => write!(f, "({})", commas(items)),
             Pattern::List { items, rest: None } => write!(f, "[{}]", commas(items)),
             Pattern::List { items, rest: Some(rest) } => {
-                write!(f, "[{}, ...{rest}]", commas(items))
+                let mut pieces: Vec<String> = items.iter().map(Pattern::to_string).collect();
+                pieces.insert(rest.position, format!("...{}", rest.name));
+                write!(f, "[{}]", commas(pieces))
             }
             Pattern::Record(fields) => {
                 write!(
@@ -95,8 +105,9 @@ impl Pattern {
             (Pattern::List { items, rest: Some(rest) }, Value::List(values))
                 if items.len() <= values.len() =>
             {
-                let fits = all(items, values);
-                bound.insert(rest.clone(), Value::List(values[items.len()..].to_vec()));
+                let (ends, middle) = cut(values, rest.position, items.len());
+                let fits = all(items, &ends);
+                bound.insert(rest.name.clone(), Value::List(middle));
                 fits
             }
             (Pattern::Record(fields), Value::Record(members)) => {
@@ -236,14 +247,15 @@ impl Generator {
             (Value::List(items), Ty::List(ty)) => {
                 let has_rest = !items.is_empty() && self.one_in(2);
                 let count = if has_rest { 1 + self.below(items.len()) } else { items.len() };
-                let items =
-                    items[..count].iter().map(|item| self.pattern(item, ty, names)).collect();
-                let mut rest = has_rest.then(|| "_".to_owned());
+                let position = if has_rest { count - self.below(count + 1) } else { count };
+                let (ends, _) = cut(items, position, count);
+                let items = ends.iter().map(|item| self.pattern(item, ty, names)).collect();
+                let mut rest = has_rest.then(|| Rest { name: "_".to_owned(), position });
                 if let (Some(rest), Some(names)) = (&mut rest, names)
                     && self.one_in(2)
                 {
-                    *rest = self.name();
-                    names.push(rest.clone());
+                    rest.name = self.name();
+                    names.push(rest.name.clone());
                 }
                 Pattern::List { items, rest }
             }
@@ -262,6 +274,13 @@ impl Generator {
     }
 }
 
+/// The `count` values at the two ends, of which `leading` are at the start, and those in between.
+fn cut(values: &[Value], leading: usize, count: usize) -> (Vec<Value>, Vec<Value>) {
+    let mut ends = values.to_vec();
+    let middle = ends.drain(leading..leading + values.len() - count).collect();
+    (ends, middle)
+}
+
 /// Patterns that leave no value of `ty` out, by taking its first part apart.
 fn cover(ty: &Ty) -> Vec<Pattern> {
     match ty {
@@ -275,9 +294,10 @@ fn cover(ty: &Ty) -> Vec<Pattern> {
             cover(&items[0]).into_iter().map(row).collect()
         }
         Ty::List(item) => {
+            let rest = Rest { name: "_".to_owned(), position: 1 };
             let longer = cover(item)
                 .into_iter()
-                .map(|first| Pattern::List { items: vec![first], rest: Some("_".to_owned()) });
+                .map(|first| Pattern::List { items: vec![first], rest: Some(rest.clone()) });
             longer.chain([Pattern::List { items: vec![], rest: None }]).collect()
         }
         Ty::Record(members) if let Some((label, member)) = members.first() => cover(member)

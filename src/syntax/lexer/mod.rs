@@ -1,6 +1,8 @@
 //! Text to tokens, with every line end and comment kept. Text that passes a limit, or is mostly
 //! errors, gives none.
 
+mod long_strings;
+
 use super::complaints::{foreign_symbol, stray_character};
 use super::limits::{self, MAX_NAME, MAX_TOKENS, MOST_ERRORS};
 use super::token::{SYMBOLS, Token, keyword};
@@ -8,11 +10,17 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span, composed};
 use crate::stack::deeper;
 
+pub use long_strings::{LONG_QUOTES, margin_of};
+
 #[derive(Default)]
 pub struct Lexed {
     /// Ends with [`Token::End`].
     pub tokens: Vec<(Token, Span)>,
     pub comments: Vec<Span>,
+    /// Each string over several lines, with its quotes.
+    pub long_strings: Vec<Span>,
+    /// Whether the text ends inside one of those, which a further line could close.
+    pub is_string_open: bool,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -53,6 +61,7 @@ impl<'t> Lexer<'t> {
         let Some(c) = self.peek() else { return };
         match c {
             '\n' => self.symbol(Token::Newline, 1),
+            '"' if self.rest().starts_with(LONG_QUOTES) => self.long_string(),
             '"' => self.string(),
             '\'' => self.character(),
             '0'..='9' => self.number(),
@@ -198,7 +207,9 @@ impl<'t> Lexer<'t> {
             self.string_text();
             match self.peek() {
                 Some('"') => return self.symbol(Token::Symbol("\""), 1),
-                Some('$') => deeper(|| self.interpolation()),
+                Some('$') => {
+                    deeper(|| self.interpolation());
+                }
                 _ if self.is_stopped => return,
                 _ => break,
             }
@@ -210,7 +221,7 @@ impl<'t> Lexer<'t> {
         let help = if has_interpolation {
             "close each `${` with `}` and the string with `\"`, on the same line"
         } else {
-            "a string ends on its line; write `\\n` for a line break"
+            "write `\\n` for a line break, or put a string of several lines between `\"\"\"`"
         };
         let token =
             self.error(start, "this string is not closed", "no closing `\"` on this line", help);
@@ -232,8 +243,8 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// `${ … }`, up to its closing brace or the end of the line.
-    fn interpolation(&mut self) {
+    /// `${ … }`, up to its closing brace or the end of the line. Tells whether it is closed.
+    fn interpolation(&mut self) -> bool {
         self.symbol(Token::Symbol("${"), 2);
         let mut open = 1;
         while open > 0
@@ -247,6 +258,7 @@ impl<'t> Lexer<'t> {
             }
             self.token();
         }
+        open == 0
     }
 
     /// One character of a string, or one escape.
@@ -262,6 +274,7 @@ impl<'t> Lexer<'t> {
             Some('n') => Some('\n'),
             Some('t') => Some('\t'),
             Some('r') => Some('\r'),
+            Some('0') => Some('\0'),
             Some('\\' | '"' | '\'' | '$') => letter,
             Some('u') if self.peek() == Some('{') => {
                 self.at += 1;
@@ -273,7 +286,7 @@ impl<'t> Lexer<'t> {
             _ => None,
         };
         escaped.unwrap_or_else(|| {
-            let help = r#"the escapes are `\n \t \r \\ \" \' \$`, and `\u{1f380}` for any Unicode scalar value"#;
+            let help = r#"the escapes are `\n \t \r \0 \\ \" \' \$`, and `\u{1f380}` for any Unicode scalar value"#;
             self.error(start, "this is not an escape", "unknown escape", help);
             char::REPLACEMENT_CHARACTER
         })
