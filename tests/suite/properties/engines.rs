@@ -27,6 +27,8 @@ fn generated_programs_do_the_same_on_every_engine() {
         "#true(",
         "litter := ",
         "list.sort(",
+        "return ",
+        " += ",
     ];
     for part in merges.iter().chain(&others) {
         assert_share(&seen, 2, part, |one| one.body.contains(part));
