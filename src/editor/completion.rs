@@ -98,7 +98,9 @@ impl Analysis {
         let (category, description) = match referent {
             Referent::Declared(declaration) => {
                 let ty = match declaration.kind {
-                    DeclarationKind::SelfObject | DeclarationKind::Super => None,
+                    DeclarationKind::SelfObject
+                    | DeclarationKind::Super
+                    | DeclarationKind::This => None,
                     _ => self.type_at(declaration.span),
                 };
                 (declaration.kind.into(), self.describe(name, declaration, ty))

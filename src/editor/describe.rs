@@ -77,8 +77,8 @@ impl Analysis {
                 });
                 return Description { signature: format!("module {name}"), documentation };
             }
-            // Their place is the trait's name, whose type and comment are not theirs.
-            DeclarationKind::SelfObject | DeclarationKind::Super => {
+            // Their place is a trait's name or a clause's head, whose type and comment are not theirs.
+            DeclarationKind::SelfObject | DeclarationKind::Super | DeclarationKind::This => {
                 return Description { signature: self.signature(name, ty), documentation: None };
             }
             DeclarationKind::Alias => {

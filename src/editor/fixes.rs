@@ -169,6 +169,10 @@ impl Search<'_> {
             self.member(provided, body, &Written { frames: head.frames + 1, ..head.clone() });
         }
         for arrow in &form.arrows {
+            // No clause can define a pool.
+            if self.types.pool_item(*arrow).is_some() {
+                continue;
+            }
             let mut next = Written { frames: head.frames + 1, ..head.clone() };
             let answer = provided.and_then(|provided| self.types.dispatch(provided, arrow.param));
             match self.types.as_label(arrow.param) {

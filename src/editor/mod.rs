@@ -83,9 +83,10 @@ pub enum Category {
 impl From<DeclarationKind> for Category {
     fn from(kind: DeclarationKind) -> Category {
         match kind {
-            DeclarationKind::Variable | DeclarationKind::SelfObject | DeclarationKind::Super => {
-                Category::Variable
-            }
+            DeclarationKind::Variable
+            | DeclarationKind::SelfObject
+            | DeclarationKind::Super
+            | DeclarationKind::This => Category::Variable,
             DeclarationKind::Function => Category::Function,
             DeclarationKind::Trait => Category::Trait,
             DeclarationKind::Alias => Category::Alias,

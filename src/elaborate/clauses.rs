@@ -1,10 +1,13 @@
 //! Clauses, and the λs that they make together.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::heads::{Closed, Head};
 use super::problem::{Merging, Reason};
 use super::scope::Scope;
+use super::this::Received;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Lambda, Term, TermKind};
 use crate::source::{Name, Span};
@@ -17,6 +20,8 @@ pub struct OpenClause<'a> {
     pub is_annotated: bool,
     /// What the result is to be together with those of other clauses, and need not be alone.
     shared: Option<Type>,
+    /// The frames that make its `this`, if it uses that.
+    received: Option<Rc<[Received]>>,
     body: &'a Expr,
 }
 
@@ -109,7 +114,14 @@ impl<'a> Elaborator<'a> {
             head.rest = Expectation::Hint(whole);
             shared = Some(whole);
         }
-        OpenClause { head, is_annotated: clause.result.is_some(), shared, body: &clause.body }
+        let received = self.resolutions.uses_this(clause).then(|| self.received_frames(&mut head));
+        OpenClause {
+            head,
+            is_annotated: clause.result.is_some(),
+            shared,
+            received,
+            body: &clause.body,
+        }
     }
 
     /// The type of a clause, if that is known without its body.
@@ -119,7 +131,11 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn close_clause(&mut self, open: &OpenClause<'a>, scope: &Scope) -> Closed {
-        let mut body = self.clause_body(open.body, open.head.rest, open.head.enter(scope));
+        let mut scope = open.head.enter(scope);
+        if let Some(received) = &open.received {
+            scope.received = received.clone();
+        }
+        let mut body = self.clause_body(open.body, open.head.rest, scope);
         if let Expectation::Type(result, _) = open.head.rest {
             // The clause keeps the type that `signature` gave, which its users may have seen.
             body.ty = result;

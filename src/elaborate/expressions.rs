@@ -105,7 +105,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Binary(operator, at, left, right) => {
                 self.binary((*operator, *at), left, right, expectation, scope)
             }
-            ExprKind::Without(inner, label) => self.without(inner, *label, scope),
+            ExprKind::Without(inner, path) => self.without(inner, path, scope),
             ExprKind::If(arms, otherwise) => {
                 self.conditional(arms, otherwise.as_ref(), keyword("if"), expectation, scope)
             }

@@ -1,8 +1,11 @@
 //! The frames of a clause, with the types that they take from an expected type.
 
+use std::rc::Rc;
+
 use super::patterns::{Pat, PatKind};
 use super::problem::{FormProblem, Reason, TypeProblem};
 use super::scope::{Scope, TypeParam, Variable};
+use super::this::Received;
 use super::type_exprs::{ParamBounds, Pass};
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{self, Binding, Clause, Copattern, Term};
@@ -303,6 +306,13 @@ impl Elaborator<'_> {
             }
             Frame::Value(_) => form.arrows.iter().any(|arrow| self.answers(arrow.result, later)),
         })
+    }
+
+    /// The frames of `head` before its last label, for `this` to send again.
+    pub(super) fn received_frames(&mut self, head: &mut Head) -> Rc<[Received]> {
+        let last_label = head.steps.iter().rposition(|step| step.label.is_some());
+        let before = &mut head.steps[..last_label.unwrap_or(0)];
+        before.iter_mut().map(|step| self.received(&mut step.copattern)).collect()
     }
 
     /// The type of a clause with this head, if its body has type `result`.

@@ -61,6 +61,11 @@ impl<'a> Elaborator<'a> {
         }
 
         let type_args: Vec<Type> = written.iter().flatten().map(|ty| self.ty(ty, scope)).collect();
+        // This one is a member that only the checker can name, and no work of the engines.
+        if let ("members", &[item], &[pool]) = (&*label.name, &type_args[..], args) {
+            let pool = self.expr(pool, Expectation::Nothing, scope);
+            return Some(self.pool_members(pool.term, item));
+        }
         let primitive = Primitive::named(&label.name);
         let signature = primitive.and_then(|known| known.signature(&type_args, self.types));
         let (Some(primitive), Some((params, result))) = (primitive, signature) else {

@@ -4,7 +4,7 @@ use super::problem::{CallProblem, Merging, Problem};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Term, TermKind};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::syntax::tree::{Binary, Expr, ExprKind, Ident};
 use crate::types::Type;
 
@@ -108,36 +108,54 @@ impl<'a> Elaborator<'a> {
         merged
     }
 
-    /// `inner without label`, of a record or of what a trait provides.
-    pub(super) fn without(&mut self, inner: &'a Expr, label: Ident, scope: &Scope) -> Typed {
+    /// `inner without a.b`, of a record or of what a trait provides.
+    pub(super) fn without(&mut self, inner: &'a Expr, written: &[Ident], scope: &Scope) -> Typed {
         let Typed { term, ty } = self.expr(inner, Expectation::Nothing, scope);
-        let provided = self
-            .types
-            .as_trait(ty)
-            .map(|parts| self.types.and(parts.iter().map(|part| part.result)));
-        let record = provided.unwrap_or(ty);
-        if ty == Type::UNKNOWN || self.types.project(record, label.name).is_none() {
-            let problem = CallProblem::NoMember {
-                holder: Some(inner.span),
-                ty: record,
-                label: label.name,
-                scope: scope.clone(),
-            };
-            return self.refuse(label.span, &[ty], problem);
+        let parts = self.types.as_trait(ty);
+        let record = self.types.members(ty);
+        if !self.has_path(record, written, inner.span, scope) {
+            return Typed::error();
         }
+        let path: Vec<Name> = written.iter().map(|label| label.name).collect();
         // No member merges with one of a positive type, so hiding for this rival hides all of it.
-        let mut rival = self.types.member(label.name, Type::UNIT, None);
-        if provided.is_some() {
+        let mut rival = self.types.nested(&path, Type::UNIT, None);
+        if parts.is_some() {
             rival = self.types.trait_type(rival, Type::TOP, None);
         }
         let mut kept = self.types.hide(ty, rival, &scope.type_vars);
-        // A trait with nothing left is still a trait.
-        if kept == Type::TOP
-            && let Some(parts) = self.types.as_trait(ty)
-        {
-            let required = self.types.and(parts.iter().map(|part| part.param));
-            kept = self.types.trait_type(Type::TOP, required, parts[0].origin);
+
+        // A record with nothing left is still there, and a trait with nothing left is still a trait.
+        let leading = &path[..path.len().saturating_sub(1)];
+        let left = self.types.members(kept);
+        if kept == Type::TOP || self.types.project_path(left, leading).is_none() {
+            let mut emptied = self.types.nested(leading, Type::TOP, None);
+            if let Some(mut parts) = parts {
+                if !leading.is_empty() {
+                    parts.retain(|part| self.types.project_path(part.result, &path).is_some());
+                }
+                let required = self.types.and(parts.iter().map(|part| part.param));
+                let origin = parts.first().and_then(|part| part.origin);
+                emptied = self.types.trait_type(emptied, required, origin);
+            }
+            kept = self.types.and([kept, emptied]);
         }
         Typed::new(Term::new(TermKind::Annotate(term, kept)), kept)
+    }
+
+    /// Reports the first label of `path` that leads nowhere in `record`, which is written at `span`.
+    fn has_path(&mut self, record: Type, path: &[Ident], span: Span, scope: &Scope) -> bool {
+        let mut ty = record;
+        let mut holder = Some(span);
+        for &Ident { name: label, span } in path {
+            let member = self.types.project(ty, label).filter(|_| ty != Type::UNKNOWN);
+            let Some(member) = member else {
+                let problem = CallProblem::NoMember { holder, ty, label, scope: scope.clone() };
+                self.refuse(span, &[ty], problem);
+                return false;
+            };
+            ty = member;
+            holder = None;
+        }
+        true
     }
 }

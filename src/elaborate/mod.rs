@@ -40,6 +40,7 @@ mod rereading;
 mod scope;
 mod solver;
 mod statements;
+mod this;
 mod traits;
 mod type_exprs;
 

@@ -43,6 +43,9 @@ impl Elaborator<'_> {
             | Referent::Declared(Declaration { kind: DeclarationKind::Module(_), .. }) => {
                 self.refuse(name.span, &[], NameProblem::ModuleAsValue(name.name))
             }
+            Referent::Declared(Declaration { kind: DeclarationKind::This, .. }) => {
+                self.this(name.span, scope)
+            }
             Referent::Declared(declaration)
                 if let Some(&meaning) = scope.values.get(&declaration) =>
             {

@@ -1,9 +1,12 @@
 //! What can be wrong with a program, as facts. `messages` puts them into words.
 
+use std::rc::Rc;
+
 use super::scope::Scope;
+use super::this::Received;
 use crate::source::{Name, Span};
 use crate::syntax::tree::Jump;
-use crate::types::{Clash, NotData, Origin, Type, TypeVar};
+use crate::types::{Arrow, Clash, NotData, Origin, Pool, Type, TypeVar, Unfit};
 
 pub enum Problem {
     Name(NameProblem),
@@ -13,6 +16,7 @@ pub enum Problem {
     Item(ItemProblem),
     Jump(JumpProblem),
     Trait(TraitProblem),
+    Pool(PoolProblem),
     Match(MatchProblem),
     Lint(Lint),
     /// The places and the types of the two sides, and why they were merged.
@@ -156,6 +160,18 @@ pub enum TraitProblem {
         inherited: Option<Type>,
     },
     UnusedDefault(Name),
+    /// The frames that make `this`, which the type of `self` does not answer.
+    UnansweredThis(Rc<[Received]>),
+}
+
+/// A part of a trait is an arrow from what it requires to what it provides.
+pub enum PoolProblem {
+    /// Against a pool under `implements`.
+    UnfitInTrait { unfit: Unfit, part: Arrow },
+    /// Against a pool that `new` is to make.
+    UnfitInObject { unfit: Unfit, parts: Vec<Arrow> },
+    /// An entry beside a pool that was made for another object.
+    Late { pool: Pool, entry: Name, parts: Vec<Arrow> },
 }
 
 pub enum MatchProblem {

@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use super::jumps::Targets;
+use super::this::Received;
 use crate::kernel::Var;
 use crate::resolve::{BuiltIn, Declaration};
 use crate::source::Name;
@@ -25,6 +26,10 @@ pub struct Scope {
     /// The members of the enclosing trait, for a message about one that is used without `self`.
     pub siblings: Rc<[Name]>,
     pub targets: Targets,
+    /// The `self` of the enclosing trait, and its type.
+    pub object: Option<(Var, Type)>,
+    /// The frames that make `this` of `self`, in a clause that uses it.
+    pub received: Rc<[Received]>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +48,7 @@ pub enum TypeMeaning {
     Is(Type),
     /// A built-in collection, and the number of its arguments.
     Collection(Head, usize),
+    Pool,
     Alias(Rc<Alias>),
     /// An alias, as seen from the parameters of its own cycle.
     Unfinished,
@@ -120,6 +126,7 @@ impl TypeMeaning {
             BuiltIn::List => TypeMeaning::Collection(Head::List, 1),
             BuiltIn::Map => TypeMeaning::Collection(Head::Map, 2),
             BuiltIn::Array => TypeMeaning::Collection(Head::Array, 1),
+            BuiltIn::Pool => TypeMeaning::Pool,
         }
     }
 }

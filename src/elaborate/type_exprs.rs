@@ -120,6 +120,7 @@ impl Elaborator<'_> {
             TypeMeaning::Is(Type::UNKNOWN) => return Type::UNKNOWN,
             TypeMeaning::Is(_) | TypeMeaning::Unfinished => 0..=0,
             TypeMeaning::Collection(_, arity) => *arity..=*arity,
+            TypeMeaning::Pool => 1..=1,
             TypeMeaning::Alias(alias) => {
                 let last_required = alias.defaults.iter().rposition(Option::is_none);
                 last_required.map_or(0, |last| last + 1)..=alias.params.len()
@@ -135,6 +136,7 @@ impl Elaborator<'_> {
             },
             TypeMeaning::Is(ty) => return *ty,
             TypeMeaning::Collection(head, _) => return self.types.positive(*head, &args),
+            TypeMeaning::Pool => return self.types.pool(args[0]),
             TypeMeaning::Alias(alias) => return self.alias_at(pass, alias, args, name.span, scope),
         };
         self.report(name.span, problem);

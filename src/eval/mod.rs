@@ -77,7 +77,7 @@ impl<'p> Globals<'p> {
             return Ok(match value.head() {
                 Some(_) => show::outline(&value),
                 None if types.as_trait(ty).is_some() => "<trait>".to_owned(),
-                None if types.labels(ty).is_empty() => "<function>".to_owned(),
+                None if types.all_labels(ty).is_empty() => "<function>".to_owned(),
                 None => "<object>".to_owned(),
             });
         }

@@ -14,7 +14,7 @@ use crate::kernel::{Clause, Term, TermKind};
 use crate::runtime::{Side, Stop};
 use crate::source::{Sources, Span};
 use crate::stack::deeper;
-use crate::types::Types;
+use crate::types::{POOL_LABEL, Types};
 
 /// How many values and terms one look into a merge may visit.
 const MOST_VISITS: usize = 10_000;
@@ -110,6 +110,7 @@ impl<'p> Machine<'p, '_, '_> {
         let mut text = match frame {
             _ if matched.is_empty() && hidden.is_empty() => return Ok(()),
             Frame::Value(Value::Descriptor(_)) => return Ok(()),
+            Frame::Value(Value::Label(name)) if *name == POOL_LABEL => return Ok(()),
             Frame::Type(ty) => format!("[{}]", self.types.text(*ty)),
             Frame::Value(Value::Label(name)) if *name != "true" && *name != "false" => {
                 format!(".{name}")

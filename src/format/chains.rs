@@ -51,10 +51,13 @@ impl Writer<'_> {
                     None => w.token("_"),
                 });
             }),
-            ExprKind::Without(_, label) => {
+            ExprKind::Without(_, path) if let [first, rest @ ..] = &path[..] => {
                 self.space();
                 self.token("without");
-                self.joint(Break { flat: " ", ..FILLED }, self.spelling(label.span));
+                self.joint(Break { flat: " ", ..FILLED }, self.spelling(first.span));
+                for label in rest {
+                    self.dotted(*label);
+                }
             }
             // Each call of a wrapped chain ends a line.
             ExprKind::Project(_, label) if is_after_call => {

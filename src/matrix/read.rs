@@ -41,10 +41,13 @@ impl Matrix {
         if types.has_unknown(object) && types.labels(object).is_empty() {
             return None;
         }
+        // No trait provides a pool, but `new` would make those that are required.
+        let required = types.and(parts.iter().map(|part| part.param));
+        let whole = types.with_pools(object, required);
         let members: IndexMap<Name, Results> = types
             .labels(object)
             .into_iter()
-            .map(|label| (label, member_results(object, label, types)))
+            .map(|label| (label, member_results(whole, label, types)))
             .collect();
         let mut operations = operations(&members);
         let is_case =
@@ -57,8 +60,8 @@ impl Matrix {
         let mut required = IndexSet::new();
         for part in &parts {
             for &wanted in &types.form(part.param).parts {
-                if !types.subtype(object, wanted) {
-                    unmet.push(unmet_part(object, wanted, part.origin, types));
+                if !types.subtype(whole, wanted) {
+                    unmet.push(unmet_part(whole, wanted, part.origin, types));
                 }
             }
             for &(&case, has) in &cases {
@@ -127,7 +130,8 @@ fn record_labels(ty: Type, types: &mut Types) -> Vec<Name> {
 }
 
 fn member_results(object: Type, member: Name, types: &mut Types) -> Results {
-    let mut next = types.project(object, member);
+    // The entries of a pool are no operations.
+    let mut next = types.project(object, member).filter(|&ty| types.pools_in(ty).is_empty());
     for frames in 0..MOST_FRAMES {
         let Some(ty) = next else { break };
         let labels = record_labels(ty, types);

@@ -147,6 +147,12 @@ impl Resolutions {
         self.around(written.name_span).is_some_and(|home| home.uses_self(written))
     }
 
+    /// Whether `clause` is that of a member, and uses its `this`.
+    pub fn uses_this(&self, clause: &tree::Clause) -> bool {
+        let home = self.around(clause.head_span);
+        home.is_some_and(|home| home.used_selves.contains(&Declaration::this_of(clause)))
+    }
+
     /// The names that could be written in place of `occurrence`, for completions and suggestions.
     pub fn candidates(&self, occurrence: &Occurrence) -> Vec<(Name, Referent)> {
         let (Role::Use(lookup), Some(own)) = (occurrence.role, self.around(occurrence.span)) else {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scopes::{ScopeId, Scopes, Table};
 use crate::source::{FileId, Name, Span};
-use crate::syntax::tree::{Ident, Trait};
+use crate::syntax::tree::{Clause, Ident, Trait};
 
 pub struct Resolution {
     pub file: FileId,
@@ -32,7 +32,7 @@ pub struct Resolution {
     pub depends_on_types: bool,
     /// The statements that make each declaration: one for each clause of a function.
     pub(super) statements: FxHashMap<Declaration, Vec<Span>>,
-    /// Each `self` that is used.
+    /// Each `self` and `this` that is used.
     pub(super) used_selves: FxHashSet<Declaration>,
     pub(super) scopes: Scopes,
 }
@@ -40,7 +40,8 @@ pub struct Resolution {
 /// A variable, function, trait, type or module name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Declaration {
-    /// Where its name is first written. For `self` and `super`, that is the trait's name.
+    /// Where its name is first written. For `self` and `super`, that is the trait's name, and for
+    /// `this` it is the head of the clause.
     pub span: Span,
     pub kind: DeclarationKind,
 }
@@ -56,6 +57,7 @@ pub enum DeclarationKind {
     Module(Option<usize>),
     SelfObject,
     Super,
+    This,
 }
 
 /// What a name refers to.
@@ -89,6 +91,7 @@ pub enum BuiltIn {
     List,
     Map,
     Array,
+    Pool,
 }
 
 /// One name, label or tag in the text.
@@ -209,6 +212,10 @@ impl Declaration {
         Declaration { span: written.name_span, kind: DeclarationKind::SelfObject }
     }
 
+    pub(super) fn this_of(clause: &Clause) -> Declaration {
+        Declaration { span: clause.head_span, kind: DeclarationKind::This }
+    }
+
     pub fn super_of(written: &Trait) -> Declaration {
         Declaration { span: written.name_span, kind: DeclarationKind::Super }
     }
@@ -230,7 +237,7 @@ impl Referent {
 }
 
 impl BuiltIn {
-    pub(super) const TYPES: [(&str, BuiltIn); 10] = [
+    pub(super) const TYPES: [(&str, BuiltIn); 11] = [
         ("Int", BuiltIn::Int),
         ("Float", BuiltIn::Float),
         ("Char", BuiltIn::Char),
@@ -241,6 +248,7 @@ impl BuiltIn {
         ("List", BuiltIn::List),
         ("Map", BuiltIn::Map),
         ("Array", BuiltIn::Array),
+        ("Pool", BuiltIn::Pool),
     ];
 }
 

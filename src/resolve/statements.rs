@@ -231,6 +231,11 @@ impl Resolver<'_> {
             let object = Referent::Declared(Declaration::self_of(written));
             this.found.scopes.insert("self".into(), object);
             this.found.scopes.insert("super".into(), parent);
+            // The `this` of an outer trait goes out of scope with its `self`.
+            let outer = this.found.scopes.get("this".into()).declaration();
+            if outer.is_some_and(|outer| outer.kind == DeclarationKind::This) {
+                this.found.scopes.insert("this".into(), Referent::Unknown);
+            }
             for section in sections(&written.members) {
                 this.declare_group(privates(section));
                 for member in section {
@@ -240,9 +245,22 @@ impl Resolver<'_> {
         });
     }
 
+    /// `this` is no keyword, so it gives way to anything else of that name.
+    fn member_clause(&mut self, clause: &Clause) {
+        self.scoped(|this| {
+            if !this.found.scopes.get("this".into()).is_in_scope() {
+                let receiver = Referent::Declared(Declaration::this_of(clause));
+                this.found.scopes.insert("this".into(), receiver);
+            }
+            this.clause(clause);
+        });
+    }
+
     fn member(&mut self, member: &Member) {
         match member {
-            Member::Clause { clause, .. } | Member::Default { clause, .. } => self.clause(clause),
+            Member::Clause { clause, .. } | Member::Default { clause, .. } => {
+                self.member_clause(clause)
+            }
             Member::Private(statement) => {
                 if let StatementKind::Fn(name, _) = statement.kind {
                     self.found.private_functions.push(name);

@@ -66,9 +66,11 @@ impl Resolver<'_> {
             ExprKind::Jump(_, value) => self.exprs(value),
             ExprKind::Unary(_, inner) => self.expr(inner),
             ExprKind::Binary(_, _, a, b) | ExprKind::While(a, b) => self.exprs([a, b]),
-            ExprKind::Without(inner, label) => {
+            ExprKind::Without(inner, path) => {
                 self.expr(inner);
-                self.label(*label, Role::Selector);
+                for label in path {
+                    self.label(*label, Role::Selector);
+                }
             }
             ExprKind::If(branches, otherwise) => {
                 for (condition, block) in branches {
@@ -98,9 +100,11 @@ impl Resolver<'_> {
     fn value(&mut self, name: Ident) -> Referent {
         let referent = self.look_up(name, Lookup::Value(self.found.scopes.current()));
         if let Referent::Declared(declaration) = referent
-            && declaration.kind == DeclarationKind::SelfObject
+            && matches!(declaration.kind, DeclarationKind::SelfObject | DeclarationKind::This)
         {
             self.found.used_selves.insert(declaration);
+            // `this` is made from `self`.
+            self.found.used_selves.extend(self.found.scopes.get("self".into()).declaration());
         }
         referent
     }

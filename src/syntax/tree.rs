@@ -171,7 +171,8 @@ pub enum ExprKind {
     Project(Expr, Ident),
     Unary(Unary, Expr),
     Binary(Binary, Span, Expr, Expr),
-    Without(Expr, Ident),
+    /// With the labels that lead to the member, of which there is at least one.
+    Without(Expr, Vec<Ident>),
     /// Each condition with its block, and the final `else`.
     If(Vec<(Expr, Expr)>, Option<Expr>),
     Match(Expr, Vec<Arm>),

@@ -66,6 +66,11 @@ impl Types {
         self.arrow(label, ty, origin)
     }
 
+    /// `{ a: { b: ty } }`, for the `path` `a.b`.
+    pub fn nested(&mut self, path: &[Name], ty: Type, origin: Option<Origin>) -> Type {
+        path.iter().rfold(ty, |inner, &label| self.member(label, inner, origin))
+    }
+
     /// `Trait[provided, required]`
     pub fn trait_type(&mut self, provided: Type, required: Type, origin: Option<Origin>) -> Type {
         let param = self.tag("self".into(), required);

@@ -11,6 +11,7 @@ use crate::stack::deeper;
 pub enum NotData {
     Function(Type),
     Mutable(Type),
+    Pool(Type),
     Var(TypeVar),
     /// A cycle that passes through no tag or collection.
     Endless(Type),
@@ -69,6 +70,9 @@ impl Types {
                 return Err(NotData::Mutable(part));
             }
             Node::Positive(_, args) => walk.guarded.extend(args.iter()),
+            Node::Arrow(arrow) if self.pool_item(arrow).is_some() => {
+                return Err(NotData::Pool(part));
+            }
             Node::Arrow(arrow) if self.as_label(arrow.param).is_some() => {
                 deeper(|| self.walk_data(arrow.result, walk))?
             }

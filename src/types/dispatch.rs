@@ -30,6 +30,11 @@ impl Types {
         self.dispatch(record, label)
     }
 
+    /// The type of the member that the labels of `path` lead to.
+    pub fn project_path(&mut self, record: Type, path: &[Name]) -> Option<Type> {
+        path.iter().try_fold(record, |holder, &label| self.project(holder, label))
+    }
+
     /// `disp(A, [B])`: every quantifier whose constraint `argument` meets, instantiated.
     pub fn dispatch_type(
         &mut self,

@@ -1,6 +1,6 @@
 //! Facts for messages: where two types differ, and what a value of a type looks like.
 
-use super::{Head, Node, Origin, Type, Types};
+use super::{Head, Node, Origin, POOL_LABEL, Type, Types};
 use crate::source::Name;
 
 /// One step into a value.
@@ -77,7 +77,8 @@ impl Types {
                     origin: None,
                 })
             }
-            Node::Arrow(arrow) => {
+            // A pool has no parts that a program can name, so it differs as a whole.
+            Node::Arrow(arrow) if self.pool_item(arrow).is_none() => {
                 let label = self.as_label(arrow.param);
                 let result = self.dispatch(found, arrow.param);
                 // Only a record is said to lack a member. Anything else differs as a whole.
@@ -193,6 +194,7 @@ impl Types {
         let mut text = String::new();
         for step in path {
             match *step {
+                PathStep::Member(label) if label == POOL_LABEL => break,
                 PathStep::Member(label) if text.is_empty() => text.push_str(&label),
                 PathStep::Member(label) => text.push_str(&format!(".{label}")),
                 // Nobody writes the argument that passes a trait its `self`, nor a descriptor.

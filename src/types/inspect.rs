@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Arrow, Head, Type, Types};
+use super::{Arrow, Head, POOL_LABEL, Type, Types};
 use crate::source::Name;
 
 impl Types {
@@ -25,8 +25,15 @@ impl Types {
         is_unit.then_some(name)
     }
 
-    /// The labels that `ty` answers, in the order written.
+    /// The labels that `ty` answers and a program can spell, in the order written.
     pub fn labels(&mut self, ty: Type) -> Vec<Name> {
+        let mut labels = self.all_labels(ty);
+        labels.retain(|&label| label != POOL_LABEL);
+        labels
+    }
+
+    /// The same, with that of a pool.
+    pub fn all_labels(&mut self, ty: Type) -> Vec<Name> {
         let mut labels = IndexSet::<Name, FxBuildHasher>::default();
         for arrow in &self.form(ty).arrows {
             for &alternative in self.alternatives(arrow.param).iter() {

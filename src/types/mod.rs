@@ -13,7 +13,7 @@
 //! | the normal form, and what it shows | `normal`, `intersect`, `inspect` |
 //! | the relations | `subtype`, `distinguish`, `merge`, `dispatch`, `split`, `well_formed` |
 //! | keeping them fast and finite | `goals`, `tree`, `index`, `caches`, `budget` |
-//! | types that inference derives | `join`, `shared`, `precision`, `hide`, `data` |
+//! | types that inference derives | `join`, `shared`, `precision`, `hide`, `data`, `pools` |
 //! | types that the engines derive | `flatten`, `layout` |
 //! | messages and tools | `print`, `explain`, `provenance` |
 //!
@@ -45,6 +45,7 @@ mod node;
 mod normal;
 #[cfg(test)]
 mod oracle;
+mod pools;
 mod precision;
 mod print;
 mod provenance;
@@ -73,6 +74,7 @@ pub use layout::DataLayout;
 pub use merge::{Clash, ClashSide};
 pub use node::{AliasId, Arrow, Head, Node, Origin, Type, TypeVar};
 pub use normal::Form;
+pub use pools::{POOL_LABEL, Pool, Unfit};
 pub use precision::Precision;
 pub use print::tagged;
 pub use provenance::Supply;

@@ -38,6 +38,8 @@ struct Item {
 /// What an intersection has between its `&`s.
 enum Operand {
     Type(Type),
+    /// With its item type.
+    Pool(Type),
     /// All of its members.
     Record,
 }
@@ -208,6 +210,10 @@ impl<'t> Printer<'t> {
         let mut operands = Vec::new();
         for &part in parts {
             if let Node::Arrow(arrow) = *self.types.node(part)
+                && let Some(item) = self.types.pool_item(arrow)
+            {
+                operands.push(Operand::Pool(item));
+            } else if let Node::Arrow(arrow) = *self.types.node(part)
                 && let Some(label) = self.member(arrow)
             {
                 if members.is_empty() {
@@ -222,6 +228,7 @@ impl<'t> Printer<'t> {
         self.at_level(level, around, |printer| {
             printer.separated(&operands, Self::ampersand, |printer, operand| match operand {
                 Operand::Type(part) => printer.ty(*part, Level::Atom),
+                Operand::Pool(item) => printer.applied("Pool", &[*item]),
                 Operand::Record => printer.record(&members),
             });
         });

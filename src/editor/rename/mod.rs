@@ -93,7 +93,7 @@ impl Workspace {
                 "is a file; to give it another name here, rename a use of the module"
             }
             Some(Declaration {
-                kind: DeclarationKind::SelfObject | DeclarationKind::Super,
+                kind: DeclarationKind::SelfObject | DeclarationKind::Super | DeclarationKind::This,
                 ..
             }) => "is a keyword",
             Some(declaration)

@@ -148,6 +148,9 @@ impl Elaborator<'_> {
     ) -> Diagnostic {
         let labels = self.types.labels(ty);
         let similar = closest(&label, &labels);
+        if similar.is_none() && holder.is_some_and(|holder| self.is_this(holder)) {
+            return self.word_no_member_of_this(span, label, &scope.received);
+        }
         if let Some(cell) = self.missing_cell(ty, label).filter(|_| similar.is_none()) {
             let message = format!("the case `{}` lacks the operation `{label}`", cell.case);
             let error = Diagnostic::new(Code::NoClause, message)
@@ -209,6 +212,9 @@ impl Elaborator<'_> {
             _ if self.types.as_trait(ty).is_some() => {
                 Some("this is a trait; make an object with `new`".to_owned())
             }
+            _ if self.types.is_pool(ty) => Some(
+                "a pool does not tell which entries it has; read them all with `members(…)`, or ask for this one beside the pool".to_owned(),
+            ),
             _ if !form.is_single => Some("this is a union; take it apart with `match`".to_owned()),
             _ if matches!(form.head(), Some(Head::Tag(_) | Head::Tuple(_))) => {
                 Some("take it apart with a pattern".to_owned())

@@ -1,6 +1,6 @@
 //! Merges whose sides clash.
 
-use super::members_on;
+use super::{dotted, members_on};
 use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Merging;
@@ -38,6 +38,9 @@ impl Elaborator<'_> {
         merging: Merging,
     ) -> Diagnostic {
         let operands = sides.map(|(span, _)| span);
+        if let Some(error) = self.word_pool_clash(clash, operands) {
+            return error;
+        }
         let reason = self.clash_reason(clash);
         if clash.path.is_empty() {
             return self.word_unmergeable(clash, operands, reason);
@@ -59,7 +62,8 @@ impl Elaborator<'_> {
                 ));
             }
         }
-        error.help(clash_help(&clash.path, &contested, merging))
+        let hideable = self.leading_labels(&clash.path);
+        error.help(clash_help(&clash.path, &hideable, &contested, merging))
     }
 
     /// For sides that do not merge as they stand, before any member or call.
@@ -93,6 +97,20 @@ impl Elaborator<'_> {
             _ => None,
         });
         Contested { member, argument, opaque: self.opaque_parameter(path, sides) }
+    }
+
+    /// The labels that `path` starts with, after any `self` of a trait. `without` can reach that far.
+    fn leading_labels(&mut self, path: &[PathStep]) -> Vec<Name> {
+        let mut labels = Vec::new();
+        for step in path {
+            match *step {
+                PathStep::Member(label) => labels.push(label),
+                PathStep::Call(param)
+                    if labels.is_empty() && self.types.requirement(param).is_some() => {}
+                _ => break,
+            }
+        }
+        labels
     }
 
     fn clash_message(
@@ -301,19 +319,25 @@ fn with_opacity_notes(error: Diagnostic, text: &str, other: Option<Head>) -> Dia
     ))
 }
 
-fn clash_help(path: &[PathStep], contested: &Contested, merging: Merging) -> String {
+fn clash_help(
+    path: &[PathStep],
+    hideable: &[Name],
+    contested: &Contested,
+    merging: Merging,
+) -> String {
+    let label = dotted(hideable);
     let help = match (merging, contested.member) {
         (Merging::Inherited, _) => "mark the member `override` to replace the inherited one",
         (Merging::Clauses, _) if contested.argument.is_some() => {
             "clauses are unordered, so a pattern must tell their parameters apart; tag the arguments, or use `match`"
         }
         (Merging::Fields | Merging::Clauses, _) => "remove or rename one of them",
-        (_, Some(label)) if members_on(path).count() > 1 => {
+        (_, Some(_)) if members_on(path).count() > hideable.len() => {
             return format!(
                 "write `with` for `||` to let the right side win just there, or hide all of one side's `{label}` with `without {label}`"
             );
         }
-        (_, Some(label)) => {
+        (_, Some(_)) => {
             return format!(
                 "write `with` for `||` to let the right side win, or hide one side's member with `without {label}`"
             );

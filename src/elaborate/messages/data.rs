@@ -1,5 +1,5 @@
-//! How to leave a member out of a value that is shown or compared. `without` reaches only the
-//! record at the top.
+//! How to leave a member out of a value that is shown or compared. `without` reaches only
+//! into records.
 
 use crate::elaborate::Elaborator;
 use crate::source::Span;

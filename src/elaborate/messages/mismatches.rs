@@ -47,6 +47,7 @@ impl Elaborator<'_> {
                 error.maybe_help(self.mismatch_help(span, inner, difference.expected, reason))
             }
         };
+        let error = self.with_pool_note(error, difference.found, difference.expected);
         let error = self.with_reason(error, reason);
         if let Reason::Parameter(callee) = reason
             && let Some(function) = self.callee_type(callee)
@@ -118,6 +119,9 @@ impl Elaborator<'_> {
         };
         if let Some(part) = invariant {
             return error.note(format!("{part} must be exactly the same"));
+        }
+        if self.types.is_pool(expected) {
+            return error;
         }
         let mut clauses = expected_form.arrows.iter();
         let refused = clauses.find(|arrow| self.types.dispatch(found, arrow.param).is_none());

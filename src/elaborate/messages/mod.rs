@@ -14,7 +14,9 @@ mod lints;
 mod matches;
 mod mismatches;
 mod names;
+mod pools;
 mod privates;
+mod this;
 mod traits;
 mod types;
 
@@ -81,6 +83,7 @@ impl Elaborator<'_> {
             Problem::Item(problem) => self.word_item(span, problem),
             Problem::Jump(problem) => jumps::word_jump(span, problem),
             Problem::Trait(problem) => self.word_trait(span, problem),
+            Problem::Pool(problem) => self.word_pool(span, problem),
             Problem::Match(problem) => self.word_match(span, problem),
             Problem::Lint(lint) => self.word_lint(span, lint),
             Problem::Clash(clash, sides, merging) => self.word_clash(clash, *sides, *merging),
@@ -119,6 +122,11 @@ impl Elaborator<'_> {
 
 fn did_you_mean(meant: Option<String>) -> Option<String> {
     meant.map(|meant| format!("did you mean `{meant}`?"))
+}
+
+/// `a.b`
+fn dotted(path: &[Name]) -> String {
+    path.iter().map(|label| &**label).collect::<Vec<&str>>().join(".")
 }
 
 /// The labels of the members that `path` goes through.

@@ -165,7 +165,9 @@ fn foreign_value(name: &str) -> Option<&'static str> {
     Some(match name {
         "self" => "`self` exists only in the members of a trait",
         "super" => "`super` exists only in the members of a trait that `extends` another",
-        "this" => "a trait reaches its object through `self`",
+        "this" => {
+            "`this` exists only in the clauses of a trait's members; elsewhere in a trait, use `self`"
+        }
         "null" | "nil" | "undefined" | "none" => {
             "a value that may be absent is an `Option`: `#none` or `#some(x)`"
         }

@@ -49,6 +49,7 @@ impl Elaborator<'_> {
             TraitProblem::BadOverride { label, inherited } => {
                 self.word_bad_override(span, label, inherited)
             }
+            TraitProblem::UnansweredThis(ref frames) => self.word_unanswered_this(span, frames),
             TraitProblem::UnusedDefault(label) => {
                 let message = format!("`_.{label}` applies to nothing");
                 Diagnostic::new(Code::Unreachable, message).label(

@@ -169,6 +169,7 @@ impl Elaborator<'_> {
             NotData::Function(part) if self.types.as_trait(part).is_some() => (part, "a trait"),
             NotData::Function(part) => (part, "a function"),
             NotData::Mutable(part) => (part, "mutable"),
+            NotData::Pool(part) => (part, "a pool"),
             NotData::Endless(part) => (part, "endless"),
             NotData::Var(var) => (self.types.var(var), "not known to be `Data`"),
         };
@@ -188,6 +189,7 @@ impl Elaborator<'_> {
             }
             NotData::Function(part) => self.function_member_help(span, ty, part),
             NotData::Mutable(_) => return None,
+            NotData::Pool(_) => "read its entries with `members(…)`",
             NotData::Endless(_) => {
                 "a recursive `Data` type must pass through a tag or a collection, as in `#end | #more(…)`"
             }

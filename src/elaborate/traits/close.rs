@@ -4,14 +4,14 @@ use super::{OpenTrait, self_argument, written_clauses};
 use crate::elaborate::clauses::first_label;
 use crate::elaborate::heads::Closed;
 use crate::elaborate::merges::Update;
-use crate::elaborate::problem::{Merging, Reason, TraitProblem};
+use crate::elaborate::problem::{Merging, PoolProblem, Problem, Reason, TraitProblem};
 use crate::elaborate::scope::{Meaning, Scope};
 use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Term, TermKind, Var};
 use crate::resolve::{Declaration, privates, sections};
 use crate::source::Span;
 use crate::syntax::tree::Member;
-use crate::types::Type;
+use crate::types::{Arrow, Type};
 
 /// The inside of a trait, as far as it has been elaborated.
 struct Body {
@@ -125,6 +125,14 @@ impl<'a> Elaborator<'a> {
     /// Reports that what is `provided` falls short of `implements`.
     fn refuse_missing_member(&mut self, open: &OpenTrait, provided: Type) {
         let Expectation::Type(interface, Reason::Annotation(promised)) = open.guide else { return };
+        if let Some(unfit) = self.unfit_member(open, provided) {
+            let involved = [provided, unfit.pool.item];
+            let origin = Some(open.head.origin);
+            let part = Arrow { param: open.requires, result: provided, origin };
+            let problem = Problem::Pool(PoolProblem::UnfitInTrait { unfit, part });
+            self.refuse(open.written.name_span, &involved, problem);
+            return;
+        }
         let problem = TraitProblem::MissingMember {
             name: open.head.origin.owner,
             provided,
@@ -141,6 +149,7 @@ fn member_scope(open: &OpenTrait) -> Scope {
     let mut scope = open.scope.clone();
     let meaning = Meaning::Value(open.self_var, open.requires);
     scope.values.insert(Declaration::self_of(open.written), meaning);
+    scope.object = Some((open.self_var, open.requires));
     scope.siblings =
         written_clauses(open.written).filter_map(|member| first_label(member.clause)).collect();
     scope

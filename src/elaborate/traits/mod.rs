@@ -10,21 +10,26 @@
 //! 2. [`inherit`] finds what is kept of the base, and where the defaults apply. That needs the
 //!    types of the members, so it waits for their bodies unless they all have signatures.
 //! 3. [`close`] elaborates the bodies, and merges them with the base.
+//!
+//! A pool is two things: to a trait, the type of its [`entries`], and to `new`, one of the [`pools`]
+//! to make.
 
 mod close;
+mod entries;
 mod inherit;
 mod open;
+mod pools;
 
 use super::clauses::OpenClause;
 use super::defaults::Sites;
 use super::heads::{Closed, Head};
-use super::problem::TraitProblem;
+use super::problem::{Merging, TraitProblem};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Term, TermKind, Var};
 use crate::source::Span;
 use crate::syntax::tree::{Clause, Expr, Member, Trait};
-use crate::types::{Arrow, Type};
+use crate::types::{Arrow, Pool, Type, Unfit};
 
 /// A trait whose headings and member heads are elaborated, and whose bodies are not.
 pub struct OpenTrait<'a> {
@@ -38,6 +43,8 @@ pub struct OpenTrait<'a> {
     base: Option<Base>,
     /// Where members take their types from: `implements`, or else the expected type.
     guide: Expectation,
+    /// The pools that it adds to. In `guide`, its entries have taken their places.
+    pools: Vec<Pool>,
     /// One for each member that is a clause.
     clauses: Vec<OpenClause<'a>>,
     /// Kept if the signature needed it, since working it out again would repeat its errors.
@@ -133,7 +140,7 @@ impl<'a> Elaborator<'a> {
         if self.types.has_unknown(interface) {
             return Some(Type::UNKNOWN);
         }
-        if !meets_interface {
+        if !meets_interface || self.unfit_member(open, members).is_some() {
             return None;
         }
         // Members that add nothing to the interface are printed under its name.
@@ -143,7 +150,12 @@ impl<'a> Elaborator<'a> {
         Some(members)
     }
 
-    /// `new t` is `letrec self : P = t (#self self) in self`.
+    /// One of `members` that is under a pool of the trait's, and does not fit it.
+    fn unfit_member(&mut self, open: &OpenTrait, members: Type) -> Option<Unfit> {
+        open.pools.iter().find_map(|pool| self.types.unfit_entry(members, pool))
+    }
+
+    /// `new t` is `letrec self : P = t (#self self) ‖ pools in self`.
     pub(super) fn instance(
         &mut self,
         written: &'a Expr,
@@ -172,17 +184,29 @@ impl<'a> Elaborator<'a> {
         if !self.types.is_negative(provided, &scope.type_vars) {
             return self.refuse(written.span, &[ty], TraitProblem::NotAnObject(provided));
         }
+        let Some(pools) = self.pools_for(&parts, provided, expectation, span) else {
+            return Typed::error();
+        };
+        let self_var = self.fresh("self");
+        let members = Term::new(TermKind::Apply(term, self_argument(self_var), self.call_at(span)));
+        let mut object = Typed::new(members, provided);
+        if !pools.is_empty() {
+            let mut sides = vec![(written.span, object)];
+            for pool in &pools {
+                sides.push((span, self.pool_side(pool, self_var, provided)));
+            }
+            object = self.merge_of(sides, Merging::Operator, scope);
+        }
+
+        let Typed { term, ty: provided } = object;
         let unmet = parts.iter().find(|part| !self.types.subtype(provided, part.param));
         if let Some(&Arrow { param: required, origin, .. }) = unmet {
             let problem =
                 TraitProblem::MissingRequirement { provided, required, origin, whole: ty };
             return self.refuse(span, &[provided, required], problem);
         }
-
         self.objects.push(provided);
-        let self_var = self.fresh("self");
-        let object = Term::new(TermKind::Apply(term, self_argument(self_var), self.call_at(span)));
-        let knot = Term::new(TermKind::Knot(self_var, provided, object, span));
+        let knot = Term::new(TermKind::Knot(self_var, provided, term, span));
         Typed::new(knot, provided).after(bindings)
     }
 }

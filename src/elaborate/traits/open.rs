@@ -1,5 +1,6 @@
 //! The headings of a trait, the heads of its members, and the type of its `self`.
 
+use super::entries::{Contribution, Entries};
 use super::{Base, OpenTrait, WrittenMember, written_clauses, written_defaults};
 use crate::elaborate::clauses::{OpenClause, Sharing, count_first_labels, first_label};
 use crate::elaborate::heads::Head;
@@ -28,6 +29,7 @@ struct Headings {
     /// The type after `implements`.
     interface: Option<Type>,
     guide: Expectation,
+    entries: Entries,
 }
 
 impl<'a> Elaborator<'a> {
@@ -55,8 +57,9 @@ impl<'a> Elaborator<'a> {
             interface = Some(ty);
             guide = Expectation::Type(ty, Reason::Annotation(implements.span));
         }
-        let headings = Headings { expected, inherited, interface, guide };
         self.find_keyword_members(written, guide, &scope);
+        let entries = self.open_pools(written, name, inherited, &mut guide);
+        let headings = Headings { expected, inherited, interface, guide, entries };
         let clauses = self.open_members(written, name, &headings, &scope);
 
         let mut required = Vec::new();
@@ -72,7 +75,19 @@ impl<'a> Elaborator<'a> {
         let self_var = self.fresh("self");
         let requires = self.types.and(required);
         head.push(Pattern::Tag("self".into(), Box::new(Pattern::var(self_var, requires))));
-        OpenTrait { written, head, scope, self_var, requires, base, guide, clauses, layout: None }
+        let pools = headings.entries.pools;
+        OpenTrait {
+            written,
+            head,
+            scope,
+            self_var,
+            requires,
+            base,
+            guide,
+            pools,
+            clauses,
+            layout: None,
+        }
     }
 
     fn as_trait_type(&mut self, ty: Type) -> Option<TraitType> {
@@ -124,7 +139,7 @@ impl<'a> Elaborator<'a> {
             let is_inherited =
                 label.is_some_and(|label| self.types.project(inherited, label).is_some());
 
-            let expectation = if !is_override {
+            let mut expectation = if !is_override {
                 guide
             } else if !is_inherited {
                 // It replaces nothing, which `layout` reports.
@@ -136,7 +151,12 @@ impl<'a> Elaborator<'a> {
             };
             // The base or a default may give the rest of a member that is not an override.
             let may_be_completed = !is_override && (is_inherited || has_defaults);
-            let is_shared = counts[&label] > 1 || may_be_completed;
+            let mut is_shared = counts[&label] > 1 || may_be_completed;
+            match headings.entries.contributions.get(&clause.head_span) {
+                Some(Contribution::WholeEntry) => is_shared = has_defaults && !is_override,
+                Some(Contribution::Computed) => expectation = expectation.as_hint(),
+                None => {}
+            }
             let sharing = if is_shared { Sharing::Shared } else { Sharing::Alone };
 
             let mut open = self.open_clause(clause, name, expectation, sharing, scope);

@@ -103,7 +103,7 @@ impl Specializer<'_, '_> {
         stage: MergeStage,
         ctx: Ctx,
     ) -> Option<Val> {
-        let labels = self.world.types.labels(sides[position].ty);
+        let labels = self.world.types.all_labels(sides[position].ty);
         // The rest of the merge is compiled for each guess, so guesses at many sides would multiply.
         let may_guess = sides.len() == 2 && labels.len() <= FEW_LABELS;
         let guesses = if may_guess { self.guesses(&labels) } else { vec![] };
@@ -204,7 +204,7 @@ impl Specializer<'_, '_> {
             if types.takes_arguments(side.ty) || !types.form(side.ty).foralls.is_empty() {
                 return None;
             }
-            for label in types.labels(side.ty) {
+            for label in types.all_labels(side.ty) {
                 let value = find_member(own, label)?.clone();
                 let ty = types.project(side.ty, label)?;
                 members.entry(label).or_default().push(Side { ty, value });

@@ -101,7 +101,8 @@ impl<'t> Grammar<'t> {
         // A minus sign before a number is part of the literal.
         let minus = symbol("-")
             .then(select_ref! { Token::Int(_) => (), Token::Float(_) => () }.not().rewind());
-        let without = keyword("without").labelled("an operator").ignore_then(self.label());
+        let path = self.label().separated_by(symbol(".")).at_least(1).collect::<Vec<Ident>>();
+        let without = keyword("without").labelled("an operator").ignore_then(path);
         let mut operators = vec![infix(right(1), level(1), binary)];
         operators.extend([2, 4, 5, 6, 8, 9, 10, 11].map(|n| infix(left(n), level(n), binary)));
         self.operand(phrases)
@@ -111,9 +112,13 @@ impl<'t> Grammar<'t> {
                 prefix(12, minus.to(Unary::Negate).labelled("an expression"), unary),
                 // A postfix operator binds just tighter than its level, so this one sits between
                 // `new` and `||`.
-                postfix(3, without, move |inner: Expr, label: Ident, extra: &mut Here<'t, '_>| {
-                    Expr::new(ExprKind::Without(inner, label), self.here(extra))
-                }),
+                postfix(
+                    3,
+                    without,
+                    move |inner: Expr, path: Vec<Ident>, extra: &mut Here<'t, '_>| {
+                        Expr::new(ExprKind::Without(inner, path), self.here(extra))
+                    },
+                ),
                 operators,
             ))
             .boxed()

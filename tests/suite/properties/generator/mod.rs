@@ -13,6 +13,7 @@ mod merges;
 mod objects;
 mod observers;
 pub mod orders;
+mod pools;
 mod relatives;
 pub mod secrets;
 pub mod solved;
@@ -71,6 +72,8 @@ enum Feature {
     Failures,
     UnfitShares,
     Knots,
+    /// Pools, `without` with a path, and `this`.
+    Pools,
     Intersections,
     Joins,
     GenericClauses,
@@ -103,7 +106,7 @@ pub fn free(choices: Choices) -> Program {
     let mut g = Generator::new(choices, &[]);
     g.add_some(2, &[Feature::RareTypes, Feature::OwnLabels, Feature::NestedRecords]);
     g.add_some(2, &[Feature::Effects, Feature::UnfitShares]);
-    g.add_some(3, &[Feature::Failures, Feature::Knots]);
+    g.add_some(3, &[Feature::Failures, Feature::Knots, Feature::Pools]);
     g.add_some(
         5,
         &[
