@@ -87,7 +87,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The fewest value frames after which `ty` has `label`.
-    fn frames_to(&mut self, ty: Type, label: Name) -> Option<usize> {
+    pub(super) fn frames_to(&mut self, ty: Type, label: Name) -> Option<usize> {
         let mut level = vec![ty];
         let mut seen = FxHashSet::default();
         for distance in 0.. {

@@ -59,7 +59,12 @@ impl Types {
     fn item_read_by(&mut self, reader: Type) -> Option<Type> {
         let entries = self.form(reader).arrows.first()?.result;
         let entry = self.form(entries).args(Head::List)?[0];
-        Some(self.form(entry).args(Head::Tuple(2))?[1])
+        // The join of two pools has a union of pairs.
+        let mut items = Vec::new();
+        for &pair in self.alternatives(entry).iter() {
+            items.push(self.form(pair).args(Head::Tuple(2))?[1]);
+        }
+        Some(self.or(items))
     }
 
     /// Whether `ty` itself is a pool, whatever else it is.

@@ -93,9 +93,10 @@ impl Workspace {
                 "is a file; to give it another name here, rename a use of the module"
             }
             Some(Declaration {
-                kind: DeclarationKind::SelfObject | DeclarationKind::Super | DeclarationKind::This,
+                kind: DeclarationKind::SelfObject | DeclarationKind::Super,
                 ..
             }) => "is a keyword",
+            Some(Declaration { kind: DeclarationKind::This, .. }) => "is built in",
             Some(declaration)
                 if index.sources.file(declaration.span.file).is_std
                     && is_exported(index, found.name, declaration) =>

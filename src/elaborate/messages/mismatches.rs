@@ -19,7 +19,10 @@ impl Elaborator<'_> {
         reason: Reason,
     ) -> Diagnostic {
         let difference = self.types.difference(found, expected);
-        let (found_text, expected_text) = (self.quoted(found), self.quoted(expected));
+        let found_text = self.quoted(found);
+        // With no pool to go by, inference has taken `Never` for the item type.
+        let is_any_pool = expected == self.types.pool(Type::NEVER) && !self.types.is_pool(found);
+        let expected_text = if is_any_pool { "a pool".to_owned() } else { self.quoted(expected) };
         let error = |message: String, label: String| {
             Diagnostic::new(Code::TypeMismatch, message).label(span, label)
         };

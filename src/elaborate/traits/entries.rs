@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::written_clauses;
+use super::{written_clauses, written_defaults};
+use crate::elaborate::clauses::first_label;
 use crate::elaborate::{Elaborator, Expectation};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
@@ -18,6 +19,9 @@ pub(super) struct Entries {
     pub pools: Vec<Pool>,
     /// By the head of each clause that has a part in a pool.
     pub contributions: FxHashMap<Span, Contribution>,
+    /// The entries that `this` stands for, which `self` must have. The others are not required, so
+    /// that `without` can drop them.
+    pub required: Vec<Type>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +66,10 @@ impl Elaborator<'_> {
                 continue;
             }
             interface = self.types.without_pool(interface, &pool.path);
-            members.push(self.spelled_entries(pool, &spellings, owner));
+            let labels = spellings.iter().flat_map(|spelling| &spelling.labels);
+            members.push(self.entries_type(pool, labels, owner));
+            let reached = self.reached_by_this(written, pool, &spellings);
+            entries.required.push(self.entries_type(pool, &reached, owner));
             self.note_contributions(written, pool, &spellings, inherited, &mut entries);
             entries.pools.push(pool.clone());
         }
@@ -73,15 +80,39 @@ impl Elaborator<'_> {
         entries
     }
 
-    /// `{ path: { x: A, y: A } }`, or `Top` if no entry is spelled out.
-    fn spelled_entries(
+    /// The entries in which a clause or a default uses `this`.
+    fn reached_by_this(
         &mut self,
+        written: &Trait,
         pool: &Pool,
         spellings: &[Spelling],
+    ) -> Vec<Ident> {
+        let is_in_default = written_defaults(written).any(|default| {
+            self.resolutions.uses_this(default.clause)
+                && first_label(default.clause)
+                    .is_some_and(|label| self.frames_to(pool.item, label).is_some())
+        });
+        let mut reached = Vec::new();
+        for (member, spelling) in written_clauses(written).zip(spellings) {
+            // With no label after the entry's own, `this` stops short of the entry.
+            let mut later = member.clause.frames.iter().skip(pool.path.len() + 1);
+            let goes_on = later.any(|frame| matches!(frame, Frame::Label(_)));
+            if is_in_default || (goes_on && self.resolutions.uses_this(member.clause)) {
+                reached.extend(&spelling.labels);
+            }
+        }
+        reached
+    }
+
+    /// `{ path: { x: A, y: A } }`, or `Top` if there are no `labels`.
+    fn entries_type<'l>(
+        &mut self,
+        pool: &Pool,
+        labels: impl IntoIterator<Item = &'l Ident>,
         owner: Option<Name>,
     ) -> Type {
         let mut members = Vec::new();
-        for label in spellings.iter().flat_map(|spelling| &spelling.labels) {
+        for label in labels {
             let origin = Origin { owner, ..Origin::definition(label.span) };
             members.push(self.types.member(label.name, pool.item, Some(origin)));
         }

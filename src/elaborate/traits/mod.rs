@@ -193,7 +193,7 @@ impl<'a> Elaborator<'a> {
         if !pools.is_empty() {
             let mut sides = vec![(written.span, object)];
             for pool in &pools {
-                sides.push((span, self.pool_side(pool, self_var, provided)));
+                sides.push((span, self.pool_side(pool, self_var, provided, span)));
             }
             object = self.merge_of(sides, Merging::Operator, scope);
         }

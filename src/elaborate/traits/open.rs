@@ -195,6 +195,7 @@ impl<'a> Elaborator<'a> {
         }
         required.push(self.types.hide(headings.inherited, overrides, &scope.type_vars));
         required.extend(annotated);
+        required.extend(&headings.entries.required);
 
         // The expected type speaks for `self` only where the trait's own headings do not.
         let describes_self = written.requires.is_some() || headings.interface.is_some();

@@ -10,7 +10,7 @@ use crate::elaborate::problem::{PoolProblem, Problem};
 use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::kernel::{Binding, Clause, Pattern, Primitive, Term, TermKind, Var};
 use crate::source::{Literal, Name, Span};
-use crate::types::{Arrow, Head, POOL_LABEL, Pool, Type};
+use crate::types::{Arrow, Head, Origin, POOL_LABEL, Pool, Type};
 
 impl Elaborator<'_> {
     /// The pools to make for an object of the trait `parts`, which together give `provided`. It is
@@ -80,8 +80,14 @@ impl Elaborator<'_> {
         })
     }
 
-    /// The side that gives `pool` to `object`, whose other members are `provided`.
-    pub(super) fn pool_side(&mut self, pool: &Pool, object: Var, provided: Type) -> Typed {
+    /// The side that gives `pool` to `object`, whose other members are `provided`, for the `new` at `span`.
+    pub(super) fn pool_side(
+        &mut self,
+        pool: &Pool,
+        object: Var,
+        provided: Type,
+        span: Span,
+    ) -> Typed {
         let entries = self.entry_list(pool, object, provided);
         let mut bindings = Vec::new();
         let mut side = self.computed_once(entries, &mut bindings);
@@ -90,7 +96,9 @@ impl Elaborator<'_> {
             let clause = Clause::new(Pattern::label(label), side.ty, side.term);
             side = Typed::new(Term::lambda(vec![clause]), self.types.member(label, side.ty, None));
         }
-        Typed::new(side.term, self.types.holder_of(pool)).after(bindings)
+        let origin = Some(Origin { owner: Some("new".into()), ..Origin::definition(span) });
+        let ty = self.types.holder_of(&Pool { origin, ..pool.clone() });
+        Typed::new(side.term, ty).after(bindings)
     }
 
     /// `let entries = self.m in [("x", entries.x), …]`

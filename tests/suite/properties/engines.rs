@@ -29,6 +29,8 @@ fn generated_programs_do_the_same_on_every_engine() {
         "list.sort(",
         "return ",
         " += ",
+        "Pool[",
+        "this.",
     ];
     for part in merges.iter().chain(&others) {
         assert_share(&seen, 2, part, |one| one.body.contains(part));

@@ -16,8 +16,8 @@ impl Generator {
             (9 | 10, _) if self.has(Feature::InferenceFromMerges) => {
                 self.through_merged_function(value, ty)
             }
-            (3..=6, _) if self.has(Feature::Pools) => self.through_pool(value, ty),
-            (7..=9, _) if self.has(Feature::Pools) => self.through_this(value, ty),
+            (3..=5, _) if self.has(Feature::Pools) => self.through_pool(value, ty),
+            (6..=8, _) if self.has(Feature::Pools) => self.through_this(value, ty),
             (11, _) => format!("later(2, fn() => {value})"),
             (12 | 13, _) => self.through_items(value, ty),
             (14 | 15, _) => self.through_jumps(value, ty),
