@@ -149,7 +149,8 @@ impl<'a> Elaborator<'a> {
         for &Ident { name: label, span } in path {
             let member = self.types.project(ty, label).filter(|_| ty != Type::UNKNOWN);
             let Some(member) = member else {
-                let problem = CallProblem::NoMember { holder, ty, label, scope: scope.clone() };
+                let problem =
+                    CallProblem::NoMember { holder, ty, label, scope: Box::new(scope.clone()) };
                 self.refuse(span, &[ty], problem);
                 return false;
             };

@@ -107,7 +107,7 @@ pub enum CallProblem {
     NotCallable(Type),
     Arity { callee: Span, function: Type, expected: usize, given: usize },
     NoClause { callee: Span, function: Type, argument: Type },
-    NoMember { holder: Option<Span>, ty: Type, label: Name, scope: Scope },
+    NoMember { holder: Option<Span>, ty: Type, label: Name, scope: Box<Scope> },
     NotGeneric { callee: Span, ty: Type, accepted: usize },
     Operands { operator: Span, operands: Vec<(Span, Type)> },
 }

@@ -131,7 +131,7 @@ impl<'a> Elaborator<'a> {
                 holder: Some(holder.span),
                 ty,
                 label: label.name,
-                scope: scope.clone(),
+                scope: Box::new(scope.clone()),
             };
             self.refuse(label.span, &[ty], problem)
         })

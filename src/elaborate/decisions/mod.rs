@@ -16,7 +16,6 @@ use super::chain::Chain;
 use super::patterns::{Pat, PatKind, head_of};
 use super::places::{Place, PlaceId, Places};
 use super::problem::{CallProblem, MatchProblem, PatternUse, Reason, StrayTag, TypeProblem};
-use super::scope::Scope;
 use super::{Elaborator, Typed};
 use crate::kernel::{self, Binding, Term, Var};
 use crate::source::{Name, Span};
@@ -266,7 +265,7 @@ impl Elaborator<'_> {
         self.refuse(
             span,
             &[ty],
-            CallProblem::NoMember { holder: None, ty, label, scope: Scope::default() },
+            CallProblem::NoMember { holder: None, ty, label, scope: Box::default() },
         );
     }
 
