@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::scope::{Meaning, Scope};
-use super::{groups, linking};
+use super::{groups, linking, open};
 use crate::kernel::Var;
 use crate::resolve::Declaration;
 use crate::types::Type;
@@ -14,6 +14,7 @@ pub struct Context {
     pub(super) modules: Vec<linking::Unlinked>,
     pub(super) definitions: Vec<groups::Finished>,
     pub(super) library: FxHashMap<Var, Type>,
+    pub(super) open: open::OpenState,
     /// The top level of every module. It is for `resolve` to say which of it a file may name.
     pub(super) scope: Scope,
 }

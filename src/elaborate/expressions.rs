@@ -80,7 +80,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Bool(truth) => Typed::new(Term::truth(*truth), Type::BOOL),
             ExprKind::Interpolation(parts) => self.interpolation(parts, scope),
-            ExprKind::Name(name) => self.value(Ident { name: *name, span }, scope),
+            ExprKind::Name(name) => self.value(Ident { name: *name, span }, expectation, scope),
             ExprKind::Tag(tag, items) => self.tag(tag.name, items, span, expectation, scope),
             ExprKind::Tuple(items) => self.tuple(items, expectation, scope),
             ExprKind::List(items) => self.list(items, span, expectation, scope),

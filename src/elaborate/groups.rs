@@ -24,11 +24,11 @@ use crate::types::Type;
 
 /// All the declarations of one name in one group.
 pub struct Definition<'a> {
-    name: Ident,
-    var: Var,
-    scope: Scope,
+    pub name: Ident,
+    pub var: Var,
+    pub scope: Scope,
     state: State<'a>,
-    ty: Option<Type>,
+    pub ty: Option<Type>,
     /// Why opening it did not give its type.
     unannotated: Option<Unannotated>,
     /// Kept apart, since the attempt that first needs the definition may be given up.
@@ -98,8 +98,26 @@ impl<'a> Elaborator<'a> {
         statements: impl IntoIterator<Item = &'a Statement>,
         scope: &mut Scope,
     ) -> Option<Binding> {
+        let ids = self.declare_group(statements, scope);
+        self.check_group(ids)
+    }
+
+    /// The same, where a definition may be open code.
+    pub(super) fn top_level_group(
+        &mut self,
+        statements: &'a [Statement],
+        scope: &mut Scope,
+    ) -> Option<Binding> {
+        let ids = self.declare_group(statements, scope);
+        if self.types.has_open_types() {
+            self.settle_group(ids.clone(), scope);
+        }
+        self.check_group(ids)
+    }
+
+    fn check_group(&mut self, ids: std::ops::Range<usize>) -> Option<Binding> {
         let mut functions = Vec::new();
-        for id in self.declare_group(statements, scope) {
+        for id in ids {
             self.force(id, Until::Checked);
             let definition = &mut self.definitions[id];
             let Finished { name, var, ty } = definition.finished();
@@ -109,7 +127,7 @@ impl<'a> Elaborator<'a> {
                 if self.sources.file(name.span.file).is_std {
                     self.library.insert(var, ty);
                 }
-                functions.push((var, ty, lambda));
+                functions.push(self.generic_definition(var, ty, lambda));
             }
         }
         (!functions.is_empty()).then(|| Binding::functions(functions))
@@ -157,10 +175,16 @@ impl<'a> Elaborator<'a> {
         ids
     }
 
+    /// The type of a definition, unless it is needed to find that very type.
+    pub(super) fn definition_type(&mut self, id: usize) -> Option<Type> {
+        deeper(|| self.force(id, Until::Typed));
+        self.definitions[id].ty
+    }
+
     /// A use of a definition at `span`.
     pub(super) fn definition(&mut self, id: usize, span: Span) -> Typed {
-        deeper(|| self.force(id, Until::Typed));
-        let Definition { name, var, ty, unannotated, .. } = self.definitions[id];
+        let ty = self.definition_type(id);
+        let Definition { name, var, unannotated, .. } = self.definitions[id];
         if let Some(ty) = ty {
             return Typed::new(Term::var(var), ty);
         }

@@ -159,7 +159,8 @@ impl Elaborator<'_> {
             .foralls
             .iter()
             .all(|&(var, body)| self.types.after_descriptor(var, body).is_some());
-        let bounds = ParamBounds { constraint, is_data };
+        let exclusion = self.types.exclusion(first).filter(|_| all_agree);
+        let bounds = ParamBounds { constraint, exclusion, is_data };
         Some(ExpectedParam { name: self.types.var_name(first), bounds })
     }
 

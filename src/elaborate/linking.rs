@@ -1,5 +1,6 @@
 //! The top level of each module, and the order in which the statements of all of them run.
 
+use super::open::{Mode, Setting};
 use super::scope::Scope;
 use super::{Elaborator, Expectation, Goal};
 use crate::kernel::{Binding, Program, Var};
@@ -8,13 +9,15 @@ use crate::resolve::{Referent, runs};
 use crate::source::FileId;
 use crate::stack::deeper;
 use crate::syntax::tree::{Expr, Import, Statement, StatementKind};
-use crate::types::Type;
+use crate::types::{Knowledge, Type};
 
 /// A module that has been elaborated, with those of its statements that no program has yet.
 #[derive(Clone)]
 pub struct Unlinked {
     file: FileId,
     items: Vec<Item>,
+    /// What it knows of open types at its end, and so tells those that import it.
+    known: Knowledge,
 }
 
 #[derive(Clone)]
@@ -48,15 +51,26 @@ impl<'a> Elaborator<'a> {
             }
             all => (all, None),
         };
-        self.declare_aliases(statements, scope);
+        let known = if goal == Goal::Input {
+            self.open.known_to_inputs.clone()
+        } else {
+            Knowledge::default()
+        };
+        scope.setting = Setting { known, mode: Mode::Placeholders };
+        self.declare_top_level_types(statements, scope);
 
         let mut items = Vec::new();
         for run in runs(statements) {
+            scope.setting.mode = Mode::Placeholders;
+            self.extend_all(run, scope);
+            scope.setting.mode = self.closed_at(run[0].span);
             match &run[0].kind {
                 StatementKind::Import(import) => {
                     self.check_import(import, scope);
                     if let Some(&imported) = module.imports.get(&import.path_span) {
                         items.push(Item::Import(imported));
+                        let known = self.modules[imported].known.clone();
+                        self.import_extensions(&known, import.path_span, scope);
                     }
                 }
                 StatementKind::Test(_, body) => {
@@ -64,8 +78,7 @@ impl<'a> Elaborator<'a> {
                     items.push(Item::Test(Binding::discard(body.term)));
                 }
                 _ => {
-                    let mut bindings = Vec::new();
-                    self.run(run, scope, &mut bindings);
+                    let bindings = self.top_level_run(run, scope);
                     items.extend(bindings.into_iter().map(Item::Run));
                 }
             }
@@ -76,12 +89,26 @@ impl<'a> Elaborator<'a> {
         if !module.tree.is_balanced {
             self.log.forgive_since(mark);
         }
-        self.modules.push(Unlinked { file: module.file, items });
+        let known = scope.setting.known.clone();
+        self.modules.push(Unlinked { file: module.file, items, known });
         answer
     }
 
+    /// As in a block, except that a declaration here may be open code.
+    fn top_level_run(&mut self, run: &'a [Statement], scope: &mut Scope) -> Vec<Binding> {
+        let mut bindings = Vec::new();
+        match &run[0].kind {
+            StatementKind::Let(_, value) => {
+                self.top_level_let(&run[0], value, scope, &mut bindings)
+            }
+            StatementKind::Expr(_) | StatementKind::Var(..) => self.run(run, scope, &mut bindings),
+            _ => bindings.extend(self.top_level_group(run, scope)),
+        }
+        bindings
+    }
+
     fn answer(&mut self, last: &'a Expr, scope: &Scope, items: &mut Vec<Item>) -> Answer {
-        let value = self.expr(last, Expectation::Nothing, scope);
+        let value = self.expr(last, Expectation::Nothing, &self.closed_scope(last.span, scope));
         let ty = value.ty;
         let mut bindings = Vec::new();
         let var = self.bind("answer", value, &mut bindings);

@@ -213,7 +213,11 @@ impl<'a> Elaborator<'a> {
     fn report_missing(&mut self, found: &Decisions, span: Span, subject: Type) {
         if !found.missing.is_empty() && !found.is_broken {
             let examples = found.missing.clone();
-            let problem = MatchProblem::NotExhaustive { examples, usage: found.usage };
+            let problem = MatchProblem::NotExhaustive {
+                examples,
+                open: found.missing_rest,
+                usage: found.usage,
+            };
             self.refuse(span, &[subject], problem);
         }
     }

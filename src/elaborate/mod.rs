@@ -28,6 +28,7 @@ mod matching;
 mod merges;
 mod messages;
 mod names;
+mod open;
 mod operators;
 mod overloads;
 mod parameters;
@@ -151,7 +152,8 @@ fn elaborate_once(
     let Some((entry, imported)) = unseen.split_last() else { return Elaborated::default() };
     let bytes: usize = unseen.iter().map(|module| sources.file(module.file).text().len()).sum();
     types.allow_for(bytes);
-    let Context { var_count, modules, definitions, library, mut scope } = std::mem::take(context);
+    let Context { var_count, modules, definitions, library, open, mut scope } =
+        std::mem::take(context);
     let mut elaborator = Elaborator {
         types,
         sources,
@@ -162,6 +164,8 @@ fn elaborate_once(
         definitions: definitions.into_iter().map(groups::Definition::from).collect(),
         members: FxHashMap::default(),
         library,
+        open,
+        argument_views: FxHashMap::default(),
         schemes: FxHashMap::default(),
         intersections: None,
         partial_calls: vec![],
@@ -175,16 +179,17 @@ fn elaborate_once(
         elaborator.module(module, Goal::Program, &mut scope);
     }
     let answer = elaborator.module(entry, goal, &mut scope);
+    elaborator.remember_extensions(&scope.setting.known);
     let program = elaborator.link(goal);
     let incomplete = elaborator.log.incomplete();
     let diagnostics = elaborator.diagnostics();
     // The limits are for elaboration, and the later phases use the same `types`.
     elaborator.types.refuel(u64::MAX);
 
-    let Elaborator { var_count, modules, definitions, library, log, keyword_members, .. } =
+    let Elaborator { var_count, modules, definitions, library, open, log, keyword_members, .. } =
         elaborator;
     let definitions = definitions.iter().map(groups::Definition::finished).collect();
-    *context = Context { var_count, modules, definitions, library, scope };
+    *context = Context { var_count, modules, definitions, library, open, scope };
     Elaborated { program, diagnostics, names: log.names, answer, incomplete, keyword_members }
 }
 
@@ -201,6 +206,9 @@ struct Elaborator<'a> {
     members: FxHashMap<(Type, Name), Option<Span>>,
     /// The types of the standard library's functions.
     library: FxHashMap<Var, Type>,
+    open: open::OpenState,
+    /// For a call of an open function from closed code, the closed types in those of its arguments.
+    argument_views: FxHashMap<Span, Vec<Type>>,
     schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,
     /// While an alias is being declared, the intersections to check again at its arguments.
     intersections: Option<Vec<Vec<Type>>>,

@@ -5,7 +5,7 @@
 
 use super::problem::NameProblem;
 use super::scope::{Meaning, Scope, TypeMeaning, Variable};
-use super::{Elaborator, Typed};
+use super::{Elaborator, Expectation, Typed};
 use crate::kernel::{Primitive, Term, Var};
 use crate::resolve::{Declaration, DeclarationKind, Referent};
 use crate::source::Span;
@@ -32,7 +32,9 @@ impl Elaborator<'_> {
     }
 
     /// A use of `name`, alone or after the name of a module.
-    pub(super) fn value(&mut self, name: Ident, scope: &Scope) -> Typed {
+    pub(super) fn value(&mut self, name: Ident, expectation: Expectation, scope: &Scope) -> Typed {
+        let earlier = self.scope_of_name(name.span, expectation, scope);
+        let scope = earlier.as_ref().unwrap_or(scope);
         let typed = match self.resolutions.referent(name.span) {
             // The import has had its message.
             Referent::Broken
@@ -49,7 +51,8 @@ impl Elaborator<'_> {
             Referent::Declared(declaration)
                 if let Some(&meaning) = scope.values.get(&declaration) =>
             {
-                self.value_of(meaning, name.span)
+                let value = self.value_of(meaning, name.span);
+                self.with_known_parts(value, scope)
             }
             _ => {
                 self.report_unresolved(name, scope);

@@ -249,7 +249,7 @@ impl Elaborator<'_> {
                     // A constraint may mention the variables before its own.
                     let constraint = self.types.constraint(shared);
                     let constraint = constraint.map(|ty| self.types.substitute(ty, &renaming));
-                    let own = self.types.fresh_var(self.types.var_name(shared), constraint);
+                    let own = self.types.fresh_like(shared, constraint);
                     renaming.push((shared, self.types.var(own)));
                     vars.push(SchemeVar { var: own, is_data });
                     let written = overloads.given.get(position).copied().flatten();

@@ -7,7 +7,7 @@ use super::{Elaborator, Typed};
 use crate::kernel::{Primitive, Term, TermKind, Var};
 use crate::source::{Literal, Span};
 use crate::stack::deeper;
-use crate::types::{Head, Type, tagged};
+use crate::types::{Head, OpenId, Type, tagged};
 
 /// An example shows this many levels of a value, and this many items at each.
 const EXAMPLE_DEPTH: usize = 6;
@@ -188,6 +188,15 @@ impl Elaborator<'_> {
         vec![self.example(places, SUBJECT, EXAMPLE_DEPTH)]
     }
 
+    /// An open union whose rest is why the subject may still be some value.
+    pub(super) fn untested_rest(&mut self, places: &Places) -> Option<OpenId> {
+        let mut narrowed = places
+            .iter()
+            .enumerate()
+            .filter(|&(id, place)| id == SUBJECT || place.ty != place.original);
+        narrowed.find_map(|(_, place)| self.open_rest_in(place.ty))
+    }
+
     fn example(&mut self, places: &Places, id: PlaceId, depth: usize) -> String {
         let place = &places[id];
         let Some(depth) = depth.checked_sub(1) else { return "…".to_owned() };
@@ -272,6 +281,9 @@ impl Elaborator<'_> {
         }
         if let Some(label) = label {
             return Some(tagged(label, "()"));
+        }
+        if self.open_rest_in(alternative).is_some() {
+            return Some("_".to_owned());
         }
         let Some((Head::Tag(name), payload)) = form.positives.first() else {
             return Some(format!("_: {}", self.types.text(alternative)));

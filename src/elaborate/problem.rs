@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::scope::Scope;
 use super::this::Received;
 use crate::source::{Name, Span};
-use crate::syntax::tree::Jump;
-use crate::types::{Arrow, Clash, NotData, Origin, Pool, Type, TypeVar, Unfit};
+use crate::syntax::tree::{Jump, OpenKind};
+use crate::types::{Arrow, Clash, Disagreement, NotData, OpenId, Origin, Pool, Type, TypeVar, Unfit};
 
 pub enum Problem {
     Name(NameProblem),
@@ -18,6 +18,7 @@ pub enum Problem {
     Trait(TraitProblem),
     Pool(PoolProblem),
     Match(MatchProblem),
+    Open(OpenProblem),
     Lint(Lint),
     /// The places and the types of the two sides, and why they were merged.
     Clash(Clash, [(Span, Type); 2], Merging),
@@ -175,12 +176,36 @@ pub enum PoolProblem {
 }
 
 pub enum MatchProblem {
-    /// Values that no pattern fits, as patterns.
-    NotExhaustive { examples: Vec<String>, usage: PatternUse },
+    /// Values that no pattern fits, as patterns, and the open union whose rest is among them.
+    NotExhaustive { examples: Vec<String>, open: Option<OpenId>, usage: PatternUse },
     /// The alternative that a pattern cannot test, and the type that it asks for.
     Untestable { alternative: Type, tested: Option<Type> },
     /// An arm, or one side of a `p | q`, with the tag that the matched type lacks, if that is why.
     Unreachable { stray: Option<StrayTag>, is_whole_arm: bool },
+}
+
+/// With rests, and open types.
+pub enum OpenProblem {
+    /// An alternative of the `T` in `R - T`.
+    NoConstructor(Type),
+    /// A type argument that may have a constructor which the rest `param` rules out.
+    Overlap {
+        param: TypeVar,
+        argument: Type,
+    },
+    /// `actual` is given if it is an open type of the other kind.
+    NotExtensible {
+        name: Name,
+        kind: OpenKind,
+        actual: Option<OpenId>,
+        declared: Option<Span>,
+    },
+    /// A piece that has no constructor, for a union, or no label, for a record.
+    NoKey {
+        open: OpenId,
+        piece: Type,
+    },
+    Disagreement(Disagreement),
 }
 
 /// Where a pattern stands.
@@ -304,5 +329,6 @@ kinds!(
     Jump(JumpProblem),
     Trait(TraitProblem),
     Match(MatchProblem),
+    Open(OpenProblem),
     Lint(Lint)
 );

@@ -8,13 +8,14 @@ use std::rc::Rc;
 
 use super::jumps::Targets;
 use super::this::Received;
+use super::open::Setting;
 use crate::kernel::Var;
 use crate::resolve::{BuiltIn, Declaration};
 use crate::source::Name;
 use crate::syntax::tree::Ident;
-use crate::types::{AliasId, Head, Type, TypeVar};
+use crate::types::{AliasId, Head, OpenId, Type, TypeVar};
 
-type Map<K, V> = im::GenericHashMap<K, V, rustc_hash::FxBuildHasher, im::shared_ptr::RcK>;
+pub type Map<K, V> = im::GenericHashMap<K, V, rustc_hash::FxBuildHasher, im::shared_ptr::RcK>;
 
 #[derive(Clone, Default)]
 pub struct Scope {
@@ -30,6 +31,8 @@ pub struct Scope {
     pub object: Option<(Var, Type)>,
     /// The frames that make `this` of `self`, in a clause that uses it.
     pub received: Rc<[Received]>,
+    /// What the names of open types mean.
+    pub setting: Setting,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,7 @@ pub enum TypeMeaning {
     Collection(Head, usize),
     Pool,
     Alias(Rc<Alias>),
+    Open(OpenId),
     /// An alias, as seen from the parameters of its own cycle.
     Unfinished,
 }
@@ -68,7 +72,7 @@ pub struct Alias {
     pub id: AliasId,
     pub params: Vec<TypeParam>,
     pub defaults: Vec<Option<Type>>,
-    /// The variables in scope at the declaration.
+    /// The variables in scope at the declaration, or the placeholders of the open types it names.
     pub captured: Rc<[TypeVar]>,
     /// The operands of each `&` that arguments could make empty.
     pub intersections: Vec<Vec<Type>>,

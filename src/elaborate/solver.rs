@@ -189,12 +189,19 @@ impl Solver {
     /// Each alternative of `a` against those of `b` that it may belong to.
     fn constrain_alternatives(&mut self, a: Type, b: Type, types: &mut Types) {
         for &alternative in types.alternatives(a).iter() {
+            // In `T | R ≤ b`, the rest is below the whole of `b`, and not each alternative.
+            if let Some(position) = self.position(alternative, types)
+                && types.exclusion(self.unknowns[position].var).is_some()
+            {
+                self.add(position, b, Side::Upper, types);
+                continue;
+            }
             let is_union = !types.form(b).is_single;
             for expected in types.alternatives_near(b, alternative) {
                 // A type with no values is distinguishable from all, and so chooses none.
                 if !is_union
                     || !types.distinguishable(alternative, expected)
-                    || types.is_empty(alternative)
+                    || (types.is_empty(alternative) && !is_ruled_out(alternative, expected, types))
                 {
                     self.constrain_parts(alternative, expected, types);
                 }
@@ -327,10 +334,16 @@ impl Solver {
         if types.has_hole(ty) || self.is_open(ty, types) {
             return;
         }
+        let unknown = &mut self.unknowns[position];
         let bound = Bound { ty, is_soft: self.is_soft };
         match side {
-            Side::Lower => self.unknowns[position].lower.push(bound),
-            Side::Upper => self.unknowns[position].upper.push(bound),
+            Side::Lower => unknown.lower.push(bound),
+            Side::Upper if types.exclusion(unknown.var).is_none() => unknown.upper.push(bound),
+            // `Top` asks nothing of a rest, and is no type that it could be.
+            Side::Upper if types.is_top(ty) => {}
+            Side::Upper => {
+                unknown.upper.push(Bound { ty: types.admitted_part(unknown.var, ty), ..bound })
+            }
         }
     }
 
@@ -427,6 +440,11 @@ impl Solution {
             Solution::Conflict(_) => Type::UNKNOWN,
         }
     }
+}
+
+/// Whether `rest` is one that rules out the constructor of `alternative`.
+fn is_ruled_out(alternative: Type, rest: Type, types: &mut Types) -> bool {
+    types.form(alternative).head().is_some_and(|head| types.form(rest).excludes(head))
 }
 
 fn hard(bounds: &[Bound]) -> impl Iterator<Item = Type> {

@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Elaborator;
-use super::problem::{FormProblem, TypeProblem};
+use super::problem::{FormProblem, OpenProblem, TypeProblem};
 use super::scope::{Alias, Scope, TypeMeaning, TypeParam};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Bound, Ident, TypeExpr, TypeKind};
-use crate::types::{Origin, Type, TypeVar};
+use crate::types::{Node, Origin, Type, TypeVar};
 
 /// Whether the relations may be used. They may not while a cycle of aliases is being sketched.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub enum Pass {
 pub struct ParamBounds {
     /// The `T` of `A * T`, with which the argument must merge.
     pub constraint: Option<Type>,
+    /// The constructors of the `T` of `R - T`, which the argument must lack.
+    pub exclusion: Option<Type>,
     pub is_data: bool,
 }
 
@@ -118,7 +120,7 @@ impl Elaborator<'_> {
     ) -> Type {
         let arity = match meaning {
             TypeMeaning::Is(Type::UNKNOWN) => return Type::UNKNOWN,
-            TypeMeaning::Is(_) | TypeMeaning::Unfinished => 0..=0,
+            TypeMeaning::Is(_) | TypeMeaning::Open(_) | TypeMeaning::Unfinished => 0..=0,
             TypeMeaning::Collection(_, arity) => *arity..=*arity,
             TypeMeaning::Pool => 1..=1,
             TypeMeaning::Alias(alias) => {
@@ -135,6 +137,7 @@ impl Elaborator<'_> {
                 given: args.len(),
             },
             TypeMeaning::Is(ty) => return *ty,
+            TypeMeaning::Open(open) => return self.open_type(*open, scope),
             TypeMeaning::Collection(head, _) => return self.types.positive(*head, &args),
             TypeMeaning::Pool => return self.types.pool(args[0]),
             TypeMeaning::Alias(alias) => return self.alias_at(pass, alias, args, name.span, scope),
@@ -152,8 +155,12 @@ impl Elaborator<'_> {
         span: Span,
         scope: &Scope,
     ) -> Type {
-        // A default or a constraint may mention the parameters before its own.
-        let mut substitution: Vec<(TypeVar, Type)> = Vec::new();
+        let captured: Vec<Type> =
+            alias.captured.iter().map(|&var| self.captured_type(var, scope)).collect();
+        // A default or a constraint may mention those, and the parameters before its own.
+        let mut substitution: Vec<(TypeVar, Type)> =
+            alias.captured.iter().copied().zip(captured.iter().copied()).collect();
+        substitution.retain(|&(var, ty)| *self.types.node(ty) != Node::Var(var));
         for (position, param) in alias.params.iter().enumerate() {
             if position == args.len() {
                 let default = alias.defaults[position].unwrap_or(Type::UNKNOWN);
@@ -176,9 +183,7 @@ impl Elaborator<'_> {
                 }
             }
         }
-        for &var in alias.captured.iter() {
-            args.push(self.types.var(var));
-        }
+        args.extend(captured);
         let ty = self.types.alias(alias.id, &args);
         if alias.is_broken { Type::UNKNOWN } else { ty }
     }
@@ -194,7 +199,7 @@ impl Elaborator<'_> {
     ) -> bool {
         let constraint = self.types.constraint(param.var).map(|declared| {
             let constraint = self.types.substitute(declared, earlier);
-            self.types.erase(constraint)
+            self.types.erase_constraint(constraint)
         });
         if !self.meets_constraint(param.var, constraint, argument, span, scope) {
             return false;
@@ -256,26 +261,53 @@ impl Elaborator<'_> {
         let bounds = match &param.bound {
             Bound::None => inherited.unwrap_or_default(),
             Bound::Mergeable(_) if pass == Pass::Sketch => {
-                ParamBounds { constraint: Some(Type::TOP), is_data: false }
+                ParamBounds { constraint: Some(Type::TOP), ..ParamBounds::default() }
             }
             Bound::Mergeable(written) => {
                 let constraint = self.ty(written, scope);
                 self.lint_constraint(param.name.name, constraint, written.span);
-                ParamBounds { constraint: Some(constraint), is_data: false }
+                ParamBounds { constraint: Some(constraint), ..ParamBounds::default() }
             }
-            Bound::Data => ParamBounds { constraint: None, is_data: true },
+            Bound::Rest(_) if pass == Pass::Sketch => ParamBounds::default(),
+            Bound::Rest(written) => {
+                let exclusion = self.exclusion(written, scope);
+                ParamBounds { exclusion, ..ParamBounds::default() }
+            }
+            Bound::Data => ParamBounds { is_data: true, ..ParamBounds::default() },
         };
-        let declared = TypeParam {
+        let mut declared = TypeParam {
             declaration: Some(self.declaration(param.name)),
             ..self.unnamed_param(param.name.name, bounds)
         };
+        // With an error in its bound, no union that it is in can be judged.
+        if pass == Pass::Check
+            && matches!(param.bound, Bound::Rest(_))
+            && bounds.exclusion.is_none()
+        {
+            declared.ty = Type::UNKNOWN;
+        }
         scope.declare_param(declared);
         declared
     }
 
+    /// The constructors of the `T` in `R - T`, as the type of the values that lack them.
+    fn exclusion(&mut self, written: &TypeExpr, scope: &Scope) -> Option<Type> {
+        let ty = self.ty(written, scope);
+        match self.types.constructors(ty) {
+            Ok(heads) => Some(self.types.except(heads)),
+            Err(alternative) => {
+                self.refuse(written.span, &[ty], OpenProblem::NoConstructor(alternative));
+                None
+            }
+        }
+    }
+
     /// A type parameter that no declaration in the source stands for.
     pub(super) fn unnamed_param(&mut self, name: Name, bounds: ParamBounds) -> TypeParam {
-        let var = self.types.fresh_var(name, bounds.constraint);
+        let var = match bounds.exclusion {
+            Some(except) => self.types.fresh_rest(name, except),
+            None => self.types.fresh_var(name, bounds.constraint),
+        };
         let descriptor = bounds.is_data.then(|| self.fresh(format!("data_{name}").as_str()));
         TypeParam { declaration: None, var, ty: self.types.var(var), descriptor }
     }

@@ -202,13 +202,17 @@ fn may_match(pattern: &Pattern, value: &Value, types: &mut Types) -> bool {
 }
 
 /// Whether `value` matches the pattern `_ : ty`, as far as `unfoldings` of recursive types can
-/// tell. Variables and negative types match anything.
+/// tell. Negative types match anything, and so do variables, but for what a rest rules out.
 fn fits(value: &Value, ty: Type, unfoldings: usize, types: &mut Types) -> bool {
     let Some(unfoldings) = unfoldings.checked_sub(usize::from(types.enters_cycle(ty))) else {
         return true;
     };
     let fits_alternative = |alternative: Type, types: &mut Types| {
-        types.form(alternative).positives.iter().all(|(head, args)| {
+        let form = types.form(alternative);
+        if value.head().is_some_and(|head| form.excludes(head)) {
+            return false;
+        }
+        form.positives.iter().all(|(head, args)| {
             let mut inside = value.inside().iter().zip(args.iter());
             value.head() == Some(*head)
                 && inside.all(|(value, &arg)| deeper(|| fits(value, arg, unfoldings, types)))

@@ -4,7 +4,8 @@ use super::brackets::{Brackets, Items};
 use super::writer::Writer;
 use crate::pretty::Breaking;
 use crate::syntax::tree::{
-    Alias, Clause, Expr, Frame, Import, Member, Statement, StatementKind, Trait, TypeExpr,
+    Alias, Clause, Expr, Extension, Frame, Import, Member, OpenKind, Statement, StatementKind,
+    Trait, TypeExpr,
 };
 
 /// What a trait says of itself before its members.
@@ -46,6 +47,7 @@ impl Writer<'_> {
                 self.named_trait(declared);
             }
             StatementKind::Type(alias) => self.alias(alias),
+            StatementKind::Extend(extension) => self.extension(extension),
             StatementKind::Import(import) => self.import(import),
             StatementKind::Test(name, body) => {
                 self.keyword("test");
@@ -65,7 +67,22 @@ impl Writer<'_> {
         }
         self.space();
         self.token("=");
-        self.defined_type(&alias.body);
+        match alias.open {
+            Some(kind) => self.open_type(&alias.body, kind),
+            None => self.defined_type(&alias.body),
+        }
+    }
+
+    fn extension(&mut self, extension: &Extension) {
+        self.keyword("type");
+        if let Some(module) = extension.module {
+            self.copy(module.span);
+            self.token(".");
+        }
+        self.copy(extension.name.span);
+        self.space();
+        self.token(if extension.kind == OpenKind::Union { "|=" } else { "&=" });
+        self.defined_type(&extension.body);
     }
 
     fn import(&mut self, import: &Import) {

@@ -4,7 +4,7 @@ use super::brackets::{Brackets, Items};
 use super::writer::Writer;
 use crate::pretty::{Breaking, Piece};
 use crate::stack::deeper;
-use crate::syntax::tree::{Bound, TypeExpr, TypeKind, TypeParam};
+use crate::syntax::tree::{Bound, OpenKind, TypeExpr, TypeKind, TypeParam};
 
 impl Writer<'_> {
     pub(super) fn ty(&mut self, ty: &TypeExpr) {
@@ -79,15 +79,34 @@ impl Writer<'_> {
         let TypeKind::Or(alternatives) = &*ty.kind else {
             return self.hanging(Breaking::Hang, |w| w.ty(ty));
         };
-        self.hanging(Breaking::Plain, |w| {
-            w.push(Piece::IfBroken("| "));
-            for (index, alternative) in alternatives.iter().enumerate() {
-                if index > 0 {
-                    w.space_or_kept_break();
-                    w.keyword("|");
-                }
-                w.ty(alternative);
+        self.hanging(Breaking::Plain, |w| w.alternatives(alternatives));
+    }
+
+    fn alternatives(&mut self, alternatives: &[TypeExpr]) {
+        self.push(Piece::IfBroken("| "));
+        for (index, alternative) in alternatives.iter().enumerate() {
+            if index > 0 {
+                self.space_or_kept_break();
+                self.keyword("|");
             }
+            self.ty(alternative);
+        }
+    }
+
+    /// What follows the `=` of an open type. In a union, `...` is laid out as one more alternative.
+    pub(super) fn open_type(&mut self, body: &TypeExpr, kind: OpenKind) {
+        if let (TypeKind::Or(alternatives), OpenKind::Union) = (&*body.kind, kind) {
+            return self.hanging(Breaking::Plain, |w| {
+                w.alternatives(alternatives);
+                w.space_or_kept_break();
+                w.keyword("|");
+                w.token("...");
+            });
+        }
+        self.hanging(Breaking::Hang, |w| {
+            w.ty(body);
+            w.infix(if kind == OpenKind::Union { "|" } else { "&" });
+            w.token("...");
         });
     }
 
@@ -98,6 +117,10 @@ impl Writer<'_> {
                 Bound::None => {}
                 Bound::Mergeable(ty) => {
                     w.infix("*");
+                    w.ty(ty);
+                }
+                Bound::Rest(ty) => {
+                    w.infix("-");
                     w.ty(ty);
                 }
                 Bound::Data => {

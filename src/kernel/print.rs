@@ -161,7 +161,7 @@ impl Printer<'_> {
     }
 
     fn ty(&mut self, ty: Type) -> &mut Self {
-        let text = self.types.full_text(ty);
+        let text = self.types.kernel_text(ty);
         self.put(&text)
     }
 

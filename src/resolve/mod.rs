@@ -22,8 +22,8 @@ use crate::syntax::tree::{self, Ident};
 use scopes::Scopes;
 
 pub use names::{
-    BuiltIn, Declaration, DeclarationKind, Lookup, Occurrence, Referent, Resolution, Role,
-    is_type_name,
+    BuiltIn, Declaration, DeclarationKind, ExtensionSite, Lookup, Occurrence, Referent, Resolution,
+    Role, is_type_name,
 };
 pub use scopes::Table;
 pub use statements::{privates, runs, sections};
@@ -133,6 +133,19 @@ impl Resolutions {
     pub fn dependencies(&self, declaration: Declaration) -> IndexSet<Declaration> {
         let home = self.around(declaration.span);
         home.map(|home| home.dependencies(declaration)).unwrap_or_default()
+    }
+
+    /// The declarations that the names in `text` refer to, with repeats.
+    pub fn used_in(&self, text: Span) -> impl Iterator<Item = Declaration> {
+        let occurrences = self.around(text).into_iter().flat_map(move |home| home.within(text));
+        let uses = occurrences.filter(|found| matches!(found.role, Role::Use(_)));
+        uses.filter_map(|found| found.referent.declaration())
+    }
+
+    /// The extensions of the open type `declaration`, in every module.
+    pub fn extensions(&self, declaration: Declaration) -> impl Iterator<Item = ExtensionSite> {
+        let all = self.all.iter().flat_map(|module| module.extensions.iter().copied());
+        all.filter(move |site| site.extended == declaration)
     }
 
     /// Whether a name in `text` refers to something that is declared in `declarations`.

@@ -30,11 +30,22 @@ pub struct Resolution {
     pub private_functions: Vec<Ident>,
     /// Whether a trait has a private `let (…) =` or `var (…) =`, which types may show to be a member.
     pub depends_on_types: bool,
+    /// In the order of the text.
+    pub extensions: Vec<ExtensionSite>,
     /// The statements that make each declaration: one for each clause of a function.
     pub(super) statements: FxHashMap<Declaration, Vec<Span>>,
     /// Each `self` and `this` that is used.
     pub(super) used_selves: FxHashSet<Declaration>,
     pub(super) scopes: Scopes,
+}
+
+/// Where `type X |= …` or `type X &= …` is written.
+#[derive(Clone, Copy)]
+pub struct ExtensionSite {
+    pub extended: Declaration,
+    /// The place of `X`.
+    pub name: Span,
+    pub statement: Span,
 }
 
 /// A variable, function, trait, type or module name.
@@ -154,6 +165,7 @@ impl Resolution {
             traits: FxHashMap::default(),
             private_functions: Vec::new(),
             depends_on_types: false,
+            extensions: Vec::new(),
             statements: FxHashMap::default(),
             used_selves: FxHashSet::default(),
             scopes,

@@ -3,10 +3,14 @@
 //! A type is visible in its whole block, a `fn` or `trait` from the start of its recursive group,
 //! and any other value from the end of its statement. In a trait, members do not end a group.
 
-use super::names::{Declaration, DeclarationKind, Lookup, Referent, Role, is_type_name};
+use super::names::{
+    Declaration, DeclarationKind, ExtensionSite, Lookup, Referent, Role, is_type_name,
+};
 use super::{Group, Resolver};
 use crate::source::Span;
-use crate::syntax::tree::{Clause, Frame, Ident, Import, Member, Statement, StatementKind, Trait};
+use crate::syntax::tree::{
+    Clause, Extension, Frame, Ident, Import, Member, Statement, StatementKind, Trait,
+};
 
 /// The statements one at a time, except that a recursive group stays together.
 pub fn runs(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
@@ -30,8 +34,8 @@ pub fn privates(members: &[Member]) -> impl Iterator<Item = &Statement> {
 
 /// A statement with a syntax error may have been a declaration, so it does not end a group.
 fn is_in_group(statement: &Statement) -> bool {
-    use StatementKind::{Broken, Fn, Trait, Type};
-    matches!(statement.kind, Fn(..) | Trait(..) | Type(_) | Broken(_))
+    use StatementKind::{Broken, Extend, Fn, Trait, Type};
+    matches!(statement.kind, Fn(..) | Trait(..) | Type(_) | Extend(_) | Broken(_))
 }
 
 /// The name that an import gives to the module itself. One that only lists names gives none.
@@ -191,9 +195,19 @@ impl Resolver<'_> {
             StatementKind::Fn(_, clause) => self.clause(clause),
             StatementKind::Trait(_, written) => self.trait_body(written, statement.span),
             StatementKind::Type(alias) => self.generic_type(&alias.params, &alias.body),
+            StatementKind::Extend(extension) => self.extension(extension, statement.span),
             StatementKind::Import(import) => self.import_values(import),
             StatementKind::Broken(_) => {}
         }
+    }
+
+    fn extension(&mut self, extension: &Extension, statement: Span) {
+        let referent = self.type_name(extension.module, extension.name);
+        if let Some(extended) = referent.declaration() {
+            let name = extension.name.span;
+            self.found.extensions.push(ExtensionSite { extended, name, statement });
+        }
+        self.types([&extension.body]);
     }
 
     pub(super) fn clause(&mut self, clause: &Clause) {

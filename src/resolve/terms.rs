@@ -224,13 +224,7 @@ impl Resolver<'_> {
         deeper(|| match &*ty.kind {
             TypeKind::Broken => {}
             TypeKind::Named { module, name, args } => {
-                let lookup = match *module {
-                    Some(module) => {
-                        Lookup::ExportedType(self.look_up(module, Lookup::Module).module())
-                    }
-                    None => Lookup::Type(self.found.scopes.current()),
-                };
-                self.look_up(*name, lookup);
+                self.type_name(*module, *name);
                 self.types(args);
             }
             TypeKind::Tag(tag, items) => {
@@ -251,6 +245,15 @@ impl Resolver<'_> {
         });
     }
 
+    /// A use of `name` or `module.name`.
+    pub(super) fn type_name(&mut self, module: Option<Ident>, name: Ident) -> Referent {
+        let lookup = match module {
+            Some(module) => Lookup::ExportedType(self.look_up(module, Lookup::Module).module()),
+            None => Lookup::Type(self.found.scopes.current()),
+        };
+        self.look_up(name, lookup)
+    }
+
     pub(super) fn generic_type(&mut self, params: &[TypeParam], body: &TypeExpr) {
         self.scoped(|this| {
             this.type_params(params);
@@ -262,8 +265,8 @@ impl Resolver<'_> {
     pub(super) fn type_params(&mut self, params: &[TypeParam]) {
         let mut group = Group::default();
         for param in params {
-            if let Bound::Mergeable(constraint) = &param.bound {
-                self.ty(constraint);
+            if let Bound::Mergeable(bound) | Bound::Rest(bound) = &param.bound {
+                self.ty(bound);
             }
             self.types(&param.default);
             let kind = DeclarationKind::TypeParameter;

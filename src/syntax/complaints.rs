@@ -14,6 +14,9 @@ pub enum Misuse {
     UnknownBound,
     NotAtTop(&'static str),
     NotExportable,
+    OpenTypeInBlock,
+    GenericOpenType,
+    PublicExtension,
     RepeatedHeading { word: &'static str, joiner: &'static str },
 }
 
@@ -43,6 +46,13 @@ impl Misuse {
                 error("only `let`, `fn`, `trait` and `type` can be `pub`", "cannot be exported")
                     .help("to share a `var`, export functions that read and assign it")
             }
+            Misuse::OpenTypeInBlock => {
+                error("open types are declared and extended at the top of a file", "inside a block")
+            }
+            Misuse::GenericOpenType => error("an open type takes no parameters", "this has some")
+                .note("what it holds can be another open type, which each language then fills in"),
+            Misuse::PublicExtension => error("an extension needs no `pub`", "always public")
+                .note("it is known in every file that imports this one"),
             Misuse::RepeatedHeading { word, joiner } => {
                 let [first, second] = if word == "extends" { ["a", "b"] } else { ["A", "B"] };
                 error(&format!("a trait has one `{word}`"), "a second one")

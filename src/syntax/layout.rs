@@ -170,7 +170,7 @@ fn can_take_frame(token: &Token) -> bool {
 
 pub fn can_end_item(token: &Token) -> bool {
     match token {
-        Token::Symbol(symbol) => matches!(*symbol, ")" | "]" | "}" | "\"" | "_"),
+        Token::Symbol(symbol) => matches!(*symbol, ")" | "]" | "}" | "\"" | "_" | "..."),
         Token::Keyword(word) => !matches!(
             *word,
             "and"

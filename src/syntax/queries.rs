@@ -144,7 +144,10 @@ impl Statement {
             StatementKind::Fn(name, _) | StatementKind::Trait(name, _) => vec![*name],
             StatementKind::Type(alias) => vec![alias.name],
             StatementKind::Broken(names) => names.clone(),
-            StatementKind::Expr(_) | StatementKind::Import(_) | StatementKind::Test(..) => vec![],
+            StatementKind::Expr(_)
+            | StatementKind::Extend(_)
+            | StatementKind::Import(_)
+            | StatementKind::Test(..) => vec![],
         }
     }
 }

@@ -36,9 +36,9 @@ const KEYWORDS: &str = "and as break continue else extends false fn for if imple
 pub const RESERVED: [&str; 2] = ["throw", "try"];
 
 /// Longer symbols come before their prefixes.
-pub const SYMBOLS: [&str; 38] = [
+pub const SYMBOLS: [&str; 40] = [
     "...", "..", "++=", "+=", "-=", "*=", "/=", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>",
-    "||", "++", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*",
+    "||", "|=", "&=", "++", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*",
     "/", "%", "|", "&", "_",
 ];
 

@@ -60,6 +60,7 @@ pub enum StatementKind {
     Fn(Ident, Clause),
     Trait(Ident, Box<Trait>),
     Type(Alias),
+    Extend(Extension),
     Import(Import),
     Test(TestName, Expr),
     /// A statement with a syntax error, and the names that it may have declared.
@@ -79,6 +80,23 @@ pub struct Alias {
     /// Whether `[…]` follows the name, which it may do with nothing in it.
     pub has_brackets: bool,
     pub params: Vec<TypeParam>,
+    pub body: TypeExpr,
+    /// Whether `| ...` or `& ...` follows the body.
+    pub open: Option<OpenKind>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenKind {
+    Union,
+    Record,
+}
+
+/// `type X |= T` or `type X &= T`
+#[derive(Debug, PartialEq)]
+pub struct Extension {
+    pub module: Option<Ident>,
+    pub name: Ident,
+    pub kind: OpenKind,
     pub body: TypeExpr,
 }
 
@@ -102,6 +120,8 @@ pub enum Bound {
     None,
     /// `B * A`
     Mergeable(TypeExpr),
+    /// `R - T`
+    Rest(TypeExpr),
     /// `K: Data`
     Data,
 }

@@ -6,7 +6,8 @@
 
 use std::rc::Rc;
 
-use super::{AliasId, Node, Type, TypeVar, Types};
+use super::view::ViewId;
+use super::{AliasId, ExtentId, Node, Type, TypeVar, Types};
 use crate::source::Name;
 
 pub(super) struct AliasInfo {
@@ -19,6 +20,16 @@ pub(super) struct AliasInfo {
     is_recursive: bool,
     /// Whether any cached answer may rest on `body`.
     was_unfolded: bool,
+    role: Role,
+}
+
+/// The last two are those of `view`.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Plain,
+    View(ViewId),
+    /// It has one argument, and no body: its unfolding is computed from that.
+    Remainder(ExtentId),
 }
 
 impl Types {
@@ -37,8 +48,25 @@ impl Types {
             body: Type::UNKNOWN,
             is_recursive: false,
             was_unfolded: false,
+            role: Role::Plain,
         });
         alias
+    }
+
+    /// An alias whose parameters are never written.
+    pub(super) fn declare_special_alias(
+        &mut self,
+        name: Name,
+        params: &[TypeVar],
+        role: Role,
+    ) -> AliasId {
+        let alias = self.declare_alias(name, params, &[]);
+        self.aliases[alias.0 as usize].role = role;
+        alias
+    }
+
+    pub(super) fn role(&self, alias: AliasId) -> Role {
+        self.alias_info(alias).role
     }
 
     pub fn define_alias(&mut self, alias: AliasId, body: Type, is_recursive: bool) {
@@ -52,6 +80,11 @@ impl Types {
     }
 
     pub fn alias(&mut self, alias: AliasId, args: &[Type]) -> Type {
+        if let Role::View(view) = self.role(alias)
+            && let Some(wider) = self.fold(view, args)
+        {
+            return wider;
+        }
         self.intern(Node::Alias(alias, args.into()))
     }
 
@@ -94,7 +127,10 @@ impl Types {
         let body = info.body;
         let map: Vec<(TypeVar, Type)> =
             info.params.iter().copied().zip(args.iter().copied()).collect();
-        let unfolded = self.substitute(body, &map);
+        let unfolded = match info.role {
+            Role::Remainder(extent) => self.unfold_remainder(extent, args[0]),
+            Role::Plain | Role::View(_) => self.substitute(body, &map),
+        };
         self.caches.unfolded.insert(ty, unfolded);
         unfolded
     }

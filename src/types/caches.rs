@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::erase::Position;
+use super::erase::{Position, Purpose};
 use super::goals::Goals;
 use super::normal::Alternatives;
 use super::{DataLayout, Form, Type};
@@ -18,7 +18,7 @@ pub(super) struct Caches {
     pub forms: FxHashMap<Type, Rc<Form>>,
     /// By quantifier and argument.
     pub instances: FxHashMap<(Type, Type), Type>,
-    pub erased: FxHashMap<(Type, Position), Type>,
+    pub erased: FxHashMap<(Type, Position, Purpose), Type>,
     pub with_empty_results: FxHashMap<Type, Type>,
     pub layouts: FxHashMap<Type, DataLayout>,
     /// By inner and outer annotation.

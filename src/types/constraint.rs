@@ -4,23 +4,71 @@
 //! merges with `{ a: Int }` has no `a` at all. The constraint itself stays as it was written, for
 //! messages.
 
-use super::{Node, Type, TypeVar, Types};
+use super::{ExtentId, Node, OpenId, Type, TypeVar, Types};
 use crate::source::Name;
 use crate::stack::deeper;
 
+/// A variable has a constraint or an exclusion, never both.
+#[derive(Clone, Copy)]
 pub(super) struct VarInfo {
     name: Name,
     constraint: Option<Type>,
+    exclusion: Option<Type>,
+    /// The open type that it is the placeholder or a rest of.
+    open: Option<OpenId>,
+    /// The parts that it is the rest of.
+    extent: Option<ExtentId>,
 }
 
 impl Types {
     /// A new variable, with its constraint erased as the kernel demands.
     pub fn fresh_var(&mut self, name: Name, constraint: Option<Type>) -> TypeVar {
-        let constraint = constraint.map(|constraint| self.erase(constraint));
+        let constraint = constraint.map(|constraint| self.erase_constraint(constraint));
+        self.add_var(VarInfo { name, constraint, exclusion: None, open: None, extent: None })
+    }
+
+    /// A new rest. `except` is a [`Node::Except`].
+    pub fn fresh_rest(&mut self, name: Name, except: Type) -> TypeVar {
+        let exclusion = Some(except);
+        self.add_var(VarInfo { name, constraint: None, exclusion, open: None, extent: None })
+    }
+
+    /// A new variable that is like `model` in all but its `constraint`.
+    pub fn fresh_like(&mut self, model: TypeVar, constraint: Option<Type>) -> TypeVar {
+        let constraint = constraint.map(|constraint| self.erase_constraint(constraint));
+        self.add_var(VarInfo { constraint, ..self.vars[model.0 as usize] })
+    }
+
+    fn add_var(&mut self, info: VarInfo) -> TypeVar {
         self.occupy(16);
         let var = TypeVar(self.vars.len() as u32);
-        self.vars.push(VarInfo { name, constraint });
+        self.vars.push(info);
         var
+    }
+
+    pub(super) fn mark_as_placeholder(&mut self, var: TypeVar, open: OpenId) {
+        self.vars[var.0 as usize].open = Some(open);
+    }
+
+    pub(super) fn mark_as_rest(&mut self, var: TypeVar, open: OpenId, extent: ExtentId) {
+        let info = &mut self.vars[var.0 as usize];
+        info.open = Some(open);
+        info.extent = Some(extent);
+    }
+
+    /// The open type that `var` is the placeholder or a rest of. No source text declares such a one.
+    pub fn open_of(&self, var: TypeVar) -> Option<OpenId> {
+        self.vars[var.0 as usize].open
+    }
+
+    /// The parts of an open type that `var` is the rest of.
+    pub fn extent_of(&self, var: TypeVar) -> Option<ExtentId> {
+        self.vars[var.0 as usize].extent
+    }
+
+    /// The `H` of `α ◇ H`, as a [`Node::Except`].
+    pub fn exclusion(&self, var: TypeVar) -> Option<Type> {
+        self.vars[var.0 as usize].exclusion
     }
 
     pub fn var_name(&self, var: TypeVar) -> Name {
@@ -50,7 +98,7 @@ impl Types {
                 let [a, b] = [a, b].map(|written| self.with_empty_results(written));
                 self.equivalent(a, b)
             }
-            (None, None) => true,
+            (None, None) => self.exclusion(a) == self.exclusion(b),
             (Some(_), None) | (None, Some(_)) => false,
         }
     }

@@ -11,7 +11,7 @@ use super::{Arrow, Head, Node, Origin, Type, TypeVar, Types};
 use crate::source::Name;
 
 /// `&` or `|`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Connective {
     And,
     Or,
@@ -179,6 +179,7 @@ impl Types {
             | Node::Unknown
             | Node::Hole
             | Node::Var(_)
+            | Node::Except(_)
             | Node::Forall(..) => ty,
             Node::Positive(head, _) => self.positive(head, &children),
             Node::Arrow(arrow) => self.arrow(children[0], children[1], arrow.origin),

@@ -45,9 +45,7 @@ impl Types {
         self.union_of_answers(function, |types, form| {
             let mut instances = Vec::new();
             for &(var, body) in &form.foralls {
-                let constraint = types.constraint(var);
-                if constraint.is_none_or(|constraint| types.mergeable(argument, constraint, scope))
-                {
+                if types.admits(var, argument, scope) {
                     instances.push(types.instantiate((var, body), argument));
                 }
             }

@@ -36,6 +36,11 @@ impl Types {
                 return true;
             }
         }
+        // α ◇ c A, when α is a rest that rules out c
+        let rules_out = |rest: &Form, other: &Form| other.head().is_some_and(|c| rest.excludes(c));
+        if rules_out(left, right) || rules_out(right, left) {
+            return true;
+        }
         for (_, args) in left.positives.iter().filter(|(head, _)| head.is_transparent()) {
             for (_, others) in &right.positives {
                 if args.iter().zip(others.iter()).any(|(&a, &b)| self.distinguishable(a, b)) {
@@ -73,7 +78,7 @@ impl Types {
     fn has_more_to_test(&mut self, ty: Type) -> bool {
         let form = self.form(ty);
         match &form.positives[..] {
-            [] => !form.is_single,
+            [] => !form.is_single || form.is_rest(),
             [(_, args)] => {
                 self.enters_cycle(ty) || !args.iter().all(|&arg| self.matches_anything(arg))
             }
@@ -83,7 +88,8 @@ impl Types {
 
     /// Whether `ty`, as a pattern, has no constructor to test.
     fn matches_anything(&mut self, ty: Type) -> bool {
-        self.form(ty).is_single && self.form(ty).positives.is_empty()
+        let form = self.form(ty);
+        form.is_single && form.positives.is_empty() && !form.is_rest()
     }
 
     /// Whether a pattern tells some two of `types` apart.

@@ -251,7 +251,7 @@ impl Types {
         if !pattern.is_single || depth == 0 {
             return false;
         }
-        let Some((head, args)) = pattern.positives.first() else { return true };
+        let Some((head, args)) = pattern.positives.first() else { return !pattern.is_rest() };
         let Some(found) = self.form(narrow).args(*head) else { return false };
         !head.is_transparent()
             || args.iter().zip(found.iter()).all(|(&a, &b)| self.matches_all(a, b, depth - 1))

@@ -13,6 +13,7 @@ pub(super) struct Facts {
     free: Rc<[TypeVar]>,
     has_unknown: bool,
     has_hole: bool,
+    has_view: bool,
 }
 
 impl Types {
@@ -55,14 +56,21 @@ impl Types {
         let has_unknown =
             ty == Type::UNKNOWN || children.iter().any(|&child| self.has_unknown(child));
         let has_hole = ty == Type::HOLE || children.iter().any(|&child| self.has_hole(child));
-        Facts { bare: ty, free: free.into(), has_unknown, has_hole }
+        let has_view =
+            self.as_view(ty).is_some() || children.iter().any(|&child| self.has_view(child));
+        Facts { bare: ty, free: free.into(), has_unknown, has_hole, has_view }
     }
 
     /// The node of `ty` without origins or display names. A leaf is bare already, and gives `None`.
     fn bare_node(&self, ty: Type) -> Option<Node> {
         let all_bare = |args: &[Type]| args.iter().map(|&arg| self.bare(arg)).collect();
         Some(match self.node(ty) {
-            Node::Top | Node::Never | Node::Unknown | Node::Hole | Node::Var(_) => return None,
+            Node::Top
+            | Node::Never
+            | Node::Unknown
+            | Node::Hole
+            | Node::Var(_)
+            | Node::Except(_) => return None,
             Node::Positive(head, args) => Node::Positive(*head, all_bare(args)),
             Node::And(parts) => Node::And(all_bare(parts)),
             Node::Or(parts) => Node::Or(all_bare(parts)),
@@ -84,7 +92,12 @@ impl Types {
     /// The types directly inside `ty`.
     pub fn children(&self, ty: Type) -> Vec<Type> {
         match self.node(ty) {
-            Node::Top | Node::Never | Node::Unknown | Node::Hole | Node::Var(_) => vec![],
+            Node::Top
+            | Node::Never
+            | Node::Unknown
+            | Node::Hole
+            | Node::Var(_)
+            | Node::Except(_) => vec![],
             Node::Positive(_, args) | Node::And(args) | Node::Or(args) | Node::Alias(_, args) => {
                 args.to_vec()
             }
@@ -105,6 +118,11 @@ impl Types {
 
     pub fn has_hole(&self, ty: Type) -> bool {
         self.facts(ty).has_hole
+    }
+
+    /// Whether `ty` names an open type.
+    pub fn has_view(&self, ty: Type) -> bool {
+        self.facts(ty).has_view
     }
 
     /// `ty` without origins or display names. Types that are written alike have the same one.

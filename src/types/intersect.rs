@@ -58,9 +58,22 @@ impl Types {
             if self.is_exhausted() {
                 return None;
             }
-            alternatives.push(self.and(product.factors));
+            if !self.is_ruled_out(&product) {
+                alternatives.push(self.and(product.factors));
+            }
         }
         Some(alternatives)
+    }
+
+    /// Whether a rest among the factors rules out the constructor, which makes the product ⊥.
+    fn is_ruled_out(&mut self, product: &Product) -> bool {
+        let Some(Constructor { head, .. }) = product.constructor else { return false };
+        product.factors.iter().any(|&factor| {
+            let resolved = self.resolve(factor);
+            let may_have_rest =
+                matches!(self.node(resolved), Node::Var(_) | Node::Except(_) | Node::And(_));
+            may_have_rest && self.form(factor).excludes(head)
+        })
     }
 
     /// Each of `products` with each of `choices` that its constructor allows, less the repeats.

@@ -127,9 +127,7 @@ impl Types {
         for &alternative in self.alternatives(whole).iter() {
             by_head.entry(self.form(alternative).head()).or_default().push(alternative);
         }
-        // No pattern tells an alternative without a constructor from the others, so it cannot be
-        // in a union.
-        if by_head.contains_key(&None) {
+        if !self.may_be_union(&by_head) {
             if let Some(alias) = self.join_aliases(operands, joins) {
                 return Some(alias);
             }
@@ -152,6 +150,15 @@ impl Types {
             }
         }
         Some(self.or(joined))
+    }
+
+    /// No pattern tells an alternative without a constructor from the others, so it cannot be in a
+    /// union, unless it is one rest that rules out all their constructors.
+    fn may_be_union(&mut self, by_head: &IndexMap<Option<Head>, Vec<Type>, FxBuildHasher>) -> bool {
+        let Some(headless) = by_head.get(&None) else { return true };
+        let [only] = headless[..] else { return false };
+        let form = self.form(only);
+        form.is_rest() && by_head.keys().flatten().all(|&head| form.excludes(head))
     }
 
     /// `Tree[A]` and `Tree[B]` give `Tree[A | B]`, if that is above both.

@@ -9,7 +9,8 @@
 //! | Job | Files |
 //! |---|---|
 //! | what a type is, and making one | `node`, `intern`, `construct`, `alias` |
-//! | variables | `substitute`, `erase`, `constraint` |
+//! | variables | `substitute`, `erase`, `constraint`, `rest` |
+//! | open types | `open`, `view` |
 //! | the normal form, and what it shows | `normal`, `intersect`, `inspect` |
 //! | the relations | `subtype`, `distinguish`, `merge`, `dispatch`, `split`, `well_formed` |
 //! | keeping them fast and finite | `goals`, `tree`, `index`, `caches`, `budget` |
@@ -43,17 +44,20 @@ mod layout;
 mod merge;
 mod node;
 mod normal;
+mod open;
 #[cfg(test)]
 mod oracle;
 mod pools;
 mod precision;
 mod print;
 mod provenance;
+mod rest;
 mod shared;
 mod split;
 mod substitute;
 mod subtype;
 mod tree;
+mod view;
 mod well_formed;
 
 use indexmap::IndexSet;
@@ -64,6 +68,8 @@ use budget::Budget;
 use caches::Caches;
 use constraint::VarInfo;
 use intern::Facts;
+use open::OpenTypes;
+use view::Views;
 
 pub use budget::Shortage;
 pub use construct::Connective;
@@ -75,9 +81,11 @@ pub use merge::{Clash, ClashSide};
 pub use node::{AliasId, Arrow, Head, Node, Origin, Type, TypeVar};
 pub use normal::Form;
 pub use pools::{POOL_LABEL, Pool, Unfit};
+pub use open::{Disagreement, Knowledge, OpenId, Part};
 pub use precision::Precision;
 pub use print::tagged;
 pub use provenance::Supply;
+pub use view::{ExtentId, Openness};
 
 /// The store of all types of one program.
 pub struct Types {
@@ -88,6 +96,8 @@ pub struct Types {
     vars: Vec<VarInfo>,
     /// By [`AliasId`].
     aliases: Vec<AliasInfo>,
+    opens: OpenTypes,
+    views: Views,
     caches: Caches,
     budget: Budget,
     /// Without them, the relations are those of the paper alone, and `&` and `|` stay as they are
@@ -104,6 +114,8 @@ impl Default for Types {
             facts: vec![],
             vars: vec![],
             aliases: vec![],
+            opens: OpenTypes::default(),
+            views: Views::default(),
             caches: Caches::default(),
             budget: Budget::UNLIMITED,
             has_extensions: true,

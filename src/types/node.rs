@@ -50,6 +50,9 @@ pub enum Node {
     Unknown,
     Hole,
     Var(TypeVar),
+    /// The values that have none of these constructors, which are sorted. It is the bound of a
+    /// rest, and what a rest is erased to. No term has it.
+    Except(Rc<[Head]>),
     /// The paper's `c A`, with any number of arguments.
     Positive(Head, Rc<[Type]>),
     Arrow(Arrow),

@@ -48,6 +48,8 @@ pub struct Form {
     /// the same head.
     pub positives: Vec<(Head, Rc<[Type]>)>,
     pub vars: Vec<TypeVar>,
+    /// For each rest, the constructors that it rules out, sorted.
+    pub excluded: Vec<Rc<[Head]>>,
     pub arrows: Vec<Arrow>,
     pub foralls: Vec<(TypeVar, Type)>,
 
@@ -175,7 +177,11 @@ impl Types {
                     continue;
                 }
                 Node::Unknown | Node::Hole => form.is_unknown = true,
-                Node::Var(var) => form.vars.push(var),
+                Node::Var(var) => {
+                    form.vars.push(var);
+                    form.excluded.extend(self.excluded_heads(var));
+                }
+                Node::Except(heads) => form.excluded.push(heads),
                 Node::Arrow(arrow) => form.arrows.push(arrow),
                 Node::Forall(var, body) => form.foralls.push((var, body)),
                 Node::Positive(head, args) => by_head.entry(head).or_default().push(args),

@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::{AliasId, Arrow, Head, Node, Type, TypeVar, Types};
+use super::{AliasId, Arrow, Connective, ExtentId, Head, Node, Type, TypeVar, Types};
 use crate::pretty::{Break, Breaking, Document, Margins, Piece};
 use crate::source::Name;
 use crate::stack::deeper;
@@ -51,6 +51,8 @@ struct Printer<'t> {
     room: usize,
     /// The innermost one.
     item: Item,
+    /// Whether open types are spelled with their rests, as only the kernel's terms need.
+    shows_rests: bool,
 }
 
 /// `#name` before the text of its payload.
@@ -74,9 +76,20 @@ impl Types {
         self.one_line(FULL, |printer| printer.ty(ty, Level::Arrow))
     }
 
-    /// `A` or `B * A`
+    /// `ty` in full, with the rests of its open types.
+    pub fn kernel_text(&mut self, ty: Type) -> String {
+        self.one_line(FULL, |printer| {
+            printer.shows_rests = true;
+            printer.ty(ty, Level::Arrow)
+        })
+    }
+
+    /// `A`, `B * A` or `R - #a | Int`
     pub fn binder_text(&mut self, var: TypeVar) -> String {
-        self.one_line(FULL, |printer| printer.binder(var))
+        self.one_line(FULL, |printer| {
+            printer.shows_rests = printer.types.open_of(var).is_some();
+            printer.binder(var)
+        })
     }
 
     fn one_line(&mut self, room: usize, print: impl FnOnce(&mut Printer)) -> String {
@@ -112,7 +125,13 @@ impl Types {
 
 impl<'t> Printer<'t> {
     fn new(types: &'t mut Types, room: usize) -> Printer<'t> {
-        Printer { types, document: Document::default(), room, item: Item::default() }
+        Printer {
+            types,
+            document: Document::default(),
+            room,
+            item: Item::default(),
+            shows_rests: false,
+        }
     }
 
     /// Prints `ty` where it must bind as tightly as `around`.
@@ -125,11 +144,24 @@ impl<'t> Printer<'t> {
     }
 
     fn node(&mut self, ty: Type, around: Level) {
+        if !self.shows_rests && self.with_open_rest(ty, around) {
+            return;
+        }
         match self.types.node(ty).clone() {
             Node::Top => self.word("Top"),
             Node::Never => self.word("Never"),
             Node::Unknown | Node::Hole => self.word("_"),
-            Node::Var(var) => self.word(&self.types.var_name(var)),
+            Node::Var(var) => self.variable(var),
+            Node::Except(heads) => self.at_level(Level::Or, around, |printer| {
+                printer.document.text("Top - ");
+                printer.constructors(&heads);
+            }),
+            Node::Alias(..) if let Some((extent, whole)) = self.types.as_remainder(ty) => {
+                self.at_level(Level::Arrow, around, |printer| printer.remainder(extent, whole))
+            }
+            Node::Alias(alias, rests) if self.shows_rests && self.types.as_view(ty).is_some() => {
+                self.applied(&self.types.aliases[alias.0 as usize].name.clone(), &rests)
+            }
             Node::Shown { name, .. } => self.node(name, around),
             Node::Positive(Head::Tuple(_), items) => self.list("(", &items, ")"),
             Node::Positive(Head::Tag(name), payload) => self.tag(name, payload[0]),
@@ -144,6 +176,109 @@ impl<'t> Printer<'t> {
                 printer.separated(&*parts, bar, |printer, &part| printer.ty(part, Level::And));
             }),
         }
+    }
+
+    fn variable(&mut self, var: TypeVar) {
+        self.word(&self.types.var_name(var));
+        if self.shows_rests && self.types.extent_of(var).is_some() {
+            self.document.text("'rest");
+        }
+    }
+
+    /// `whole`, less the constructors or the labels of `extent`.
+    fn remainder(&mut self, extent: ExtentId, whole: Type) {
+        let parts = self.types.extent(extent).parts.clone();
+        let keys: Vec<Head> = parts.iter().map(|&part| self.types.part(part).key).collect();
+        self.ty(whole, Level::Atom);
+        self.document.text(" - ");
+        self.constructors(&keys);
+    }
+
+    /// A union that has these constructors.
+    fn constructors(&mut self, heads: &[Head]) {
+        if heads.is_empty() {
+            return self.word("Never");
+        }
+        let bar = |printer: &mut Self| printer.document.text(" | ");
+        self.separated(heads, bar, |printer, &head| {
+            let args = match head {
+                Head::Tag(_) => vec![Type::UNIT],
+                Head::Map => vec![Type::TOP; 2],
+                Head::List | Head::Array | Head::Cell | Head::Descriptor => vec![Type::TOP],
+                _ => vec![Type::TOP; head.arity()],
+            };
+            let example = printer.types.positive(head, &args);
+            printer.ty(example, Level::And);
+        });
+    }
+
+    /// Prints `ty` by the name of an open type, if it is or has the rest of one, and says whether it
+    /// did. A union that has the rest is within the open union, and a record differs from the open
+    /// one only in what is added after the name.
+    fn with_open_rest(&mut self, ty: Type, around: Level) -> bool {
+        let (connective, mut pieces) = match self.types.node(ty) {
+            Node::Or(pieces) => (Some(Connective::Or), pieces.to_vec()),
+            Node::And(pieces) => (Some(Connective::And), pieces.to_vec()),
+            _ => (None, vec![ty]),
+        };
+        let Some((position, extent)) = self.find_rest(&pieces, connective) else { return false };
+        let open = self.types.open_type(self.types.extent(extent).open);
+        let name = open.name;
+        if open.connective == Connective::Or {
+            self.word(&name);
+            return true;
+        }
+
+        pieces.remove(position);
+        let absent = self.take_known_members(extent, &mut pieces);
+        let is_plain = absent.is_empty() && pieces.is_empty();
+        self.at_level(if is_plain { Level::Atom } else { Level::Arrow }, around, |printer| {
+            printer.word(&name);
+            if !pieces.is_empty() {
+                printer.document.text(" with ");
+                printer.intersection(&pieces, Level::Atom);
+            }
+            for label in absent {
+                printer.word(&format!(" without {label}"));
+            }
+        });
+        true
+    }
+
+    /// The position and the extent of a rest among `pieces`, of an open type of that `connective`.
+    fn find_rest(
+        &self,
+        pieces: &[Type],
+        connective: Option<Connective>,
+    ) -> Option<(usize, ExtentId)> {
+        pieces.iter().enumerate().find_map(|(position, &piece)| {
+            let extent = match *self.types.node(piece) {
+                Node::Var(var) => self.types.extent_of(var)?,
+                _ => self.types.as_remainder(piece)?.0,
+            };
+            let own = self.types.open_type(self.types.extent(extent).open).connective;
+            connective.is_none_or(|connective| connective == own).then_some((position, extent))
+        })
+    }
+
+    /// Takes out of `pieces` the members that are as `extent` has them, and gives the labels of
+    /// those that are not there at all.
+    fn take_known_members(&mut self, extent: ExtentId, pieces: &mut Vec<Type>) -> Vec<Name> {
+        let mut absent = Vec::new();
+        for &part in self.types.extent(extent).parts.clone().iter() {
+            let part = self.types.part(part);
+            let Head::Tag(label) = part.key else { continue };
+            let has_label =
+                |types: &mut Types, piece| types.key_of(Connective::And, piece) == Some(part.key);
+            if !pieces.iter().any(|&piece| has_label(self.types, piece)) {
+                absent.push(label);
+            }
+            // The part is over placeholders, so it is the same only as it reads.
+            let known = self.types.text(part.ty);
+            pieces
+                .retain(|&piece| !has_label(self.types, piece) || self.types.text(piece) != known);
+        }
+        absent
     }
 
     /// Prints a type of this `level`, in parentheses if it needs them.
@@ -278,7 +413,11 @@ impl<'t> Printer<'t> {
     }
 
     fn binder(&mut self, var: TypeVar) {
-        self.word(&self.types.var_name(var));
+        self.variable(var);
+        if let Some(heads) = self.types.excluded_heads(var) {
+            self.document.text(" - ");
+            self.constructors(&heads);
+        }
         if let Some(constraint) = self.types.constraint(var) {
             self.document.text(" * ");
             self.ty(constraint, Level::And);

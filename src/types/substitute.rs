@@ -1,7 +1,7 @@
 //! Substitution, and the opening of quantifiers.
 //!
 //! Invariant: a constraint is erased when it is written and after every substitution, since
-//! `fresh_var` makes them all.
+//! `fresh_var` and `fresh_like` make them all.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -58,7 +58,7 @@ impl Types {
             || body_map.iter().any(|&(_, to)| self.depends_on(to, var));
         let mut bound = var;
         if needs_new_var {
-            bound = self.fresh_var(self.var_name(var), constraint);
+            bound = self.fresh_like(var, constraint);
             body_map.push((var, self.var(bound)));
         }
         let body = self.substitute(body, &body_map);
@@ -97,7 +97,7 @@ impl Types {
     /// unless it is taken.
     pub(super) fn shared_var(&mut self, var: TypeVar, types: &[Type]) -> TypeVar {
         let is_taken = types.iter().any(|&ty| self.depends_on(ty, var));
-        if is_taken { self.fresh_var(self.var_name(var), self.constraint(var)) } else { var }
+        if is_taken { self.fresh_like(var, self.constraint(var)) } else { var }
     }
 
     /// One variable for each constraint that the quantifiers of `ty` have.

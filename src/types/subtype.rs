@@ -59,6 +59,7 @@ impl Types {
         }
         match self.node(part).clone() {
             Node::Var(var) => form.vars.contains(&var),
+            Node::Except(heads) => self.lacks(form, &heads),
             Node::Positive(head, expected) => form
                 .positives
                 .iter()

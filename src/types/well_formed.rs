@@ -40,6 +40,10 @@ impl Types {
                 return Some(next);
             }
             match self.node(next).clone() {
+                // Some of the pieces of a well-formed type are well formed together.
+                Node::Alias(..) if let Some((_, whole)) = self.as_remainder(next) => {
+                    pending.push(whole)
+                }
                 Node::Alias(..) => pending.push(self.unfold(next)),
                 Node::Forall(_, body) => pending.push(body),
                 Node::Or(_) if self.has_extensions => {

@@ -15,6 +15,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::Elaborator;
+use super::open::Mode;
 use super::scope::{Alias, Scope, TypeMeaning};
 use super::type_exprs::Pass;
 use crate::resolve::{Declaration, is_type_name};
@@ -36,6 +37,8 @@ impl Elaborator<'_> {
             }
         }
         self.check_distinct(written.iter().map(|alias| alias.name));
+        // An open type stands for itself, so no cycle passes through one.
+        written.retain(|alias| alias.open.is_none());
 
         let graph = self.dependency_graph(&written);
         // The components come with what an alias uses before it.
@@ -69,8 +72,12 @@ impl Elaborator<'_> {
         for alias in written {
             scope.types.insert(self.declaration(alias.name), TypeMeaning::Unfinished);
         }
+        let captured = match scope.setting.mode {
+            Mode::Placeholders => self.placeholders_of(written, scope).into(),
+            Mode::Open | Mode::Closed(_) => scope.type_vars.clone(),
+        };
         let mut aliases: Vec<Alias> =
-            written.iter().map(|alias| self.alias_header(alias, scope)).collect();
+            written.iter().map(|alias| self.alias_header(alias, captured.clone(), scope)).collect();
         self.publish(written, &aliases, scope);
         if is_cycle {
             self.sketch_cycle(written, &aliases, scope);
@@ -118,7 +125,12 @@ impl Elaborator<'_> {
     }
 
     /// An alias with its parameters and no body.
-    fn alias_header(&mut self, written: &tree::Alias, scope: &Scope) -> Alias {
+    fn alias_header(
+        &mut self,
+        written: &tree::Alias,
+        captured: Rc<[TypeVar]>,
+        scope: &Scope,
+    ) -> Alias {
         self.check_distinct(written.params.iter().map(|param| param.name));
         let mut inner = scope.clone();
         let mut params = Vec::new();
@@ -127,7 +139,6 @@ impl Elaborator<'_> {
             defaults.push(param.default.as_ref().map(|default| self.ty(default, &inner)));
             params.push(self.type_param(Pass::Check, param, None, &mut inner));
         }
-        let captured = scope.type_vars.clone();
         let vars: Vec<TypeVar> =
             params.iter().map(|param| param.var).chain(captured.iter().copied()).collect();
         let id = self.types.declare_alias(written.name.name, &vars, &defaults);

@@ -66,11 +66,13 @@ impl<'a> Elaborator<'a> {
         if let Some(typed) = self.primitive_call(callee, &args, scope) {
             return typed;
         }
+        let earlier = self.scope_of_callee(callee, &args, span, scope);
+        let callee_scope = earlier.as_ref().unwrap_or(scope);
         let (function, given) = match &*callee.kind {
             ExprKind::Instantiate(generic, written) => {
-                self.partly_instantiated(generic, written, scope)
+                self.partly_instantiated(generic, written, callee_scope)
             }
-            _ => (self.expr(callee, Expectation::Nothing, scope), vec![]),
+            _ => (self.expr(callee, Expectation::Nothing, callee_scope), vec![]),
         };
         if given.is_empty()
             && let Some(item) = self.indexed(&function, &args, span, scope)
@@ -103,7 +105,7 @@ impl<'a> Elaborator<'a> {
         scope: &Scope,
     ) -> Typed {
         if self.resolutions.is_export(label.span) {
-            return self.value(label, scope);
+            return self.value(label, expectation, scope);
         }
         let call = Call {
             function: self.expr(holder, Expectation::Nothing, scope),

@@ -224,13 +224,16 @@ impl Elaborator<'_> {
         survey: &mut Survey,
     ) -> Type {
         // Building a type again would lose what it has besides its constructor.
-        let is_plain = case.head.is_transparent() && self.types.form(case.ty).parts.len() <= 1;
-        let inside = case.inside.as_deref().filter(|_| is_plain).unwrap_or_default();
+        let head = case.transparent_head().filter(|_| self.types.form(case.ty).parts.len() <= 1);
+        let inside = case.inside.as_deref().filter(|_| head.is_some()).unwrap_or_default();
         let first_fork = forks.len();
         let args: Vec<Type> =
             inside.iter().map(|&child| self.narrowed(child, given, forks, survey)).collect();
         let is_whole = inside.iter().zip(&args).all(|(&child, &arg)| survey.space[child].ty == arg);
-        let product = if is_whole { case.ty } else { self.types.positive(case.head, &args) };
+        let product = match head {
+            Some(head) if !is_whole => self.types.positive(head, &args),
+            _ => case.ty,
+        };
 
         // Earlier arms may have taken a combination of items, and left each item possible on its
         // own.
@@ -271,6 +274,7 @@ impl Elaborator<'_> {
                 let mut places = Places::new();
                 add_example(0, subject, survey, &mut places);
                 survey.found.missing = self.examples(&places);
+                survey.found.missing_rest = self.untested_rest(&places);
             }
         }
     }
@@ -322,8 +326,8 @@ fn add_example(id: NodeId, var: Var, survey: &Survey, places: &mut Places) -> Ex
             }
             match children[..] {
                 [] => {}
-                _ if case.head.is_transparent() => {
-                    place.opened = Some((case.head, children.into()))
+                _ if let Some(head) = case.transparent_head() => {
+                    place.opened = Some((head, children.into()))
                 }
                 [value, ..] => place = Place { original: node.ty, ..places[value].clone() },
             }

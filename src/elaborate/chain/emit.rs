@@ -249,7 +249,7 @@ impl Elaborator<'_> {
                     items.push(Pattern::var(part, space[child].ty));
                 }
                 let pattern = match cases[least].head {
-                    Head::Tag(name) => Pattern::Tag(name, Box::new(Pattern::tuple(items))),
+                    Some(Head::Tag(name)) => Pattern::Tag(name, Box::new(Pattern::tuple(items))),
                     _ => Pattern::tuple(items),
                 };
                 let others = cases[..least].iter().chain(&cases[least + 1..]).map(|case| case.ty);

@@ -44,7 +44,8 @@ pub enum Measure {
 /// All the alternatives under one tag, or one alternative of another kind.
 #[derive(Clone)]
 pub struct Case {
-    pub head: Head,
+    /// `None` for a rest.
+    pub head: Option<Head>,
     pub ty: Type,
     /// Once a test has entered it: the arguments of a tag or a tuple, or else one node for the
     /// value at `ty`.
@@ -139,6 +140,13 @@ impl Test {
 pub fn add_node(space: &mut Space, ty: Type) -> NodeId {
     space.push(Node { ty, measure: Measure::Untested, parts: IndexMap::new(), takers: 0 });
     space.len() - 1
+}
+
+impl Case {
+    /// Its head, if that is a tag or a tuple, which patterns look inside.
+    pub fn transparent_head(&self) -> Option<Head> {
+        self.head.filter(|head| head.is_transparent())
+    }
 }
 
 impl Node {
@@ -266,8 +274,13 @@ impl Elaborator<'_> {
         }
         let cases = work.space[node].cases();
         self.types.spend(cases.len() / 32);
+        let mut rests = cases.iter().filter(|case| case.head.is_none());
+        if let Some(rest) = rests.find(|rest| !self.types.form(rest.ty).excludes(head)) {
+            let flaw = Flaw::Untestable { alternative: rest.ty, tested: None };
+            return Test::Invalid(pattern.span, flaw);
+        }
         let positions: Vec<usize> =
-            (0..cases.len()).filter(|&position| cases[position].head == head).collect();
+            (0..cases.len()).filter(|&position| cases[position].head == Some(head)).collect();
         if let (Head::Tag(tag), []) = (head, &positions[..]) {
             work.stray = Some(StrayTag { tag, matched: work.space[node].ty });
         }
@@ -331,15 +344,13 @@ impl Elaborator<'_> {
         if self.types.subtype(case.ty, tested) {
             return Test::All(vec![]);
         }
-        if !case.head.is_transparent() {
-            return work.untestable(case.ty, tested);
-        }
+        let Some(head) = case.transparent_head() else { return work.untestable(case.ty, tested) };
         let mut sides = Vec::new();
         for alternative in self.types.alternatives_near(tested, case.ty) {
             if self.types.distinguishable(case.ty, alternative) {
                 continue;
             }
-            let Some(args) = self.types.form(alternative).args(case.head) else {
+            let Some(args) = self.types.form(alternative).args(head) else {
                 sides.push(work.untestable(case.ty, tested));
                 continue;
             };
@@ -357,14 +368,17 @@ impl Elaborator<'_> {
         if matches!(space[node].measure, Measure::Case(_)) {
             return Ok(());
         }
-        let mut by_head = IndexMap::<Head, Vec<Type>>::new();
+        let mut by_head = IndexMap::<Option<Head>, Vec<Type>>::new();
         for &alternative in self.types.alternatives(space[node].ty).iter() {
-            let head = self.types.form(alternative).head().ok_or(alternative)?;
-            by_head.entry(head).or_default().push(alternative);
+            let form = self.types.form(alternative);
+            if form.head().is_none() && !form.is_rest() {
+                return Err(alternative);
+            }
+            by_head.entry(form.head()).or_default().push(alternative);
         }
         let mut cases = Vec::new();
         for (head, mut alternatives) in by_head {
-            if matches!(head, Head::Tag(_)) {
+            if matches!(head, Some(Head::Tag(_))) {
                 alternatives = vec![self.types.or(alternatives)];
             }
             cases.extend(alternatives.into_iter().map(|ty| Case { head, ty, inside: None }));
@@ -375,11 +389,14 @@ impl Elaborator<'_> {
 
     /// The nodes inside a case, which are made when a test first needs them.
     fn enter_case(&mut self, node: NodeId, position: usize, space: &mut Space) -> Rc<[NodeId]> {
-        let Case { head, ty, inside } = space[node].cases()[position].clone();
-        if let Some(inside) = inside {
-            return inside;
+        let case = &space[node].cases()[position];
+        if let Some(inside) = &case.inside {
+            return inside.clone();
         }
-        let types = if head.is_transparent() { self.argument_types(ty, head) } else { vec![ty] };
+        let types = match case.transparent_head() {
+            Some(head) => self.argument_types(case.ty, head),
+            None => vec![case.ty],
+        };
         let inside: Rc<[NodeId]> = types.into_iter().map(|ty| add_node(space, ty)).collect();
         if let Measure::Case(cases) = &mut space[node].measure {
             cases[position].inside = Some(inside.clone());

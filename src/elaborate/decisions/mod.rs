@@ -20,7 +20,7 @@ use super::{Elaborator, Typed};
 use crate::kernel::{self, Binding, Term, Var};
 use crate::source::{Name, Span};
 use crate::stack::{deeper, drop_deep};
-use crate::types::{Head, Type};
+use crate::types::{Head, OpenId, Type};
 use rows::{Bound, Row, Rows};
 
 /// The work that a tree may take: this much, and more for each piece of its patterns. Looking at a
@@ -97,6 +97,8 @@ pub struct Decisions {
     pub arms: Vec<ArmFacts>,
     /// Values that no arm takes, as patterns.
     pub missing: Vec<String>,
+    /// An open union whose rest is in one of those.
+    pub missing_rest: Option<OpenId>,
     /// Whether an error has cut a path short.
     pub is_broken: bool,
     /// The sides of `p | q` by which some value reaches an arm.
@@ -118,6 +120,7 @@ impl Decisions {
             usage,
             arms: facts.collect(),
             missing: vec![],
+            missing_rest: None,
             is_broken: false,
             reached_sides: FxHashSet::default(),
             allowance: ALLOWANCE + ALLOWANCE_PER_PIECE * size,
@@ -205,7 +208,10 @@ impl Elaborator<'_> {
                 }
                 Some(Tree::Absurd)
             }
-            PatKind::Typed(_, tested, _) if rows.len() <= FEW_ROWS || self.has_one_head(ty) => {
+            // A type with a rest in it names no heads to split by.
+            PatKind::Typed(_, tested, _)
+                if rows.len() <= FEW_ROWS || self.has_one_head(ty) || self.has_rest(*tested) =>
+            {
                 self.split_by_type(id, *tested, test.span, rows, places, found)
             }
             _ if !self.has_one_head(ty) || !self.may_have_head(ty, head_of(test)) => {
@@ -225,6 +231,7 @@ impl Elaborator<'_> {
             && !places.iter().any(|place| self.types.is_empty(place.ty))
         {
             found.missing.extend(self.examples(places));
+            found.missing_rest = found.missing_rest.or(self.untested_rest(places));
         }
         Tree::Absurd
     }
@@ -245,6 +252,10 @@ impl Elaborator<'_> {
         let otherwise =
             if facts.is_guarded { Some(self.subtree(rest, places, found)) } else { None };
         Tree::Arm { arm: row.arm, way, otherwise }
+    }
+
+    fn has_rest(&mut self, ty: Type) -> bool {
+        self.types.alternatives(ty).iter().any(|&one| self.types.form(one).is_rest())
     }
 
     fn may_have_head(&mut self, ty: Type, head: Option<Head>) -> bool {

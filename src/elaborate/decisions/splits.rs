@@ -76,14 +76,25 @@ impl Elaborator<'_> {
     ) -> Option<Tree> {
         let ty = places[id].ty;
         let mut groups = IndexMap::<Head, Group>::new();
+        let mut rests = Vec::new();
         for &alternative in self.types.alternatives(ty).iter() {
-            let Some(head) = self.types.form(alternative).head() else {
-                self.refuse_test(span, alternative, None, found);
-                return None;
-            };
-            groups.entry(head).or_default().alternatives.push(alternative);
+            let form = self.types.form(alternative);
+            match form.head() {
+                Some(head) => groups.entry(head).or_default().alternatives.push(alternative),
+                None if form.is_rest() => rests.push(alternative),
+                None => {
+                    self.refuse_test(span, alternative, None, found);
+                    return None;
+                }
+            }
         }
         let rows = self.advance_all(rows, id, &places, found)?;
+        for &rest in &rests {
+            if let Some(span) = self.test_of_rest(&rows, id, rest) {
+                self.refuse_test(span, rest, None, found);
+                return None;
+            }
+        }
         let anywhere = self.sort_rows(&rows, id, &mut groups, &places, found);
         // Each case gets its own copy of the rows that fit any.
         let asked_for = groups.values().filter(|group| !group.rows.is_empty()).count();
@@ -107,6 +118,7 @@ impl Elaborator<'_> {
                 cases.extend(alternatives.into_iter().map(|ty| Case { ty, rows: rows_at(&own) }));
             }
         }
+        others.extend(rests);
         if !others.is_empty() {
             cases.push(Case { ty: self.types.or(others), rows: rows_at(&[]) });
         }
@@ -114,6 +126,17 @@ impl Elaborator<'_> {
             return self.tree(cases.remove(0).rows, places, found);
         }
         Some(self.narrow(id, cases, &places, found))
+    }
+
+    /// The place of a test at `id` for a head that `rest` does not rule out, and so may have.
+    fn test_of_rest(&mut self, rows: &[Row], id: PlaceId, rest: Type) -> Option<Span> {
+        let rest = self.types.form(rest);
+        let mut tests = rows.iter().filter_map(|row| row.tests.iter().find(|(at, _)| *at == id));
+        let (_, test) = tests.find(|(_, test)| {
+            let heads = self.heads_tested(test).unwrap_or_default();
+            heads.into_iter().any(|head| !rest.excludes(head))
+        })?;
+        Some(test.span)
     }
 
     /// Adds each row to the `groups` of the heads that it asks for at `id`. Gives the positions of

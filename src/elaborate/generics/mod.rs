@@ -4,7 +4,7 @@
 mod schemes;
 mod specialize;
 
-use super::problem::{CallProblem, Joining, TypeProblem};
+use super::problem::{CallProblem, Joining, OpenProblem, TypeProblem};
 use super::scope::Scope;
 use super::solver::Solution;
 use super::{Elaborator, Expectation, Typed};
@@ -124,7 +124,8 @@ impl<'a> Elaborator<'a> {
         Some(AfterDescriptor { described: self.types.and(results), others: self.types.and(others) })
     }
 
-    /// Whether `argument` is mergeable with the `constraint` of `var`. If not, that is reported.
+    /// Whether `argument` is mergeable with the `constraint` of `var`, or lacks what the rest `var`
+    /// rules out. If not, that is reported.
     pub(super) fn meets_constraint(
         &mut self,
         var: TypeVar,
@@ -133,6 +134,10 @@ impl<'a> Elaborator<'a> {
         span: Span,
         scope: &Scope,
     ) -> bool {
+        if self.types.exclusion(var).is_some() && !self.types.admits(var, argument, &[]) {
+            self.refuse(span, &[argument], OpenProblem::Overlap { param: var, argument });
+            return false;
+        }
         let Some(constraint) = constraint else { return true };
         let Some(clash) = self.types.clash(&[argument, constraint], &scope.type_vars) else {
             return true;

@@ -89,7 +89,7 @@ impl Elaborator<'_> {
     /// `scheme` after one more type argument, with the constraint of `bound`, and its descriptor.
     fn open_once_more(&mut self, scheme: &Scheme, bound: TypeVar) -> Option<Scheme> {
         self.types.spend(8 + scheme.vars.len());
-        let var = self.types.fresh_var(self.types.var_name(bound), self.types.constraint(bound));
+        let var = self.types.fresh_like(bound, self.types.constraint(bound));
         let mut body = self.types.open_at(scheme.body, var)?;
         let mut is_data = false;
         if let Some(AfterDescriptor { described, others }) = self.after_descriptor(body) {

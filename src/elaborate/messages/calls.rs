@@ -222,6 +222,12 @@ impl Elaborator<'_> {
             _ if self.types.labels(ty).is_empty() && !form.arrows.is_empty() => {
                 Some("this is a function; call it first".to_owned())
             }
+            _ if let Some(open) = form.vars.iter().find_map(|&var| self.types.open_of(var)) => {
+                let name = self.types.open_type(open).name;
+                Some(format!(
+                    "import the file that adds it, or add it here: `type {name} &= {{ {label}: … }}`"
+                ))
+            }
             _ => form.vars.first().map(|&var| {
                 format!(
                     "to ask for it, write the type `{} & {{ {label}: … }}`",

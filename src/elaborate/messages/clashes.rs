@@ -237,7 +237,8 @@ impl Elaborator<'_> {
                 // What merges with a result of `Never` has no such clause at all.
                 Node::Arrow(arrow) => {
                     let clause = self.types.arrow(arrow.param, Type::NEVER, None);
-                    Some(self.types.erase(clause)).filter(|&clause| is_in_scope(self, clause))?
+                    Some(self.types.erase_constraint(clause))
+                        .filter(|&clause| is_in_scope(self, clause))?
                 }
                 _ => return None,
             });
@@ -262,6 +263,11 @@ impl Elaborator<'_> {
             && self.types.var(var) != other
         {
             let name = self.types.var_name(var);
+            if self.types.open_of(var).is_some() {
+                let note = format!("`{name}` is open here: other files may add members to it");
+                let help = format!("declare the new ones first: `type {name} &= …`");
+                return ClashReason { note, help: Some(help) };
+            }
             let help = self.constraint_help(var, other);
             let note = match self.types.constraint(var) {
                 Some(constraint) => {

@@ -4,14 +4,17 @@ use super::did_you_mean;
 use crate::diagnostics::{Code, Diagnostic, closest, listing};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{MatchProblem, PatternUse, StrayTag};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::types::Type;
 
 impl Elaborator<'_> {
     pub(super) fn word_match(&mut self, span: Span, problem: &MatchProblem) -> Diagnostic {
         match *problem {
-            MatchProblem::NotExhaustive { ref examples, usage } => {
+            MatchProblem::NotExhaustive { ref examples, open: None, usage } => {
                 word_missing(span, examples, usage)
+            }
+            MatchProblem::NotExhaustive { ref examples, open: Some(open), usage } => {
+                word_missing_rest(span, examples, self.types.open_type(open).name, usage)
             }
             MatchProblem::Untestable { alternative, tested } => {
                 self.word_untestable(span, alternative, tested)
@@ -30,6 +33,12 @@ impl Elaborator<'_> {
         alternative: Type,
         tested: Option<Type>,
     ) -> Diagnostic {
+        let form = self.types.form(alternative);
+        if let (true, [rest]) = (form.is_rest(), &form.vars[..])
+            && tested.is_none_or(|tested| self.types.constructors(tested).is_ok())
+        {
+            return self.word_rest_tested(span, *rest);
+        }
         let found = self.quoted(alternative);
         let message = match tested.map(|tested| self.quoted(tested)) {
             Some(tested) => format!("no pattern can tell whether a value of {found} is {tested}"),
@@ -75,4 +84,21 @@ fn word_missing(span: Span, examples: &[String], usage: PatternUse) -> Diagnosti
                 .help("use `match` to handle each case")
         }
     }
+}
+
+/// Some of the `examples` stand for the kinds of the open union `name` that are not known here.
+fn word_missing_rest(span: Span, examples: &[String], name: Name, usage: PatternUse) -> Diagnostic {
+    let note = format!("`{name}` is open here: other files may add kinds to it");
+    let known: Vec<String> = examples.iter().filter(|example| *example != "_").cloned().collect();
+    let error = match usage {
+        _ if !known.is_empty() => word_missing(span, &known, usage),
+        PatternUse::Arm => {
+            let message = format!("this `match` has no arm for the other kinds of `{name}`");
+            Diagnostic::new(Code::NotExhaustive, message)
+                .label(span, "not every value is covered")
+                .help("end with an arm for them all: `_ => …`")
+        }
+        PatternUse::Binding => word_missing(span, examples, usage),
+    };
+    error.note(note)
 }

@@ -5,6 +5,7 @@
 mod calls;
 mod cells;
 mod clashes;
+mod closings;
 mod data;
 mod hidden;
 mod items;
@@ -17,6 +18,7 @@ mod names;
 mod pools;
 mod privates;
 mod this;
+mod open;
 mod traits;
 mod types;
 
@@ -65,7 +67,11 @@ impl Elaborator<'_> {
             .iter()
             .filter(|(span, problem)| seen.insert((*span, std::mem::discriminant(problem))));
         for (span, problem) in distinct.take(MOST_REPORTED) {
-            diagnostics.push(self.word(*span, problem));
+            let mut diagnostic = self.word(*span, problem);
+            if self.types.has_open_types() {
+                diagnostic = self.with_open_cause(diagnostic, *span, problem);
+            }
+            diagnostics.push(diagnostic);
         }
         if let Some(shortage) = shortage {
             diagnostics
@@ -85,6 +91,7 @@ impl Elaborator<'_> {
             Problem::Trait(problem) => self.word_trait(span, problem),
             Problem::Pool(problem) => self.word_pool(span, problem),
             Problem::Match(problem) => self.word_match(span, problem),
+            Problem::Open(problem) => self.word_open(span, problem),
             Problem::Lint(lint) => self.word_lint(span, lint),
             Problem::Clash(clash, sides, merging) => self.word_clash(clash, *sides, *merging),
         }

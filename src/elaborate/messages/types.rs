@@ -130,6 +130,9 @@ impl Elaborator<'_> {
         let message = format!("no pattern can tell {} from {}", self.quoted(a), self.quoted(b));
         let error = Diagnostic::new(Code::NotDistinguishable, message)
             .label(span, "these alternatives overlap");
+        if let Some(note) = self.rest_overlap_note(a, b).or_else(|| self.rest_overlap_note(b, a)) {
+            return error.note(note);
+        }
         // A type with no constructor is opaque: no pattern can test for it.
         let opaque = [a, b].into_iter().find(|&ty| self.types.form(ty).positives.is_empty());
         let is_mixed =
@@ -163,6 +166,23 @@ impl Elaborator<'_> {
         error.note(note).help(help)
     }
 
+    /// If `rest` is a rest or an open type, why it overlaps `other`.
+    fn rest_overlap_note(&mut self, rest: Type, other: Type) -> Option<String> {
+        let form = self.types.form(rest);
+        let &var = form.vars.first().filter(|_| form.head().is_none())?;
+        let name = self.types.var_name(var);
+        if self.types.open_of(var).is_some() {
+            let other = self.quoted(other);
+            return Some(format!("`{name}` is open: another file may add {other} to it"));
+        }
+        self.types.exclusion(var)?;
+        Some(if self.types.form(other).is_rest() {
+            "two rests may stand for the same type".to_owned()
+        } else {
+            format!("only its own constructors are ruled out: `{}`", self.types.binder_text(var))
+        })
+    }
+
     fn word_not_data(&mut self, span: Span, ty: Type, part: NotData) -> Diagnostic {
         let message = format!("{} cannot be shown or compared", self.quoted(ty));
         let (culprit, why) = match part {
@@ -171,6 +191,9 @@ impl Elaborator<'_> {
             NotData::Mutable(part) => (part, "mutable"),
             NotData::Pool(part) => (part, "a pool"),
             NotData::Endless(part) => (part, "endless"),
+            NotData::Var(var) if self.types.open_of(var).is_some() => {
+                (self.types.var(var), "open, so other files may add functions to it")
+            }
             NotData::Var(var) => (self.types.var(var), "not known to be `Data`"),
         };
         let help = self.not_data_help(span, ty, part);
@@ -192,6 +215,9 @@ impl Elaborator<'_> {
             NotData::Pool(_) => "read its entries with `members(…)`",
             NotData::Endless(_) => {
                 "a recursive `Data` type must pass through a tag or a collection, as in `#end | #more(…)`"
+            }
+            NotData::Var(var) if self.types.exclusion(var).is_some() => {
+                "take it apart with a `match`, or leave it to a function or a member that is passed in"
             }
             // A parameter has one bound, so this one cannot be declared `Data` as well.
             NotData::Var(var) if self.types.constraint(var).is_some() => {

@@ -208,9 +208,11 @@ fn alternative<'h>(value: Value<'h>, ty: Type, heap: &'h Heap, world: &mut World
 
 fn passes<'h>(value: Value<'h>, test: TestId, heap: &'h Heap, world: &mut World) -> bool {
     let test = world.tests.get(test);
-    let Some(alternatives) = test.alternatives() else { return true };
     let head = world.catalog.head(value.id());
-    alternatives.iter().filter(|one| Some(one.head) == head).any(|one| match one.head {
+    if test.passes_whole(head) {
+        return true;
+    }
+    test.alternatives().iter().filter(|one| Some(one.head) == head).any(|one| match one.head {
         Head::Tag(_) => payload(value, heap, &mut world.catalog)
             .is_ok_and(|payload| passes(payload, one.inside[0], heap, world)),
         _ => {

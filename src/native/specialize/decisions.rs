@@ -79,10 +79,15 @@ impl Tree<'_> {
         rows.iter().all(|row| owner_of(row) == owner).then_some(owner)
     }
 
-    /// If there is no default, the most cases that all lead to one owner become it, and so need no
-    /// tests.
+    /// Cases that lead to the same owner as the default need no tests. If there is no default, the
+    /// most cases that all lead to one owner become it.
     fn make_default(&self, cases: &mut Vec<Case>) {
-        if cases.iter().any(|case| case.head.is_none()) {
+        if let Some(default) = cases.iter().find(|case| case.head.is_none()) {
+            if let Some(owner) = self.sole_owner(&default.rows) {
+                cases.retain(|case| {
+                    case.head.is_none() || self.sole_owner(&case.rows) != Some(owner)
+                });
+            }
             return;
         }
         let mut counts = IndexMap::<usize, usize, FxBuildHasher>::default();
@@ -103,12 +108,13 @@ impl Specializer<'_, '_> {
     /// Whether what is known of the head of `value` allows it to have type `ty`.
     pub(super) fn may_fit(&mut self, value: &Val, ty: Type) -> bool {
         let test = self.world.tests.of(ty, 1, self.world.types);
-        match (&*self.world.tests.get(test), self.head(value)) {
-            (HeadTest::Any, _) | (_, KnownHead::Unknown) => true,
-            (HeadTest::OneOf(alternatives), known) => {
-                alternatives.iter().any(|one| known == KnownHead::Positive(one.head))
-            }
-        }
+        let head = match self.head(value) {
+            KnownHead::Unknown => return true,
+            KnownHead::Negative => None,
+            KnownHead::Positive(head) => Some(head),
+        };
+        let test = self.world.tests.get(test);
+        test.passes_whole(head) || test.alternatives().iter().any(|one| head == Some(one.head))
     }
 
     /// Tests `subject`, and runs `compile_leaf` once for each set of candidates that it may fit. If
@@ -230,26 +236,40 @@ impl Specializer<'_, '_> {
     fn split_by_head(&mut self, rows: Vec<Row>, column: usize) -> Vec<Case> {
         let any = self.world.tests.any();
         let mut by_head = IndexMap::<Head, Vec<Row>, FxBuildHasher>::default();
+        // The rows that take heads which they do not name, each with its test.
         let mut wildcards = Vec::new();
         for mut row in rows {
-            match &*self.world.tests.get(row.tests.remove(column)) {
-                HeadTest::Any => wildcards.push(row),
-                HeadTest::OneOf(alternatives) => {
-                    for one in alternatives {
-                        by_head.entry(one.head).or_default().push(row.extended(&one.inside));
-                    }
+            let test = self.world.tests.get(row.tests.remove(column));
+            for one in test.alternatives() {
+                by_head.entry(one.head).or_default().push(row.extended(&one.inside));
+            }
+            // A head that a rest rules out must not go to the default, where the rest's row is.
+            if let HeadTest::OneOfOrOther { excluded, .. } = &*test {
+                for &head in excluded {
+                    by_head.entry(head).or_default();
                 }
+            }
+            if test.passes_whole(None) {
+                wildcards.push((row, test));
             }
         }
         let mut cases = Vec::new();
         for (head, mut rows) in by_head {
             let inside = vec![any; head.arity()];
-            rows.extend(wildcards.iter().map(|row| row.extended(&inside)));
+            for (row, test) in &wildcards {
+                if test.passes_whole(Some(head)) {
+                    rows.push(row.extended(&inside));
+                }
+            }
             rows.sort_by_key(|row| row.candidate);
-            cases.push(Case { head: Some(head), rows });
+            // With no row, no well-typed frame has this head.
+            if !rows.is_empty() {
+                cases.push(Case { head: Some(head), rows });
+            }
         }
         if !wildcards.is_empty() {
-            cases.push(Case { head: None, rows: wildcards });
+            let rows = wildcards.into_iter().map(|(row, _)| row).collect();
+            cases.push(Case { head: None, rows });
         }
         cases
     }
@@ -273,7 +293,10 @@ impl Specializer<'_, '_> {
         let mut heads = Vec::new();
         for &test in rows.iter().filter_map(|row| row.tests.last()) {
             let test = self.world.tests.get(test);
-            heads.extend(test.alternatives()?.iter().map(|one| one.head));
+            if test.passes_whole(None) {
+                return None;
+            }
+            heads.extend(test.alternatives().iter().map(|one| one.head));
         }
         heads.dedup();
         Some(heads)

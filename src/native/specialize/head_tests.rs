@@ -18,6 +18,8 @@ pub enum HeadTest {
     Any,
     /// Sorted.
     OneOf(Vec<Alternative>),
+    /// For a type with a rest: one of the alternatives, or any head that is not `excluded`, or none.
+    OneOfOrOther { alternatives: Vec<Alternative>, excluded: Vec<Head> },
 }
 
 /// A head, and a test for each item of a tuple or for the payload of a tag.
@@ -35,11 +37,25 @@ pub struct HeadTests {
 }
 
 impl HeadTest {
-    /// `None` if every value passes.
-    pub fn alternatives(&self) -> Option<&[Alternative]> {
+    /// The heads that it names, each with the tests of what is inside.
+    pub fn alternatives(&self) -> &[Alternative] {
         match self {
-            HeadTest::Any => None,
-            HeadTest::OneOf(alternatives) => Some(alternatives),
+            HeadTest::Any => &[],
+            HeadTest::OneOf(alternatives) | HeadTest::OneOfOrOther { alternatives, .. } => {
+                alternatives
+            }
+        }
+    }
+
+    /// Whether every value with this `head` passes, whatever is inside. `None` stands for all the
+    /// heads that no test names, and for negative values.
+    pub fn passes_whole(&self, head: Option<Head>) -> bool {
+        match self {
+            HeadTest::Any => true,
+            HeadTest::OneOf(_) => false,
+            HeadTest::OneOfOrOther { excluded, .. } => {
+                head.is_none_or(|head| excluded.binary_search(&head).is_err())
+            }
         }
     }
 }
@@ -61,8 +77,15 @@ impl HeadTests {
 
     fn build(&mut self, ty: Type, unfoldings: usize, types: &mut Types) -> HeadTest {
         let mut alternatives = Vec::new();
+        // The heads that every rest so far rules out.
+        let mut excluded: Option<Vec<Head>> = None;
         for &alternative in types.alternatives(ty).iter() {
             let form = types.form(alternative);
+            if form.is_rest() {
+                let heads = excluded.get_or_insert_with(|| form.excluded.concat());
+                heads.retain(|&head| form.excludes(head));
+                continue;
+            }
             let Some((head, args)) = form.positives.first() else { return HeadTest::Any };
             // No value has two heads.
             if form.positives.iter().any(|(other, _)| other != head) {
@@ -77,7 +100,10 @@ impl HeadTests {
             alternatives.push(Alternative { head: *head, inside });
         }
         alternatives.sort();
-        HeadTest::OneOf(alternatives)
+        let Some(mut excluded) = excluded else { return HeadTest::OneOf(alternatives) };
+        excluded.sort_unstable();
+        excluded.dedup();
+        HeadTest::OneOfOrOther { alternatives, excluded }
     }
 
     pub fn get(&self, id: TestId) -> Rc<HeadTest> {

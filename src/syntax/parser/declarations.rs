@@ -7,8 +7,8 @@ use crate::source::{Name, Span, composed};
 use crate::syntax::complaints::Misuse;
 use crate::syntax::token::Token;
 use crate::syntax::tree::{
-    Alias, Clause, Expr, ExprKind, Frame, Ident, Import, Member, Pattern, Statement, StatementKind,
-    TestName, Trait, TypeExpr,
+    Alias, Clause, Expr, ExprKind, Extension, Frame, Ident, Import, Member, OpenKind, Pattern,
+    Statement, StatementKind, TestName, Trait, TypeExpr,
 };
 
 /// The rules that refer to each other.
@@ -39,10 +39,13 @@ impl Heading {
 
 /// Why a statement that parses is not allowed where it stands, if it is not.
 fn misuse_of(kind: &StatementKind, is_public: bool, is_top: bool) -> Option<Misuse> {
-    use StatementKind::{Expr, Import, Test, Var};
+    use StatementKind::{Expr, Extend, Import, Test, Type, Var};
     match kind {
         Import(_) if !is_top => Some(Misuse::NotAtTop("import")),
         Test(..) if !is_top => Some(Misuse::NotAtTop("test")),
+        Type(Alias { open: Some(_), .. }) | Extend(_) if !is_top => Some(Misuse::OpenTypeInBlock),
+        Type(Alias { open: Some(_), has_brackets: true, .. }) => Some(Misuse::GenericOpenType),
+        Extend(_) if is_public => Some(Misuse::PublicExtension),
         _ if is_public && !is_top => Some(Misuse::NotAtTop("pub")),
         Var(..) | Import(_) | Test(..) | Expr(_) if is_public => Some(Misuse::NotExportable),
         _ => None,
@@ -76,16 +79,6 @@ impl<'t> Grammar<'t> {
         let named = keyword("trait").ignore_then(self.name().rewind());
         let declared_trait =
             named.then(self.trait_after(self.name().map(|name| name.span).boxed(), phrases));
-        let alias = (keyword("type").ignore_then(self.type_name()))
-            .then(self.type_params(phrases.ty.clone()).or_not())
-            .then_ignore(symbol("="))
-            .then(phrases.ty.clone())
-            .map(|((name, params), body)| Alias {
-                name,
-                has_brackets: params.is_some(),
-                params: params.unwrap_or_default(),
-                body,
-            });
         let test_name = self
             .plain_string()
             .map_with(move |text, extra| TestName { text, span: self.here(extra) });
@@ -94,12 +87,43 @@ impl<'t> Grammar<'t> {
             self.binding(phrases),
             self.function(phrases),
             declared_trait.map(|(name, declared)| StatementKind::Trait(name, declared)),
-            alias.map(StatementKind::Type),
+            self.extension(phrases).map(StatementKind::Extend),
+            self.alias(phrases).map(StatementKind::Type),
             self.import().map(StatementKind::Import),
             test.map(|(name, body)| StatementKind::Test(name, body)),
             phrases.expr.clone().map(StatementKind::Expr),
         ))
         .boxed()
+    }
+
+    fn alias(self, phrases: &Phrases<'t>) -> Rule<'t, Alias> {
+        let open = symbol("|").to(OpenKind::Union).or(symbol("&").to(OpenKind::Record));
+        (keyword("type").ignore_then(self.type_name()))
+            .then(self.type_params(phrases.ty.clone()).or_not())
+            .then_ignore(symbol("="))
+            .then(phrases.ty.clone())
+            .then(open.then_ignore(symbol("...")).or_not())
+            .map(|(((name, params), body), open)| Alias {
+                name,
+                has_brackets: params.is_some(),
+                params: params.unwrap_or_default(),
+                body,
+                open,
+            })
+            .boxed()
+    }
+
+    fn extension(self, phrases: &Phrases<'t>) -> Rule<'t, Extension> {
+        let kind = symbol("|=").to(OpenKind::Union).or(symbol("&=").to(OpenKind::Record));
+        // The dot is seen first, so that `type value = …` is told that it wants a type's name.
+        let is_qualified = any().then(symbol(".")).rewind();
+        let module = is_qualified.ignore_then(self.name()).then_ignore(symbol("."));
+        (keyword("type").ignore_then(module.or_not()))
+            .then(self.type_name())
+            .then(kind)
+            .then(phrases.ty.clone())
+            .map(|(((module, name), kind), body)| Extension { module, name, kind, body })
+            .boxed()
     }
 
     fn statements(self, phrases: &Phrases<'t>, is_top: bool) -> Rule<'t, Vec<Statement>> {

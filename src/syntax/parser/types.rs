@@ -61,6 +61,7 @@ impl<'t> Grammar<'t> {
         });
         let bound = choice((
             symbol("*").ignore_then(ty.clone()).map(Bound::Mergeable),
+            symbol("-").ignore_then(ty.clone()).map(Bound::Rest),
             symbol(":").ignore_then(data),
         ));
         let param =
