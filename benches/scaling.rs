@@ -14,7 +14,7 @@ use support::{Outcome, peak_memory};
 
 type Generator = fn(usize) -> String;
 
-const CHECKED: [(&str, usize, Generator); 9] = [
+const CHECKED: [(&str, usize, Generator); 10] = [
     ("traits in one chain of merges", 2_000, merged_traits),
     ("operations merged under the same cases", 2_000, merged_operations),
     ("fields in a record", 10_000, wide_record),
@@ -24,6 +24,7 @@ const CHECKED: [(&str, usize, Generator); 9] = [
     ("arms that test different fields", 500, arms_over_fields),
     ("or-patterns in one list pattern", 500, or_patterns),
     ("unions in an intersection", 2_000, intersected_unions),
+    ("features, each a file with a kind and a piece of context", 600, features),
 ];
 
 const RUN: [(&str, usize, Generator); 8] = [
@@ -62,6 +63,37 @@ fn merged_operations(n: usize) -> String {
     let chain = each(n, " || ", |i| format!("t{i}"));
     format!(
         "type Num[E] = {{ lit: Int -> E, add: (E, E) -> E }}\n{declared}\nlet o = new {chain}\n{uses}\n"
+    )
+}
+
+/// A line `--- NAME` starts the file `NAME.bow`, which the text before the first may import.
+fn features(n: usize) -> String {
+    let imports = each(n, "\n", |i| format!("import \"./f{i}\" {{ f{i} }}"));
+    let chain = each(n, " || ", |i| format!("f{i}"));
+    let uses = each(n / 4, "\n", |i| format!("print(run(l, l.peel{i}(l.wrap{i}(l.nil))))"));
+    let files = each(n, "\n", |i| {
+        format!(
+            "--- f{i}
+            import \"./core\" {{ Context, Describe, Eval, Value }}
+            type Value |= #k{i}(Value, Int)
+            type Context &= {{ c{i}: Int }}
+            pub trait f{i} requires Describe implements {{ wrap{i}: Eval -> Eval, peel{i}: Eval -> Eval }} {{
+              wrap{i}(e).eval(c) = #k{i}(e.eval(c with {{ c{i} = c.c{i} + 1 }}), c.c{i})
+              peel{i}(e).eval(c) = match e.eval(c) {{ #k{i}(v, _) => v, other => fail(self.describe(other)) }}
+              describe(#k{i}(v: Value, n: Int)): String = self.describe(v) ++ show(n)
+              start.c{i} = 0
+            }}"
+        )
+    });
+    format!(
+        "import \"./core\" {{ core, run }}\n{imports}\nlet l = new core || {chain}\n{uses}\n{files}
+--- core
+        pub type Value = #nil | ...
+        pub type Context = {{}} & ...
+        pub type Eval = {{ eval: Context -> Value }}
+        pub type Describe = {{ describe: Value -> String }}
+        pub trait core {{ nil.eval(_: Context) = #nil, describe(#nil) = \"nil\" }}
+        pub fn run(l: Describe & {{ start: Context }}, e: Eval) = l.describe(e.eval(l.start))"
     )
 }
 
@@ -173,8 +205,13 @@ fn many_branches(n: usize) -> String {
 
 /// `fbow VERB` on `text`.
 fn fbow(verb: &str, text: &str) -> Outcome<Command> {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated.bow");
-    std::fs::write(&path, text)?;
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let path = folder.join("generated.bow");
+    let mut files = text.split("\n--- ");
+    std::fs::write(&path, files.next().unwrap_or_default())?;
+    for (name, module) in files.filter_map(|file| file.split_once('\n')) {
+        std::fs::write(folder.join(format!("{name}.bow")), module)?;
+    }
     let mut command = Command::new(env!("CARGO_BIN_EXE_fbow"));
     command.arg(verb).arg(path);
     Ok(command)

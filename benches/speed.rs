@@ -116,10 +116,33 @@ fn against_node(
     Ok(())
 }
 
+/// `kinds.bow`, with its open types closed by hand and its size written in.
+fn closed_kinds(size: u64) -> Outcome<String> {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs/kinds.bow");
+    let source = std::fs::read_to_string(path)?;
+    let added = |start: &str, operator: &str| -> String {
+        let parts = source.lines().filter_map(|line| line.strip_prefix(start));
+        parts.map(|part| format!(" {operator} {part}")).collect()
+    };
+    let mut lines: Vec<&str> = source.lines().collect();
+    lines.retain(|line| !line.contains(" |= ") && !line.contains(" &= "));
+    Ok(lines
+        .join("\n")
+        .replace(" | ...", &added("type Value |= ", "|"))
+        .replace(" & ...", &added("type Context &= ", "&"))
+        .replace("import \"./size\" { size }", &format!("let size = {size}")))
+}
+
 fn other_measures(out: &mut impl Write) -> Outcome<()> {
     writeln!(out, "| Measure | Result |\n|---|---|")?;
     let [many, few] = race([200, 2].map(|count| fbow(&["-e", &merged_traits(count)])), RUNS)?;
     writeln!(out, "| a call on a merge of 200 traits, against one of 2 | {:.2} × |", many / few)?;
+
+    let size = 1_000;
+    let [open, closed] =
+        race([program("kinds", size), fbow(&["-e", &closed_kinds(size)?])], 3 * RUNS)?;
+    let measure = "an interpreter over open types, against the same over closed ones";
+    writeln!(out, "| {measure} | {:.2} × |", open / closed)?;
 
     for (name, size) in PROGRAMS {
         if matches!(name, "objects" | "orbit") {

@@ -7,11 +7,12 @@ use std::fmt;
 use crate::source::{FileId, Span};
 use crate::syntax::{Token, lex};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Code {
     pub pieces: Vec<Piece>,
 }
 
+#[derive(Clone)]
 pub struct Piece {
     pub text: String,
     pub style: Style,

@@ -4,6 +4,7 @@
 //! other, and on nothing else.
 
 mod code;
+mod extensions;
 mod html;
 mod inferred;
 mod links;
@@ -68,6 +69,7 @@ enum ItemKind {
 }
 
 /// A statement, or a member of a trait or of a record type.
+#[derive(Clone)]
 struct Declaration {
     name: Name,
     signature: Code,
@@ -77,7 +79,7 @@ struct Declaration {
 }
 
 struct Drawing {
-    /// `None` if there are no cases.
+    /// `None` if there are no cases, and no kinds.
     table: Option<String>,
     svg: String,
 }

@@ -9,12 +9,14 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::code::{Code, Style};
+use super::extensions::{self, Extension};
 use super::links::{Declaring, Export, Links, exports};
 use super::titles::{Title, titles};
 use super::{Declaration, Drawing, Home, Item, ItemKind, Module, Program, inferred};
 use crate::matrix::Matrix;
 use crate::modules;
 use crate::pipeline::Checked;
+use crate::resolve::Resolutions;
 use crate::source::{FileId, Name, Sources, Span};
 use crate::syntax::tree::{
     self, Alias, Clause, Frame, Ident, Member, PatternKind, Statement, StatementKind, Trait,
@@ -33,13 +35,14 @@ pub fn modules(
     let homes: BTreeSet<&Home> = programs.iter().flat_map(|program| &program.homes).collect();
     let all = titles(&homes);
     let mut modules = BTreeMap::new();
+    let mut made = BTreeMap::new();
     for Program { checked, homes } in programs {
         let titles: Vec<&Title> = homes.iter().map(|home| &all[home]).collect();
         let links = Links::new(checked, &titles);
         let sources = retitled(checked, &titles);
         let declared = checked.names.iter().map(|name| (name.span, name.ty)).collect();
         for (position, (home, title)) in homes.iter().zip(titles).enumerate() {
-            if !is_wanted(home) || modules.contains_key(home) {
+            if made.contains_key(home) {
                 continue;
             }
             let modules::Module { file, ref tree, .. } = checked.modules.all[position];
@@ -54,12 +57,19 @@ pub fn modules(
                 declared: &declared,
                 types,
             };
+            // A module that is not wanted may extend a type of one that is.
+            let own = reader.extensions(&checked.resolutions, position, homes);
+            made.insert(home.clone(), (title.clone(), own));
+            if !is_wanted(home) {
+                continue;
+            }
             let exports = exports(tree, &checked.resolutions[position]);
             let items = exports.iter().filter_map(|export| reader.item(export)).collect();
             let introduction = tree.introduction(text);
             modules.insert(home.clone(), Module { title: title.clone(), introduction, items });
         }
     }
+    extensions::attach(&mut modules, made);
     modules
 }
 
@@ -116,10 +126,32 @@ impl Reader<'_> {
         Some(Item { name: name.name, kind, declarations, matrix })
     }
 
+    /// Those of the module at `position`. `homes` has one for each module of the program.
+    fn extensions(
+        &self,
+        resolutions: &Resolutions,
+        position: usize,
+        homes: &[Home],
+    ) -> Vec<Extension> {
+        let mut extensions = Vec::new();
+        for site in &resolutions[position].extensions {
+            let Some(home) = resolutions.module_of(site.extended.span).and_then(|at| homes.get(at))
+            else {
+                continue;
+            };
+            // The comment is before the whole, since a module's name may come before the type's.
+            let name = Ident { name: self.sources.text(site.name).into(), span: site.statement };
+            let signature = self.quote("type ", site.name.to(site.statement));
+            let declaration = self.documented(name, signature, vec![]);
+            extensions.push(Extension { home: home.clone(), declaration });
+        }
+        extensions
+    }
+
     /// The matrix of a trait, or of an object that has cases.
     fn drawing(&mut self, name: Name, ty: Type) -> Option<Drawing> {
         let matrix = Matrix::of(ty, self.types)?;
-        let table = matrix.has_cases().then(|| matrix.table(self.sources));
+        let table = matrix.tables(self.sources);
         let is_trait = self.types.labels(ty).is_empty();
         (is_trait || table.is_some())
             .then(|| Drawing { table, svg: matrix.svg(&name, self.sources) })

@@ -27,7 +27,7 @@ impl Workspace {
         let sighting = analysis.sight(path, module, point)?;
         let found = sighting.found;
         let ty = analysis.type_at(found.span);
-        let description = match found.referent {
+        let mut description = match found.referent {
             Referent::Declared(declaration) => analysis.describe(found.name, declaration, ty),
             Referent::BuiltIn(_) => Description {
                 signature: format!("type {}", clipped(&analysis.types.full_text(ty?))),
@@ -36,11 +36,17 @@ impl Workspace {
             _ if found.is_label() => analysis.describe_label(found, ty?)?,
             _ => return None,
         };
-        Some((analysis.index.range(module, sighting.written(found.span)), description))
+        let range = analysis.index.range(module, sighting.written(found.span));
+        if analysis.may_be_open(found) {
+            let listing = self.extension_listing(path, point);
+            description.documentation =
+                paragraphs(description.documentation.into_iter().chain(listing));
+        }
+        Some((range, description))
     }
 
-    /// Each declaration of a name, or each clause that supplies a member. From a clause, it is the
-    /// member that it meets.
+    /// Each declaration of a name, with the extensions of an open type, or each clause that supplies
+    /// a member. From a clause, it is the member that it meets.
     pub fn definition(&mut self, path: &Path, point: Point) -> Option<Vec<Location>> {
         let analysis = &mut self.analysis;
         let module = analysis.update(&self.buffers, path)?;
@@ -57,11 +63,21 @@ impl Workspace {
             if clauses.is_empty() { used.definition.into_iter().collect() } else { clauses }
         };
         let locate = |place: Span| analysis.index.locate(sighting.written(place));
-        Some(places.into_iter().filter_map(locate).collect())
+        let mut locations: Vec<Location> = places.into_iter().filter_map(locate).collect();
+        if analysis.may_be_open(found) {
+            locations.extend(self.extension_places(path, point));
+        }
+        Some(locations)
     }
 }
 
 impl Analysis {
+    /// A quick test that spares most names a search for extensions.
+    fn may_be_open(&self, found: Occurrence) -> bool {
+        let is_type = |declaration: Declaration| declaration.kind == DeclarationKind::Alias;
+        self.types.has_open_types() && found.referent.declaration().is_some_and(is_type)
+    }
+
     /// `ty` is the type at the place in question, if it is known.
     pub(super) fn describe(
         &mut self,

@@ -7,6 +7,7 @@ mod analysis;
 mod compaction;
 mod completion;
 mod describe;
+mod extensions;
 mod fixes;
 mod import_paths;
 mod index;

@@ -45,6 +45,10 @@ impl Outline<'_> {
                 children: self.fields(&alias.body),
                 ..self.symbol(Category::Alias, alias.name.span, whole)
             },
+            StatementKind::Extend(extension) => Symbol {
+                children: self.fields(&extension.body),
+                ..self.symbol(Category::Alias, extension.name.span, whole)
+            },
             StatementKind::Test(name, _) => Symbol {
                 name: format!("test \"{}\"", name.text),
                 ..self.symbol(Category::Test, whole, whole)

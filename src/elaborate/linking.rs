@@ -101,7 +101,10 @@ impl<'a> Elaborator<'a> {
             StatementKind::Let(_, value) => {
                 self.top_level_let(&run[0], value, scope, &mut bindings)
             }
-            StatementKind::Expr(_) | StatementKind::Var(..) => self.run(run, scope, &mut bindings),
+            StatementKind::Expr(_) | StatementKind::Var(..) => {
+                self.note_closing(&run[0], scope);
+                self.run(run, scope, &mut bindings)
+            }
             _ => bindings.extend(self.top_level_group(run, scope)),
         }
         bindings

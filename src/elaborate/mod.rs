@@ -55,7 +55,7 @@ use crate::kernel::{Binding, Call, Pattern, Program, Term, Var};
 use crate::modules::Module;
 use crate::resolve::Resolutions;
 use crate::source::{Name, Sources, Span};
-use crate::types::{Precision, Type, Types};
+use crate::types::{Knowledge, Precision, Type, Types};
 use log::Log;
 use problem::{Problem, Reason};
 
@@ -165,9 +165,9 @@ fn elaborate_once(
         members: FxHashMap::default(),
         library,
         open,
-        argument_views: FxHashMap::default(),
+        call_closings: FxHashMap::default(),
         schemes: FxHashMap::default(),
-        intersections: None,
+        postponed: None,
         partial_calls: vec![],
         objects: vec![],
         updates: vec![],
@@ -207,11 +207,11 @@ struct Elaborator<'a> {
     /// The types of the standard library's functions.
     library: FxHashMap<Var, Type>,
     open: open::OpenState,
-    /// For a call of an open function from closed code, the closed types in those of its arguments.
-    argument_views: FxHashMap<Span, Vec<Type>>,
+    /// The closing of each call that took a search to find. `None` is the present one.
+    call_closings: FxHashMap<Span, Option<Knowledge>>,
     schemes: FxHashMap<Type, Rc<[generics::Scheme]>>,
-    /// While an alias is being declared, the intersections to check again at its arguments.
-    intersections: Option<Vec<Vec<Type>>>,
+    /// While an alias is being declared, what is left to check at its arguments.
+    postponed: Option<aliases::Postponed>,
     /// The calls that may have reached only some clauses, which explain a member that is missing
     /// later.
     partial_calls: Vec<calls::PartialCall>,

@@ -76,6 +76,8 @@ pub struct Alias {
     pub captured: Rc<[TypeVar]>,
     /// The operands of each `&` that arguments could make empty.
     pub intersections: Vec<Vec<Type>>,
+    /// Whether it leads to a union that has one of its parameters for an alternative.
+    pub has_unchecked_union: bool,
     /// Whether its declaration has an error.
     pub is_broken: bool,
 }

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Elaborator;
+use super::aliases::Postponed;
 use super::problem::{FormProblem, OpenProblem, TypeProblem};
 use super::scope::{Alias, Scope, TypeMeaning, TypeParam};
 use crate::source::{Name, Span};
@@ -185,7 +186,24 @@ impl Elaborator<'_> {
         }
         args.extend(captured);
         let ty = self.types.alias(alias.id, &args);
-        if alias.is_broken { Type::UNKNOWN } else { ty }
+        let is_refused =
+            pass == Pass::Check && alias.has_unchecked_union && !self.has_distinct_unions(ty, span);
+        if alias.is_broken || is_refused { Type::UNKNOWN } else { ty }
+    }
+
+    /// Refuses an `instance` of an alias whose arguments overlap the alternatives beside them.
+    fn has_distinct_unions(&mut self, instance: Type, span: Span) -> bool {
+        let Some(union) = self.types.ill_formed_part(instance) else { return true };
+        if let Some(postponed) = &mut self.postponed
+            && self.types.free_vars(union).iter().any(|var| postponed.params.contains(var))
+        {
+            postponed.has_union = true;
+            return true;
+        }
+        let alternatives = self.types.alternatives(union);
+        let (a, b) = self.types.overlapping_pair(&alternatives).unwrap_or((union, union));
+        self.refuse(span, &[instance], TypeProblem::OverlappingUnion(a, b));
+        false
     }
 
     /// Refuses an `argument` that breaks the bounds of `param`, at the `earlier` arguments.
@@ -315,7 +333,7 @@ impl Elaborator<'_> {
     /// Refuses an intersection that no value can have.
     fn may_intersect(&mut self, parts: &[Type], span: Span) -> bool {
         // Inside an alias, arguments may yet make it empty.
-        if let Some(recorded) = &mut self.intersections
+        if let Some(Postponed { intersections: recorded, .. }) = &mut self.postponed
             && parts.iter().any(|&part| !self.types.free_vars(part).is_empty())
             && !recorded.iter().any(|known| known == parts)
         {
@@ -345,7 +363,25 @@ impl Elaborator<'_> {
         }
         match self.types.union(parts) {
             Ok(union) => union,
+            Err(_) if let Some(union) = self.union_with_parameter(parts) => union,
             Err((a, b)) => self.refuse(span, &[a, b], TypeProblem::OverlappingUnion(a, b)).ty,
         }
+    }
+
+    /// In an alias, one plain parameter may stand beside constructors, as `R` does in
+    /// `type Value[R] = #nil | R`. Whether it overlaps them is for each use to tell.
+    fn union_with_parameter(&mut self, parts: &[Type]) -> Option<Type> {
+        let whole = self.types.or(parts.iter().copied());
+        let alternatives = self.types.alternatives(whole);
+        let (others, headless): (Vec<Type>, Vec<Type>) =
+            alternatives.iter().partition(|&&one| self.types.form(one).head().is_some());
+        let [parameter] = headless[..] else { return None };
+        let &Node::Var(var) = self.types.node(parameter) else { return None };
+        let is_plain = self.types.constraint(var).is_none() && self.types.exclusion(var).is_none();
+        let others = self.types.union(&others).ok()?;
+        let postponed =
+            self.postponed.as_mut().filter(|it| is_plain && it.params.contains(&var))?;
+        postponed.has_union = true;
+        Some(self.types.or([others, parameter]))
     }
 }

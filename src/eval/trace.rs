@@ -111,6 +111,8 @@ impl<'p> Machine<'p, '_, '_> {
             _ if matched.is_empty() && hidden.is_empty() => return Ok(()),
             Frame::Value(Value::Descriptor(_)) => return Ok(()),
             Frame::Value(Value::Label(name)) if *name == POOL_LABEL => return Ok(()),
+            // No one writes the argument for the rest of an open type.
+            Frame::Type(ty) if self.types.as_remainder(*ty).is_some() => return Ok(()),
             Frame::Type(ty) => format!("[{}]", self.types.text(*ty)),
             Frame::Value(Value::Label(name)) if *name != "true" && *name != "false" => {
                 format!(".{name}")

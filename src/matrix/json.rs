@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Cell, Matrix, Naming, Row, Supplier};
+use super::{Cell, Kinds, Matrix, Naming, Row, Supplier};
 use crate::source::Sources;
 
 impl Matrix {
@@ -31,6 +31,13 @@ impl Matrix {
             operations
                 .map(|(operation, one)| cell(&[("case", case), ("operation", operation)], one))
         });
+        let kinds = self.kinds.iter().map(|Kinds { name, members, rows }| {
+            let cells = rows.iter().flat_map(|Row { case: kind, cells }| {
+                let columns = members.iter().zip(cells);
+                columns.map(|(member, one)| cell(&[("kind", kind), ("member", member)], one))
+            });
+            json!({ "type": &**name, "cells": Value::from_iter(cells) })
+        });
         let members = self.members.iter().map(|(member, one)| cell(&[("member", member)], one));
         let unmet = self
             .unmet
@@ -41,6 +48,7 @@ impl Matrix {
             "cases": Value::from_iter(self.rows.iter().map(|row| &*row.case)),
             "operations": Value::from_iter(self.operations.iter().map(|operation| &**operation)),
             "cells": Value::from_iter(cells),
+            "kinds": Value::from_iter(kinds),
             "members": Value::from_iter(members),
             "unmet": Value::from_iter(unmet),
         })

@@ -1,10 +1,11 @@
 //! A composition as the table of the Expression Problem: a row for each case and a column for each
-//! operation.
+//! operation. An open union adds a table of its kinds, against the members that take them.
 //!
 //! Invariant: the table is read from a type and its origins alone, so it shows what the checker
 //! knows, and nothing runs.
 
 mod json;
+mod kinds;
 mod read;
 mod svg;
 mod text;
@@ -18,6 +19,7 @@ use crate::source::{Name, Sources, Span};
 pub struct Matrix {
     operations: Vec<Name>,
     rows: Vec<Row>,
+    kinds: Vec<Kinds>,
     /// The members that are not cases.
     members: Vec<(Name, Cell)>,
     unmet: Vec<Unmet>,
@@ -26,7 +28,24 @@ pub struct Matrix {
     omitted_operations: usize,
 }
 
+/// The table of one open union.
+struct Kinds {
+    name: Name,
+    members: Vec<Name>,
+    rows: Vec<Row>,
+}
+
+/// Either sort of table, for drawing.
+#[derive(Clone, Copy)]
+struct Table<'m> {
+    /// What stands above the names of the rows.
+    corner: &'m str,
+    columns: &'m [Name],
+    rows: &'m [Row],
+}
+
 struct Row {
+    /// Or a kind.
     case: Name,
     /// One for each operation.
     cells: Vec<Cell>,
@@ -76,6 +95,20 @@ impl Cell {
 impl Matrix {
     pub fn has_cases(&self) -> bool {
         !self.rows.is_empty()
+    }
+
+    fn case_table(&self) -> Table<'_> {
+        Table { corner: "", columns: &self.operations, rows: &self.rows }
+    }
+
+    /// Those that have any rows.
+    fn all_tables(&self) -> impl Iterator<Item = Table<'_>> {
+        let kinds = self.kinds.iter().map(|Kinds { name, members, rows }| Table {
+            corner: name,
+            columns: members,
+            rows,
+        });
+        [self.case_table()].into_iter().chain(kinds).filter(|table| !table.rows.is_empty())
     }
 
     pub fn lacks(&self, case: Name, operation: Name) -> bool {
@@ -149,7 +182,7 @@ struct Naming<'s> {
 
 impl<'s> Naming<'s> {
     fn new(matrix: &Matrix, sources: &'s Sources) -> Naming<'s> {
-        let cells = matrix.rows.iter().flat_map(|row| &row.cells);
+        let cells = matrix.all_tables().flat_map(|table| table.rows).flat_map(|row| &row.cells);
         let cells = cells.chain(matrix.members.iter().map(|(_, cell)| cell));
         let suppliers = cells.flat_map(|cell| cell.suppliers.iter().chain(&cell.overridden));
         let suppliers = suppliers.chain(matrix.unmet.iter().map(|unmet| &unmet.by));

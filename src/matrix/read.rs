@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::{Cell, Matrix, Row, Supplier, Unmet};
+use super::{Cell, Matrix, Row, Supplier, Unmet, kinds};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Arrow, Origin, PathStep, Supply, Type, Types};
@@ -22,12 +22,17 @@ struct Results {
     is_spelled_out: bool,
 }
 
-/// Where an operation is, from its case.
+/// Which clauses of a member a cell is about.
 #[derive(Clone, Copy)]
-struct Operation {
-    /// How many frames come between the two labels.
-    frames: usize,
-    label: Name,
+pub enum Filter {
+    All,
+    /// Those that go on to `label`, after so many `frames`.
+    Operation {
+        frames: usize,
+        label: Name,
+    },
+    /// Those that take some of this.
+    Argument(Type),
 }
 
 impl Matrix {
@@ -76,16 +81,25 @@ impl Matrix {
             let mut cells = Vec::new();
             for &label in &operations {
                 cells.push(if has.labels.contains(&label) {
-                    cell(object, case, Some(Operation { frames: has.frames, label }), types)
+                    cell(object, case, Filter::Operation { frames: has.frames, label }, types)
                 } else {
                     Cell { is_required: required.contains(&(case, label)), ..Cell::default() }
                 });
             }
             rows.push(Row { case, cells });
         }
-        let members =
-            others.iter().map(|&(&label, _)| (label, cell(object, label, None, types))).collect();
+        let members = others
+            .iter()
+            .map(|&(&label, _)| (label, cell(object, label, Filter::All, types)))
+            .collect();
+        let asked = types.and(parts.iter().map(|part| part.param));
+        // A member that is asked for and wholly absent is a column of holes.
+        let mut plain: IndexSet<Name> = others.iter().map(|&(&label, _)| label).collect();
+        plain.extend(
+            types.labels(asked).into_iter().filter(|&label| types.project(object, label).is_none()),
+        );
         Some(Matrix {
+            kinds: kinds::tables(object, asked, &Vec::from_iter(plain), types),
             operations: Vec::from_iter(operations),
             rows,
             members,
@@ -159,9 +173,8 @@ fn operations(members: &IndexMap<Name, Results>) -> IndexSet<Name> {
     cases.flat_map(|results| &results.labels).copied().collect()
 }
 
-fn cell(object: Type, member: Name, operation: Option<Operation>, types: &mut Types) -> Cell {
-    let mut search =
-        Search { member, operation, cell: Cell::default(), seen: FxHashSet::default() };
+pub fn cell(object: Type, member: Name, filter: Filter, types: &mut Types) -> Cell {
+    let mut search = Search { member, filter, cell: Cell::default(), seen: FxHashSet::default() };
     search.visit(object, false, types);
     let Cell { suppliers, overridden, .. } = &mut search.cell;
     suppliers.dedup();
@@ -171,8 +184,7 @@ fn cell(object: Type, member: Name, operation: Option<Operation>, types: &mut Ty
 
 struct Search {
     member: Name,
-    /// `None` for a member that is not a case.
-    operation: Option<Operation>,
+    filter: Filter,
     cell: Cell,
     seen: FxHashSet<(Type, bool)>,
 }
@@ -183,11 +195,18 @@ impl Search {
             return;
         }
         for Supply { origin, result } in types.stated(object, self.member) {
-            if let Some(Operation { frames, label }) = self.operation {
-                let record = after_frames(result, frames, types);
-                if types.project(record, label).is_none() {
-                    continue;
+            let is_about_it = match self.filter {
+                Filter::All => true,
+                Filter::Operation { frames, label } => {
+                    let record = after_frames(result, frames, types);
+                    types.project(record, label).is_some()
                 }
+                Filter::Argument(argument) => {
+                    !types.overlapping_clauses(result, argument).is_empty()
+                }
+            };
+            if !is_about_it {
+                continue;
             }
             match origin.and_then(|origin| origin.supplied_by) {
                 Some(actual) => deeper(|| self.visit(actual, is_replaced, types)),

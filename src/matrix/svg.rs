@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Cell, Matrix, Naming};
+use super::{Cell, Matrix, Naming, Table};
 use crate::source::Sources;
 
 /// The room for one column of text, in pixels. Monospaced fonts of size 13 are a little narrower.
@@ -35,9 +35,9 @@ impl Matrix {
         let naming = Naming::new(self, sources);
         let mut picture = Picture::default();
         let mut y = MARGIN;
-        if self.has_cases() {
-            picture.table(y, self, &naming);
-            y += ROW * (self.rows.len() + 1) + 6;
+        for table in self.all_tables() {
+            picture.table(y, table, &naming);
+            y += ROW * (table.rows.len() + 1) + 6;
         }
         let [members, unmet] = naming.footnotes(self);
         for (footnote, colour, class) in [(members, FAINT, ""), (unmet, ALARM, " class=\"unmet\"")]
@@ -69,17 +69,20 @@ impl Matrix {
 }
 
 impl Picture {
-    fn table(&mut self, top: usize, matrix: &Matrix, naming: &Naming) {
+    fn table(&mut self, top: usize, table: Table, naming: &Naming) {
         // The names of the operations take the first row.
         let top_of = |row: usize| top + ROW * (row + 1);
-        let mut widest_case = 0;
-        for (position, row) in matrix.rows.iter().enumerate() {
+        if !table.corner.is_empty() {
+            self.text((MARGIN, top + 21), table.corner, FAINT, "");
+        }
+        let mut widest_case = table.corner.width();
+        for (position, row) in table.rows.iter().enumerate() {
             self.text((MARGIN, top_of(position) + 20), &row.case, INK, BOLD);
             widest_case = widest_case.max(row.case.width());
         }
         let mut x = MARGIN + 16 + CHARACTER * widest_case;
-        for (column, operation) in matrix.operations.iter().enumerate() {
-            let cells = matrix.rows.iter().map(|row| &row.cells[column]);
+        for (column, operation) in table.columns.iter().enumerate() {
+            let cells = table.rows.iter().map(|row| &row.cells[column]);
             let widths = cells.clone().map(|cell| naming.cell(cell).width());
             let width = CHARACTER * widths.fold(operation.width(), usize::max) + 24;
             self.text((x + 12, top + 21), operation, INK, BOLD);

@@ -142,12 +142,6 @@ impl Resolutions {
         uses.filter_map(|found| found.referent.declaration())
     }
 
-    /// The extensions of the open type `declaration`, in every module.
-    pub fn extensions(&self, declaration: Declaration) -> impl Iterator<Item = ExtensionSite> {
-        let all = self.all.iter().flat_map(|module| module.extensions.iter().copied());
-        all.filter(move |site| site.extended == declaration)
-    }
-
     /// Whether a name in `text` refers to something that is declared in `declarations`.
     pub fn uses_any(&self, text: Span, declarations: Span) -> bool {
         let occurrences = self.around(text).into_iter().flat_map(|home| home.within(text));

@@ -36,7 +36,9 @@ impl Module {
     /// The comment that `text` opens with, up to a blank line or to the `///` comment of the first
     /// declaration.
     pub fn introduction(&self, text: &str) -> Option<String> {
-        let first = self.statements.first().filter(|first| !first.declared_names().is_empty());
+        let first = self.statements.first().filter(|first| {
+            !first.declared_names().is_empty() || matches!(first.kind, StatementKind::Extend(_))
+        });
         let (mut opening, mut end) = (Vec::new(), 0);
         let adjoins = |end: u32, start: u32| {
             let gap = text.get(end as usize..start as usize).filter(|gap| gap.trim().is_empty());

@@ -213,7 +213,7 @@ impl Types {
     }
 
     /// The extent and the argument of `ty`, if it is a remainder.
-    pub(super) fn as_remainder(&self, ty: Type) -> Option<(ExtentId, Type)> {
+    pub fn as_remainder(&self, ty: Type) -> Option<(ExtentId, Type)> {
         let Node::Alias(alias, args) = self.node(ty) else { return None };
         let Role::Remainder(extent) = self.role(*alias) else { return None };
         Some((extent, args[0]))

@@ -22,6 +22,16 @@ use crate::resolve::{Declaration, is_type_name};
 use crate::syntax::tree::{self, Statement, StatementKind};
 use crate::types::{Type, TypeVar};
 
+/// The checks on the body of an alias that depend on its arguments.
+#[derive(Default)]
+pub struct Postponed {
+    pub params: Vec<TypeVar>,
+    /// The operands of each `&` that arguments could make empty.
+    pub intersections: Vec<Vec<Type>>,
+    /// Whether a parameter is an alternative of a union.
+    pub has_union: bool,
+}
+
 impl Elaborator<'_> {
     pub(super) fn declare_aliases(&mut self, statements: &[Statement], scope: &mut Scope) {
         let mut written: Vec<&tree::Alias> = Vec::new();
@@ -84,11 +94,15 @@ impl Elaborator<'_> {
         }
 
         let mut bodies = Vec::new();
+        let mut has_union = false;
         if !self.log.has_error_since(mark) {
             for (written, alias) in written.iter().zip(&mut aliases) {
-                self.intersections = Some(vec![]);
+                let params = alias.params.iter().map(|param| param.var).collect();
+                self.postponed = Some(Postponed { params, ..Postponed::default() });
                 bodies.push(self.ty(&written.body, &scope.with_params(&alias.params)));
-                alias.intersections = self.intersections.take().unwrap_or_default();
+                let postponed = self.postponed.take().unwrap_or_default();
+                alias.intersections = postponed.intersections;
+                has_union |= postponed.has_union;
             }
         }
         // The aliases of a cycle unfold to each other, so an error in one spoils them all.
@@ -96,6 +110,7 @@ impl Elaborator<'_> {
             || bodies.iter().any(|&body| self.types.has_unknown(body));
         for (position, alias) in aliases.iter_mut().enumerate() {
             alias.is_broken = is_broken;
+            alias.has_unchecked_union = has_union;
             let body = if is_broken { Type::UNKNOWN } else { bodies[position] };
             self.types.define_alias(alias.id, body, is_cycle);
         }
@@ -142,7 +157,15 @@ impl Elaborator<'_> {
         let vars: Vec<TypeVar> =
             params.iter().map(|param| param.var).chain(captured.iter().copied()).collect();
         let id = self.types.declare_alias(written.name.name, &vars, &defaults);
-        Alias { id, params, defaults, captured, intersections: vec![], is_broken: false }
+        Alias {
+            id,
+            params,
+            defaults,
+            captured,
+            intersections: vec![],
+            has_unchecked_union: false,
+            is_broken: false,
+        }
     }
 }
 

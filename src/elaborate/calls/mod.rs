@@ -66,8 +66,21 @@ impl<'a> Elaborator<'a> {
         if let Some(typed) = self.primitive_call(callee, &args, scope) {
             return typed;
         }
-        let earlier = self.scope_of_callee(callee, &args, span, scope);
-        let callee_scope = earlier.as_ref().unwrap_or(scope);
+        self.at_closing_of(callee, &args, span, scope, &|this, callee_scope| {
+            this.call_in(callee, callee_scope, &args, span, expectation, scope)
+        })
+    }
+
+    /// `callee_scope` differs from `scope` at most in what it knows of open types.
+    fn call_in(
+        &mut self,
+        callee: &'a Expr,
+        callee_scope: &Scope,
+        args: &[&'a Expr],
+        span: Span,
+        expectation: Expectation,
+        scope: &Scope,
+    ) -> Typed {
         let (function, given) = match &*callee.kind {
             ExprKind::Instantiate(generic, written) => {
                 self.partly_instantiated(generic, written, callee_scope)
@@ -75,12 +88,12 @@ impl<'a> Elaborator<'a> {
             _ => (self.expr(callee, Expectation::Nothing, callee_scope), vec![]),
         };
         if given.is_empty()
-            && let Some(item) = self.indexed(&function, &args, span, scope)
+            && let Some(item) = self.indexed(&function, args, span, scope)
         {
             return item;
         }
         let call = Call { function, given, callee: callee.span, span, expectation, scope };
-        match self.apply(&call, args.into_iter().map(Argument::written).collect()) {
+        match self.apply(&call, args.iter().copied().map(Argument::written).collect()) {
             Ok(result) => result,
             Err(refused) => self.refuse_call(&call, refused),
         }

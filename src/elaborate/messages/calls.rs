@@ -96,7 +96,7 @@ impl Elaborator<'_> {
             .label(span, label)
             .note(format!("it accepts {}", self.listing_of(&params)));
         let is_record = params.iter().all(|&param| self.types.as_label(param).is_some());
-        if is_record && self.types.as_label(piece).is_none() {
+        if is_record && piece == argument && self.types.as_label(piece).is_none() {
             return error.help("this is a record; take a member with a dot");
         }
         let error = self.with_nearest_clause(error, piece, &params);

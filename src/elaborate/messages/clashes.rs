@@ -268,6 +268,11 @@ impl Elaborator<'_> {
                 let help = format!("declare the new ones first: `type {name} &= …`");
                 return ClashReason { note, help: Some(help) };
             }
+            if self.types.exclusion(var).is_some() {
+                let note =
+                    format!("`{name}` is a rest, and only records, functions and traits merge");
+                return ClashReason { note, help: None };
+            }
             let help = self.constraint_help(var, other);
             let note = match self.types.constraint(var) {
                 Some(constraint) => {

@@ -39,7 +39,7 @@ impl Elaborator<'_> {
         let binder = self.types.binder_text(param);
         let form = self.types.form(stray);
         let why = match (form.head(), form.vars.first()) {
-            (Some(_), _) => "has one of those constructors, and what it holds does not count",
+            (Some(_), _) => "has one of those constructors",
             (None, Some(_)) => "may have one of those constructors",
             (None, None) => "has no constructor, so no pattern can tell it from those",
         };

@@ -5,7 +5,7 @@ use crate::diagnostics::{Code, Diagnostic, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::{Joining, TypeProblem};
 use crate::source::{Name, Span};
-use crate::types::{Clash, Head, NotData, Type, tagged};
+use crate::types::{Clash, Head, Node, NotData, Type, tagged};
 
 impl Elaborator<'_> {
     pub(super) fn word_type(&mut self, span: Span, problem: &TypeProblem) -> Diagnostic {
@@ -156,6 +156,7 @@ impl Elaborator<'_> {
             _ => format!("`{value}` could be either"),
         };
         let help = match opaque.filter(|_| is_mixed) {
+            Some(ty) if let Some(rest) = self.as_rest_help(ty, if ty == a { b } else { a }) => rest,
             Some(ty) => format!("put a tag on it: `#value({})`", self.types.text(ty)),
             None => format!(
                 "put a tag on each: `#first({}) | #second({})`",
@@ -164,6 +165,19 @@ impl Elaborator<'_> {
             ),
         };
         error.note(note).help(help)
+    }
+
+    /// For a plain type parameter beside the constructor of `other`.
+    fn as_rest_help(&mut self, parameter: Type, other: Type) -> Option<String> {
+        let &Node::Var(var) = self.types.node(parameter) else { return None };
+        if self.types.constraint(var).is_some() {
+            return None;
+        }
+        let name = self.types.var_name(var);
+        let other = self.types.text(other);
+        Some(format!(
+            "put a tag on it, `#value({name})`; or declare it as a rest, `{name} - {other}`"
+        ))
     }
 
     /// If `rest` is a rest or an open type, why it overlaps `other`.

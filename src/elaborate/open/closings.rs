@@ -4,12 +4,23 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Closing, Mode};
 use crate::elaborate::scope::Scope;
-use crate::elaborate::{Elaborator, Expectation};
+use crate::elaborate::{Elaborator, Expectation, Typed};
 use crate::source::Span;
-use crate::syntax::tree::{Expr, ExprKind};
+use crate::syntax::tree::{Expr, ExprKind, Statement};
 use crate::types::{ExtentId, Knowledge, OpenId, Openness, Type};
+
+/// `scope` at an earlier closing, if one is given.
+fn knowing(closing: Option<Knowledge>, scope: &Scope) -> Scope {
+    let mut scope = scope.clone();
+    if let Some(known) = closing {
+        scope.setting.known = known;
+    }
+    scope
+}
 
 impl<'a> Elaborator<'a> {
     /// The scope of the closed statement that starts at `span`.
@@ -39,29 +50,79 @@ impl<'a> Elaborator<'a> {
         view
     }
 
-    /// The scope for `callee`, if it is open and its `args` come from an earlier closing.
-    pub(in crate::elaborate) fn scope_of_callee(
+    /// The call at `span`, which `elaborate` makes given the scope for its `callee`.
+    pub(in crate::elaborate) fn at_closing_of(
         &mut self,
         callee: &Expr,
         args: &[&'a Expr],
         span: Span,
         scope: &Scope,
-    ) -> Option<Scope> {
-        let extents = self.open_head(callee, scope)?;
+        elaborate: &dyn Fn(&mut Self, &Scope) -> Typed,
+    ) -> Typed {
+        let Some(extents) = self.open_head(callee, scope) else { return elaborate(self, scope) };
+        // Without this memory, nested calls would try their arguments exponentially often.
+        if let Some(closing) = self.call_closings.get(&span).cloned() {
+            return elaborate(self, &knowing(closing, scope));
+        }
         // An earlier closing can come only through a variable, and looking at those is cheap.
         let named: Vec<Type> =
             args.iter().flat_map(|arg| self.views_named(arg.span, scope)).collect();
-        if self.has_closed(&scope.setting.known, &named) {
-            return None;
+        if !self.has_closed(&scope.setting.known, &named) {
+            let views: Vec<Type> =
+                args.iter().flat_map(|arg| self.views_passed(arg, scope)).collect();
+            let closing = self.closing_of(&views, &extents, scope);
+            self.call_closings.insert(span, closing.clone());
+            return elaborate(self, &knowing(closing, scope));
         }
-        // The views are kept, or nested calls would try their arguments exponentially often.
-        let views = match self.argument_views.get(&span) {
-            Some(known) => known.clone(),
-            None => args.iter().flat_map(|arg| self.views_passed(arg, scope)).collect(),
-        };
-        let chosen = self.scope_at_closing(&views, &extents, scope);
-        self.argument_views.insert(span, views);
-        chosen
+
+        let mark = self.log.mark();
+        let at_present = elaborate(self, scope);
+        if !self.log.has_error_since(mark) {
+            return at_present;
+        }
+        // The type of `new t` need not name the open type, though `t` handles just its old kinds.
+        let errors = self.log.take_since(mark);
+        for closing in self.closings_at_declarations(args, &extents, scope) {
+            self.call_closings.insert(span, None);
+            let earlier = elaborate(self, &knowing(Some(closing.clone()), scope));
+            if !self.log.has_error_since(mark) {
+                self.call_closings.insert(span, Some(closing));
+                return earlier;
+            }
+            self.log.take_since(mark);
+        }
+        self.log.append(errors);
+        at_present
+    }
+
+    /// The other closings that were present where the variables in `args` were declared.
+    fn closings_at_declarations(
+        &mut self,
+        args: &[&Expr],
+        extents: &[ExtentId],
+        scope: &Scope,
+    ) -> Vec<Knowledge> {
+        let opens: Vec<OpenId> = extents.iter().map(|&one| self.types.extent(one).open).collect();
+        let mut seen = FxHashSet::from_iter([self.types.extents(&scope.setting.known, &opens)]);
+        let mut closings = Vec::new();
+        for used in args.iter().flat_map(|arg| self.resolutions.used_in(arg.span)) {
+            if let Some(known) = self.open.known_at.get(&used).cloned()
+                && seen.insert(self.types.extents(&known, &opens))
+                && self.knows_all(&known, extents)
+            {
+                closings.push(known);
+            }
+        }
+        closings
+    }
+
+    /// Notes what is known where the closed `statement` declares its variables.
+    pub(in crate::elaborate) fn note_closing(&mut self, statement: &Statement, scope: &Scope) {
+        if self.types.has_open_types() {
+            for name in statement.declared_names() {
+                self.open.known_at.insert(self.declaration(name), scope.setting.known.clone());
+            }
+        }
     }
 
     /// The scope for an open name that is passed on, if an earlier closing is expected of it.
@@ -73,7 +134,8 @@ impl<'a> Elaborator<'a> {
     ) -> Option<Scope> {
         let extents = self.open_name(name, scope)?;
         let views = self.types.views_in(expectation.ty()?);
-        self.scope_at_closing(&views, &extents, scope)
+        let closing = self.closing_of(&views, &extents, scope)?;
+        Some(knowing(Some(closing), scope))
     }
 
     /// The extents of the open declaration that `callee` starts with, if this is closed code.
@@ -136,14 +198,14 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// `scope` at the closing that `views` come from, unless that is the present one. A closing is
+    /// The closing that `views` come from, unless that is the present one. A closing is
     /// of no use if it lacks what the declaration, with these `extents`, knows.
-    fn scope_at_closing(
+    fn closing_of(
         &mut self,
         views: &[Type],
         extents: &[ExtentId],
         scope: &Scope,
-    ) -> Option<Scope> {
+    ) -> Option<Knowledge> {
         if self.has_closed(&scope.setting.known, views) {
             return None;
         }
@@ -152,9 +214,7 @@ impl<'a> Elaborator<'a> {
         candidates.retain(|known| self.knows_all(known, extents));
         // If no closing fits them all, the first argument's is taken, and a later one is blamed.
         let fitting = candidates.iter().position(|known| self.has_closed(known, views));
-        let mut chosen = scope.clone();
-        chosen.setting.known = candidates.into_iter().nth(fitting.unwrap_or(0))?;
-        Some(chosen)
+        candidates.into_iter().nth(fitting.unwrap_or(0))
     }
 
     /// Whether each of `views` is what closing with `known` gives.

@@ -91,6 +91,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         let Some(extents) = self.extents_for(&dependence, scope) else {
+            self.note_closing(statement, scope);
             return self.run(run, scope, bindings);
         };
 

@@ -21,6 +21,7 @@ use std::rc::Rc;
 use super::scope::{Map, Scope};
 use super::{Elaborator, Typed};
 use crate::kernel::{Term, TermKind, Var};
+use crate::resolve::Declaration;
 use crate::source::Span;
 use crate::types::{ExtentId, Knowledge, OpenId, Openness, Type, TypeVar};
 
@@ -51,6 +52,8 @@ pub struct Closing {
 pub struct OpenState {
     /// For each open declaration, the extents in whose rests it is generic.
     generics: Map<Var, Rc<[ExtentId]>>,
+    /// What was known at each closed `let` and `var` of the top level.
+    known_at: Map<Declaration, Knowledge>,
     /// By the type that each has made.
     pub closings: Map<Type, Closing>,
     /// What is known after the entries so far, for an input of the REPL to start from.
