@@ -15,12 +15,17 @@ struct Column {
     position: Option<usize>,
 }
 
-/// A table for each open union that some of the `members` of `object` are overloaded on.
-/// `required` is what its traits ask of `self`.
-pub fn tables(object: Type, required: Type, members: &[Name], types: &mut Types) -> Vec<Kinds> {
-    let both = types.tuple(&[object, required]);
+/// A table for each open union among `views` that some of the `members` of `object` are overloaded
+/// on. `required` is what its traits ask of `self`.
+pub fn tables(
+    views: &[Type],
+    object: Type,
+    required: Type,
+    members: &[Name],
+    types: &mut Types,
+) -> Vec<Kinds> {
     let mut tables = Vec::new();
-    for union in types.views_in(both) {
+    for &union in views {
         let Some(extent) = types.as_view(union) else { continue };
         let open = types.open_type(types.extent(extent).open);
         let name = open.name;

@@ -239,7 +239,8 @@ impl<'s> Naming<'s> {
         for Unmet { by, path, .. } in &matrix.unmet {
             unmet.entry(self.name(by)).or_default().push(path.clone());
         }
-        let heading = if matrix.has_cases() { "Other members" } else { "Members" };
+        let heading =
+            if matrix.all_tables().next().is_some() { "Other members" } else { "Members" };
         [
             Footnote { heading, groups: members },
             Footnote { heading: "Unmet requirements", groups: unmet },

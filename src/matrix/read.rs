@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::{Cell, Matrix, Row, Supplier, Unmet, kinds};
+use super::{Cell, Kinds, Matrix, Row, Supplier, Unmet, kinds};
 use crate::source::Name;
 use crate::stack::deeper;
 use crate::types::{Arrow, Origin, PathStep, Supply, Type, Types};
@@ -49,11 +49,12 @@ impl Matrix {
         // No trait provides a pool, but `new` would make those that are required.
         let required = types.and(parts.iter().map(|part| part.param));
         let whole = types.with_pools(object, required);
-        let members: IndexMap<Name, Results> = types
+        let mut members: IndexMap<Name, Results> = types
             .labels(object)
             .into_iter()
             .map(|label| (label, member_results(whole, label, types)))
             .collect();
+        let kinds = take_open_members(&mut members, object, required, types);
         let mut operations = operations(&members);
         let is_case =
             |results: &Results| results.labels.iter().any(|label| operations.contains(label));
@@ -92,14 +93,8 @@ impl Matrix {
             .iter()
             .map(|&(&label, _)| (label, cell(object, label, Filter::All, types)))
             .collect();
-        let asked = types.and(parts.iter().map(|part| part.param));
-        // A member that is asked for and wholly absent is a column of holes.
-        let mut plain: IndexSet<Name> = others.iter().map(|&(&label, _)| label).collect();
-        plain.extend(
-            types.labels(asked).into_iter().filter(|&label| types.project(object, label).is_none()),
-        );
         Some(Matrix {
-            kinds: kinds::tables(object, asked, &Vec::from_iter(plain), types),
+            kinds,
             operations: Vec::from_iter(operations),
             rows,
             members,
@@ -108,6 +103,35 @@ impl Matrix {
             omitted_operations: 0,
         })
     }
+}
+
+/// Takes out of `members` those that go by the kinds of an open union, and gives their tables.
+/// Neither they nor the pieces of an open record are cases, though `describe(#nil)` and
+/// `start.depth` have the types of one.
+fn take_open_members(
+    members: &mut IndexMap<Name, Results>,
+    object: Type,
+    asked: Type,
+    types: &mut Types,
+) -> Vec<Kinds> {
+    let both = types.tuple(&[object, asked]);
+    let views = types.views_in(both);
+    // A member that is asked for and wholly absent is a column of holes.
+    let mut candidates: IndexSet<Name> = members.keys().copied().collect();
+    candidates.extend(types.labels(asked));
+    candidates.retain(|label| members.get(label).is_none_or(|results| results.frames == 0));
+    let kinds = kinds::tables(&views, object, asked, &Vec::from_iter(candidates), types);
+    members.retain(|member, _| kinds.iter().all(|table| !table.members.contains(member)));
+
+    for view in views {
+        let pieces: FxHashSet<Name> = types.labels(view).into_iter().collect();
+        for results in members.values_mut() {
+            if results.frames == 0 && results.labels.iter().all(|label| pieces.contains(label)) {
+                *results = Results::default();
+            }
+        }
+    }
+    kinds
 }
 
 /// The parts of the trait that `ty` is, or gives.

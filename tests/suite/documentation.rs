@@ -294,3 +294,19 @@ fn a_link_in_the_folder_is_not_followed() {
     assert_eq!([read("precious"), read("out/other")], ["kept"; 2]);
     assert!(read("out/index.html").contains("std/prelude"));
 }
+
+#[test]
+fn an_open_type_leads_to_its_extensions() {
+    let folder = folder(&[
+        ("core.bow", "pub type Value = #nil | ...\npub fn same(v: Value) = v"),
+        (
+            "pairs.bow",
+            "import \"./core\"\n/// Two values.\ntype core.Value |= #pair(core.Value, Int)",
+        ),
+    ]);
+    let text = fbow(folder.path(), &["doc", "core.bow", "pairs.bow"], "").stdout;
+    let extension = "type Value |= #pair(core.Value, Int)";
+    assert!(text.contains(&format!("{extension} // in pairs\n    Two values.")), "{text}");
+    assert!(text.contains(&format!("module pairs\n\n{extension}\n    Two values.")), "{text}");
+    assert!(text.contains("fn same(v: Value): Value\n"), "{text}");
+}

@@ -198,3 +198,28 @@ fn the_table_in_a_message_is_cut_to_the_part_around_the_hole() {
         run.stderr
     );
 }
+
+#[test]
+fn an_open_union_has_a_table_of_its_kinds() {
+    let program = "type Value = #nil | ...
+        type Context = {} & ...
+        trait core requires { size: Value -> Int, start: Context } { size(#nil) = 0 }
+        type Value |= Int | Char
+        type Context &= { depth: Int }
+        trait ints { size(n: Int) = n, plus(a: Int, b: Int) = 1, start.depth = 0 }
+        trait chars { plus(a: Char, b: Int) = 2 }";
+    let (status, found) = matrix(program, "core || ints || chars");
+    assert_eq!((status, &found["kinds"][0]["type"]), (0, &Value::from("Value")));
+    let cell = |cell: &Value| {
+        let supplier = cell["suppliers"][0]["trait"].as_str().or(cell["state"].as_str());
+        let [kind, member] = ["kind", "member"].map(|key| cell[key].as_str().unwrap());
+        format!("{member}({kind})={}", supplier.unwrap())
+    };
+    let cells: Vec<String> =
+        found["kinds"][0]["cells"].as_array().unwrap().iter().map(cell).collect();
+    assert_eq!(
+        cells.join(" "),
+        "size(#nil)=core plus(#nil)=hole size(Int)=ints plus(Int)=ints size(Char)=required plus(Char)=chars"
+    );
+    assert_eq!(found["cases"], Value::from(Vec::<Value>::new()));
+}

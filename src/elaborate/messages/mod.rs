@@ -16,9 +16,9 @@ mod matches;
 mod mismatches;
 mod names;
 mod pools;
-mod privates;
 mod this;
 mod open;
+mod privates;
 mod traits;
 mod types;
 

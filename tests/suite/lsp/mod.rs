@@ -8,6 +8,7 @@ mod documents;
 mod edits;
 mod labels;
 mod navigation;
+mod open;
 mod protocol;
 mod rename;
 

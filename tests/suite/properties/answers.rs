@@ -84,11 +84,21 @@ fn type_arguments_are_inferred_from_a_merge_in_any_order() {
     check_topic(Topic::InferenceFromMerges, 10, &["apply("]);
 }
 
+#[test]
+fn a_rest_takes_the_constructors_that_are_not_named() {
+    check_topic(Topic::Rests, 25, &["match x", " || ", "#in(", " with fn", "[Never", "[-1]"]);
+}
+
+#[test]
+fn each_language_keeps_the_open_types_that_it_was_closed_with() {
+    check_topic(Topic::OpenTypes, 20, &[" || t", "(peel", "[set", "let peel", "Int -> Int"]);
+}
+
 /// The fuzzer's input may end anywhere.
 #[test]
 fn any_bytes_make_a_program_that_prints_its_answer() {
     let mut bodies = vec![];
-    for (topic, byte) in Topic::ALL.into_iter().zip((1..).step_by(30)) {
+    for (topic, byte) in Topic::ALL.into_iter().zip((1..).step_by(20)) {
         bodies.push(prints_its_answer(&solved(topic, Choices::from_bytes(&[byte; 10]))).unwrap());
     }
     assert_share(&bodies, 50, "an answer", |body| !stated_output(body).is_empty());

@@ -15,6 +15,7 @@ mod observers;
 pub mod orders;
 mod pools;
 mod relatives;
+mod rests;
 pub mod secrets;
 pub mod solved;
 mod statements;
@@ -78,6 +79,7 @@ enum Feature {
     Joins,
     GenericClauses,
     InferenceFromMerges,
+    Rests,
 }
 
 struct Generator {
@@ -106,7 +108,7 @@ pub fn free(choices: Choices) -> Program {
     let mut g = Generator::new(choices, &[]);
     g.add_some(2, &[Feature::RareTypes, Feature::OwnLabels, Feature::NestedRecords]);
     g.add_some(2, &[Feature::Effects, Feature::UnfitShares]);
-    g.add_some(3, &[Feature::Failures, Feature::Knots, Feature::Pools]);
+    g.add_some(3, &[Feature::Failures, Feature::Knots, Feature::Pools, Feature::Rests]);
     g.add_some(
         5,
         &[

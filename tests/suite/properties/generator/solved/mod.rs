@@ -3,6 +3,7 @@
 
 mod joins;
 mod matches;
+mod open;
 mod ordering;
 mod shares;
 mod updates;
@@ -24,10 +25,12 @@ pub enum Topic {
     Intersections,
     GenericClauses,
     InferenceFromMerges,
+    Rests,
+    OpenTypes,
 }
 
 impl Topic {
-    pub const ALL: [Topic; 8] = [
+    pub const ALL: [Topic; 10] = [
         Topic::Ordering,
         Topic::Updates,
         Topic::Shares,
@@ -36,6 +39,8 @@ impl Topic {
         Topic::Intersections,
         Topic::GenericClauses,
         Topic::InferenceFromMerges,
+        Topic::Rests,
+        Topic::OpenTypes,
     ];
 }
 
@@ -71,6 +76,8 @@ impl Generator {
             Topic::Matches => self.matching(),
             Topic::Joins => self.joining(),
             Topic::Intersections => self.intersecting(),
+            Topic::Rests => self.sorting_by_rest(),
+            Topic::OpenTypes => self.extending(),
             Topic::GenericClauses => {
                 let ty = if self.one_in(4) {
                     self.recursive()
