@@ -93,10 +93,6 @@ impl Cell {
 }
 
 impl Matrix {
-    pub fn has_cases(&self) -> bool {
-        !self.rows.is_empty()
-    }
-
     fn case_table(&self) -> Table<'_> {
         Table { corner: "", columns: &self.operations, rows: &self.rows }
     }

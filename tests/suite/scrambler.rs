@@ -4,7 +4,7 @@
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-const LONG_SYMBOLS: [&str; 17] = [
+const LONG_SYMBOLS: [&str; 19] = [
     "...", "..", "++=", "+=", "-=", "*=", "/=", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>",
     "||", "++",
 ];

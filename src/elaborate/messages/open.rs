@@ -102,9 +102,10 @@ impl Elaborator<'_> {
         let open = self.types.open_type(later.open);
         let (name, connective) = (open.name, open.connective);
         let key = self.key_text(connective, self.types.part(later.part));
-        let (code, thing) = match connective {
-            Connective::Or => (Code::NotDistinguishable, "constructor"),
-            Connective::And => (Code::NotMergeable, "label"),
+        let code = if connective == Connective::Or {
+            Code::NotDistinguishable
+        } else {
+            Code::NotMergeable
         };
         let message = format!("two extensions of `{name}` disagree about `{key}`");
         let mut error = Diagnostic::new(code, message);
@@ -115,7 +116,7 @@ impl Elaborator<'_> {
             let ty = self.quoted(self.types.part(addition.part).ty);
             error = error.label(addition.span, format!("this adds {ty}"));
         }
-        error.help(format!("a {thing} has one meaning: rename one, or give both the same type"))
+        error.help("it can have only one meaning: rename one, or give both the same type")
     }
 
     /// The constructor or the label of `part`, without what it holds.

@@ -9,7 +9,7 @@ impl Generator {
     pub fn detour(&mut self, value: &str, ty: &Ty) -> String {
         let text = match (self.below(16), ty) {
             (1 | 2, Ty::Record(_)) => self.extended(value),
-            (1..=6, Ty::Union(_) | Ty::Recursive { .. }) if self.has(Feature::Rests) => {
+            (1..=5, Ty::Union(_) | Ty::Recursive { .. }) if self.has(Feature::Rests) => {
                 self.through_rest(value, ty)
             }
             (3..=5, _) if self.has(Feature::Intersections) => self.through_intersection(value, ty),
