@@ -6,7 +6,9 @@ use super::scope::Scope;
 use super::this::Received;
 use crate::source::{Name, Span};
 use crate::syntax::tree::{Jump, OpenKind};
-use crate::types::{Arrow, Clash, Disagreement, NotData, OpenId, Origin, Pool, Type, TypeVar, Unfit};
+use crate::types::{
+    Arrow, Clash, Disagreement, NotData, OpenId, Origin, Pool, Type, TypeVar, Unfit,
+};
 
 pub enum Problem {
     Name(NameProblem),

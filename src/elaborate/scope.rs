@@ -7,8 +7,8 @@
 use std::rc::Rc;
 
 use super::jumps::Targets;
-use super::this::Received;
 use super::open::Setting;
+use super::this::Received;
 use crate::kernel::Var;
 use crate::resolve::{BuiltIn, Declaration};
 use crate::source::Name;

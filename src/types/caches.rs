@@ -26,6 +26,7 @@ pub(super) struct Caches {
     pub subtypes: Goals,
     pub distinguishable: Goals,
     pub labels_ahead: FxHashMap<Type, Option<Rc<[Name]>>>,
+    pub views: FxHashMap<Type, Vec<Type>>,
     pub well_formed: FxHashSet<Type>,
     pub self_describing: FxHashMap<Type, bool>,
 }

@@ -285,6 +285,10 @@ impl Types {
 
     /// The open types that `ty` names, as it sees them.
     pub fn views_in(&mut self, ty: Type) -> Vec<Type> {
+        // A language's object is large, and is passed to open code again and again.
+        if let Some(known) = self.caches.views.get(&ty) {
+            return known.clone();
+        }
         let mut views = Vec::new();
         let mut seen = FxHashSet::default();
         let mut pending = vec![self.bare(ty)];
@@ -297,6 +301,7 @@ impl Types {
                 None => pending.extend(self.children(next).into_iter().rev()),
             }
         }
+        self.caches.views.insert(ty, views.clone());
         views
     }
 }

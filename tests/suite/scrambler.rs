@@ -6,7 +6,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 
 const LONG_SYMBOLS: [&str; 19] = [
     "...", "..", "++=", "+=", "-=", "*=", "/=", "->", "=>", ":=", "==", "!=", "<=", ">=", "|>",
-    "||", "++",
+    "||", "|=", "&=", "++",
 ];
 
 const LONG_QUOTES: &str = "\"\"\"";

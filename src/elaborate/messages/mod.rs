@@ -15,10 +15,10 @@ mod lints;
 mod matches;
 mod mismatches;
 mod names;
-mod pools;
-mod this;
 mod open;
+mod pools;
 mod privates;
+mod this;
 mod traits;
 mod types;
 
