@@ -106,7 +106,11 @@ impl Item {
     /// The declarations in runs that share a comment: a clause with none goes with the one before
     /// it.
     fn runs(&self) -> impl Iterator<Item = &[Declaration]> {
-        self.declarations
-            .chunk_by(|before, next| next.comment.is_none() && before.members.is_empty())
+        // The declarations of a type are its extensions, of which the comment is not true.
+        let shares = self.kind != ItemKind::Type;
+        self.declarations.chunk_by(move |before, next| {
+            let may_share = shares || before.comment.is_none();
+            may_share && next.comment.is_none() && before.members.is_empty()
+        })
     }
 }

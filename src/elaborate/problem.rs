@@ -228,6 +228,11 @@ pub struct StrayTag {
 
 /// Code that is accepted, and cannot mean what it seems to.
 pub enum Lint {
+    /// An entry under a `label` that is nearly that of a pool.
+    NearPool {
+        label: Name,
+        meant: String,
+    },
     UnmetConstraint {
         param: Name,
         constraint: Type,

@@ -73,12 +73,27 @@ fn column(
     let params = parameters(object, member, types);
     let param = types.or(params.iter().copied());
     let has_several_kinds = |types: &mut Types, ty: Type| {
+        // A clause may take more than its kind holds, as one for `#box(_)` does.
         let heads = types.constructors(ty).unwrap_or_default();
-        types.subtype(ty, union) && heads.iter().any(|&head| head != heads[0])
+        let kinds = types.alternatives(union);
+        let is_kind =
+            |head: &Head| kinds.iter().any(|&kind| types.form(kind).head() == Some(*head));
+        heads.iter().all(is_kind) && heads.iter().any(|&head| head != heads[0])
     };
     let merged = as_one_tuple(param, types);
     let position = argument_where(merged, types, has_several_kinds)?;
     (params.len() > 1).then_some(Column { member, param: merged, is_required: false, position })
+}
+
+/// The constructors that some of the `members` of `object` have clauses for.
+pub fn heads_taken(object: Type, members: &[Name], types: &mut Types) -> Vec<Head> {
+    let mut heads = Vec::new();
+    for &member in members {
+        for param in parameters(object, member, types) {
+            heads.extend(types.constructors(param).unwrap_or_default());
+        }
+    }
+    heads
 }
 
 fn parameters(record: Type, member: Name, types: &mut Types) -> Vec<Type> {

@@ -115,12 +115,19 @@ fn take_open_members(
     types: &mut Types,
 ) -> Vec<Kinds> {
     let both = types.tuple(&[object, asked]);
-    let views = types.views_in(both);
+    let mut views = types.views_in(both);
     // A member that is asked for and wholly absent is a column of holes.
     let mut candidates: IndexSet<Name> = members.keys().copied().collect();
     candidates.extend(types.labels(asked));
     candidates.retain(|label| members.get(label).is_none_or(|results| results.frames == 0));
-    let kinds = kinds::tables(&views, object, asked, &Vec::from_iter(candidates), types);
+    let candidates = Vec::from_iter(candidates);
+    let mut kinds = kinds::tables(&views, object, asked, &candidates, types);
+    // An object keeps no requirements, and its clauses may name the kinds and never the union.
+    if views.is_empty() && types.has_open_types() {
+        let heads = kinds::heads_taken(object, &candidates, types);
+        views = types.closings_with(&heads);
+        kinds = kinds::tables(&views, object, asked, &candidates, types);
+    }
     members.retain(|member, _| kinds.iter().all(|table| !table.members.contains(member)));
 
     for view in views {

@@ -280,6 +280,14 @@ fn habit(line: &[Token], after: &[Token], expected: &[&str], before: &[Token]) -
         ([.., Symbol("...")], _) if wants("a name") => {
             "a rest is a name or a wildcard: write `...rest` or `..._`"
         }
+        (_, [Symbol("..."), ..])
+            if line.contains(&Symbol("|=")) || line.contains(&Symbol("&=")) =>
+        {
+            "the type is open already, so an extension ends with no dots"
+        }
+        (_, [Symbol("..."), ..]) if line.contains(&Keyword("type")) && !wants_value => {
+            "an open type ends in `| ...` or `& ...`, as in `Never | ...` and `{ a: Int } & ...`"
+        }
         (_, [Symbol("..."), ..]) if wants_value => {
             "join lists with `++`, and update a record with `with`"
         }

@@ -58,6 +58,8 @@ mod substitute;
 mod subtype;
 mod tree;
 mod view;
+#[cfg(test)]
+mod view_laws;
 mod well_formed;
 
 use indexmap::IndexSet;

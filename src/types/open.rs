@@ -13,7 +13,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::view::ExtentId;
+use super::view::{ExtentId, Openness};
 use super::{Connective, Head, Node, Type, TypeVar, Types};
 use crate::source::{Name, Span};
 
@@ -105,6 +105,29 @@ impl Types {
 
     pub fn part(&self, part: PartId) -> Part {
         self.opens.parts[part.0 as usize]
+    }
+
+    /// The first part that any file has given `open` for `key`.
+    pub fn declared_part(&self, open: OpenId, key: Head) -> Option<Part> {
+        Some(self.part(*self.open_type(open).parts_by_key.get(&key)?.first()?))
+    }
+
+    /// For each open union, a closing with the kinds among `heads` that any file has given it.
+    pub fn closings_with(&mut self, heads: &[Head]) -> Vec<Type> {
+        let mut closings = Vec::new();
+        for open in (0..self.opens.all.len() as u32).map(OpenId) {
+            let mut knowledge = Knowledge::default();
+            for head in heads {
+                let parts = self.open_type(open).parts_by_key.get(head);
+                if let Some(&part) = parts.and_then(|parts| parts.first()) {
+                    self.learn(&mut knowledge, Addition { open, part, span: self.part(part).span });
+                }
+            }
+            if self.open_type(open).connective == Connective::Or {
+                closings.push(self.view(&knowledge, open, Openness::Closed));
+            }
+        }
+        closings
     }
 
     /// What `ty`, written at `span`, adds to `open`; or else the piece of it that has no key.

@@ -9,7 +9,8 @@
 //!
 //! A view at the remainders of a wider view is that wider view. `fold` sees this without unfolding
 //! either, so that using a declaration costs as much as the declaration knows, and not as much as
-//! its user does. Otherwise a language of n features would take n² steps to check.
+//! its user does. Otherwise a language of n features would take n² steps to check. `view_laws`
+//! holds it to the relations.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -223,3 +223,13 @@ fn an_open_union_has_a_table_of_its_kinds() {
     );
     assert_eq!(found["cases"], Value::from(Vec::<Value>::new()));
 }
+
+#[test]
+fn an_object_has_its_kinds_though_its_type_names_no_open_type() {
+    let program = "type Value = #nil | ...
+        type Value |= #box(Value)
+        let o = new trait { write(#nil) = 0 } || trait { write(#box(_)) = 1 }";
+    let (_, found) = matrix(program, "o");
+    let kinds = found["kinds"][0]["cells"].as_array().unwrap().iter().map(|cell| &cell["kind"]);
+    assert_eq!(Vec::from_iter(kinds), ["#nil", "#box(Value)"]);
+}

@@ -3,6 +3,7 @@
 use super::did_you_mean;
 use crate::diagnostics::{Code, Diagnostic, closest, count, listing};
 use crate::elaborate::Elaborator;
+use crate::elaborate::open::Mode;
 use crate::elaborate::problem::CallProblem;
 use crate::elaborate::scope::Scope;
 use crate::source::{Name, Span};
@@ -96,7 +97,8 @@ impl Elaborator<'_> {
             .label(span, label)
             .note(format!("it accepts {}", self.listing_of(&params)));
         let is_record = params.iter().all(|&param| self.types.as_label(param).is_some());
-        if is_record && piece == argument && self.types.as_label(piece).is_none() {
+        let is_open = self.types.has_view(function);
+        if is_record && !is_open && piece == argument && self.types.as_label(piece).is_none() {
             return error.help("this is a record; take a member with a dot");
         }
         let error = self.with_nearest_clause(error, piece, &params);
@@ -190,6 +192,11 @@ impl Elaborator<'_> {
             _ => None,
         };
         match (module, subject.as_deref()) {
+            (_, Some("self")) if scope.siblings.contains(&label) && scope.setting.mode == Mode::Open => {
+                Some(format!(
+                    "ask for it with `requires {{ {label}: … }}`, at a type that covers the clauses of other traits too"
+                ))
+            }
             (_, Some("self")) if scope.siblings.contains(&label) => Some(format!(
                 "`self` has only the members whose types are written: annotate `{label}`, or list it under `implements`"
             )),

@@ -1,7 +1,7 @@
 //! Merges whose sides clash.
 
-use super::{dotted, members_on};
-use crate::diagnostics::{Code, Diagnostic, count};
+use super::{did_you_mean, dotted, members_on};
+use crate::diagnostics::{Code, Diagnostic, closest, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::problem::Merging;
 use crate::source::{Name, Span};
@@ -265,7 +265,11 @@ impl Elaborator<'_> {
             let name = self.types.var_name(var);
             if self.types.open_of(var).is_some() {
                 let note = format!("`{name}` is open here: other files may add members to it");
-                let help = format!("declare the new ones first: `type {name} &= …`");
+                let known = self.types.extent_of(var).map(|extent| self.key_texts(extent));
+                let labels = self.types.labels(other);
+                let meant = labels.iter().find_map(|label| closest(label, known.iter().flatten()));
+                let help = did_you_mean(meant)
+                    .unwrap_or_else(|| format!("declare the new ones first: `type {name} &= …`"));
                 return ClashReason { note, help: Some(help) };
             }
             if self.types.exclusion(var).is_some() {
@@ -336,6 +340,8 @@ fn clash_help(
     contested: &Contested,
     merging: Merging,
 ) -> String {
+    // Two labels reach an entry of a pool. Hiding only a part of one would leave the next clash.
+    let hideable = &hideable[..hideable.len().min(2)];
     let label = dotted(hideable);
     let help = match (merging, contested.member) {
         (Merging::Inherited, _) => "mark the member `override` to replace the inherited one",

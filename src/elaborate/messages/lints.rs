@@ -48,6 +48,11 @@ impl Elaborator<'_> {
                     _ => self.with_reason(warning, reason),
                 }
             }
+            Lint::NearPool { label, ref meant } => {
+                Diagnostic::new(Code::LostMembers, format!("`{label}` is not a pool"))
+                    .label(span, "no pool will have this entry")
+                    .maybe_help(did_you_mean(Some(meant.clone())))
+            }
             Lint::AfterJump { jump, is_bare_return } => {
                 let help =
                     "`return` ends at a line break; to give a value, start that on the same line";

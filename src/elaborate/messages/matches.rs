@@ -91,7 +91,8 @@ fn word_missing_rest(span: Span, examples: &[String], name: Name, usage: Pattern
     let note = format!("`{name}` is open here: other files may add kinds to it");
     let known: Vec<String> = examples.iter().filter(|example| *example != "_").cloned().collect();
     let error = match usage {
-        _ if !known.is_empty() => word_missing(span, &known, usage),
+        PatternUse::Arm if !known.is_empty() => word_missing(span, &known, usage)
+            .help("end with `_ => …`, which the other kinds need whatever arms you add"),
         PatternUse::Arm => {
             let message = format!("this `match` has no arm for the other kinds of `{name}`");
             Diagnostic::new(Code::NotExhaustive, message)

@@ -224,6 +224,9 @@ impl Elaborator<'_> {
             NotData::Function(part) if self.types.equivalent(part, ty) => {
                 "did you mean to call it?"
             }
+            NotData::Function(_) if self.types.has_view(ty) => {
+                "one of its kinds holds that function; give each kind a clause of a member that shows it"
+            }
             NotData::Function(part) => self.function_member_help(span, ty, part),
             NotData::Mutable(_) => return None,
             NotData::Pool(_) => "read its entries with `members(…)`",

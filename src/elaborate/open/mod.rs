@@ -97,6 +97,15 @@ impl Elaborator<'_> {
         Typed::new(term, self.types.substitute(variable.ty, &arguments))
     }
 
+    /// The extents that a `fn` or a `trait` is generic in, if it is open code.
+    pub(super) fn extents_of_declaration(
+        &self,
+        declaration: Declaration,
+    ) -> Option<Rc<[ExtentId]>> {
+        let definition = self.definitions.iter().find(|it| it.name.span == declaration.span)?;
+        self.open.generics.get(&definition.var).cloned()
+    }
+
     /// The open union whose rest is one of the alternatives of `ty`.
     pub(super) fn open_rest_in(&mut self, ty: Type) -> Option<OpenId> {
         self.types.alternatives(ty).iter().find_map(|&alternative| {

@@ -6,7 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{written_clauses, written_defaults};
+use crate::diagnostics::closest;
 use crate::elaborate::clauses::first_label;
+use crate::elaborate::problem::Lint;
 use crate::elaborate::{Elaborator, Expectation};
 use crate::source::{Name, Span};
 use crate::stack::deeper;
@@ -76,8 +78,25 @@ impl Elaborator<'_> {
         if !entries.pools.is_empty() {
             let rewritten = self.types.and([interface].into_iter().chain(members));
             *guide = guide.part(Some(rewritten));
+            self.lint_near_pools(written, &entries.pools, rewritten);
         }
         entries
+    }
+
+    /// A trait may have members beyond its `interface`, so nothing else would tell of an entry under
+    /// a misspelt label.
+    fn lint_near_pools(&mut self, written: &Trait, pools: &[Pool], interface: Type) {
+        let labels: Vec<Name> =
+            pools.iter().filter_map(|pool| pool.path.first().copied()).collect();
+        for member in written_clauses(written) {
+            if let [Frame::Label(label), Frame::Label(_), ..] = member.clause.frames[..]
+                && !labels.contains(&label.name)
+                && self.types.project(interface, label.name).is_none()
+                && let Some(meant) = closest(&label.name, &labels)
+            {
+                self.report(label.span, Lint::NearPool { label: label.name, meant });
+            }
+        }
     }
 
     /// The entries in which a clause or a default uses `this`.
