@@ -92,6 +92,7 @@ impl Generator {
         let mut emitter = Emitter::new(builder, linker, constants, function);
         emitter.function(function);
         emitter.builder.finalize(isa.frontend_config());
+        align_spills(&mut self.context.func);
         self.context
             .compile(isa, &mut ControlPlane::default())
             .map_err(|error| format!("{:?}", error.inner))?;
@@ -100,6 +101,18 @@ impl Generator {
         let address =
             unsafe { linker.install(unit, code, self.context.func.params.user_named_funcs()) };
         address.ok_or_else(|| "there is no room for more code".to_owned())
+    }
+}
+
+/// Pads the stack slots, above which Cranelift spills each float as sixteen bytes. A spill across
+/// two cache lines is slow to read back, so speed would depend on where the stack happens to be.
+fn align_spills(function: &mut clif::Function) {
+    const SPILL_SIZE: u32 = 16;
+    let used: u32 = function.sized_stack_slots.values().map(|slot| slot.size).sum();
+    let padding = used.next_multiple_of(SPILL_SIZE) - used;
+    if padding > 0 {
+        let slot = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, padding, 0);
+        function.create_sized_stack_slot(slot);
     }
 }
 
