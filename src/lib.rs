@@ -36,6 +36,10 @@ mod format;
 
 mod modules;
 
+mod project;
+
+mod executable;
+
 mod resolve;
 
 mod types;

@@ -32,7 +32,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check a program, then run it
     #[command(
-        override_usage = "fbow run [OPTIONS] <FILE> [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]..."
+        override_usage = "fbow run [OPTIONS] [FILE] [ARGS]...\n       fbow run [OPTIONS] -e <TEXT> [ARGS]..."
     )]
     Run(RunArguments),
     /// Check programs without running them
@@ -41,9 +41,17 @@ pub enum Command {
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
-    /// Run `test` blocks, and compare programs with their golden `.out` files
+    /// Run `test` blocks, golden `.out` files, and guest programs through their interpreter
     Test(TestArguments),
-    /// Make a folder with a small interpreter, a test and a golden file
+    /// Write a program as one executable, which needs neither fbow nor the sources
+    Build {
+        /// The program, or a project's folder [default: the entry in fbow.toml]
+        file: Option<PathBuf>,
+        /// The executable [default: target/NAME beside the program]
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+    },
+    /// Make a project with a small interpreter and its tests
     New {
         /// The folder; files in it are never overwritten
         #[arg(value_name = "DIR")]
@@ -170,8 +178,12 @@ pub struct RunArguments {
     /// Report to the `fbow test` with this process number, and end with it
     #[arg(long, hide = true)]
     pub tested_by: Option<u32>,
-    /// The program, or `-` for standard input, and then its own arguments
-    #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
+    /// Run the program once for each guest program that `fbow test` sends
+    #[arg(long, hide = true, requires = "tested_by")]
+    pub guests: bool,
+    /// The program, a project's folder or `-` for standard input, and then its own arguments
+    /// [default: the entry in fbow.toml]
+    #[arg(value_name = "FILE", trailing_var_arg = true)]
     pub words: Vec<OsString>,
 }
 
@@ -180,7 +192,13 @@ pub struct TestArguments {
     /// Files, or folders to search
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
-    /// Rewrite the golden files that fail, and create one for each file that is named and has none
+    /// Give each file to this interpreter, and check the `expect:` comments in it
+    #[arg(long, value_name = "ENTRY", requires = "paths")]
+    pub with: Option<PathBuf>,
+    /// Also write the report to this file, as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Rewrite the expectations that fail, and create a golden file for each named file with none
     #[arg(long)]
     pub update: bool,
     /// Run only the tests with this text in their file's path or their name

@@ -1,15 +1,19 @@
 //! The command line: the only code that touches the terminal.
 
 mod arguments;
+mod build;
 mod doc;
 mod explain;
 mod fmt;
+mod guests;
 mod lab;
 mod lsp;
 mod matrix;
 mod new;
 mod orphan;
+mod project;
 mod repl;
+mod report;
 mod reporter;
 mod run;
 #[cfg(unix)]
@@ -24,6 +28,7 @@ use std::process::ExitCode;
 
 use clap::{ColorChoice, CommandFactory, FromArgMatches};
 
+use crate::executable;
 use crate::modules::Entry;
 use crate::pipeline::{Engine, Goal};
 use crate::source::read_source;
@@ -38,18 +43,27 @@ const REJECTED: Status = 1;
 const USAGE: Status = 2;
 const FAILED: Status = 3;
 
-/// Runs the `fbow` command with the arguments of this process.
+/// Runs the `fbow` command with the arguments of this process, or the program that `fbow build` put
+/// in its executable.
 pub fn main() -> ExitCode {
+    let status = executable::own_program().map_or_else(command, run::run_built);
+    #[cfg(unix)]
+    signals::settle();
+    ExitCode::from(status)
+}
+
+fn command() -> Status {
     let color = if reporter::is_terminal_dumb() { ColorChoice::Never } else { ColorChoice::Auto };
     let matches = Arguments::command().color(color).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut reporter = Reporter::new(arguments.message_format);
     let engine_name = arguments.engine;
     let engine = engine_name.map_or(Engine::Fastest, Engine::from);
-    let status = match arguments.command.unwrap_or(Command::Repl) {
+    match arguments.command.unwrap_or(Command::Repl) {
         Command::Run(arguments) => run::run(arguments, engine, &mut reporter),
         Command::Check { files } => check(&files, &mut reporter),
         Command::Test(arguments) => test::test(&arguments, engine_name, &mut reporter),
+        Command::Build { file, output } => build::build(file.as_deref(), output, &mut reporter),
         Command::New { folder } => new::new(&folder, &mut reporter),
         Command::Repl => repl::repl(&mut reporter),
         Command::Matrix { file, name, format } => {
@@ -69,10 +83,7 @@ pub fn main() -> ExitCode {
             Ok(mut checked) => reporter.print(&checked.core().unwrap_or_default()),
             Err(status) => status,
         },
-    };
-    #[cfg(unix)]
-    signals::settle();
-    ExitCode::from(status)
+    }
 }
 
 fn check(files: &[PathBuf], reporter: &mut Reporter) -> Status {

@@ -13,7 +13,15 @@ macro_rules! starter {
     };
 }
 
-const FILES: [(&str, &str); 4] = starter!["main.bow", "main.out", "numbers.bow", "printing.bow"];
+const FILES: [(&str, &str); 7] = starter![
+    "calc.bow",
+    "fbow.toml",
+    "main.bow",
+    "main.out",
+    "numbers.bow",
+    "printing.bow",
+    "tests/sums.calc"
+];
 
 pub fn new(folder: &Path, reporter: &mut Reporter) -> Status {
     // Nothing is written unless all of it can be.
@@ -31,12 +39,12 @@ pub fn new(folder: &Path, reporter: &mut Reporter) -> Status {
     let shown = folder.display();
     reporter.after_writing(writeln!(
         io::stdout(),
-        "Created {shown}. In that folder, try:\n\n    fbow run main.bow\n    fbow test"
+        "Created {shown}. In that folder, try:\n\n    fbow run main.bow\n    fbow run . tests/sums.calc\n    fbow test\n    fbow build"
     ))
 }
 
 fn write_files(folder: &Path) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
+    fs::create_dir_all(folder.join("tests"))?;
     for (name, text) in FILES {
         File::create_new(folder.join(name))?.write_all(text.as_bytes())?;
     }

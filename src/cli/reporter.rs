@@ -89,6 +89,13 @@ impl Reporter {
         }
     }
 
+    /// A remark on what has been reported, which only people need.
+    pub fn advise(&self, advice: &str) {
+        if matches!(self.format, Format::Human { .. }) && self.mark.is_none() {
+            let _ = writeln!(io::stderr(), "\nhelp: {advice}");
+        }
+    }
+
     /// The status after a write to standard output.
     pub fn after_writing(&mut self, written: io::Result<()>) -> Status {
         match written {

@@ -1,18 +1,17 @@
 //! `fbow test`
 
 use std::io::{self, Write};
+use std::path::Path;
 
-use ariadne::{Color, Fmt};
 use clap::ValueEnum;
 
 use super::arguments::{EngineName, TestArguments};
-use super::reporter::{Reporter, has_color};
-use super::{REJECTED, SUCCESS, Status};
+use super::report::Report;
+use super::reporter::Reporter;
+use super::{REJECTED, Status, USAGE, project};
 use crate::pipeline::Engine;
-use crate::testing::{self, Outcome, Settings, Test};
-
-/// How many lines of a failure are shown from its start, and as many from its end.
-const LINES_SHOWN: usize = 60;
+use crate::source::Sources;
+use crate::testing::{self, Settings};
 
 pub fn test(
     arguments: &TestArguments,
@@ -22,9 +21,20 @@ pub fn test(
     if let Some(absence) = engine.and_then(|name| Engine::from(name).absence()) {
         return reporter.usage_error(&absence);
     }
-    let mut tests = match testing::discover(&arguments.paths, arguments.update) {
+    let mut sources = Sources::default();
+    let found = match &arguments.with {
+        Some(named) => match project::program(Some(named), reporter) {
+            Ok(entry) => testing::with_entry(&entry, &arguments.paths),
+            Err(status) => return status,
+        },
+        None => testing::discover(&arguments.paths, arguments.update, &mut sources),
+    };
+    let mut tests = match found {
         Ok(tests) => tests,
-        Err(error) => return reporter.usage_error(&error),
+        Err(error) => {
+            reporter.report(&error, &sources);
+            return USAGE;
+        }
     };
     let runner = match std::env::current_exe() {
         Ok(runner) => runner,
@@ -37,7 +47,8 @@ pub fn test(
             Some(text) if found > 0 => {
                 format!("none of the {found} has `{text}` in its path or name")
             }
-            _ => "a test is a `test \"name\" { … }` block, or a NAME.bow with a NAME.out beside it"
+            _ if arguments.with.is_some() => "name guest programs, or their folder".to_owned(),
+            _ => "a test is a `test \"name\" { … }` block, a NAME.bow with a NAME.out beside it, or a guest program, after `--with ENTRY.bow` or in a suite of fbow.toml"
                 .to_owned(),
         };
         let _ = writeln!(io::stderr(), "no tests found: {reason}");
@@ -49,65 +60,24 @@ pub fn test(
         engine.and_then(|name| name.to_possible_value()).map(|value| value.get_name().to_owned());
     let settings =
         Settings { runner, engine, timeout: arguments.timeout, update: arguments.update };
-    let mut report = Report::default();
-    testing::run_all(&tests, &settings, |test, outcome| report.add(test, outcome));
-    report.finish()
-}
-
-/// What is printed as the tests end. Failures to write are ignored: if nobody reads the report, the
-/// exit status still tells.
-#[derive(Default)]
-struct Report {
-    passed: usize,
-    updated: usize,
-    failed: usize,
-    latest_long_failure: String,
-}
-
-impl Report {
-    fn add(&mut self, test: &Test, outcome: Outcome) {
-        match outcome {
-            Outcome::Passed => {
-                self.passed += 1;
-                print_outcome("ok     ", Color::Green, test, "");
-            }
-            Outcome::Updated => {
-                self.updated += 1;
-                print_outcome("updated", Color::Yellow, test, "");
-            }
-            Outcome::Failed(details) => {
-                self.failed += 1;
-                // A file that is refused fails each of its tests in the same words.
-                let is_long = details.lines().count() > 3;
-                let is_repeated = is_long && details == self.latest_long_failure;
-                let shown = if is_repeated { "as above" } else { &details };
-                print_outcome("FAILED ", Color::Red, test, shown);
-                if is_long {
-                    self.latest_long_failure = details;
-                }
-            }
-        }
+    let mut report = Report::new(tests.len());
+    testing::run_all(&tests, &settings, &mut report);
+    let status = report.finish();
+    if let Some(path) = &arguments.junit
+        && let Err(error) = write_junit(path, &report.junit.xml())
+    {
+        return reporter.io_error(&format!("cannot write `{}`", path.display()), &error);
     }
-
-    fn finish(self) -> Status {
-        let Report { passed, updated, failed, .. } = self;
-        let updated = if updated > 0 { format!(", {updated} updated") } else { String::new() };
-        let _ = writeln!(io::stdout(), "\n{passed} passed, {failed} failed{updated}");
-        if failed > 0 { REJECTED } else { SUCCESS }
-    }
+    status
 }
 
-fn print_outcome(word: &str, color: Color, test: &Test, details: &str) {
-    let word = if has_color(&io::stdout()) { word.fg(color).to_string() } else { word.to_owned() };
-    let _ = write!(io::stdout(), "{word} {}\n{}", test.name(), excerpt(details));
-}
-
-/// `details`, indented, and without their middle if they are long.
-fn excerpt(details: &str) -> String {
-    let mut lines: Vec<String> = details.lines().map(|line| format!("    {line}\n")).collect();
-    if lines.len() > 2 * LINES_SHOWN + 1 {
-        let hidden = LINES_SHOWN..lines.len() - LINES_SHOWN;
-        lines.splice(hidden.clone(), [format!("    … {} more lines\n", hidden.len())]);
+/// It replaces only an earlier report, or `--junit tests/*` would cost the first test.
+fn write_junit(path: &Path, xml: &str) -> io::Result<()> {
+    let is_report = |bytes: Vec<u8>| bytes.is_empty() || bytes.starts_with(b"<?xml");
+    let is_xml = path.extension().is_some_and(|extension| extension == "xml");
+    if path.is_file() && !is_xml && !is_report(std::fs::read(path)?) {
+        return Err(io::ErrorKind::AlreadyExists.into());
     }
-    lines.concat()
+    std::fs::create_dir_all(path.with_file_name(""))?;
+    std::fs::write(path, xml)
 }

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Identity, Module, Modules, failures, library};
+use super::{Bundle, Identity, Module, Modules, failures, library};
 use crate::diagnostics::{Diagnostic, MOST_REPORTED, admit};
 use crate::source::{FileId, Sources, as_stored};
 use crate::stack::deeper;
@@ -17,6 +17,8 @@ pub(super) struct Loader<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     /// The chain of imports that leads to the file in hand.
     chain: Vec<(Identity, FileId)>,
+    /// What stands in for the disk.
+    bundle: Option<&'a Bundle>,
 }
 
 /// The position of an imported module. It is `None` if the file has had a message of its own.
@@ -29,12 +31,20 @@ impl<'a> Loader<'a> {
         sources: &'a mut Sources,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Loader<'a> {
-        let mut loader = Loader { modules, sources, diagnostics, chain: vec![] };
+        let mut loader = Loader { modules, sources, diagnostics, chain: vec![], bundle: None };
         if loader.modules.all.is_empty() {
             let prelude = loader.sources.add("std/prelude.bow".to_owned(), library::PRELUDE, true);
             loader.module(Identity::Std("prelude"), prelude, Path::new(""));
         }
         loader
+    }
+
+    pub fn bundle(mut self, bundle: &'a Bundle) {
+        self.bundle = Some(bundle);
+        if let Some((&position, entry)) = bundle.modules.last_key_value() {
+            let path = Path::new(&bundle.name);
+            self.user_module(Identity::Bundled(position), path, entry.text.as_bytes());
+        }
     }
 
     /// A file that is not text, or is too large, is reported and gives no module.
@@ -96,7 +106,10 @@ impl<'a> Loader<'a> {
         if let Some(name) = import.path.strip_prefix("std/") {
             self.import_std(name, import)
         } else if import.path.starts_with("./") || import.path.starts_with("../") {
-            self.import_file(import, folder)
+            match self.bundle {
+                Some(bundle) => self.import_bundled(bundle, import, folder),
+                None => self.import_file(import, folder),
+            }
         } else {
             Err(failures::unrooted(import).into())
         }
@@ -127,6 +140,27 @@ impl<'a> Loader<'a> {
         }
         let bytes = self.modules.buffers.read(&real).map_err(unreadable)?;
         Ok(self.user_module(identity, &path, &bytes))
+    }
+
+    fn import_bundled(
+        &mut self,
+        bundle: &Bundle,
+        import: &tree::Import,
+        folder: &Path,
+    ) -> Imported {
+        let path = normalized(&folder.join(format!("{}.bow", import.path)));
+        let missing = || failures::unreadable(import, &path, &std::io::ErrorKind::NotFound.into());
+        let Some((Identity::Bundled(importer), _)) = self.chain.last() else {
+            return Err(missing().into());
+        };
+        let importer = bundle.modules.get(importer).ok_or_else(missing)?;
+        let position = *importer.imports.get(&import.path).ok_or_else(missing)?;
+        let imported = bundle.modules.get(&position).ok_or_else(missing)?;
+        let identity = Identity::Bundled(position);
+        if let Some(position) = self.known(&identity, import)? {
+            return Ok(Some(position));
+        }
+        Ok(self.user_module(identity, &path, imported.text.as_bytes()))
     }
 
     /// The position of a module that is loaded already, or the error for one that is being loaded.

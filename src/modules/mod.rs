@@ -4,6 +4,7 @@
 //! The prelude is the first module and the entry is the last.
 
 mod buffers;
+mod bundle;
 mod failures;
 mod library;
 mod loader;
@@ -19,6 +20,7 @@ use crate::syntax::{self, tree};
 use loader::Loader;
 
 pub use buffers::{Buffers, real_path};
+pub use bundle::Bundle;
 pub use library::files as std_files;
 
 /// Where a program starts.
@@ -30,6 +32,8 @@ pub enum Entry {
         name: String,
         bytes: Vec<u8>,
     },
+    /// A whole program, which reads no source from the disk.
+    Bundle(Bundle),
 }
 
 impl Entry {
@@ -65,6 +69,8 @@ impl Module {
 enum Identity {
     Std(&'static str),
     File(PathBuf),
+    /// By its position in the bundle.
+    Bundled(usize),
     Text,
 }
 
@@ -86,6 +92,7 @@ impl Modules {
     ) {
         let (identity, path, bytes) = match entry {
             Entry::Text { name, bytes } => (Identity::Text, PathBuf::from(name), bytes.clone()),
+            Entry::Bundle(bundle) => return Loader::new(self, sources, diagnostics).bundle(bundle),
             Entry::File(path) => {
                 let path = as_stored(path);
                 let bytes = match read(&path) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::Fault;
@@ -19,6 +19,8 @@ pub struct Host<'h> {
     pub max_heap: usize,
     /// Set from outside to stop the reference evaluator.
     pub interrupt: Option<&'h AtomicBool>,
+    /// Whether the run may be thrown away. Then writing a file sets `interrupt` instead.
+    pub is_trial: bool,
 }
 
 /// What becomes of the text that a file has already.
@@ -34,7 +36,15 @@ impl<'h> Host<'h> {
         output: &'h mut dyn Write,
         errors: &'h mut dyn Write,
     ) -> Host<'h> {
-        Host { args: vec![], input, output, errors, max_heap: super::DEFAULT_HEAP, interrupt: None }
+        Host {
+            args: vec![],
+            input,
+            output,
+            errors,
+            max_heap: super::DEFAULT_HEAP,
+            interrupt: None,
+            is_trial: false,
+        }
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Fault> {
@@ -88,6 +98,10 @@ impl<'h> Host<'h> {
     }
 
     pub fn write_file(&self, path: &str, text: &str, mode: WriteMode) -> Result<(), String> {
+        if let (true, Some(interrupt)) = (self.is_trial, self.interrupt) {
+            interrupt.store(true, Ordering::Relaxed);
+            return Ok(());
+        }
         let stored = as_stored(Path::new(path));
         let file = std::fs::OpenOptions::new()
             .create(true)

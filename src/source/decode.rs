@@ -41,6 +41,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, (String, Undecodable)> {
     }
 }
 
+/// The text with its line ends as they are, and with U+FFFD for bad bytes.
+pub fn decode_verbatim(bytes: &[u8]) -> String {
+    let (text, ..) = UTF_8.decode(bytes);
+    text.into_owned()
+}
+
 /// `text` with `\n` for each line end.
 pub fn with_newlines(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
@@ -153,10 +159,15 @@ impl Storage {
 
     /// The bytes of `text`, whose lines end with `\n`.
     pub fn encode(self, text: &str) -> Vec<u8> {
+        self.encode_verbatim(&text.replace('\n', self.line_end))
+    }
+
+    /// The bytes of `text`, with its line ends as they are.
+    pub fn encode_verbatim(self, text: &str) -> Vec<u8> {
         // Without a mark before it, a first U+FEFF would be read as one, and lost.
         let needs_mark = self.marked.is_some() || text.starts_with('\u{feff}');
         let mark = if needs_mark { "\u{feff}" } else { "" };
-        let text = [mark, &text.replace('\n', self.line_end)].concat();
+        let text = [mark, text].concat();
         match self.marked {
             Some(encoding) if encoding == UTF_16LE => {
                 text.encode_utf16().flat_map(u16::to_le_bytes).collect()

@@ -13,11 +13,11 @@ use std::sync::OnceLock;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
-pub use decode::{Decoded, Storage, Undecodable, decode, with_newlines};
+pub use decode::{Decoded, Storage, Undecodable, decode, decode_verbatim, with_newlines};
 pub use disk::{create, io_cause, open_text, read_source, replace};
 pub use literal::{Literal, quote};
 pub use name::{Name, composed};
-pub use search::{Unreadable, as_stored, entries, search};
+pub use search::{Unreadable, as_stored, entries, nearby, search, search_for};
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 16 << 20;

@@ -19,6 +19,14 @@ pub struct Unreadable {
 /// The files that are named and the programs in the folders that are, in order, and each path that
 /// cannot be read.
 pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, Unreadable>> {
+    search_for(paths, is_program)
+}
+
+/// The same, for the files in folders that are wanted.
+pub fn search_for(
+    paths: &[PathBuf],
+    is_wanted: impl Fn(&Path) -> bool,
+) -> Vec<Result<PathBuf, Unreadable>> {
     let mut found = Vec::new();
     let mut seen = FxHashSet::default();
     // Reversed, so that they come off the stack in order.
@@ -38,7 +46,7 @@ pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, Unreadable>> {
             found.push(Ok(path));
             continue;
         }
-        match entries(&path) {
+        match wanted_entries(&path, &is_wanted) {
             Ok(inner) => pending.extend(inner.into_iter().rev()),
             Err(error) => found.push(Err(Unreadable { path, error })),
         }
@@ -48,10 +56,18 @@ pub fn search(paths: &[PathBuf]) -> Vec<Result<PathBuf, Unreadable>> {
 
 /// The programs and folders in `folder`, apart from hidden ones and what build tools make.
 pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    wanted_entries(folder, &is_program)
+}
+
+fn is_program(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "bow")
+}
+
+fn wanted_entries(folder: &Path, is_wanted: &impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for entry in folder.read_dir()? {
         let path = entry?.path();
-        if is_searched(&path) {
+        if is_searched(&path, is_wanted) {
             paths.push(path);
         }
     }
@@ -59,15 +75,21 @@ pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-fn is_searched(path: &Path) -> bool {
+fn is_searched(path: &Path, is_wanted: impl Fn(&Path) -> bool) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     if name.starts_with('.') {
         false
     } else if path.is_dir() {
         name != "node_modules" && !path.join("CACHEDIR.TAG").exists()
     } else {
-        path.is_file() && name.ends_with(".bow")
+        path.is_file() && is_wanted(path)
     }
+}
+
+/// A `real` path as messages show it: from the current folder, if it is in that.
+pub fn nearby(real: &Path) -> PathBuf {
+    let current = Path::new(".").canonicalize().ok();
+    current.and_then(|current| real.strip_prefix(current).ok()).unwrap_or(real).to_owned()
 }
 
 /// `path` as the disk spells it. Editors compose accents, and some file systems store them apart

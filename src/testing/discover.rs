@@ -3,14 +3,35 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
+use super::guests::{self, place_of};
 use super::{Test, TestKind};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::{Sources, Unreadable, decode, io_cause, search};
 use crate::syntax::{self, tree::StatementKind};
 
-/// The tests in order of their paths, or why a path has none. With `update`, a file that is named
-/// is golden.
-pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagnostic>> {
+/// Bowtie's own tests and then those of suites, or why a path has none. An error may point into
+/// `sources`.
+pub fn discover(
+    paths: &[PathBuf],
+    update: bool,
+    sources: &mut Sources,
+) -> Result<Vec<Test>, Box<Diagnostic>> {
+    let guests = guests::in_projects(paths, update, sources)?;
+    let mut claimed = FxHashSet::default();
+    for guest in &guests {
+        claimed.extend([place_of(&guest.file), place_of(&guest.file.with_extension("out"))]);
+    }
+    let unclaimed: Vec<PathBuf> =
+        paths.iter().filter(|path| !claimed.contains(&place_of(path))).cloned().collect();
+    let mut tests = bowtie_tests(&unclaimed, update)?;
+    tests.extend(guests);
+    Ok(tests)
+}
+
+/// In order of their paths. With `update`, a file that is named is golden.
+fn bowtie_tests(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagnostic>> {
     let is_output = |path: &Path| path.is_file() && has_extension(path, "out");
     let named: Vec<PathBuf> = paths
         .iter()
@@ -41,7 +62,7 @@ pub fn discover(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
     Ok(tests)
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension == wanted)
 }
 
@@ -65,13 +86,13 @@ fn not_a_program(path: &Path) -> Diagnostic {
     let help = if twin.is_file() {
         format!("did you mean `{}`?", twin.display())
     } else {
-        "name a .bow file, its golden .out file, or a folder".to_owned()
+        "name a .bow file, its golden .out file, or a folder; a guest program needs `--with ENTRY.bow`, or a suite in fbow.toml".to_owned()
     };
     Diagnostic::new(Code::Io, format!("cannot test `{}`: it is not a .bow file", path.display()))
         .help(help)
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(error)))
 }
 

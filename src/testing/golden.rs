@@ -11,7 +11,6 @@ use similar::TextDiff;
 use super::Outcome;
 use super::compare::{describes, lines};
 use super::transcript::Transcript;
-use crate::diagnostics::Code;
 use crate::source::{Storage, create, decode, io_cause, replace, with_newlines};
 
 /// Compares `run` with the golden file at `path`. With `update`, one that fails is rewritten.
@@ -28,7 +27,9 @@ pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, Str
     let describes_with_mark = || str::from_utf8(&old).is_ok_and(|whole| describes(whole, run));
     match decode(&old) {
         Ok(golden) if describes(&golden, run) || describes_with_mark() => Ok(Outcome::Passed),
-        Ok(golden) if !update => Err(difference(path, &golden, run)),
+        Ok(golden) if !update => {
+            Err(difference(&path.display().to_string(), &lines(&golden), &lines(&run.text)))
+        }
         Err((_, bad)) if !update => Err(trouble("read", path, &bad.into())),
         // `a.out` is also what a C compiler calls its work.
         Err(_) if old.contains(&0) => {
@@ -39,8 +40,7 @@ pub fn judge(path: &Path, run: &Transcript, update: bool) -> Result<Outcome, Str
 }
 
 fn rewrite(path: &Path, old: Option<&[u8]>, run: &Transcript) -> Result<Outcome, String> {
-    let is_our_trouble = |code: &str| code == Code::Io.as_str() || code == Code::Internal.as_str();
-    if run.diagnostics.iter().any(|reported| is_our_trouble(&reported.code)) {
+    if run.has_our_trouble() {
         return Err(format!(
             "`{}` is not updated, since fbow could not run the program\n{}",
             path.display(),
@@ -51,14 +51,14 @@ fn rewrite(path: &Path, old: Option<&[u8]>, run: &Transcript) -> Result<Outcome,
     Ok(Outcome::Updated)
 }
 
-fn trouble(verb: &str, path: &Path, error: &io::Error) -> String {
+pub fn trouble(verb: &str, path: &Path, error: &io::Error) -> String {
     format!("cannot {verb} `{}`: {}", path.display(), io_cause(error))
 }
 
-fn difference(path: &Path, golden: &str, run: &Transcript) -> String {
-    let (expected, actual) = (lines(golden), lines(&run.text));
-    let diff = TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&expected, &actual);
-    diff.unified_diff().header(&path.display().to_string(), "what it printed").to_string()
+/// `name` is the file that holds what is `expected`.
+pub fn difference(name: &str, expected: &str, actual: &str) -> String {
+    let diff = TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(expected, actual);
+    diff.unified_diff().header(name, "what it printed").to_string()
 }
 
 /// A file that exists keeps its encoding and its line ends.

@@ -5,7 +5,7 @@
 
 use serde_json::{Value, json};
 
-use crate::diagnostics::{Diagnostic, Format, render};
+use crate::diagnostics::{Code, Diagnostic, Format, render};
 use crate::source::Sources;
 
 #[derive(Default)]
@@ -86,6 +86,12 @@ impl Transcript {
             transcript.add_stderr(&clean(own));
         }
         transcript
+    }
+
+    /// Whether fbow could not do its part, which says nothing of the program.
+    pub fn has_our_trouble(&self) -> bool {
+        let ours = [Code::Io.as_str(), Code::Internal.as_str()];
+        self.diagnostics.iter().any(|reported| ours.contains(&reported.code.as_str()))
     }
 
     fn add_stderr(&mut self, text: &str) {

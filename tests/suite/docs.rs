@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use crate::cases::check_case;
 use crate::support::{check_all, fbow, files, folder, interleaved, root};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 enum ExampleKind {
     Program,
     Commands,
     Session,
+    /// With this name, for later examples to use.
+    File(String),
 }
 
 #[derive(Debug, PartialEq)]
@@ -44,6 +46,8 @@ fn examples_in_the_manual_do_what_they_say() {
                 ExampleKind::Program => check_program(folder.path(), text),
                 ExampleKind::Commands => check_commands(folder.path(), text),
                 ExampleKind::Session => check_session(folder.path(), text),
+                ExampleKind::File(name) => std::fs::write(folder.path().join(name), text)
+                    .map_err(|error| error.to_string()),
             };
             verdict.map_err(|complaint| format!("{}: {complaint}\n{text}", page.path.display()))?;
         }
@@ -70,7 +74,10 @@ fn examples(page: &str) -> Vec<Example> {
             "bowtie" => ExampleKind::Program,
             "console" => ExampleKind::Commands,
             "repl" => ExampleKind::Session,
-            _ => continue,
+            other => match other.strip_prefix("file ") {
+                Some(name) => ExampleKind::File(name.to_owned()),
+                None => continue,
+            },
         };
         examples.push(Example { kind, text });
     }

@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod build;
 mod cases;
 mod check_limits;
 mod cli;
@@ -12,6 +13,7 @@ mod explain;
 mod files;
 mod formatter;
 mod golden;
+mod guests;
 mod helps;
 mod lab;
 mod large_matches;
@@ -22,6 +24,7 @@ mod matrix;
 mod messages;
 #[cfg(native)]
 mod native;
+mod projects;
 mod properties;
 mod releases;
 mod repl;

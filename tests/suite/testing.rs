@@ -112,7 +112,7 @@ fn a_filter_selects_and_no_tests_is_not_success() {
 fn a_new_project_passes_its_tests() {
     let folder = folder(&[]);
     assert_eq!(fbow(folder.path(), &["new", "my/lang"], "").status, 0);
-    assert!(test(&folder, &["my"]).1.ends_with("2 passed, 0 failed\n"));
+    assert!(test(&folder, &["my"]).1.ends_with("3 passed, 0 failed\n"));
 }
 
 #[test]
