@@ -5,9 +5,9 @@ use std::sync::Mutex;
 
 use crate::support::{check_all, fbow, files, folder, root};
 
-/// The folders of `src` whose advice is about commands or the lab's calculi, and not about Bowtie
-/// source.
-const NOT_ABOUT_SOURCE: [&str; 4] = ["cli", "editor", "lab", "testing"];
+/// The parts of `src` whose advice is about commands, `fbow.toml` or the lab's calculi, and not
+/// about Bowtie source.
+const NOT_ABOUT_SOURCE: [&str; 5] = ["cli", "editor", "lab", "project.rs", "testing"];
 
 /// Advice for a file too large to keep as a test. It says how to divide the file, and names no code
 /// to write.

@@ -78,3 +78,35 @@ fn a_mistake_in_the_manifest_has_its_place() {
         assert_eq!(fbow(folder.path(), &["test"], "").status, 2, "{manifest}");
     }
 }
+
+#[test]
+fn following_the_help_mends_a_manifest() {
+    let cases = [
+        ("run", "", "`entry = \"main.bow\"`", "entry = \"main.bow\""),
+        ("run", "entry = \"main\"", "\"main.bow\"?", "entry = \"main.bow\""),
+        (
+            "test",
+            "[[suite]]\nfiles = [\"tests/*.lox\"]",
+            "`entry = \"main.bow\"` to the suite",
+            "[[suite]]\nentry = \"main.bow\"\nfiles = [\"tests/*.lox\"]",
+        ),
+        (
+            "test",
+            "entry = \"main.bow\"\nsuite = \"tests/*.lox\"",
+            "`[[suite]]` over `files = [\"tests/*.lox\"]`",
+            "entry = \"main.bow\"\n[[suite]]\nfiles = [\"tests/*.lox\"]",
+        ),
+    ];
+    for (command, before, help, after) in cases {
+        let run = |manifest| {
+            let files = [
+                ("fbow.toml", manifest),
+                ("main.bow", "print(1)"),
+                ("tests/a.lox", "// expect: 1"),
+            ];
+            fbow(folder(&files).path(), &[command], "")
+        };
+        assert!(run(before).stderr.contains(help), "{}", run(before).stderr);
+        assert_eq!(run(after).status, 0, "{after}");
+    }
+}
