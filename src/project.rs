@@ -50,9 +50,9 @@ impl Project {
     /// The text of the manifest goes into `sources`, where the errors point.
     pub fn read(path: &Path, sources: &mut Sources) -> Result<Project, Box<Diagnostic>> {
         let name = path.display().to_string();
-        let bytes = std::fs::File::open(path).and_then(read_source).map_err(|error| {
-            Diagnostic::new(Code::Io, format!("cannot read `{name}`: {}", io_cause(&error)))
-        })?;
+        let bytes = std::fs::File::open(path)
+            .and_then(read_source)
+            .map_err(|error| Diagnostic::unreadable(path, &error))?;
         let file = admit(&name, &bytes, sources)?;
         let manifest = toml::from_str(sources.file(file).text()).map_err(|error| {
             let place = error.span().unwrap_or_default();

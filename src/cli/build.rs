@@ -10,6 +10,7 @@ use crate::executable;
 use crate::modules::real_path;
 use crate::pipeline::{Checked, Goal};
 use crate::project::MANIFEST;
+use crate::source::has_extension;
 
 pub fn build(named: Option<&Path>, output: Option<PathBuf>, reporter: &mut Reporter) -> Status {
     let file = match project::program(named, reporter) {
@@ -39,8 +40,7 @@ pub fn build(named: Option<&Path>, output: Option<PathBuf>, reporter: &mut Repor
 fn mistake_in(output: &Path, checked: &Checked) -> Option<&'static str> {
     let real = Some(real_path(output));
     let is_module = checked.modules.all.iter().any(|module| module.path == real);
-    let is_bowtie = output.extension().is_some_and(|extension| extension == "bow");
-    if is_module || is_bowtie || output.ends_with(MANIFEST) {
+    if is_module || has_extension(output, "bow") || output.ends_with(MANIFEST) {
         Some("that names a source file")
     } else if output.to_string_lossy().ends_with(std::path::is_separator) {
         Some("that names a folder")

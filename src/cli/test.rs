@@ -10,7 +10,7 @@ use super::report::Report;
 use super::reporter::Reporter;
 use super::{REJECTED, Status, USAGE, project};
 use crate::pipeline::Engine;
-use crate::source::Sources;
+use crate::source::{Sources, has_extension};
 use crate::testing::{self, Settings};
 
 pub fn test(
@@ -74,8 +74,7 @@ pub fn test(
 /// It replaces only an earlier report, or `--junit tests/*` would cost the first test.
 fn write_junit(path: &Path, xml: &str) -> io::Result<()> {
     let is_report = |bytes: Vec<u8>| bytes.is_empty() || bytes.starts_with(b"<?xml");
-    let is_xml = path.extension().is_some_and(|extension| extension == "xml");
-    if path.is_file() && !is_xml && !is_report(std::fs::read(path)?) {
+    if path.is_file() && !has_extension(path, "xml") && !is_report(std::fs::read(path)?) {
         return Err(io::ErrorKind::AlreadyExists.into());
     }
     std::fs::create_dir_all(path.with_file_name(""))?;

@@ -5,7 +5,10 @@ mod admit;
 mod render;
 mod words;
 
-use crate::source::Span;
+use std::io;
+use std::path::Path;
+
+use crate::source::{Span, io_cause};
 
 pub use admit::admit;
 pub use render::{Format, render};
@@ -103,6 +106,10 @@ impl Diagnostic {
             help: None,
             trace: vec![],
         }
+    }
+
+    pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+        Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(error)))
     }
 
     pub fn label(mut self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -9,9 +9,8 @@ use crate::source::io_cause;
 use crate::syntax::tree::Import;
 
 pub fn unreadable_entry(path: &Path, error: &io::Error) -> Diagnostic {
-    let message = format!("cannot read `{}`: {}", path.display(), io_cause(error));
     let meant = neighbour(path).filter(|_| !path.is_file());
-    Diagnostic::new(Code::Io, message)
+    Diagnostic::unreadable(path, error)
         .maybe_help(meant.map(|meant| format!("did you mean `{meant}.bow`?")))
 }
 

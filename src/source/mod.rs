@@ -17,7 +17,7 @@ pub use decode::{Decoded, Storage, Undecodable, decode, decode_verbatim, with_ne
 pub use disk::{create, io_cause, open_text, read_source, replace};
 pub use literal::{Literal, quote};
 pub use name::{Name, composed};
-pub use search::{Unreadable, as_stored, entries, nearby, search, search_for};
+pub use search::{Unreadable, as_stored, entries, has_extension, nearby, search, search_for};
 
 /// The largest file that is read as source, in bytes.
 pub const MAX_FILE_SIZE: usize = 16 << 20;

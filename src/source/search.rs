@@ -60,7 +60,11 @@ pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn is_program(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "bow")
+    has_extension(path, "bow")
+}
+
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension == wanted)
 }
 
 fn wanted_entries(folder: &Path, is_wanted: &impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {

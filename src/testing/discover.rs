@@ -1,6 +1,5 @@
 //! Finding the tests under some paths.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -8,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::guests::{self, place_of};
 use super::{Test, TestKind};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::source::{Sources, Unreadable, decode, io_cause, search};
+use crate::source::{Sources, Unreadable, decode, has_extension, search};
 use crate::syntax::{self, tree::StatementKind};
 
 /// Bowtie's own tests and then those of suites, or why a path has none. An error may point into
@@ -50,8 +49,9 @@ fn bowtie_tests(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
 
     let mut tests = Vec::new();
     for found in search(&named) {
-        let path = found.map_err(|Unreadable { path, error }| unreadable(&path, &error))?;
-        let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
+        let path =
+            found.map_err(|Unreadable { path, error }| Diagnostic::unreadable(&path, &error))?;
+        let bytes = std::fs::read(&path).map_err(|error| Diagnostic::unreadable(&path, &error))?;
         let is_golden = path.with_extension("out").exists() || (update && is_named(&path));
         let mut kinds = blocks(&bytes, is_golden);
         if is_golden {
@@ -60,10 +60,6 @@ fn bowtie_tests(paths: &[PathBuf], update: bool) -> Result<Vec<Test>, Box<Diagno
         tests.extend(kinds.into_iter().map(|kind| Test { file: path.clone(), kind }));
     }
     Ok(tests)
-}
-
-pub fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension == wanted)
 }
 
 /// Whether a file with another name is Bowtie all the same, and not the input of a program beside
@@ -90,10 +86,6 @@ fn not_a_program(path: &Path) -> Diagnostic {
     };
     Diagnostic::new(Code::Io, format!("cannot test `{}`: it is not a .bow file", path.display()))
         .help(help)
-}
-
-pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::new(Code::Io, format!("cannot read `{}`: {}", path.display(), io_cause(error)))
 }
 
 /// The `test` blocks of a file, or one broken test if they cannot be told.

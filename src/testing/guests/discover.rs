@@ -9,8 +9,7 @@ use super::Interpreter;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::modules::real_path;
 use crate::project::{MANIFEST, Project, Suite, manifest_around};
-use crate::source::{Sources, Unreadable, nearby, search_for};
-use crate::testing::discover::{has_extension, unreadable};
+use crate::source::{Sources, Unreadable, has_extension, nearby, search_for};
 use crate::testing::{Test, TestKind, folder_of};
 
 /// The files among `paths`, and in its folders, as tests of `entry`.
@@ -26,16 +25,19 @@ pub fn with_entry(entry: &Path, paths: &[PathBuf]) -> Result<Vec<Test>, Box<Diag
     // A first byte tells a file from a folder, which can be opened too.
     let readable =
         std::fs::File::open(entry).and_then(|mut file| std::io::Read::read(&mut file, &mut [0]));
-    readable.map_err(|error| unreadable(entry, &error))?;
+    readable.map_err(|error| Diagnostic::unreadable(entry, &error))?;
 
     let is_ours = |path: &Path| ["bow", "toml", "md"].iter().any(|end| has_extension(path, end));
     let is_guest = |path: &Path| !is_ours(path) && !path.to_string_lossy().ends_with('~');
     let mut files = Vec::new();
     for found in search_for(paths, is_guest) {
-        files.push(found.map_err(|Unreadable { path, error }| unreadable(&path, &error))?);
+        files.push(
+            found.map_err(|Unreadable { path, error }| Diagnostic::unreadable(&path, &error))?,
+        );
     }
     let tests = tests_of(&Suite { entry: entry.to_owned(), files });
-    if let Some(test) = tests.iter().find(|test| real_path(&test.file) == real_path(entry)) {
+    let real_entry = real_path(entry);
+    if let Some(test) = tests.iter().find(|test| real_path(&test.file) == real_entry) {
         let message = format!("cannot test `{}` with itself", test.file.display());
         let help = "after `--with ENTRY.bow`, name programs in the language that it interprets";
         return Err(Diagnostic::new(Code::Io, message).help(help).into());
@@ -52,7 +54,10 @@ pub fn in_projects(
     let paths: Vec<PathBuf> =
         paths.iter().filter(|path| !has_extension(path, "bow")).cloned().collect();
     let places: Vec<PathBuf> = paths.iter().map(|path| place_of(path)).collect();
-    let is_under = |path: &Path| places.iter().any(|place| place_of(path).starts_with(place));
+    let is_under = |path: &Path| {
+        let own = place_of(path);
+        places.iter().any(|place| own.starts_with(place))
+    };
 
     // What cannot be read is reported by the search for Bowtie's own tests.
     let is_manifest = |path: &Path| path.ends_with(MANIFEST);
